@@ -1,0 +1,38 @@
+"""Flow maps drawn as ordered bundles. The names in ``__all__`` are the whole public interface."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from geobundle._errors import GeobundleError, GeobundleWarning, InputError, OutputError
+from geobundle._settings import Settings
+
+if TYPE_CHECKING:
+    from geobundle._api import bundle
+    from geobundle._report import Report
+    from geobundle._result import Result, read_file
+
+__version__ = "0.1.0"
+__all__ = [
+    "GeobundleError",
+    "GeobundleWarning",
+    "InputError",
+    "OutputError",
+    "Report",
+    "Result",
+    "Settings",
+    "bundle",
+    "read_file",
+]
+
+# Loaded on first use, so that `geobundle --help` imports no heavy library.
+_LAZY = {"bundle": "_api", "Report": "_report", "Result": "_result", "read_file": "_result"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module 'geobundle' has no attribute {name!r}")
+    return getattr(import_module(f"geobundle.{_LAZY[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -1,0 +1,1 @@
+"""Ordered bundles on a plane: arrays in, arrays out. Knows no CRS, frame or file."""

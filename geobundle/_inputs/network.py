@@ -1,0 +1,20 @@
+"""Nodes and flows as read and joined: what the inputs hand to the geographic layer."""
+
+from typing import NamedTuple
+
+import geopandas
+import numpy as np
+import pandas as pd
+
+
+class Network(NamedTuple):
+    flows: pd.DataFrame  # one row per input row: its index and every column, untouched
+    nodes: geopandas.GeoDataFrame  # every node, with its columns; CRS as given, perhaps None
+    node_ids: np.ndarray  # text, unique, one a row of nodes
+    ends: np.ndarray  # (flows, 2) row positions in nodes; -1 where there is no such node
+    end_ids: np.ndarray  # (flows, 2) the ends' ids as text, for messages
+    weights: np.ndarray | None  # floats, NaN where empty; never negative or infinite
+    weight_column: str | None  # the column of flows that the weights came from
+    id_column: str | None  # the column of nodes that the ids came from
+    name_column: str | None  # the column of nodes that labels them, if one looks like it
+    notes: tuple[str, ...]  # what was guessed while reading, for the report
