@@ -1,0 +1,75 @@
+"""Opening a frame or a file of any supported format as a table."""
+
+import os
+from collections.abc import Collection
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import geopandas
+import pandas as pd
+
+from geobundle._errors import InputError
+from geobundle._inputs.delimited import read_delimited
+from geobundle._inputs.formats import read_excel, read_gdal, read_parquet
+from geobundle._inputs.table import Table
+
+_TEXT = ("", ".csv", ".tsv", ".psv", ".txt", ".dat")
+_PACKED = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
+_EXCEL = (".xlsx", ".xlsm")
+_PARQUET = (".parquet", ".geoparquet", ".pq")
+_LAYER_SUFFIX = "|layername="  # as QGIS spells a layer's source
+
+
+def open_table(
+    source: Any, role: str, layer: str | None = None, wanted: Collection[str] = ()
+) -> Table:
+    """``role`` is the argument's name; ``wanted`` are the column names that the caller gave."""
+    if isinstance(source, geopandas.GeoSeries):
+        source = geopandas.GeoDataFrame(geometry=source.rename("geometry"))
+    elif isinstance(source, pd.Series) and source.index.nlevels > 1:  # from a groupby
+        source = source.to_frame("count" if source.name is None else source.name)
+    if isinstance(source, pd.DataFrame):
+        if layer is not None:
+            raise InputError(f"layer {layer!r} was asked for, but {role} is a frame, not a file")
+        return Table(source, role)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"{role} must be a DataFrame, a GeoDataFrame or a path, not {type(source).__name__}"
+        )
+
+    name, _, suffixed = os.fsdecode(source).partition(_LAYER_SUFFIX)
+    path = Path(name).expanduser()
+    try:
+        if not name or not path.exists():
+            raise InputError(f"{role}: there is no file {name or repr(name)}")
+        return _read_file(path, name, role, layer or suffixed or None, wanted)
+    except OSError as error:
+        raise InputError(f"cannot read {name}: {error.strerror or error}") from error
+
+
+def _read_file(
+    path: Path, name: str, role: str, layer: str | None, wanted: Collection[str]
+) -> Table:
+    extension = path.suffix.lower()
+    if path.is_file() and not path.stat().st_size:
+        raise InputError(f"{name} is empty")
+    if extension in _EXCEL:
+        return read_excel(path, name, role, layer, wanted)
+    if extension == ".xls":
+        raise InputError(f"{name} is in the old Excel format; save it as .xlsx or .csv")
+    packer = _PACKED.get(extension)
+    inner = Path(path.stem).suffix.lower() if packer else extension
+    if extension not in _PARQUET and (inner not in _TEXT or path.is_dir()):
+        return read_gdal(path, name, role, layer)
+    if layer is not None:
+        raise InputError(f"layer {layer!r} was asked for, but {name} has no layers")
+    if extension in _PARQUET:
+        return read_parquet(path, name)
+    data = path.read_bytes()
+    if packer:
+        try:
+            data = import_module(packer).decompress(data)
+        except Exception as error:  # each module has errors of its own
+            raise InputError(f"cannot unpack {name}: {error}") from error
+    return read_delimited(data, name, wanted)

@@ -1,0 +1,70 @@
+"""A table as it was read, and the words to point at its parts in a message."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any, NamedTuple
+
+import geopandas
+import numpy as np
+import pandas as pd
+
+
+class Marks(NamedTuple):
+    """Whether the point in 1.234, and the comma in 1,234, is a decimal mark. None: not known."""
+
+    point: bool | None = True
+    comma: bool | None = None
+
+
+@dataclass(eq=False)
+class Table:
+    frame: pd.DataFrame  # may be the caller's own, so it is never changed in place
+    name: str  # the path, or "flows" or "nodes" for a frame
+    is_file: bool = False
+    lines: np.ndarray | None = None  # where each row stands in a file that was read as text
+    line_word: str = "line"
+    marks: Marks = field(default_factory=Marks)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def is_text(self) -> bool:
+        return self.lines is not None
+
+    @property
+    def geometry(self) -> geopandas.GeoSeries | None:
+        frame = self.frame
+        if isinstance(frame, geopandas.GeoDataFrame) and frame.active_geometry_name in frame:
+            return frame.geometry
+        return None
+
+    @property
+    def labels(self) -> list[Hashable]:
+        """The columns apart from the geometry, then the named levels of the index."""
+        geometry = self.geometry
+        columns = [c for c in self.frame.columns if geometry is None or c != geometry.name]
+        return columns + [n for n in self.frame.index.names if n is not None and n not in columns]
+
+    def column(self, label: Hashable) -> pd.Series:
+        columns = list(self.frame.columns)
+        if label in columns:
+            return self.frame.iloc[:, columns.index(label)]
+        return self.frame.index.get_level_values(label).to_series()
+
+    def where(self, row: int) -> str:
+        if self.lines is not None:
+            return f"{self.line_word} {self.lines[row]} of {self.name}"
+        if self.is_file:
+            return f"row {row + 1} of {self.name}"
+        return f"row {shown(self.frame.index[row])} of {self.name}"
+
+
+def shown(value: Any) -> str:
+    text = repr(value.item() if isinstance(value, np.generic) else value)
+    return text if len(text) <= 60 else f"{text[:56]}...{text[-1]}"
+
+
+def listed(values: Iterable[Any], most: int = 5) -> str:
+    values = list(values)
+    rest = f" and {len(values) - most:,} more" if len(values) > most else ""
+    return ", ".join(map(shown, islice(values, most))) + rest or "none"
