@@ -2,15 +2,26 @@
 
 from __future__ import annotations
 
+import inspect
 import os
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from geobundle._errors import OutputError
+from geobundle._outputs.atomic import check_writable
+from geobundle._outputs.look import Look
+
 if TYPE_CHECKING:
+    import folium
     import geopandas
+    from matplotlib.axes import Axes
 
     from geobundle._flowmap import FlowMap
     from geobundle._report import Report
+
+PICTURE_EXTENSIONS = (".png", ".svg", ".pdf")
+PAGE_EXTENSIONS = (".html", ".htm")
 
 
 class Result:
@@ -39,17 +50,184 @@ class Result:
         """What the run chose and measured."""
         return self._map.report
 
+    def __repr__(self) -> str:
+        drawn = int(self.flows.geometry.notna().sum())
+        return (
+            f"<geobundle.Result: {drawn:,} of {len(self.flows):,} flows drawn, "
+            f"{len(self.nodes):,} nodes, {len(self.bundles):,} bundles>"
+        )
+
+    def plot(
+        self,
+        column: Any = None,
+        *,
+        ax: Axes | None = None,
+        figsize: tuple[float, float] | None = None,
+        backdrop: Any = None,
+        labels: bool | int | str = True,
+        direction: bool = True,
+        legend: bool = True,
+        legend_kwds: Mapping[str, Any] | None = None,
+        theme: str = "light",
+        title: str | None = None,
+        alpha: float | None = None,
+        **colours: Any,
+    ) -> Axes:
+        """Draw the map with matplotlib, in the working CRS, each lane at its true width.
+
+        Parameters
+        ----------
+        column
+            A column of ``flows``, or one value a flow, to colour by. Default: the weight.
+        ax
+            Axes to draw on. Other layers on them must be in ``report.crs``.
+        figsize
+            Size of the new figure, in inches. Default: fitted to the map.
+        backdrop
+            A GeoDataFrame, GeoSeries or path in any CRS, or a list of them, to draw beneath the
+            flows. Default: the zones, if the nodes were zones. ``False`` for none.
+        labels
+            ``True`` labels as many of the busiest nodes as there is room for, a number at most
+            that many, and a column of ``nodes`` gives the text.
+        direction
+            Whether to mark which way the flows go.
+        legend
+            Whether to explain colour, width and direction below the map.
+        legend_kwds
+            Passed to matplotlib's colour bar or legend, as in geopandas.
+        theme
+            ``"light"`` or ``"dark"``.
+        title
+            Written above the map.
+        alpha
+            Opacity of the lanes.
+        **colours
+            ``cmap``, ``color``, ``categorical``, ``categories``, ``scheme``, ``k``,
+            ``classification_kwds``, ``vmin``, ``vmax``, ``norm`` and ``missing_kwds``, as in
+            :meth:`geopandas.GeoDataFrame.plot`.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        from geobundle._outputs.colours import colour_choice
+        from geobundle._outputs.print.plot import plot
+
+        look = Look(backdrop, labels, direction, legend, theme, title)
+        choice = colour_choice(column, colours)
+        return plot(
+            self._map, choice, look, ax=ax, figsize=figsize, alpha=alpha, legend_kwds=legend_kwds
+        )
+
+    def explore(
+        self,
+        column: Any = None,
+        *,
+        m: folium.Map | None = None,
+        tooltip: bool | str | Sequence[str] = True,
+        tiles: Any = "OpenStreetMap",
+        attr: str | None = None,
+        backdrop: Any = None,
+        labels: bool | int | str = True,
+        direction: bool = True,
+        legend: bool = True,
+        theme: str = "light",
+        title: str | None = None,
+        **colours: Any,
+    ) -> folium.Map:
+        """Make an interactive map that needs no network for anything but its base tiles.
+
+        Parameters
+        ----------
+        column, backdrop, labels, direction, legend, theme, title, **colours
+            As in :meth:`plot`.
+        m
+            A map to draw on. Its view and its tiles are left as they are.
+        tooltip
+            Columns of ``flows`` to show on hover, after the ends' names and the weight. The
+            reader can colour by any of them. ``True`` takes the input's first twelve. No other
+            column of ``flows`` is written to the page.
+        tiles, attr
+            The base map and its attribution, as in :class:`folium.Map`. ``None`` for none.
+
+        Returns
+        -------
+        folium.Map
+        """
+        from geobundle._outputs.colours import colour_choice
+        from geobundle._outputs.web.explore import explore
+
+        look = Look(backdrop, labels, direction, legend, theme, title)
+        choice = colour_choice(column, colours)
+        return explore(self._map, choice, look, m=m, tooltip=tooltip, tiles=tiles, attr=attr)
+
     def to_file(
         self, path: str | os.PathLike[str], *, overwrite: bool = False, **options: Any
     ) -> None:
-        """Write the map in the format that the extension names."""
-        from geobundle._outputs.files.write import write_file
+        """Write the map in the format that the extension names. No file is left half-written.
 
-        write_file(self._map, Path(path), overwrite=overwrite, **options)
+        Parameters
+        ----------
+        path
+            Ends in ``.gpkg``, ``.geojson``, ``.parquet``, ``.fgb``, ``.shp`` or ``.tif`` for
+            data, ``.png``, ``.svg`` or ``.pdf`` for a picture, or ``.html`` for a page.
+        overwrite
+            Whether to replace what is there. A GeoPackage keeps its other layers.
+        **options
+            For a picture, ``dpi`` (default 250) and the arguments of :meth:`plot`; for a page,
+            those of :meth:`explore`. For vector data, ``lanes=True`` writes the flows as
+            polygons. For a GeoTIFF, ``resolution`` is the size of a cell.
+        """
+        from geobundle._outputs.files.write import EXTENSIONS, write_file
+
+        target = Path(path).expanduser()
+        extension = target.suffix.lower()
+        if extension in PICTURE_EXTENSIONS:
+            from geobundle._outputs.print.save import save_picture
+
+            check_writable(target, overwrite=overwrite)
+            _check_options(target, options, {"dpi"} | _drawing_options(self.plot) - {"ax"})
+            save_picture(self.plot, target, **options)
+        elif extension in PAGE_EXTENSIONS:
+            from geobundle._outputs.web.explore import save_page
+
+            check_writable(target, overwrite=overwrite)
+            _check_options(target, options, _drawing_options(self.explore))
+            save_page(self.explore(**options), target)
+        elif extension in EXTENSIONS:
+            _check_options(target, options, {"lanes", "resolution"})
+            write_file(self._map, target, overwrite=overwrite, **options)
+        else:
+            known = ", ".join([*EXTENSIONS, *PICTURE_EXTENSIONS, *PAGE_EXTENSIONS])
+            raise OutputError(f"cannot write {path}: its name must end in one of {known}")
+
+
+def _drawing_options(draw: Callable[..., Any]) -> set[str]:
+    from geobundle._outputs.colours import COLOUR_OPTIONS
+
+    return set(inspect.signature(draw).parameters) - {"colours"} | set(COLOUR_OPTIONS)
+
+
+def _check_options(path: Path, options: Mapping[str, Any], known: set[str]) -> None:
+    if unknown := sorted(options.keys() - known):
+        raise OutputError(
+            f"cannot write {path}: {', '.join(unknown)} does not apply to {path.suffix} files; "
+            f"their options are {', '.join(sorted(known))}"
+        )
 
 
 def read_file(path: str | os.PathLike[str]) -> Result:
-    """Read a GeoPackage that :meth:`Result.to_file` wrote, with no routing."""
+    """Read a GeoPackage that :meth:`Result.to_file` wrote, with no routing.
+
+    Parameters
+    ----------
+    path
+        The GeoPackage.
+
+    Returns
+    -------
+    Result
+    """
     from geobundle._outputs.files.read import read_flow_map
 
     return Result(read_flow_map(Path(path)))

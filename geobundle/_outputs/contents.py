@@ -1,0 +1,88 @@
+"""What a picture or a page shows of a flow map, and in what order."""
+
+from typing import Any, NamedTuple
+
+import geopandas
+import numpy as np
+import shapely
+
+from geobundle._errors import InputError
+from geobundle._flowmap import FlowMap
+from geobundle._inputs.read import read_layer
+from geobundle._outputs.wording import node_labels
+
+
+class Backdrop(NamedTuple):
+    shapes: geopandas.GeoSeries
+    fill: str  # the theme's colour for its polygons
+    frames_map: bool  # whether a picture should show all of it that holds a node
+
+
+class Labels(NamedTuple):
+    texts: list[str]  # one a node
+    most: int | None  # None leaves it to the room there is
+
+
+def drawn_rows(flow_map: FlowMap) -> np.ndarray:
+    """Positions of the flows that have a line, the heaviest last so that they lie on top."""
+    lines = flow_map.flows.geometry.to_numpy()
+    rows = np.flatnonzero(~shapely.is_missing(lines) & ~shapely.is_empty(lines))
+    if flow_map.weights is None:
+        return rows
+    return rows[np.argsort(flow_map.weights[rows], kind="stable")]
+
+
+def lane_widths(flow_map: FlowMap, rows: np.ndarray) -> np.ndarray:
+    return flow_map.flows["width"].to_numpy(dtype=float, na_value=0.0)[rows]
+
+
+def lane_pitch(flow_map: FlowMap, rows: np.ndarray) -> float:
+    """The least distance between the middles of two lanes that have their room."""
+    return float(lane_widths(flow_map, rows).min(initial=np.inf)) + flow_map.report.separation
+
+
+def node_ranking(flow_map: FlowMap) -> np.ndarray:
+    """Positions of the nodes, the busiest first."""
+    return np.argsort(-node_traffic(flow_map), kind="stable")
+
+
+def node_traffic(flow_map: FlowMap) -> np.ndarray:
+    return flow_map.nodes[["total_in", "total_out"]].sum(axis=1).to_numpy(dtype=float)
+
+
+def choose_labels(flow_map: FlowMap, labels: bool | int | str | None) -> Labels | None:
+    if labels is None or labels is False:
+        return None
+    if isinstance(labels, str):
+        return Labels(node_labels(flow_map, labels), None)
+    if not isinstance(labels, int | np.integer) or labels < 0:
+        raise InputError(f"labels must be True, False, a count or a column's name, not {labels!r}")
+    return Labels(node_labels(flow_map), None if labels is True else int(labels))
+
+
+def choose_backdrops(flow_map: FlowMap, backdrop: Any) -> list[Backdrop]:
+    """From the bottom up: the given layers, or else the zones; then the barriers."""
+    if backdrop is False:
+        return []
+    layers = []
+    if backdrop is not None and backdrop is not True:
+        for source in backdrop if isinstance(backdrop, list | tuple) else [backdrop]:
+            shapes = read_layer(source, role="backdrop").geometry
+            if shapes.crs is None:
+                shapes = shapes.set_crs(flow_map.nodes.crs)
+            layers.append(Backdrop(shapes, "land", False))
+    elif flow_map.zones is not None:
+        layers.append(Backdrop(flow_map.zones.geometry, "land", True))
+    if flow_map.barriers is not None:
+        layers.append(Backdrop(flow_map.barriers.geometry, "barrier", False))
+    return layers
+
+
+def simple_parts(geometries: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Every point, line and polygon, however deeply nested, and the row that each is from."""
+    parts, rows = shapely.get_parts(geometries, return_index=True)
+    while (shapely.get_type_id(parts) > shapely.GeometryType.POLYGON).any():
+        parts, parents = shapely.get_parts(parts, return_index=True)
+        rows = rows[parents]
+    kept = ~shapely.is_empty(parts)
+    return parts[kept], rows[kept]

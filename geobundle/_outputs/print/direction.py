@@ -1,0 +1,154 @@
+"""Direction marks. A lane wide enough carries its own arrowheads; thinner lanes that run together
+share one mark, which points both ways unless two thirds of their weight goes the same way."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import to_rgba
+from matplotlib.transforms import IdentityTransform
+from scipy.ndimage import uniform_filter
+
+from geobundle._outputs.print.lanes import Lanes, points_per_unit
+
+# All in points.
+_OWN_ARROW_WIDTH = 1.6
+_NOTCH_WIDTH = 5.0  # from here the arrowhead fits inside its lane
+_CELL = 4.0
+_SHARED_SPACING = 52.0
+
+ARROWHEAD = np.array([1, -0.7 + 0.75j, -0.3, -0.7 - 0.75j])
+
+
+class _Steps(NamedTuple):
+    """Places along lanes, as complex numbers in points from the axes' corner."""
+
+    lane: np.ndarray
+    place: np.ndarray
+    heading: np.ndarray  # of length 1
+
+
+class _Marks(NamedTuple):
+    place: np.ndarray
+    reach: np.ndarray  # from the place to the tip
+    colours: np.ndarray
+    outline: np.ndarray
+
+
+class DirectionMarks(PolyCollection):
+    """Chooses its marks for the axes' limits and size each time that it is drawn."""
+
+    def __init__(self, lanes: Lanes, paper: str, **style: Any) -> None:
+        super().__init__([], edgecolors=paper, joinstyle="round", snap=False, **style)
+        self.set(transform=IdentityTransform(), in_layout=False)
+        self._lanes, self._paper = lanes, paper
+        self._view: tuple[float, ...] = ()
+
+    def draw(self, renderer: Any) -> None:
+        ax: Any = self.axes
+        view = (*ax.bbox.bounds, *ax.viewLim.bounds, ax.figure.dpi)
+        if view != self._view:
+            self._view = view
+            self._choose(ax)
+        if self.get_paths():
+            super().draw(renderer)
+
+    def _choose(self, ax: Any) -> None:
+        lanes, pixels = self._lanes.within(ax), ax.figure.dpi / 72
+        xy, lane = shapely.get_coordinates(lanes.lines, return_index=True)
+        vertices = ((ax.transData.transform(xy) - ax.bbox.p0) / pixels) @ np.array([1, 1j])
+        size = ax.bbox.size / pixels
+        widths = lanes.widths * points_per_unit(ax)
+
+        wide = widths >= _OWN_ARROW_WIDTH
+        own = _walk(vertices[wide[lane]], lane[wide[lane]], 130 + 4 * widths, size)
+        everywhere = _walk(vertices, lane, np.full(len(widths), _CELL), size)
+        both = _own_marks(own, lanes, widths, self._paper), _shared_marks(everywhere, lanes, wide)
+        marks = _Marks(*(np.concatenate(field) for field in zip(*both, strict=True)))
+        # A copy in the paper's colour beneath each mark sets it off without eating into it.
+        corners = (marks.place[:, None] + marks.reach[:, None] * ARROWHEAD) * pixels
+        shapes = np.stack([corners.real, corners.imag], axis=-1) + ax.bbox.p0
+        self.set_verts(list(np.concatenate([shapes, shapes])))
+        self.set(facecolor=np.concatenate([marks.colours, marks.colours]))
+        self.set(linewidth=np.concatenate([marks.outline, 0 * marks.outline]))
+
+
+def _walk(vertices: np.ndarray, lane: np.ndarray, spacing: np.ndarray, size: np.ndarray) -> _Steps:
+    """A step every ``spacing`` along each lane, where it is in view."""
+    start, run, owner = vertices[:-1], np.diff(vertices), lane[:-1]
+    length = np.where(owner == lane[1:], np.abs(run), 0)
+    before = np.cumsum(length) - length
+    before -= before[np.searchsorted(owner, owner)]
+    # Neighbours are staggered, and no lane is marked right at its start.
+    before = before / spacing[owner] - 0.3 - 0.5 * (owner * 0.618034 % 1)
+    first = np.ceil(before)
+    count = (np.ceil(before + length / spacing[owner]) - first).astype(int)
+    middle = start + run / 2 - complex(*size) / 2
+    count[np.abs(middle) > (length + np.hypot(*size)) / 2] = 0
+    segment = np.repeat(np.arange(len(count)), count)
+    rank = np.arange(len(segment)) - (np.cumsum(count) - count)[segment]
+    heading = run[segment] / length[segment]
+    ahead = (first[segment] + rank - before[segment]) * spacing[owner[segment]]
+    place = start[segment] + heading * ahead
+    seen = (place.real > 0) & (place.real < size[0]) & (place.imag > 0) & (place.imag < size[1])
+    return _Steps(owner[segment][seen], place[seen], heading[seen])
+
+
+def _own_marks(steps: _Steps, lanes: Lanes, widths: np.ndarray, paper: str) -> _Marks:
+    width = widths[steps.lane]
+    notch = width > _NOTCH_WIDTH
+    return _Marks(
+        steps.place,
+        steps.heading * np.where(notch, 0.5 * width, 1.2 + 0.65 * width),
+        np.where(notch[:, None], to_rgba(paper), lanes.colours[steps.lane]),
+        np.where(notch, 0, 0.9),
+    )
+
+
+def _shared_marks(steps: _Steps, lanes: Lanes, wide: np.ndarray) -> _Marks:
+    row, column = (steps.place.imag // _CELL).astype(int), (steps.place.real // _CELL).astype(int)
+    shape = row.max(initial=0) + 1, column.max(initial=0) + 1
+    cell = row * shape[1] + column
+
+    def summed(values: np.ndarray) -> np.ndarray:
+        real, imag = (np.bincount(cell, v, shape[0] * shape[1]) for v in (values.real, values.imag))
+        return real + 1j * imag
+
+    def around(values: np.ndarray) -> np.ndarray:
+        return uniform_filter(summed(values).reshape(shape), 3, mode="constant").ravel()
+
+    share = np.maximum(lanes.weights / (lanes.weights.max(initial=0) or 1), 1e-6)[steps.lane]
+    # Wide lanes count against a shared mark, which would contradict their own.
+    votes = np.where(wide[steps.lane], 0, share)
+    weight, total = summed(share).real, around(share).real
+    axis = around(votes * steps.heading**2)  # the doubled angle is the same both ways
+    aligned = (np.abs(axis) > 0.96 * total) & (weight > 0)
+    cells = np.flatnonzero(aligned & (weight > 0.02 * weight[aligned].max(initial=0)))
+    cells = cells[np.argsort(-weight[cells], kind="stable")]
+    places = summed(share * steps.place)[cells] / weight[cells]
+    kept = _spaced_out(places)
+    cells, places = cells[kept], places[kept]
+
+    heading = np.exp(0.5j * np.angle(axis[cells]))
+    net = (around(votes * steps.heading)[cells] / heading).real / total[cells]
+    top_lane = np.zeros(len(weight), dtype=int)
+    np.maximum.at(top_lane, cell, steps.lane)
+    two_way = np.abs(net) < 1 / 3
+    heading = np.where(net < 0, -heading, heading)
+    which = np.concatenate([np.arange(len(cells)), np.flatnonzero(two_way)])
+    heading = np.concatenate([heading, -heading[two_way]])
+    return _Marks(
+        places[which] + heading * np.where(two_way[which], 2.1, 0),
+        heading * np.where(two_way[which], 2.0, 2.8),
+        lanes.colours[top_lane[cells[which]]],
+        np.full(len(which), 1.0),
+    )
+
+
+def _spaced_out(places: np.ndarray) -> list[int]:
+    kept, free = [], np.ones(len(places), dtype=bool)
+    while free.any():
+        kept.append(int(free.argmax()))
+        free &= np.abs(places - places[kept[-1]]) >= _SHARED_SPACING
+    return kept

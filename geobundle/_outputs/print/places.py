@@ -1,0 +1,66 @@
+"""The backdrop and the nodes."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.path import Path
+
+from geobundle._outputs.contents import simple_parts
+from geobundle._outputs.print.lanes import points_per_unit, vertex_lists
+from geobundle._outputs.themes import Theme
+
+
+def _outlines(polygons: np.ndarray) -> list[Path]:
+    return [
+        Path.make_compound_path(*(Path(xy, closed=True) for xy in vertex_lists(rings)))
+        for rings in map(shapely.get_rings, shapely.orient_polygons(polygons))
+    ]
+
+
+def draw_backdrop(ax: Axes, shapes: np.ndarray, fill: str, theme: Theme) -> None:
+    parts, _ = simple_parts(shapes)
+    points, lines, polygons = (parts[shapely.get_dimensions(parts) == n] for n in range(3))
+    style: dict[str, Any] = {"edgecolors": theme.border, "zorder": 0.9, "gid": "backdrop"}
+    if len(polygons):
+        areas = PathCollection(_outlines(polygons), facecolors=fill, linewidths=0.4, **style)
+        areas.set_joinstyle("round")
+        ax.add_collection(areas, autolim=False)
+    if len(lines):
+        ax.add_collection(LineCollection(vertex_lists(lines), linewidths=0.7, **style), False)
+    if len(points):
+        x, y = shapely.get_coordinates(points).T
+        ax.scatter(x, y, s=4, facecolors=theme.border, **style)
+
+
+class Nodes(PathCollection):
+    """The footprints as they were routed round. One too small to see is drawn as a dot."""
+
+    def __init__(self, footprints: np.ndarray, traffic: np.ndarray, theme: Theme, **style: Any):
+        self._parts, self._node = simple_parts(footprints)
+        self._outlines = _outlines(self._parts)
+        super().__init__(self._outlines, facecolors=theme.node, edgecolors=theme.node_edge, **style)
+        self.set_joinstyle("round")
+        bounds = shapely.bounds(self._parts)
+        self._centres = (bounds[:, :2] + bounds[:, 2:]) / 2
+        self._radii = (bounds[:, 2:] - bounds[:, :2]).max(axis=1) / 2
+        busy = np.sqrt(traffic / (traffic.max(initial=0) or 1))[self._node]
+        self._least = np.clip(17 / np.sqrt(len(footprints) or 1), 0.35, 1.8) * (1 + busy)
+
+    def spots(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For each part of a footprint: its node, its centre, and its radius in points."""
+        ax: Any = self.axes
+        return self._node, self._centres, np.maximum(self._radii * points_per_unit(ax), self._least)
+
+    def draw(self, renderer: Any) -> None:
+        ax: Any = self.axes
+        scale = points_per_unit(ax)
+        paths = list(self._outlines)
+        for part in np.flatnonzero(self._radii * scale < self._least):
+            paths[part] = Path.circle(self._centres[part], self._least[part] / scale)
+        if paths:
+            self.set_paths(paths)
+            self.set_linewidth(np.clip(self.spots()[2] / 3, 0.2, 0.7))
+            super().draw(renderer)

@@ -1,0 +1,126 @@
+"""A flow map on matplotlib axes, in the working projection."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from geobundle._errors import InputError
+from geobundle._flowmap import FlowMap
+from geobundle._geo.plane import to_plane
+from geobundle._outputs import contents
+from geobundle._outputs.colours import ColourChoice, colour_lanes
+from geobundle._outputs.look import Look
+from geobundle._outputs.print.direction import DirectionMarks
+from geobundle._outputs.print.labels import LabelPlacer
+from geobundle._outputs.print.lanes import LaneCollection, Lanes
+from geobundle._outputs.print.legend import draw_legends
+from geobundle._outputs.print.places import Nodes, draw_backdrop
+from geobundle._outputs.themes import THEMES
+from geobundle._outputs.widths import width_ladders
+
+_LONG_SIDE = 10.0  # inches
+_MARGIN = 0.03  # of the map's long side
+_BLANK = "geobundle-blank"
+
+
+def plot(
+    flow_map: FlowMap,
+    choice: ColourChoice,
+    look: Look,
+    *,
+    ax: Axes | None,
+    figsize: tuple[float, float] | None,
+    alpha: float | None,
+    legend_kwds: Mapping[str, Any] | None,
+) -> Axes:
+    if ax is not None and not isinstance(ax, Axes):
+        raise InputError(f"ax must be matplotlib Axes, not {type(ax).__name__}")
+    if alpha is not None and not 0 <= alpha <= 1:
+        raise InputError(f"alpha must be from 0 to 1, not {alpha!r}")
+    theme, crs = THEMES[look.theme], flow_map.report.crs
+    rows = contents.drawn_rows(flow_map)
+    colouring = colour_lanes(flow_map, rows, choice, theme)
+    labels = contents.choose_labels(flow_map, look.labels)
+    backdrops = contents.choose_backdrops(flow_map, look.backdrop)
+    lanes = _lanes(flow_map, rows, colouring.palette[colouring.codes])
+    footprints = to_plane(flow_map.nodes.geometry, crs).to_numpy()
+    grounds = [to_plane(backdrop.shapes, crs).to_numpy() for backdrop in backdrops]
+    framing = [g for g, backdrop in zip(grounds, backdrops, strict=True) if backdrop.frames_map]
+    frame = _frame(lanes.lines, footprints, framing)
+
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = blank_axes(pyplot.figure(), figsize)
+    if ax.get_gid() == _BLANK:
+        _dress(ax, frame, look, fit=figsize is None)
+    elif not ax.has_data():
+        ax.set(facecolor=theme.paper, xticks=[], yticks=[])
+    ax.set_aspect("equal")
+    ax.update_datalim(frame)
+    ax.margins(0)
+    ax.autoscale_view()
+
+    for ground, backdrop in zip(grounds, backdrops, strict=True):
+        draw_backdrop(ax, ground, getattr(theme, backdrop.fill), theme)
+    traffic = contents.node_traffic(flow_map)
+    nodes = Nodes(footprints, traffic, theme, zorder=3, gid="nodes")
+    ax.add_collection(LaneCollection(lanes, theme.paper, alpha=alpha, zorder=2, gid="flows"), False)
+    if look.direction:
+        ax.add_collection(DirectionMarks(lanes, theme.paper, zorder=2.5, gid="direction"), False)
+    ax.add_collection(nodes, autolim=False)
+    if labels is not None:
+        ax.add_artist(LabelPlacer(ax, nodes, lanes, labels, traffic, theme))
+    if look.legend and len(rows):
+        ladders = width_ladders(flow_map, rows)
+        draw_legends(ax, colouring, ladders, look.direction, theme, legend_kwds or {})
+    if look.title:
+        ax.set_title(look.title, loc="left", size=13, color=theme.text, parse_math=False, wrap=True)
+    return ax
+
+
+def _lanes(flow_map: FlowMap, rows: np.ndarray, colours: np.ndarray) -> Lanes:
+    lines = to_plane(flow_map.flows.geometry.iloc[rows], flow_map.report.crs).to_numpy()
+    parts, flow = contents.simple_parts(lines)
+    weights = np.ones(len(rows)) if flow_map.weights is None else flow_map.weights[rows]
+    return Lanes(parts, contents.lane_widths(flow_map, rows)[flow], weights[flow], colours[flow])
+
+
+def _frame(lines: np.ndarray, footprints: np.ndarray, zones: list[np.ndarray]) -> np.ndarray:
+    """The lower left and upper right corners of what the map has to show."""
+    shown = [lines, footprints]
+    for layer in zones:
+        # A zone's far islands, and zones without flows, would only shrink the map.
+        parts, _ = contents.simple_parts(layer)
+        ends = shapely.get_point(np.repeat(lines, 2), np.tile([0, -1], len(lines)))
+        shown.append(parts[np.unique(shapely.STRtree(ends).query(parts, "intersects")[0])])
+    bounds = shapely.bounds(np.concatenate(shown))
+    bounds = bounds[~np.isnan(bounds[:, 0])]
+    if not len(bounds):
+        return np.array([[0.0, 0.0], [1.0, 1.0]])
+    low, high = bounds[:, :2].min(axis=0), bounds[:, 2:].max(axis=0)
+    long_side = (high - low).max() or 1.0
+    half = np.maximum(high - low, 0.25 * long_side) / 2 + _MARGIN * long_side
+    return (low + high) / 2 + np.array([-half, half])
+
+
+def blank_axes(figure: Figure, figsize: tuple[float, float] | None) -> Axes:
+    """Axes that :func:`plot` may treat as its own, along with their figure."""
+    if figsize is not None:
+        figure.set_size_inches(figsize)
+    figure.set_layout_engine("constrained", w_pad=0.12, h_pad=0.12)
+    return figure.add_subplot(gid=_BLANK)
+
+
+def _dress(ax: Axes, frame: np.ndarray, look: Look, fit: bool) -> None:
+    figure: Any = ax.figure
+    figure.set_facecolor(THEMES[look.theme].paper)
+    ax.set_gid("map")
+    ax.set_axis_off()
+    if fit:
+        width, height = (frame[1] - frame[0]) * _LONG_SIDE / (frame[1] - frame[0]).max()
+        figure.set_size_inches(width, height + 0.55 * look.legend + 0.35 * bool(look.title))

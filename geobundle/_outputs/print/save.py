@@ -1,0 +1,36 @@
+"""Writing a picture, with no window and without touching pyplot's figures."""
+
+from collections.abc import Callable
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from geobundle._errors import InputError
+from geobundle._outputs.atomic import replacing
+from geobundle._outputs.print.plot import blank_axes
+
+_MOST_PIXELS = 200_000_000
+_SETTINGS: dict[Any, Any] = {
+    "svg.hashsalt": "geobundle",  # no random ids, so that the same map gives the same file
+    "pdf.fonttype": 42,  # publishers refuse the default, Type 3
+    "path.simplify": False,  # it strays by a ninth of a pixel, which is more than some lanes
+}
+_UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+def save_picture(plot: Callable[..., Any], path: Path, *, dpi: float = 250, **options: Any) -> None:
+    if not isinstance(dpi, Real) or not 10 <= dpi <= 10_000:
+        raise InputError(f"dpi must be a number from 10 to 10,000, not {dpi!r}")
+    kind = path.suffix.lower()[1:]
+    with matplotlib.rc_context(_SETTINGS):
+        figure = Figure()
+        plot(ax=blank_axes(figure, options.get("figsize")), **options)
+        if kind == "png" and figure.get_size_inches().prod() * dpi**2 > _MOST_PIXELS:
+            raise InputError(
+                f"dpi {dpi:g} gives more than {_MOST_PIXELS:,} pixels; lower it or write a PDF"
+            )
+        with replacing(path) as draft:
+            figure.savefig(draft, format=kind, dpi=dpi, metadata=_UNDATED.get(kind))

@@ -1,0 +1,130 @@
+// A Leaflet layer that is one canvas. It is painted out of sight in short slices and swapped in
+// when whole, so dragging and hovering never wait for it.
+
+const SLICE_MS = 10;
+
+function viewOf(map, padding = 0) {
+  const size = map.getSize(), pad = size.multiplyBy(padding).round();
+  const corner = map.getPixelBounds().min.subtract(pad);
+  return {
+    scale: 2 ** map.getZoom(),
+    left: corner.x,
+    top: corner.y,
+    width: size.x + 2 * pad.x,
+    height: size.y + 2 * pad.y,
+    pad,
+    ratio: Math.min(window.devicePixelRatio || 1, 2),
+    wraps: Boolean(map.options.crs.wrapLng),
+  };
+}
+
+// Unlike a timer, a message is not held back for some milliseconds.
+function soon(task) {
+  const channel = new MessageChannel();
+  channel.port1.onmessage = () => {
+    channel.port1.close();
+    task();
+  };
+  channel.port2.postMessage(null);
+}
+
+const CanvasLayer = L.Layer.extend({
+  options: { name: "", zIndex: 450, padding: 0.2 },
+
+  // paint(context, view) is a generator that yields wherever it can be paused.
+  initialize(paint, options) {
+    L.setOptions(this, options);
+    this.paint = paint;
+    this.canvas = L.DomUtil.create("canvas", `leaflet-zoom-animated gb-${options.name}`);
+    this.canvas.classList.add("gb-canvas");
+    this.draft = document.createElement("canvas");
+  },
+
+  onAdd(map) {
+    const name = `geobundle-${this.options.name}`;
+    const pane = map.getPane(name) || map.createPane(name);
+    pane.style.zIndex = this.options.zIndex;
+    pane.appendChild(this.canvas);
+    this.repaint();
+  },
+
+  onRemove() {
+    this.job = this.shown = null;
+    this.canvas.width = 0;
+    this.canvas.remove();
+  },
+
+  getEvents() {
+    return {
+      moveend: this.repaint,
+      resize: this.repaint,
+      move: this.keepUp,
+      zoom: this.place,
+      viewreset: this.place,
+      zoomanim: this.followZoom,
+    };
+  },
+
+  keepUp() {
+    if (this.job || !this.shown) return;
+    const now = viewOf(this._map), { scale, left, top, pad } = this.shown;
+    const uncovered =
+      Math.abs(now.left - left - pad.x) > pad.x || Math.abs(now.top - top - pad.y) > pad.y;
+    if (uncovered && now.scale === scale) this.repaint();
+  },
+
+  repaint() {
+    if (!this._map) return;
+    const job = (this.job = {});
+    this.canvas.setAttribute("aria-busy", "true");
+    soon(() => this.advance(job));
+  },
+
+  advance(job) {
+    if (job !== this.job) return;
+    if (!job.steps) {
+      job.view = viewOf(this._map, this.options.padding);
+      this.draft.width = Math.max(1, Math.round(job.view.width * job.view.ratio));
+      this.draft.height = Math.max(1, Math.round(job.view.height * job.view.ratio));
+      job.context = this.draft.getContext("2d", { willReadFrequently: true });
+      job.context.scale(job.view.ratio, job.view.ratio);
+      job.steps = this.paint(job.context, job.view);
+    }
+    const deadline = performance.now() + SLICE_MS;
+    while (!job.steps.next().done) {
+      job.context.getImageData(0, 0, 1, 1); // or the browser saves all the drawing up for the end
+      if (performance.now() > deadline) return soon(() => this.advance(job));
+    }
+    this.show(job.view);
+  },
+
+  show(view) {
+    const { canvas, draft } = this;
+    canvas.width = draft.width;
+    canvas.height = draft.height;
+    canvas.style.width = `${view.width}px`;
+    canvas.style.height = `${view.height}px`;
+    canvas.getContext("2d").drawImage(draft, 0, 0);
+    canvas.setAttribute("aria-busy", "false");
+    this.shown = view;
+    this.job = null;
+    this.place();
+  },
+
+  place() {
+    this.moveTo(this._map.getZoom(), this._map.getPixelOrigin());
+  },
+
+  followZoom({ center, zoom }) {
+    const map = this._map, dragged = L.DomUtil.getPosition(map.getPane("mapPane"));
+    this.job = null; // the end of the zoom paints again
+    this.moveTo(zoom, map.project(center, zoom).subtract(map.getSize().divideBy(2)).add(dragged));
+  },
+
+  moveTo(zoom, origin) {
+    if (!this.shown) return;
+    const { scale, left, top } = this.shown, growth = 2 ** zoom / scale;
+    const corner = L.point(left, top).multiplyBy(growth).subtract(origin);
+    L.DomUtil.setTransform(this.canvas, corner, growth);
+  },
+});

@@ -1,0 +1,148 @@
+// Nodes with their labels, and the backdrop.
+
+const LABEL_FONT = "600 12px system-ui, sans-serif";
+
+// Polygons, lines and points. Shape s is made of the paths from first[s] up to first[s + 1].
+class Shapes {
+  constructor(data) {
+    this.paths = new Paths(data.paths);
+    this.first = Int32Array.from([0, ...runningTotal(unpack(data.parts))]);
+    this.count = this.first.length - 1;
+  }
+
+  trace(context, shape, copy) {
+    context.beginPath();
+    for (let p = this.first[shape]; p < this.first[shape + 1]; p++) {
+      if (!touches(this.paths.boxes, p, copy.box)) continue;
+      this.paths.trace(context, copy, this.paths.start[p], this.paths.start[p + 1] - 1);
+    }
+  }
+}
+
+function* paintBackdrop(context, view, layers, theme, overTiles) {
+  context.lineJoin = context.lineCap = "round";
+  context.strokeStyle = theme.border;
+  for (const { shapes, fill, lineWidth } of layers) {
+    context.lineWidth = lineWidth;
+    context.fillStyle = theme[fill];
+    for (const copy of copiesOf(view, shapes.paths.box, 4)) {
+      for (let shape = 0; shape < shapes.count; shape++) {
+        shapes.trace(context, shape, copy);
+        context.globalAlpha = overTiles ? 0.4 : 1;
+        if (fill) context.fill("evenodd");
+        context.globalAlpha = 1;
+        context.stroke();
+        if (shape % 200 === 0) yield;
+      }
+    }
+  }
+}
+
+class Nodes {
+  constructor(data) {
+    Object.assign(this, data.table); // ids, names, labels, out, in, internal; the largest first
+    this.shapes = new Shapes(data.shapes);
+    this.count = this.shapes.count;
+    const { paths, first } = this.shapes;
+    this.boxes = new Float64Array(4 * this.count);
+    for (let node = 0; node < this.count; node++) {
+      this.boxes.set(paths.boxes.subarray(4 * first[node], 4 * first[node] + 4), 4 * node);
+    }
+    this.leastRadius = clamp(40 / Math.sqrt(this.count), 0.9, 3);
+  }
+
+  total(node) {
+    return this.out[node] + this.in[node];
+  }
+
+  // Where a node is on the canvas. One too small to see is drawn as a dot.
+  spot(node, { scale, left, top }) {
+    const { boxes } = this, i = 4 * node;
+    const radius = (Math.max(boxes[i + 2] - boxes[i], boxes[i + 3] - boxes[i + 1]) * scale) / 2;
+    const least = this.leastRadius * (1 + Math.sqrt(this.total(node) / (this.total(0) || 1)) / 2);
+    return {
+      x: ((boxes[i] + boxes[i + 2]) / 2) * scale - left,
+      y: ((boxes[i + 1] + boxes[i + 3]) / 2) * scale - top,
+      radius: Math.max(radius, least),
+      dot: radius < least,
+    };
+  }
+
+  outline(context, node, copy) {
+    const { x, y, radius, dot } = this.spot(node, copy);
+    context.lineWidth = clamp(radius / 3, 0.5, 1.3);
+    if (!dot) return this.shapes.trace(context, node, copy);
+    context.beginPath();
+    context.arc(x, y, radius, 0, 2 * Math.PI);
+  }
+
+  inView(view, margin) {
+    const seen = [], copies = copiesOf(view, this.shapes.paths.box, margin);
+    for (let node = 0; node < this.count; node++) {
+      for (const copy of copies) if (touches(this.boxes, node, copy.box)) seen.push({ node, copy });
+    }
+    return seen;
+  }
+
+  // `active` holds the nodes that shown flows end at, or is null for all.
+  *paint(context, view, theme, active, chosen) {
+    const seen = this.inView(view, 6);
+    context.strokeStyle = theme.node_edge;
+    context.lineJoin = "round";
+    for (let i = seen.length - 1; i >= 0; i--) {
+      const { node, copy } = seen[i];
+      context.globalAlpha = !active || active.has(node) ? 1 : 0.25;
+      context.fillStyle = node === chosen ? theme.node_edge : theme.node;
+      this.outline(context, node, copy);
+      context.fill("evenodd");
+      context.stroke();
+      if (i % 500 === 0) yield;
+    }
+    context.globalAlpha = 1;
+    if (!this.labels) return;
+    const named = seen.filter(({ node }) => (active ? active.has(node) : this.total(node) > 0));
+    named.sort((a, b) => (b.node === chosen) - (a.node === chosen));
+    this.paintLabels(context, view, named, theme);
+  }
+
+  paintLabels(context, view, named, theme) {
+    Object.assign(context, {
+      font: LABEL_FONT, textBaseline: "middle", lineWidth: 3.5,
+      strokeStyle: theme.paper, fillStyle: theme.text,
+    });
+    const { pad } = view, right = view.width - pad.x, bottom = view.height - pad.y;
+    let room = this.mostLabels ?? Math.max(10, ((right - pad.x) * (bottom - pad.y)) / 32000);
+    const taken = [];
+    const isFree = (box) => box[0] > pad.x && box[1] > pad.y && box[2] < right && box[3] < bottom &&
+      !taken.some((other) => touches(other, 0, box));
+    for (const { node, copy } of named) {
+      if (room < 1) break;
+      const { x, y, radius } = this.spot(node, copy), text = this.labels[node];
+      if (!text || x < pad.x || x > right || y < pad.y || y > bottom) continue;
+      const width = context.measureText(text).width, gap = radius + 4;
+      const corners = [[x + gap, y], [x - gap - width, y],
+        [x - width / 2, y - gap - 7], [x - width / 2, y + gap + 7]];
+      if (radius > width) corners.unshift([x - width / 2, y]);
+      const boxes = corners.map(([cx, cy]) => [cx - 3, cy - 9, cx + width + 3, cy + 9]);
+      const free = boxes.findIndex(isFree);
+      if (free < 0) continue;
+      taken.push(boxes[free], [x - 4, y - 4, x + 4, y + 4]);
+      context.strokeText(text, ...corners[free]);
+      context.fillText(text, ...corners[free]);
+      room--;
+    }
+  }
+
+  // The node at the corner of the view, or within `reach` pixels of it; else -1.
+  pick(view, reach) {
+    let best = -1, nearest = reach;
+    const { paths, first } = this.shapes;
+    for (const { node, copy } of this.inView(view, reach + 5)) {
+      const { x, y, radius } = this.spot(node, copy);
+      const inside = paths.ringHolds(first[node], copy.left / copy.scale, copy.top / copy.scale);
+      const distance = inside ? -Infinity : radius < 8 ? Math.hypot(x, y) - radius : Infinity;
+      if (distance < nearest) [best, nearest] = [node, distance];
+    }
+    return best;
+  }
+}

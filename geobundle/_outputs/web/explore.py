@@ -1,0 +1,87 @@
+"""A flow map on a folium map."""
+
+from pathlib import Path
+from typing import Any
+
+import folium
+from folium.map import Layer
+
+from geobundle._errors import InputError
+from geobundle._flowmap import FlowMap
+from geobundle._geo.projection import is_on_earth
+from geobundle._outputs.atomic import replacing
+from geobundle._outputs.colours import ColourChoice
+from geobundle._outputs.contents import choose_backdrops, choose_labels
+from geobundle._outputs.look import Look
+from geobundle._outputs.web.elements import (
+    OfflineMap,
+    Scene,
+    SceneLayer,
+    Verbatim,
+    inert,
+    page_text,
+)
+from geobundle._outputs.web.payload import build_payload
+
+
+def explore(
+    flow_map: FlowMap,
+    choice: ColourChoice,
+    look: Look,
+    *,
+    m: folium.Map | None,
+    tooltip: Any,
+    tiles: Any,
+    attr: str | None,
+) -> folium.Map:
+    crs = "EPSG3857" if is_on_earth(flow_map.nodes.crs) else "Simple"
+    if m is not None and not isinstance(m, folium.Map):
+        raise InputError(f"m must be a folium.Map, not {type(m).__name__}")
+    if m is not None and m.crs != crs:
+        raise InputError(f"these flows need a folium.Map with crs={crs!r}, but m has {m.crs!r}")
+    backdrops = choose_backdrops(flow_map, look.backdrop)
+    labels = choose_labels(flow_map, look.labels)
+    payload = build_payload(flow_map, choice, tooltip, labels, backdrops) | {
+        "ownsMap": m is None,
+        "theme": look.theme,
+        "title": look.title,
+        "legend": bool(look.legend),
+        "direction": bool(look.direction),
+    }
+    if m is None:
+        m = _new_map(crs, look.title, tiles, attr)
+    scene = Scene(payload)
+    m.add_child(scene)
+    taken = {child.layer_name for child in m._children.values() if isinstance(child, Layer)}
+    for part in ("backdrop", "flows", "nodes") if backdrops else ("flows", "nodes"):
+        names = (part.title(), *(f"{part.title()} {n}" for n in range(2, len(taken) + 3)))
+        m.add_child(SceneLayer(scene, part, next(name for name in names if name not in taken)))
+    return m
+
+
+def _new_map(crs: str, title: str | None, tiles: Any, attr: str | None) -> folium.Map:
+    on_earth = crs != "Simple"
+    page = OfflineMap(
+        tiles=None, crs=crs, control_scale=on_earth, zoom_control="topright", zoom_snap=0.25
+    )
+    figure: Any = page.get_root()
+    figure.header.add_child(Verbatim(f"<title>{inert(title or 'Flow map')}</title>"))
+    if isinstance(tiles, folium.TileLayer):
+        page.add_child(tiles)
+    elif tiles and on_earth:
+        # The street map is turned grey, or dark, so that it does not compete with the flows.
+        muted = "gb-muted" if tiles == "OpenStreetMap" else None
+        try:
+            layer = folium.TileLayer(tiles, attr=attr, name="Base map", class_name=muted)
+        except ValueError as error:
+            raise InputError(f"tiles {tiles!r}: {error}") from error
+        layer.overlay = True  # so that it can be switched off
+        layer.options["max_zoom"] = 30
+        page.add_child(layer)
+    return page
+
+
+def save_page(page: folium.Map, path: Path) -> None:
+    text = page_text(page)
+    with replacing(path) as draft:
+        draft.write_text(text, encoding="utf-8", errors="xmlcharrefreplace")

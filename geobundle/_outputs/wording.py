@@ -1,0 +1,79 @@
+"""Values and nodes as a reader sees them, in legends, labels and tooltips."""
+
+import math
+from collections.abc import Iterable
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from geobundle._errors import InputError
+from geobundle._flowmap import FlowMap
+
+_LONGEST_LABEL = 30
+
+
+def number_text(value: float) -> str:
+    """A measured amount: grouped thousands, and no more digits than a reader can use."""
+    if value == 0 or not math.isfinite(value):
+        return f"{value:g}"
+    if 1000 <= abs(value) < 1e15:
+        return f"{value:,.0f}"
+    return f"{value:.4g}"
+
+
+def value_text(value: Any) -> str:
+    """A cell of a table. Whole numbers stay as they are, since they may be years or codes."""
+    if pd.api.types.is_scalar(value) and pd.isna(value):
+        return ""
+    if isinstance(value, Real) and not isinstance(value, Integral):
+        return f"{float(value):.12g}"
+    if isinstance(value, pd.Timestamp) and value == value.normalize():
+        return value.date().isoformat()
+    return str(value)
+
+
+def shortened(text: str) -> str:
+    line = " ".join(text.split())
+    return line if len(line) <= _LONGEST_LABEL else line[: _LONGEST_LABEL - 1].rstrip() + "…"
+
+
+def column_of(frame: pd.DataFrame, name: Any, argument: str, table: str) -> pd.Series:
+    columns = [column for column in frame.columns if column != "geometry"]
+    if name not in columns:
+        raise InputError(
+            f"{argument}: the {table} have no column {name!r}; they have {_listed(columns)}"
+        )
+    return frame.iloc[:, list(frame.columns).index(name)]
+
+
+def _listed(names: Iterable[Any]) -> str:
+    return ", ".join(repr(name) for name in names)
+
+
+def node_ids(flow_map: FlowMap) -> list[str]:
+    return [value_text(value) for value in flow_map.nodes["id"]]
+
+
+def node_names(flow_map: FlowMap) -> list[str]:
+    """Each node's name, or its id where it has none."""
+    ids = node_ids(flow_map)
+    if flow_map.name_column is None:
+        return ids
+    names = flow_map.nodes[flow_map.name_column]
+    return [value_text(name).strip() or id_ for name, id_ in zip(names, ids, strict=True)]
+
+
+def node_labels(flow_map: FlowMap, column: Any = None) -> list[str]:
+    """What to write beside each node."""
+    if column is not None:
+        values = column_of(flow_map.nodes, column, "labels", "nodes")
+        return [shortened(value_text(value)) for value in values]
+    names, ids = node_names(flow_map), node_ids(flow_map)
+    if not names:
+        return names
+    # Long names would cover the map, and letter codes such as airports' are known to readers.
+    wordy = np.percentile([len(name) for name in names], 75) > 18
+    coded = np.mean([id_.isalpha() and len(id_) <= 5 for id_ in ids]) > 0.8
+    return [shortened(label) for label in (ids if wordy and coded else names)]

@@ -1,0 +1,80 @@
+"""A page in headless Chromium, cut off from every network."""
+
+import io
+import shutil
+from contextlib import contextmanager
+
+import numpy as np
+from PIL import Image
+
+_FIND_MAP = "window.map = window[document.querySelector('.folium-map').id]; null"
+_SETTLED = "!map._animatingZoom && !document.querySelector('canvas[aria-busy=true]')"
+
+
+def find_chromium():
+    return shutil.which("chromium") or shutil.which("chromium-browser")
+
+
+@contextmanager
+def launch_chromium():
+    from playwright.sync_api import sync_playwright
+
+    # No host name resolves, so not even the browser's own background requests leave the machine.
+    flags = ["--host-resolver-rules=MAP * ~NOTFOUND", "--no-proxy-server"]
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=flags)
+        try:
+            yield browser
+        finally:
+            browser.close()
+
+
+class MapPage:
+    def __init__(self, browser, path, width=1000, height=700, **options):
+        self.errors, self.blocked = [], []
+        self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
+        self.context.route(lambda url: not url.startswith("file:"), self._block)
+        self.page = self.context.new_page()
+        self.page.set_default_timeout(30_000)
+        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.page.goto(path.resolve().as_uri())
+        self.page.evaluate(_FIND_MAP)
+        self.settle()
+
+    def _block(self, route):
+        self.blocked.append(route.request)
+        route.abort()
+
+    def settle(self):
+        self.page.wait_for_function(_SETTLED)
+
+    def look_at(self, x, y, zoom):
+        self.page.evaluate(
+            "([x, y, zoom]) => void map.setView([y, x], zoom, {animate: false})", [x, y, zoom]
+        )
+        self.settle()
+
+    def pixel(self, x, y):
+        """Where a longitude and latitude are in the window."""
+        point = self.page.evaluate("([x, y]) => map.latLngToContainerPoint([y, x])", [x, y])
+        return point["x"], point["y"]
+
+    def point_at(self, x, y):
+        self.page.mouse.move(*self.pixel(x, y))
+        self.settle()
+
+    def click_at(self, x, y):
+        self.page.mouse.click(*self.pixel(x, y))
+        self.settle()
+
+    def text(self, selector):
+        return self.page.locator(selector).first.inner_text()
+
+    def picture(self):
+        """The window's pixels, without the controls."""
+        hidden = ".leaflet-control, .gb-tooltip { visibility: hidden }"
+        shot = self.page.screenshot(style=hidden)
+        return np.asarray(Image.open(io.BytesIO(shot)).convert("RGB")).astype(int)
+
+    def close(self):
+        self.context.close()
