@@ -2,7 +2,7 @@
 
 import os
 import shutil
-import tempfile
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,15 +12,18 @@ from geobundle._errors import OutputError
 
 def check_writable(path: str | os.PathLike[str], *, overwrite: bool) -> None:
     """Fail now if ``path`` could not be written later."""
-    target = Path(path).expanduser().resolve()
-    if target.is_dir():
-        raise OutputError(f"cannot write {path}: it is a folder")
-    if not target.parent.is_dir():
-        raise OutputError(f"cannot write {path}: there is no folder {target.parent}")
-    if target.exists() and not overwrite:
-        raise OutputError(f"{path} exists; replace it with overwrite=True or --overwrite")
-    if target.exists() and not os.access(target, os.W_OK):
-        raise OutputError(f"cannot write {path}: it is read-only")
+    try:
+        target = Path(path).expanduser().resolve()
+        if target.is_dir():
+            raise OutputError(f"cannot write {path}: it is a folder")
+        if not target.parent.is_dir():
+            raise OutputError(f"cannot write {path}: there is no folder {target.parent}")
+        if target.exists() and not overwrite:
+            raise OutputError(f"{path} exists; replace it with overwrite=True or --overwrite")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise OutputError(f"cannot write {path}: it is read-only")
+    except OSError as error:
+        raise OutputError(f"cannot write {path}: {error.strerror or error}") from error
     if not os.access(target.parent, os.W_OK):
         raise OutputError(f"cannot write {path}: the folder {target.parent} is read-only")
 
@@ -28,32 +31,31 @@ def check_writable(path: str | os.PathLike[str], *, overwrite: bool) -> None:
 @contextmanager
 def scratch_beside(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Yield an empty folder on the same disk as ``path``, and remove it afterwards."""
-    parent = Path(path).expanduser().resolve().parent
+    # Not tempfile's: on Windows, a file moved out of its private folder stays private.
+    folder = Path(path).expanduser().resolve().with_name(f".geobundle-{uuid.uuid4().hex[:12]}")
     try:
-        with tempfile.TemporaryDirectory(prefix=".geobundle-", dir=parent) as folder:
-            yield Path(folder)
+        folder.mkdir()
+        yield folder
     except OSError as error:
         raise OutputError(f"cannot write {path}: {error.strerror or error}") from error
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def move_into_place(draft: Path, path: str | os.PathLike[str]) -> None:
+    """Replace ``path`` in one step, keeping its permissions and any link that leads to it."""
+    target = Path(path).expanduser().resolve()
+    with draft.open("rb+") as file:
+        os.fsync(file.fileno())
+    if target.is_file():
+        shutil.copymode(target, draft)
+    draft.replace(target)
 
 
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
-    """Yield a temporary path with the name of ``path``, and move it into place on success.
-
-    Files written beside the temporary path, such as the parts of a Shapefile, move with it.
-    """
-    target = Path(path).expanduser().resolve()
+    """Yield a temporary path with the name of ``path``, and move it into place on success."""
     with scratch_beside(path) as folder:
         draft = folder / Path(path).name
         yield draft
-        sidecars = [
-            (part, target.with_name(part.name)) for part in folder.iterdir() if part != draft
-        ]
-        moves = [*sidecars, (draft, target)]
-        for part, place in moves:
-            with part.open("rb+") as file:
-                os.fsync(file.fileno())
-            if place.is_file():
-                shutil.copymode(place, part)
-        for part, place in moves:
-            part.replace(place)
+        move_into_place(draft, path)

@@ -1,0 +1,1 @@
+"""Flow maps as data files: GeoPackage, other vector formats and GeoTIFF."""

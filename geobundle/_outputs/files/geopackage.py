@@ -1,0 +1,139 @@
+"""A flow map as a styled GeoPackage that can be read back."""
+
+import sqlite3
+from pathlib import Path
+from typing import NamedTuple
+
+import geopandas
+import numpy as np
+import pandas as pd
+
+from geobundle._errors import OutputError
+from geobundle._flowmap import FlowMap
+from geobundle._outputs.atomic import check_writable
+from geobundle._outputs.files import database
+from geobundle._outputs.files.fields import Field, Names, to_fields
+from geobundle._outputs.files.lanes import lane_polygons
+from geobundle._outputs.files.manifest import (
+    FORMAT_VERSION,
+    TABLES,
+    VERSION_KEY,
+    Manifest,
+    to_metadata,
+)
+from geobundle._outputs.files.ogr import FLOW_COLUMNS, write_layer
+from geobundle._outputs.files.styles import qgis_styles
+
+_NODE_COLUMNS = ("id", "total_in", "total_out", "total_internal")
+_LINE_LAYERS = ("flows", "bundles")
+
+
+class _Layer(NamedTuple):
+    table: pd.DataFrame
+    fields: list[Field]
+    geometry: geopandas.GeoSeries
+
+
+def check_geopackage(path: Path, *, overwrite: bool) -> None:
+    """Layers may be added to a user's GeoPackage; replacing an earlier result needs leave."""
+    if not database.is_database(path):
+        check_writable(path, overwrite=overwrite)
+        return
+    check_writable(path, overwrite=True)
+    try:
+        with database.transaction(path) as db:
+            present, ours = database.tables(db), database.own_layers(db)
+    except sqlite3.Error as error:
+        raise OutputError(f"cannot write into {path}: {error}") from error
+    if "gpkg_contents" not in present:
+        raise OutputError(f"cannot write into {path}: it is a database but not a GeoPackage")
+    if theirs := sorted(present & set(TABLES.values()) - ours):
+        raise OutputError(
+            f"{path} has a layer named {theirs[0]!r} that geobundle did not write and will not "
+            "replace: rename that layer, or write to another file"
+        )
+    if ours and not overwrite:
+        raise OutputError(
+            f"{path} exists and holds a flow map; replace it with overwrite=True or --overwrite "
+            "(other layers are kept)"
+        )
+
+
+def write_geopackage(flow_map: FlowMap, path: Path, *, lanes: bool) -> None:
+    layers = _layers(flow_map, lanes)
+    links = _link_flows(flow_map, layers["flows"])
+    fields = {role: layer.fields for role, layer in layers.items()}
+    manifest = Manifest(
+        flow_map.report, fields, links, flow_map.weight_column, flow_map.name_column
+    )
+    styles = qgis_styles(flow_map, manifest)
+
+    with database.editing_copy(path) as draft:
+        kept: set[str] = set()
+        if draft.exists():
+            with database.transaction(draft) as db:
+                for table in database.own_layers(db):
+                    database.drop_layer(db, table)
+                kept = database.tables(db)
+        marker = {VERSION_KEY: str(FORMAT_VERSION)}
+        geometry_columns = {
+            role: _write(draft, role, layer, to_metadata(manifest) if role == "flows" else marker)
+            for role, layer in layers.items()
+        }
+        with database.transaction(draft) as db:
+            if kept - database.tables(db):  # GDAL starts afresh on a file that it cannot open
+                raise OutputError(f"cannot write into {path}: GDAL cannot open it for update")
+            for role, column in geometry_columns.items():
+                database.add_style(db, TABLES[role], column, styles[role])
+
+
+def _layers(flow_map: FlowMap, lanes: bool) -> dict[str, _Layer]:
+    # In the file, rows refer to each other by feature id, which outlives edits and deletions.
+    members = [[int(row) + 1 for row in rows] for rows in flow_map.bundles["flows"]]
+    frames = {
+        "flows": (flow_map.flows, FLOW_COLUMNS),
+        "nodes": (flow_map.nodes, _NODE_COLUMNS),
+        "bundles": (flow_map.bundles.assign(flows=list(map(str, members))), ()),
+        "zones": (flow_map.zones, ("id",)),
+        "barriers": (flow_map.barriers, ()),
+        "lanes": (lane_polygons(flow_map) if lanes else None, FLOW_COLUMNS),
+    }
+    return {
+        role: _Layer(*to_fields(frame, own), frame.geometry)
+        for role, (frame, own) in frames.items()
+        if frame is not None
+    }
+
+
+def _link_flows(flow_map: FlowMap, flows: _Layer) -> dict[str, str]:
+    """Add the fields that tie each flow to its nodes and its weight, and return their names."""
+    names, links = Names(flows.table.columns), {}
+    for end, rows in zip(("origin", "destination"), flow_map.ends.T, strict=True):
+        links[end] = names.claim(f"{end}_fid")
+        flows.table[links[end]] = pd.arrays.IntegerArray(rows.astype(np.int64) + 1, rows < 0)
+    if flow_map.weights is not None:
+        stored = {field.label: field.stored for field in flows.fields if not field.is_index}
+        name = stored.get(flow_map.weight_column)
+        if name is not None and flows.table[name].dtype.kind in "iuf":
+            return {**links, "weight": name}
+        links["weight"] = names.claim("weight_value")  # the column holds numbers as text
+        flows.table[links["weight"]] = flow_map.weights
+    return links
+
+
+def _write(draft: Path, role: str, layer: _Layer, metadata: dict[str, str]) -> str:
+    """Write one layer and return the name of its geometry column."""
+    names = Names(layer.table.columns)  # a user's fid or geom keeps its name; GDAL's gives way
+    options = {"FID": names.claim("fid"), "GEOMETRY_NAME": names.claim("geom")}
+    write_layer(
+        draft,
+        layer.table,
+        layer.geometry,
+        "LineString" if role in _LINE_LAYERS else "Polygon",
+        driver="GPKG",
+        layer=TABLES[role],
+        layer_metadata=metadata,
+        layer_options=options,
+        dataset_options={"VERSION": "1.2"},  # older QGIS warns about later versions
+    )
+    return options["GEOMETRY_NAME"]

@@ -1,0 +1,36 @@
+"""Writing one layer through GDAL."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+import geopandas
+import numpy as np
+import pandas as pd
+import pyogrio
+import shapely
+
+from geobundle._outputs.files.fields import Names
+
+GDAL_ERRORS = (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError)
+FLOW_COLUMNS = ("width", "status")  # the result's own, which keep their names in every format
+
+
+def write_layer(
+    path: Path, table: pd.DataFrame, geometry: geopandas.GeoSeries, kind: str, **options: Any
+) -> None:
+    """``kind`` is the layer's geometry type, which has to be known even if no row has one."""
+    shapes = geometry.to_numpy()
+    found = {shapely.GeometryType(i).name for i in np.unique(shapely.get_type_id(shapes))}
+    found.discard("MISSING")
+    if found - {kind.upper(), f"MULTI{kind.upper()}"}:
+        kind = "Unknown"
+    elif f"MULTI{kind.upper()}" in found:
+        kind = f"Multi{kind}"
+    column = Names(table.columns).claim("geometry")
+    frame = geopandas.GeoDataFrame(table.assign(**{column: geometry.array}), geometry=column)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "'crs' was not provided")
+        pyogrio.write_dataframe(
+            frame, path, geometry_type=kind, promote_to_multi=kind.startswith("Multi"), **options
+        )

@@ -1,0 +1,86 @@
+"""The pieces of a QGIS style document. Built as elements, so that users' text stays text."""
+
+from typing import Any
+from xml.etree.ElementTree import Element, tostring
+
+_EXPRESSION = 3  # QgsProperty.ExpressionBasedProperty
+
+
+def element(tag: str, *children: Element, **attributes: Any) -> Element:
+    node = Element(tag, {name.rstrip("_"): str(value) for name, value in attributes.items()})
+    node.extend(children)
+    return node
+
+
+def rgba(colour: str, alpha: int = 255) -> str:
+    return ",".join(map(str, [*bytes.fromhex(colour.removeprefix("#")), alpha]))
+
+
+def symbol(kind: str, name: str, *layers: Element) -> Element:
+    return element("symbol", *layers, type=kind, name=name, alpha=1, clip_to_extent=1)
+
+
+def symbol_layer(
+    kind: str, *children: Element, by_feature: dict[str, str] | None = None, **options: Any
+) -> Element:
+    """``by_feature`` maps a property to the expression that sets it for each feature."""
+    layer = element("layer", _options(options), *children, class_=kind, enabled=1, locked=0)
+    if by_feature:
+        layer.append(data_defined("data_defined_properties", by_feature))
+    return layer
+
+
+def data_defined(tag: str, expressions: dict[str, str]) -> Element:
+    properties = {
+        name: {"active": True, "expression": expression, "type": _EXPRESSION}
+        for name, expression in expressions.items()
+    }
+    return element(tag, _options({"name": "", "properties": properties, "type": "collection"}))
+
+
+def single_symbol(only: Element) -> Element:
+    return element("renderer-v2", element("symbols", only), type="singleSymbol")
+
+
+def graduated(field: str, classes: list[tuple[float, float, str, Element]]) -> Element:
+    """``classes`` are (lower, upper, label, symbol). Larger values are drawn on top."""
+    ranges = [
+        element("range", lower=low, upper=high, label=label, symbol=look.get("name"), render="true")
+        for low, high, label, look in classes
+    ]
+    clause = element("orderByClause", asc=1, nullsFirst=1)
+    clause.text = field
+    return element(
+        "renderer-v2",
+        element("ranges", *ranges),
+        element("symbols", *(look for *_, look in classes)),
+        element("orderby", clause),
+        type="graduatedSymbol",
+        attr=field,
+        graduatedMethod="GraduatedColor",
+        enableorderby=1,
+    )
+
+
+def document(renderer: Element, labeling: Element | None = None) -> str:
+    root = element(
+        "qgis",
+        renderer,
+        *([] if labeling is None else [labeling]),
+        version="3.22.0",
+        styleCategories="Symbology|Labeling|Rendering",
+        labelsEnabled=int(labeling is not None),
+        simplifyDrawingHints=0,  # simplified one by one, parallel lanes would touch
+    )
+    return "<!DOCTYPE qgis>\n" + tostring(root, encoding="unicode")
+
+
+def _options(values: dict[str, Any], **name: str) -> Element:
+    def option(key: str, value: Any) -> Element:
+        if isinstance(value, dict):
+            return _options(value, name=key)
+        if isinstance(value, bool):
+            return element("Option", name=key, type="bool", value=str(value).lower())
+        return element("Option", name=key, type="QString", value=value)
+
+    return element("Option", *(option(*item) for item in values.items()), type="Map", **name)

@@ -1,0 +1,104 @@
+"""Reading back a GeoPackage that geobundle wrote."""
+
+import json
+import os
+from pathlib import Path
+
+import geopandas
+import numpy as np
+import pandas as pd
+import pyogrio
+import shapely
+
+from geobundle._errors import InputError
+from geobundle._flowmap import FlowMap
+from geobundle._outputs.files.database import is_database
+from geobundle._outputs.files.fields import Field, from_fields
+from geobundle._outputs.files.manifest import TABLES, Manifest, from_metadata
+from geobundle._outputs.files.ogr import GDAL_ERRORS
+
+
+def read_flow_map(path: str | os.PathLike[str]) -> FlowMap:
+    path = Path(path).expanduser()
+    if not path.is_file():
+        raise InputError(f"there is no file {path}")
+    try:
+        if not is_database(path):
+            raise InputError(f"{path} is not a GeoPackage, the only format that can be read back")
+        present = set(pyogrio.list_layers(path)[:, 0])
+        if TABLES["flows"] not in present:
+            raise InputError(f"{path} holds no flow map: it has no layer named 'flows'")
+        metadata = pyogrio.read_info(path, layer=TABLES["flows"])["layer_metadata"]
+        manifest = from_metadata(metadata or {}, path)
+        for role in ("nodes", "bundles"):
+            if TABLES[role] not in present:
+                raise InputError(f"the layer {TABLES[role]!r} has been removed from {path}")
+        stored = {
+            role: _read_layer(path, TABLES[role])
+            for role in manifest.fields
+            if role != "lanes" and TABLES.get(role) in present
+        }
+        return _assemble(stored, manifest)
+    except (*GDAL_ERRORS, OSError) as error:
+        raise InputError(f"cannot read {path}: {error}") from error
+    except KeyError as error:
+        raise InputError(f"the field {error} has been removed from {path}") from error
+
+
+def _read_layer(path: Path, layer: str) -> tuple[pd.DataFrame, geopandas.GeoSeries]:
+    """The fields, indexed by feature id, and the geometry."""
+    meta, arrow = pyogrio.read_arrow(path, layer=layer, return_fids=True)
+    geometry = shapely.from_wkb(arrow[meta["geometry_name"]].to_numpy(zero_copy_only=False))
+    single = shapely.get_num_geometries(geometry) == 1  # a layer has one type, so all are Multi
+    geometry[single] = shapely.get_geometry(geometry[single], 0)
+    table = arrow.drop_columns(meta["geometry_name"]).to_pandas(integer_object_nulls=True)
+    return table.set_index(meta["fid_column"]), geopandas.GeoSeries(geometry, crs=meta["crs"])
+
+
+def _assemble(
+    stored: dict[str, tuple[pd.DataFrame, geopandas.GeoSeries]], manifest: Manifest
+) -> FlowMap:
+    flows, nodes, links = stored["flows"][0], stored["nodes"][0], manifest.links
+    ends = np.column_stack(
+        [nodes.index.get_indexer(flows[links[end]]) for end in ("origin", "destination")]
+    )
+    weights = None
+    if "weight" in links:
+        weights = flows[links["weight"]].astype("Float64").to_numpy(float, na_value=np.nan)
+    original = {field.stored for field in manifest.fields["flows"]}
+    for name in set(links.values()) - original:
+        del flows[name]
+
+    frames = {role: _frame(*layer, manifest.fields[role]) for role, layer in stored.items()}
+    for name in ("width", "status"):
+        if name not in frames["flows"]:
+            raise KeyError(name)
+    row_of = {fid: row for row, fid in enumerate(flows.index)}
+    frames["bundles"]["flows"] = pd.Series(
+        [
+            [row_of[fid] for fid in json.loads(fids or "[]") if fid in row_of]
+            for fids in frames["bundles"]["flows"]
+        ],
+        index=frames["bundles"].index,
+        dtype=object,
+    )
+    return FlowMap(
+        flows=frames["flows"],
+        nodes=frames["nodes"],
+        bundles=frames["bundles"],
+        zones=frames.get("zones"),
+        barriers=frames.get("barriers"),
+        report=manifest.report,
+        ends=ends,
+        weights=weights,
+        weight_column=manifest.weight_column,
+        name_column=manifest.name_column if manifest.name_column in frames["nodes"] else None,
+    )
+
+
+def _frame(
+    table: pd.DataFrame, geometry: geopandas.GeoSeries, fields: list[Field]
+) -> geopandas.GeoDataFrame:
+    frame = from_fields(table, fields)
+    frame["geometry"] = geometry.array
+    return geopandas.GeoDataFrame(frame, geometry="geometry")

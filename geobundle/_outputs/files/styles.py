@@ -1,0 +1,178 @@
+"""How each layer of the GeoPackage looks in QGIS."""
+
+import math
+from collections.abc import Callable
+from itertools import pairwise
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from geobundle._flowmap import FlowMap
+from geobundle._geo.projection import metres_per_unit
+from geobundle._outputs.files import qml
+from geobundle._outputs.files.database import quoted
+from geobundle._outputs.files.manifest import Manifest
+from geobundle._outputs.themes import THEMES
+from geobundle._outputs.wording import number_text
+
+_THEME = THEMES["light"]
+_THINNEST_MM = 0.1
+_ARROWS_FROM_MM = 1.2
+
+
+class _Ground(NamedTuple):
+    """The width field as QGIS is to measure it."""
+
+    width: str  # an expression
+    unit: str
+    widest: float
+
+
+def qgis_styles(flow_map: FlowMap, manifest: Manifest) -> dict[str, str]:
+    """A QML document for each kind of layer."""
+    ground = _ground(flow_map)
+    weight = manifest.links.get("weight")
+    drawn = ~flow_map.flows.geometry.isna().to_numpy()
+    breaks = [] if flow_map.weights is None else _class_breaks(flow_map.weights[drawn])
+    has_weight = weight in {field.stored for field in manifest.fields.get("lanes", [])}
+    return {
+        "flows": qml.document(_by_weight(weight, breaks, lambda *a: _lane(*a, ground))),
+        "lanes": qml.document(_by_weight(weight if has_weight else None, breaks, _filled)),
+        "nodes": qml.document(
+            _outlined(qml.rgba(_THEME.node), _THEME.node_edge, 0.2), _labels(flow_map, manifest)
+        ),
+        "bundles": qml.document(qml.single_symbol(_corridor(ground))),
+        # QGIS stacks the layers of a file as it sees fit, so nothing here may hide another.
+        "zones": qml.document(_outlined(qml.rgba(_THEME.faint_text, 18), _THEME.border, 0.2)),
+        "barriers": qml.document(_outlined(qml.rgba(_THEME.faint_text, 45), _THEME.border, 0.1)),
+    }
+
+
+def _ground(flow_map: FlowMap) -> _Ground:
+    crs, widest = flow_map.report.crs, flow_map.report.width
+    if crs is None or not crs.is_projected:
+        return _Ground('"width"', "MapUnit", widest)
+    metres = metres_per_unit(crs)
+    width = '"width"' if metres == 1 else f'"width" * {metres!r}'
+    return _Ground(width, "RenderMetersInMapUnits", widest * metres)
+
+
+def _class_breaks(weights: np.ndarray) -> list[float]:
+    """Round bounds, closer together at the low end, where most flows are."""
+    weights = weights[np.isfinite(weights)]
+    if not len(weights) or weights.min() == weights.max():
+        return []
+    low, high = float(weights.min()), float(weights.max())
+    middle = (np.median(weights[weights > low]) - low) / (high - low)
+    power = 3 if middle < 0.03 else 2 if middle < 0.25 else 1
+    steps = (high - low) * np.linspace(0, 1, len(_THEME.ramp) + 1)[1:-1] ** power
+    inner = {round(low + float(step), -math.floor(math.log10(step / 2))) for step in steps}
+    return [low, *sorted(bound for bound in inner if low < bound < high), high]
+
+
+def _by_weight(
+    field: str | None, breaks: list[float], look: Callable[[str, str], Element]
+) -> Element:
+    if field is None or not breaks:
+        return qml.single_symbol(look("0", _THEME.lane))
+    shades = np.linspace(len(_THEME.ramp) - 1, 0, len(breaks) - 1).round().astype(int)[::-1]
+    classes = [
+        (low, high, f"{number_text(low)} to {number_text(high)}", look(str(i), _THEME.ramp[shade]))
+        for i, ((low, high), shade) in enumerate(zip(pairwise(breaks), shades, strict=True))
+    ]
+    return qml.graduated(quoted(field), classes)
+
+
+def _stroke(colour: str, ground: _Ground, thinnest_mm: float) -> Element:
+    return qml.symbol_layer(
+        "SimpleLine",
+        line_color=colour,
+        line_width=ground.widest,
+        line_width_unit=ground.unit,
+        width_map_unit_scale=f"3x:0,0,1,{thinnest_mm},0,0",
+        capstyle="flat",
+        joinstyle="round",
+        by_feature={"outlineWidth": ground.width},
+    )
+
+
+def _lane(name: str, colour: str, ground: _Ground) -> Element:
+    """A line at its width on the ground, with chevrons once it is wide enough to hold them."""
+    chevron = qml.symbol_layer(
+        "SimpleMarker",
+        name="filled_arrowhead",
+        color=qml.rgba(_THEME.paper, 220),
+        outline_style="no",
+        size=0,
+        size_unit=ground.unit,
+        by_feature={"size": f"0.8 * {ground.width}"},
+    )
+    visible = f"{ground.width} * 1000 / @map_scale > {_ARROWS_FROM_MM}"
+    arrows = qml.symbol_layer(
+        "MarkerLine",
+        qml.symbol("marker", f"@{name}@1", chevron),
+        placement="interval",
+        interval=30,
+        interval_unit="MM",
+        offset_along_line=12,
+        offset_along_line_unit="MM",
+        rotate=1,
+        by_feature={} if ground.unit == "MapUnit" else {"enabled": visible},
+    )
+    return qml.symbol("line", name, _stroke(qml.rgba(colour), ground, _THINNEST_MM), arrows)
+
+
+def _corridor(ground: _Ground) -> Element:
+    return qml.symbol("line", "0", _stroke(qml.rgba(_THEME.faint_text, 20), ground, 0))
+
+
+def _filled(name: str, colour: str) -> Element:
+    fill = qml.symbol_layer("SimpleFill", color=qml.rgba(colour), outline_style="no")
+    return qml.symbol("fill", name, fill)
+
+
+def _outlined(fill: str, edge: str, edge_mm: float) -> Element:
+    layer = qml.symbol_layer(
+        "SimpleFill",
+        color=fill,
+        outline_color=qml.rgba(edge),
+        outline_width=edge_mm,
+        outline_width_unit="MM",
+        joinstyle="round",
+    )
+    return qml.single_symbol(qml.symbol("fill", "0", layer))
+
+
+def _labels(flow_map: FlowMap, manifest: Manifest) -> Element:
+    """Names beside the nodes. Where they collide, the busier node wins."""
+    stored = {f.label: quoted(f.stored) for f in manifest.fields["nodes"] if not f.is_index}
+    text = f'coalesce({stored.get(flow_map.name_column, "NULL")}, "id")'
+    totals = (flow_map.nodes["total_in"] + flow_map.nodes["total_out"]).to_numpy(float)
+    busiest = float(totals.max(initial=0)) or 1.0
+    priority = f'10 * sqrt(("total_in" + "total_out") / {busiest!r})'
+    halo = qml.element(
+        "text-buffer",
+        bufferDraw=1,
+        bufferSize=0.7,
+        bufferSizeUnits="MM",
+        bufferColor=qml.rgba(_THEME.paper),
+        bufferOpacity=0.85,
+    )
+    settings = qml.element(
+        "settings",
+        qml.element(
+            "text-style",
+            halo,
+            fieldName=text,
+            isExpression=1,
+            fontSize=8,
+            fontSizeUnit="Point",
+            textColor=qml.rgba(_THEME.text),
+            textOpacity=1,
+        ),
+        qml.element("placement", placement=8, dist=0.6, distUnits="MM"),  # 8: outside the polygon
+        qml.element("rendering", drawLabels=1, obstacle=1),
+        qml.data_defined("dd_properties", {"Priority": priority}),
+    )
+    return qml.element("labeling", settings, type="simple")
