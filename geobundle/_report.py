@@ -1,15 +1,46 @@
 """What a run chose and measured."""
 
+import textwrap
 from dataclasses import dataclass
 
 import pyproj
 
+from geobundle._geo.projection import unit_name
 from geobundle._settings import Settings
 
+_LABEL = 13
+_LINE = 100
 
-@dataclass(frozen=True, kw_only=True)
+
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Report:
-    """What a run chose and measured. Sizes are in units of the working CRS."""
+    """What a run chose and measured. Sizes are in units of the working CRS.
+
+    Attributes
+    ----------
+    crs
+        The working CRS; None for plain x and y.
+    footprint
+        What the nodes became: "point" (symbols), "polygon" or "hull".
+    width, separation
+        The widest lane, and the gap between lanes.
+    node_radius
+        The radius of the largest symbol where it has room; None if no node is a symbol.
+    strength, settings
+        As they were given.
+    status
+        The number of rows with each status that occurs.
+    cost
+        The terms of the routing cost before their weights: "ink", "length" and "capacity".
+    crossings
+        How often lanes cross inside hubs.
+    squeezed
+        Row positions in ``bundles`` where the lanes had to be narrowed to fit.
+    seconds
+        The time that each stage took.
+    notes
+        What was guessed, mended or left out, and why flows are unreachable.
+    """
 
     crs: pyproj.CRS | None
     footprint: str
@@ -24,3 +55,38 @@ class Report:
     squeezed: tuple[int, ...]
     seconds: dict[str, float]
     notes: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        unit = unit_name(self.crs)
+        footprint = self.footprint
+        if self.node_radius is not None:
+            footprint += f", radius up to {_number(self.node_radius)} {unit}"
+        stages = ", ".join(f"{stage} {took:.2f}" for stage, took in self.seconds.items())
+        rows = [
+            ("Flows", ", ".join(f"{count:,} {name}" for name, count in self.status.items())),
+            ("Working CRS", _crs_name(self.crs)),
+            ("Footprints", footprint),
+            ("Lanes", f"up to {_number(self.width)} {unit} wide, {_number(self.separation)} apart"),
+            ("Strength", f"{self.strength:g}"),
+            ("Cost", ", ".join(f"{term} {_number(size)}" for term, size in self.cost.items())),
+            ("Crossings", f"{self.crossings:,}"),
+            ("Squeezed", f"{len(self.squeezed):,} of the bundles" if self.squeezed else "nowhere"),
+            ("Seconds", f"{sum(self.seconds.values()):.2f} ({stages})"),
+            *(("Note", note) for note in self.notes),
+        ]
+        return "\n".join(
+            textwrap.fill(
+                text, _LINE, initial_indent=label.ljust(_LABEL), subsequent_indent=" " * _LABEL
+            )
+            for label, text in rows
+        )
+
+
+def _number(size: float) -> str:
+    return f"{size:,.0f}" if abs(size) >= 100 else f"{size:.3g}"
+
+
+def _crs_name(crs: pyproj.CRS | None) -> str:
+    if crs is None:
+        return "none (plain x and y)"
+    return crs.srs if crs.name == "unknown" else crs.name

@@ -1,0 +1,1 @@
+"""The geographic layer: a network becomes a planar problem, and its solution a flow map."""

@@ -1,0 +1,151 @@
+"""`bundle`, the one call that makes a flow map."""
+
+import os
+import warnings
+from collections.abc import Callable
+from typing import Any, Literal
+
+import geopandas
+import pandas as pd
+
+from geobundle._errors import GeobundleWarning, InputError
+from geobundle._geo.build import build_flow_map
+from geobundle._geo.options import Options, working_crs
+from geobundle._inputs.read import read_layer, read_network
+from geobundle._progress import reporting
+from geobundle._result import Result
+from geobundle._settings import Settings
+
+_Table = pd.DataFrame | str | os.PathLike[str]
+
+
+def bundle(
+    flows: _Table,
+    nodes: _Table | None = None,
+    *,
+    origin: str | None = None,
+    destination: str | None = None,
+    node_id: str | None = None,
+    weight: str | None = None,
+    width: float | None = None,
+    separation: float | None = None,
+    node_radius: float | None = None,
+    strength: float = 1.0,
+    crs: Any = None,
+    footprint: Literal["auto", "polygon", "hull", "point"] = "auto",
+    barriers: _Table | geopandas.GeoSeries | None = None,
+    cost: Any = None,
+    cost_limit: float | None = None,
+    top: int | None = None,
+    min_weight: float | None = None,
+    flows_layer: str | None = None,
+    nodes_layer: str | None = None,
+    barriers_layer: str | None = None,
+    progress: bool | Callable[[str, float], object] | None = False,
+    settings: Settings | None = None,
+) -> Result:
+    """Route flows round their nodes as ordered bundles, each flow in a lane of its own.
+
+    Parameters
+    ----------
+    flows : DataFrame, GeoDataFrame or path
+        One row a flow, with its ends as node ids, as coordinates or as a line; or a square matrix.
+    nodes : DataFrame, GeoDataFrame or path, optional
+        Points or polygons. Needed when the flows name their ends by id.
+    origin, destination : str, optional
+        The flows' columns that hold node ids. Found from the usual names when left out.
+    node_id : str, optional
+        The nodes' column that holds their ids. Found from the usual names, else the index.
+    weight : str, optional
+        The flows' column that lane widths are proportional to. Without it all lanes are equal.
+    width, separation, node_radius : float, optional
+        The widest lane, the gap between lanes and the radius of node symbols, in units of the
+        working CRS. Each is fitted to the data when left out; a fitted radius grows with a node's
+        traffic. Zero width and separation give overlapping lines.
+    strength : float, default 1
+        How hard to bundle, on a map of any size. 0 gives the shortest routes round the obstacles.
+    crs : optional
+        The projected CRS to work in, as anything that ``pyproj.CRS`` takes. By default the nodes'
+        own if it is projected, else a projection in metres that is fitted to the data.
+    footprint : {"auto", "polygon", "hull", "point"}, default "auto"
+        What a polygon node is on the map: its outline, its convex hull, or a symbol inside it.
+        "auto" gives symbols to zones that tile an area, and keeps the outlines of buildings.
+    barriers : GeoDataFrame, GeoSeries or path, optional
+        Polygons, in any CRS, that no flow may enter.
+    cost : path or open rasterio dataset, optional
+        A raster, in any CRS, whose first band multiplies the cost of length. Nodata is closed.
+    cost_limit : float, optional
+        Cells of ``cost`` with a value above this are closed too.
+    top : int, optional
+        Draw only this many flows, the largest by ``weight``.
+    min_weight : float, optional
+        Draw only flows whose ``weight`` is at least this.
+    flows_layer, nodes_layer, barriers_layer : str, optional
+        The layer or sheet to read from a file that has several.
+    progress : bool or callable, default False
+        True shows a bar. A callable gets the stage's name and the share of the work that is done;
+        an exception raised in it cancels the run and reaches the caller.
+    settings : Settings, optional
+        The routing method's own knobs.
+
+    Returns
+    -------
+    Result
+        Its ``flows`` have one row for each input row, in the nodes' CRS, with a ``status``.
+
+    Raises
+    ------
+    InputError
+        If an argument, file, column or row cannot be used.
+
+    Warns
+    -----
+    GeobundleWarning
+        Once if any rows could not be drawn, and if the nodes' CRS had to be assumed.
+
+    Examples
+    --------
+    >>> import geobundle, pandas
+    >>> nodes = pandas.DataFrame({"id": ["a", "b"], "lon": [2.35, 13.4], "lat": [48.9, 52.5]})
+    >>> flows = pandas.DataFrame({"origin": ["a", "b"], "destination": ["b", "a"], "n": [5, 2]})
+    >>> geobundle.bundle(flows, nodes, weight="n").report.status
+    {'routed': 2}
+    """
+    options = Options(
+        width=width,
+        separation=separation,
+        node_radius=node_radius,
+        strength=strength,
+        crs=working_crs(crs),
+        footprint=footprint,
+        cost_limit=cost_limit,
+        top=top,
+        min_weight=min_weight,
+        settings=Settings() if settings is None else settings,
+    )
+    if not (progress is None or isinstance(progress, bool) or callable(progress)):
+        raise InputError(f"progress must be True, False or a callable, not {progress!r}")
+    if cost is None and cost_limit is not None:
+        raise InputError("cost_limit closes cells of the cost raster, but no cost is given")
+    if barriers is None and barriers_layer is not None:
+        raise InputError("barriers_layer is given, but no barriers")
+
+    with reporting(progress) as stages:
+        with stages.stage("reading", 0.0):
+            network = read_network(
+                flows,
+                nodes,
+                origin=origin,
+                destination=destination,
+                node_id=node_id,
+                weight=weight,
+                flows_layer=flows_layer,
+                nodes_layer=nodes_layer,
+            )
+            if barriers is not None:
+                barriers = read_layer(barriers, role="barriers", layer=barriers_layer).geometry
+        flow_map, concerns = build_flow_map(network, barriers, cost, options, stages)
+        stages.tell("done", 1.0)
+    for concern in concerns:
+        warnings.warn(concern, GeobundleWarning, stacklevel=2)
+    return Result(flow_map)

@@ -1,0 +1,89 @@
+"""Lane widths, the gap between lanes and symbol radii, fitted to the data."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+_COVER = 0.22  # of the busy part of the map that lanes and their gaps may take
+_BUSY = 0.75  # the share of all lane area that lies in quieter places than "the busy part"
+_GAP = 0.7  # of the mean lane's width
+_CELLS_PER_FLOW = 6
+_SAMPLES = 30_000
+_WIDEST_LANE = 1 / 100  # of the map's extent
+_WIDEST_EQUAL_LANE = 1 / 250
+_LARGEST_SYMBOL = 1 / 70
+
+
+class Lanes(NamedTuple):
+    widths: np.ndarray  # one a flow
+    widest: float
+    separation: float
+
+
+def span_of(ends: np.ndarray) -> float:
+    """The longer side of the box round (flows, 2, 2) straight flows."""
+    return float(max(np.ptp(ends[..., 0]), np.ptp(ends[..., 1]))) if len(ends) else 0.0
+
+
+def lengths_of(ends: np.ndarray) -> np.ndarray:
+    return np.hypot(*(ends[:, 1] - ends[:, 0]).T)
+
+
+def fit_lanes(
+    ends: np.ndarray,
+    weights: np.ndarray,
+    width: float | None,
+    separation: float | None,
+    *,
+    room: float,
+    ceiling: float,
+) -> Lanes:
+    """Lanes as wide as their weights say, on a scale at which the bundles have room.
+
+    ``room`` is the share of the ground that is free to route over, and ``ceiling`` the widest lane
+    that suits the footprints.
+    """
+    if not len(ends):
+        return Lanes(np.empty(0), width or 0.0, separation or 0.0)
+    shares = weights / weights.max()
+    gap = _GAP * float(shares.mean())
+    if width is None:
+        span = span_of(ends)
+        width = min(
+            _COVER * room / _busy_cover(ends, shares + gap),
+            span * min(_WIDEST_LANE, _WIDEST_EQUAL_LANE / float(shares.mean())),
+            ceiling,
+        )
+        width = _rounded(width)
+    if separation is None:
+        separation = _rounded(width * gap)
+    return Lanes(width * shares, width, separation)
+
+
+def _busy_cover(ends: np.ndarray, pitches: np.ndarray) -> float:
+    """How many times over straight lanes of these widths cover the busy part of the map."""
+    lengths = lengths_of(ends)
+    filled = np.cumsum(lengths * pitches)
+    if filled[-1] == 0:
+        return 1e-300
+    # Evenly spread samples of lane area, counted in cells that suit the flows' length.
+    at = (np.arange(_SAMPLES) + 0.5) / _SAMPLES
+    flow = np.searchsorted(filled, at * filled[-1])
+    along = (np.arange(_SAMPLES) * 0.6180339887 % 1)[:, None]
+    xy = ends[flow, 0] * (1 - along) + ends[flow, 1] * along
+    cell = max(float(np.median(lengths)) / _CELLS_PER_FLOW, span_of(ends) / 200)
+    column, row = ((xy - xy.min(axis=0)) // cell).astype(np.int64).T
+    cells = row * (column.max() + 1) + column
+    crowd = np.quantile(np.bincount(cells)[cells], _BUSY)
+    return float(crowd * filled[-1] / _SAMPLES / cell**2)
+
+
+def largest_radius(ends: np.ndarray, node_count: int, widest: float) -> float:
+    """The symbol radius of the busiest node."""
+    span = span_of(ends)
+    return _rounded(max(span * min(_LARGEST_SYMBOL, 0.16 / np.sqrt(node_count)), 0.75 * widest))
+
+
+def _rounded(size: float) -> float:
+    """To three digits, which reads well and hides rounding in the input."""
+    return float(f"{size:.3g}")

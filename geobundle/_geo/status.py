@@ -1,0 +1,70 @@
+"""Which rows are drawn, and why the others are not."""
+
+import numpy as np
+
+from geobundle._errors import InputError
+from geobundle._geo.notes import counted, examples
+from geobundle._inputs.network import Network
+
+STATUSES = (
+    "routed",
+    "self_loop",
+    "same_place",
+    "missing_node",
+    "no_weight",
+    "filtered",
+    "unreachable",
+)
+ROUTED, SELF_LOOP, SAME_PLACE, MISSING_NODE, NO_WEIGHT, FILTERED, UNREACHABLE = range(7)
+
+_MEANINGS = {
+    SELF_LOOP: "from a node to itself",
+    SAME_PLACE: "both ends share a footprint",
+    MISSING_NODE: "an end is not among the nodes or has no position",
+    NO_WEIGHT: "the weight is zero or empty",
+    UNREACHABLE: "there is no way between the ends",
+}
+
+
+def triage(
+    network: Network, placed: np.ndarray, top: int | None, min_weight: float | None
+) -> np.ndarray:
+    """Each row's status as far as the tables alone decide it."""
+    status = np.full(len(network.ends), ROUTED)
+    weights = network.weights
+    if weights is None and (top is not None or min_weight is not None):
+        name = "top" if top is not None else "min_weight"
+        raise InputError(f"{name} keeps the largest flows, so it needs a weight column")
+    if weights is not None:
+        status[~(weights > 0)] = NO_WEIGHT
+    status[network.ends[:, 0] == network.ends[:, 1]] = SELF_LOOP
+    status[~np.append(placed, False)[network.ends].all(axis=1)] = MISSING_NODE
+    if weights is not None and min_weight is not None:
+        status[(status == ROUTED) & (weights < min_weight)] = FILTERED
+    if weights is not None and top is not None:
+        rows = np.flatnonzero(status == ROUTED)
+        status[rows[np.argsort(-weights[rows], kind="stable")[top:]]] = FILTERED
+    return status
+
+
+def status_counts(status: np.ndarray) -> dict[str, int]:
+    counts = np.bincount(status, minlength=len(STATUSES))
+    return {name: int(n) for name, n in zip(STATUSES, counts, strict=True) if n or name == "routed"}
+
+
+def name_rows(rows: np.ndarray, end_ids: np.ndarray) -> str:
+    return examples(f"{str(end_ids[row, 0])!r} to {str(end_ids[row, 1])!r}" for row in rows)
+
+
+def summary_warning(status: np.ndarray, end_ids: np.ndarray, reasons: list[str]) -> str | None:
+    """One message about all rows that could not be drawn. Those filtered on request are left out."""
+    clauses, total = [], 0
+    for code, meaning in _MEANINGS.items():
+        rows = np.flatnonzero(status == code)
+        if len(rows):
+            why = "; ".join(reasons) if code == UNREACHABLE and reasons else meaning
+            clauses.append(f"{len(rows):,} {STATUSES[code]} ({why}): {name_rows(rows, end_ids)}")
+            total += len(rows)
+    if not clauses:
+        return None
+    return f"{total:,} of {counted(len(status), 'row')} could not be drawn. " + "; ".join(clauses)
