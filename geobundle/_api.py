@@ -11,6 +11,7 @@ import pandas as pd
 from geobundle._errors import GeobundleWarning, InputError
 from geobundle._geo.build import build_flow_map
 from geobundle._geo.options import Options, working_crs
+from geobundle._geo.terrain import Layers
 from geobundle._inputs.read import read_layer, read_network
 from geobundle._progress import reporting
 from geobundle._result import Result
@@ -144,7 +145,8 @@ def bundle(
             )
             if barriers is not None:
                 barriers = read_layer(barriers, role="barriers", layer=barriers_layer).geometry
-        flow_map, concerns = build_flow_map(network, barriers, cost, options, stages)
+        layers = Layers(barriers, cost, options.cost_limit)
+        flow_map, concerns = build_flow_map(network, layers, options, stages)
         stages.tell("done", 1.0)
     for concern in concerns:
         warnings.warn(concern, GeobundleWarning, stacklevel=2)

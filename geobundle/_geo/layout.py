@@ -1,0 +1,95 @@
+"""The flows that can be drawn, on the plane, with their lanes and footprints sized."""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from geobundle._geo import wrap
+from geobundle._geo.footprints import Footprints, Sites, find_sites, make_footprints, size_discs
+from geobundle._geo.notes import Notes
+from geobundle._geo.options import Options
+from geobundle._geo.places import Places, clean_shapes, place_nodes
+from geobundle._geo.projection import projection_of
+from geobundle._geo.sizes import Lanes, fit_lanes, largest_radius, span_of
+from geobundle._geo.status import ROUTED, SAME_PLACE, triage
+from geobundle._geo.window import OVERHANG
+from geobundle._geo.zones import typical_size
+from geobundle._inputs.network import Network
+
+_ROOM_AMONG_BARRIERS = 0.5  # flows that would spread out are pressed together round capes
+_LANES_PER_OUTLINE = 12  # the widest lane fits this often across a typical footprint
+
+
+class Layout(NamedTuple):
+    places: Places
+    sites: Sites
+    footprints: Footprints
+    node_radius: float | None
+    status: np.ndarray  # of every row so far; the rest have one entry a flow to route
+    rows: np.ndarray
+    pairs: np.ndarray  # footprints
+    turns: np.ndarray  # periods by which each end is moved east for the short way round
+    weights: np.ndarray
+    lanes: Lanes
+    span: float
+
+    def unrolled(self, polygons: np.ndarray) -> wrap.Unrolled:
+        """The footprints, as they are now, with the copies that a world map needs."""
+        period = self.places.period
+        if period is None or not (self.turns.any() or self.span > period / 2):
+            return wrap.Unrolled(polygons, np.arange(len(polygons)), self.pairs)
+        return wrap.unroll(polygons, self.pairs, self.turns, period, OVERHANG * period)
+
+
+def lay_out(network: Network, options: Options, notes: Notes, *, has_barriers: bool) -> Layout:
+    shapes = clean_shapes(network.nodes, notes)
+    status = triage(network, ~shapely.is_missing(shapes), options.top, options.min_weight)
+    rows = np.flatnonzero(status == ROUTED)
+    places = place_nodes(shapes, network.nodes.crs, network.ends[rows], options.crs, notes)
+    sites = find_sites(places, network.ends[rows], options.footprint, options.node_radius, notes)
+    pairs = sites.host[network.ends[rows]]
+    apart = pairs[:, 0] != pairs[:, 1]
+    status[rows[~apart]] = SAME_PLACE
+    rows, pairs = rows[apart], pairs[apart]
+    weights = np.ones(len(rows)) if network.weights is None else network.weights[rows]
+
+    ends, turns = sites.xy[pairs], np.zeros_like(pairs)
+    if places.crs and places.period and span_of(ends) > places.period / 2:
+        used, compact = np.unique(pairs, return_inverse=True)
+        west = projection_of(places.crs).west
+        turns = wrap.turns_of(sites.xy[used, 0], compact.reshape(-1, 2), west, places.period)
+        ends[..., 0] += turns * places.period
+
+    room, ceiling = _room_for_lanes(sites, options) if options.width is None else (1.0, np.inf)
+    room *= _ROOM_AMONG_BARRIERS if has_barriers else 1
+    lanes = fit_lanes(ends, weights, options.width, options.separation, room=room, ceiling=ceiling)
+    radius, radii = None, np.empty(0)
+    if symbols := len(sites.disc_nodes):
+        radius = options.node_radius or largest_radius(ends, symbols, lanes.widest) or 1.0
+        traffic = np.bincount(pairs.ravel(), np.repeat(weights, 2), len(shapes))
+        fitted = options.node_radius is None
+        radii = size_discs(sites, traffic, radius, places.period, fitted=fitted)
+        if not fitted:
+            notes.about(
+                sites.disc_nodes[radii < radius], "Smaller than node_radius, for lack of room"
+            )
+    footprints = make_footprints(sites, radii)
+    pairs = footprints.of_node[pairs]
+    return Layout(
+        places, sites, footprints, radius, status, rows, pairs, turns, weights, lanes, span_of(ends)
+    )
+
+
+def _room_for_lanes(sites: Sites, options: Options) -> tuple[float, float]:
+    """The share of the ground that is free, and the widest lane that suits the footprints."""
+    outlines = sites.outlines[~shapely.is_missing(sites.outlines)]
+    if not len(outlines):
+        return 1.0, 1.5 * (options.node_radius or np.inf)
+    corners = shapely.bounds(outlines)[:, [0, 1, 0, 3, 2, 1, 2, 3]].reshape(-1, 2)
+    ground = shapely.convex_hull(
+        shapely.linestrings(np.vstack([corners, sites.xy[sites.host >= 0]]))
+    )
+    free = 1 - shapely.area(outlines).sum() / ground.area
+    # Outlines take room, and also gather the flows into the streets that are left.
+    return max(free**2, 0.05), typical_size(outlines) / _LANES_PER_OUTLINE

@@ -1,0 +1,127 @@
+"""Barriers and a cost raster together: the ground that the flows have to cross."""
+
+from contextlib import ExitStack
+from typing import Any, NamedTuple
+
+import geopandas
+import numpy as np
+import shapely
+
+from geobundle._core.problem import CostGrid
+from geobundle._geo.barriers import Land, barrier_polygons, find_waters, land_around, onto_plane
+from geobundle._geo.notes import Notes
+from geobundle._geo.outlines import cut_out
+from geobundle._geo.parts import no_geometries
+from geobundle._geo.places import Places
+from geobundle._geo.plane import from_plane
+from geobundle._geo.ports import dig_channels, radii_that_leave_straits_open
+from geobundle._geo.reproject import crop, reproject
+from geobundle._geo.window import Surroundings
+from geobundle._geo.wrap import Unrolled
+
+
+class Layers(NamedTuple):
+    """What the caller gave."""
+
+    barriers: geopandas.GeoSeries | None
+    cost: Any
+    cost_limit: float | None
+
+
+class Terrain(NamedTuple):
+    scale: np.ndarray  # by which each footprint must shrink so as not to plug a strait
+    landlocked: np.ndarray  # for each flow: an end lies deep inside a barrier
+    parted: np.ndarray  # for each flow: barriers lie all the way between its ends
+    land: np.ndarray = no_geometries()  # may still overlap the footprints
+    cost: CostGrid | None = None
+    shown: np.ndarray | None = None  # the barriers for a backdrop, in the nodes' CRS
+
+    def barriers_round(self, footprints: np.ndarray) -> np.ndarray:
+        return cut_out(self.land, footprints) if len(self.land) else self.land
+
+
+def open_terrain(layout: Unrolled) -> Terrain:
+    never = np.zeros(len(layout.pairs), dtype=bool)
+    return Terrain(np.ones(len(layout.footprints)), never, never)
+
+
+def survey(
+    layers: Layers,
+    places: Places,
+    layout: Unrolled,
+    radii: np.ndarray,
+    loads: np.ndarray,
+    nodes: np.ndarray,
+    notes: Notes,
+) -> Terrain:
+    """For each footprint, ``radii`` has its radius if it is a disc, ``loads`` the width of all its
+    lanes, and ``nodes`` its node.
+    """
+    used = layout.footprints[np.unique(layout.pairs)]
+    around = Surroundings(shapely.total_bounds(used), places.crs, places.period)
+    terrain, window = open_terrain(layout), around.window()
+    sources: list[Land] = []
+    with ExitStack() as stack:
+        if layers.barriers is not None:
+            polygons, crs = barrier_polygons(layers.barriers, places.nodes_crs, notes)
+            if len(polygons):
+                sources.append(lambda window: onto_plane(polygons, crs, window, around))
+        if layers.cost is not None:
+            from geobundle._geo.raster import CostRaster, open_raster
+
+            dataset = stack.enter_context(open_raster(layers.cost))
+            sites = shapely.get_coordinates(shapely.centroid(used))
+            raster = CostRaster(dataset, layers.cost_limit, around, places.nodes_crs, sites, notes)
+            if raster.closes_cells():
+                sources.append(raster.land)
+        if sources:
+            terrain, window = _among_barriers(sources, around, layout, radii, loads, nodes, notes)
+
+        shown = []
+        if layers.barriers is not None:
+            if crs is not None and places.crs is not None and crs != places.nodes_crs:
+                polygons = crop(polygons, crs, window, places.crs)
+            shown.append(reproject(polygons, crs, places.nodes_crs))
+        if layers.cost is not None:
+            terrain = terrain._replace(cost=raster.grid(window))
+            tolerance = 1e-5 * around.extent
+            shown.append(from_plane(raster.closed_cells, places.crs, places.nodes_crs, tolerance))
+    backdrop = np.concatenate(shown)
+    backdrop = backdrop[~shapely.is_missing(backdrop)]
+    return terrain._replace(shown=backdrop if len(backdrop) else None)
+
+
+def _among_barriers(
+    sources: list[Land],
+    around: Surroundings,
+    layout: Unrolled,
+    radii: np.ndarray,
+    loads: np.ndarray,
+    nodes: np.ndarray,
+    notes: Notes,
+) -> tuple[Terrain, np.ndarray]:
+    footprints, _, pairs = layout
+    is_disc = np.isfinite(radii)
+    ports = np.where(is_disc, shapely.centroid(footprints), footprints)
+    window, waters, access = find_waters(
+        lambda window: np.concatenate([land(window) for land in sources]), around, ports, pairs
+    )
+    served = access.waters[:, 0] >= 0
+    berths = np.column_stack([pairs[served].ravel(), access.waters[served].ravel()])
+    port, water = np.unique(berths, axis=0).T
+    sizes = np.where(is_disc, radii, np.sqrt(shapely.area(footprints)) / 2)
+    half_widths = np.clip(0.75 * loads, 0.2 * sizes, 0.7 * sizes)
+    channels, inland = dig_channels(ports[port], waters[water], half_widths[port])
+    notes.about(
+        np.unique(nodes[port[inland]]), "Inside a barrier, and joined to open ground nearby"
+    )
+    sea = shapely.union(
+        shapely.multipolygons(waters[np.unique(water)]), shapely.union_all(channels)
+    )
+
+    scale = np.ones(len(footprints))
+    scale[is_disc] = (
+        radii_that_leave_straits_open(ports[is_disc], radii[is_disc], sea) / radii[is_disc]
+    )
+    land = land_around(sea, window, around, footprints)
+    return Terrain(scale, access.landlocked, ~served & ~access.landlocked, land), window

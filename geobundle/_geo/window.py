@@ -1,0 +1,68 @@
+"""How much of the plane round the nodes is looked at for barriers and costs."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pyproj
+import shapely
+
+from geobundle._geo.projection import WGS84, metres_per_unit, projection_of, transform
+from geobundle._geo.reproject import reproject
+
+_MARGINS = (0.5, 2, 8, 32, 128, 512, 2048)  # of the nodes' extent
+_EDGE = 1e-3  # of the world's size, kept clear of the edge of what a CRS can show
+OVERHANG = 0.2  # of the period: how far past its ends a flow may go on a map that repeats
+
+
+class Surroundings(NamedTuple):
+    bounds: np.ndarray  # of the footprints that have flows
+    crs: pyproj.CRS | None
+    period: float | None
+
+    @property
+    def extent(self) -> float:
+        return float((self.bounds[2:] - self.bounds[:2]).max())
+
+    @property
+    def metres(self) -> float | None:
+        return metres_per_unit(self.crs) if self.crs and self.crs.is_projected else None
+
+    def window(self, margin: float = _MARGINS[0]) -> np.ndarray:
+        x = y = margin * self.extent
+        if self.period:
+            x, y = min(x, OVERHANG * self.period), min(y, self.period)
+        return self.bounds + np.array([-x, -y, x, y])
+
+    def windows(self) -> Iterator[tuple[np.ndarray, shapely.Geometry, shapely.Geometry]]:
+        """Ever larger windows, each with its part of the world and the rim that a larger one opens."""
+        for margin, following in zip(_MARGINS, (*_MARGINS[1:], _MARGINS[-1]), strict=True):
+            window = self.window(margin)
+            area = self._world_in(window)
+            yield np.array(area.bounds), area, self._world_in(self.window(following)) - area
+
+    def _world_in(self, window: np.ndarray) -> shapely.Geometry:
+        box = shapely.box(*window)
+        if self.crs is None or not self.crs.is_projected:
+            return box
+        world = _world(self.crs)
+        if self.period:
+            world = shapely.box(window[0], world.bounds[1], window[2], world.bounds[3])
+        if world.covers(box) or not world.intersects(shapely.box(*self.bounds)):
+            return box
+        return box & world
+
+
+def _world(crs: pyproj.CRS) -> shapely.Geometry:
+    """What the CRS can show, a little short of the edge at which barriers are clipped."""
+    projection = projection_of(crs)
+    if projection.azimuthal:
+        rim = shapely.get_coordinates(shapely.segmentize(projection.domain, 1.0))
+        world = shapely.convex_hull(shapely.multipoints(transform(rim, WGS84, crs)))
+    else:
+        inner = shapely.buffer(projection.domain, -1e-6, join_style="mitre")
+        world = reproject(np.array([inner]), WGS84, crs, 2000.0)[0]
+    if world is None or not np.isfinite(world.area):
+        return shapely.Polygon()
+    edge = _EDGE * np.sqrt(world.area)
+    return shapely.simplify(world, edge / 2).buffer(-edge, join_style="mitre")
