@@ -1,0 +1,1 @@
+"""Drawing lanes as straight runs joined by biarcs (paper, section 5.1)."""

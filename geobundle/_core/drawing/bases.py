@@ -1,0 +1,139 @@
+"""Bundle bases: where each bundle's straight run ends and the curves of a hub begin."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from geobundle._core.arrays import directions
+from geobundle._core.geometry import cross, dot, norm
+from geobundle._core.hubs.contacts import find_contacts
+from geobundle._core.hubs.ribbons import Ribbons
+from geobundle._core.jit import kernel
+from geobundle._core.ordering.order import Ordering
+from geobundle._core.scene import Scene
+from geobundle._core.skeleton import Links, Skeleton, next_ports, opposite, port_headings
+from geobundle._core.walls import HUB
+
+
+class Fit(NamedTuple):
+    """How each port's bundle is narrowed to keep it off the obstacles."""
+
+    shift: np.ndarray
+    squeeze: np.ndarray  # drawn width / wanted width
+    rounding: np.ndarray  # share of the desired hub radius that is allowed
+
+
+class Bases(NamedTuple):
+    """A lane y to the left of its bundle's middle meets port p at ``middle[p] + y * across[p]``."""
+
+    anchor: np.ndarray  # where the bundle's middle line starts, abreast of the vertex
+    middle: np.ndarray
+    across: np.ndarray
+    corner: np.ndarray  # at a node: where the bundle's middle is when its lanes turn inwards
+
+
+def fit_channels(scene: Scene, links: Links, ribbons: Ribbons) -> Fit:
+    """Slide each bundle away from walls that it overlaps; narrow it if it has one on each side."""
+    shift, half = ribbons.shift.copy(), ribbons.half.copy()
+    at_hub = (links.node[links.vertex] == HUB).reshape(-1, 2)
+    for narrow in (False, False, True, True):
+        contacts = find_contacts(
+            scene.obstacles.walls, links, Ribbons(shift, half, ribbons.taper), 0
+        )[0]
+        lack = np.maximum(contacts["need"] - 0.95 * contacts["room"], 0)
+        edges = np.flatnonzero(lack.any(axis=1))
+        at = contacts["at"][edges]
+        lever = np.stack([1 - at, at], axis=1)
+        push = lack[edges, None] * lever / (lever**2).sum(axis=1, keepdims=True)
+        push = np.where(at_hub[edges, :, None], push, 0)
+        from_right, from_left = push[..., :2].max(axis=2), push[..., 2:].max(axis=2)
+        ports = 2 * edges[:, None] + [0, 1]
+        shift[ports] += (from_right - from_left) * [0.5, -0.5]
+        if narrow:
+            half[ports] = np.maximum(half[ports] - (from_right + from_left) / 2, half[ports] / 2)
+    squeeze = np.divide(half, ribbons.half, out=np.ones(len(half)), where=ribbons.half > 0)
+    return Fit(shift, squeeze, np.ones(len(half)))
+
+
+def place_bases(
+    scene: Scene, skeleton: Skeleton, ordering: Ordering, ribbons: Ribbons, fit: Fit, mu: float
+) -> Bases:
+    links = skeleton.links
+    anchor = links.points[links.vertex] + 1j * port_headings(links) * fit.shift
+    length = np.abs(opposite(anchor) - anchor)
+    heading = directions(opposite(anchor) - anchor)
+    across, half = 1j * heading * fit.squeeze, ribbons.half * fit.squeeze
+    node = links.node[links.vertex]
+    at_hub = node == HUB
+
+    # A hub needs enough radius for the inner lanes of its turns, and desires more.
+    needed, desired = np.zeros((2, len(anchor)))
+    _measure_turns(
+        skeleton, ordering.offset, Bases(anchor, anchor, across, anchor), heading, needed, desired
+    )
+    desired += mu * 1.0 * 2 * half + np.minimum(12.0, 0.3 * length)
+    desired = np.maximum(desired, _to_part(links, anchor, heading, half))
+    taper = ribbons.taper * fit.squeeze
+    radius = (
+        scene.obstacles.outlines.radius[np.maximum(node, 0)]
+        * scene.obstacles.is_disc[np.maximum(node, 0)]
+    )
+    needed = np.where(at_hub, needed, np.maximum(taper, np.minimum(radius, 0.5 * length)))
+    desired = np.where(at_hub, desired, 1.5 * taper)
+    extra = np.maximum(desired - needed, 0.1 * needed + 1e-3 * length) * fit.rounding
+
+    # What is allowed is the length of the edge, which the two ends share.
+    both = needed + opposite(needed)
+    needed = needed * np.minimum(1, 0.9 * length / (both + 1e-300))
+    spare = 0.98 * length - needed - opposite(needed)
+    setback = needed + extra * np.minimum(1, spare / (extra + opposite(extra)))
+    corner = np.minimum(np.maximum(taper, 1e-3 * setback), 0.8 * setback)
+    return Bases(anchor, anchor + setback * heading, across, anchor + corner * heading)
+
+
+def _to_part(links: Links, anchor: np.ndarray, heading: np.ndarray, half: np.ndarray) -> np.ndarray:
+    """How far each bundle must run to be clear of its neighbours at the hub."""
+    left = next_ports(links)
+    right = np.empty_like(left)
+    right[left] = np.arange(len(left))
+    run = np.zeros(len(left))
+    for other, side in ((left, -1), (right, 1)):
+        turn = heading / heading[other]
+        aside = side * ((anchor - anchor[other]) / heading[other]).imag
+        opening = side * turn.imag
+        distance = (half[other] + half * np.abs(turn.real) - aside) / np.maximum(opening, 0.1)
+        # The narrower one runs the whole way; a trunk does not wait for a thin branch.
+        limit = (
+            3.0
+            * (half + half[other])
+            * np.minimum(1, 2 * half / (half[other] + 1e-300) + (half < half[other]))
+        )
+        run = np.maximum(
+            run, np.where((opening > 0) & (turn.real > -0.2), np.minimum(distance, limit), 0)
+        )
+    return run
+
+
+@kernel
+def _measure_turns(
+    skeleton: Skeleton,
+    offset: np.ndarray,
+    anchors: Bases,
+    heading: np.ndarray,
+    needed: np.ndarray,
+    desired: np.ndarray,
+) -> None:
+    for step in skeleton.passages:
+        entry, exit_ = skeleton.leaving[step - 1] ^ 1, skeleton.leaving[step]
+        jump = anchors.middle[exit_] + offset[step] * anchors.across[exit_]
+        jump -= anchors.middle[entry] - offset[step - 1] * anchors.across[entry]
+        forward, bend = heading[exit_] - heading[entry], heading[exit_] + heading[entry]
+        size = max(norm(forward), 0.2)
+        side = abs(cross(forward, jump)) / size
+        band = skeleton.strand_width[skeleton.strand[step]] * norm(anchors.across[entry])
+        mitre = (0.5 * band * norm(bend) - dot(forward, jump) / size) / size
+        # In a real turn a sidestep only moves the corner; on the straight it takes an S-bend.
+        sidestep = side / max(norm(bend), 0.6)
+        for port in (entry, exit_):
+            needed[port] = max(needed[port], mitre)
+            desired[port] = max(desired[port], mitre + sidestep)

@@ -1,0 +1,76 @@
+"""Assembling the routing graph."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from geobundle._core.arrays import directions, group_by, number_pairs
+from geobundle._core.graph.capacity import gaps_crossed
+from geobundle._core.graph.cones import cone_edges
+from geobundle._core.graph.waypoints import place_waypoints
+from geobundle._core.scene import Scene
+from geobundle._core.terrain import travels
+from geobundle._core.walls import HUB, are_clear
+
+_SPACING = 40.0
+_SPACING_ON_TERRAIN = 14.0  # close enough to follow a valley
+
+ARC = np.dtype([("head", "i4"), ("edge", "i4"), ("travel", "f8"), ("heading", "c8")], align=True)
+
+
+class Graph(NamedTuple):
+    """Each edge is two arcs; those that leave vertex v are ``arcs[first[v]:first[v + 1]]``."""
+
+    points: np.ndarray
+    node: np.ndarray  # the footprint that a vertex is the centre of, or HUB
+    edges: np.ndarray  # (n, 2) vertices
+    length: np.ndarray  # of each edge
+    travel: np.ndarray  # its length, weighted by the cost of the ground
+    first: np.ndarray
+    arcs: np.ndarray
+    first_gap: np.ndarray  # edge e crosses gaps[first_gap[e]:first_gap[e + 1]]
+    gaps: np.ndarray
+    cheapest: float  # the least travel per unit of length
+
+
+def routing_graph(scene: Scene, cone_angle: float) -> Graph:
+    """The graph on which flows are first routed. Vertex i is the centre of footprint i."""
+    spacing = _SPACING if scene.terrain.values.size == 1 else _SPACING_ON_TERRAIN
+    waypoints = place_waypoints(scene.obstacles, scene.mesh, spacing, cone_angle)
+    centres = scene.obstacles.outlines.centres
+    points = np.concatenate([centres, waypoints.points])
+    node = np.concatenate([np.arange(len(centres)), np.full(len(waypoints.points), HUB)])
+    threads = waypoints.threads + len(centres)
+    return visibility_graph(scene, points, node, threads, scene.strands.nodes, cone_angle)
+
+
+def visibility_graph(
+    scene: Scene,
+    points: np.ndarray,
+    node: np.ndarray,
+    known: np.ndarray,
+    ends: np.ndarray,
+    cone_angle: float,
+) -> Graph:
+    """The ``known`` edges, the cone edges, and a straight edge between any ends in plain sight."""
+    walls = scene.obstacles.walls
+    direct = ends[are_clear(walls, points, node, ends)]
+    cones = cone_edges(walls, points, node, cone_angle, scene.margin)
+    return assemble(scene, points, node, np.concatenate([known, cones, direct]))
+
+
+def assemble(scene: Scene, points: np.ndarray, node: np.ndarray, edges: np.ndarray) -> Graph:
+    """A graph of these edges, numbered in order of first appearance."""
+    edges = edges[edges[:, 0] != edges[:, 1]]
+    edges = number_pairs(edges[:, 0], edges[:, 1], len(points))[0]
+    a, b = points[edges[:, 0]], points[edges[:, 1]]
+    length, travel = np.abs(b - a), travels(scene.terrain, a, b)
+    first, port = group_by(edges.ravel(), len(points))
+    arcs = np.empty(len(port), dtype=ARC)
+    arcs["head"], arcs["edge"] = edges.ravel()[port ^ 1], port >> 1
+    arcs["travel"] = travel[port >> 1]
+    arcs["heading"] = directions(b - a)[port >> 1] * (1 - 2 * (port & 1))
+    cheapest = float(scene.terrain.values.min())
+    return Graph(
+        points, node, edges, length, travel, first, arcs, *gaps_crossed(scene.gaps, a, b), cheapest
+    )

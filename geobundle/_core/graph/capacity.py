@@ -1,0 +1,63 @@
+"""Capacity segments: the gaps between obstacles, and how much width each has room for."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from geobundle._core.arrays import collect_pairs, directions, starts
+from geobundle._core.geometry import crosses
+from geobundle._core.graph.triangulation import Mesh
+from geobundle._core.grid import Grid, build_grid, nearby
+from geobundle._core.jit import kernel
+
+
+class Gaps(NamedTuple):
+    grid: Grid
+    capacity: np.ndarray
+
+
+def span_ends(mesh: Mesh) -> tuple[np.ndarray, np.ndarray]:
+    """Each span from obstacle's edge to obstacle's edge."""
+    a, b = mesh.points[mesh.spans.T]
+    along = directions(b - a)
+    return a + along * mesh.radius[mesh.spans[:, 0]], b - along * mesh.radius[mesh.spans[:, 1]]
+
+
+def find_gaps(mesh: Mesh, most_width: float) -> Gaps:
+    """The gaps that ``most_width``, the width of all flows together, could overfill."""
+    before, after = np.arange(len(mesh.points)), np.arange(len(mesh.points))
+    after[mesh.sides[:, 0]], before[mesh.sides[:, 1]] = mesh.sides[:, 1], mesh.sides[:, 0]
+
+    def reach(tip: np.ndarray, corner: np.ndarray) -> np.ndarray:
+        """Distance from one end of a span to the two sides that meet at its other end."""
+        offset = mesh.points[tip] - mesh.points[corner]
+        along = mesh.points[np.stack([before[corner], after[corner]])] - mesh.points[corner]
+        at = (offset * along.conj()).real / np.maximum(np.abs(along) ** 2, 1e-300)
+        return np.abs(offset - np.clip(at, 0, 1) * along).min(axis=0)
+
+    i, j = mesh.spans.T
+    capacity = (reach(i, j) + reach(j, i)) / 2 - mesh.radius[i] - mesh.radius[j]
+    cuts_a_corner = (after[i] == before[j]) | (before[i] == after[j])
+    keep = ~mesh.is_frame[i] & ~mesh.is_frame[j] & ~cuts_a_corner & (capacity < most_width)
+    a, b = span_ends(mesh)
+    return Gaps(build_grid(a[keep], b[keep], np.zeros(keep.sum())), np.maximum(capacity[keep], 0))
+
+
+def gaps_crossed(gaps: Gaps, a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Segment i, from a[i] to b[i], crosses ``crossed[first[i]:first[i + 1]]``."""
+    listed = collect_pairs(lambda out: _list_crossings(gaps.grid, a, b, out), 5 * len(a))
+    return starts(np.bincount(listed[:, 0], minlength=len(a))), listed[:, 1].copy()
+
+
+@kernel
+def _list_crossings(grid: Grid, a: np.ndarray, b: np.ndarray, out: np.ndarray) -> int:
+    count = 0
+    for segment in range(len(a)):
+        for index in range(nearby(grid, a[segment], b[segment], 0.0)):
+            gap = grid.found[index]
+            if crosses(a[segment], b[segment], grid.ends[gap, 0], grid.ends[gap, 1]):
+                if count < len(out):
+                    out[count, 0] = segment
+                    out[count, 1] = gap
+                count += 1
+    return count

@@ -1,0 +1,125 @@
+"""Where routes may bend: round each obstacle, in the middle of each gap, and on open ground."""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from geobundle._core.arrays import directions
+from geobundle._core.geometry import approach, dot, norm
+from geobundle._core.graph.capacity import span_ends
+from geobundle._core.graph.obstacles import Obstacles
+from geobundle._core.graph.triangulation import Mesh
+from geobundle._core.grid import Grid, build_grid, nearby
+from geobundle._core.jit import kernel
+from geobundle._core.walls import HUB, TOUCHING, Walls, are_clear, clearances
+
+_MOST_LATTICE_POINTS = 12_000
+
+
+class Waypoints(NamedTuple):
+    points: np.ndarray
+    threads: np.ndarray  # (n, 2) edges that lead through every passage, however narrow
+
+
+def place_waypoints(
+    obstacles: Obstacles, mesh: Mesh, spacing: float, cone_angle: float
+) -> Waypoints:
+    """``spacing`` is the distance between waypoints on open ground."""
+    a, b = span_ends(mesh)
+    around = _boundary_points(obstacles.walls, mesh, spacing / 2, cone_angle)
+    points = np.concatenate([(a + b) / 2, around, _lattice(obstacles, spacing)])
+    node, index = np.full(len(points), HUB), np.arange(len(points))
+    room = clearances(obstacles.walls, points, node, np.column_stack([index, index]), spacing * 0.7)
+    room[shapely.intersects_xy(obstacles.solid, points.real, points.imag)] = 0
+
+    # The roomiest points stand in for those near them, so density follows the obstacles'.
+    stand_in = np.full(len(points), -1)
+    order = np.argsort(-room.round(9), kind="stable")
+    grid = build_grid(points, points, np.zeros(len(points)))
+    _thin(grid, order[room[order] > TOUCHING], room * 0.99, stand_in)
+
+    threads = _threads(obstacles, mesh, points, stand_in)
+    keep = stand_in == index
+    keep[threads] = True
+    return Waypoints(points[keep], (np.cumsum(keep) - 1)[threads])
+
+
+def _boundary_points(walls: Walls, mesh: Mesh, reach: float, cone_angle: float) -> np.ndarray:
+    """Corners of the padded obstacles: each grows until it meets a neighbour's, so none overlap."""
+    discs = np.flatnonzero(mesh.radius)
+    count = round(2 * np.pi / cone_angle)
+    spokes = np.tile(np.exp(2j * np.pi * (np.arange(count) + 0.25) / count), len(discs))
+    rim = np.repeat(mesh.points[discs], count) + spokes * np.repeat(mesh.radius[discs], count)
+
+    a, b = mesh.points[mesh.sides.T]
+    outward = -1j * directions(b - a)
+    leaving = np.zeros(len(mesh.points), dtype=complex)
+    leaving[mesh.sides[:, 0]] = outward
+    next_outward = leaving[mesh.sides[:, 1]]
+    convex = (outward.conj() * next_outward).imag > 0
+    bisectors = directions(outward + next_outward)[convex]
+
+    base = np.concatenate([rim, (a + b) / 2, b[convex]])
+    normal = np.concatenate([spokes, outward, bisectors])
+    padding = np.full(len(base), float(reach))
+    _grow(walls.grid, base, normal, padding)
+    return base + normal * padding * 0.9
+
+
+def _lattice(obstacles: Obstacles, spacing: float) -> np.ndarray:
+    ends = obstacles.walls.grid.ends
+    x, y = ends.real, ends.imag
+    width, height = np.ptp(x) + 4 * spacing, np.ptp(y) + 4 * spacing
+    step = max(spacing, np.sqrt(width * height / _MOST_LATTICE_POINTS))
+    row, column = np.mgrid[: int(height / step / 0.866) + 1, : int(width / step) + 1]
+    corner = complex(x.min() - 2 * spacing, y.min() - 2 * spacing)
+    return (corner + step * (column + row % 2 / 2 + 0.866j * row)).ravel()
+
+
+def _threads(
+    obstacles: Obstacles, mesh: Mesh, points: np.ndarray, stand_in: np.ndarray
+) -> np.ndarray:
+    """Join the middles of each triangle's spans: through their stand-ins wherever that is clear."""
+    links = np.column_stack([mesh.triangles.ravel(), np.roll(mesh.triangles, 1, axis=1).ravel()])
+    links = links[(links >= 0).all(axis=1)]
+    links = links[(stand_in[links] >= 0).all(axis=1)]
+    node = np.full(len(points), HUB)
+    direct = are_clear(obstacles.walls, points, node, stand_in[links])
+    hard = links[~direct]
+    hard = hard[are_clear(obstacles.walls, points, node, hard)]
+    ties = np.column_stack([hard.ravel(), stand_in[hard.ravel()]])
+    return np.concatenate([stand_in[links[direct]], hard, ties])
+
+
+@kernel
+def _grow(walls: Grid, base: np.ndarray, normal: np.ndarray, padding: np.ndarray) -> None:
+    """Shrink each padding to the radius of the largest empty circle that touches its base."""
+    for index in range(len(base)):
+        start, outward, size = base[index], normal[index], padding[index]
+        size = min(size, 4 / walls.cells.per_unit)
+        centre = start + size * outward
+        for slot in range(nearby(walls, centre, centre, size)):
+            wall = walls.found[slot]
+            for _ in range(4):
+                centre = start + size * outward
+                apart = approach(centre, centre, walls.ends[wall, 0], walls.ends[wall, 1])[1]
+                if norm(apart) - walls.radius[wall] >= 0.99 * size:
+                    break
+                offset, radius = centre - apart - start, walls.radius[wall]
+                lean = 2 * (dot(offset, outward) + radius)
+                size = min(size, max(0.0, dot(offset, offset) - radius**2) / (lean + 1e-300))
+        padding[index] = max(size, 0.0)
+
+
+@kernel
+def _thin(grid: Grid, order: np.ndarray, room: np.ndarray, stand_in: np.ndarray) -> None:
+    for index in order:
+        point, nearest = grid.ends[index, 0], room[index]
+        stand_in[index] = index
+        for slot in range(nearby(grid, point, point, nearest)):
+            other = grid.found[slot]
+            if other != index and stand_in[other] == other:
+                distance = norm(grid.ends[other, 0] - point)
+                if distance < nearest:
+                    nearest, stand_in[index] = distance, other

@@ -1,0 +1,89 @@
+"""Joining bundles that run side by side, so that their lanes are ordered instead of overlapping."""
+
+import numpy as np
+
+from geobundle._core.arrays import collect_pairs, directions
+from geobundle._core.geometry import dot, foot, norm, unit
+from geobundle._core.grid import Grid, build_grid, nearby
+from geobundle._core.hubs.edits import Editor, bend_edges, first_come
+from geobundle._core.jit import kernel
+from geobundle._core.skeleton import Links, Skeleton, next_ports, port_vectors
+from geobundle._core.walls import HUB
+
+
+def zip_forks(editor: Editor, skeleton: Skeleton) -> Skeleton:
+    """Let two bundles that leave a vertex at a narrow angle set out as one."""
+    links = skeleton.links
+    vectors, left = port_vectors(links), next_ports(links)
+    angle = np.angle(vectors[left] / vectors)
+    right = np.flatnonzero((angle >= 0) & (angle < np.pi / 2) & (left != np.arange(len(left))))
+    ports, angle = np.column_stack([right, left[right]]), angle[right]
+    edges, apex = ports >> 1, links.points[links.vertex[right]]
+    pull, width = links.pull[edges], links.width[edges].sum(axis=1)
+
+    run = 0.45 * np.abs(vectors[ports]).min(axis=1)
+    fork = apex + run * directions((directions(vectors[ports]) * (editor.ink + pull)).sum(axis=1))
+    gain = -editor.price(apex, fork, pull.sum(axis=1))
+    for side in (0, 1):
+        far = apex + vectors[ports[:, side]]
+        gain += editor.price(apex, far, pull[:, side]) - editor.price(fork, far, pull[:, side])
+    at_node = links.node[links.vertex[right]] != HUB
+    overlap = width / 2 > run * angle * np.where(at_node, 1.0, 2.5)
+    # Many narrow bundles enter a node better than one wide one.
+    radius = editor.scene.obstacles.outlines.radius[np.maximum(links.node[links.vertex[right]], 0)]
+    fits = ~at_node | (width < 3.0 * radius)
+    tried = np.flatnonzero(
+        (((gain > 0) & fits) | overlap) & (run > 1.2 * editor.hub_room(width) + at_node * radius)
+    )
+
+    points = np.concatenate([links.points, fork])
+    via = len(links.points) + np.arange(len(fork))
+    for side in (0, 1):
+        tried = tried[editor.can_bend(links, points, edges[tried, side], via[tried])]
+    chosen = tried[first_come(edges[tried], -angle[tried])]
+    return bend_edges(skeleton, points, edges[chosen].ravel(), np.repeat(via[chosen], 2))
+
+
+def join_neighbours(editor: Editor, skeleton: Skeleton) -> Skeleton:
+    """Lead a bundle through the hub of another that it brushes past."""
+    links = skeleton.links
+    a, b = links.points[links.vertex[::2]], links.points[links.vertex[1::2]]
+    grid = build_grid(a, b, links.width / 2 + 0.5 * editor.scene.margin)
+    edge, hub = collect_pairs(
+        lambda out: _list_brushes(links, grid, np.cos(np.radians(22.0)), out), len(a)
+    ).T
+    safe = editor.can_bend(links, links.points, edge, hub)
+    edge, hub = edge[safe], hub[safe]
+    at = links.points[hub]
+    detour = np.abs(at - a[edge]) + np.abs(b[edge] - at) - np.abs(b[edge] - a[edge])
+    chosen = first_come(np.column_stack([edge, len(a) + hub]), -detour)
+    return bend_edges(skeleton, links.points, edge[chosen], hub[chosen])
+
+
+@kernel
+def _list_brushes(links: Links, edges: Grid, parallel: float, out: np.ndarray) -> int:
+    """(edge, hub) wherever a bundle of the hub touches the edge's and runs nearly the same way."""
+    count = 0
+    for hub in range(len(links.points)):
+        if links.node[hub] != HUB:
+            continue
+        at, widest = links.points[hub], 0.0
+        for index in range(links.first[hub], links.first[hub + 1]):
+            widest = max(widest, links.width[links.ports[index] >> 1])
+        for slot in range(nearby(edges, at, at, widest / 2)):
+            edge = edges.found[slot]
+            a, b = edges.ends[edge, 0], edges.ends[edge, 1]
+            along = foot(at, a, b)
+            if along <= 0.001 or along >= 0.999:
+                continue
+            apart = norm(a + along * (b - a) - at) - edges.radius[edge]
+            for index in range(links.first[hub], links.first[hub + 1]):
+                port = links.ports[index]
+                if apart < links.width[port >> 1] / 2:
+                    heading = unit(links.points[links.vertex[port ^ 1]] - at)
+                    if abs(dot(heading, unit(b - a))) > parallel:
+                        if count < len(out):
+                            out[count, 0], out[count, 1] = edge, hub
+                        count += 1
+                        break
+    return count

@@ -1,0 +1,26 @@
+"""Adding a hub where an obstacle presses on the middle of a bundle, so that it can bend there."""
+
+import numpy as np
+
+from geobundle._core.hubs.contacts import find_contacts
+from geobundle._core.hubs.edits import Editor, bend_edges
+from geobundle._core.hubs.ribbons import Ribbons
+from geobundle._core.skeleton import Skeleton
+
+
+def split_pressed(editor: Editor, skeleton: Skeleton, ribbons: Ribbons) -> Skeleton:
+    links, margin = skeleton.links, editor.scene.margin
+    contacts = find_contacts(editor.scene.obstacles.walls, links, ribbons, margin)[0]
+    a, b = links.points[links.vertex[::2]], links.points[links.vertex[1::2]]
+    length, least = np.abs(b - a), 1.2 * editor.hub_room(links.width)
+    lack = contacts["need"] + 0.3 * margin - contacts["room"]
+    worst = np.arange(len(a)), lack.argmax(axis=1)
+    edges = np.flatnonzero((lack[worst] > 0) & (length > 2.5 * least))
+
+    # Pressed close to an end, the bundle gets a hub a little way off, where it can widen again.
+    inset = least[edges] / length[edges]
+    at = np.clip(contacts["at"][worst][edges], inset, 1 - inset)
+    points = np.concatenate([links.points, a[edges] + at * (b - a)[edges]])
+    via = len(links.points) + np.arange(len(edges))
+    safe = editor.can_bend(links, points, edges, via)
+    return bend_edges(skeleton, points, edges[safe], via[safe])

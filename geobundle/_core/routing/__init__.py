@@ -1,0 +1,1 @@
+"""Routing flows by their additional cost (paper, section 4.3)."""

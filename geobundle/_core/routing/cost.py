@@ -1,0 +1,60 @@
+"""The routing cost: ink, normalised length and overfilled gaps."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from geobundle._core.graph.build import Graph
+from geobundle._core.jit import helper, inline
+
+
+class Prices(NamedTuple):
+    ink: float  # per unit of new corridor
+    length: float  # per straight distance travelled
+    overflow: float  # per unit of width by which a gap is overfilled
+    turn: float = 0.0  # for a right angle
+    shared_ink: float = 0.0  # a newcomer pays this part of its even share of a used corridor
+    haste: float = 1.0  # weight of the search's estimate; 1 finds the cheapest route exactly
+
+
+class Traffic(NamedTuple):
+    """What the routes laid so far take up."""
+
+    users: np.ndarray  # routes on each edge
+    ink: np.ndarray  # what one more route pays for each edge
+    load: np.ndarray  # width through each gap
+    capacity: np.ndarray
+
+
+def no_traffic(graph: Graph, capacity: np.ndarray, prices: Prices) -> Traffic:
+    users = np.zeros(len(graph.edges), dtype=np.int64)
+    return Traffic(users, graph.length * prices.ink, np.zeros(len(capacity)), capacity)
+
+
+@inline
+def overflow(load: float, capacity: float) -> float:
+    """The paper's penalty while the excess is slight; then steeper, to share the squeeze out."""
+    excess = max(0.0, load - capacity)
+    return excess * (1 + excess / (capacity + 0.1 * load + 1e-300))
+
+
+@inline
+def added_overflow(graph: Graph, traffic: Traffic, edge: int, width: float) -> float:
+    total = 0.0
+    for slot in range(graph.first_gap[edge], graph.first_gap[edge + 1]):
+        load, capacity = traffic.load[graph.gaps[slot]], traffic.capacity[graph.gaps[slot]]
+        if load + width > capacity:
+            total += overflow(load + width, capacity) - overflow(load, capacity)
+    return total
+
+
+@helper
+def occupy(
+    graph: Graph, traffic: Traffic, prices: Prices, edge: int, width: float, change: float
+) -> None:
+    """Put a route of this width on an edge (change 1) or take it off (change -1)."""
+    traffic.users[edge] += int(change)
+    share = prices.shared_ink / (traffic.users[edge] + 1) if traffic.users[edge] else 1.0
+    traffic.ink[edge] = prices.ink * graph.length[edge] * share
+    for slot in range(graph.first_gap[edge], graph.first_gap[edge + 1]):
+        traffic.load[graph.gaps[slot]] += change * width

@@ -1,0 +1,115 @@
+"""The problem moved onto a page of standard size, so that costs mean the same at any scale."""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from geobundle._core.arrays import as_coordinates, as_points, group_by, number_pairs
+from geobundle._core.graph.capacity import Gaps, find_gaps
+from geobundle._core.graph.obstacles import Obstacles, build_obstacles
+from geobundle._core.graph.triangulation import Mesh, triangulate
+from geobundle._core.problem import CostGrid, Problem
+from geobundle._core.terrain import FLAT, Terrain
+
+_SPREAD = 250.0  # mean distance of the nodes from their middle on a page about 1,000 across
+
+
+class Page(NamedTuple):
+    origin: complex
+    scale: float  # page units per unit of the caller
+
+    def to_page(self, points: np.ndarray) -> np.ndarray:
+        return (points - self.origin) * self.scale
+
+    def to_world(self, points: np.ndarray) -> np.ndarray:
+        """Page points as (n, 2) coordinates in the caller's units."""
+        return as_coordinates(points / self.scale + self.origin)
+
+
+class Strands(NamedTuple):
+    """All flows between the same two nodes, either way, share one route and lie side by side."""
+
+    nodes: np.ndarray  # (strands, 2); the less busy node first, where a search is cheaper to start
+    width: np.ndarray  # of its lanes, with one separation for each
+    span: np.ndarray  # straight distance between the two centres
+
+
+class Lanes(NamedTuple):
+    """Where each flow lies in its strand."""
+
+    strand: np.ndarray
+    backward: np.ndarray  # whether it runs from the strand's second node to its first
+    offset: np.ndarray  # to the left of the strand's middle
+    width: np.ndarray
+
+
+class Scene(NamedTuple):
+    page: Page
+    obstacles: Obstacles
+    mesh: Mesh
+    gaps: Gaps
+    terrain: Terrain
+    strands: Strands
+    lanes: Lanes
+    separation: float
+    margin: float  # the room that bundles would like between them and an obstacle
+
+
+def build_scene(problem: Problem) -> Scene:
+    page = _fit_page(problem)
+
+    def on_page(polygons: np.ndarray) -> np.ndarray:
+        return shapely.transform(polygons, lambda xy: as_coordinates(page.to_page(as_points(xy))))
+
+    obstacles = build_obstacles(on_page(problem.footprints), on_page(problem.barriers))
+    separation = problem.separation * page.scale
+    strands, lanes = _twist(
+        np.asarray(problem.pairs, dtype=np.int64),
+        np.asarray(problem.widths, dtype=float) * page.scale,
+        separation,
+        obstacles.outlines.centres,
+    )
+    mesh = triangulate(obstacles)
+    gaps = find_gaps(mesh, strands.width.sum())
+    gaps = gaps._replace(capacity=gaps.capacity * 1.0)
+    size = np.median(np.sqrt(shapely.area(problem.footprints) / np.pi)) * page.scale
+    margin = float(min(0.5 * size, 4.0) + np.median(lanes.width) + separation)
+    terrain = _terrain(problem.cost, page)
+    return Scene(page, obstacles, mesh, gaps, terrain, strands, lanes, separation, margin)
+
+
+def _fit_page(problem: Problem) -> Page:
+    boxes = shapely.bounds(problem.footprints[np.unique(problem.pairs)])
+    low, high = as_points(boxes[:, :2]), as_points(boxes[:, 2:])
+    middles = (low + high) / 2
+    origin = complex(np.median(middles.real), np.median(middles.imag))
+    spread = max(np.abs(middles - origin).mean(), np.abs(high - low).mean() / 2)
+    return Page(origin, float(_SPREAD / spread))
+
+
+def _terrain(cost: CostGrid | None, page: Page) -> Terrain:
+    if cost is None or cost.values.min() == cost.values.max():
+        return FLAT
+    corner = complex(page.to_page(np.array(complex(cost.x0, cost.y0))))
+    values = np.ascontiguousarray(cost.values / np.median(cost.values), dtype=float)
+    return Terrain(values, corner, float(1 / (cost.cell * page.scale)))
+
+
+def _twist(
+    pairs: np.ndarray, widths: np.ndarray, separation: float, centres: np.ndarray
+) -> tuple[Strands, Lanes]:
+    nodes, strand = number_pairs(pairs[:, 0], pairs[:, 1], len(centres))
+    degree = np.bincount(nodes.ravel())
+    nodes = np.where((degree[nodes[:, 0]] > degree[nodes[:, 1]])[:, None], nodes[:, ::-1], nodes)
+    backward = pairs[:, 0] != nodes[strand, 0]
+
+    # From right to left, forward flows come first: traffic keeps to the right.
+    pitch = widths + separation
+    order = group_by(2 * strand + backward, 2 * len(nodes))[1]
+    width = np.bincount(strand, pitch)
+    offset = np.empty(len(pairs))
+    offset[order] = np.cumsum(pitch[order]) - pitch[order] / 2
+    offset -= (np.cumsum(width) - width / 2)[strand]
+    span = np.abs(centres[nodes[:, 0]] - centres[nodes[:, 1]])
+    return Strands(nodes, width, span), Lanes(strand, backward, offset, widths)

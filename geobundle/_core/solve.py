@@ -1,0 +1,40 @@
+"""Ordered bundles, after Bereg, Holroyd, Nachmanson and Pupyrev (2012)."""
+
+import numpy as np
+
+from geobundle._core.drawing.draw import draw
+from geobundle._core.graph.build import routing_graph
+from geobundle._core.hubs.optimise import optimise_hubs
+from geobundle._core.ordering.crossings import count_crossings
+from geobundle._core.ordering.order import order_strands
+from geobundle._core.problem import Problem, Progress, Solution
+from geobundle._core.routing.route import route_strands, set_prices
+from geobundle._core.scene import build_scene
+from geobundle._core.solution import corridors, cost_terms, flow_lines, nothing_drawn
+from geobundle._core.stopwatch import Stopwatch
+from geobundle._settings import Settings
+
+
+def solve(problem: Problem, strength: float, settings: Settings, progress: Progress) -> Solution:
+    """Route the flows, make room for their bundles, order each bundle's lanes, and draw them."""
+    watch = Stopwatch(progress)
+    if not len(problem.pairs):
+        return nothing_drawn(0, watch.seconds)
+    with watch.stage("graph", 0.1):
+        scene = build_scene(problem)
+        graph = routing_graph(scene, settings.cone_angle)
+    with watch.stage("routing", 0.2) as tick:
+        prices = set_prices(scene, strength, settings)
+        skeleton = route_strands(scene, graph, prices, tick)
+    if not len(skeleton.moves):
+        return nothing_drawn(len(problem.pairs), watch.seconds)
+    with watch.stage("hubs", 0.5) as tick:
+        skeleton = optimise_hubs(scene, skeleton, prices, settings, tick)
+    with watch.stage("ordering", 0.02):
+        ordering = order_strands(skeleton, settings.ordering)
+        crossings = count_crossings(skeleton, ordering, np.bincount(scene.lanes.strand))
+    with watch.stage("drawing", 0.18) as tick:
+        drawing = draw(scene, skeleton, ordering, settings.mu, tick)
+        lines, bundles = flow_lines(scene, drawing), corridors(scene, skeleton, ordering, drawing)
+        costs = cost_terms(scene, skeleton.links, prices.length)
+    return Solution(lines, bundles, costs, crossings, watch.seconds)

@@ -1,0 +1,86 @@
+"""Obstacles as thick segments: a round footprint is one disc, any other polygon is its edges."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from geobundle._core.geometry import approach, cross, foot, norm
+from geobundle._core.grid import Grid, nearby
+from geobundle._core.jit import helper, inline, kernel
+
+HUB = -1
+"""The node of a vertex that is not a footprint's centre."""
+BARRIER = -2
+TOUCHING = 1e-9
+"""Clearance, in page units, below which a segment counts as touching a wall."""
+
+
+class Walls(NamedTuple):
+    grid: Grid
+    node: np.ndarray  # the footprint that each wall belongs to, or BARRIER
+
+
+@inline
+def distance_to(grid: Grid, wall: int, a: complex, b: complex) -> float:
+    return norm(approach(a, b, grid.ends[wall, 0], grid.ends[wall, 1])[1]) - grid.radius[wall]
+
+
+@helper
+def clearance(
+    walls: Walls, a: complex, b: complex, node_a: int, node_b: int, reach: float
+) -> float:
+    """Distance from ab to the nearest wall of neither given node, or ``reach`` if that is less."""
+    least = reach
+    for index in range(nearby(walls.grid, a, b, reach)):
+        wall = walls.grid.found[index]
+        if walls.node[wall] != node_a and walls.node[wall] != node_b:
+            least = min(least, distance_to(walls.grid, wall, a, b))
+            if least <= 0:
+                break
+    return least
+
+
+def clearances(
+    walls: Walls, points: np.ndarray, node: np.ndarray, edges: np.ndarray, reach: np.ndarray | float
+) -> np.ndarray:
+    """``clearance`` of each edge between two of the points."""
+    result = np.full(len(edges), reach, dtype=float)
+    _clearances(walls, points, node, np.ascontiguousarray(edges), result)
+    return result
+
+
+def are_clear(walls: Walls, points: np.ndarray, node: np.ndarray, edges: np.ndarray) -> np.ndarray:
+    return clearances(walls, points, node, edges, 2 * TOUCHING) > TOUCHING
+
+
+@kernel
+def _clearances(
+    walls: Walls,
+    points: np.ndarray,
+    node: np.ndarray,
+    edges: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    for edge in range(len(edges)):
+        a, b = edges[edge, 0], edges[edge, 1]
+        out[edge] = clearance(walls, points[a], points[b], node[a], node[b], out[edge])
+
+
+def enclose_walls(walls: Walls, corners: np.ndarray, nodes: np.ndarray) -> np.ndarray:
+    """Whether each triangle, (n, 3) points, holds a wall of neither of its (n, 2) nodes."""
+    result = np.zeros(len(corners), dtype=bool)
+    _enclose_walls(walls, corners, np.ascontiguousarray(nodes), result)
+    return result
+
+
+@kernel
+def _enclose_walls(walls: Walls, corners: np.ndarray, nodes: np.ndarray, out: np.ndarray) -> None:
+    for row in range(len(corners)):
+        a, b, c = corners[row, 0], corners[row, 1], corners[row, 2]
+        for index in range(nearby(walls.grid, a, b, norm(a + foot(c, a, b) * (b - a) - c))):
+            wall = walls.grid.found[index]
+            if walls.node[wall] != nodes[row, 0] and walls.node[wall] != nodes[row, 1]:
+                point = walls.grid.ends[wall, 0]
+                side = cross(b - a, point - a)
+                if side * cross(c - b, point - b) > 0 and side * cross(a - c, point - c) > 0:
+                    out[row] = True
