@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Callable
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 import geopandas
 import pandas as pd
@@ -17,7 +17,7 @@ from geobundle._progress import reporting
 from geobundle._result import Result
 from geobundle._settings import Settings
 
-_Table = pd.DataFrame | str | os.PathLike[str]
+_Table: TypeAlias = pd.DataFrame | str | os.PathLike[str]
 
 
 def bundle(

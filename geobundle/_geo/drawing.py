@@ -9,10 +9,12 @@ from geobundle._core.problem import Problem, Solution
 from geobundle._geo.layout import Layout
 from geobundle._geo.notes import Notes, counted
 from geobundle._geo.options import Options
-from geobundle._geo.route import solve_some, with_rerouted
-from geobundle._geo.seams import Slits, open_seams, trespassers
+from geobundle._geo.outlines import cut_out
+from geobundle._geo.route import join_legs, solve_some
+from geobundle._geo.seams import Legs, split_at_seams, whole_flows
 from geobundle._geo.symbols import discs
 from geobundle._geo.terrain import Layers, Terrain, open_terrain, survey
+from geobundle._geo.wrap import Unrolled, unroll
 from geobundle._progress import Stages
 
 
@@ -24,51 +26,46 @@ class Drawing(NamedTuple):
 
 
 def draw(layout: Layout, layers: Layers, options: Options, notes: Notes, stages: Stages) -> Drawing:
-    polygons, lanes = layout.footprints.polygons, layout.lanes
-    terrain = open_terrain(layout.unrolled(polygons))
-    if len(layout.pairs) and (layers.barriers is not None or layers.cost is not None):
+    polygons, places = layout.footprints.polygons, layout.places
+    with stages.stage("footprints", 0.03):
+        legs = whole_flows(layout.pairs)
+        if layout.sites.mode != "point" and len(layout.pairs):
+            legs = split_at_seams(polygons, layout.pairs)
+        world = unroll(np.concatenate([polygons, legs.doors]), legs.pairs, places.cylinder)
+    terrain = open_terrain(world)
+    if len(legs.pairs) and (layers.barriers is not None or layers.cost is not None):
         with stages.stage("barriers", 0.04):
-            terrain, polygons = _on_terrain(layout, layers, notes)
-    with stages.stage("footprints", 0.08):
-        slits = open_seams(polygons, layout.pairs, touching=layout.sites.mode != "point")
+            terrain, polygons = _on_terrain(layout, legs, world, layers, notes)
+            world = world.with_footprints(np.concatenate([polygons, legs.doors]))
+            terrain = terrain._replace(land=cut_out(terrain.land, world.footprints))
 
-    def problem(footprints: np.ndarray) -> Problem:
-        copies, _, pairs = layout.unrolled(footprints)
-        barriers = terrain.barriers_round(copies)
-        return Problem(copies, pairs, lanes.widths, lanes.separation, barriers, terrain.cost)
-
-    reasons = {
-        "an end lies deep inside a barrier": terrain.landlocked,
-        "barriers lie all the way between the ends": terrain.parted,
-        "another footprint surrounds an end": slits.enclosed
-        & ~terrain.landlocked
-        & ~terrain.parted,
-    }
-    hopeful = ~np.logical_or.reduce(list(reasons.values()))
-    progress = stages.between(0.1, 0.95)
-    solution = solve_some(problem(slits.footprints), np.flatnonzero(hopeful), options, progress)
-    if len(slits.axes):
-        _note_slits(slits, notes)
-        if len(astray := trespassers(solution.lines, slits)):
-            again = solve_some(problem(polygons), astray, options, progress)
-            solution = with_rerouted(solution, again, astray)
+    widths, separation = layout.lanes.widths[legs.flow], layout.lanes.separation
+    problem = Problem(world.footprints, world.pairs, widths, separation, terrain.land, terrain.cost)
+    hopeful = np.flatnonzero(~terrain.landlocked & ~terrain.parted)
+    solution = solve_some(problem, hopeful, options, stages.between(0.1, 0.95))
+    solution = join_legs(solution, legs, places.period)
     for stage, seconds in solution.seconds.items():
         stages.add(stage, seconds)
-    reasons["footprints and barriers leave no gap"] = hopeful & shapely.is_missing(solution.lines)
-    unreachable = {why: np.flatnonzero(flows) for why, flows in reasons.items() if flows.any()}
-    return Drawing(solution, slits.footprints, terrain.shown, unreachable)
+    if legs.itineraries:
+        flows = counted(len(legs.itineraries), "flow")
+        notes.add(f"Along a seam between touching footprints, for lack of another way: {flows}.")
+    return Drawing(solution, polygons, terrain.shown, _unreachable(solution.lines, legs, terrain))
 
 
-def _on_terrain(layout: Layout, layers: Layers, notes: Notes) -> tuple[Terrain, np.ndarray]:
+def _on_terrain(
+    layout: Layout, legs: Legs, world: Unrolled, layers: Layers, notes: Notes
+) -> tuple[Terrain, np.ndarray]:
     """The terrain, and the footprints with their symbols shrunk to suit it."""
     polygons, node, _, radii = layout.footprints
-    copies = layout.unrolled(polygons)
-    pitches = np.repeat(layout.lanes.widths + layout.lanes.separation, 2)
-    loads = np.bincount(copies.pairs.ravel(), pitches, len(copies.footprints))
-    of = copies.original
-    terrain = survey(layers, layout.places, copies, radii[of], loads, node[of], notes)
-    scale = np.ones(len(polygons))
-    np.minimum.at(scale, of, terrain.scale)
+    pitches = np.repeat(layout.lanes.widths[legs.flow] + layout.lanes.separation, 2)
+    loads = np.bincount(world.pairs.ravel(), pitches, len(world.footprints))
+    with_doors = np.append(radii, np.full(len(legs.doors), np.nan))
+    terrain = survey(layers, layout.places, world, with_doors[world.original], loads, notes)
+    inland = np.unique(world.original[terrain.inland])
+    notes.about(node[inland[inland < len(node)]], "Inside a barrier, and joined to open ground")
+
+    scale = np.ones(len(with_doors))
+    np.minimum.at(scale, world.original, terrain.scale)
     shrunk = np.flatnonzero(scale < 1)
     notes.about(node[shrunk], "Drawn smaller, so as not to block a passage")
     polygons = polygons.copy()
@@ -76,6 +73,16 @@ def _on_terrain(layout: Layout, layers: Layers, notes: Notes) -> tuple[Terrain, 
     return terrain, polygons
 
 
-def _note_slits(slits: Slits, notes: Notes) -> None:
-    flows = counted(int(slits.needed.sum()), "flow")
-    notes.add(f"Along the seam between touching footprints, for lack of another way: {flows}.")
+def _unreachable(lines: np.ndarray, legs: Legs, terrain: Terrain) -> dict[str, np.ndarray]:
+    left = np.flatnonzero(shapely.is_missing(lines))
+    reasons = {}
+    for reason, flows in (
+        ("another footprint surrounds an end", np.flatnonzero(legs.enclosed)),
+        ("an end lies deep inside a barrier", legs.flow[terrain.landlocked]),
+        ("barriers part the ends", legs.flow[terrain.parted]),
+        ("footprints and barriers leave no gap", left),
+    ):
+        explained = np.isin(left, flows)
+        if explained.any():
+            reasons[reason], left = left[explained], left[~explained]
+    return reasons

@@ -5,15 +5,13 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from geobundle._geo import wrap
 from geobundle._geo.footprints import Footprints, Sites, find_sites, make_footprints, size_discs
 from geobundle._geo.notes import Notes
 from geobundle._geo.options import Options
 from geobundle._geo.places import Places, clean_shapes, place_nodes
-from geobundle._geo.projection import projection_of
 from geobundle._geo.sizes import Lanes, fit_lanes, largest_radius, span_of
 from geobundle._geo.status import ROUTED, SAME_PLACE, triage
-from geobundle._geo.window import OVERHANG
+from geobundle._geo.wrap import turns_of
 from geobundle._geo.zones import typical_size
 from geobundle._inputs.network import Network
 
@@ -29,17 +27,9 @@ class Layout(NamedTuple):
     status: np.ndarray  # of every row so far; the rest have one entry a flow to route
     rows: np.ndarray
     pairs: np.ndarray  # footprints
-    turns: np.ndarray  # periods by which each end is moved east for the short way round
     weights: np.ndarray
     lanes: Lanes
     span: float
-
-    def unrolled(self, polygons: np.ndarray) -> wrap.Unrolled:
-        """The footprints, as they are now, with the copies that a world map needs."""
-        period = self.places.period
-        if period is None or not (self.turns.any() or self.span > period / 2):
-            return wrap.Unrolled(polygons, np.arange(len(polygons)), self.pairs)
-        return wrap.unroll(polygons, self.pairs, self.turns, period, OVERHANG * period)
 
 
 def lay_out(network: Network, options: Options, notes: Notes, *, has_barriers: bool) -> Layout:
@@ -54,12 +44,9 @@ def lay_out(network: Network, options: Options, notes: Notes, *, has_barriers: b
     rows, pairs = rows[apart], pairs[apart]
     weights = np.ones(len(rows)) if network.weights is None else network.weights[rows]
 
-    ends, turns = sites.xy[pairs], np.zeros_like(pairs)
-    if places.crs and places.period and span_of(ends) > places.period / 2:
-        used, compact = np.unique(pairs, return_inverse=True)
-        west = projection_of(places.crs).west
-        turns = wrap.turns_of(sites.xy[used, 0], compact.reshape(-1, 2), west, places.period)
-        ends[..., 0] += turns * places.period
+    ends = sites.xy[pairs]
+    ends[..., 0] += turns_of(sites.xy[:, 0], pairs, places.cylinder) * (places.period or 0)
+    span = min(span_of(ends), places.period or np.inf)
 
     room, ceiling = _room_for_lanes(sites, options) if options.width is None else (1.0, np.inf)
     room *= _ROOM_AMONG_BARRIERS if has_barriers else 1
@@ -76,9 +63,7 @@ def lay_out(network: Network, options: Options, notes: Notes, *, has_barriers: b
             )
     footprints = make_footprints(sites, radii)
     pairs = footprints.of_node[pairs]
-    return Layout(
-        places, sites, footprints, radius, status, rows, pairs, turns, weights, lanes, span_of(ends)
-    )
+    return Layout(places, sites, footprints, radius, status, rows, pairs, weights, lanes, span)
 
 
 def _room_for_lanes(sites: Sites, options: Options) -> tuple[float, float]:

@@ -22,6 +22,7 @@ from geobundle._geo.projection import (
     transform,
 )
 from geobundle._geo.reproject import reproject
+from geobundle._geo.wrap import Cylinder
 
 _SLACK = 1e-6  # degrees by which rounding may carry a coordinate past a pole
 _FARTHEST = 1e100  # squared distances must not overflow
@@ -38,6 +39,10 @@ class Places(NamedTuple):
     def period(self) -> float | None:
         """The distance after which the plane repeats along x, if it does."""
         return projection_of(self.crs).period if self.crs and self.crs.is_projected else None
+
+    @property
+    def cylinder(self) -> Cylinder | None:
+        return Cylinder(projection_of(self.crs).west, self.period) if self.period else None
 
 
 def clean_shapes(nodes: geopandas.GeoDataFrame, notes: Notes) -> np.ndarray:
@@ -81,7 +86,8 @@ def place_nodes(
     if nodes_crs is None:
         nodes_crs = _assumed_crs(shapes, crs, notes)
     used = np.bincount(pairs.ravel(), minlength=len(shapes)) > 0
-    given = np.where(used | (shapely.get_dimensions(shapes) == 2), shapes, None)
+    given = shapes.copy()
+    given[~used & (shapely.get_dimensions(shapes) != 2)] = None
     _check_range(given, nodes_crs, notes)
     if not is_on_earth(nodes_crs):
         if crs is not None and not (nodes_crs is None or same_crs(crs, nodes_crs)):

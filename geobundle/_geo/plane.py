@@ -5,7 +5,7 @@ from functools import lru_cache
 import geopandas
 import numpy as np
 import pyproj
-from pyproj.crs import CoordinateOperation, ProjectedCRS
+from pyproj.crs import ProjectedCRS
 
 from geobundle._geo.fold import fold
 from geobundle._geo.projection import (
@@ -66,7 +66,7 @@ def fitted_crs(degrees: np.ndarray, pairs: np.ndarray) -> pyproj.CRS:
 
 
 def _cap_centre(places: np.ndarray) -> np.ndarray | None:
-    """The places' mean, drawn towards outliers until all are near enough; None if they never are."""
+    """The places' mean, drawn towards outliers until all are near enough, or else None."""
     centre = places.mean(axis=0)
     for step in range(200):
         size = np.linalg.norm(centre)
@@ -84,5 +84,5 @@ def _named_crs(method: str, meridian: float, parallel: float) -> pyproj.CRS:
     if method == "laea":
         name = f"Lambert azimuthal equal-area, centred on {meridian:g}, {parallel:g}"
         terms = f"+proj=laea +lon_0={meridian} +lat_0={parallel}"
-    conversion: CoordinateOperation = pyproj.CRS(f"{terms} +datum=WGS84").coordinate_operation
+    conversion = pyproj.CRS(f"{terms} +datum=WGS84").coordinate_operation
     return pyproj.CRS(ProjectedCRS(conversion, name=name, geodetic_crs=WGS84).to_wkt())

@@ -77,7 +77,7 @@ def projection_of(crs: pyproj.CRS) -> Projection:
     meridian = float(terms.get("lon_0", terms.get("lonc", 6 * terms.get("zone", 30.5) - 183)))
     if crs.prime_meridian is not None:
         prime = crs.prime_meridian
-        meridian += float(np.degrees(prime.longitude * prime.unit_conversion_factor))
+        meridian += float(np.degrees(prime.longitude * float(prime.unit_conversion_factor)))
     parallel = float(terms.get("lat_0", 0))
     if name in _AZIMUTHAL:
         parallel = (-90 if "south" in terms else 90) if name == "ups" else parallel

@@ -104,10 +104,10 @@ class CostRaster:
         return bool(self._patch(self._around.window()).closed.any())
 
     def land(self, window: np.ndarray) -> np.ndarray:
-        """The closed cells in a window and, if the raster covers the nodes, what lies outside it."""
+        """The closed cells and, if the raster covers the nodes, what lies outside it."""
         _, closed, to_crs = self._patch(window)
         while _edge_count(closed) > _MOST_EDGES:
-            closed = _blocks(closed, 2, False).any(axis=(1, 3))
+            closed = _blocks(closed, 2, False).max(axis=(1, 3))
             to_crs = to_crs * [[2], [2], [1]]
         outlines = shapes(closed.astype(np.uint8), mask=closed) if closed.any() else ()
         cells = np.array([shapely.geometry.shape(outline) for outline, _ in outlines], dtype=object)

@@ -210,9 +210,11 @@ def _once_cut(degrees: np.ndarray, meridian: float) -> np.ndarray:
 
 
 def crop(
-    geometries: np.ndarray, source: pyproj.CRS, window: np.ndarray, target: pyproj.CRS
+    geometries: np.ndarray, source: pyproj.CRS | None, window: np.ndarray, target: pyproj.CRS | None
 ) -> np.ndarray:
     """The polygons, still in ``source``, without most of what is outside a window on ``target``."""
+    if source is None or target is None:
+        return clip_polygons(geometries, shapely.box(*window))
     xy = transform(lattice(window, 33), target, source)
     if not np.isfinite(xy).all():
         return geometries

@@ -1,81 +1,126 @@
-"""A way out for footprints that their neighbours wall in: hair-thin slits along party walls."""
+"""A way for flows whose ends are walled in: along the seams between touching footprints.
 
+The core never sees a seam, so no flow can take one as a short cut. A flow that needs one is split
+into legs, which end at small doors in front of the seam's mouths.
+"""
+
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 from scipy.sparse import coo_array, csr_array
-from scipy.sparse.csgraph import connected_components, dijkstra
+from scipy.sparse.csgraph import dijkstra
 
-from geobundle._geo.parts import explode, extent_of, largest_parts, no_geometries, polygons_of
+from geobundle._geo.parts import explode, extent_of, no_geometries, polygons_of
+from geobundle._geo.symbols import discs
 from geobundle._geo.zones import boxes_near, typical_size
 
-_SLIT = 2.5e-4  # half a slit's width, as a share of the typical footprint's size
-_FINEST = 2e-7  # and at least this share of the whole map
+_CONTACT = 1e-9  # of the map's extent
+_PORCH = 0.15  # of the typical footprint's size: how far from its mouth a door may reach
+
+Itinerary = list[int | np.ndarray]
+"""In travel order: legs by their number, and the coordinates of the seams between them."""
 
 
-class Slits(NamedTuple):
-    footprints: np.ndarray  # with the slits cut out of them
-    axes: np.ndarray  # the pieces of wall that were opened
-    half_width: float
-    needed: np.ndarray  # for each flow: it has no way but through a slit
-    enclosed: np.ndarray  # for each flow: not even slits give it a way
+class Legs(NamedTuple):
+    """What the core is to route. A flow with an open way is one leg."""
+
+    doors: np.ndarray  # more footprints, numbered after the real ones
+    pairs: np.ndarray
+    flow: np.ndarray  # of each leg
+    itineraries: dict[int, Itinerary]  # of the flows that use seams
+    enclosed: np.ndarray  # for each flow: not even seams give it a way
 
 
 class _Walls(NamedTuple):
     """A graph whose first vertices are the open spaces, and whose others are corners of seams."""
 
     graph: csr_array
+    spaces: np.ndarray
     xy: np.ndarray  # of each vertex; NaN for a space
-    areas: np.ndarray  # of the spaces
-    doors: list[set[int]]  # the vertices on each footprint's outline
+    exits: list[set[int]]  # the vertices on each footprint's outline
+    fronts: shapely.STRtree  # the edges of all spaces
+    contact: float
 
 
-def open_seams(footprints: np.ndarray, pairs: np.ndarray, *, touching: bool) -> Slits:
-    """Join each end of a flow that has no open way to the largest space that seams lead to.
+def whole_flows(pairs: np.ndarray) -> Legs:
+    return Legs(no_geometries(), pairs, np.arange(len(pairs)), {}, np.zeros(len(pairs), dtype=bool))
 
-    The slits form a tree, so they are no short cut between spaces that were joined before.
-    """
-    needed, enclosed = np.zeros((2, len(pairs)), dtype=bool)
-    seams = _seams(footprints) if touching and len(pairs) else np.empty((0, 2, 2))
-    if not len(pairs) or not (len(seams) or shapely.get_num_interior_rings(footprints).any()):
-        return Slits(footprints, no_geometries(), 0.0, needed, enclosed)
 
-    half_width = max(_SLIT * typical_size(footprints), _FINEST * extent_of(footprints))
-    walls = _wall_graph(footprints, seams, half_width / 10)
-    spaces = len(walls.areas)
-    system = connected_components(walls.graph, directed=False)[1]
-    by_area = np.argsort(-walls.areas, kind="stable")
-    roots = by_area[np.unique(system[by_area], return_index=True)[1]]
-    distance, parent, _ = dijkstra(
-        walls.graph, directed=False, indices=roots, min_only=True, return_predecessors=True
-    )
-    opened: set[int] = set()
-    distinct, same = np.unique(pairs, axis=0, return_inverse=True)
-    for row, (origin, destination) in enumerate(distinct):
-        ends = walls.doors[origin], walls.doors[destination]
-        if any(door < spaces for door in ends[0] & ends[1]):
+def split_at_seams(footprints: np.ndarray, pairs: np.ndarray) -> Legs:
+    """Each flow whose ends share no open space takes the way with the least length of seam."""
+    first, second = boxes_near(footprints, 0.0)
+    outlines = shapely.boundary(footprints[first]), shapely.boundary(footprints[second])
+    contacts, _ = explode(shapely.intersection(*(side[first < second] for side in outlines)))
+    if not len(contacts) and not shapely.get_num_interior_rings(footprints).any():
+        return whole_flows(pairs)
+
+    walls = _wall_graph(footprints, contacts)
+    spaces = len(walls.spaces)
+    fronts = [{vertex for vertex in exits if vertex < spaces} for exits in walls.exits]
+    is_open = np.array([not fronts[a].isdisjoint(fronts[b]) for a, b in pairs], dtype=bool)
+    ends, flows = pairs[is_open].tolist(), np.flatnonzero(is_open).tolist()
+    doors: dict[tuple[int, int], int] = {}
+    itineraries: dict[int, Itinerary] = {}
+    for flow, path in _paths(walls, pairs, np.flatnonzero(~is_open)).items():
+        itinerary = itineraries[flow] = []
+        for is_space, places in groupby(range(len(path)), lambda i: path[i] < spaces):  # noqa: B023
+            at = list(places)
+            if not is_space:
+                itinerary.append(walls.xy[path[at]])
+                continue
+            leg = pairs[flow].tolist()
+            for end, beside in enumerate((at[0] - 1, at[0] + 1)):
+                if 0 <= beside < len(path):
+                    mouth = (path[beside], path[at[0]])
+                    leg[end] = len(footprints) + doors.setdefault(mouth, len(doors))
+            itinerary.append(len(ends))
+            ends.append(leg)
+            flows.append(flow)
+    enclosed = ~is_open
+    enclosed[list(itineraries)] = False
+    porch = _PORCH * typical_size(footprints)
+    polygons = np.array([_door(walls, *mouth, porch) for mouth in doors], dtype=object)
+    legs = np.array(ends, dtype=int).reshape(-1, 2)
+    return Legs(polygons, legs, np.array(flows, dtype=int), itineraries, enclosed)
+
+
+def _paths(walls: _Walls, pairs: np.ndarray, flows: np.ndarray) -> dict[int, np.ndarray]:
+    """The vertices that each flow passes, for those that have a way."""
+    # Searching from the end with fewer exits gives a flow and its reverse the same way.
+    rank = np.argsort(np.argsort([len(exits) for exits in walls.exits], kind="stable"))
+    backwards = rank[pairs[:, 0]] > rank[pairs[:, 1]]
+    starts, goals = np.where(backwards[:, None], pairs[:, ::-1], pairs).T
+    paths = {}
+    for start in np.unique(starts[flows]):
+        sources = walls.exits[start]
+        if not sources:
             continue
-        nearest = [_nearest_doors(doors, system, distance) for doors in ends]
-        shared = sorted(nearest[0].keys() & nearest[1].keys())
-        needed[row], enclosed[row] = bool(shared), not shared
-        for door in [doors[shared[0]] for doors in nearest] if shared else []:
-            while parent[door] >= 0 and door not in opened:
-                opened.add(door)
-                door = parent[door]
-
-    corners = np.array(sorted(v for v in opened if min(v, parent[v]) >= spaces), dtype=int)
-    axes = shapely.linestrings(walls.xy[np.column_stack([corners, parent[corners]])])
-    same = same.ravel()
-    return Slits(
-        _carve(footprints, axes, half_width), axes, half_width, needed[same], enclosed[same]
-    )
+        distance, parent, _ = dijkstra(
+            walls.graph, False, sorted(sources), return_predecessors=True, min_only=True
+        )
+        for flow in flows[starts[flows] == start]:
+            # A corner that both ends share would make a line of no length.
+            targets = sorted(walls.exits[goals[flow]] - sources)
+            if targets and np.isfinite(distance[targets]).any():
+                path = [targets[distance[targets].argmin()]]
+                while parent[path[-1]] >= 0:
+                    path.append(parent[path[-1]])
+                paths[int(flow)] = np.array(path if backwards[flow] else path[::-1])
+    return paths
 
 
-def _nearest_doors(doors: set[int], system: np.ndarray, distance: np.ndarray) -> dict[int, int]:
-    """For each system of spaces and seams, the door that is nearest to its largest space."""
-    farthest_first = sorted(doors, key=lambda door: (distance[door], door), reverse=True)
-    return {system[door]: door for door in farthest_first if np.isfinite(distance[door])}
+def _door(walls: _Walls, corner: int, space: int, porch: float) -> shapely.Geometry:
+    """A disc in the space, in full view of a corner on its edge."""
+    mouth = shapely.Point(walls.xy[corner])
+    nearby = walls.fronts.geometries[walls.fronts.query(mouth, "dwithin", porch)]
+    distances = shapely.distance(nearby, mouth)
+    # Half the way to the next wall, so that doors neither meet nor block a passage.
+    reach = 0.45 * distances[distances > walls.contact].min(initial=porch)
+    wedges = polygons_of(walls.spaces[space] & mouth.buffer(reach, 4))
+    spoke = shapely.maximum_inscribed_circle(wedges[shapely.area(wedges).argmax()], reach / 200)
+    return discs(shapely.get_coordinates(spoke)[:1], np.array([0.7 * spoke.length]))[0]
 
 
 def _segments(lines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -84,57 +129,32 @@ def _segments(lines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return np.stack([xy[:-1][joined], xy[1:][joined]], axis=1), line[1:][joined]
 
 
-def _seams(footprints: np.ndarray) -> np.ndarray:
-    """(segments, 2, 2): the walls that two footprints share."""
-    first, second = boxes_near(footprints, 0.0)
-    first, second = first[first < second], second[first < second]
-    shared = shapely.intersection(
-        shapely.boundary(footprints[first]), shapely.boundary(footprints[second])
-    )
-    return _segments(explode(shared)[0])[0]
-
-
-def _wall_graph(footprints: np.ndarray, seams: np.ndarray, contact: float) -> _Walls:
+def _wall_graph(footprints: np.ndarray, contacts: np.ndarray) -> _Walls:
+    extent = extent_of(footprints)
+    contact = max(_CONTACT * extent, 8 * np.spacing(np.abs(shapely.total_bounds(footprints)).max()))
     built = shapely.union_all(footprints)
-    spaces = polygons_of(shapely.envelope(built).buffer(extent_of(footprints), 1) - built)
-    corners, ends = np.unique(seams.reshape(-1, 2), axis=0, return_inverse=True)
-    ends = ends.reshape(-1, 2) + len(spaces)
+    spaces = polygons_of(shapely.envelope(built).buffer(extent, 1) - built)
+    spaces = spaces[shapely.area(spaces) > 100 * contact * shapely.length(spaces)]
     rings, ring_space = shapely.get_rings(spaces, return_index=True)
     fronts, front_ring = _segments(rings)
-    front_space = ring_space[front_ring]
+    front_space, front_tree = ring_space[front_ring], shapely.STRtree(shapely.linestrings(fronts))
 
+    xy, part = shapely.get_coordinates(contacts, return_index=True)
+    corners, vertex = np.unique(xy, axis=0, return_inverse=True)
+    vertex, joined = vertex.ravel() + len(spaces), part[1:] == part[:-1]
+    seams = np.column_stack([vertex[:-1], vertex[1:]])[joined]
     points = shapely.points(corners)
-    corner, front = shapely.STRtree(shapely.linestrings(fronts)).query(points, "dwithin", contact)
+    corner, front = front_tree.query(points, "dwithin", contact)
     mouths = np.unique(np.column_stack([corner + len(spaces), front_space[front]]), axis=0)
-    lengths = np.append(np.hypot(*(seams[:, 1] - seams[:, 0]).T), np.full(len(mouths), contact))
+    lengths = np.append(np.hypot(*np.diff(xy, axis=0)[joined].T), np.full(len(mouths), contact))
     size = len(spaces) + len(corners)
-    graph = coo_array((lengths, tuple(np.vstack([ends, mouths]).T)), shape=(size, size)).tocsr()
+    graph = coo_array((lengths, tuple(np.vstack([seams, mouths]).T)), shape=(size, size)).tocsr()
 
     real = np.hypot(*(fronts[:, 1] - fronts[:, 0]).T) > 4 * contact
     probes = np.concatenate([shapely.points(fronts[real].mean(axis=1)), points])
-    vertex = np.append(front_space[real], np.arange(len(spaces), size))
-    doors: list[set[int]] = [set() for _ in footprints]
+    probed = np.append(front_space[real], np.arange(len(spaces), size))
+    exits: list[set[int]] = [set() for _ in footprints]
     for probe, footprint in shapely.STRtree(footprints).query(probes, "dwithin", contact).T:
-        doors[footprint].add(int(vertex[probe]))
+        exits[footprint].add(int(probed[probe]))
     xy = np.vstack([np.full((len(spaces), 2), np.nan), corners])
-    return _Walls(graph, xy, shapely.area(spaces), doors)
-
-
-def _carve(footprints: np.ndarray, axes: np.ndarray, half_width: float) -> np.ndarray:
-    if not len(axes):
-        return footprints
-    paths = shapely.line_merge(shapely.multilinestrings(axes))
-    slits = polygons_of(shapely.buffer(paths, half_width, cap_style="square", join_style="mitre"))
-    carved = footprints.copy()
-    for slit, footprint in shapely.STRtree(footprints).query(slits, "intersects").T:
-        rest = largest_parts(np.array([carved[footprint] - slits[slit]]))[0]
-        carved[footprint] = carved[footprint] if rest is None else rest
-    return carved
-
-
-def trespassers(lines: np.ndarray, slits: Slits) -> np.ndarray:
-    """The flows that run through a slit although they have another way."""
-    middles = shapely.line_interpolate_point(slits.axes, 0.5, normalized=True)
-    free = np.flatnonzero(~slits.needed)
-    _, line = shapely.STRtree(lines[free]).query(middles, "dwithin", 1.5 * slits.half_width)
-    return free[np.unique(line)]
+    return _Walls(graph, spaces, xy, exits, front_tree, contact)

@@ -57,7 +57,7 @@ def name_rows(rows: np.ndarray, end_ids: np.ndarray) -> str:
 
 
 def summary_warning(status: np.ndarray, end_ids: np.ndarray, reasons: list[str]) -> str | None:
-    """One message about all rows that could not be drawn. Those filtered on request are left out."""
+    """One message about the rows that could not be drawn, but not those filtered on request."""
     clauses, total = [], 0
     for code, meaning in _MEANINGS.items():
         rows = np.flatnonzero(status == code)

@@ -1,5 +1,7 @@
 """The result's three tables, with the user's columns kept."""
 
+from itertools import pairwise
+
 import geopandas
 import numpy as np
 import pandas as pd
@@ -78,9 +80,7 @@ def bundles_table(
     """``rows`` and ``weights`` have one entry for each flow that went to the core."""
     start = corridors.start.tolist()
     members = rows.astype(object)[corridors.flows].tolist()  # shares one int object a flow
-    flows = np.fromiter(
-        (members[a:b] for a, b in zip(start, start[1:], strict=False)), object, len(start) - 1
-    )
+    flows = np.fromiter((members[a:b] for a, b in pairwise(start)), object, len(start) - 1)
     counts = np.diff(corridors.start).astype(np.int64)
     bundle = np.repeat(np.arange(len(counts)), counts)
     columns = {

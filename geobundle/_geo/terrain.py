@@ -10,7 +10,6 @@ import shapely
 from geobundle._core.problem import CostGrid
 from geobundle._geo.barriers import Land, barrier_polygons, find_waters, land_around, onto_plane
 from geobundle._geo.notes import Notes
-from geobundle._geo.outlines import cut_out
 from geobundle._geo.parts import no_geometries
 from geobundle._geo.places import Places
 from geobundle._geo.plane import from_plane
@@ -30,19 +29,17 @@ class Layers(NamedTuple):
 
 class Terrain(NamedTuple):
     scale: np.ndarray  # by which each footprint must shrink so as not to plug a strait
-    landlocked: np.ndarray  # for each flow: an end lies deep inside a barrier
-    parted: np.ndarray  # for each flow: barriers lie all the way between its ends
-    land: np.ndarray = no_geometries()  # may still overlap the footprints
+    inland: np.ndarray  # the footprints that were given a channel
+    landlocked: np.ndarray  # for each pair: an end lies deep inside a barrier
+    parted: np.ndarray  # for each pair: barriers lie all the way between its ends
+    land: np.ndarray = no_geometries()
     cost: CostGrid | None = None
     shown: np.ndarray | None = None  # the barriers for a backdrop, in the nodes' CRS
-
-    def barriers_round(self, footprints: np.ndarray) -> np.ndarray:
-        return cut_out(self.land, footprints) if len(self.land) else self.land
 
 
 def open_terrain(layout: Unrolled) -> Terrain:
     never = np.zeros(len(layout.pairs), dtype=bool)
-    return Terrain(np.ones(len(layout.footprints)), never, never)
+    return Terrain(np.ones(len(layout.footprints)), np.empty(0, dtype=int), never, never)
 
 
 def survey(
@@ -51,12 +48,9 @@ def survey(
     layout: Unrolled,
     radii: np.ndarray,
     loads: np.ndarray,
-    nodes: np.ndarray,
     notes: Notes,
 ) -> Terrain:
-    """For each footprint, ``radii`` has its radius if it is a disc, ``loads`` the width of all its
-    lanes, and ``nodes`` its node.
-    """
+    """For each footprint, ``radii`` is NaN unless it is a disc, and ``loads`` its lanes' width."""
     used = layout.footprints[np.unique(layout.pairs)]
     around = Surroundings(shapely.total_bounds(used), places.crs, places.period)
     terrain, window = open_terrain(layout), around.window()
@@ -75,13 +69,12 @@ def survey(
             if raster.closes_cells():
                 sources.append(raster.land)
         if sources:
-            terrain, window = _among_barriers(sources, around, layout, radii, loads, nodes, notes)
+            terrain, window = _among_barriers(sources, around, layout, radii, loads)
 
         shown = []
         if layers.barriers is not None:
-            if crs is not None and places.crs is not None and crs != places.nodes_crs:
-                polygons = crop(polygons, crs, window, places.crs)
-            shown.append(reproject(polygons, crs, places.nodes_crs))
+            nearby = crop(polygons, crs, window, places.crs)
+            shown.append(reproject(nearby, crs, places.nodes_crs))
         if layers.cost is not None:
             terrain = terrain._replace(cost=raster.grid(window))
             tolerance = 1e-5 * around.extent
@@ -97,10 +90,8 @@ def _among_barriers(
     layout: Unrolled,
     radii: np.ndarray,
     loads: np.ndarray,
-    nodes: np.ndarray,
-    notes: Notes,
 ) -> tuple[Terrain, np.ndarray]:
-    footprints, _, pairs = layout
+    footprints, pairs = layout.footprints, layout.pairs
     is_disc = np.isfinite(radii)
     ports = np.where(is_disc, shapely.centroid(footprints), footprints)
     window, waters, access = find_waters(
@@ -112,9 +103,6 @@ def _among_barriers(
     sizes = np.where(is_disc, radii, np.sqrt(shapely.area(footprints)) / 2)
     half_widths = np.clip(0.75 * loads, 0.2 * sizes, 0.7 * sizes)
     channels, inland = dig_channels(ports[port], waters[water], half_widths[port])
-    notes.about(
-        np.unique(nodes[port[inland]]), "Inside a barrier, and joined to open ground nearby"
-    )
     sea = shapely.union(
         shapely.multipolygons(waters[np.unique(water)]), shapely.union_all(channels)
     )
@@ -124,4 +112,5 @@ def _among_barriers(
         radii_that_leave_straits_open(ports[is_disc], radii[is_disc], sea) / radii[is_disc]
     )
     land = land_around(sea, window, around, footprints)
-    return Terrain(scale, access.landlocked, ~served & ~access.landlocked, land), window
+    parted = ~served & ~access.landlocked
+    return Terrain(scale, port[inland], access.landlocked, parted, land), window

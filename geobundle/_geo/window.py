@@ -9,10 +9,10 @@ import shapely
 
 from geobundle._geo.projection import WGS84, metres_per_unit, projection_of, transform
 from geobundle._geo.reproject import reproject
+from geobundle._geo.wrap import OVERHANG
 
 _MARGINS = (0.5, 2, 8, 32, 128, 512, 2048)  # of the nodes' extent
 _EDGE = 1e-3  # of the world's size, kept clear of the edge of what a CRS can show
-OVERHANG = 0.2  # of the period: how far past its ends a flow may go on a map that repeats
 
 
 class Surroundings(NamedTuple):
@@ -35,7 +35,7 @@ class Surroundings(NamedTuple):
         return self.bounds + np.array([-x, -y, x, y])
 
     def windows(self) -> Iterator[tuple[np.ndarray, shapely.Geometry, shapely.Geometry]]:
-        """Ever larger windows, each with its part of the world and the rim that a larger one opens."""
+        """Ever larger windows, each with its part of the world and what the next one adds."""
         for margin, following in zip(_MARGINS, (*_MARGINS[1:], _MARGINS[-1]), strict=True):
             window = self.window(margin)
             area = self._world_in(window)

@@ -11,15 +11,28 @@ import shapely
 
 from geobundle._geo.parts import shift
 
+OVERHANG = 0.2  # of the period: how far beyond its ends a flow may go
+
+
+class Cylinder(NamedTuple):
+    west: float  # x of the map's left edge
+    period: float
+
 
 class Unrolled(NamedTuple):
     footprints: np.ndarray
-    original: np.ndarray  # of each, the footprint that it is a copy of
     pairs: np.ndarray
+    original: np.ndarray  # of each footprint, the one that it is a copy of
+    offset: np.ndarray  # and how far east of that it lies
+
+    def with_footprints(self, originals: np.ndarray) -> "Unrolled":
+        copies, away = originals[self.original], self.offset != 0
+        copies[away] = shift(copies[away], self.offset[away])
+        return self._replace(footprints=copies)
 
 
 def quietest_cut(x: np.ndarray, pairs: np.ndarray, west: float, period: float) -> float:
-    """Where fewest flows cross if each takes the short way: at ``west`` if that is about as good."""
+    """Where fewest flows cross on the short way: at ``west`` if that is about as good."""
     x = (x - west) % period
     stops, place = np.unique(x, return_inverse=True)
     low, high = np.sort(place[pairs], axis=1).T
@@ -36,8 +49,13 @@ def quietest_cut(x: np.ndarray, pairs: np.ndarray, west: float, period: float) -
     return float(west + stops[best] + gaps[best] / 2)
 
 
-def turns_of(x: np.ndarray, pairs: np.ndarray, west: float, period: float) -> np.ndarray:
+def turns_of(x: np.ndarray, pairs: np.ndarray, cylinder: Cylinder | None) -> np.ndarray:
     """How many periods east to move each end of each flow so that it takes the short way."""
+    if cylinder is None or not len(pairs) or np.ptp(x[pairs]) <= cylinder.period / 2:
+        return np.zeros_like(pairs)
+    west, period = cylinder
+    used, pairs = np.unique(pairs, return_inverse=True)
+    x, pairs = x[used], pairs.reshape(-1, 2)
     cut = quietest_cut(x, pairs, west, period)
     home = -np.floor((x - cut) / period).astype(int)
     ends = (x + home * period)[pairs]
@@ -50,22 +68,22 @@ def turns_of(x: np.ndarray, pairs: np.ndarray, west: float, period: float) -> np
     return home[pairs] + away * crosses[:, None]
 
 
-def unroll(
-    footprints: np.ndarray, pairs: np.ndarray, turns: np.ndarray, period: float, margin: float
-) -> Unrolled:
-    """Every copy of a footprint that is within ``margin`` of the stretch that the flows cover."""
+def unroll(footprints: np.ndarray, pairs: np.ndarray, cylinder: Cylinder | None) -> Unrolled:
+    """Every copy of a footprint that lies on or near the stretch that the flows cover."""
     bounds = shapely.bounds(footprints)[:, ::2]
+    if cylinder is None or not len(pairs) or np.ptp(bounds) <= cylinder.period / 2:
+        return Unrolled(footprints, pairs, np.arange(len(footprints)), np.zeros(len(footprints)))
+    period = cylinder.period
+    turns = turns_of(bounds.mean(axis=1), pairs, cylinder)
     reached = bounds[pairs] + turns[..., None] * period
-    low, high = reached.min() - margin, reached.max() + margin
+    low, high = reached.min() - OVERHANG * period, reached.max() + OVERHANG * period
     laps = np.arange(turns.min() - 1, turns.max() + 2)
     moved = bounds + laps[:, None, None] * period
     wanted = (moved[..., 1] >= low) & (moved[..., 0] <= high)
     lap, original = np.nonzero(wanted)
     copy = np.cumsum(wanted).reshape(wanted.shape) - 1
-    copies = footprints[original]
-    away = laps[lap] != 0
-    copies[away] = shift(copies[away], laps[lap][away] * period)
-    return Unrolled(copies, original, copy[turns - laps[0], pairs])
+    unrolled = Unrolled(footprints, copy[turns - laps[0], pairs], original, laps[lap] * period)
+    return unrolled.with_footprints(footprints)
 
 
 def tile(polygons: np.ndarray, low: float, high: float, period: float) -> np.ndarray:
