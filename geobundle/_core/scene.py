@@ -11,6 +11,7 @@ from geobundle._core.graph.obstacles import Obstacles, build_obstacles
 from geobundle._core.graph.triangulation import Mesh, triangulate
 from geobundle._core.problem import CostGrid, Problem
 from geobundle._core.terrain import FLAT, Terrain
+from geobundle._core.walls import with_halos
 
 _SPREAD = 250.0  # mean distance of the nodes from their middle on a page about 1,000 across
 
@@ -70,13 +71,21 @@ def build_scene(problem: Problem) -> Scene:
         separation,
         obstacles.outlines.centres,
     )
-    mesh = triangulate(obstacles)
+    halo = _halos(obstacles, strands)
+    obstacles = obstacles._replace(walls=with_halos(obstacles.walls, halo))
+    mesh = triangulate(obstacles, halo)
     gaps = find_gaps(mesh, strands.width.sum())
-    gaps = gaps._replace(capacity=gaps.capacity * 1.0)
     size = np.median(np.sqrt(shapely.area(problem.footprints) / np.pi)) * page.scale
     margin = float(min(0.5 * size, 4.0) + np.median(lanes.width) + separation)
     terrain = _terrain(problem.cost, page)
     return Scene(page, obstacles, mesh, gaps, terrain, strands, lanes, separation, margin)
+
+
+def _halos(obstacles: Obstacles, strands: Strands) -> np.ndarray:
+    """A node's perimeter is a capacity too: where its lanes exceed it, it claims a wider circle."""
+    radius = obstacles.outlines.radius
+    arriving = np.bincount(strands.nodes.ravel(), np.repeat(strands.width, 2), len(radius))
+    return np.maximum(0.35 * arriving - radius, 0)
 
 
 def _fit_page(problem: Problem) -> Page:

@@ -36,10 +36,9 @@ def fit_channels(scene: Scene, links: Links, ribbons: Ribbons) -> Fit:
     """Slide each bundle away from walls that it overlaps; narrow it if it has one on each side."""
     shift, half = ribbons.shift.copy(), ribbons.half.copy()
     at_hub = (links.node[links.vertex] == HUB).reshape(-1, 2)
+    walls = scene.obstacles.walls._replace(halo=np.zeros_like(scene.obstacles.walls.halo))
     for narrow in (False, False, True, True):
-        contacts = find_contacts(
-            scene.obstacles.walls, links, Ribbons(shift, half, ribbons.taper), 0
-        )[0]
+        contacts = find_contacts(walls, links, Ribbons(shift, half, ribbons.taper), 0)[0]
         lack = np.maximum(contacts["need"] - 0.95 * contacts["room"], 0)
         edges = np.flatnonzero(lack.any(axis=1))
         at = contacts["at"][edges]

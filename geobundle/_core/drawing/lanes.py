@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geobundle._core.drawing.bases import Bases
-from geobundle._core.drawing.biarc import biarc
+from geobundle._core.drawing.biarc import MOST_POINTS, biarc
 from geobundle._core.geometry import cross, crosses, dot, foot, norm, unit
 from geobundle._core.graph.obstacles import Outlines
 from geobundle._core.grid import nearby
@@ -13,7 +13,16 @@ from geobundle._core.jit import helper, inline, kernel
 from geobundle._core.scene import Lanes
 from geobundle._core.walls import Walls, distance_to
 
-FITS, HITS_WALL, DOUBLES_BACK = 0, 1, 2
+RUN = np.dtype(
+    [
+        ("begin", "c16"),
+        ("end", "c16"),
+        ("heading", "c16"),
+        ("step", "i8"),  # that it leaves from
+        ("point", "i8"),  # of its beginning on the sheet
+    ],
+    align=True,
+)
 
 
 class Tracks(NamedTuple):
@@ -24,6 +33,7 @@ class Tracks(NamedTuple):
     offset: np.ndarray
     nodes: np.ndarray  # (strands, 2)
     bases: Bases
+    keep: np.ndarray  # of each step: whether its run must be drawn even if that is awkward
     tolerance: float  # how far a chord may stray from its arc
 
 
@@ -32,55 +42,98 @@ class Sheet(NamedTuple):
 
     points: np.ndarray
     span: np.ndarray
-    room: np.ndarray  # where each flow's points may begin
-    marks: np.ndarray  # working memory: where each step's curve begins and ends
-    curve_fault: np.ndarray  # of each step
-    run_fault: np.ndarray  # of the straight run that leaves each step
+    used: np.ndarray  # one number: how much of points is taken
+    runs: np.ndarray  # working memory: the straight parts of one lane
+    faults: np.ndarray  # (steps, 3): whether a step's curve, run or skipped run hits a wall
+
+
+CURVE, STRAIGHT, SKIPPED = range(3)
+SWERVE = 0.8
 
 
 @inline
-def _on_base(tracks: Tracks, port: int, offset: float) -> complex:
-    return tracks.bases.middle[port] + offset * tracks.bases.across[port]
+def _is_awkward(runs: np.ndarray, before: int, after: int) -> bool:
+    """Whether the curve between two runs would double back or swerve."""
+    chord = unit(runs[after].begin - runs[before].end)
+    ahead, onward = dot(chord, runs[before].heading), dot(chord, runs[after].heading)
+    return ahead + onward <= 0.01 or max(ahead, onward) < SWERVE * dot(
+        runs[before].heading, runs[after].heading
+    )
 
 
 @helper
-def _funnel(
-    tracks: Tracks, port: int, offset: float, base: complex, outward: complex, centre: complex
-) -> complex:
+def _list_runs(tracks: Tracks, runs: np.ndarray, strand: int, inner: float) -> int:
+    """A lane's straight runs, from ``runs[1]``. It cuts across any that lie awkwardly for it."""
+    bases, count, last = tracks.bases, 0, tracks.start[strand + 1] - 2
+    for step in range(tracks.start[strand], last + 1):
+        port, offset = tracks.leaving[step], tracks.offset[step] + inner
+        count += 1
+        run = runs[count]
+        run.begin = bases.middle[port] + offset * bases.across[port]
+        run.end = bases.middle[port ^ 1] - offset * bases.across[port ^ 1]
+        run.heading, run.step = unit(run.end - run.begin), step
+        while count > 1 and _is_awkward(runs, count - 1, count):
+            earlier = runs[count - 1]
+            keep_earlier = tracks.keep[earlier.step] or count == 2
+            keep_later = tracks.keep[step] or step == last
+            if keep_earlier and keep_later:
+                _trim(runs, count - 1, count)
+                break
+            count -= 1
+            if keep_earlier or (
+                not keep_later and _edge_length(tracks, step) < _edge_length(tracks, earlier.step)
+            ):
+                break
+            runs[count] = runs[count + 1]
+    return count
+
+
+@inline
+def _edge_length(tracks: Tracks, step: int) -> float:
+    port = tracks.leaving[step]
+    return norm(tracks.bases.anchor[port] - tracks.bases.anchor[port ^ 1])
+
+
+@inline
+def _trim(runs: np.ndarray, before: int, after: int) -> None:
+    """Make room for an awkward curve by shortening the runs on both sides."""
+    earlier, later = runs[before], runs[after]
+    wanted = 1.5 * norm(later.begin - earlier.end)
+    earlier.end -= earlier.heading * min(wanted, 0.9 * norm(earlier.end - earlier.begin))
+    later.begin += later.heading * min(wanted, 0.9 * norm(later.end - later.begin))
+
+
+@inline
+def _funnel(bases: Bases, port: int, base: complex, inward: complex, centre: complex) -> complex:
     """Where a lane, narrowing towards a node, has come round to face its centre."""
-    corner = base - outward * norm(tracks.bases.middle[port] - tracks.bases.corner[port])
+    corner = base + inward * norm(bases.middle[port] - bases.corner[port])
     return corner + unit(centre - corner) * min(norm(base - corner), 0.7 * norm(centre - corner))
 
 
 @helper
-def _trace(
-    tracks: Tracks, outlines: Outlines, sheet: Sheet, strand: int, inner: float, size: int
-) -> int:
-    """From centre to centre."""
-    out, first, last = sheet.points, tracks.start[strand], tracks.start[strand + 1] - 1
-    here = out[size] = outlines.centres[tracks.nodes[strand, 0]]
-    heading, port, offset = 0j, 0, 0.0
+def _add_ends(
+    tracks: Tracks, runs: np.ndarray, count: int, source: complex, target: complex
+) -> None:
+    """Add the runs from the source's centre and to the target's."""
+    head, first, last, tail = runs[0], runs[1], runs[count], runs[count + 1]
+    port = tracks.leaving[first.step]
+    head.begin, head.end = source, _funnel(tracks.bases, port, first.begin, -first.heading, source)
+    head.heading, head.step = unit(head.end - source), first.step - 1
+    port = tracks.leaving[last.step] ^ 1
+    tail.begin, tail.end = _funnel(tracks.bases, port, last.end, last.heading, target), target
+    tail.heading, tail.step = unit(target - tail.begin), last.step + 1
+
+
+@helper
+def _join_runs(runs: np.ndarray, count: int, out: np.ndarray, size: int, tolerance: float) -> int:
+    out[size] = runs[0].begin
     size += 1
-    for step in range(first, last + 1):
-        sheet.marks[step - first, 0] = size - 1
-        if step < last:
-            port, offset = tracks.leaving[step], tracks.offset[step] + inner
-            goal, run_end = _on_base(tracks, port, offset), _on_base(tracks, port ^ 1, -offset)
-            onward = unit(run_end - goal)
-            if step == first:
-                out[size] = _funnel(tracks, port, offset, goal, onward, here)
-                here, heading = out[size], unit(out[size] - here)
-                size += 1
-            elif dot(goal - here, heading + onward) <= 0:
-                sheet.curve_fault[step] = DOUBLES_BACK
-        else:
-            run_end = outlines.centres[tracks.nodes[strand, 1]]
-            goal = _funnel(tracks, port ^ 1, -offset, here, -heading, run_end)
-            onward = unit(run_end - goal)
-        size = biarc(out, size, here, heading, goal, onward, tracks.tolerance)
-        sheet.marks[step - first, 1] = size - 1
-        here, heading = run_end, onward
-        out[size] = here
+    for index in range(count):
+        run = runs[index]
+        if index:
+            before = runs[index - 1]
+            size = biarc(out, size, before.end, before.heading, run.begin, run.heading, tolerance)
+        run.point, out[size] = size - 1, run.end
         size += 1
     return size
 
@@ -136,30 +189,35 @@ def trace_lanes(
     walls: Walls,
     flows: np.ndarray,
     sheet: Sheet,
-    most_a_step: int,
 ) -> int:
     """Append these flows' lanes to the sheet. Returns how many it had room for."""
     for done in range(len(flows)):
         flow = flows[done]
         strand = lanes.strand[flow]
-        first, steps = tracks.start[strand], tracks.start[strand + 1] - tracks.start[strand]
-        begin = sheet.room[0]
-        if begin + steps * most_a_step > len(sheet.points):
-            return done
-        sheet.room[0] = _trace(tracks, outlines, sheet, strand, lanes.offset[flow], begin)
         source, target = tracks.nodes[strand, 0], tracks.nodes[strand, 1]
-        end = _cut(outlines, target, sheet.points, sheet.marks[steps - 2, 0], sheet.room[0] - 1)
-        begin = _cut(outlines, source, sheet.points, min(sheet.marks[1, 1], end), begin)
+        begin, runs, points = sheet.used[0], sheet.runs, sheet.points
+        count = _list_runs(tracks, runs, strand, lanes.offset[flow])
+        if begin + (count + 2) * (MOST_POINTS + 2) > len(points):
+            return done
+        _add_ends(tracks, runs, count, outlines.centres[source], outlines.centres[target])
+        sheet.used[0] = _join_runs(runs, count + 2, points, begin, tracks.tolerance)
+        end = _cut(outlines, target, points, runs[count - 1].point + 1, sheet.used[0] - 1)
+        begin = _cut(outlines, source, points, min(runs[2].point, end), begin)
         sheet.span[flow, 0], sheet.span[flow, 1] = begin, end + 1
 
-        for part in range(2 * steps - 1):
-            step, is_run = part >> 1, part & 1
-            own = (source if part <= 2 else -1, target if part >= 2 * steps - 4 else -1)
-            port = tracks.leaving[first + min(step, steps - 2)]
+        # Even parts are curves, each with the run after it as the next part.
+        for part in range(2 * count + 1):
+            before, run = runs[part >> 1], runs[(part >> 1) + 1]
+            low = run.point if part & 1 else before.point + 1 if part else begin
+            high = run.point + (part & 1) if part < 2 * count else end
+            own = (source if part <= 2 else -1, target if part >= 2 * count - 2 else -1)
+            port = tracks.leaving[min(run.step, runs[count].step)]
             squeeze = min(norm(tracks.bases.across[port]), norm(tracks.bases.across[port ^ 1]))
-            low = max(sheet.marks[step, is_run], begin)
-            high = min(sheet.marks[step + is_run, 1 - is_run], end)
-            if _hits(walls, sheet.points, low, high, own, 0.5 * lanes.width[flow] * squeeze):
-                fault = sheet.run_fault if is_run else sheet.curve_fault
-                fault[first + step] = max(fault[first + step], HITS_WALL)
+            half = 0.5 * lanes.width[flow] * squeeze
+            if _hits(walls, points, max(low, begin), min(high, end), own, half):
+                if part & 1 or run.step == before.step + 1:
+                    sheet.faults[run.step, part & 1] = True
+                else:
+                    for step in range(before.step + 1, run.step):
+                        sheet.faults[step, SKIPPED] = True
     return len(flows)

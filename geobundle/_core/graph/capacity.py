@@ -37,6 +37,7 @@ def find_gaps(mesh: Mesh, most_width: float) -> Gaps:
 
     i, j = mesh.spans.T
     capacity = (reach(i, j) + reach(j, i)) / 2 - mesh.radius[i] - mesh.radius[j]
+    capacity = 0.8 * np.maximum(capacity - mesh.halo[i] - mesh.halo[j], 0.4 * capacity)
     cuts_a_corner = (after[i] == before[j]) | (before[i] == after[j])
     keep = ~mesh.is_frame[i] & ~mesh.is_frame[j] & ~cuts_a_corner & (capacity < most_width)
     a, b = span_ends(mesh)

@@ -63,7 +63,12 @@ def build_obstacles(footprints: np.ndarray, barriers: np.ndarray) -> Obstacles:
     owner = np.concatenate([discs, node[angular], np.full(len(sides) - angular.sum(), BARRIER)])
     solid = shapely.union_all(np.concatenate([footprints[~is_disc], barriers]))
     shapely.prepare(solid)
-    return Obstacles(Walls(grid, owner), Outlines(edges, first, centres, radius), is_disc, solid)
+    return Obstacles(
+        Walls(grid, owner, np.zeros(len(owner))),
+        Outlines(edges, first, centres, radius),
+        is_disc,
+        solid,
+    )
 
 
 def _deep_points(polygons: np.ndarray, centroids: np.ndarray) -> np.ndarray:

@@ -19,13 +19,14 @@ _FRAME_PADDING = 0.15
 class Mesh(NamedTuple):
     points: np.ndarray  # corners of solids, centres of discs, corners of the frame
     radius: np.ndarray  # of the disc at each point, else 0
+    halo: np.ndarray  # of that disc
     is_frame: np.ndarray
     sides: np.ndarray  # (n, 2) the solids' edges, with the solid on their left
     spans: np.ndarray  # (n, 2) the edges that cross free space
     triangles: np.ndarray  # (n, 3) the spans of each free triangle, -1 for any other edge
 
 
-def triangulate(obstacles: Obstacles) -> Mesh:
+def triangulate(obstacles: Obstacles, node_halo: np.ndarray) -> Mesh:
     solids = shapely.orient_polygons(shapely.get_parts(obstacles.solid))
     edges = ring_edges(solids)[0]
     centres = obstacles.outlines.centres[obstacles.is_disc]
@@ -36,6 +37,8 @@ def triangulate(obstacles: Obstacles) -> Mesh:
     sides, disc_points = index[: edges.size].reshape(-1, 2), index[edges.size : -4]
     radius, is_frame = np.zeros(len(points)), np.zeros(len(points), dtype=bool)
     radius[disc_points], is_frame[index[-4:]] = radii, True
+    halo = np.zeros(len(points))
+    halo[disc_points] = node_halo[obstacles.is_disc]
 
     if triangle is not None:
         corners = _with_triangle(points, sides)
@@ -52,7 +55,7 @@ def triangulate(obstacles: Obstacles) -> Mesh:
     is_span[number[: len(sides)]] = False
     span = np.where(is_span, np.cumsum(is_span) - 1, -1)
     triangles = span[number[len(sides) :]].reshape(-1, 3)
-    return Mesh(points, radius, is_frame, sides, pairs[is_span], triangles)
+    return Mesh(points, radius, halo, is_frame, sides, pairs[is_span], triangles)
 
 
 def _frame(points: np.ndarray) -> np.ndarray:

@@ -18,6 +18,7 @@ def set_prices(scene: Scene, strength: float, settings: Settings) -> Prices:
         ink=float(settings.k_ink * strength * 1.0),
         length=float(settings.k_len),
         overflow=float(0.5 * settings.k_cap / lane) if lane else 0.0,
+        branch=0.0 * strength * settings.k_ink,
         turn=0.04 * settings.k_len,
         shared_ink=0.3,
         haste=1.1,
