@@ -17,7 +17,9 @@ from geobundle._inputs.table import Table, listed
 Row = tuple[int, list[str]]
 """A line number and the cells on that line."""
 
-TOTAL = re.compile(r"(grand |row |column )?(totals?|sum|summe|gesamt|totaal|totale|all):?", re.I)
+TOTAL = re.compile(
+    r"(grand |row |column )?(totals?|sum|summe|gesamt|totaal|totale|(?-i:All)):?", re.I
+)
 _HEADER_WITHIN = 50
 
 
@@ -26,7 +28,7 @@ def table_from_rows(
 ) -> Table:
     """Every cell stays text, so that ids are not taken for numbers."""
     rows = [(line, list(map(str.strip, cells))) for line, cells in rows]
-    rows = [row for row in rows if any(row[1])]
+    rows = [row for row in rows if "".join(row[1]).strip("-")]  # blank, or a rule of dashes
     if not rows:
         raise InputError(f"{name} is empty")
     top = _header_position([cells for _, cells in rows[: 4 * _HEADER_WITHIN]], wanted)

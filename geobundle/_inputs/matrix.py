@@ -23,26 +23,30 @@ def from_matrix(table: Table, weight: Hashable) -> Table | None:
     heads = id_texts(frame.columns.to_flat_index())
     keys = [loose_key(head) for head in heads]
 
-    def overlap(ids: np.ndarray, others: list[str]) -> int:
-        return len({loose_key(text) for text in ids}.intersection(others))
-
-    # The origins are in one of the first columns, or in the index.
-    options = [(id_texts(frame.iloc[:, i]), i + 1) for i in range(min(_MARGIN, columns - 1))]
-    if not table.is_text:
-        options.insert(0, (id_texts(frame.index.to_flat_index()), 0))
-    origins, first = max(options, key=lambda o: overlap(o[0], keys[o[1] :]))
-    shared = overlap(origins, keys[first:])
-    if shared < 2 or 2 * shared <= max(rows, columns - first):
+    # The origins are in the index, or in a column at either edge.
+    edges = dict.fromkeys([*range(min(_MARGIN, columns)), columns - 1])
+    options = {} if table.is_text else {-1: id_texts(frame.index.to_flat_index())}
+    options |= {j: id_texts(frame.iloc[:, j]) for j in edges}
+    places = {j: set(map(loose_key, ids)) for j, ids in options.items()}
+    shared = {j: len(places[j] & {*keys[: max(j, 0)], *keys[j + 1 :]}) for j in options}
+    side = max(shared, key=shared.__getitem__)
+    if shared[side] < 2 or 2 * shared[side] <= max(rows, columns - _MARGIN):
         return None
-
-    places = {loose_key(text) for text in origins}
-    while keys[first] not in places and first < _MARGIN and not _is_numeric(table, first):
-        first += 1  # names beside the ids
-    kept_rows = [i for i in range(rows) if i < rows - 1 or not TOTAL.fullmatch(origins[i])]
-    kept = [j for j in range(first, columns) if j < columns - 1 or not TOTAL.fullmatch(heads[j])]
     if frame.columns.has_duplicates:
         repeated = frame.columns[frame.columns.duplicated()]
         raise InputError(f"the matrix in {table.name} repeats the columns {listed(repeated)}")
+
+    origins = options[side]
+    kept_rows = [i for i in range(rows) if i < rows - 1 or not TOTAL.fullmatch(origins[i])]
+    kept = [
+        j
+        for j in range(columns)
+        if j != side
+        and not (j == columns - 1 and TOTAL.fullmatch(heads[j]))
+        and (keys[j] in places[side] or _is_numeric(table, j))
+    ]
+    others = np.delete(heads, kept if side < 0 else [side, *kept]).tolist()
+    others += origins[len(kept_rows) :].tolist()
     cells = np.column_stack([read_numbers(table, frame.columns[j]) for j in kept])[kept_rows]
     origins, destinations = origins[kept_rows], heads[kept]
 
@@ -62,8 +66,8 @@ def from_matrix(table: Table, weight: Hashable) -> Table | None:
         f"{table.name} was read as a matrix with origins in its rows: {len(values):,} of its "
         f"{cells.size:,} cells hold a flow"
     )
-    if cells.shape != (rows, columns - first):
-        note += ", and its totals were left out"
+    if others:
+        note += f", and the rows and columns {listed(dict.fromkeys(others))} were left out"
     return Table(flows, table.name, notes=[*table.notes, note])
 
 

@@ -45,7 +45,7 @@ def readings(texts: Iterable[str]) -> dict[str, np.ndarray]:
 
 def decimal_marks(frame: pd.DataFrame) -> Marks | None:
     """What the columns that can be read in only one way say about the file's decimal mark."""
-    seen = set()
+    seen: set[str] = set()
     for _, column in frame.head(2000).items():
         found = readings(column.dropna().unique())
         if len(found) == 1:
@@ -73,8 +73,8 @@ def read_numbers(table: Table, label: Hashable, *, small: bool = False) -> np.nd
         first = int(np.argmax(np.abs(found["."] - found[","]) > 0))
         low, high = sorted((found["."][first], found[","][first]), key=abs)
         raise InputError(
-            f"{start} {cell(first)} is ambiguous: {low:.12g} or {high:.12g}. Save the file with "
-            "commas between fields, decimal points and no thousands separators"
+            f"{start} {cell(first)} is ambiguous: {low:.12g} or {high:.12g}. Take out any "
+            "thousands separators, and save decimals as plain numbers or in a comma-separated file"
         )
     fits = [set(readings([text])) for text in texts]
     if set() in fits:

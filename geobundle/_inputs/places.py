@@ -99,4 +99,4 @@ def _parse(cells: np.ndarray) -> np.ndarray:
     if kinds == {str}:
         is_hex = cells[0][:2] in ("00", "01")  # as PostGIS exports it
         return (shapely.from_wkb if is_hex else shapely.from_wkt)(cells, on_invalid="ignore")
-    return np.where(shapely.is_geometry(cells), cells, None)
+    return np.where(shapely.is_geometry(cells), cells, np.array(None))

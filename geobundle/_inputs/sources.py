@@ -11,7 +11,8 @@ import pandas as pd
 
 from geobundle._errors import InputError
 from geobundle._inputs.delimited import read_delimited
-from geobundle._inputs.formats import read_excel, read_gdal, read_parquet
+from geobundle._inputs.excel import read_excel
+from geobundle._inputs.geodata import read_gdal, read_parquet
 from geobundle._inputs.table import Table
 
 _TEXT = ("", ".csv", ".tsv", ".psv", ".txt", ".dat")

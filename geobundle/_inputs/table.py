@@ -51,7 +51,7 @@ class Table:
             return self.frame.iloc[:, columns.index(label)]
         return self.frame.index.get_level_values(label).to_series()
 
-    def where(self, row: int) -> str:
+    def where(self, row: int | np.integer) -> str:
         if self.lines is not None:
             return f"{self.line_word} {self.lines[row]} of {self.name}"
         if self.is_file:

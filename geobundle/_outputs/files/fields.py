@@ -112,6 +112,10 @@ def storable(values: pd.Series) -> pd.Series:
     return _text(objects)
 
 
+def iso_times(times: pd.Series) -> pd.Series:
+    return times.map(pd.Timestamp.isoformat, na_action="ignore").astype("string")
+
+
 def _text(values: pd.Series) -> pd.Series:
     def spell(value: Any) -> str:
         if isinstance(value, np.ndarray):
@@ -144,7 +148,7 @@ def _restored(values: pd.Series, dtype: str) -> pd.Series:
         return values
     try:
         if dtype.startswith("datetime64"):
-            times = pd.to_datetime(values, utc=True)
+            times = pd.to_datetime(values, utc=True, format="ISO8601")
             return (times if "," in dtype else times.dt.tz_localize(None)).astype(dtype)
         if dtype == "geometry":
             return geopandas.GeoSeries.from_wkt(values, on_invalid="ignore")

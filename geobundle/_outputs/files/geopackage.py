@@ -12,7 +12,7 @@ from geobundle._errors import OutputError
 from geobundle._flowmap import FlowMap
 from geobundle._outputs.atomic import check_writable
 from geobundle._outputs.files import database
-from geobundle._outputs.files.fields import Field, Names, to_fields
+from geobundle._outputs.files.fields import Field, Names, iso_times, to_fields
 from geobundle._outputs.files.lanes import lane_polygons
 from geobundle._outputs.files.manifest import (
     FORMAT_VERSION,
@@ -36,14 +36,14 @@ class _Layer(NamedTuple):
 
 def check_geopackage(path: Path, *, overwrite: bool) -> None:
     """Layers may be added to a user's GeoPackage; replacing an earlier result needs leave."""
-    if not database.is_database(path):
-        check_writable(path, overwrite=overwrite)
-        return
     check_writable(path, overwrite=True)
     try:
+        if not database.is_database(path):
+            check_writable(path, overwrite=overwrite)
+            return
         with database.transaction(path) as db:
             present, ours = database.tables(db), database.own_layers(db)
-    except sqlite3.Error as error:
+    except (OSError, sqlite3.Error) as error:
         raise OutputError(f"cannot write into {path}: {error}") from error
     if "gpkg_contents" not in present:
         raise OutputError(f"cannot write into {path}: it is a database but not a GeoPackage")
@@ -125,9 +125,13 @@ def _write(draft: Path, role: str, layer: _Layer, metadata: dict[str, str]) -> s
     """Write one layer and return the name of its geometry column."""
     names = Names(layer.table.columns)  # a user's fid or geom keeps its name; GDAL's gives way
     options = {"FID": names.claim("fid"), "GEOMETRY_NAME": names.claim("geom")}
+    # A GeoPackage's times are in UTC, and a time without a zone may not be.
+    local = {
+        name: iso_times(times) for name, times in layer.table.select_dtypes("datetime").items()
+    }
     write_layer(
         draft,
-        layer.table,
+        layer.table.assign(**local),
         layer.geometry,
         "LineString" if role in _LINE_LAYERS else "Polygon",
         driver="GPKG",

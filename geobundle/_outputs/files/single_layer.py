@@ -10,7 +10,7 @@ from geobundle._errors import GeobundleWarning, OutputError
 from geobundle._geo.projection import WGS84, is_on_earth
 from geobundle._geo.reproject import reproject
 from geobundle._outputs.atomic import move_into_place, replacing, scratch_beside
-from geobundle._outputs.files.fields import Names, storable, to_fields
+from geobundle._outputs.files.fields import Names, iso_times, storable, to_fields
 from geobundle._outputs.files.ogr import FLOW_COLUMNS, write_layer
 
 _GEOJSON_TOLERANCE = 10.0  # metres
@@ -27,7 +27,8 @@ def write_geojson(flows: geopandas.GeoDataFrame, kind: str, path: Path) -> None:
         )
     degrees = reproject(flows.geometry.to_numpy(), flows.crs, WGS84, _GEOJSON_TOLERANCE)
     geometry = geopandas.GeoSeries(degrees, crs=WGS84)
-    options = {"RFC7946": "YES", "COORDINATE_PRECISION": 9}
+    # Without ids of their own, features would be numbered by a user's column named id.
+    options = {"RFC7946": "YES", "COORDINATE_PRECISION": 9, "ID_GENERATE": "YES"}
     with replacing(path) as draft:
         table = _table(flows, path)
         write_layer(
@@ -73,7 +74,7 @@ def write_shapefile(flows: geopandas.GeoDataFrame, kind: str, path: Path) -> Non
     table = _table(flows, path, _SHAPEFILE_NAME_BYTES)
     for name, column in list(table.items()):
         if column.dtype.kind == "M":  # a Shapefile has dates but no times
-            table[name] = column.map(pd.Timestamp.isoformat, na_action="ignore").astype("string")
+            table[name] = iso_times(column)
         elif column.dtype.kind == "O" and any(
             len(text.encode()) > _SHAPEFILE_TEXT_BYTES for text in column.dropna().unique()
         ):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
@@ -9,16 +10,19 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from geobundle._flowmap import FlowMap
+from geobundle._geo.plane import to_plane
 from geobundle._geo.projection import metres_per_unit
 from geobundle._outputs.files import qml
 from geobundle._outputs.files.database import quoted
 from geobundle._outputs.files.manifest import Manifest
 from geobundle._outputs.themes import THEMES
-from geobundle._outputs.wording import number_text
+from geobundle._outputs.wording import node_ids, node_labels, number_text
 
 _THEME = THEMES["light"]
 _THINNEST_MM = 0.1
 _ARROWS_FROM_MM = 1.2
+_LABELS_AT_FIRST = 25
+_SCREEN_METRES = 0.25
 
 
 class _Ground(NamedTuple):
@@ -37,7 +41,7 @@ def qgis_styles(flow_map: FlowMap, manifest: Manifest) -> dict[str, str]:
     breaks = [] if flow_map.weights is None else _class_breaks(flow_map.weights[drawn])
     has_weight = weight in {field.stored for field in manifest.fields.get("lanes", [])}
     return {
-        "flows": qml.document(_by_weight(weight, breaks, lambda *a: _lane(*a, ground))),
+        "flows": qml.document(_by_weight(weight, breaks, partial(_lane, ground=ground))),
         "lanes": qml.document(_by_weight(weight if has_weight else None, breaks, _filled)),
         "nodes": qml.document(
             _outlined(qml.rgba(_THEME.node), _THEME.node_edge, 0.2), _labels(flow_map, manifest)
@@ -145,12 +149,17 @@ def _outlined(fill: str, edge: str, edge_mm: float) -> Element:
 
 
 def _labels(flow_map: FlowMap, manifest: Manifest) -> Element:
-    """Names beside the nodes. Where they collide, the busier node wins."""
+    """Names beside the busiest nodes, and beside more of them as the map is enlarged."""
     stored = {f.label: quoted(f.stored) for f in manifest.fields["nodes"] if not f.is_index}
-    text = f'coalesce({stored.get(flow_map.name_column, "NULL")}, "id")'
-    totals = (flow_map.nodes["total_in"] + flow_map.nodes["total_out"]).to_numpy(float)
-    busiest = float(totals.max(initial=0)) or 1.0
-    priority = f'10 * sqrt(("total_in" + "total_out") / {busiest!r})'
+    text = '"id"'
+    if flow_map.name_column in stored and node_labels(flow_map) != node_ids(flow_map):
+        text = f'coalesce({stored[flow_map.name_column]}, "id")'
+    totals = np.sort((flow_map.nodes["total_in"] + flow_map.nodes["total_out"]).to_numpy(float))
+    total = '("total_in" + "total_out")'
+    rules = {"Priority": f"10 * sqrt({total} / {float(totals.max(initial=0)) or 1.0!r})"}
+    if len(totals) > _LABELS_AT_FIRST:
+        zoom, least = _zoom(flow_map), float(totals[-_LABELS_AT_FIRST])
+        rules["Show"] = f"{zoom} > 8 OR {total} * max({zoom}, 1) ^ 2 >= {least!r}"
     halo = qml.element(
         "text-buffer",
         bufferDraw=1,
@@ -167,12 +176,23 @@ def _labels(flow_map: FlowMap, manifest: Manifest) -> Element:
             fieldName=text,
             isExpression=1,
             fontSize=8,
+            fontWeight=63,
             fontSizeUnit="Point",
             textColor=qml.rgba(_THEME.text),
             textOpacity=1,
         ),
         qml.element("placement", placement=8, dist=0.6, distUnits="MM"),  # 8: outside the polygon
         qml.element("rendering", drawLabels=1, obstacle=1),
-        qml.data_defined("dd_properties", {"Priority": priority}),
+        qml.data_defined("dd_properties", rules),
     )
     return qml.element("labeling", settings, type="simple")
+
+
+def _zoom(flow_map: FlowMap) -> str:
+    """An expression that is about 1 when most nodes are in view, and grows on zooming in."""
+    crs = flow_map.report.crs
+    corners = to_plane(flow_map.nodes.geometry, crs).bounds.to_numpy()[:, :2]
+    span = float(np.ptp(np.nanpercentile(corners, [5, 95], axis=0), axis=0).max())
+    if crs is None or not crs.is_projected:
+        return f"({span!r} / @map_extent_height)"
+    return f"({span * metres_per_unit(crs) / _SCREEN_METRES!r} / @map_scale)"

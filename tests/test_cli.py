@@ -1,0 +1,176 @@
+"""The command line."""
+
+import dataclasses
+import inspect
+import os
+import signal
+import subprocess
+import sys
+
+import geopandas
+import pytest
+
+import geobundle
+from geobundle._cli import main, route
+from geobundle._cli.arguments import BUNDLE_ARGUMENTS, flag
+
+ROUTE = ["route", "flows.csv", "--nodes", "nodes.csv", "--weight", "count"]
+
+
+@pytest.fixture(scope="module", autouse=True)
+def compiled(sample):
+    """The first run after an install says that it is compiling."""
+    geobundle.bundle(sample.flows, sample.nodes, weight="count", top=5)
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    (tmp_path / "nodes.csv").write_text("id,lon,lat\na,2.3,48.9\nb,13.4,52.5\nc,12.5,41.9\n")
+    (tmp_path / "flows.csv").write_text("origin,dest,count\na,b,5\nb,c,2\nc,a,1\n")
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+def python(*arguments):
+    return subprocess.run([sys.executable, *arguments], capture_output=True, text=True)
+
+
+def names(folder):
+    return {path.name for path in folder.iterdir()} - {"flows.csv", "nodes.csv"}
+
+
+def test_several_outputs(folder, sample, capsys):
+    outputs = ["m.gpkg", "m.GeoJSON", "m.tif", "m.png", "m.html"]
+    options = ["--backdrop", str(sample.states), "--lanes", "--resolution", "20000"]
+    assert main([*ROUTE, *options, *(f"--output={name}" for name in outputs)]) == 0
+    assert names(folder) == set(outputs)
+    assert geobundle.read_file("m.gpkg").flows["status"].tolist() == ["routed"] * 3
+    assert set(geopandas.read_file("m.GeoJSON").geom_type) == {"Polygon"}
+    out, err = capsys.readouterr()
+    assert ("3 routed" in out, err) == (True, "")
+
+
+def test_flags_reach_the_run():
+    flags = "--width 9000 --separation 0 --strength 0 --crs EPSG:3035 --top 2 --k-cap 0 --passes 1"
+    assert main([*ROUTE, *flags.split(), "--ordering", "simple", "-o", "m.gpkg"]) == 0
+    report = geobundle.read_file("m.gpkg").report
+    assert (report.width, report.separation, report.strength) == (9000, 0, 0)
+    assert (report.crs, report.status) == ("EPSG:3035", {"routed": 2, "filtered": 1})
+    assert report.settings == geobundle.Settings(k_cap=0, passes=1, ordering="simple")
+
+
+def test_every_argument_and_setting_has_a_documented_flag(sample, capsys):
+    arguments = set(inspect.signature(geobundle.bundle).parameters)
+    assert arguments == {"flows", "progress", "settings", *BUNDLE_ARGUMENTS}
+    with pytest.raises(SystemExit):
+        main(["route", "--help"])
+    page = (sample.folder.parent / "docs" / "command.md").read_text()
+    helped = capsys.readouterr().out
+    for name in [*BUNDLE_ARGUMENTS, *(f.name for f in dataclasses.fields(geobundle.Settings))]:
+        assert flag(name) in helped
+        assert f"`{flag(name)}" in page
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ([], "COMMAND"),
+        (ROUTE, "-o"),
+        ([*ROUTE, "-o", "m.gpkg", "--wieght", "n"], "--wieght"),
+        ([*ROUTE, "-o", "m.gpkg", "--width", "wide"], "--width"),
+        ([*ROUTE, "-o", "m.gpkg", "--width", "-1"], "width"),
+        ([*ROUTE, "-o", "m.gpkg", "--passes", "-1"], "passes"),
+        ([*ROUTE, "-o", "m.gpkg", "--crs", "nowhere"], "nowhere"),
+        ([*ROUTE, "-o", "m.gpkg", "--weight", "trips"], "no column 'trips'"),
+        (["route", "two\nlines.csv", "-o", "m.gpkg"], "no file two lines.csv"),
+    ],
+)
+def test_bad_input_is_one_line_and_exit_2(folder, capsys, arguments, message):
+    assert main(arguments) == 2
+    out, err = capsys.readouterr()
+    assert (out, err.count("\n"), names(folder)) == ("", 1, set())
+    assert err.startswith("geobundle: error: ")
+    assert message in err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["-o", "old.png"], "--overwrite"),
+        (["-o", "m.doc"], "must end in"),
+        (["-o", "absent/m.png"], "no folder"),
+        (["-o", "./m.gpkg"], "twice"),
+        (["-o", "old.json", "--barriers", "old.json", "--overwrite"], "one of the inputs"),
+        (["-o", "m.png", "--backdrop", "absent.shp"], "no file absent.shp"),
+        (["--backdrop", "nodes.csv"], "--backdrop applies only"),
+        (["-o", "m.tif", "--resolution", "0"], "above 0"),
+    ],
+)
+def test_outputs_are_checked_before_routing(folder, monkeypatch, capsys, arguments, message):
+    monkeypatch.setattr(route, "bundle", lambda *a, **k: pytest.fail("routing began"))
+    for name in ("old.png", "old.json"):
+        (folder / name).touch()
+    assert main([*ROUTE, "-o", "m.gpkg", *arguments]) == 2
+    assert message in capsys.readouterr().err
+
+
+def test_overwrite():
+    assert main([*ROUTE, "-o", "m.gpkg"]) == 0
+    assert main([*ROUTE, "-o", "m.gpkg", "--top", "1"]) == 2
+    assert geobundle.read_file("m.gpkg").report.status == {"routed": 3}
+    assert main([*ROUTE, "-o", "m.gpkg", "--top", "1", "--overwrite"]) == 0
+    assert geobundle.read_file("m.gpkg").report.status == {"routed": 1, "filtered": 2}
+
+
+def test_warnings_are_plain_lines(folder, capsys):
+    with (folder / "flows.csv").open("a") as flows:
+        flows.write("a,nowhere,3\n")
+    assert main([*ROUTE, "-o", "m.gpkg", "--quiet"]) == 0
+    out, err = capsys.readouterr()
+    assert (out, err.count("\n")) == ("", 1)
+    assert err.startswith("geobundle: warning: ")
+    assert "nowhere" in err
+
+
+def test_progress_bar(capsys):
+    assert main([*ROUTE, "-o", "m.gpkg", "--progress"]) == 0
+    bar = capsys.readouterr().err
+    assert ("% |" in bar, "reading" in bar, "writing m.gpkg" in bar) == (True, True, True)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="POSIX signals")
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupt_leaves_no_file(folder, monkeypatch, capsys, number):
+    monkeypatch.setattr(
+        "geobundle._outputs.files.database.add_style", lambda *a: signal.raise_signal(number)
+    )
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # background jobs ignore it
+    try:
+        assert main([*ROUTE, "-o", "m.gpkg"]) == 130
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert (capsys.readouterr().err, names(folder)) == ("geobundle: interrupted\n", set())
+
+
+def test_as_a_module():
+    assert python("-m", "geobundle", "--version").stdout == f"geobundle {geobundle.__version__}\n"
+    assert python("-m", "geobundle", "route").returncode == 2
+
+
+def loaded_by(*arguments):
+    run = python("-X", "importtime", "-m", "geobundle", *arguments)
+    assert run.returncode == 0
+    return {line.rpartition("|")[2].strip().partition(".")[0] for line in run.stderr.splitlines()}
+
+
+@pytest.mark.parametrize("arguments", [["--help"], ["route", "--help"]])
+def test_help_loads_no_heavy_library(arguments):
+    loaded = loaded_by(*arguments)
+    assert "argparse" in loaded
+    assert not loaded & {"numpy", "pandas", "geopandas", "shapely", "pyproj", "numba"}
+
+
+def test_a_geopackage_needs_no_drawing_library():
+    loaded = loaded_by(*ROUTE, "-o", "m.gpkg")
+    assert "pyogrio" in loaded
+    assert not loaded & {"matplotlib", "folium", "rasterio", "openpyxl"}
