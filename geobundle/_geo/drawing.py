@@ -46,8 +46,8 @@ def draw(layout: Layout, layers: Layers, options: Options, notes: Notes, stages:
     solution = join_legs(solution, legs, places.period)
     for stage, seconds in solution.seconds.items():
         stages.add(stage, seconds)
-    if legs.itineraries:
-        flows = counted(len(legs.itineraries), "flow")
+    if legs.on_seams:
+        flows = counted(legs.on_seams, "flow")
         notes.add(f"Along a seam between touching footprints, for lack of another way: {flows}.")
     return Drawing(solution, polygons, terrain.shown, _unreachable(solution.lines, legs, terrain))
 

@@ -15,7 +15,8 @@ from geobundle._geo.wrap import turns_of
 from geobundle._geo.zones import typical_size
 from geobundle._inputs.network import Network
 
-_ROOM_AMONG_BARRIERS = 0.5  # flows that would spread out are pressed together round capes
+_SYMBOLS_AMONG_BARRIERS = 0.5  # a large symbol would hide the coast that its port is on
+_ROOM_AMONG_BARRIERS = 0.25  # flows that would spread out are pressed together round capes
 _LANES_PER_OUTLINE = 12  # the widest lane fits this often across a typical footprint
 
 
@@ -49,11 +50,12 @@ def lay_out(network: Network, options: Options, notes: Notes, *, has_barriers: b
     span = min(span_of(ends), places.period or np.inf)
 
     room, ceiling = _room_for_lanes(sites, options) if options.width is None else (1.0, np.inf)
-    room *= _ROOM_AMONG_BARRIERS if has_barriers else 1
+    room *= _ROOM_AMONG_BARRIERS if has_barriers else 1.0
     lanes = fit_lanes(ends, weights, options.width, options.separation, room=room, ceiling=ceiling)
     radius, radii = None, np.empty(0)
     if symbols := len(sites.disc_nodes):
-        radius = options.node_radius or largest_radius(ends, symbols, lanes.widest) or 1.0
+        scale = _SYMBOLS_AMONG_BARRIERS if has_barriers else 1.0
+        radius = options.node_radius or largest_radius(ends, symbols, lanes.widest, scale=scale)
         traffic = np.bincount(pairs.ravel(), np.repeat(weights, 2), len(shapes))
         fitted = options.node_radius is None
         radii = size_discs(sites, traffic, radius, places.period, fitted=fitted)
@@ -76,5 +78,4 @@ def _room_for_lanes(sites: Sites, options: Options) -> tuple[float, float]:
         shapely.linestrings(np.vstack([corners, sites.xy[sites.host >= 0]]))
     )
     free = 1 - shapely.area(outlines).sum() / ground.area
-    # Outlines take room, and also gather the flows into the streets that are left.
-    return max(free**2, 0.05), typical_size(outlines) / _LANES_PER_OUTLINE
+    return max(free, 0.05), typical_size(outlines) / _LANES_PER_OUTLINE

@@ -1,6 +1,7 @@
 """What has to be known about a CRS to draw on it: where it tears, and how much it can show."""
 
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ _CYLINDRICAL = {"cea", "eqc", "gall", "merc", "mill", "webmerc"}
 _REGIONAL = {"cass", "etmerc", "krovak", "nzmg", "omerc", "poly", "somerc", "tmerc", "utm"}
 _MERCATOR_LATITUDE = 89.0
 _ANTIPODE_MARGIN = 15.0
+_MANY_POINTS = 200_000
 
 
 class Projection(NamedTuple):
@@ -64,7 +66,19 @@ def transform(xy: np.ndarray, source: pyproj.CRS, target: pyproj.CRS) -> np.ndar
         return xy.copy()
     if len(xy) == 1:  # pyproj would take arrays of one for scalars, with a warning
         return np.array([_transformer(source, target).transform(*xy[0])])
-    return np.column_stack(_transformer(source, target).transform(xy[:, 0], xy[:, 1]))
+    transformer, moved = _transformer(source, target), np.empty(xy.shape)
+
+    def convert(rows: slice) -> None:
+        moved[rows, 0], moved[rows, 1] = transformer.transform(xy[rows, 0], xy[rows, 1])
+
+    if len(xy) < _MANY_POINTS:
+        convert(slice(None))
+        return moved
+    with ThreadPoolExecutor(1) as helper:  # PROJ releases the interpreter's lock
+        other_half = helper.submit(convert, slice(len(xy) // 2))
+        convert(slice(len(xy) // 2, None))
+        other_half.result()
+    return moved
 
 
 @lru_cache(maxsize=32)

@@ -20,8 +20,9 @@ from geobundle._geo.projection import (
 )
 
 _HAIR = 1e-9  # degrees
-_MOST_PIECES = 64  # into which one round of densifying cuts a segment
-_ROUNDS = 4  # only segments that pass close to a pole need more than one
+_MOST_PIECES = 128  # into which one round of densifying cuts a segment
+_ROUNDS = 5
+_POLAR = 70.0  # beyond this latitude a segment bows unevenly, and needs more than one round
 
 
 def reproject(
@@ -128,47 +129,66 @@ def _trace(
     degrees = transform(xy, source, WGS84)
     metres = metres_per_unit(source)
     for _ in range(_ROUNDS):
-        if not np.isfinite(degrees).all():
-            shown = np.isfinite(degrees).all(axis=1)
-            xy, line, degrees = xy[shown], line[shown], degrees[shown]
-        pieces = _pieces(xy, line, degrees[:, 0], metres, tolerance)
-        if not (pieces > 1).any():
+        xy, line, degrees = _finite(degrees, xy, line, degrees)
+        poleward = max(degrees[:, 1].max(initial=0), -degrees[:, 1].min(initial=0))
+        long, pieces = _long_segments(xy, line, degrees[:, 0], poleward, metres, tolerance)
+        if not len(long):
             break
-        start = np.repeat(np.arange(len(xy)), pieces)
-        rank = np.arange(len(start)) - (np.cumsum(pieces) - pieces)[start]
-        new = np.flatnonzero(rank)
-        on = start[new]
-        added = xy[on] + (xy[on + 1] - xy[on]) * (rank[new] / pieces[on])[:, None]
-        xy, line, degrees = xy.take(start, axis=0), line[start], degrees.take(start, axis=0)
-        xy[new], degrees[new] = added, transform(added, source, WGS84)
-    shown = np.isfinite(degrees[:, 0])
-    if not shown.all():
-        line, degrees = line[shown], degrees[shown]
-    degrees[:, 1] = degrees[:, 1].clip(-90, 90)
-    step = np.diff(degrees[:, 0], prepend=0)
-    jumps = (np.abs(step) > 180) & (np.diff(line, prepend=-1) == 0)
-    if jumps.any():
-        turns = np.cumsum(np.where(jumps, -np.sign(step), 0))
-        degrees[:, 0] += 360 * (turns - turns[np.searchsorted(line, line)])
+        of = np.repeat(np.arange(len(long)), pieces - 1)
+        rank = np.arange(len(of)) - np.searchsorted(of, of) + 1
+        on = long[of]
+        added = xy[on] + (xy[on + 1] - xy[on]) * (rank / pieces[of])[:, None]
+        degrees = _insert(degrees, on + 1, transform(added, source, WGS84))
+        line = np.insert(line, on + 1, line[on])
+        if poleward < _POLAR and pieces.max() < _MOST_PIECES:
+            break
+        xy = _insert(xy, on + 1, added)
+    line, degrees = _finite(degrees, line, degrees)
+    np.clip(degrees[:, 1], -90, 90, out=degrees[:, 1])
+    step = np.diff(degrees[:, 0])
+    jumps = np.flatnonzero(np.abs(step) > 180)
+    jumps = jumps[line[jumps] == line[jumps + 1]]
+    if len(jumps):
+        turns = np.zeros(len(line) + 1)
+        turns[jumps + 1] = -360 * np.sign(step[jumps])
+        np.subtract.at(turns, np.searchsorted(line, line[jumps], side="right"), turns[jumps + 1])
+        degrees[:, 0] += np.cumsum(turns[:-1])
     return degrees, line
 
 
-def _pieces(
-    xy: np.ndarray, line: np.ndarray, longitude: np.ndarray, metres: float, tolerance: float
-) -> np.ndarray:
-    """Into how many pieces to cut the segment that starts at each vertex.
+def _finite(degrees: np.ndarray, *columns: np.ndarray) -> tuple[np.ndarray, ...]:
+    """The columns without the vertices that are off the Earth."""
+    if np.isfinite(degrees).all():
+        return columns
+    return tuple(column[np.isfinite(degrees).all(axis=1)] for column in columns)
+
+
+def _insert(xy: np.ndarray, at: np.ndarray, added: np.ndarray) -> np.ndarray:
+    """As `numpy.insert` does for rows, but several times faster on points as complex numbers."""
+    points, more = (np.ascontiguousarray(a).view(complex).ravel() for a in (xy, added))
+    return np.insert(points, at, more).view(float).reshape(-1, 2)
+
+
+def _long_segments(
+    xy: np.ndarray,
+    line: np.ndarray,
+    longitude: np.ndarray,
+    poleward: float,
+    metres: float,
+    tolerance: float,
+) -> tuple[np.ndarray, np.ndarray]:
+    """The segments that would bow too far, and into how many pieces to cut each.
 
     A segment bows by at most about a quarter of its length times the angle that it spans.
     """
-    pieces = np.ones(len(xy), dtype=np.intp)
-    east, north = np.diff(xy[:, 0]), np.diff(xy[:, 1])
-    length = np.sqrt(east * east + north * north) * metres
-    turn = np.abs(np.diff(longitude))
+    length = np.abs(np.diff(np.ascontiguousarray(xy).view(complex).ravel()))
+    shortest = np.sqrt(4 * tolerance * EARTH_RADIUS * np.cos(np.radians(min(poleward, 90))))
+    long = np.flatnonzero(length > shortest / metres)
+    long = long[line[long] == line[long + 1]]
+    length, turn = length[long] * metres, np.abs(longitude[long + 1] - longitude[long])
     angle = np.maximum(np.radians(np.minimum(turn, 360 - turn)), length / EARTH_RADIUS)
     bow = length * angle / (4 * tolerance)
-    long = np.flatnonzero((bow > 1.5) & (line[1:] == line[:-1]))
-    pieces[long] = np.ceil(np.sqrt(bow[long])).clip(max=_MOST_PIECES)
-    return pieces
+    return long[bow > 1], np.ceil(np.sqrt(bow[bow > 1])).clip(2, _MOST_PIECES).astype(int)
 
 
 def _project(degrees: np.ndarray, target: pyproj.CRS, step: float) -> np.ndarray:

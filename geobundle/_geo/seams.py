@@ -1,10 +1,10 @@
 """A way for flows whose ends are walled in: along the seams between touching footprints.
 
 The core never sees a seam, so no flow can take one as a short cut. A flow that needs one is split
-into legs, which end at small doors in front of the seam's mouths.
+into legs, which end at small doors in front of the seam's mouths. A flow between two neighbours
+steps out to the door of their party wall and back, since through the wall it would have no length.
 """
 
-from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -29,8 +29,9 @@ class Legs(NamedTuple):
     doors: np.ndarray  # more footprints, numbered after the real ones
     pairs: np.ndarray
     flow: np.ndarray  # of each leg
-    itineraries: dict[int, Itinerary]  # of the flows that use seams
+    itineraries: dict[int, Itinerary]  # of the flows that pass a door or a seam
     enclosed: np.ndarray  # for each flow: not even seams give it a way
+    on_seams: int = 0  # how many flows use one
 
 
 class _Walls(NamedTuple):
@@ -58,32 +59,57 @@ def split_at_seams(footprints: np.ndarray, pairs: np.ndarray) -> Legs:
 
     walls = _wall_graph(footprints, contacts)
     spaces = len(walls.spaces)
-    fronts = [{vertex for vertex in exits if vertex < spaces} for exits in walls.exits]
-    is_open = np.array([not fronts[a].isdisjoint(fronts[b]) for a, b in pairs], dtype=bool)
-    ends, flows = pairs[is_open].tolist(), np.flatnonzero(is_open).tolist()
     doors: dict[tuple[int, int], int] = {}
+    ends: list[list[int]] = []
+    flows: list[int] = []
+
+    def door(corner: int, space: int) -> int:
+        return len(footprints) + doors.setdefault((corner, space), len(doors))
+
+    def leg(flow: int, origin: int, destination: int) -> int:
+        ends.append([origin, destination])
+        flows.append(flow)
+        return len(ends) - 1
+
     itineraries: dict[int, Itinerary] = {}
-    for flow, path in _paths(walls, pairs, np.flatnonzero(~is_open)).items():
-        itinerary = itineraries[flow] = []
-        for is_space, places in groupby(range(len(path)), lambda i: path[i] < spaces):  # noqa: B023
-            at = list(places)
-            if not is_space:
-                itinerary.append(walls.xy[path[at]])
+    walled_in = []
+    for flow, (a, b) in enumerate(pairs.tolist()):
+        shared = sorted(walls.exits[a] & walls.exits[b])
+        if shared and shared[-1] < spaces:
+            leg(flow, a, b)
+        elif mouth := _shared_mouth(walls, shared):
+            itineraries[flow] = [leg(flow, a, door(*mouth)), leg(flow, door(*mouth), b)]
+        else:
+            walled_in.append(flow)
+
+    paths = _paths(walls, pairs, np.array(walled_in, dtype=int))
+    for flow, path in paths.items():
+        itineraries[flow] = []
+        for run in np.split(np.arange(len(path)), np.flatnonzero(np.diff(path < spaces)) + 1):
+            if (space := path[at := run[0]]) >= spaces:
+                itineraries[flow].append(walls.xy[path[run]])
                 continue
-            leg = pairs[flow].tolist()
-            for end, beside in enumerate((at[0] - 1, at[0] + 1)):
-                if 0 <= beside < len(path):
-                    mouth = (path[beside], path[at[0]])
-                    leg[end] = len(footprints) + doors.setdefault(mouth, len(doors))
-            itinerary.append(len(ends))
-            ends.append(leg)
-            flows.append(flow)
-    enclosed = ~is_open
-    enclosed[list(itineraries)] = False
+            origin = door(path[at - 1], space) if at else pairs[flow, 0]
+            destination = door(path[at + 1], space) if at + 1 < len(path) else pairs[flow, 1]
+            itineraries[flow].append(leg(flow, origin, destination))
+
+    enclosed = np.zeros(len(pairs), dtype=bool)
+    enclosed[[flow for flow in walled_in if flow not in paths]] = True
     porch = _PORCH * typical_size(footprints)
     polygons = np.array([_door(walls, *mouth, porch) for mouth in doors], dtype=object)
     legs = np.array(ends, dtype=int).reshape(-1, 2)
-    return Legs(polygons, legs, np.array(flows, dtype=int), itineraries, enclosed)
+    return Legs(polygons, legs, np.array(flows, dtype=int), itineraries, enclosed, len(paths))
+
+
+def _shared_mouth(walls: _Walls, shared: list[int]) -> tuple[int, int] | None:
+    """Where the wall between two neighbours comes out into a space that both of them face."""
+    mouths = [
+        (corner, space)
+        for space in shared
+        for corner in shared
+        if space < len(walls.spaces) <= corner and walls.graph[corner, space]
+    ]
+    return max(mouths, key=lambda mouth: walls.spaces[mouth[1]].area, default=None)
 
 
 def _paths(walls: _Walls, pairs: np.ndarray, flows: np.ndarray) -> dict[int, np.ndarray]:

@@ -4,14 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-_COVER = 0.22  # of the busy part of the map that lanes and their gaps may take
-_BUSY = 0.75  # the share of all lane area that lies in quieter places than "the busy part"
-_GAP = 0.7  # of the mean lane's width
+_COVER = 0.26  # of the busy part of the map that lanes and their gaps may take
+_BUSY = 0.6  # the share of all lane area that lies in quieter places than "the busy part"
+_GAP = 0.6  # of the mean lane's width
 _CELLS_PER_FLOW = 6
 _SAMPLES = 30_000
-_WIDEST_LANE = 1 / 100  # of the map's extent
-_WIDEST_EQUAL_LANE = 1 / 250
-_LARGEST_SYMBOL = 1 / 70
+_WIDEST_LANE = 1 / 90  # of the map's size
+_WIDEST_MEAN_LANE = 1 / 150
+_LARGEST_SYMBOL = 1 / 75
+_SYMBOL_SPACING = 0.17  # of the distance between nodes if they were spread evenly
 
 
 class Lanes(NamedTuple):
@@ -23,6 +24,13 @@ class Lanes(NamedTuple):
 def span_of(ends: np.ndarray) -> float:
     """The longer side of the box round (flows, 2, 2) straight flows."""
     return float(max(np.ptp(ends[..., 0]), np.ptp(ends[..., 1]))) if len(ends) else 0.0
+
+
+def _size_of(ends: np.ndarray) -> float:
+    """The span of the main part of the map, which a few far nodes do not stretch."""
+    xy = np.unique(ends.reshape(-1, 2).view(complex))
+    spread = np.abs(xy - complex(np.median(xy.real), np.median(xy.imag))).mean()
+    return min(span_of(ends), 4.5 * float(spread))
 
 
 def lengths_of(ends: np.ndarray) -> np.ndarray:
@@ -48,10 +56,9 @@ def fit_lanes(
     shares = weights / weights.max()
     gap = _GAP * float(shares.mean())
     if width is None:
-        span = span_of(ends)
         width = min(
             _COVER * room / _busy_cover(ends, shares + gap),
-            span * min(_WIDEST_LANE, _WIDEST_EQUAL_LANE / float(shares.mean())),
+            _size_of(ends) * min(_WIDEST_LANE, _WIDEST_MEAN_LANE / float(shares.mean())),
             ceiling,
         )
         width = _rounded(width)
@@ -78,10 +85,12 @@ def _busy_cover(ends: np.ndarray, pitches: np.ndarray) -> float:
     return float(crowd * filled[-1] / _SAMPLES / cell**2)
 
 
-def largest_radius(ends: np.ndarray, node_count: int, widest: float) -> float:
+def largest_radius(ends: np.ndarray, node_count: int, widest: float, *, scale: float) -> float:
     """The symbol radius of the busiest node."""
-    span = span_of(ends)
-    return _rounded(max(span * min(_LARGEST_SYMBOL, 0.16 / np.sqrt(node_count)), 0.75 * widest))
+    if not len(ends):
+        return 1.0
+    share = min(_LARGEST_SYMBOL * scale, _SYMBOL_SPACING / np.sqrt(node_count))
+    return _rounded(max(_size_of(ends) * share, widest))
 
 
 def _rounded(size: float) -> float:

@@ -8,9 +8,9 @@ from scipy.spatial import KDTree
 
 _CORNERS = 32
 _NEIGHBOURS = 12
-_FITTED_FILL = 0.62  # of the distance between two nodes that their fitted radii may take
+_FITTED_FILL = 0.75  # of the distance between two nodes that their fitted radii may take
 _GIVEN_FILL = 0.9
-_SMALLEST_SHARE = 0.3  # of the busiest node's radius, for a node with hardly any traffic
+_SMALLEST_SHARE = 0.22  # of the busiest node's radius, for a node with hardly any traffic
 
 
 def site_tree(sites: np.ndarray, period: float | None) -> KDTree:
@@ -49,7 +49,8 @@ def radii_with_room(
     apart, other = tree.query(tree.data, k=min(_NEIGHBOURS, len(sites) - 1) + 1)
     apart, other = apart[:, 1:], other[:, 1:]
     fill = _FITTED_FILL if fitted else _GIVEN_FILL
-    share = wanted[:, None] / (wanted[:, None] + wanted[other])
+    claim = wanted**2  # a busy node needs the room more than its quiet neighbour
+    share = claim[:, None] / (claim[:, None] + claim[other])
     radii = np.minimum(wanted, (fill * apart * share).min(axis=1))
     # This keeps two discs apart even if neither is among the other's nearest neighbours.
     if apart.shape[1] == _NEIGHBOURS:
