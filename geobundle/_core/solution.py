@@ -9,7 +9,7 @@ from geobundle._core.graph.capacity import gaps_crossed
 from geobundle._core.ordering.order import Ordering
 from geobundle._core.problem import Corridors, Costs, Solution
 from geobundle._core.scene import Scene
-from geobundle._core.skeleton import Links, Skeleton, port_vectors
+from geobundle._core.skeleton import Skeleton, port_vectors
 
 
 def nothing_drawn(flows: int, seconds: dict[str, float]) -> Solution:
@@ -46,13 +46,18 @@ def corridors(scene: Scene, skeleton: Skeleton, ordering: Ordering, drawing: Dra
     return Corridors(axes, widths, squeeze, starts(counts)[ordering.first], flows)
 
 
-def cost_terms(scene: Scene, links: Links, price_of_length: float) -> Costs:
+def cost_terms(scene: Scene, skeleton: Skeleton) -> Costs:
+    links, moves = skeleton.links, skeleton.moves
     length = np.abs(port_vectors(links)[::2])
     first, gap = gaps_crossed(scene.gaps, *links.points[links.vertex.reshape(-1, 2).T.copy()])
     load = np.bincount(gap, links.width[owners(first)], len(scene.gaps.capacity))
     overflow = np.maximum(load - scene.gaps.capacity, 0).sum()
     return Costs(
         float(length.sum() / scene.page.scale),
-        float((length * links.pull).sum() / price_of_length),
+        float(
+            (
+                length[skeleton.leaving[moves] >> 1] / scene.strands.span[skeleton.strand[moves]]
+            ).sum()
+        ),
         float(overflow / scene.page.scale),
     )

@@ -25,7 +25,7 @@ def solve(problem: Problem, strength: float, settings: Settings, progress: Progr
         graph = routing_graph(scene, settings.cone_angle)
     with watch.stage("routing", 0.2) as tick:
         prices = set_prices(scene, strength, settings)
-        skeleton = route_strands(scene, graph, prices, tick)
+        skeleton = route_strands(scene, graph, prices, settings.k_len, tick)
     if not len(skeleton.moves):
         return nothing_drawn(len(problem.pairs), watch.seconds)
     with watch.stage("hubs", 0.5) as tick:
@@ -36,5 +36,5 @@ def solve(problem: Problem, strength: float, settings: Settings, progress: Progr
     with watch.stage("drawing", 0.18) as tick:
         drawing = draw(scene, skeleton, ordering, settings.mu, tick)
         lines, bundles = flow_lines(scene, drawing), corridors(scene, skeleton, ordering, drawing)
-        costs = cost_terms(scene, skeleton.links, prices.length)
+        costs = cost_terms(scene, skeleton)
     return Solution(lines, bundles, costs, crossings, watch.seconds)

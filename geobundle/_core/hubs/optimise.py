@@ -2,6 +2,7 @@
 
 from geobundle._core.hubs.edits import Editor
 from geobundle._core.hubs.glue import glue
+from geobundle._core.hubs.hop import hop
 from geobundle._core.hubs.join import join_neighbours, zip_forks
 from geobundle._core.hubs.moving import Forces, move_hubs
 from geobundle._core.hubs.ribbons import place_ribbons
@@ -21,11 +22,13 @@ def optimise_hubs(
 ) -> Skeleton:
     editor = Editor(scene, prices.ink * 1.0, settings.mu)
     forces = Forces(editor.ink, scene.margin, float(settings.theta), 6.0)
-    plan = "mgjzmgRmgjzmgsRmgsjzmgsjmgspmgjpm"
+    plan = "hmghjzmgRhmgjzhmgsRhmgsjzhmgsjmgspmgjpm"
     for index, op in enumerate(plan):
         if op == "m":
             ribbons = place_ribbons(skeleton, order_strands(skeleton))
             skeleton = move_hubs(scene, skeleton, ribbons, forces, 4)
+        elif op == "h":
+            skeleton = hop(scene, skeleton, forces)
         elif op == "p":
             skeleton = split_pressed(
                 editor, skeleton, place_ribbons(skeleton, order_strands(skeleton))

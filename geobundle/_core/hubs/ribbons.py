@@ -46,7 +46,7 @@ def place_ribbons(skeleton: Skeleton, ordering: Ordering) -> Ribbons:
         _push_apart(
             shift, half, close, beside, needed * np.cos(angle[close]) - run * np.sin(angle[close])
         )
-    if 1:
+    if 0:
         _centre(shift, half, links.vertex, 1j * vectors / length)
 
     # A short edge cannot lean far without turning its bundle sideways.

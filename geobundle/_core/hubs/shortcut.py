@@ -34,12 +34,13 @@ def shortcut(editor: Editor, skeleton: Skeleton) -> Skeleton:
     parts = (alone_a & alone_b) | exists | hairpin | (aside > beside + 1.5 * editor.scene.margin)
     tried = np.flatnonzero((gain > -1e-9) & parts)
 
+    wanted = width[tried] / 2 + 0.8 * editor.scene.margin
+
     def room(tail: np.ndarray, head: np.ndarray) -> np.ndarray:
-        wanted = width[tried] / 2 + 0.8 * editor.scene.margin
         return editor.room(points, links.node, tail[tried], head[tried], wanted)
 
-    tried = tried[room(a, b) > np.maximum(0.97 * np.minimum(room(a, hub), room(hub, b)), TOUCHING)]
-    tried = tried[~editor.sweeps_wall(points, links.node, np.column_stack([a, b, hub])[tried])]
+    after = room(a, b)
+    tried = tried[after > np.maximum(0.97 * np.minimum(room(a, hub), room(hub, b)), TOUCHING)]
     chosen = np.zeros(len(turns), dtype=bool)
     chosen[tried[first_come(turns[tried] >> 1, gain[tried])]] = True
     if not chosen.any():

@@ -10,7 +10,6 @@ from geobundle._core.jit import helper, inline
 
 class Prices(NamedTuple):
     ink: float  # per unit of new corridor
-    length: float  # per straight distance travelled
     overflow: float  # per unit of width by which a gap is overfilled
     branch: float = 0.0  # for each new edge, however short
     turn: float = 0.0  # for a right angle

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from geobundle._core.arrays import owners, ranges, starts
-from geobundle._core.geometry import dot, norm, unit
+from geobundle._core.geometry import dot, unit
 from geobundle._core.graph.build import Graph
 from geobundle._core.jit import kernel
 from geobundle._core.routing.cost import Prices, Traffic, added_overflow, occupy
@@ -28,7 +28,13 @@ def route_groups(router: Router, group_size: int) -> None:
         old_begin, old_count = book.begin[strands], book.count[strands]
         lay_routes(graph, traffic, prices, book, strands, -1.0)
         before = _price(graph, traffic, prices, book, strands)
-        group = Group(source, book.ends[strands].sum(axis=1) - source, book.width[strands], before)
+        group = Group(
+            source,
+            book.ends[strands].sum(axis=1) - source,
+            book.width[strands],
+            book.pull[strands],
+            before,
+        )
         if find_tree(graph, traffic, prices, work, group, found) < before:
             for strand, row in zip(strands, found, strict=False):
                 edges = row[: np.argmax(row < 0)]
@@ -71,13 +77,12 @@ def _price(
     total = 0.0
     for strand in strands:
         vertex, width, came = book.ends[strand, 1], book.width[strand], 0j
-        per_length = prices.length / norm(graph.points[vertex] - graph.points[book.ends[strand, 0]])
         for slot in range(book.begin[strand], book.begin[strand] + book.count[strand]):
             edge = book.edges[slot]
             head = graph.edges[edge, 0] + graph.edges[edge, 1] - vertex
             heading = unit(graph.points[head] - graph.points[vertex])
             total += prices.turn * (dot(came, came) - dot(came, heading)) ** 2
-            total += per_length * graph.travel[edge] + traffic.ink[edge]
+            total += book.pull[strand] * graph.travel[edge] + traffic.ink[edge]
             total += prices.overflow * added_overflow(graph, traffic, edge, width)
             occupy(graph, traffic, prices, edge, width, 1.0)
             vertex, came = head, heading

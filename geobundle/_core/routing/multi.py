@@ -31,6 +31,7 @@ class Group(NamedTuple):
     source: int
     targets: np.ndarray
     widths: np.ndarray
+    pulls: np.ndarray
     budget: float  # states that cannot lead to a tree cheaper than this are not explored
 
 
@@ -90,10 +91,14 @@ def _settle(
     per_length, width, budget, no_edge = 0.0, 0.0, group.budget, np.int64(-1)
     for member in range(len(group.targets)):
         if mask >> member & 1:
-            per_length += prices.length / norm(graph.points[group.targets[member]] - home)
+            per_length += group.pulls[member]
             width += group.widths[member]
         else:
-            budget -= prices.length * graph.cheapest
+            budget -= (
+                group.pulls[member]
+                * graph.cheapest
+                * norm(graph.points[group.targets[member]] - home)
+            )
         if mask == 1 << member:
             _offer(work, mask, group.targets[member], 0.0, no_edge, mask)
     part = (mask - 1) & mask

@@ -15,22 +15,22 @@ from geobundle._settings import Settings
 def set_prices(scene: Scene, strength: float, settings: Settings) -> Prices:
     lane = scene.strands.width.mean()
     return Prices(
-        ink=float(settings.k_ink * strength * 1.0),
-        length=float(settings.k_len),
-        overflow=float(0.5 * settings.k_cap / lane) if lane else 0.0,
+        ink=float(settings.k_ink * strength * 2.0),
+        overflow=float(2.0 * settings.k_cap / lane) if lane else 0.0,
         branch=0.0 * strength * settings.k_ink,
         turn=0.04 * settings.k_len,
         shared_ink=0.3,
-        haste=1.1,
+        haste=1.3,
     )
 
 
-def route_strands(scene: Scene, graph: Graph, prices: Prices, tick: Tick) -> Skeleton:
+def route_strands(scene: Scene, graph: Graph, prices: Prices, k_len: float, tick: Tick) -> Skeleton:
     strands = scene.strands
-    router = Router(graph, strands.nodes, strands.width, scene.gaps.capacity, prices)
+    pull = k_len / 250.0 * (250.0 / strands.span) ** 0.5
+    router = Router(graph, strands.nodes, strands.width, pull, scene.gaps.capacity, prices)
     for _ in range(1):
         router.route(_short_first(scene, np.arange(len(strands.span))), tick)
-    return build_skeleton(router.routes(), strands.width, prices.length / strands.span)
+    return build_skeleton(router.routes(), strands.width, pull)
 
 
 def reroute(
@@ -48,7 +48,12 @@ def reroute(
         scene, links.points, links.node, known, ends[routed], settings.cone_angle
     )
     router = Router(
-        graph, ends, scene.strands.width, scene.gaps.capacity, prices._replace(haste=1.1)
+        graph,
+        ends,
+        scene.strands.width,
+        skeleton.strand_pull,
+        scene.gaps.capacity,
+        prices._replace(haste=1.2),
     )
     router.adopt(count, skeleton.leaving[skeleton.moves] >> 1)
     router.route(_short_first(scene, routed), tick)

@@ -20,6 +20,7 @@ class Book(NamedTuple):
 
     ends: np.ndarray  # (strands, 2) vertices
     width: np.ndarray
+    pull: np.ndarray  # what a unit of its length costs
     begin: np.ndarray
     count: np.ndarray  # 0 where there is no route
     edges: np.ndarray  # new routes are appended, so this holds old ones too
@@ -34,6 +35,7 @@ class Router:
         graph: Graph,
         ends: np.ndarray,
         width: np.ndarray,
+        pull: np.ndarray,
         capacity: np.ndarray,
         prices: Prices,
     ) -> None:
@@ -42,7 +44,9 @@ class Router:
         self.search = new_search(graph)
         zeros = np.zeros(len(ends), dtype=np.int64)
         used = np.zeros(1, dtype=np.int64)
-        self.book = Book(np.ascontiguousarray(ends), width, zeros, zeros.copy(), zeros[:0], used)
+        self.book = Book(
+            np.ascontiguousarray(ends), width, pull, zeros, zeros.copy(), zeros[:0], used
+        )
 
     def adopt(self, count: np.ndarray, edges: np.ndarray) -> None:
         """Start from these routes, given strand after strand, each from first edge to last."""
@@ -110,7 +114,19 @@ def _route(
         strand = strands[done]
         source, vertex = book.ends[strand, 0], book.ends[strand, 1]
         lay(graph, traffic, prices, book, strand, -1.0)
-        if find_route(graph, traffic, prices, search, source, vertex, book.width[strand]) < np.inf:
+        if (
+            find_route(
+                graph,
+                traffic,
+                prices,
+                search,
+                source,
+                vertex,
+                book.width[strand],
+                book.pull[strand],
+            )
+            < np.inf
+        ):
             book.begin[strand] = book.used[0]
             while vertex != source:
                 book.edges[book.used[0]] = graph.arcs[search.labels[vertex].arc].edge

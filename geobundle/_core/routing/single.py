@@ -39,10 +39,10 @@ def find_route(
     source: int,
     target: int,
     width: float,
+    per_length: float,
 ) -> float:
     """A* by additional cost. Returns that cost, and leaves the route in the labels' parents."""
     labels, goal = search.labels, graph.points[target]
-    per_length = prices.length / norm(goal - graph.points[source])
     estimate = per_length * graph.cheapest * prices.haste
     labels[source].cost = 0.0
     search.touched[0] = source
