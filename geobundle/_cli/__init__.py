@@ -1,5 +1,7 @@
 """The ``geobundle`` command. Heavy libraries load only once the arguments have been accepted."""
 
+import atexit
+import gc
 import io
 import os
 import signal
@@ -17,6 +19,8 @@ _INTERRUPTED = 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if argv is None:
+        _collect_less_garbage()
     if isinstance(sys.stdout, io.TextIOWrapper):  # the report quotes the user's ids
         sys.stdout.reconfigure(errors="backslashreplace")
     # Warnings wait until the end, so that they do not break up the bar or crowd an error.
@@ -46,6 +50,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         except BrokenPipeError:  # as under `| head`; Python would try to flush again at exit
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
+
+
+def _collect_less_garbage() -> None:
+    """Libraries make most objects here, and keep them: searching those for cycles is wasted."""
+    gc.set_threshold(500_000)
+    atexit.register(gc.freeze)
 
 
 def _say(kind: str, message: object) -> None:

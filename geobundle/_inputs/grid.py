@@ -73,13 +73,16 @@ def _header_position(rows: list[list[str]], wanted: Collection[str]) -> int:
         if filled[i] >= usual
         or (filled[i] == usual - 1 > 1 and (not cells[0] or _heads_matrix(cells, rows[i + 1 :])))
     )
-    # A row that names columns wins, unless it lies down among the data.
-    scores = [known_names(cells, wanted) for cells in rows[:_HEADER_WITHIN]]
-    for i in range(first_full + 1, len(scores)):
-        if sum(bool(readings([cell])) for cell in rows[i] if cell) and usual > 2:
-            del scores[i:]
-            break
+    # A row that names columns wins, unless it lies further down and has numbers, as data does.
+    scores = [
+        0 if i > first_full and any(map(_is_number, cells[:100])) else known_names(cells, wanted)
+        for i, cells in enumerate(rows[:_HEADER_WITHIN])
+    ]
     return scores.index(max(scores)) if max(scores) > 1 else first_full
+
+
+def _is_number(cell: str) -> bool:
+    return any(np.isfinite(values).all() for values in readings([cell]).values())
 
 
 def _heads_matrix(cells: list[str], below: list[list[str]]) -> bool:
@@ -92,7 +95,7 @@ def _is_total(body: list[Row]) -> bool:
     if len(above) < 2 or not any(TOTAL.fullmatch(cell) for cell in last):
         return False
     for i, cell in enumerate(last):
-        if cell and readings([cell]):
+        if _is_number(cell):
             column = [cells[i] for _, cells in above if i < len(cells) and cells[i]]
             for values in readings([*column, cell]).values():
                 if math.isclose(np.nansum(values[:-1]), values[-1], rel_tol=1e-3):

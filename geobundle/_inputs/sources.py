@@ -33,7 +33,7 @@ def open_table(
     if isinstance(source, pd.DataFrame):
         if layer is not None:
             raise InputError(f"layer {layer!r} was asked for, but {role} is a frame, not a file")
-        return Table(source, role)
+        return Table(_flat(source), role)
     if not isinstance(source, str | os.PathLike):
         raise InputError(
             f"{role} must be a DataFrame, a GeoDataFrame or a path, not {type(source).__name__}"
@@ -47,6 +47,16 @@ def open_table(
         return _read_file(path, name, role, layer or suffixed or None, wanted)
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror or error}") from error
+
+
+def _flat(frame: pd.DataFrame) -> pd.DataFrame:
+    """Columns with several levels, as a pivot or an aggregation leaves them, get plain names."""
+    if frame.columns.nlevels == 1:
+        return frame
+    if frame.columns.droplevel(-1).nunique() == 1:
+        return frame.set_axis(frame.columns.get_level_values(-1), axis=1)
+    names = ["_".join(str(part) for part in label if part != "") for label in frame.columns]
+    return frame.set_axis(names, axis=1)
 
 
 def _read_file(

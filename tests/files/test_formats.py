@@ -67,12 +67,15 @@ def test_geojson_needs_a_crs(tmp_path):
 
 
 def test_geoparquet_keeps_names_types_and_the_index(tmp_path):
-    base = small_map(Width=pd.Categorical(list("aba")), mixed=[1, "a", None])
+    base = small_map(
+        Width=pd.Categorical(list("aba")), mixed=[1, "a", None], bins=pd.cut([1, 2, 3], [0, 2, 4])
+    )
     flows = base.flows.set_axis(["x", "y", "z"])
     write_file(replace(base, flows=flows), tmp_path / "a.parquet")
     stored = read(tmp_path / "a.parquet")
     assert stored.pop("mixed")[:2].tolist() == ["1", "a"]
-    assert_geodataframe_equal(stored, flows.drop(columns="mixed"))
+    assert stored.pop("bins").tolist() == ["(0, 2]", "(0, 2]", "(2, 4]"]
+    assert_geodataframe_equal(stored, flows.drop(columns=["mixed", "bins"]))
 
 
 def test_what_a_shapefile_cannot_hold_is_said(tmp_path):
@@ -155,6 +158,21 @@ def test_existing_output_is_replaced_only_on_request(tmp_path, extension):
     assert path.read_text() == "old"
     write_file(small_map(), path, overwrite=True)
     assert path.stat().st_size > 100
+
+
+@pytest.mark.parametrize("extension", ["gpkg", "geojson", "parquet", "fgb", "shp", "tif"])
+def test_a_disk_that_fills_at_the_last_moment(tmp_path, extension):
+    resource = pytest.importorskip("resource")
+    write_file(small_map(), path := tmp_path / f"a.{extension}")
+    before = {file: file.read_bytes() for file in tmp_path.iterdir()}
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (max(map(len, before.values())) - 20, limits[1]))
+    try:
+        with pytest.raises(OutputError, match="cannot write"):
+            write_file(small_map(), path, overwrite=True)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert {file: file.read_bytes() for file in tmp_path.iterdir()} == before
 
 
 def test_an_interrupted_write_keeps_the_old_file(tmp_path):

@@ -121,6 +121,11 @@ def test_matrix_frame():
     }
 
 
+def test_matrix_from_a_pivot_with_two_levels_of_columns():
+    flows = pd.DataFrame({"o": ["01", "TO"], "d": ["TO", "01"], "n": [1, 2]})
+    assert read_network(flows.pivot(index="o", columns="d"), NODES).weights.tolist() == [1, 2]
+
+
 def test_a_negative_cell_is_named_by_its_ends():
     matrix = pd.DataFrame([[0, 1], [-4, 0]], index=["01", "TO"], columns=["01", "TO"])
     with pytest.raises(InputError, match="-4 from 'TO' to '01'"):

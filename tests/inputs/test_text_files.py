@@ -60,6 +60,7 @@ SAVED_AS = {
     "header case": lambda t: t.split("\n", 1)[0].upper() + "\n" + t.split("\n", 1)[1],
     "title": lambda t: "Commuting, 2021\n\nExported by,someone\n" + t,
     "title as wide as the table": lambda t: "a,b,c,d\n" + t,
+    "numbers above the header": lambda t: "Year,2019,v,2\nRun,3,x,4\n" + t,
     "empty rows": lambda t: t.replace("\n", "\n,,\n  \n"),
     "typographic minus": lambda t: t.replace("-", "\u2212"),
     "code fence": lambda t: f"```csv\n{t}```\n",

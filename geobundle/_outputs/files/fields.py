@@ -1,6 +1,7 @@
 """A frame's index and columns as the fields of a GIS layer, and back."""
 
 import json
+import re
 from collections.abc import Hashable, Iterable
 from typing import Any, NamedTuple
 
@@ -137,10 +138,10 @@ def _plain(value: Any) -> Any:
 
 
 def _wanted_name(label: Hashable, is_index: bool) -> str:
-    name = "_".join(map(str, label)) if isinstance(label, tuple) else str(label)
+    name = str(label)
     if label is None or not name.strip():
         return "index" if is_index else "unnamed"
-    return name
+    return re.sub(r"[\x00-\x1f]", "_", name)  # a style, being XML, could not refer to it
 
 
 def _restored(values: pd.Series, dtype: str) -> pd.Series:

@@ -89,11 +89,11 @@ def write_geopackage(flow_map: FlowMap, path: Path, *, lanes: bool) -> None:
 
 def _layers(flow_map: FlowMap, lanes: bool) -> dict[str, _Layer]:
     # In the file, rows refer to each other by feature id, which outlives edits and deletions.
-    members = [[int(row) + 1 for row in rows] for rows in flow_map.bundles["flows"]]
+    members = [str(np.add(rows, 1).tolist()) for rows in flow_map.bundles["flows"]]
     frames = {
         "flows": (flow_map.flows, FLOW_COLUMNS),
         "nodes": (flow_map.nodes, _NODE_COLUMNS),
-        "bundles": (flow_map.bundles.assign(flows=list(map(str, members))), ()),
+        "bundles": (flow_map.bundles.assign(flows=members), ()),
         "zones": (flow_map.zones, ("id",)),
         "barriers": (flow_map.barriers, ()),
         "lanes": (lane_polygons(flow_map) if lanes else None, FLOW_COLUMNS),

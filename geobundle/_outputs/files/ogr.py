@@ -1,6 +1,7 @@
 """Writing one layer through GDAL."""
 
 import warnings
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,11 @@ FLOW_COLUMNS = ("width", "status")  # the result's own, which keep their names i
 
 
 def write_layer(
-    path: Path, table: pd.DataFrame, geometry: geopandas.GeoSeries, kind: str, **options: Any
+    path: Path | BytesIO,
+    table: pd.DataFrame,
+    geometry: geopandas.GeoSeries,
+    kind: str,
+    **options: Any,
 ) -> None:
     """``kind`` is the layer's geometry type, which has to be known even if no row has one."""
     shapes = geometry.to_numpy()

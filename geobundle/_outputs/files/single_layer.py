@@ -1,7 +1,9 @@
-"""The formats that hold one layer: GeoJSON, GeoParquet, FlatGeobuf and Shapefile."""
+"""The formats that hold one layer in one file: GeoJSON, GeoParquet and FlatGeobuf."""
 
+import io
 import warnings
 from pathlib import Path
+from typing import Any
 
 import geopandas
 import pandas as pd
@@ -9,14 +11,11 @@ import pandas as pd
 from geobundle._errors import GeobundleWarning, OutputError
 from geobundle._geo.projection import WGS84, is_on_earth
 from geobundle._geo.reproject import reproject
-from geobundle._outputs.atomic import move_into_place, replacing, scratch_beside
-from geobundle._outputs.files.fields import Names, iso_times, storable, to_fields
+from geobundle._outputs.atomic import replacing
+from geobundle._outputs.files.fields import Names, storable, to_fields
 from geobundle._outputs.files.ogr import FLOW_COLUMNS, write_layer
 
 _GEOJSON_TOLERANCE = 10.0  # metres
-_SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg", ".qix", ".sbn", ".sbx", ".qpj")
-_SHAPEFILE_NAME_BYTES = 10
-_SHAPEFILE_TEXT_BYTES = 254
 
 
 def write_geojson(flows: geopandas.GeoDataFrame, kind: str, path: Path) -> None:
@@ -29,18 +28,16 @@ def write_geojson(flows: geopandas.GeoDataFrame, kind: str, path: Path) -> None:
     geometry = geopandas.GeoSeries(degrees, crs=WGS84)
     # Without ids of their own, features would be numbered by a user's column named id.
     options = {"RFC7946": "YES", "COORDINATE_PRECISION": 9, "ID_GENERATE": "YES"}
-    with replacing(path) as draft:
-        table = _table(flows, path)
-        write_layer(
-            draft, table, geometry, kind, driver="GeoJSON", layer="flows", layer_options=options
-        )
+    table = flow_fields(flows, path)
+    _write_from_memory(path, table, geometry, kind, driver="GeoJSON", layer_options=options)
 
 
 def write_flatgeobuf(flows: geopandas.GeoDataFrame, kind: str, path: Path) -> None:
     options = {"SPATIAL_INDEX": "NO"}  # an index reorders the rows and needs a geometry in each
-    with replacing(path) as draft:
-        table = _table(flows, path)
-        write_layer(draft, table, flows.geometry, kind, driver="FlatGeobuf", layer_options=options)
+    table = flow_fields(flows, path)
+    _write_from_memory(
+        path, table, flows.geometry, kind, driver="FlatGeobuf", layer_options=options
+    )
 
 
 def write_geoparquet(flows: geopandas.GeoDataFrame, kind: str, path: Path) -> None:
@@ -50,7 +47,9 @@ def write_geoparquet(flows: geopandas.GeoDataFrame, kind: str, path: Path) -> No
     columns: dict[str, pd.Series] = {}
     for position, label in enumerate(flows.columns):
         values = flows.iloc[:, position]
-        if not isinstance(values, geopandas.GeoSeries):
+        if values.dtype == "category" and isinstance(values.cat.categories, pd.IntervalIndex):
+            values = values.cat.rename_categories(str)  # from pandas.cut; Parquet has no such type
+        elif not isinstance(values, geopandas.GeoSeries):
             try:
                 pyarrow.array(values)
             except (pyarrow.ArrowException, OverflowError, TypeError):  # mixed kinds of value
@@ -64,45 +63,19 @@ def write_geoparquet(flows: geopandas.GeoDataFrame, kind: str, path: Path) -> No
             raise OutputError(f"cannot write {path}: {error}") from error
 
 
-def shapefile_parts(path: Path) -> list[Path]:
-    """Every file that may belong to the Shapefile, with the main one last."""
-    case = str.upper if path.suffix.isupper() else str.lower
-    return [*(path.with_suffix(case(extension)) for extension in _SHAPEFILE_PARTS), path]
+def _write_from_memory(
+    path: Path, table: pd.DataFrame, geometry: geopandas.GeoSeries, kind: str, **options: Any
+) -> None:
+    """GDAL does not report a disk that fills up as it closes a file."""
+    content = io.BytesIO()
+    write_layer(content, table, geometry, kind, layer="flows", **options)
+    with replacing(path) as draft:
+        draft.write_bytes(content.getbuffer())
 
 
-def write_shapefile(flows: geopandas.GeoDataFrame, kind: str, path: Path) -> None:
-    table = _table(flows, path, _SHAPEFILE_NAME_BYTES)
-    for name, column in list(table.items()):
-        if column.dtype.kind == "M":  # a Shapefile has dates but no times
-            table[name] = iso_times(column)
-        elif column.dtype.kind == "O" and any(
-            len(text.encode()) > _SHAPEFILE_TEXT_BYTES for text in column.dropna().unique()
-        ):
-            table[name] = column.map(_cut_to_fit, na_action="ignore")
-            warnings.warn(
-                f"a Shapefile holds {_SHAPEFILE_TEXT_BYTES} bytes of text in a field, so longer "
-                f"values of {name!r} are cut short in {path.name}; a GeoPackage keeps them whole",
-                GeobundleWarning,
-                stacklevel=4,
-            )
-    with scratch_beside(path) as folder:
-        write_layer(folder / "draft.shp", table, flows.geometry, kind, encoding="UTF-8")
-        # Several files cannot be replaced at once. Without its .shp the set does not open, so
-        # old lines are never read with new attributes.
-        path.unlink(missing_ok=True)
-        for part in shapefile_parts(path):
-            draft = folder / f"draft{part.suffix.lower()}"
-            if draft.exists():
-                move_into_place(draft, part)
-            else:
-                part.unlink(missing_ok=True)
-
-
-def _cut_to_fit(text: str) -> str:
-    return text.encode()[:_SHAPEFILE_TEXT_BYTES].decode(errors="ignore")
-
-
-def _table(flows: geopandas.GeoDataFrame, path: Path, limit: int | None = None) -> pd.DataFrame:
+def flow_fields(
+    flows: geopandas.GeoDataFrame, path: Path, limit: int | None = None
+) -> pd.DataFrame:
     table, fields = to_fields(flows, FLOW_COLUMNS, limit)
     renamed = [
         f"{field.label!r} as {field.stored!r}"

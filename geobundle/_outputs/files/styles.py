@@ -22,6 +22,7 @@ _THEME = THEMES["light"]
 _THINNEST_MM = 0.1
 _ARROWS_FROM_MM = 1.2
 _LABELS_AT_FIRST = 25
+_LETTERS_AT_FIRST = 220
 _SCREEN_METRES = 0.25
 
 
@@ -128,7 +129,7 @@ def _lane(name: str, colour: str, ground: _Ground) -> Element:
 
 
 def _corridor(ground: _Ground) -> Element:
-    return qml.symbol("line", "0", _stroke(qml.rgba(_THEME.faint_text, 20), ground, 0))
+    return qml.symbol("line", "0", _stroke(qml.rgba(_THEME.faint_text, 12), ground, 0))
 
 
 def _filled(name: str, colour: str) -> Element:
@@ -151,14 +152,16 @@ def _outlined(fill: str, edge: str, edge_mm: float) -> Element:
 def _labels(flow_map: FlowMap, manifest: Manifest) -> Element:
     """Names beside the busiest nodes, and beside more of them as the map is enlarged."""
     stored = {f.label: quoted(f.stored) for f in manifest.fields["nodes"] if not f.is_index}
-    text = '"id"'
-    if flow_map.name_column in stored and node_labels(flow_map) != node_ids(flow_map):
+    text, labels = '"id"', node_labels(flow_map)
+    if flow_map.name_column in stored and labels != node_ids(flow_map):
         text = f'coalesce({stored[flow_map.name_column]}, "id")'
     totals = np.sort((flow_map.nodes["total_in"] + flow_map.nodes["total_out"]).to_numpy(float))
     total = '("total_in" + "total_out")'
     rules = {"Priority": f"10 * sqrt({total} / {float(totals.max(initial=0)) or 1.0!r})"}
-    if len(totals) > _LABELS_AT_FIRST:
-        zoom, least = _zoom(flow_map), float(totals[-_LABELS_AT_FIRST])
+    letters = sum(map(len, labels)) / max(len(labels), 1)
+    at_first = min(_LABELS_AT_FIRST, round(_LETTERS_AT_FIRST / max(letters, 1)))
+    if len(totals) > at_first:
+        zoom, least = _zoom(flow_map), float(totals[-at_first])
         rules["Show"] = f"{zoom} > 8 OR {total} * max({zoom}, 1) ^ 2 >= {least!r}"
     halo = qml.element(
         "text-buffer",
@@ -181,7 +184,15 @@ def _labels(flow_map: FlowMap, manifest: Manifest) -> Element:
             textColor=qml.rgba(_THEME.text),
             textOpacity=1,
         ),
-        qml.element("placement", placement=8, dist=0.6, distUnits="MM"),  # 8: outside the polygon
+        # Level text (4), inside the footprint if it fits and else beside it (3).
+        qml.element(
+            "placement",
+            placement=4,
+            polygonPlacementFlags=3,
+            fitInPolygonOnly=0,
+            dist=0.6,
+            distUnits="MM",
+        ),
         qml.element("rendering", drawLabels=1, obstacle=1),
         qml.data_defined("dd_properties", rules),
     )

@@ -12,6 +12,7 @@ from geobundle._outputs.files.density import write_density
 from geobundle._outputs.files.geopackage import check_geopackage, write_geopackage
 from geobundle._outputs.files.lanes import lane_polygons
 from geobundle._outputs.files.ogr import GDAL_ERRORS
+from geobundle._outputs.files.shapefile import shapefile_parts, write_shapefile
 
 _SINGLE_LAYER = {
     ".geojson": single_layer.write_geojson,
@@ -19,7 +20,7 @@ _SINGLE_LAYER = {
     ".parquet": single_layer.write_geoparquet,
     ".geoparquet": single_layer.write_geoparquet,
     ".fgb": single_layer.write_flatgeobuf,
-    ".shp": single_layer.write_shapefile,
+    ".shp": write_shapefile,
 }
 RASTER_EXTENSIONS = (".tif", ".tiff")
 EXTENSIONS = (".gpkg", *_SINGLE_LAYER, *RASTER_EXTENSIONS)
@@ -34,7 +35,7 @@ def check_output(path: str | os.PathLike[str], *, overwrite: bool) -> None:
     if extension == ".gpkg":
         check_geopackage(path, overwrite=overwrite)
     else:
-        for part in single_layer.shapefile_parts(path) if extension == ".shp" else [path]:
+        for part in shapefile_parts(path) if extension == ".shp" else [path]:
             check_writable(part, overwrite=overwrite)
 
 
