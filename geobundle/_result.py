@@ -64,6 +64,7 @@ class Result:
         ax: Axes | None = None,
         figsize: tuple[float, float] | None = None,
         backdrop: Any = None,
+        extent: Any = None,
         labels: bool | int | str = True,
         direction: bool = True,
         legend: bool = True,
@@ -86,6 +87,9 @@ class Result:
         backdrop
             A GeoDataFrame, GeoSeries or path in any CRS, or a list of them, to draw beneath the
             flows. Default: the zones, if the nodes were zones. ``False`` for none.
+        extent
+            The part to show: ``(xmin, ymin, xmax, ymax)`` in the CRS of ``flows``, or a
+            GeoDataFrame or GeoSeries to fit. Default: all of it.
         labels
             ``True`` labels as many of the busiest nodes as there is room for, a number at most
             that many, and a column of ``nodes`` gives the text.
@@ -113,7 +117,7 @@ class Result:
         from geobundle._outputs.colours import colour_choice
         from geobundle._outputs.print.plot import plot
 
-        look = Look(backdrop, labels, direction, legend, theme, title)
+        look = Look(backdrop, extent, labels, direction, legend, theme, title)
         choice = colour_choice(column, colours)
         return plot(
             self._map, choice, look, ax=ax, figsize=figsize, alpha=alpha, legend_kwds=legend_kwds
@@ -128,6 +132,7 @@ class Result:
         tiles: Any = "OpenStreetMap",
         attr: str | None = None,
         backdrop: Any = None,
+        extent: Any = None,
         labels: bool | int | str = True,
         direction: bool = True,
         legend: bool = True,
@@ -139,8 +144,8 @@ class Result:
 
         Parameters
         ----------
-        column, backdrop, labels, direction, legend, theme, title, **colours
-            As in :meth:`plot`.
+        column, backdrop, extent, labels, direction, legend, theme, title, **colours
+            As in :meth:`plot`. Without ``extent`` the first view leaves out far, quiet nodes.
         m
             A map to draw on. Its view and its tiles are left as they are.
         tooltip
@@ -157,7 +162,7 @@ class Result:
         from geobundle._outputs.colours import colour_choice
         from geobundle._outputs.web.explore import explore
 
-        look = Look(backdrop, labels, direction, legend, theme, title)
+        look = Look(backdrop, extent, labels, direction, legend, theme, title)
         choice = colour_choice(column, colours)
         return explore(self._map, choice, look, m=m, tooltip=tooltip, tiles=tiles, attr=attr)
 

@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
+from numbers import Real
 from typing import Any, NamedTuple
 
 import matplotlib
@@ -35,6 +36,13 @@ class ColourChoice:
     vmax: float | None = None
     norm: colors.Normalize | None = None
     missing_kwds: Mapping[str, Any] | None = None
+
+    def __post_init__(self) -> None:
+        for name, value in (("vmin", self.vmin), ("vmax", self.vmax)):
+            if value is not None and not (isinstance(value, Real) and np.isfinite(float(value))):
+                raise InputError(f"{name} must be a number, not {value!r}")
+        if self.norm is not None and not isinstance(self.norm, colors.Normalize):
+            raise InputError(f"norm must be a matplotlib Normalize, not {self.norm!r}")
 
 
 COLOUR_OPTIONS = tuple(field.name for field in fields(ColourChoice))[1:]

@@ -78,6 +78,26 @@ def choose_backdrops(flow_map: FlowMap, backdrop: Any) -> list[Backdrop]:
     return layers
 
 
+def choose_extent(flow_map: FlowMap, extent: Any) -> geopandas.GeoSeries | None:
+    """The shapes that the view must hold."""
+    crs = flow_map.nodes.crs
+    if extent is None:
+        return None
+    if isinstance(extent, geopandas.GeoDataFrame | geopandas.GeoSeries):
+        if not shapely.get_num_coordinates(extent.geometry.to_numpy()).any():
+            raise InputError("extent has no geometry")
+        return extent.geometry if extent.crs is not None else extent.geometry.set_crs(crs)
+    try:
+        west, south, east, north = (float(side) for side in extent)
+    except (TypeError, ValueError):
+        west = south = east = north = np.nan
+    if east < west and crs is not None and crs.is_geographic:  # across 180 degrees
+        east += 360
+    if not (0 < east - west < np.inf and 0 < north - south < np.inf):
+        raise InputError(f"extent must be (xmin, ymin, xmax, ymax) or a layer, not {extent!r}")
+    return geopandas.GeoSeries([shapely.box(west, south, east, north)], crs=crs)
+
+
 def simple_parts(geometries: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Every point, line and polygon, however deeply nested, and the row that each is from."""
     parts, rows = shapely.get_parts(geometries, return_index=True)

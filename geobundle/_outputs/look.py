@@ -10,6 +10,7 @@ from geobundle._outputs.themes import THEMES
 @dataclass(frozen=True)
 class Look:
     backdrop: Any
+    extent: Any
     labels: bool | int | str | None
     direction: bool
     legend: bool

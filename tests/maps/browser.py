@@ -35,7 +35,7 @@ class MapPage:
         self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
         self.context.route(lambda url: not url.startswith("file:"), self._block)
         self.page = self.context.new_page()
-        self.page.set_default_timeout(30_000)
+        self.page.set_default_timeout(20_000)
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.goto(path.resolve().as_uri())
         self.page.evaluate(_FIND_MAP)

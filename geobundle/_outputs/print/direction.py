@@ -11,6 +11,7 @@ from matplotlib.transforms import IdentityTransform
 from scipy.ndimage import uniform_filter
 
 from geobundle._outputs.print.lanes import Lanes, points_per_unit
+from geobundle._outputs.themes import Theme
 
 # All in points.
 _OWN_ARROW_WIDTH = 1.6
@@ -18,7 +19,7 @@ _NOTCH_WIDTH = 5.0  # from here the arrowhead fits inside its lane
 _CELL = 4.0
 _SHARED_SPACING = 52.0
 
-ARROWHEAD = np.array([1, -0.7 + 0.75j, -0.3, -0.7 - 0.75j])
+ARROWHEAD = np.array([1, -0.7 + 0.7j, -0.5, -0.7 - 0.7j])
 
 
 class _Steps(NamedTuple):
@@ -39,10 +40,10 @@ class _Marks(NamedTuple):
 class DirectionMarks(PolyCollection):
     """Chooses its marks for the axes' limits and size each time that it is drawn."""
 
-    def __init__(self, lanes: Lanes, paper: str, **style: Any) -> None:
-        super().__init__([], edgecolors=paper, joinstyle="round", snap=False, **style)
+    def __init__(self, lanes: Lanes, theme: Theme, **style: Any) -> None:
+        super().__init__([], edgecolors=theme.paper, joinstyle="round", snap=False, **style)
         self.set(transform=IdentityTransform(), in_layout=False)
-        self._lanes, self._paper = lanes, paper
+        self._lanes, self._theme = lanes, theme
         self._view: tuple[float, ...] = ()
 
     def draw(self, renderer: Any) -> None:
@@ -64,7 +65,10 @@ class DirectionMarks(PolyCollection):
         wide = widths >= _OWN_ARROW_WIDTH
         own = _walk(vertices[wide[lane]], lane[wide[lane]], 130 + 4 * widths, size)
         everywhere = _walk(vertices, lane, np.full(len(widths), _CELL), size)
-        both = _own_marks(own, lanes, widths, self._paper), _shared_marks(everywhere, lanes, wide)
+        both = (
+            _own_marks(own, lanes, widths, self._theme.paper),
+            _shared_marks(everywhere, lanes, wide, self._theme.text),
+        )
         marks = _Marks(*(np.concatenate(field) for field in zip(*both, strict=True)))
         # A copy in the paper's colour beneath each mark sets it off without eating into it.
         corners = (marks.place[:, None] + marks.reach[:, None] * ARROWHEAD) * pixels
@@ -106,7 +110,7 @@ def _own_marks(steps: _Steps, lanes: Lanes, widths: np.ndarray, paper: str) -> _
     )
 
 
-def _shared_marks(steps: _Steps, lanes: Lanes, wide: np.ndarray) -> _Marks:
+def _shared_marks(steps: _Steps, lanes: Lanes, wide: np.ndarray, ink: str) -> _Marks:
     row, column = (steps.place.imag // _CELL).astype(int), (steps.place.real // _CELL).astype(int)
     shape = row.max(initial=0) + 1, column.max(initial=0) + 1
     cell = row * shape[1] + column
@@ -127,28 +131,26 @@ def _shared_marks(steps: _Steps, lanes: Lanes, wide: np.ndarray) -> _Marks:
     cells = np.flatnonzero(aligned & (weight > 0.02 * weight[aligned].max(initial=0)))
     cells = cells[np.argsort(-weight[cells], kind="stable")]
     places = summed(share * steps.place)[cells] / weight[cells]
-    kept = _spaced_out(places)
-    cells, places = cells[kept], places[kept]
-
     heading = np.exp(0.5j * np.angle(axis[cells]))
     net = (around(votes * steps.heading)[cells] / heading).real / total[cells]
-    top_lane = np.zeros(len(weight), dtype=int)
-    np.maximum.at(top_lane, cell, steps.lane)
     two_way = np.abs(net) < 1 / 3
+    # A mark that points both ways says less, so there are fewer of them.
+    kept = _spaced_out(places, _SHARED_SPACING * (1 + two_way))
+    doubled = kept[two_way[kept]]
+    which = np.concatenate([kept, doubled])
     heading = np.where(net < 0, -heading, heading)
-    which = np.concatenate([np.arange(len(cells)), np.flatnonzero(two_way)])
-    heading = np.concatenate([heading, -heading[two_way]])
+    heading = np.concatenate([heading[kept], -heading[doubled]])
     return _Marks(
-        places[which] + heading * np.where(two_way[which], 2.1, 0),
-        heading * np.where(two_way[which], 2.0, 2.8),
-        lanes.colours[top_lane[cells[which]]],
-        np.full(len(which), 1.0),
+        places[which] + heading * np.where(two_way[which], 1.7, 0),
+        heading * np.where(two_way[which], 1.7, 2.4),
+        np.tile(to_rgba(ink), (len(which), 1)),
+        np.full(len(which), 0.5),
     )
 
 
-def _spaced_out(places: np.ndarray) -> list[int]:
+def _spaced_out(places: np.ndarray, spacing: np.ndarray) -> np.ndarray:
     kept, free = [], np.ones(len(places), dtype=bool)
     while free.any():
         kept.append(int(free.argmax()))
-        free &= np.abs(places - places[kept[-1]]) >= _SHARED_SPACING
-    return kept
+        free &= np.abs(places - places[kept[-1]]) >= spacing
+    return np.array(kept, dtype=int)

@@ -15,7 +15,9 @@ from geobundle._outputs.print.places import Nodes
 from geobundle._outputs.themes import Theme
 
 _FONT_SIZE = 7.5
-_ROOM_PER_LABEL = 13_000  # square points
+_LETTER = 0.6 * _FONT_SIZE**2  # square points
+_COVER = 0.022  # of the area that the nodes span, which labels may take
+_FEWEST_BY_DEFAULT = 8
 _MOST_BY_DEFAULT = 40
 _SIDES = np.array([(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)])
 
@@ -60,8 +62,10 @@ class LabelPlacer(Artist):
         seen &= (self._traffic[node] > 0) & (np.diff(node, prepend=-1) != 0)
         order = np.flatnonzero(seen)[np.argsort(-self._traffic[node[seen]], kind="stable")]
         room = len(self._texts)
-        if self._labels.most is None:
-            room = min(room, max(6, int(ax.bbox.size.prod() / pixels**2 / _ROOM_PER_LABEL)))
+        if self._labels.most is None and len(order) > 2 * _FEWEST_BY_DEFAULT:
+            span = shapely.multipoints(centres[order] / pixels).convex_hull.area
+            letters = np.cumsum([len(self._labels.texts[n]) + 1 for n in node[order[:room]]])
+            room = min(room, max(_FEWEST_BY_DEFAULT, (letters * _LETTER < _COVER * span).sum()))
 
         # The nodes that may yet be labelled must stay in sight.
         dots = [_box(centres[i], np.full(2, min(radii[i], 3 * pixels))) for i in order[:room]]
@@ -82,17 +86,21 @@ class LabelPlacer(Artist):
             if not boxes or not text.get_text():
                 text.set(text="", visible=False)
                 continue
-            taken.append(min(boxes, key=lambda box: self._hidden_weight(ax, box)))
+            taken.append(min(boxes, key=lambda box: self._hidden(ax, box, centres, radii)))
             middle = taken[-1].get_points().mean(axis=0)
             text.set_position(ax.transData.inverted().transform(middle))
 
-    def _hidden_weight(self, ax: Any, box: Bbox) -> float:
+    def _hidden(
+        self, ax: Any, box: Bbox, centres: np.ndarray, radii: np.ndarray
+    ) -> tuple[int, float]:
+        """How many nodes a label would cover, and then how much weight."""
+        gaps = np.hypot(*(centres.clip(box.min, box.max) - centres).T)
         area = shapely.box(*box.transformed(ax.transData.inverted()).extents)
-        return float(self._weights[self._tree.query(area, "intersects")].sum())
+        return int((gaps < radii).sum()), self._weights[self._tree.query(area, "intersects")].sum()
 
 
 def _candidates(centre: np.ndarray, radius: float, half: np.ndarray, pixels: float) -> list[Bbox]:
-    padded = half + pixels * np.array([1.5, 0.8])
+    padded = half + pixels * np.array([2, 1.2])
     if radius > 1.3 * np.hypot(*half):
         return [_box(centre, padded)]
     gaps = (radius + 0.5 * pixels) / np.hypot(*_SIDES.T)

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.lines import Line2D
 from matplotlib.path import Path
 
 from geobundle._outputs.contents import simple_parts
@@ -32,7 +33,7 @@ def draw_backdrop(ax: Axes, shapes: np.ndarray, fill: str, theme: Theme) -> None
         ax.add_collection(LineCollection(vertex_lists(lines), linewidths=0.7, **style), False)
     if len(points):
         x, y = shapely.get_coordinates(points).T
-        ax.scatter(x, y, s=4, facecolors=theme.border, **style)
+        ax.add_artist(Line2D(x, y, ls="", marker=".", ms=3, color=theme.border, zorder=0.9))
 
 
 class Nodes(PathCollection):

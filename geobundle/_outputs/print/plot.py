@@ -1,11 +1,13 @@
 """A flow map on matplotlib axes, in the working projection."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from numbers import Real
 from typing import Any
 
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
 from geobundle._errors import InputError
@@ -50,20 +52,26 @@ def plot(
     footprints = to_plane(flow_map.nodes.geometry, crs).to_numpy()
     grounds = [to_plane(backdrop.shapes, crs).to_numpy() for backdrop in backdrops]
     framing = [g for g, backdrop in zip(grounds, backdrops, strict=True) if backdrop.frames_map]
-    frame = _frame(lanes.lines, footprints, framing)
+    extent = contents.choose_extent(flow_map, look.extent)
+    if extent is None:
+        frame = _frame([lanes.lines, footprints, *_near(framing, lanes.lines)], _MARGIN)
+    else:
+        margin = _MARGIN if hasattr(look.extent, "geometry") else 0
+        frame = _frame([to_plane(extent, crs).to_numpy()], margin)
 
     if ax is None:
         from matplotlib import pyplot
 
-        ax = blank_axes(pyplot.figure(), figsize)
+        ax = blank_axes(pyplot.figure, figsize)
     if ax.get_gid() == _BLANK:
         _dress(ax, frame, look, fit=figsize is None)
     elif not ax.has_data():
-        ax.set(facecolor=theme.paper, xticks=[], yticks=[])
+        ax.set(facecolor=theme.paper, xticks=[], yticks=[], xmargin=0, ymargin=0)
     ax.set_aspect("equal")
     ax.update_datalim(frame)
-    ax.margins(0)
     ax.autoscale_view()
+    if extent is not None:
+        ax.set(xlim=frame[:, 0], ylim=frame[:, 1])
 
     for ground, backdrop in zip(grounds, backdrops, strict=True):
         draw_backdrop(ax, ground, getattr(theme, backdrop.fill), theme)
@@ -71,15 +79,18 @@ def plot(
     nodes = Nodes(footprints, traffic, theme, zorder=3, gid="nodes")
     ax.add_collection(LaneCollection(lanes, theme.paper, alpha=alpha, zorder=2, gid="flows"), False)
     if look.direction:
-        ax.add_collection(DirectionMarks(lanes, theme.paper, zorder=2.5, gid="direction"), False)
+        ax.add_collection(DirectionMarks(lanes, theme, zorder=2.5, gid="direction"), False)
     ax.add_collection(nodes, autolim=False)
     if labels is not None:
         ax.add_artist(LabelPlacer(ax, nodes, lanes, labels, traffic, theme))
+    # The legends and the title are on the figure, which may be the user's and another colour.
+    *tone, opacity = to_rgba(ax.figure.get_facecolor())
+    outside = THEMES["dark" if sum(tone) < 1.5 else "light"] if opacity else theme
     if look.legend and len(rows):
         ladders = width_ladders(flow_map, rows)
-        draw_legends(ax, colouring, ladders, look.direction, theme, legend_kwds or {})
+        draw_legends(ax, colouring, ladders, look.direction, outside, legend_kwds or {})
     if look.title:
-        ax.set_title(look.title, loc="left", size=13, color=theme.text, parse_math=False, wrap=True)
+        ax.set_title(look.title, loc="left", size=13, color=outside.text, parse_math=False)
     return ax
 
 
@@ -90,30 +101,36 @@ def _lanes(flow_map: FlowMap, rows: np.ndarray, colours: np.ndarray) -> Lanes:
     return Lanes(parts, contents.lane_widths(flow_map, rows)[flow], weights[flow], colours[flow])
 
 
-def _frame(lines: np.ndarray, footprints: np.ndarray, zones: list[np.ndarray]) -> np.ndarray:
-    """The lower left and upper right corners of what the map has to show."""
-    shown = [lines, footprints]
-    for layer in zones:
-        # A zone's far islands, and zones without flows, would only shrink the map.
-        parts, _ = contents.simple_parts(layer)
-        ends = shapely.get_point(np.repeat(lines, 2), np.tile([0, -1], len(lines)))
-        shown.append(parts[np.unique(shapely.STRtree(ends).query(parts, "intersects")[0])])
+def _near(layers: list[np.ndarray], lines: np.ndarray) -> list[np.ndarray]:
+    """The parts of zones that flows end in. Far islands and idle zones would shrink the map."""
+    ends = shapely.STRtree(shapely.get_point(np.repeat(lines, 2), np.tile([0, -1], len(lines))))
+    zones = [contents.simple_parts(layer)[0] for layer in layers]
+    return [parts[np.unique(ends.query(parts, "intersects")[0])] for parts in zones]
+
+
+def _frame(shown: list[np.ndarray], margin: float) -> np.ndarray:
+    """The lower left and upper right corners of the map."""
     bounds = shapely.bounds(np.concatenate(shown))
     bounds = bounds[~np.isnan(bounds[:, 0])]
     if not len(bounds):
         return np.array([[0.0, 0.0], [1.0, 1.0]])
     low, high = bounds[:, :2].min(axis=0), bounds[:, 2:].max(axis=0)
     long_side = (high - low).max() or 1.0
-    half = np.maximum(high - low, 0.25 * long_side) / 2 + _MARGIN * long_side
+    half = np.maximum(high - low, 0.25 * long_side) / 2 + margin * long_side
     return (low + high) / 2 + np.array([-half, half])
 
 
-def blank_axes(figure: Figure, figsize: tuple[float, float] | None) -> Axes:
+def blank_axes(new_figure: Callable[..., Figure], figsize: tuple[float, float] | None) -> Axes:
     """Axes that :func:`plot` may treat as its own, along with their figure."""
-    if figsize is not None:
-        figure.set_size_inches(figsize)
+    if figsize is not None and not (
+        np.shape(figsize) == (2,) and all(isinstance(s, Real) and 1 <= s <= 200 for s in figsize)
+    ):
+        raise InputError(
+            f"figsize must be a width and a height of 1 to 200 inches, not {figsize!r}"
+        )
+    figure = new_figure(figsize=figsize)
     figure.set_layout_engine("constrained", w_pad=0.12, h_pad=0.12)
-    return figure.add_subplot(gid=_BLANK)
+    return figure.add_subplot(gid=_BLANK, xmargin=0, ymargin=0)
 
 
 def _dress(ax: Axes, frame: np.ndarray, look: Look, fit: bool) -> None:

@@ -26,8 +26,7 @@ def save_picture(plot: Callable[..., Any], path: Path, *, dpi: float = 250, **op
         raise InputError(f"dpi must be a number from 10 to 10,000, not {dpi!r}")
     kind = path.suffix.lower()[1:]
     with matplotlib.rc_context(_SETTINGS):
-        figure = Figure()
-        plot(ax=blank_axes(figure, options.get("figsize")), **options)
+        figure = plot(ax=blank_axes(Figure, options.get("figsize")), **options).figure
         if kind == "png" and figure.get_size_inches().prod() * dpi**2 > _MOST_PIXELS:
             raise InputError(
                 f"dpi {dpi:g} gives more than {_MOST_PIXELS:,} pixels; lower it or write a PDF"

@@ -11,7 +11,7 @@ from geobundle._flowmap import FlowMap
 from geobundle._geo.projection import is_on_earth
 from geobundle._outputs.atomic import replacing
 from geobundle._outputs.colours import ColourChoice
-from geobundle._outputs.contents import choose_backdrops, choose_labels
+from geobundle._outputs.contents import choose_backdrops, choose_extent, choose_labels
 from geobundle._outputs.look import Look
 from geobundle._outputs.web.elements import (
     OfflineMap,
@@ -41,7 +41,8 @@ def explore(
         raise InputError(f"these flows need a folium.Map with crs={crs!r}, but m has {m.crs!r}")
     backdrops = choose_backdrops(flow_map, look.backdrop)
     labels = choose_labels(flow_map, look.labels)
-    payload = build_payload(flow_map, choice, tooltip, labels, backdrops) | {
+    extent = choose_extent(flow_map, look.extent)
+    payload = build_payload(flow_map, choice, tooltip, labels, backdrops, extent) | {
         "ownsMap": m is None,
         "theme": look.theme,
         "title": look.title,

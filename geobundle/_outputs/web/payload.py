@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+import geopandas
 import numpy as np
 import pandas as pd
 import shapely
@@ -14,12 +15,12 @@ from geobundle._outputs import contents
 from geobundle._outputs.colours import ColourChoice, Ramp, colour_lanes
 from geobundle._outputs.themes import THEMES
 from geobundle._outputs.web import screen
-from geobundle._outputs.web.packing import pack, pack_paths, pack_series
+from geobundle._outputs.web.packing import pack, pack_levels, pack_paths
 from geobundle._outputs.widths import width_ladders
 from geobundle._outputs.wording import column_of, node_ids, node_names, number_text, value_text
 
 _MOST_DEFAULT_COLUMNS = 12
-_STRAY = 1 / 16  # of the distance between two lanes: how far a line may be from its true course
+_STRAY = 1 / 12  # of the distance between two lanes: how far a line may be from its true course
 _STRETCH_STEP = 1 / 32  # in powers of two
 
 
@@ -29,6 +30,7 @@ def build_payload(
     tooltip: Any,
     labels: contents.Labels | None,
     backdrops: list[contents.Backdrop],
+    view: geopandas.GeoSeries | None,
 ) -> dict[str, Any]:
     rows = contents.drawn_rows(flow_map)
     plane = flow_map.report.crs
@@ -43,16 +45,20 @@ def build_payload(
     ranking = contents.node_ranking(flow_map)
     footprints = screen.to_screen(flow_map.nodes.geometry.iloc[ranking], on_earth, metres)
     footprints = screen.whole(footprints, on_earth)
-    box = screen.first_view(np.concatenate([lines, footprints]), on_earth)
+    box = screen.box_around(np.concatenate([lines, footprints]), on_earth)
     extent = max(box[2] - box[0], box[3] - box[1]) or 1.0
 
     xy, line = shapely.get_coordinates(lines[:: len(lines) // 200 + 1], return_index=True)
     least_stretch = screen.stretch(xy, line, plane).min(initial=np.inf)
-    stray = float(np.clip(pitch * least_stretch * _STRAY or np.inf, extent / 4e6, extent / 4e4))
+    stray = float(np.clip(pitch * least_stretch * _STRAY or np.inf, extent / 1e7, extent / 2e5))
+    if view is None:
+        box = screen.busy_part(footprints, contents.node_traffic(flow_map)[ranking], box, on_earth)
+    else:
+        box = screen.box_around(screen.to_screen(view, on_earth, 1000), on_earth)
     columns = _tooltip_columns(flow_map, tooltip, choice)
     return {
         "box": box,
-        "zooms": [int(np.log2(64 / extent)), int(np.log2(6 / stray))],
+        "zooms": [int(np.log2(64 / extent)), int(np.log2(5 / stray))],
         "themes": {name: theme._asdict() for name, theme in THEMES.items()},
         "flows": _flows(flow_map, rows, ranking, lines, stray, extent),
         "nodes": _nodes(flow_map, ranking, labels, footprints, stray),
@@ -78,9 +84,8 @@ def _flows(
     stretch = screen.stretch(xy, line, flow_map.report.crs)
     ends = np.argsort(ranking)[flow_map.ends[rows]]
     return {
-        "paths": pack_paths(xy, line, stray / 3),
-        "stretch": pack_series(np.log2(stretch), _STRETCH_STEP),
-        "stretchStep": _STRETCH_STEP,
+        "paths": pack_paths(xy, line, stray * 0.75),
+        "stretch": pack_levels(np.log2(stretch), _STRETCH_STEP),
         "widths": [float(f"{width:.4g}") for width in contents.lane_widths(flow_map, rows)],
         "weights": None if flow_map.weights is None else _numbers(flow_map.weights[rows]),
         "origin": pack(ends[:, 0]),

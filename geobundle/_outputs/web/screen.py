@@ -85,7 +85,7 @@ def stretch(xy: np.ndarray, line: np.ndarray, plane: pyproj.CRS | None) -> np.nd
     return np.interp(np.arange(len(xy)), np.flatnonzero(sound), ratio[sound])
 
 
-def first_view(shapes: np.ndarray, on_earth: bool) -> list[float]:
+def box_around(shapes: np.ndarray, on_earth: bool) -> list[float]:
     """The smallest box round the shapes, across 180 degrees if that makes it narrower."""
     bounds = shapely.bounds(shapes)
     bounds = bounds[~np.isnan(bounds[:, 0])]
@@ -108,6 +108,25 @@ def first_view(shapes: np.ndarray, on_earth: bool) -> list[float]:
             shift = WORLD * ((left + right) / 2 // WORLD)
             left, right = left - shift, right - shift
     return [float(left), float(top), float(right), float(bottom)]
+
+
+def busy_part(
+    footprints: np.ndarray, traffic: np.ndarray, box: list[float], on_earth: bool
+) -> list[float]:
+    """The box without far nodes that have little traffic, if that shows the rest much larger."""
+    if not traffic.any() or (box[2] - box[0] > 0.75 * WORLD and on_earth):
+        return box
+    xy = shapely.bounds(footprints)[:, :2]
+    if on_earth:
+        xy[:, 0] = (xy[:, 0] - box[0] + 1) % WORLD + box[0] - 1
+    low, high = np.quantile(xy, [0.025, 0.975], axis=0, weights=traffic, method="inverted_cdf")
+    reach = 0.25 * (high - low).max()
+    near = ((xy >= low - reach) & (xy <= high + reach)).all(axis=1)
+    busy = np.reshape(box_around(footprints[near], on_earth), (2, 2))
+    size = busy[1] - busy[0]
+    if near.sum() < 10 or size.prod() > 0.5 * (box[2] - box[0]) * (box[3] - box[1]):
+        return box
+    return (busy + 0.04 * np.array([-size, size])).ravel().tolist()
 
 
 def pack_shapes(shapes: np.ndarray, step: float) -> dict[str, Any]:

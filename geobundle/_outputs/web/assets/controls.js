@@ -28,7 +28,7 @@ function flowsText(count) {
 function addControl(map, position, content) {
   L.DomEvent.disableClickPropagation(content);
   L.DomEvent.disableScrollPropagation(content);
-  L.DomEvent.on(content, "mousemove keydown", L.DomEvent.stopPropagation);
+  L.DomEvent.on(content, "click mousemove keydown", L.DomEvent.stopPropagation);
   Object.assign(L.control({ position }), { onAdd: () => content }).addTo(map);
   return content;
 }

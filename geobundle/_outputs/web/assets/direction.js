@@ -8,9 +8,9 @@ const MARK_SPACING = 95;
 function arrowhead(context, x, y, dx, dy, size, outline) {
   context.beginPath();
   context.moveTo(x + dx * size, y + dy * size);
-  context.lineTo(x - (dx * 0.7 + dy * 0.75) * size, y - (dy * 0.7 - dx * 0.75) * size);
-  context.lineTo(x - dx * 0.3 * size, y - dy * 0.3 * size);
-  context.lineTo(x - (dx * 0.7 - dy * 0.75) * size, y - (dy * 0.7 + dx * 0.75) * size);
+  context.lineTo(x - (dx * 0.7 + dy * 0.7) * size, y - (dy * 0.7 - dx * 0.7) * size);
+  context.lineTo(x - dx * 0.5 * size, y - dy * 0.5 * size);
+  context.lineTo(x - (dx * 0.7 - dy * 0.7) * size, y - (dy * 0.7 + dx * 0.7) * size);
   context.closePath();
   if (outline) context.stroke();
   context.fill();
@@ -18,8 +18,8 @@ function arrowhead(context, x, y, dx, dy, size, outline) {
 
 function* paintDirection(context, view, lanes, runs, colourOf, theme) {
   const columns = Math.ceil(view.width / CELL) + 2, rows = Math.ceil(view.height / CELL) + 2;
-  const [weight, sumX, sumY, forwardX, forwardY, axisX, axisY, topFlow] =
-    Array.from({ length: 8 }, () => new Float32Array(columns * rows));
+  const [weight, sumX, sumY, forwardX, forwardY, axisX, axisY] =
+    Array.from({ length: 7 }, () => new Float32Array(columns * rows));
   context.lineJoin = "round";
   context.strokeStyle = theme.paper;
   let done = 0;
@@ -43,7 +43,6 @@ function* paintDirection(context, view, lanes, runs, colourOf, theme) {
       forwardY[cell] += votes * dy;
       axisX[cell] += votes * (dx * dx - dy * dy); // the doubled angle is the same both ways
       axisY[cell] += votes * 2 * dx * dy;
-      topFlow[cell] = run.flow;
     });
     if (++done % 400 === 0) yield;
   }
@@ -65,20 +64,20 @@ function* paintDirection(context, view, lanes, runs, colourOf, theme) {
   yield;
 
   const marks = [];
-  context.lineWidth = 2;
+  context.lineWidth = 1;
+  context.fillStyle = theme.text;
   for (const cell of cells) {
     if (weight[cell] < 0.02 * weight[cells[0]]) break;
     const x = sumX[cell] / weight[cell], y = sumY[cell] / weight[cell];
-    if (marks.some((mark) => (mark.x - x) ** 2 + (mark.y - y) ** 2 < MARK_SPACING ** 2)) continue;
-    marks.push({ x, y });
     const angle = Math.atan2(around(axisY, cell), around(axisX, cell)) / 2;
     const dx = Math.cos(angle), dy = Math.sin(angle);
     const net = (around(forwardX, cell) * dx + around(forwardY, cell) * dy) / around(weight, cell);
-    context.fillStyle = colourOf(topFlow[cell]);
-    const twoWay = Math.abs(net) < 1 / 3;
+    const twoWay = Math.abs(net) < 1 / 3, spacing = MARK_SPACING * (twoWay ? 2 : 1);
+    if (marks.some((mark) => (mark.x - x) ** 2 + (mark.y - y) ** 2 < spacing ** 2)) continue;
+    marks.push({ x, y });
     for (const sign of twoWay ? [1, -1] : [Math.sign(net)]) {
-      const shift = twoWay ? 4 * sign : 0;
-      arrowhead(context, x + shift * dx, y + shift * dy, sign * dx, sign * dy, twoWay ? 3.8 : 5, true);
+      const shift = twoWay ? 3.3 * sign : 0;
+      arrowhead(context, x + shift * dx, y + shift * dy, sign * dx, sign * dy, twoWay ? 3.3 : 4.5, true);
     }
   }
 }

@@ -6,14 +6,13 @@ const WORLD = 256; // width of the Earth at zoom 0
 
 // The inverse of pack() in packing.py.
 function unpack(text) {
-  const bytes = atob(text);
-  const values = new Float64Array(bytes.length);
+  const values = new Float64Array(text.length);
   let count = 0, value = 0, place = 1;
-  for (let i = 0; i < bytes.length; i++) {
-    const byte = bytes.charCodeAt(i);
-    value += (byte & 127) * place;
-    place *= 128;
-    if (byte < 128) {
+  for (let i = 0; i < text.length; i++) {
+    const code = text.charCodeAt(i), digit = (code === 62 ? 92 : code) - 63;
+    value += (digit & 31) * place;
+    place *= 32;
+    if (digit < 32) {
       values[count++] = value % 2 ? -(value + 1) / 2 : value / 2;
       value = 0;
       place = 1;
@@ -23,8 +22,8 @@ function unpack(text) {
 }
 
 function runningTotal(steps, unit = 1) {
-  let total = 0;
-  return steps.map((step) => (total += step) * unit);
+  for (let i = 0, total = 0; i < steps.length; i++) steps[i] = (total += steps[i]) * unit;
+  return steps;
 }
 
 // Lines or rings: path p has the vertices from start[p] up to start[p + 1].
@@ -32,8 +31,8 @@ class Paths {
   constructor(packed) {
     this.start = Int32Array.from([0, ...runningTotal(unpack(packed.sizes))]);
     this.count = this.start.length - 1;
-    this.x = runningTotal(unpack(packed.x), packed.step);
-    this.y = runningTotal(unpack(packed.y), packed.step);
+    this.x = runningTotal(runningTotal(unpack(packed.x)), packed.step);
+    this.y = runningTotal(runningTotal(unpack(packed.y)), packed.step);
     this.boxes = new Float64Array(4 * this.count);
     this.firstChunk = new Int32Array(this.count + 1);
     for (let p = 0; p < this.count; p++) {

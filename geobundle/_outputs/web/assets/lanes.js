@@ -11,10 +11,13 @@ class Lanes {
     this.origin = unpack(data.origin);
     this.destination = unpack(data.destination);
     // Pixels at zoom 0 to a unit of width, which the two projections change along a line.
-    this.stretch = Float32Array.from(
-      runningTotal(unpack(data.stretch), data.stretchStep), (level) => 2 ** level);
-    this.widest = data.widths.reduce((a, b) => Math.max(a, b), 0) *
-      this.stretch.reduce((a, b) => Math.max(a, b), 0);
+    this.stretch = new Float32Array(this.paths.x.length);
+    const levels = runningTotal(unpack(data.stretch.rises), data.stretch.step);
+    let vertex = 0;
+    unpack(data.stretch.runs).forEach((length, run) =>
+      this.stretch.fill(2 ** levels[run], vertex, (vertex += length)));
+    const largest = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
+    this.widest = Math.max(0, largest(data.widths)) * 2 ** largest(levels);
   }
 
   weight(flow) {

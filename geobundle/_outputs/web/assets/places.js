@@ -111,26 +111,39 @@ class Nodes {
       strokeStyle: theme.paper, fillStyle: theme.text,
     });
     const { pad } = view, right = view.width - pad.x, bottom = view.height - pad.y;
-    let room = this.mostLabels ?? Math.max(10, ((right - pad.x) * (bottom - pad.y)) / 32000);
-    const taken = [];
-    const isFree = (box) => box[0] > pad.x && box[1] > pad.y && box[2] < right && box[3] < bottom &&
-      !taken.some((other) => touches(other, 0, box));
-    for (const { node, copy } of named) {
+    const spots = named.map(({ node, copy }) => ({ node, ...this.spot(node, copy) }))
+      .filter(({ x, y }) => x > pad.x && x < right && y > pad.y && y < bottom);
+    let room = this.mostLabels ?? this.roomForLabels(spots);
+    // The nodes that may yet be labelled must stay in sight.
+    const dots = spots.slice(0, room).map(({ x, y }) => [x - 3, y - 3, x + 3, y + 3]), taken = [];
+    for (const [rank, { node, x, y, radius }] of spots.slice(0, 4 * room).entries()) {
       if (room < 1) break;
-      const { x, y, radius } = this.spot(node, copy), text = this.labels[node];
-      if (!text || x < pad.x || x > right || y < pad.y || y > bottom) continue;
+      const text = this.labels[node];
+      if (!text || taken.some((other) => touches(other, 0, [x, y, x, y]))) continue;
       const width = context.measureText(text).width, gap = radius + 4;
       const corners = [[x + gap, y], [x - gap - width, y],
         [x - width / 2, y - gap - 7], [x - width / 2, y + gap + 7]];
-      if (radius > width) corners.unshift([x - width / 2, y]);
-      const boxes = corners.map(([cx, cy]) => [cx - 3, cy - 9, cx + width + 3, cy + 9]);
-      const free = boxes.findIndex(isFree);
+      if (radius > 0.7 * width) corners.unshift([x - width / 2, y]);
+      const boxes = corners.map(([cx, cy]) => [cx - 3, cy - 8, cx + width + 3, cy + 8]);
+      const others = [...taken, ...dots.filter((_, other) => other !== rank)];
+      const free = boxes.findIndex((box) => box[0] > pad.x && box[1] > pad.y && box[2] < right &&
+        box[3] < bottom && !others.some((other) => touches(other, 0, box)));
       if (free < 0) continue;
-      taken.push(boxes[free], [x - 4, y - 4, x + 4, y + 4]);
+      taken.push(boxes[free]);
       context.strokeText(text, ...corners[free]);
       context.fillText(text, ...corners[free]);
       room--;
     }
+  }
+
+  // As many as cover a small share of the area that the nodes span.
+  roomForLabels(spots) {
+    if (spots.length <= 16) return spots.length;
+    const span = (axis) => spots.reduce((most, spot) => Math.max(most, spot[axis]), 0) -
+      spots.reduce((least, spot) => Math.min(least, spot[axis]), Infinity);
+    let letters = (0.02 * span("x") * span("y")) / 90;
+    const fitting = spots.filter(({ node }) => (letters -= this.labels[node].length + 1) > 0);
+    return clamp(fitting.length, 8, 40);
   }
 
   // The node at the corner of the view, or within `reach` pixels of it; else -1.

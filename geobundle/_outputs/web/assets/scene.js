@@ -54,8 +54,8 @@ const Scene = L.Evented.extend({
     const { map, data } = this;
     map.getContainer().classList.add("gb-map");
     addThemeButton(this);
-    map.setMinZoom(data.zooms[0]);
-    map.setMaxZoom(data.zooms[1]);
+    // Not setMinZoom(), which would start a zoom that ends after the first view is set.
+    L.setOptions(map, { minZoom: data.zooms[0], maxZoom: data.zooms[1] });
     // A map in a hidden tab has no size yet.
     if (map.getSize().x) return this.fit(data.box);
     map.setView([0, 0], data.zooms[0]);
@@ -68,7 +68,9 @@ const Scene = L.Evented.extend({
 
   fit([x0, y0, x1, y1]) {
     const { map } = this, corners = [map.unproject([x0, y0], 0), map.unproject([x1, y1], 0)];
-    map.fitBounds(corners, { padding: [16, 16], animate: false });
+    // Leave some room for the cards, beside the map or above it.
+    const { x, y } = map.getSize(), paddingTopLeft = x > 900 ? [200, 16] : [12, y > x ? 110 : 12];
+    map.fitBounds(corners, { paddingTopLeft, paddingBottomRight: [24, 16], animate: false });
   },
 
   frame(node) {
