@@ -18,7 +18,7 @@ from geobundle._geo.ports import Access, find_access
 from geobundle._geo.projection import is_on_earth, same_crs
 from geobundle._geo.reproject import clip_polygons, crop, reproject
 from geobundle._geo.simplify import simplify_outwards
-from geobundle._geo.window import Surroundings
+from geobundle._geo.window import MARGINS, ROOMY, Surroundings
 from geobundle._geo.wrap import tile
 
 Land = Callable[[np.ndarray], np.ndarray]
@@ -29,6 +29,7 @@ _REACH = 0.15  # of the map's extent: how far inside a barrier a node may lie
 _LONGEST_REACH = 250_000.0  # metres
 _TOLERANCE = 1 / 700  # of the map's extent, among the nodes
 _COARSER_AWAY = 15  # times that, for each extent away from them
+_NEARLY_ALL = 1.2  # a window that can grow by less than this has the whole world in it
 _FEW_VERTICES = 500
 _MANY_VERTICES = 20_000
 
@@ -95,19 +96,26 @@ def onto_plane(
 
 
 def find_waters(land: Land, around: Surroundings, ports: np.ndarray, pairs: np.ndarray) -> Waters:
-    """The water in the smallest window that holds a way for every flow that has one."""
+    """The water in a window that is large enough to hold a way for every flow that has one."""
     reach = _REACH * around.extent
     if around.metres:
         reach = min(reach, _LONGEST_REACH / around.metres)
-    for window, area, rim in around.windows():
-        sealed = _seal(land(window), _SEAL * (window[2] - window[0]))
-        waters = polygons_of(area - sealed)
+
+    def look(area: shapely.Geometry, beyond: shapely.Geometry) -> Waters:
+        window = np.array(area.bounds)
+        waters = polygons_of(area - _seal(land(window), _SEAL * (window[2] - window[0])))
         # Waters that leave the window may meet outside it.
-        group = np.where(shapely.intersects(waters, rim), -1, np.arange(len(waters)))
-        access = find_access(ports, pairs, waters, group, reach)
-        if (access.waters[:, 0] == access.waters[:, 1]).all():
+        group = np.where(shapely.intersects(waters, beyond), -1, np.arange(len(waters)))
+        return Waters(window, waters, find_access(ports, pairs, waters, group, reach))
+
+    for margin in MARGINS:
+        area, roomy = around.area(margin), around.area(ROOMY * margin)
+        if roomy.area < _NEARLY_ALL * area.area:
             break
-    return Waters(window, waters, access)
+        ends = look(area, roomy - area).access.waters
+        if (ends[:, 0] == ends[:, 1]).all():
+            break
+    return look(roomy, shapely.Polygon())
 
 
 def _seal(polygons: np.ndarray, gap: float) -> shapely.Geometry:
@@ -131,8 +139,7 @@ def land_around(
         away = np.hypot(*np.maximum(np.maximum(low - xy, xy - high), 0).T)
         return coarseness * _TOLERANCE * (around.extent + _COARSER_AWAY * away)
 
-    frame = shapely.box(*(window + 0.02 * around.extent * np.array([-1, -1, 1, 1])))
-    land = polygons_of(frame - water)
+    land = polygons_of(around.frame(window) - water)
     for coarseness, enough in ((1, _FEW_VERTICES), (2, _MANY_VERTICES), (4, _MANY_VERTICES)):  # noqa: B007
         if shapely.get_num_coordinates(land).sum() <= enough:
             break

@@ -11,7 +11,6 @@ from geobundle._geo.layout import Layout, lay_out
 from geobundle._geo.notes import Notes, counted
 from geobundle._geo.options import Options
 from geobundle._geo.parts import no_geometries, regroup
-from geobundle._geo.plane import from_plane
 from geobundle._geo.status import UNREACHABLE, name_rows, status_counts, summary_warning
 from geobundle._geo.terrain import Layers
 from geobundle._inputs.network import Network
@@ -54,7 +53,7 @@ def _assemble(
     tolerance = max(lanes.separation / 4, _FINEST * layout.span) or 1.0
 
     def back(geometries: np.ndarray) -> np.ndarray:
-        return from_plane(geometries, places.crs, crs, tolerance)
+        return places.to_nodes_crs(geometries, tolerance)
 
     lines, widths = no_geometries(len(layout.status)), np.full(len(layout.status), np.nan)
     lines[layout.rows] = back(solution.lines)

@@ -43,11 +43,11 @@ def draw(layout: Layout, layers: Layers, options: Options, notes: Notes, stages:
     problem = Problem(world.footprints, world.pairs, widths, separation, terrain.land, terrain.cost)
     hopeful = np.flatnonzero(~terrain.landlocked & ~terrain.parted)
     solution = solve_some(problem, hopeful, options, stages.between(0.1, 0.95))
-    solution = join_legs(solution, legs, places.period)
+    solution = join_legs(solution, legs, layout.lanes.widths, places.period)
     for stage, seconds in solution.seconds.items():
         stages.add(stage, seconds)
-    if legs.on_seams:
-        flows = counted(legs.on_seams, "flow")
+    if legs.itineraries:
+        flows = counted(len(legs.itineraries), "flow")
         notes.add(f"Along a seam between touching footprints, for lack of another way: {flows}.")
     return Drawing(solution, polygons, terrain.shown, _unreachable(solution.lines, legs, terrain))
 

@@ -9,6 +9,7 @@ import shapely
 from shapely import GeometryType
 
 from geobundle._errors import InputError
+from geobundle._geo.fold import fold
 from geobundle._geo.notes import Notes
 from geobundle._geo.parts import explode, flatten, largest_parts, only_polygons, repair
 from geobundle._geo.plane import fitted_crs
@@ -34,15 +35,18 @@ class Places(NamedTuple):
     given: np.ndarray  # the same in the nodes' CRS
     crs: pyproj.CRS | None  # of the plane
     nodes_crs: pyproj.CRS | None
+    cylinder: Cylinder | None = None  # if the plane repeats along x
 
     @property
     def period(self) -> float | None:
-        """The distance after which the plane repeats along x, if it does."""
-        return projection_of(self.crs).period if self.crs and self.crs.is_projected else None
+        return self.cylinder.period if self.cylinder else None
 
-    @property
-    def cylinder(self) -> Cylinder | None:
-        return Cylinder(projection_of(self.crs).west, self.period) if self.period else None
+    def to_nodes_crs(self, geometries: np.ndarray, tolerance: float) -> np.ndarray:
+        """Geometries of the plane in the nodes' CRS, true to ``tolerance`` units of the plane."""
+        if self.crs and self.nodes_crs and not same_crs(self.crs, self.nodes_crs):
+            metres = tolerance * metres_per_unit(self.crs)
+            return reproject(geometries, self.crs, self.nodes_crs, metres)
+        return fold(geometries, *self.cylinder) if self.cylinder else geometries
 
 
 def clean_shapes(nodes: geopandas.GeoDataFrame, notes: Notes) -> np.ndarray:
@@ -95,7 +99,7 @@ def place_nodes(
         return Places(given, given, nodes_crs, nodes_crs)
     assert nodes_crs is not None
     if nodes_crs.is_projected and (crs is None or same_crs(crs, nodes_crs)):
-        return Places(given, given, nodes_crs, nodes_crs)
+        return Places(given, given, nodes_crs, nodes_crs, _cylinder(given, nodes_crs))
 
     fitted_to = used if used.any() else ~shapely.is_missing(given)
     bounds = shapely.bounds(largest_parts(given[fitted_to]))
@@ -110,7 +114,16 @@ def place_nodes(
         raise InputError(
             f"crs {crs.name!r} cannot show {notes.name(lost)}; leave crs out to have one fitted"
         )
-    return Places(planar, given, crs, nodes_crs)
+    return Places(planar, given, crs, nodes_crs, _cylinder(planar, crs))
+
+
+def _cylinder(shapes: np.ndarray, crs: pyproj.CRS) -> Cylinder | None:
+    """Nodes beyond the edge of the map were put there on purpose, and are not wrapped round."""
+    *_, period, west = projection_of(crs)
+    if period is None:
+        return None
+    off_centre = np.abs((shapely.bounds(shapes)[:, ::2] - west) / period - 0.5)
+    return None if (off_centre > 0.5 + _SLACK).any() else Cylinder(west, period)
 
 
 def _assumed_crs(shapes: np.ndarray, crs: pyproj.CRS | None, notes: Notes) -> pyproj.CRS | None:

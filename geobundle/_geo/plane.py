@@ -7,12 +7,8 @@ import numpy as np
 import pyproj
 from pyproj.crs import ProjectedCRS
 
-from geobundle._geo.fold import fold
 from geobundle._geo.projection import (
     WGS84,
-    metres_per_unit,
-    projection_of,
-    same_crs,
 )
 from geobundle._geo.reproject import reproject
 from geobundle._geo.wrap import quietest_cut
@@ -35,14 +31,9 @@ def from_plane(
     geometries: np.ndarray, plane: pyproj.CRS | None, target: pyproj.CRS | None, tolerance: float
 ) -> np.ndarray:
     """Geometries of the working plane in ``target``, true to ``tolerance`` units of the plane."""
-    if plane is None or target is None or not plane.is_projected:
+    if plane is None or not plane.is_projected:
         return geometries
-    if not same_crs(plane, target):
-        return reproject(geometries, plane, target, tolerance * metres_per_unit(plane))
-    projection = projection_of(plane)
-    if projection.period is None:
-        return geometries
-    return fold(geometries, projection.west, projection.period)
+    return reproject(geometries, plane, target, tolerance * metres_per_unit(plane))
 
 
 def fitted_crs(degrees: np.ndarray, pairs: np.ndarray) -> pyproj.CRS:

@@ -47,7 +47,7 @@ def reproject(
     else:
         degrees = _unproject(geometries, source, tolerance)
     if target.is_geographic:
-        return _change_datum(fold(degrees, -180, 360), WGS84, target)
+        return repair(_change_datum(fold(degrees, -180, 360), WGS84, target))[0]
     return _project(degrees, target, 1.0)
 
 

@@ -25,12 +25,12 @@ def solve_some(problem: Problem, legs: np.ndarray, options: Options, tell: Progr
     return solution._replace(lines=lines, corridors=corridors)
 
 
-def join_legs(solution: Solution, legs: Legs, period: float | None) -> Solution:
+def join_legs(solution: Solution, legs: Legs, widths: np.ndarray, period: float | None) -> Solution:
     """A solution with one line a flow. Each seam in use is a corridor without width."""
-    lines = no_geometries(len(legs.enclosed))
+    lines = no_geometries(len(widths))
     lines[legs.flow] = solution.lines
     corridors = solution.corridors._replace(flows=legs.flow[solution.corridors.flows])
-    if not legs.itineraries:
+    if not legs.itineraries and not legs.hops:
         return solution._replace(lines=lines, corridors=corridors)
 
     broken = set(legs.flow[shapely.is_missing(solution.lines)].tolist())
@@ -41,13 +41,15 @@ def join_legs(solution: Solution, legs: Legs, period: float | None) -> Solution:
             if not isinstance(step, int) and len(step) > 1:
                 corners = tuple(map(tuple, step))
                 seams.setdefault(min(corners, corners[::-1]), []).append(flow)
-    none = np.zeros(len(seams))
+    hops = np.array(list(legs.hops), dtype=int)
+    lines[hops] = list(legs.hops.values())
+    axes = np.array([shapely.LineString(xy) for xy in seams], dtype=object)
     corridors = Corridors(
-        np.append(corridors.axes, np.array([shapely.LineString(xy) for xy in seams], dtype=object)),
-        np.append(corridors.widths, none),
-        np.append(corridors.squeeze, none),
-        np.cumsum([0, *np.diff(corridors.start), *map(len, seams.values())]),
-        np.concatenate([corridors.flows, *seams.values()]),
+        np.concatenate([corridors.axes, axes, lines[hops]]),
+        np.concatenate([corridors.widths, np.zeros(len(seams)), widths[hops]]),
+        np.concatenate([corridors.squeeze, np.zeros(len(seams)), np.ones(len(hops))]),
+        np.cumsum([0, *np.diff(corridors.start), *map(len, seams.values()), *[1] * len(hops)]),
+        np.concatenate([corridors.flows, *seams.values(), hops]),
     )
     return solution._replace(lines=lines, corridors=_without(corridors, list(broken)))
 

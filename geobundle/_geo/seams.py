@@ -2,7 +2,7 @@
 
 The core never sees a seam, so no flow can take one as a short cut. A flow that needs one is split
 into legs, which end at small doors in front of the seam's mouths. A flow between two neighbours
-steps out to the door of their party wall and back, since through the wall it would have no length.
+hops over the mouth of their party wall, since through the wall it would have no length.
 """
 
 from typing import NamedTuple
@@ -29,9 +29,9 @@ class Legs(NamedTuple):
     doors: np.ndarray  # more footprints, numbered after the real ones
     pairs: np.ndarray
     flow: np.ndarray  # of each leg
-    itineraries: dict[int, Itinerary]  # of the flows that pass a door or a seam
+    itineraries: dict[int, Itinerary]  # of the flows that use seams
     enclosed: np.ndarray  # for each flow: not even seams give it a way
-    on_seams: int = 0  # how many flows use one
+    hops: dict[int, shapely.Geometry]  # the finished lines of flows between neighbours
 
 
 class _Walls(NamedTuple):
@@ -45,8 +45,18 @@ class _Walls(NamedTuple):
     contact: float
 
 
+class _Porch(NamedTuple):
+    """The open ground round the mouth of a seam, all of it in full view of the mouth."""
+
+    mouth: shapely.Geometry
+    reach: float
+    wedge: shapely.Geometry
+    contact: float
+
+
 def whole_flows(pairs: np.ndarray) -> Legs:
-    return Legs(no_geometries(), pairs, np.arange(len(pairs)), {}, np.zeros(len(pairs), dtype=bool))
+    enclosed = np.zeros(len(pairs), dtype=bool)
+    return Legs(no_geometries(), pairs, np.arange(len(pairs)), {}, enclosed, {})
 
 
 def split_at_seams(footprints: np.ndarray, pairs: np.ndarray) -> Legs:
@@ -71,17 +81,18 @@ def split_at_seams(footprints: np.ndarray, pairs: np.ndarray) -> Legs:
         flows.append(flow)
         return len(ends) - 1
 
-    itineraries: dict[int, Itinerary] = {}
     walled_in = []
+    neighbours: dict[tuple[int, int], list[int]] = {}
     for flow, (a, b) in enumerate(pairs.tolist()):
         shared = sorted(walls.exits[a] & walls.exits[b])
         if shared and shared[-1] < spaces:
             leg(flow, a, b)
         elif mouth := _shared_mouth(walls, shared):
-            itineraries[flow] = [leg(flow, a, door(*mouth)), leg(flow, door(*mouth), b)]
+            neighbours.setdefault(mouth, []).append(flow)
         else:
             walled_in.append(flow)
 
+    itineraries: dict[int, Itinerary] = {}
     paths = _paths(walls, pairs, np.array(walled_in, dtype=int))
     for flow, path in paths.items():
         itineraries[flow] = []
@@ -96,9 +107,17 @@ def split_at_seams(footprints: np.ndarray, pairs: np.ndarray) -> Legs:
     enclosed = np.zeros(len(pairs), dtype=bool)
     enclosed[[flow for flow in walled_in if flow not in paths]] = True
     porch = _PORCH * typical_size(footprints)
-    polygons = np.array([_door(walls, *mouth, porch) for mouth in doors], dtype=object)
+    # Half the way to the next wall, so that doors neither meet nor block a passage.
+    polygons = np.array(
+        [_door(_porch(walls, *mouth, porch, 0.45)) for mouth in doors], dtype=object
+    )
+    hops = {}
+    for mouth, users in neighbours.items():
+        ground = _porch(walls, *mouth, porch, 0.9)
+        for lane, flow in enumerate(users):
+            hops[flow] = _hop(ground, (lane + 1) / len(users), *footprints[pairs[flow]])
     legs = np.array(ends, dtype=int).reshape(-1, 2)
-    return Legs(polygons, legs, np.array(flows, dtype=int), itineraries, enclosed, len(paths))
+    return Legs(polygons, legs, np.array(flows, dtype=int), itineraries, enclosed, hops)
 
 
 def _shared_mouth(walls: _Walls, shared: list[int]) -> tuple[int, int] | None:
@@ -137,16 +156,34 @@ def _paths(walls: _Walls, pairs: np.ndarray, flows: np.ndarray) -> dict[int, np.
     return paths
 
 
-def _door(walls: _Walls, corner: int, space: int, porch: float) -> shapely.Geometry:
-    """A disc in the space, in full view of a corner on its edge."""
+def _porch(walls: _Walls, corner: int, space: int, limit: float, share: float) -> _Porch:
+    """``share`` is how much of the way to the nearest wall that does not start at the corner."""
     mouth = shapely.Point(walls.xy[corner])
-    nearby = walls.fronts.geometries[walls.fronts.query(mouth, "dwithin", porch)]
+    nearby = walls.fronts.geometries[walls.fronts.query(mouth, "dwithin", limit)]
     distances = shapely.distance(nearby, mouth)
-    # Half the way to the next wall, so that doors neither meet nor block a passage.
-    reach = 0.45 * distances[distances > walls.contact].min(initial=porch)
-    wedges = polygons_of(walls.spaces[space] & mouth.buffer(reach, 4))
-    spoke = shapely.maximum_inscribed_circle(wedges[shapely.area(wedges).argmax()], reach / 200)
+    reach = share * distances[distances > walls.contact].min(initial=limit)
+    wedges = polygons_of(walls.spaces[space] & mouth.buffer(reach))
+    return _Porch(mouth, reach, wedges[shapely.area(wedges).argmax()], walls.contact)
+
+
+def _door(porch: _Porch) -> shapely.Geometry:
+    spoke = shapely.maximum_inscribed_circle(porch.wedge, porch.reach / 200)
     return discs(shapely.get_coordinates(spoke)[:1], np.array([0.7 * spoke.length]))[0]
+
+
+def _hop(
+    porch: _Porch, share: float, origin: shapely.Geometry, destination: shapely.Geometry
+) -> shapely.Geometry:
+    """An arc round the mouth, from one neighbour's front to the other's."""
+    circle = porch.mouth.buffer(0.95 * share * porch.reach, 8).exterior
+    arcs = shapely.get_parts(shapely.line_merge(porch.wedge & circle))
+    xy = shapely.get_coordinates(arcs[shapely.length(arcs).argmax()])
+    apart = shapely.distance(shapely.points(xy[[0, -1]])[:, None], [origin, destination])
+    if apart[0, 0] + apart[1, 1] > apart[0, 1] + apart[1, 0]:
+        xy, apart = xy[::-1], apart[::-1]
+    # A neighbour that has only its corner here is reached along the front of a third.
+    start, end = ([porch.mouth.coords[0]] * int(gap > porch.contact) for gap in apart.diagonal())
+    return shapely.LineString([*start, *xy, *end])
 
 
 def _segments(lines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

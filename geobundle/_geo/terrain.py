@@ -10,9 +10,8 @@ import shapely
 from geobundle._core.problem import CostGrid
 from geobundle._geo.barriers import Land, barrier_polygons, find_waters, land_around, onto_plane
 from geobundle._geo.notes import Notes
-from geobundle._geo.parts import no_geometries
+from geobundle._geo.parts import no_geometries, polygons_of
 from geobundle._geo.places import Places
-from geobundle._geo.plane import from_plane
 from geobundle._geo.ports import dig_channels, radii_that_leave_straits_open
 from geobundle._geo.reproject import crop, reproject
 from geobundle._geo.window import Surroundings
@@ -70,6 +69,12 @@ def survey(
                 sources.append(raster.land)
         if sources:
             terrain, window = _among_barriers(sources, around, layout, radii, loads)
+        elif (
+            layers.cost is not None
+        ):  # flows may use all the ground whose cost is known, and no more
+            terrain = terrain._replace(
+                land=polygons_of(around.frame(window) - shapely.box(*window))
+            )
 
         shown = []
         if layers.barriers is not None:
@@ -78,7 +83,7 @@ def survey(
         if layers.cost is not None:
             terrain = terrain._replace(cost=raster.grid(window))
             tolerance = 1e-5 * around.extent
-            shown.append(from_plane(raster.closed_cells, places.crs, places.nodes_crs, tolerance))
+            shown.append(places.to_nodes_crs(raster.closed_cells, tolerance))
     backdrop = np.concatenate(shown)
     backdrop = backdrop[~shapely.is_missing(backdrop)]
     return terrain._replace(shown=backdrop if len(backdrop) else None)

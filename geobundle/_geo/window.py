@@ -1,6 +1,6 @@
 """How much of the plane round the nodes is looked at for barriers and costs."""
 
-from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,8 @@ from geobundle._geo.projection import WGS84, metres_per_unit, projection_of, tra
 from geobundle._geo.reproject import reproject
 from geobundle._geo.wrap import OVERHANG
 
-_MARGINS = (0.5, 2, 8, 32, 128, 512, 2048)  # of the nodes' extent
+MARGINS = (0.3, 1.2, 5, 20, 80, 320, 1280)  # of the nodes' extent
+ROOMY = 2  # times the margin in which there is a way, so that the frame does not narrow it
 _EDGE = 1e-3  # of the world's size, kept clear of the edge of what a CRS can show
 
 
@@ -28,20 +29,19 @@ class Surroundings(NamedTuple):
     def metres(self) -> float | None:
         return metres_per_unit(self.crs) if self.crs and self.crs.is_projected else None
 
-    def window(self, margin: float = _MARGINS[0]) -> np.ndarray:
+    def window(self, margin: float = ROOMY * MARGINS[0]) -> np.ndarray:
         x = y = margin * self.extent
         if self.period:
             x, y = min(x, OVERHANG * self.period), min(y, self.period)
         return self.bounds + np.array([-x, -y, x, y])
 
-    def windows(self) -> Iterator[tuple[np.ndarray, shapely.Geometry, shapely.Geometry]]:
-        """Ever larger windows, each with its part of the world and what the next one adds."""
-        for margin, following in zip(_MARGINS, (*_MARGINS[1:], _MARGINS[-1]), strict=True):
-            window = self.window(margin)
-            area = self._world_in(window)
-            yield np.array(area.bounds), area, self._world_in(self.window(following)) - area
+    def frame(self, window: np.ndarray) -> shapely.Geometry:
+        """A box a little larger than the window."""
+        return shapely.box(*(window + 0.02 * self.extent * np.array([-1, -1, 1, 1])))
 
-    def _world_in(self, window: np.ndarray) -> shapely.Geometry:
+    def area(self, margin: float) -> shapely.Geometry:
+        """The part of a window that is on the Earth."""
+        window = self.window(margin)
         box = shapely.box(*window)
         if self.crs is None or not self.crs.is_projected:
             return box
@@ -53,6 +53,7 @@ class Surroundings(NamedTuple):
         return box & world
 
 
+@lru_cache(maxsize=8)
 def _world(crs: pyproj.CRS) -> shapely.Geometry:
     """What the CRS can show, a little short of the edge at which barriers are clipped."""
     projection = projection_of(crs)
