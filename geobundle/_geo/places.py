@@ -12,7 +12,7 @@ from geobundle._errors import InputError
 from geobundle._geo.fold import fold
 from geobundle._geo.notes import Notes
 from geobundle._geo.parts import explode, flatten, largest_parts, only_polygons, repair
-from geobundle._geo.plane import fitted_crs
+from geobundle._geo.plane import fitted_crs, from_plane
 from geobundle._geo.projection import (
     EARTH_RADIUS,
     WGS84,
@@ -43,10 +43,9 @@ class Places(NamedTuple):
 
     def to_nodes_crs(self, geometries: np.ndarray, tolerance: float) -> np.ndarray:
         """Geometries of the plane in the nodes' CRS, true to ``tolerance`` units of the plane."""
-        if self.crs and self.nodes_crs and not same_crs(self.crs, self.nodes_crs):
-            metres = tolerance * metres_per_unit(self.crs)
-            return reproject(geometries, self.crs, self.nodes_crs, metres)
-        return fold(geometries, *self.cylinder) if self.cylinder else geometries
+        if self.cylinder and self.crs is self.nodes_crs:
+            return fold(geometries, *self.cylinder)
+        return from_plane(geometries, self.crs, self.nodes_crs, tolerance)
 
 
 def clean_shapes(nodes: geopandas.GeoDataFrame, notes: Notes) -> np.ndarray:

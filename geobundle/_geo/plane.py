@@ -7,9 +7,7 @@ import numpy as np
 import pyproj
 from pyproj.crs import ProjectedCRS
 
-from geobundle._geo.projection import (
-    WGS84,
-)
+from geobundle._geo.projection import WGS84, metres_per_unit
 from geobundle._geo.reproject import reproject
 from geobundle._geo.wrap import quietest_cut
 

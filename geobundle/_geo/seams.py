@@ -5,12 +5,10 @@ into legs, which end at small doors in front of the seam's mouths. A flow betwee
 hops over the mouth of their party wall, since through the wall it would have no length.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
-from scipy.sparse import coo_array, csr_array
-from scipy.sparse.csgraph import dijkstra
 
 from geobundle._geo.parts import explode, extent_of, no_geometries, polygons_of
 from geobundle._geo.symbols import discs
@@ -37,7 +35,7 @@ class Legs(NamedTuple):
 class _Walls(NamedTuple):
     """A graph whose first vertices are the open spaces, and whose others are corners of seams."""
 
-    graph: csr_array
+    graph: Any  # a sparse array of lengths
     spaces: np.ndarray
     xy: np.ndarray  # of each vertex; NaN for a space
     exits: list[set[int]]  # the vertices on each footprint's outline
@@ -133,6 +131,8 @@ def _shared_mouth(walls: _Walls, shared: list[int]) -> tuple[int, int] | None:
 
 def _paths(walls: _Walls, pairs: np.ndarray, flows: np.ndarray) -> dict[int, np.ndarray]:
     """The vertices that each flow passes, for those that have a way."""
+    from scipy.sparse.csgraph import dijkstra
+
     # Searching from the end with fewer exits gives a flow and its reverse the same way.
     rank = np.argsort(np.argsort([len(exits) for exits in walls.exits], kind="stable"))
     backwards = rank[pairs[:, 0]] > rank[pairs[:, 1]]
@@ -193,6 +193,8 @@ def _segments(lines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _wall_graph(footprints: np.ndarray, contacts: np.ndarray) -> _Walls:
+    from scipy.sparse import coo_array  # slow to load, and most maps have no seams
+
     extent = extent_of(footprints)
     contact = max(_CONTACT * extent, 8 * np.spacing(np.abs(shapely.total_bounds(footprints)).max()))
     built = shapely.union_all(footprints)

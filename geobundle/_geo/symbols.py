@@ -2,35 +2,28 @@
 
 import numpy as np
 import shapely
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 
 _CORNERS = 32
-_NEIGHBOURS = 12
 _FITTED_FILL = 0.75  # of the distance between two nodes that their fitted radii may take
-_GIVEN_FILL = 0.9
+_GIVEN_FILL = 0.96
 _SMALLEST_SHARE = 0.22  # of the busiest node's radius, for a node with hardly any traffic
 
 
-def site_tree(sites: np.ndarray, period: float | None) -> KDTree:
-    """For searches that see across the edge of a cylindrical map."""
-    if period is None or np.ptp(sites[:, 0]) < period / 2:
-        return KDTree(sites)
-    wrapped = sites - sites.min(axis=0)
-    wrapped[:, 0] %= period
-    return KDTree(wrapped, boxsize=[period, 3 * wrapped[:, 1].max() + period])
+def _site_tree(sites: np.ndarray, period: float | None) -> shapely.STRtree:
+    """The sites, followed by their copies on either side if the map repeats."""
+    offsets = [0, period, -period] if period and np.ptp(sites[:, 0]) > period / 2 else [0]
+    return shapely.STRtree(shapely.points(np.vstack([sites + np.array([x, 0]) for x in offsets])))
 
 
 def shared_sites(sites: np.ndarray, distance: float, period: float | None) -> np.ndarray:
     """For each site, the first of those that are as good as in the same place."""
-    distinct, place = np.unique(sites, axis=0, return_inverse=True)
-    tree = site_tree(distinct, period)
-    apart, other = tree.query(tree.data, k=_NEIGHBOURS, distance_upper_bound=distance)
-    row, column = np.nonzero(np.isfinite(apart))
-    links = coo_array((np.ones(len(row)), (row, other[row, column])), shape=(len(distinct),) * 2)
-    group = connected_components(links, directed=False)[1][place.ravel()]
-    return np.unique(group, return_index=True)[1][group]
+    _, first, place = np.unique(sites, axis=0, return_index=True, return_inverse=True)
+    tree = _site_tree(sites[first], period)
+    site, other = tree.query(tree.geometries[: len(first)], "dwithin", distance)
+    other %= len(first)
+    while (first[other] < first[site]).any():
+        np.minimum.at(first, site, first[other])
+    return first[place.ravel()]
 
 
 def wanted_radii(traffic: np.ndarray, largest: float) -> np.ndarray:
@@ -45,18 +38,19 @@ def radii_with_room(
     """The wanted radii, less where neighbours must share the distance between them."""
     if len(sites) < 2:
         return wanted
-    tree = site_tree(sites, period)
-    apart, other = tree.query(tree.data, k=min(_NEIGHBOURS, len(sites) - 1) + 1)
-    apart, other = apart[:, 1:], other[:, 1:]
     fill = _FITTED_FILL if fitted else _GIVEN_FILL
+    tree = _site_tree(sites, period)
+    points = tree.geometries[: len(sites)]
+    nearest = tree.query_nearest(points, exclusive=True, all_matches=False, return_distance=True)[1]
+    radii = np.minimum(wanted, fill * nearest)
+    # Of two discs that are in each other's way, the larger finds the smaller.
+    site, other = tree.query(points, "dwithin", 2 * radii / fill)
+    apart, other = shapely.distance(points[site], tree.geometries[other]), other % len(sites)
+    crowded = (site != other) & (radii[site] + radii[other] > fill * apart)
+    site, other, room = site[crowded], other[crowded], fill * apart[crowded]
     claim = wanted**2  # a busy node needs the room more than its quiet neighbour
-    share = claim[:, None] / (claim[:, None] + claim[other])
-    radii = np.minimum(wanted, (fill * apart * share).min(axis=1))
-    # This keeps two discs apart even if neither is among the other's nearest neighbours.
-    if apart.shape[1] == _NEIGHBOURS:
-        radii = np.minimum(radii, 0.45 * apart[:, -1])
-    if not fitted:  # a given radius stands wherever it can
-        radii = np.where(apart[:, 0] > 2.02 * wanted, wanted, radii)
+    for own, rival in ((site, other), (other, site)):
+        np.minimum.at(radii, own, room * claim[own] / (claim[own] + claim[rival]))
     return radii
 
 
