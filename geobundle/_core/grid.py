@@ -37,8 +37,9 @@ def build_grid(a: np.ndarray, b: np.ndarray, radius: np.ndarray) -> Grid:
     return Grid(ends, radius, cells, first, listed[order, 1], found, seen)
 
 
-def for_another_thread(grid: Grid) -> Grid:
-    return grid._replace(found=grid.found.copy(), seen=np.zeros_like(grid.seen))
+def own_copy(grid: Grid) -> Grid:
+    """The grid with working memory of its own, for one thread."""
+    return grid._replace(found=np.empty_like(grid.found), seen=np.zeros_like(grid.seen))
 
 
 def _fit_cells(ends: np.ndarray) -> Cells:

@@ -34,6 +34,7 @@ class Strands(NamedTuple):
     nodes: np.ndarray  # (strands, 2); the less busy node first, where a search is cheaper to start
     width: np.ndarray  # of its lanes, with one separation for each
     span: np.ndarray  # straight distance between the two centres
+    touching: np.ndarray  # whether the footprints touch, so that a straight lane has no length
 
 
 class Lanes(NamedTuple):
@@ -69,7 +70,7 @@ def build_scene(problem: Problem) -> Scene:
         np.asarray(problem.pairs, dtype=np.int64),
         np.asarray(problem.widths, dtype=float) * page.scale,
         separation,
-        obstacles.outlines.centres,
+        obstacles,
     )
     halo = _halos(obstacles, strands)
     obstacles = obstacles._replace(walls=with_halos(obstacles.walls, halo))
@@ -106,8 +107,9 @@ def _terrain(cost: CostGrid | None, page: Page) -> Terrain:
 
 
 def _twist(
-    pairs: np.ndarray, widths: np.ndarray, separation: float, centres: np.ndarray
+    pairs: np.ndarray, widths: np.ndarray, separation: float, obstacles: Obstacles
 ) -> tuple[Strands, Lanes]:
+    centres, radius = obstacles.outlines.centres, obstacles.outlines.radius
     nodes, strand = number_pairs(pairs[:, 0], pairs[:, 1], len(centres))
     degree = np.bincount(nodes.ravel())
     nodes = np.where((degree[nodes[:, 0]] > degree[nodes[:, 1]])[:, None], nodes[:, ::-1], nodes)
@@ -121,4 +123,6 @@ def _twist(
     offset[order] = np.cumsum(pitch[order]) - pitch[order] / 2
     offset -= (np.cumsum(width) - width / 2)[strand]
     span = np.abs(centres[nodes[:, 0]] - centres[nodes[:, 1]])
-    return Strands(nodes, width, span), Lanes(strand, backward, offset, widths)
+    touching = span <= 1.001 * radius[nodes].sum(axis=1)
+    touching[touching] = shapely.dwithin(*obstacles.footprints[nodes[touching].T], 1e-6)
+    return Strands(nodes, width, span, touching), Lanes(strand, backward, offset, widths)

@@ -5,6 +5,7 @@ import shapely
 
 from geobundle._core.arrays import group_by, owners, ranges, starts
 from geobundle._core.drawing.draw import Drawing
+from geobundle._core.drawing.loops import without_loops
 from geobundle._core.graph.capacity import gaps_crossed
 from geobundle._core.ordering.order import Ordering
 from geobundle._core.problem import Corridors, Costs, Solution
@@ -24,7 +25,7 @@ def flow_lines(scene: Scene, drawing: Drawing) -> np.ndarray:
         shapely.GeometryType.LINESTRING, coordinates, (drawing.start,)
     )
     lines[np.diff(drawing.start) == 0] = None
-    return lines
+    return without_loops(lines)
 
 
 def corridors(scene: Scene, skeleton: Skeleton, ordering: Ordering, drawing: Drawing) -> Corridors:

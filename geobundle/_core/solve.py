@@ -25,7 +25,7 @@ def solve(problem: Problem, strength: float, settings: Settings, progress: Progr
         graph = routing_graph(scene, settings.cone_angle)
     with watch.stage("routing", 0.2) as tick:
         prices = set_prices(scene, strength, settings)
-        skeleton = route_strands(scene, graph, prices, settings.k_len, tick)
+        skeleton = route_strands(scene, graph, prices, settings, tick)
     if not len(skeleton.moves):
         return nothing_drawn(len(problem.pairs), watch.seconds)
     with watch.stage("hubs", 0.5) as tick:

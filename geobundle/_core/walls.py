@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from geobundle._core.geometry import approach, cross, foot, norm
-from geobundle._core.grid import Grid, build_grid, nearby
+from geobundle._core.grid import Grid, build_grid, nearby, own_copy
 from geobundle._core.jit import helper, inline, kernel
+from geobundle._core.threads import share_out
 
 HUB = -1
 """The node of a vertex that is not a footprint's centre."""
@@ -19,6 +20,9 @@ class Walls(NamedTuple):
     grid: Grid
     node: np.ndarray  # the footprint that each wall belongs to, or BARRIER
     halo: np.ndarray  # room that a busy node keeps for its own flows to fan out in
+
+    def own_copy(self) -> "Walls":
+        return self._replace(grid=own_copy(self.grid))
 
 
 def with_halos(walls: Walls, node_halo: np.ndarray) -> Walls:
@@ -52,7 +56,12 @@ def clearances(
 ) -> np.ndarray:
     """``clearance`` of each edge between two of the points."""
     result = np.full(len(edges), reach, dtype=float)
-    _clearances(walls, points, node, np.ascontiguousarray(edges), result)
+    edges = np.ascontiguousarray(edges)
+
+    def measure(_: int, part: slice) -> None:
+        _clearances(walls.own_copy(), points, node, edges[part], result[part])
+
+    share_out(measure, len(edges), 2000)
     return result
 
 

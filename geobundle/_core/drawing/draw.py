@@ -1,18 +1,17 @@
 """Drawing all lanes, and squeezing them wherever they do not fit until they do."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from geobundle._core.arrays import ranges, starts
 from geobundle._core.drawing.bases import Bases, Fit, fit_channels, place_bases
-from geobundle._core.drawing.biarc import MOST_POINTS
-from geobundle._core.drawing.lanes import CURVE, RUN, SKIPPED, STRAIGHT, Sheet, Tracks, trace_lanes
+from geobundle._core.drawing.canvas import Canvas
+from geobundle._core.drawing.lanes import CURVE, SKIPPED, STRAIGHT, Tracks
 from geobundle._core.hubs.ribbons import place_ribbons
 from geobundle._core.ordering.order import Ordering
 from geobundle._core.scene import Scene
-from geobundle._core.skeleton import Skeleton
+from geobundle._core.skeleton import Skeleton, opposite
+from geobundle._core.stopwatch import Tick
 
 _MOST_ROUNDS = 60
 
@@ -25,73 +24,47 @@ class Drawing(NamedTuple):
     bases: Bases
 
 
-def draw(
-    scene: Scene, skeleton: Skeleton, ordering: Ordering, mu: float, tick: Callable[[float], None]
-) -> Drawing:
+def draw(scene: Scene, skeleton: Skeleton, ordering: Ordering, mu: float, tick: Tick) -> Drawing:
     lanes, routes = scene.lanes, skeleton.routes
     ribbons = place_ribbons(skeleton, ordering)
     fit = fit_channels(scene, skeleton.links, ribbons)
-    steps = np.diff(routes.start)
-    sheet = Sheet(
-        np.empty(8 * steps[lanes.strand].sum(), dtype=complex),
-        np.zeros((len(lanes.strand), 2), dtype=np.int64),
-        np.zeros(1, dtype=np.int64),
-        np.empty(steps.max() + 1, dtype=RUN),
-        np.zeros((len(routes.vertices), 3), dtype=bool),
+    tracks = Tracks(
+        routes.start,
+        skeleton.leaving,
+        ordering.offset,
+        routes.points[routes.vertices],
+        scene.strands.nodes,
+        place_bases(scene, skeleton, ordering, ribbons, fit, mu),
+        np.zeros(len(routes.vertices), dtype=bool),
+        _tolerance(scene),
     )
-    pitch = scene.separation + lanes.width.min()
-    tolerance = float(np.clip(0.15 * pitch, 0.002, 0.05)) if pitch else 0.02
+    canvas = Canvas(scene)
     strikes = np.zeros(len(fit.shift), dtype=np.int64)
-    keep = np.zeros(len(routes.vertices), dtype=bool)
-    stale, before = steps > 0, None
-    for round_ in range(_MOST_ROUNDS):
-        bases = place_bases(scene, skeleton, ordering, ribbons, fit, mu)
-        if before is not None:
-            changed = (bases.middle != before.middle) | (bases.across != before.across)
-            changed = changed[::2] | changed[1::2]
-            stale = np.zeros(len(steps), dtype=bool)
-            stale[skeleton.strand[sheet.faults.any(axis=1)]] = True
-            sheet.faults[:] = False
-            stale[
-                skeleton.strand[skeleton.moves[changed[skeleton.leaving[skeleton.moves] >> 1]]]
-            ] = True
-        tracks = Tracks(
-            routes.start,
-            skeleton.leaving,
-            ordering.offset,
-            scene.strands.nodes,
-            bases,
-            keep,
-            tolerance,
-        )
-        sheet = _trace(scene, tracks, np.flatnonzero(stale[lanes.strand]), sheet)
-        tick(1 - 0.6 ** (round_ + 1))
-        if not sheet.faults.any():
+    stale = np.diff(routes.start) > 0
+    for round_ in range(1, _MOST_ROUNDS):
+        faults = canvas.trace(tracks, np.flatnonzero(stale[lanes.strand]))
+        tick(1 - 0.6**round_)
+        if not faults.any():
             break
-        _give_way(skeleton, sheet.faults, fit, strikes)
-        keep |= sheet.faults[:, SKIPPED]
-        before = bases
-
-    begin, count = sheet.span[:, 0], sheet.span[:, 1] - sheet.span[:, 0]
-    index = ranges(begin, count)
-    index = np.where(
-        np.repeat(lanes.backward, count), np.repeat(2 * begin + count - 1, count) - index, index
-    )
-    return Drawing(sheet.points[index], starts(count), bases)
+        _give_way(skeleton, faults, fit, strikes)
+        bases = place_bases(scene, skeleton, ordering, ribbons, fit, mu)
+        stale = _affected(skeleton, tracks.bases, bases, faults)
+        tracks = tracks._replace(bases=bases, keep=tracks.keep | faults[:, SKIPPED])
+    return Drawing(*canvas.lines(), tracks.bases)
 
 
-def _trace(scene: Scene, tracks: Tracks, flows: np.ndarray, sheet: Sheet) -> Sheet:
-    outlines, walls, most = scene.obstacles.outlines, scene.obstacles.walls, MOST_POINTS + 2
-    while True:
-        flows = flows[trace_lanes(tracks, scene.lanes, outlines, walls, flows, sheet) :]
-        if not len(flows):
-            return sheet
-        count = sheet.span[:, 1] - sheet.span[:, 0]
-        start = starts(count)
-        points = np.empty(2 * start[-1] + (len(sheet.runs) + 1) * most, dtype=complex)
-        points[: start[-1]] = sheet.points[ranges(sheet.span[:, 0], count)]
-        sheet.used[0] = start[-1]
-        sheet = sheet._replace(points=points, span=np.column_stack([start[:-1], start[1:]]))
+def _tolerance(scene: Scene) -> float:
+    """Arcs are cut into chords finely enough that neighbouring lanes stay apart."""
+    pitch = scene.separation + np.median(scene.lanes.width)
+    return float(np.clip(0.15 * pitch, 0.002, 0.05)) if pitch else 0.02
+
+
+def _affected(skeleton: Skeleton, old: Bases, new: Bases, faults: np.ndarray) -> np.ndarray:
+    """The strands that were at fault, or whose bases have moved."""
+    moved = (old.middle != new.middle) | (old.across != new.across)
+    steps = faults[:, CURVE] | faults[:, STRAIGHT] | faults[:, SKIPPED]
+    steps[skeleton.moves] |= (moved | opposite(moved))[skeleton.leaving[skeleton.moves]]
+    return np.bincount(skeleton.strand[steps], minlength=len(skeleton.strand_width)) > 0
 
 
 def _give_way(skeleton: Skeleton, faults: np.ndarray, fit: Fit, strikes: np.ndarray) -> None:

@@ -31,6 +31,7 @@ class Tracks(NamedTuple):
     start: np.ndarray  # each strand's first step
     leaving: np.ndarray
     offset: np.ndarray
+    points: np.ndarray  # of each step
     nodes: np.ndarray  # (strands, 2)
     bases: Bases
     keep: np.ndarray  # of each step: whether its run must be drawn even if that is awkward
@@ -38,11 +39,10 @@ class Tracks(NamedTuple):
 
 
 class Sheet(NamedTuple):
-    """Flow f is ``points[span[f, 0]:span[f, 1]]``, in its strand's direction."""
+    """Its i-th lane is ``points[span[i, 0]:span[i, 1]]``, in the strand's direction."""
 
     points: np.ndarray
     span: np.ndarray
-    used: np.ndarray  # one number: how much of points is taken
     runs: np.ndarray  # working memory: the straight parts of one lane
     faults: np.ndarray  # (steps, 3): whether a step's curve, run or skipped run hits a wall
 
@@ -190,20 +190,27 @@ def trace_lanes(
     flows: np.ndarray,
     sheet: Sheet,
 ) -> int:
-    """Append these flows' lanes to the sheet. Returns how many it had room for."""
+    """Put these flows' lanes on the sheet. Returns how many it had room for."""
+    used = np.int64(0)
     for done in range(len(flows)):
         flow = flows[done]
         strand = lanes.strand[flow]
         source, target = tracks.nodes[strand, 0], tracks.nodes[strand, 1]
-        begin, runs, points = sheet.used[0], sheet.runs, sheet.points
+        begin, runs, points = used, sheet.runs, sheet.points
         count = _list_runs(tracks, runs, strand, lanes.offset[flow])
         if begin + (count + 2) * (MOST_POINTS + 2) > len(points):
             return done
-        _add_ends(tracks, runs, count, outlines.centres[source], outlines.centres[target])
-        sheet.used[0] = _join_runs(runs, count + 2, points, begin, tracks.tolerance)
-        end = _cut(outlines, target, points, runs[count - 1].point + 1, sheet.used[0] - 1)
+        _add_ends(
+            tracks,
+            runs,
+            count,
+            tracks.points[tracks.start[strand]],
+            tracks.points[tracks.start[strand + 1] - 1],
+        )
+        used = _join_runs(runs, count + 2, points, begin, tracks.tolerance)
+        end = _cut(outlines, target, points, runs[count - 1].point + 1, used - 1)
         begin = _cut(outlines, source, points, min(runs[2].point, end), begin)
-        sheet.span[flow, 0], sheet.span[flow, 1] = begin, end + 1
+        sheet.span[done, 0], sheet.span[done, 1] = begin, end + 1
 
         # Even parts are curves, each with the run after it as the next part.
         for part in range(2 * count + 1):

@@ -31,6 +31,7 @@ class Graph(NamedTuple):
     first_gap: np.ndarray  # edge e crosses gaps[first_gap[e]:first_gap[e + 1]]
     gaps: np.ndarray
     cheapest: float  # the least travel per unit of length
+    stride: float  # the length of a typical edge
 
 
 def routing_graph(scene: Scene, cone_angle: float) -> Graph:
@@ -41,7 +42,9 @@ def routing_graph(scene: Scene, cone_angle: float) -> Graph:
     points = np.concatenate([centres, waypoints.points])
     node = np.concatenate([np.arange(len(centres)), np.full(len(waypoints.points), HUB)])
     threads = waypoints.threads + len(centres)
-    return visibility_graph(scene, points, node, threads, scene.strands.nodes, cone_angle)
+    return visibility_graph(
+        scene, points, node, threads, scene.strands.nodes[~scene.strands.touching], cone_angle
+    )
 
 
 def visibility_graph(
@@ -55,7 +58,7 @@ def visibility_graph(
     """The ``known`` edges, the cone edges, and a straight edge between any ends in plain sight."""
     walls = scene.obstacles.walls
     direct = ends[are_clear(walls, points, node, ends)]
-    cones = cone_edges(walls, points, node, cone_angle, scene.margin)
+    cones = cone_edges(walls, points, node, cone_angle)
     return assemble(scene, points, node, np.concatenate([known, cones, direct]))
 
 
@@ -72,5 +75,14 @@ def assemble(scene: Scene, points: np.ndarray, node: np.ndarray, edges: np.ndarr
     arcs["heading"] = directions(b - a)[port >> 1] * (1 - 2 * (port & 1))
     cheapest = float(scene.terrain.values.min())
     return Graph(
-        points, node, edges, length, travel, first, arcs, *gaps_crossed(scene.gaps, a, b), cheapest
+        points,
+        node,
+        edges,
+        length,
+        travel,
+        first,
+        arcs,
+        *gaps_crossed(scene.gaps, a, b),
+        cheapest,
+        float(np.median(length)) if len(length) else 1.0,
     )

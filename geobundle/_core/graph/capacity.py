@@ -38,10 +38,20 @@ def find_gaps(mesh: Mesh, most_width: float) -> Gaps:
     i, j = mesh.spans.T
     capacity = (reach(i, j) + reach(j, i)) / 2 - mesh.radius[i] - mesh.radius[j]
     capacity = 0.8 * np.maximum(capacity - mesh.halo[i] - mesh.halo[j], 0.4 * capacity)
-    cuts_a_corner = (after[i] == before[j]) | (before[i] == after[j])
-    keep = ~mesh.is_frame[i] & ~mesh.is_frame[j] & ~cuts_a_corner & (capacity < most_width)
+    capacity[mesh.is_frame[i] | mesh.is_frame[j]] = np.inf
+    keep = _are_bottlenecks(mesh, capacity) & (capacity < most_width)
     a, b = span_ends(mesh)
     return Gaps(build_grid(a[keep], b[keep], np.zeros(keep.sum())), np.maximum(capacity[keep], 0))
+
+
+def _are_bottlenecks(mesh: Mesh, capacity: np.ndarray) -> np.ndarray:
+    """Of the spans along a channel only the narrowest counts, however detailed its banks are."""
+    spans = np.sort(mesh.triangles, axis=1)
+    keep = np.ones(len(capacity), dtype=bool)
+    keep[spans[(spans[:, 1] < 0) & (spans[:, 2] >= 0), 2]] = False  # dead ends
+    _, a, b = spans[(spans[:, 0] < 0) & (spans[:, 1] >= 0)].T
+    keep[np.where(capacity[a] > capacity[b], a, b)] = False
+    return keep
 
 
 def gaps_crossed(gaps: Gaps, a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from geobundle._core.geometry import norm
-from geobundle._core.grid import Grid, build_grid, nearby
+from geobundle._core.grid import Grid, build_grid, nearby, own_copy
 from geobundle._core.jit import helper, kernel
+from geobundle._core.threads import share_out
 from geobundle._core.walls import HUB, TOUCHING, Walls, clearance
 
 _ENOUGH_CANDIDATES = 40
@@ -21,16 +22,19 @@ class _Candidates(NamedTuple):
     distance: np.ndarray
 
 
-def cone_edges(
-    walls: Walls, points: np.ndarray, node: np.ndarray, cone_angle: float, margin: float
-) -> np.ndarray:
+def cone_edges(walls: Walls, points: np.ndarray, node: np.ndarray, cone_angle: float) -> np.ndarray:
     """Edges from every vertex, centres included, to waypoints. No edge enters a third obstacle."""
     waypoints = np.flatnonzero(node == HUB)
     grid = build_grid(points[waypoints], points[waypoints], np.zeros(len(waypoints)))
     shape = (round(2 * math.pi / cone_angle), _TRIES_A_CONE)
-    candidates = _Candidates(np.empty(shape, dtype=np.int64), np.empty(shape))
     seen = np.full((len(points), shape[0]), -1)
-    _look(walls, grid, waypoints, points, node, candidates, seen)
+
+    def look(_: int, part: slice) -> None:
+        candidates = _Candidates(np.empty(shape, dtype=np.int64), np.empty(shape))
+        apexes = points[part], node[part]
+        _look(walls.own_copy(), own_copy(grid), waypoints, *apexes, candidates, seen[part])
+
+    share_out(look, len(points), 300)
     vertex, cone = np.nonzero(seen >= 0)
     return np.column_stack([vertex, seen[vertex, cone]])
 
@@ -80,10 +84,7 @@ def _look(
             for rank in range(_TRIES_A_CONE):
                 if candidates.vertex[cone, rank] < 0:
                     break
-                other = waypoints[candidates.vertex[cone, rank]]
-                room = clearance(
-                    walls, apex, points[other], node[vertex], node[other], 2 * TOUCHING
-                )
-                if room > TOUCHING:
-                    seen[vertex, cone] = other
+                other, own = candidates.vertex[cone, rank], node[vertex]
+                if clearance(walls, apex, grid.ends[other, 0], own, own, 2 * TOUCHING) > TOUCHING:
+                    seen[vertex, cone] = waypoints[other]
                     break

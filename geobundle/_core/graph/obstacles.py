@@ -22,6 +22,7 @@ class Outlines(NamedTuple):
 
 
 class Obstacles(NamedTuple):
+    footprints: np.ndarray
     walls: Walls
     outlines: Outlines
     is_disc: np.ndarray  # of each footprint
@@ -64,6 +65,7 @@ def build_obstacles(footprints: np.ndarray, barriers: np.ndarray) -> Obstacles:
     solid = shapely.union_all(np.concatenate([footprints[~is_disc], barriers]))
     shapely.prepare(solid)
     return Obstacles(
+        footprints,
         Walls(grid, owner, np.zeros(len(owner))),
         Outlines(edges, first, centres, radius),
         is_disc,

@@ -7,6 +7,7 @@ from geobundle._core.grid import nearby
 from geobundle._core.hubs.ribbons import Ribbons
 from geobundle._core.jit import kernel
 from geobundle._core.skeleton import Links
+from geobundle._core.threads import share_out
 from geobundle._core.walls import Walls
 
 CONTACT = np.dtype(
@@ -29,7 +30,12 @@ def find_contacts(
     """
     contacts = np.empty((len(links.width), 4), dtype=CONTACT)
     clear = np.empty(len(links.width))
-    _find_contacts(walls, links, ribbons, float(reach), contacts, clear)
+
+    def find(_: int, part: slice) -> None:
+        edges = part.start, part.stop
+        _find_contacts(walls.own_copy(), links, ribbons, float(reach), edges, contacts, clear)
+
+    share_out(find, len(clear), 1500)
     return contacts, clear
 
 
@@ -39,11 +45,12 @@ def _find_contacts(
     links: Links,
     ribbons: Ribbons,
     reach: float,
+    edges: tuple[int, int],
     contacts: np.ndarray,
     clear: np.ndarray,
 ) -> None:
     grid = walls.grid
-    for edge in range(len(clear)):
+    for edge in range(edges[0], edges[1]):
         near, far = 2 * edge, 2 * edge + 1
         a, b = links.points[links.vertex[near]], links.points[links.vertex[far]]
         node_a, node_b = links.node[links.vertex[near]], links.node[links.vertex[far]]

@@ -22,17 +22,15 @@ def optimise_hubs(
 ) -> Skeleton:
     editor = Editor(scene, prices.ink * 1.0, settings.mu)
     forces = Forces(editor.ink, scene.margin, float(settings.theta), 6.0)
-    plan = "hmghjzmgRhmgjzhmgsRhmgsjzhmgsjmgspmgjpm"
+    plan = "hmghjzmgRhmgjzhmgsRhmgsjzhmgsjmgspMgjpM"
     for index, op in enumerate(plan):
-        if op == "m":
-            ribbons = place_ribbons(skeleton, order_strands(skeleton))
+        if op in "mM":
+            ribbons = place_ribbons(skeleton, order_strands(skeleton) if op == "M" else None)
             skeleton = move_hubs(scene, skeleton, ribbons, forces, 4)
         elif op == "h":
             skeleton = hop(scene, skeleton, forces)
         elif op == "p":
-            skeleton = split_pressed(
-                editor, skeleton, place_ribbons(skeleton, order_strands(skeleton))
-            )
+            skeleton = split_pressed(editor, skeleton, place_ribbons(skeleton, None))
         elif op == "R":
             skeleton = reroute(scene, skeleton, prices, settings, part_of(tick, index, len(plan)))
         else:

@@ -20,7 +20,8 @@ class Ribbons(NamedTuple):
     taper: np.ndarray  # distance from a node's centre at which it has its full width; 0 at a hub
 
 
-def place_ribbons(skeleton: Skeleton, ordering: Ordering) -> Ribbons:
+def place_ribbons(skeleton: Skeleton, ordering: Ordering | None) -> Ribbons:
+    """Without an ordering, neighbouring bundles are only set side by side."""
     links = skeleton.links
     vectors = port_vectors(links)
     length, half = np.abs(vectors), np.repeat(links.width / 2, 2)
@@ -40,30 +41,12 @@ def place_ribbons(skeleton: Skeleton, ordering: Ordering) -> Ribbons:
     beside = left[close]
     needed = half[close] + half[beside]
     _push_apart(shift, half, close, beside, needed * np.cos(angle[close]))
-    _line_up(shift, half, skeleton, ordering, vectors / length)
-    run = np.minimum(1.5 * needed, 0.4 * np.minimum(length[close], length[beside]))
-    if 0:
-        _push_apart(
-            shift, half, close, beside, needed * np.cos(angle[close]) - run * np.sin(angle[close])
-        )
-    if 0:
-        _centre(shift, half, links.vertex, 1j * vectors / length)
+    if ordering is not None:
+        _line_up(shift, half, skeleton, ordering, vectors / length)
 
     # A short edge cannot lean far without turning its bundle sideways.
     lean = np.abs(shift + opposite(shift))
     return Ribbons(shift * np.minimum(1, 0.8 * length / (lean + 1e-300)), half, taper)
-
-
-def _centre(shift: np.ndarray, half: np.ndarray, vertex: np.ndarray, left: np.ndarray) -> None:
-    """Take out of each hub's shifts whatever amounts to moving the whole hub."""
-
-    def total(values: np.ndarray) -> np.ndarray:
-        return (np.bincount(vertex, values.real) + 1j * np.bincount(vertex, values.imag))[vertex]
-
-    weight = half**2
-    drift, skew = total(weight * shift * left), total(weight * left**2) / 2
-    even = 0.52 * np.bincount(vertex, weight)[vertex] + 1e-100
-    shift -= ((even * drift - skew * drift.conj()) / left).real / (even**2 - np.abs(skew) ** 2)
 
 
 def _push_apart(

@@ -6,7 +6,7 @@ from geobundle._core.arrays import number_pairs, starts
 from geobundle._core.hubs.edits import Editor, first_come
 from geobundle._core.skeleton import Skeleton, rebuilt
 from geobundle._core.terrain import travels
-from geobundle._core.walls import TOUCHING
+from geobundle._core.walls import HUB, TOUCHING
 
 
 def shortcut(editor: Editor, skeleton: Skeleton) -> Skeleton:
@@ -32,7 +32,9 @@ def shortcut(editor: Editor, skeleton: Skeleton) -> Skeleton:
     beside = np.maximum(links.width[edge_a], links.width[edge_b]) / 2 + width / 2
     hairpin = ((at - from_) * (to - at).conj()).real < 0
     parts = (alone_a & alone_b) | exists | hairpin | (aside > beside + 1.5 * editor.scene.margin)
-    tried = np.flatnonzero((gain > -1e-9) & parts)
+    touching = np.bincount(skeleton.turn, editor.scene.strands.touching[strand], len(turns)) > 0
+    vanishes = touching & (links.node[a] != HUB) & (links.node[b] != HUB)
+    tried = np.flatnonzero((gain > -1e-9) & parts & ~vanishes)
 
     wanted = width[tried] / 2 + 0.8 * editor.scene.margin
 

@@ -11,10 +11,10 @@ from geobundle._core.jit import helper, inline
 class Prices(NamedTuple):
     ink: float  # per unit of new corridor
     overflow: float  # per unit of width by which a gap is overfilled
-    branch: float = 0.0  # for each new edge, however short
     turn: float = 0.0  # for a right angle
     shared_ink: float = 0.0  # a newcomer pays this part of its even share of a used corridor
     haste: float = 1.0  # weight of the search's estimate; 1 finds the cheapest route exactly
+    patience: float = np.inf  # vertices that a search settles for each stride of its distance
 
 
 class Traffic(NamedTuple):
@@ -28,9 +28,7 @@ class Traffic(NamedTuple):
 
 def no_traffic(graph: Graph, capacity: np.ndarray, prices: Prices) -> Traffic:
     users = np.zeros(len(graph.edges), dtype=np.int64)
-    return Traffic(
-        users, graph.length * prices.ink + prices.branch, np.zeros(len(capacity)), capacity
-    )
+    return Traffic(users, graph.length * prices.ink, np.zeros(len(capacity)), capacity)
 
 
 @inline
@@ -57,6 +55,6 @@ def occupy(
     """Put a route of this width on an edge (change 1) or take it off (change -1)."""
     traffic.users[edge] += int(change)
     share = prices.shared_ink / (traffic.users[edge] + 1) if traffic.users[edge] else 1.0
-    traffic.ink[edge] = (prices.ink * graph.length[edge] + prices.branch) * share
+    traffic.ink[edge] = prices.ink * graph.length[edge] * share
     for slot in range(graph.first_gap[edge], graph.first_gap[edge + 1]):
         traffic.load[graph.gaps[slot]] += change * width

@@ -3,33 +3,50 @@
 import numpy as np
 
 from geobundle._core.graph.build import Graph, visibility_graph
+from geobundle._core.graph.doors import open_doors
 from geobundle._core.routing.cost import Prices
 from geobundle._core.routing.groups import route_groups
-from geobundle._core.routing.router import Router
+from geobundle._core.routing.router import Demand, Router
 from geobundle._core.scene import Scene
 from geobundle._core.skeleton import Skeleton, build_skeleton, rebuilt
 from geobundle._core.stopwatch import Tick
+from geobundle._core.walls import BARRIER
 from geobundle._settings import Settings
+
+_TYPICAL_SPAN = 250.0  # of a flow, on the page
+_INK = 2.0  # at strength 1 and k_ink 1
+_TURN = 0.04  # a right angle costs a typical flow as much as a detour of this share
+_SHARED_INK = 0.3
+_HASTE = 0.25
+_PATIENCE = 200_000.0  # shared among all strands
+_LEAST_PATIENCE = 20.0
 
 
 def set_prices(scene: Scene, strength: float, settings: Settings) -> Prices:
-    lane = scene.strands.width.mean()
+    """Everything but length fades out with the strength, so that 0 gives the shortest routes."""
+    fade, strand_width = min(strength, 1.0), scene.strands.width.mean()
+    # Barriers and dear ground force real detours, which a hasty search would get wrong.
+    is_open = scene.terrain.values.size == 1 and BARRIER not in scene.obstacles.walls.node
+    patience = max(_PATIENCE / len(scene.strands.width), _LEAST_PATIENCE)
     return Prices(
-        ink=float(settings.k_ink * strength * 2.0),
-        overflow=float(2.0 * settings.k_cap / lane) if lane else 0.0,
-        branch=0.0 * strength * settings.k_ink,
-        turn=0.04 * settings.k_len,
-        shared_ink=0.3,
-        haste=1.3,
+        ink=float(_INK * settings.k_ink * strength),
+        overflow=float(fade * 1.0 * settings.k_cap / strand_width) if strand_width else 0.0,
+        turn=float(fade * _TURN * settings.k_len),
+        shared_ink=_SHARED_INK,
+        haste=1.0 + fade * _HASTE * is_open,
+        patience=patience if is_open else 20 * patience,
     )
 
 
-def route_strands(scene: Scene, graph: Graph, prices: Prices, k_len: float, tick: Tick) -> Skeleton:
+def route_strands(
+    scene: Scene, graph: Graph, prices: Prices, settings: Settings, tick: Tick
+) -> Skeleton:
     strands = scene.strands
-    pull = k_len / 250.0 * (250.0 / strands.span) ** 0.5
-    router = Router(graph, strands.nodes, strands.width, pull, scene.gaps.capacity, prices)
-    for _ in range(1):
-        router.route(_short_first(scene, np.arange(len(strands.span))), tick)
+    # Dividing by the span itself would let long flows wander and keep short ones from bundling.
+    pull = settings.k_len / np.sqrt(_TYPICAL_SPAN * strands.span)
+    graph, ends, reachable = open_doors(scene, graph, settings.cone_angle)
+    router = Router(graph, Demand(ends, strands.width, pull), scene.gaps.capacity, prices)
+    router.route(_short_first(scene, np.flatnonzero(reachable)), tick)
     return build_skeleton(router.routes(), strands.width, pull)
 
 
@@ -38,24 +55,18 @@ def reroute(
 ) -> Skeleton:
     """Remove each strand and route it again, over the bundles and any new edges between hubs."""
     routes, links = skeleton.routes, skeleton.links
-    count = np.maximum(np.diff(routes.start) - 1, 0)
-    routed = np.flatnonzero(count)
-    ends = np.zeros((len(count), 2), dtype=np.int64)
-    ends[routed, 0] = routes.vertices[routes.start[routed]]
-    ends[routed, 1] = routes.vertices[routes.start[routed + 1] - 1]
-    known = links.vertex.reshape(-1, 2)
-    graph = visibility_graph(
-        scene, links.points, links.node, known, ends[routed], settings.cone_angle
-    )
-    router = Router(
-        graph,
-        ends,
-        scene.strands.width,
-        skeleton.strand_pull,
-        scene.gaps.capacity,
-        prices._replace(haste=1.2),
-    )
-    router.adopt(count, skeleton.leaving[skeleton.moves] >> 1)
+    routed = np.flatnonzero(np.diff(routes.start))
+    first, last = routes.start[routed], routes.start[routed + 1] - 1
+    ends = np.zeros_like(scene.strands.nodes)
+    ends[routed] = routes.vertices[np.column_stack([first, last])]
+    bundles = links.vertex.reshape(-1, 2)
+    direct = ends[routed[~scene.strands.touching[routed]]]
+    graph = visibility_graph(scene, links.points, links.node, bundles, direct, settings.cone_angle)
+
+    demand = Demand(ends, skeleton.strand_width, skeleton.strand_pull)
+    router = Router(graph, demand, scene.gaps.capacity, prices)
+    router.record(routed[::-1], (last - first)[::-1], skeleton.leaving[skeleton.moves[::-1]] >> 1)
+    router.lay(routed)
     router.route(_short_first(scene, routed), tick)
     route_groups(router, settings.group_size)
     return rebuilt(skeleton, router.routes())

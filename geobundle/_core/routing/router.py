@@ -1,146 +1,172 @@
-"""Routing all strands, one after another, and routing them again."""
+"""Routing strands in turn: each is taken up, if it has a route, and laid the cheapest way."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from geobundle._core.arrays import starts
+from geobundle._core.geometry import dot, unit
 from geobundle._core.graph.build import Graph
 from geobundle._core.jit import helper, kernel
-from geobundle._core.routing.cost import Prices, Traffic, no_traffic, occupy
-from geobundle._core.routing.single import Search, find_route, new_search
+from geobundle._core.routing.cost import Prices, Traffic, added_overflow, no_traffic, occupy
+from geobundle._core.routing.single import Search, Trip, find_route, new_search
 from geobundle._core.skeleton import Routes
+from geobundle._core.stopwatch import Tick
+from geobundle._core.threads import share_out, thread_count
 
-_BATCH = 512  # strands between two chances to report progress or be interrupted
+# The strands of a batch are searched at once, unaware of each other, so batches stay small.
+_FEWEST_BATCHES = 50
+_LARGEST_BATCH = 256
+_WORTH_A_THREAD = 24
+
+
+class Demand(NamedTuple):
+    """What is to be routed, strand by strand."""
+
+    ends: np.ndarray  # (strands, 2) vertices
+    width: np.ndarray
+    pull: np.ndarray  # what a unit of its length costs
 
 
 class Book(NamedTuple):
     """Each strand's current route: ``edges[begin[s]:begin[s] + count[s]]``, last edge first."""
 
-    ends: np.ndarray  # (strands, 2) vertices
-    width: np.ndarray
-    pull: np.ndarray  # what a unit of its length costs
+    demand: Demand
     begin: np.ndarray
     count: np.ndarray  # 0 where there is no route
     edges: np.ndarray  # new routes are appended, so this holds old ones too
-    used: np.ndarray  # one number: how much of edges is taken
 
 
 class Router:
     """Holds the routes on one graph and the traffic that they make."""
 
-    def __init__(
-        self,
-        graph: Graph,
-        ends: np.ndarray,
-        width: np.ndarray,
-        pull: np.ndarray,
-        capacity: np.ndarray,
-        prices: Prices,
-    ) -> None:
+    def __init__(self, graph: Graph, demand: Demand, capacity: np.ndarray, prices: Prices) -> None:
         self.graph, self.prices = graph, prices
         self.traffic = no_traffic(graph, capacity, prices)
-        self.search = new_search(graph)
-        zeros = np.zeros(len(ends), dtype=np.int64)
-        used = np.zeros(1, dtype=np.int64)
-        self.book = Book(
-            np.ascontiguousarray(ends), width, pull, zeros, zeros.copy(), zeros[:0], used
-        )
+        self.searches = [new_search(graph) for _ in range(thread_count())]
+        begin, count = np.zeros((2, len(demand.ends)), dtype=np.int64)
+        self.book = Book(demand, begin, count, begin[:0])
+        self._used = 0
 
-    def adopt(self, count: np.ndarray, edges: np.ndarray) -> None:
-        """Start from these routes, given strand after strand, each from first edge to last."""
-        begin = len(edges) - np.cumsum(count)
-        used = np.array([len(edges)])
-        self.book = self.book._replace(
-            begin=begin, count=count, edges=edges[::-1].copy(), used=used
-        )
-        lay_routes(self.graph, self.traffic, self.prices, self.book, np.arange(len(count)), 1.0)
-
-    def route(self, strands: np.ndarray, tick: Callable[[float], None]) -> None:
-        """Take each of these strands up, if it has a route, and lay it the cheapest way."""
-        done = 0
-        while done < len(strands):
-            self.make_room(len(self.graph.points))
-            batch = strands[done : done + _BATCH]
-            done += _route(self.graph, self.traffic, self.prices, self.search, self.book, batch)
+    def route(self, strands: np.ndarray, tick: Tick) -> None:
+        size = int(np.clip(len(strands) // _FEWEST_BATCHES, 1, _LARGEST_BATCH))
+        found = np.empty((size, len(self.graph.points)), dtype=np.int32)
+        for done in range(0, len(strands), size):
+            self._route_batch(strands[done : done + size], found)
             tick(done / len(strands))
 
-    def record(self, strand: int, edges: np.ndarray) -> None:
-        """Book a new route, last edge first, for a strand that is not laid."""
-        self.make_room(len(edges))
-        book, begin = self.book, self.book.used[0]
-        book.edges[begin : begin + len(edges)] = edges
-        book.begin[strand], book.count[strand], book.used[0] = begin, len(edges), begin + len(edges)
+    def _route_batch(self, strands: np.ndarray, found: np.ndarray) -> None:
+        count = np.zeros(len(strands), dtype=np.int64)
 
-    def make_room(self, edges: int) -> None:
-        needed = int(self.book.used[0]) + edges
-        if needed > len(self.book.edges):
-            self.book = self.book._replace(edges=np.resize(self.book.edges, 2 * needed))
+        def search(thread: int, part: slice) -> None:
+            state = self.graph, self.traffic, self.prices, self.book, self.searches[thread]
+            _find_better(*state, strands[part], found[part], count[part])
+
+        self.take_up(strands)
+        share_out(search, len(strands), _WORTH_A_THREAD)
+        better, longest = np.flatnonzero(count), count.max()
+        edges = found[better, :longest][np.arange(longest) < count[better, None]]
+        self.record(strands[better], count[better], edges)
+        self.lay(strands)
+
+    def record(self, strands: np.ndarray, count: np.ndarray, edges: np.ndarray) -> None:
+        """Book new routes, each from its last edge to its first, for strands that are not laid."""
+        begin, self._used = self._used, self._used + len(edges)
+        if self._used > len(self.book.edges):
+            self.book = self.book._replace(edges=np.resize(self.book.edges, 2 * self._used))
+        self.book.edges[begin : self._used] = edges
+        self.book.begin[strands], self.book.count[strands] = begin + starts(count)[:-1], count
+
+    def lay(self, strands: np.ndarray) -> None:
+        _lay_routes(self.graph, self.traffic, self.prices, self.book, strands, 1.0)
+
+    def take_up(self, strands: np.ndarray) -> None:
+        _lay_routes(self.graph, self.traffic, self.prices, self.book, strands, -1.0)
+
+    def price(self, strands: np.ndarray) -> float:
+        """What laying these strands' booked routes would add to the cost."""
+        return _price_routes(self.graph, self.traffic, self.prices, self.book, strands)
 
     def routes(self) -> Routes:
-        count = self.book.count + (self.book.count > 0)
-        vertices = np.empty(count.sum(), dtype=np.int64)
-        start = starts(count)
+        start = starts(self.book.count + (self.book.count > 0))
+        vertices = np.empty(start[-1], dtype=np.int64)
         _walk(self.graph.edges, self.book, start, vertices)
         return Routes(self.graph.points, self.graph.node, start, vertices)
 
 
 @helper
-def lay(
+def _lay(
     graph: Graph, traffic: Traffic, prices: Prices, book: Book, strand: int, change: float
 ) -> None:
     for slot in range(book.begin[strand], book.begin[strand] + book.count[strand]):
-        occupy(graph, traffic, prices, book.edges[slot], book.width[strand], change)
+        occupy(graph, traffic, prices, book.edges[slot], book.demand.width[strand], change)
+
+
+@helper
+def _price(graph: Graph, traffic: Traffic, prices: Prices, book: Book, strand: int) -> float:
+    total, vertex, came = 0.0, book.demand.ends[strand, 1], 0j
+    for slot in range(book.begin[strand], book.begin[strand] + book.count[strand]):
+        edge = book.edges[slot]
+        head = graph.edges[edge, 0] + graph.edges[edge, 1] - vertex
+        heading = unit(graph.points[head] - graph.points[vertex])
+        total += prices.turn * (dot(came, came) - dot(came, heading)) ** 2
+        total += book.demand.pull[strand] * graph.travel[edge] + traffic.ink[edge]
+        total += prices.overflow * added_overflow(graph, traffic, edge, book.demand.width[strand])
+        vertex, came = head, heading
+    return total
 
 
 @kernel
-def lay_routes(
+def _lay_routes(
     graph: Graph, traffic: Traffic, prices: Prices, book: Book, strands: np.ndarray, change: float
 ) -> None:
-    """Put these strands' routes down (change 1) or take them up (change -1)."""
     for strand in strands:
-        lay(graph, traffic, prices, book, strand, change)
+        _lay(graph, traffic, prices, book, strand, change)
 
 
 @kernel
-def _route(
-    graph: Graph, traffic: Traffic, prices: Prices, search: Search, book: Book, strands: np.ndarray
-) -> int:
-    """Returns how many strands it routed before the book ran short of room."""
-    for done in range(len(strands)):
-        if book.used[0] + len(graph.points) > len(book.edges):
-            return done
-        strand = strands[done]
-        source, vertex = book.ends[strand, 0], book.ends[strand, 1]
-        lay(graph, traffic, prices, book, strand, -1.0)
-        if (
-            find_route(
-                graph,
-                traffic,
-                prices,
-                search,
-                source,
-                vertex,
-                book.width[strand],
-                book.pull[strand],
-            )
-            < np.inf
-        ):
-            book.begin[strand] = book.used[0]
+def _price_routes(
+    graph: Graph, traffic: Traffic, prices: Prices, book: Book, strands: np.ndarray
+) -> float:
+    total = 0.0
+    for strand in strands:
+        total += _price(graph, traffic, prices, book, strand)
+        _lay(graph, traffic, prices, book, strand, 1.0)
+    for strand in strands:
+        _lay(graph, traffic, prices, book, strand, -1.0)
+    return total
+
+
+@kernel
+def _find_better(
+    graph: Graph,
+    traffic: Traffic,
+    prices: Prices,
+    book: Book,
+    search: Search,
+    strands: np.ndarray,
+    found: np.ndarray,
+    count: np.ndarray,
+) -> None:
+    """Row i of ``found`` gets a route of ``count[i]`` edges, if one beats the booked route."""
+    demand = book.demand
+    for row in range(len(strands)):
+        strand, budget = strands[row], np.inf
+        source, vertex = demand.ends[strand, 0], demand.ends[strand, 1]
+        if book.count[strand]:
+            budget = 0.999 * _price(graph, traffic, prices, book, strand)
+        trip = Trip(source, vertex, demand.width[strand], demand.pull[strand], budget)
+        if find_route(graph, traffic, prices, search, trip):
             while vertex != source:
-                book.edges[book.used[0]] = graph.arcs[search.labels[vertex].arc].edge
-                book.used[0] += 1
+                found[row, count[row]] = graph.arcs[search.labels[vertex].arc].edge
+                count[row] += 1
                 vertex = search.labels[vertex].parent
-            book.count[strand] = book.used[0] - book.begin[strand]
-        lay(graph, traffic, prices, book, strand, 1.0)
-    return len(strands)
 
 
 @kernel
 def _walk(edges: np.ndarray, book: Book, start: np.ndarray, vertices: np.ndarray) -> None:
-    for strand in range(len(book.ends)):
-        vertex = book.ends[strand, 1]
+    for strand in range(len(book.count)):
+        vertex = book.demand.ends[strand, 1]
         for back in range(start[strand + 1] - start[strand]):
             vertices[start[strand + 1] - 1 - back] = vertex
             if back < book.count[strand]:

@@ -12,69 +12,73 @@ from geobundle._core.routing.heap import ENTRY, pop, push
 from geobundle._core.walls import HUB
 
 _LABEL = np.dtype([("cost", "f8"), ("arc", "i4"), ("parent", "i4")], align=True)
-_SETTLED = -1.0  # no route can improve on this cost
+_FREE_STRIDES = 5  # the shortest trip gets the patience of one this long
+_SHUT = -1.0  # no route can improve on this cost: the vertex is settled, or is a centre
 
 
 class Search(NamedTuple):
     """Working memory, reused by every search."""
 
-    labels: np.ndarray  # infinite cost between searches
+    labels: np.ndarray  # between searches, hubs cost infinity and centres are shut
     touched: np.ndarray
     heap: np.ndarray
 
 
+class Trip(NamedTuple):
+    source: int
+    target: int
+    width: float
+    pull: float  # what a unit of its length costs
+    budget: float  # only a route that costs less is wanted
+
+
 def new_search(graph: Graph) -> Search:
     labels = np.zeros(len(graph.points), dtype=_LABEL)
-    labels["cost"] = np.inf
+    labels["cost"] = np.where(graph.node == HUB, np.inf, _SHUT)
     room = len(graph.arcs) + len(graph.points) + 1
     return Search(labels, np.empty(room, dtype=np.int64), np.empty(room, dtype=ENTRY))
 
 
 @helper
-def find_route(
-    graph: Graph,
-    traffic: Traffic,
-    prices: Prices,
-    search: Search,
-    source: int,
-    target: int,
-    width: float,
-    per_length: float,
-) -> float:
-    """A* by additional cost. Returns that cost, and leaves the route in the labels' parents."""
-    labels, goal = search.labels, graph.points[target]
-    estimate = per_length * graph.cheapest * prices.haste
-    labels[source].cost = 0.0
-    search.touched[0] = source
-    size = touched = push(search.heap, len(labels) * 0, 0.0, source)
+def find_route(graph: Graph, traffic: Traffic, prices: Prices, search: Search, trip: Trip) -> bool:
+    """A* by additional cost. If it finds a route, the labels' parents lead back along it."""
+    labels, goal = search.labels, graph.points[trip.target]
+    distance, least = norm(goal - graph.points[trip.source]), trip.pull * graph.cheapest
+    patience = prices.patience * (_FREE_STRIDES + distance / graph.stride)
+    labels[trip.source].cost, labels[trip.target].cost = 0.0, np.inf
+    touched = settled = 0
+    size = push(search.heap, np.int64(0), 0.0, trip.source)
     while size:
         vertex, size = pop(search.heap, size)
-        if vertex == target:
-            break
         so_far = labels[vertex].cost
-        if so_far == _SETTLED:
+        if vertex == trip.target or (settled > patience and trip.budget < np.inf):
+            break
+        if so_far == _SHUT:
             continue
-        labels[vertex].cost = _SETTLED
-        came, turn = graph.arcs[labels[vertex].arc].heading, prices.turn * (vertex != source)
+        labels[vertex].cost = _SHUT
+        settled += 1
+        estimate = least * prices.haste * (1 + (settled / patience) ** 2)
+        came, turn = graph.arcs[labels[vertex].arc].heading, prices.turn * (vertex != trip.source)
         for index in range(graph.first[vertex], graph.first[vertex + 1]):
             arc = graph.arcs[index]
-            cost = so_far + per_length * arc.travel + traffic.ink[arc.edge]
-            label = labels[arc.head]
-            # A route may touch no centre but its own two.
-            if cost >= label.cost or (graph.node[arc.head] != HUB and arc.head != target):
-                continue
             bend = 1 - came.real * arc.heading.real - came.imag * arc.heading.imag
-            cost += turn * bend * bend
-            key = cost + estimate * norm(goal - graph.points[arc.head])
-            if key >= labels[target].cost:
+            cost = so_far + trip.pull * arc.travel + traffic.ink[arc.edge] + turn * bend * bend
+            label = labels[arc.head]
+            if cost >= label.cost:
                 continue
-            penalty = prices.overflow * added_overflow(graph, traffic, arc.edge, width)
-            if cost + penalty < label.cost:
-                label.cost, label.arc, label.parent = cost + penalty, index, vertex
+            left = norm(goal - graph.points[arc.head])
+            limit = min(label.cost, trip.budget - least * left)
+            if cost < limit:
+                cost += prices.overflow * added_overflow(graph, traffic, arc.edge, trip.width)
+            if cost < limit:
+                label.cost, label.arc, label.parent = cost, index, vertex
                 search.touched[touched] = arc.head
                 touched += 1
-                size = push(search.heap, size, key + penalty, np.int64(arc.head))
-    found = labels[target].cost
+                # Keys count progress, not what is left, so growing haste favours the newest.
+                key = cost - estimate * (distance - left)
+                size = push(search.heap, size, key, np.int64(arc.head))
+    found = labels[trip.target].cost < np.inf
     for slot in range(touched):
         labels[search.touched[slot]].cost = np.inf
+    labels[trip.source].cost = labels[trip.target].cost = _SHUT
     return found

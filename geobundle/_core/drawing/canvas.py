@@ -1,0 +1,68 @@
+"""Keeping each flow's latest lane while some are traced again and again."""
+
+import numpy as np
+
+from geobundle._core.arrays import starts
+from geobundle._core.drawing.biarc import MOST_POINTS
+from geobundle._core.drawing.lanes import RUN, Sheet, Tracks, trace_lanes
+from geobundle._core.jit import kernel
+from geobundle._core.scene import Scene
+from geobundle._core.threads import share_out
+
+_SHEET_POINTS = 1 << 18
+
+
+class Canvas:
+    def __init__(self, scene: Scene) -> None:
+        self._scene = scene
+        self._sheets: list[np.ndarray] = []
+        self._sheet_of = np.full(len(scene.lanes.strand), -1)
+        self._span = np.zeros((len(scene.lanes.strand), 2), dtype=np.int64)
+
+    def trace(self, tracks: Tracks, flows: np.ndarray) -> np.ndarray:
+        """Replace these flows' lanes. Returns where they hit walls: see ``Sheet.faults``."""
+        faults = np.zeros((len(tracks.leaving), 3), dtype=bool)
+        lanes, obstacles = self._scene.lanes, self._scene.obstacles
+        most_runs = np.diff(tracks.start).max() + 1
+
+        def fill_sheets(_: int, part: slice) -> list[tuple[np.ndarray, np.ndarray]]:
+            walls, left, filled = obstacles.walls.own_copy(), flows[part], []
+            while len(left):
+                points = np.empty(_SHEET_POINTS + most_runs * (MOST_POINTS + 2), dtype=complex)
+                span = np.empty((len(left), 2), dtype=np.int64)
+                sheet = Sheet(points, span, np.empty(most_runs, dtype=RUN), faults)
+                done = trace_lanes(tracks, lanes, obstacles.outlines, walls, left, sheet)
+                self._span[left[:done]] = span[:done]
+                filled.append((points, left[:done]))
+                left = left[done:]
+            return filled
+
+        for filled in share_out(fill_sheets, len(flows), 200):
+            for points, traced in filled:
+                self._sheet_of[traced] = len(self._sheets)
+                self._sheets.append(points)
+        return faults
+
+    def lines(self) -> tuple[np.ndarray, np.ndarray]:
+        """All points, from each flow's origin to its destination, and where each flow starts."""
+        start = starts(self._span[:, 1] - self._span[:, 0])
+        points = np.empty(start[-1], dtype=complex)
+        for number, sheet in enumerate(self._sheets):
+            flows = np.flatnonzero(self._sheet_of == number)
+            _copy_lanes(sheet, self._span, self._scene.lanes.backward, flows, start, points)
+        return points, start
+
+
+@kernel
+def _copy_lanes(
+    sheet: np.ndarray,
+    span: np.ndarray,
+    backward: np.ndarray,
+    flows: np.ndarray,
+    start: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    for flow in flows:
+        for index in range(span[flow, 1] - span[flow, 0]):
+            source = span[flow, 1] - 1 - index if backward[flow] else span[flow, 0] + index
+            out[start[flow] + index] = sheet[source]

@@ -1,0 +1,27 @@
+"""Spreading independent work over the cores. Results never depend on how many there are."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+import numba
+
+Answer = TypeVar("Answer")
+
+_MOST_THREADS = 8
+
+
+def thread_count() -> int:
+    return min(numba.config.NUMBA_NUM_THREADS, _MOST_THREADS)
+
+
+def share_out(work: Callable[[int, slice], Answer], count: int, least: int) -> list[Answer]:
+    """Call ``work(thread, part)`` on consecutive parts of ``range(count)``, none under ``least``."""
+    threads = max(1, min(thread_count(), count // least))
+    parts = [slice(count * i // threads, count * (i + 1) // threads) for i in range(threads)]
+    if threads == 1:
+        return [work(0, parts[0])]
+    # A pool that outlived the call would hang in a forked child.
+    with ThreadPoolExecutor(threads - 1) as pool:
+        others = [pool.submit(work, thread, parts[thread]) for thread in range(1, threads)]
+        return [work(0, parts[0]), *(other.result() for other in others)]
