@@ -183,8 +183,6 @@ class Result:
             those of :meth:`explore`. For vector data, ``lanes=True`` writes the flows as
             polygons. For a GeoTIFF, ``resolution`` is the size of a cell.
         """
-        from geobundle._outputs.files.write import EXTENSIONS, write_file
-
         target = Path(path).expanduser()
         extension = target.suffix.lower()
         if extension in PICTURE_EXTENSIONS:
@@ -199,12 +197,14 @@ class Result:
             check_writable(target, overwrite=overwrite)
             _check_options(target, options, _drawing_options(self.explore))
             save_page(self.explore(**options), target)
-        elif extension in EXTENSIONS:
+        else:
+            from geobundle._outputs.files.write import EXTENSIONS, write_file
+
+            if extension not in EXTENSIONS:
+                known = ", ".join([*EXTENSIONS, *PICTURE_EXTENSIONS, *PAGE_EXTENSIONS])
+                raise OutputError(f"cannot write {path}: its name must end in one of {known}")
             _check_options(target, options, {"lanes", "resolution"})
             write_file(self._map, target, overwrite=overwrite, **options)
-        else:
-            known = ", ".join([*EXTENSIONS, *PICTURE_EXTENSIONS, *PAGE_EXTENSIONS])
-            raise OutputError(f"cannot write {path}: its name must end in one of {known}")
 
 
 def _drawing_options(draw: Callable[..., Any]) -> set[str]:

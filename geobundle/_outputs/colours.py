@@ -14,7 +14,15 @@ from matplotlib import colors, ticker
 from geobundle._errors import InputError
 from geobundle._flowmap import FlowMap
 from geobundle._outputs.themes import Theme
-from geobundle._outputs.wording import column_of, number_text, shortened, value_text
+from geobundle._outputs.wording import (
+    column_of,
+    names_an_end,
+    node_ids,
+    node_labels,
+    number_text,
+    shortened,
+    value_text,
+)
 
 _MOST_LEGEND_ENTRIES = 20
 _RAMP_STEPS = 128
@@ -88,7 +96,10 @@ def colour_lanes(
 
     if _is_categorical(values, choice):
         weights = np.ones(len(rows)) if flow_map.weights is None else flow_map.weights[rows]
-        colouring = _by_category(values, weights, choice, theme)
+        captions = {}
+        if names_an_end(flow_map, values, rows):
+            captions = dict(zip(node_ids(flow_map), node_labels(flow_map), strict=True))
+        colouring = _by_category(values, weights, captions, choice, theme)
     else:
         numbers = values.to_numpy(dtype=float, na_value=np.nan)
         by_number = _by_ramp if choice.scheme is None else _by_class
@@ -146,7 +157,11 @@ def _is_categorical(values: pd.Series, choice: ColourChoice) -> bool:
 
 
 def _by_category(
-    values: pd.Series, weights: np.ndarray, choice: ColourChoice, theme: Theme
+    values: pd.Series,
+    weights: np.ndarray,
+    captions: dict[str, str],
+    choice: ColourChoice,
+    theme: Theme,
 ) -> Colouring:
     texts = pd.Series([value_text(value) for value in values], dtype=object)
     totals = pd.Series(weights).groupby(texts).sum().drop("", errors="ignore")
@@ -167,7 +182,11 @@ def _by_category(
     listed = set(
         largest_first[:_MOST_LEGEND_ENTRIES] if len(names) > _MOST_LEGEND_ENTRIES else names
     )
-    entries = [(shortened(name), code) for code, name in enumerate(names) if name in listed]
+    entries = [
+        (captions.get(name) or shortened(name), code)
+        for code, name in enumerate(names)
+        if name in listed
+    ]
     if (codes == len(names)).any():
         entries.append(("other", len(names)))
     return Colouring(palette, codes, entries=tuple(entries))
@@ -239,13 +258,14 @@ def _ticks(norm: Any) -> list[float]:
     low, high = float(norm.vmin), float(norm.vmax)
     if isinstance(norm, colors.BoundaryNorm):
         return [float(bound) for bound in norm.boundaries]
-    candidates = list(ticker.MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(low, high))
+    candidates = list(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(low, high))
     if low >= 0 and abs(norm((low + high) / 2) - 0.5) > 0.05:
         powers = 10.0 ** (np.floor(np.log10(high)) - np.arange(12))
         candidates = [power * digit for digit in (1, 5, 2) for power in powers] + candidates
     ticks: list[float] = []
     for value in candidates:
-        if low <= value <= high and all(abs(norm(value) - norm(t)) >= 0.19 for t in ticks):
+        room = max(0.19, 0.033 * len(number_text(value)))  # longer labels need more
+        if low <= value <= high and all(abs(norm(value) - norm(t)) >= room for t in ticks):
             ticks.append(float(value))
     return sorted(ticks)
 
@@ -259,7 +279,7 @@ def _by_class(numbers: np.ndarray, choice: ColourChoice, theme: Theme) -> Colour
     cmap = _colormap(theme.ramp if choice.cmap is None else choice.cmap)
     bottoms = [min(known.min(), tops[0]), *tops[:-1]]
     entries = tuple(
-        (f"{number_text(bottom)} to {number_text(top)}", code)
+        (" to ".join(dict.fromkeys(map(number_text, (bottom, top)))), code)
         for code, (bottom, top) in enumerate(zip(bottoms, tops, strict=True))
     )
     return Colouring(cmap(np.linspace(0, 1, len(tops))), codes, entries=entries)

@@ -9,6 +9,7 @@ import shapely
 from geobundle._errors import InputError
 from geobundle._flowmap import FlowMap
 from geobundle._inputs.read import read_layer
+from geobundle._outputs.themes import THEMES, Theme
 from geobundle._outputs.wording import node_labels
 
 
@@ -48,6 +49,14 @@ def node_ranking(flow_map: FlowMap) -> np.ndarray:
 
 def node_traffic(flow_map: FlowMap) -> np.ndarray:
     return flow_map.nodes[["total_in", "total_out"]].sum(axis=1).to_numpy(dtype=float)
+
+
+def fitted_theme(flow_map: FlowMap, name: str) -> Theme:
+    """Symbols are drawn like stations, but true outlines are part of the ground."""
+    theme = THEMES[name]
+    if flow_map.report.footprint == "point":
+        return theme
+    return theme._replace(node=theme.barrier, node_edge=theme.neutral)
 
 
 def choose_labels(flow_map: FlowMap, labels: bool | int | str | None) -> Labels | None:

@@ -1,6 +1,7 @@
 """Values and nodes as a reader sees them, in legends, labels and tooltips."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable
 from numbers import Integral, Real
 from typing import Any
@@ -65,6 +66,13 @@ def node_names(flow_map: FlowMap) -> list[str]:
     return [value_text(name).strip() or id_ for name, id_ in zip(names, ids, strict=True)]
 
 
+def names_an_end(flow_map: FlowMap, values: pd.Series, rows: np.ndarray) -> bool:
+    """Whether these values of the flows at ``rows`` are their origins' or destinations' ids."""
+    ids = np.array(node_ids(flow_map), dtype=object)[flow_map.ends[rows]]
+    texts = np.array([value_text(value) for value in values], dtype=object)
+    return bool((ids == texts[:, None]).all(axis=0).any())
+
+
 def node_labels(flow_map: FlowMap, column: Any = None) -> list[str]:
     """What to write beside each node."""
     if column is not None:
@@ -76,4 +84,18 @@ def node_labels(flow_map: FlowMap, column: Any = None) -> list[str]:
     # Long names would cover the map, and letter codes such as airports' are known to readers.
     wordy = np.percentile([len(name) for name in names], 75) > 18
     coded = np.mean([id_.isalpha() and len(id_) <= 5 for id_ in ids]) > 0.8
-    return [shortened(label) for label in (ids if wordy and coded else names)]
+    if wordy:
+        names = ids if coded else _without_common_endings(names)
+    return [shortened(name) for name in names]
+
+
+def _without_common_endings(names: list[str]) -> list[str]:
+    """Words such as "Airport" or "Station" that end many names tell none of them apart."""
+    split = [name.split() for name in names]
+    uses = Counter(word for words in split for word in set(words))
+    for words in split:
+        while len(words) > 1 and uses[words[-1]] > max(10, len(names) / 10):
+            words.pop()
+    short = [" ".join(words) for words in split]
+    repeats = Counter(short)
+    return [new if repeats[new] == 1 else old for new, old in zip(short, names, strict=True)]

@@ -106,9 +106,7 @@ def main():
         print("Web map: not measured, since chromium is not on PATH.")
         return
     warnings.simplefilter("ignore", geobundle.GeobundleWarning)
-    print(
-        f"Web map, {WINDOW[0]} x {WINDOW[1]}. Milliseconds, median / 95th percentile; a frame is 17."
-    )
+    print(f"Web map, {WINDOW[0]} x {WINDOW[1]}. In ms, median / 95th percentile; a frame is 17.")
     with launch_chromium() as browser, tempfile.TemporaryDirectory() as scratch:
         for folder in folders:
             measure(browser, folder, Path(scratch) / "map.html")

@@ -61,6 +61,10 @@ def test_categories(towns):
     assert found == ["#ff0000", LIGHT.neutral, "#ff0000", LIGHT.missing, "#0000ff"]
 
 
+def test_a_column_of_node_ids_is_explained_by_their_names(towns):
+    assert labels(towns, column="origin") == ["Alpha", "Brévent", "Gamma", "Delta"]
+
+
 def test_only_the_largest_categories_get_a_colour_so_none_repeats(flights):
     largest = flights.flows.groupby("origin")["count"].sum().nlargest(7).index
     assert labels(flights, column="origin") == [*sorted(largest), "other"]

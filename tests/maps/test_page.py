@@ -90,7 +90,7 @@ def test_hair_thin_lanes_are_a_trunk_from_afar_and_separate_close_up(show):
 def test_hover_highlights_one_flow_from_end_to_end(towns, show):
     page = show(towns.explore(tooltip=["mode"], direction=False, labels=False))
     page.point_at(*scenes.midpoint(towns, 0))
-    assert page.text(".gb-tooltip").split() == ["Alpha", "→", "Brévent", "count", "100", "mode", "rail"]
+    assert page.text(".gb-tooltip") == "Alpha → Brévent\ncount\n100\nmode\nrail"
     for along in (0.1, 0.9):
         assert colour_at(page, scenes.midpoint(towns, 0, along)) == LIGHT.text
     assert colour_at(page, scenes.midpoint(towns, 2)) not in (LIGHT.text, LIGHT.paper)
@@ -256,7 +256,7 @@ def test_two_results_on_the_users_own_map(towns, show):
     folium.LayerControl(collapsed=False).add_to(mine)
     page = show(mine)
     assert page.page.evaluate("map.getZoom()") == 8
-    assert page.text(".leaflet-control-layers").split() == ["Flows", "Nodes", "Flows", "2", "Nodes", "2"]
+    assert " ".join(page.text(".leaflet-control-layers").split()) == "Flows Nodes Flows 2 Nodes 2"
     assert colour_at(page, scenes.midpoint(towns, 0)) == "#000000"
 
 

@@ -119,6 +119,14 @@ def test_labels_by_count_and_by_column(towns):
     assert names(labels=False) == []
 
 
+def test_long_names_lose_the_ending_that_they_all_share():
+    places = {str(n): (n % 4, n // 4) for n in range(12)}
+    nodes = scenes.points(places, name=[f"Town{n} Central Railway Station" for n in places])
+    table = scenes.flows(*(("0", n, 1) for n in places if n != "0"))
+    ax = geobundle.bundle(table, nodes).plot(labels=1)
+    assert [text.get_text() for text in shown_labels(ax)] == ["Town0"]
+
+
 def test_the_width_key_is_true_to_the_map():
     ax = scenes.corridor([1000, 300, 100], **GRID, width=200).plot()
     texts = key_texts(ax)

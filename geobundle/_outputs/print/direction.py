@@ -14,8 +14,7 @@ from geobundle._outputs.print.lanes import Lanes, points_per_unit
 from geobundle._outputs.themes import Theme
 
 # All in points.
-_OWN_ARROW_WIDTH = 1.6
-_NOTCH_WIDTH = 5.0  # from here the arrowhead fits inside its lane
+_OWN_ARROW_WIDTH = 2.2
 _CELL = 4.0
 _SHARED_SPACING = 52.0
 
@@ -34,14 +33,14 @@ class _Marks(NamedTuple):
     place: np.ndarray
     reach: np.ndarray  # from the place to the tip
     colours: np.ndarray
-    outline: np.ndarray
+    rims: np.ndarray  # colours
 
 
 class DirectionMarks(PolyCollection):
     """Chooses its marks for the axes' limits and size each time that it is drawn."""
 
     def __init__(self, lanes: Lanes, theme: Theme, **style: Any) -> None:
-        super().__init__([], edgecolors=theme.paper, joinstyle="round", snap=False, **style)
+        super().__init__([], joinstyle="round", snap=False, **style)
         self.set(transform=IdentityTransform(), in_layout=False)
         self._lanes, self._theme = lanes, theme
         self._view: tuple[float, ...] = ()
@@ -66,16 +65,16 @@ class DirectionMarks(PolyCollection):
         own = _walk(vertices[wide[lane]], lane[wide[lane]], 130 + 4 * widths, size)
         everywhere = _walk(vertices, lane, np.full(len(widths), _CELL), size)
         both = (
-            _own_marks(own, lanes, widths, self._theme.paper),
-            _shared_marks(everywhere, lanes, wide, self._theme.text),
+            _own_marks(own, widths, self._theme.paper),
+            _shared_marks(everywhere, lanes, wide, self._theme),
         )
         marks = _Marks(*(np.concatenate(field) for field in zip(*both, strict=True)))
-        # A copy in the paper's colour beneath each mark sets it off without eating into it.
+        # Each mark is drawn again without its rim, which would otherwise eat into it.
         corners = (marks.place[:, None] + marks.reach[:, None] * ARROWHEAD) * pixels
         shapes = np.stack([corners.real, corners.imag], axis=-1) + ax.bbox.p0
         self.set_verts(list(np.concatenate([shapes, shapes])))
         self.set(facecolor=np.concatenate([marks.colours, marks.colours]))
-        self.set(linewidth=np.concatenate([marks.outline, 0 * marks.outline]))
+        self.set(edgecolor=np.concatenate([marks.rims, 0 * marks.rims]), linewidth=0.75)
 
 
 def _walk(vertices: np.ndarray, lane: np.ndarray, spacing: np.ndarray, size: np.ndarray) -> _Steps:
@@ -99,18 +98,13 @@ def _walk(vertices: np.ndarray, lane: np.ndarray, spacing: np.ndarray, size: np.
     return _Steps(owner[segment][seen], place[seen], heading[seen])
 
 
-def _own_marks(steps: _Steps, lanes: Lanes, widths: np.ndarray, paper: str) -> _Marks:
-    width = widths[steps.lane]
-    notch = width > _NOTCH_WIDTH
-    return _Marks(
-        steps.place,
-        steps.heading * np.where(notch, 0.5 * width, 1.2 + 0.65 * width),
-        np.where(notch[:, None], to_rgba(paper), lanes.colours[steps.lane]),
-        np.where(notch, 0, 0.9),
-    )
+def _own_marks(steps: _Steps, widths: np.ndarray, paper: str) -> _Marks:
+    reach = np.minimum(0.62 * widths, 1 + 0.35 * widths)[steps.lane]
+    colours = np.tile(to_rgba(paper), (len(reach), 1))
+    return _Marks(steps.place, steps.heading * reach, colours, 0 * colours)
 
 
-def _shared_marks(steps: _Steps, lanes: Lanes, wide: np.ndarray, ink: str) -> _Marks:
+def _shared_marks(steps: _Steps, lanes: Lanes, wide: np.ndarray, theme: Theme) -> _Marks:
     row, column = (steps.place.imag // _CELL).astype(int), (steps.place.real // _CELL).astype(int)
     shape = row.max(initial=0) + 1, column.max(initial=0) + 1
     cell = row * shape[1] + column
@@ -141,10 +135,10 @@ def _shared_marks(steps: _Steps, lanes: Lanes, wide: np.ndarray, ink: str) -> _M
     heading = np.where(net < 0, -heading, heading)
     heading = np.concatenate([heading[kept], -heading[doubled]])
     return _Marks(
-        places[which] + heading * np.where(two_way[which], 1.7, 0),
-        heading * np.where(two_way[which], 1.7, 2.4),
-        np.tile(to_rgba(ink), (len(which), 1)),
-        np.full(len(which), 0.5),
+        places[which] + heading * np.where(two_way[which], 2.0, 0),
+        heading * np.where(two_way[which], 1.7, 2.3),
+        np.tile(to_rgba(theme.paper), (len(which), 1)),
+        np.tile(to_rgba(theme.text), (len(which), 1)),
     )
 
 

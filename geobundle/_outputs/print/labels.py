@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Bbox
 
@@ -16,8 +17,9 @@ from geobundle._outputs.themes import Theme
 
 _FONT_SIZE = 7.5
 _LETTER = 0.6 * _FONT_SIZE**2  # square points
-_COVER = 0.022  # of the area that the nodes span, which labels may take
+_COVER = 0.04  # of the area that most nodes span, which labels may take
 _FEWEST_BY_DEFAULT = 8
+_SMALL_NODE = 2.0  # radius in points
 _MOST_BY_DEFAULT = 40
 _SIDES = np.array([(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)])
 
@@ -38,6 +40,10 @@ class LabelPlacer(Artist):
         self.set(zorder=3.9, in_layout=False)
         self._nodes, self._labels, self._traffic = nodes, labels, traffic
         self._weights, self._tree = lanes.weights, shapely.STRtree(lanes.lines)
+        # In a crowd of small nodes, a dark dot shows which one a label belongs to.
+        self._anchors = Line2D([], [], ls="", marker="o", ms=3.2, mew=0.5, mec=theme.paper)
+        self._anchors.set(color=theme.text, zorder=3.95, in_layout=False)
+        ax.add_artist(self._anchors)
         self._view: tuple[float, ...] = ()
         halo = [withStroke(linewidth=2.2, foreground=theme.paper, alpha=0.9)]
         style: dict[str, Any] = {"ha": "center", "va": "center", "zorder": 4, "in_layout": False}
@@ -63,25 +69,26 @@ class LabelPlacer(Artist):
         order = np.flatnonzero(seen)[np.argsort(-self._traffic[node[seen]], kind="stable")]
         room = len(self._texts)
         if self._labels.most is None and len(order) > 2 * _FEWEST_BY_DEFAULT:
-            span = shapely.multipoints(centres[order] / pixels).convex_hull.area
+            span = np.ptp(np.quantile(centres[order] / pixels, [0.05, 0.95], axis=0), axis=0).prod()
             letters = np.cumsum([len(self._labels.texts[n]) + 1 for n in node[order[:room]]])
             room = min(room, max(_FEWEST_BY_DEFAULT, (letters * _LETTER < _COVER * span).sum()))
 
         # The nodes that may yet be labelled must stay in sight.
-        dots = [_box(centres[i], np.full(2, min(radii[i], 3 * pixels))) for i in order[:room]]
+        dots = {i: _box(centres[i], np.full(2, 1.5 * pixels)) for i in order[: 4 * room]}
         taken: list[Bbox] = []
+        labelled: list[int] = []
         for text in self._texts:
             text.set(text="", visible=False)
-        for spot in order[: 4 * room]:
+        for spot, dot in dots.items():
             if len(taken) == room:
                 break
-            if any(box.contains(*centres[spot]) for box in taken):
+            if dot.count_overlaps(taken):
                 continue
             text = self._texts[len(taken)]
             text.set(text=self._labels.texts[node[spot]], visible=True)
             half = np.asarray(text.get_window_extent(renderer).size) / 2
             boxes = _candidates(centres[spot], radii[spot], half, pixels)
-            others = [dot for dot in dots if not dot.contains(*centres[spot])] + taken
+            others = [dots[i] for i in (*order[:room], *labelled) if i != spot] + taken
             boxes = [b for b in boxes if _inside(b, ax.bbox) and not b.count_overlaps(others)]
             if not boxes or not text.get_text():
                 text.set(text="", visible=False)
@@ -89,6 +96,9 @@ class LabelPlacer(Artist):
             taken.append(min(boxes, key=lambda box: self._hidden(ax, box, centres, radii)))
             middle = taken[-1].get_points().mean(axis=0)
             text.set_position(ax.transData.inverted().transform(middle))
+            labelled.append(spot)
+        small = [spot for spot in labelled if radii[spot] < _SMALL_NODE * pixels]
+        self._anchors.set_data(self._nodes.spots()[1][small].T)
 
     def _hidden(
         self, ax: Any, box: Bbox, centres: np.ndarray, radii: np.ndarray
@@ -101,9 +111,9 @@ class LabelPlacer(Artist):
 
 def _candidates(centre: np.ndarray, radius: float, half: np.ndarray, pixels: float) -> list[Bbox]:
     padded = half + pixels * np.array([2, 1.2])
-    if radius > 1.3 * np.hypot(*half):
+    if radius > 1.1 * np.hypot(*half):
         return [_box(centre, padded)]
-    gaps = (radius + 0.5 * pixels) / np.hypot(*_SIDES.T)
+    gaps = max(radius, 1.6 * pixels) / np.hypot(*_SIDES.T)
     return [
         _box(centre + side * (padded + gap), padded) for side, gap in zip(_SIDES, gaps, strict=True)
     ]

@@ -4,12 +4,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from matplotlib.artist import allow_rasterization
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_mixed import MixedModeRenderer
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgb
 
 _THINNEST = 0.3  # points
+_STRAY = 0.004  # points by which a line in a vector file may leave its course
+_TINT = 0.3  # the share of paper colour in the stroke beneath a thin lane
 
 
 class Lanes(NamedTuple):
@@ -21,12 +24,15 @@ class Lanes(NamedTuple):
     colours: np.ndarray
 
     def within(self, ax: Axes) -> "Lanes":
+        seen = self.in_view(ax)
+        return Lanes(*(field[seen] for field in self))
+
+    def in_view(self, ax: Axes) -> np.ndarray:
         (x0, x1), (y0, y1) = sorted(ax.get_xlim()), sorted(ax.get_ylim())
         margin = self.widths.max(initial=0)
         west, south, east, north = shapely.bounds(self.lines).T
         seen = (west < x1 + margin) & (east > x0 - margin)
-        seen &= (south < y1 + margin) & (north > y0 - margin)
-        return Lanes(*(field[seen] for field in self))
+        return seen & (south < y1 + margin) & (north > y0 - margin)
 
 
 def points_per_unit(ax: Axes) -> float:
@@ -51,50 +57,39 @@ class LaneCollection(LineCollection):
     """
 
     def __init__(self, lanes: Lanes, paper: str, **style: Any) -> None:
-        super().__init__(
-            vertex_lists(lanes.lines), colors=lanes.colours, capstyle="butt", joinstyle="round"
-        )
-        self.set(snap=False, **style)
+        super().__init__(vertex_lists(lanes.lines), colors=lanes.colours, **style)
         self._lanes, self._paper = lanes, paper
 
+    @allow_rasterization
     def draw(self, renderer: Any) -> None:
         ax: Any = self.axes
-        if not self.get_visible() or not len(self._lanes.lines):
+        seen = self._lanes.in_view(ax)
+        if not self.get_visible() or not seen.any():
             return
         scale = points_per_unit(ax)
-        widths = self._lanes.widths * scale
-        colours = np.broadcast_to(self.get_edgecolor(), (len(widths), 4)).copy()
+        lines, widths = self._lanes.lines[seen], self._lanes.widths[seen] * scale
+        colours = np.broadcast_to(np.asarray(self.get_edgecolor()), (len(seen), 4))[seen]
         # The fewer lanes there are, the bolder the thinnest can be without hiding the trunks.
-        count = max(len(self._lanes.within(ax).lines), 1)
-        thinnest = _THINNEST * float(np.clip(20 / np.sqrt(count), 1, 2.5))
-        faintest = np.clip(26 / np.sqrt(count), 0.12, 1)
-        boldness = np.clip((widths / thinnest) ** 0.6, faintest, 1)
+        thinnest = _THINNEST * float(np.clip(10 / np.sqrt(len(lines)), 1, 2.5))
+        faintest = np.clip(26 / np.sqrt(len(lines)), 0.2, 1)
+        faded = colours.copy()
+        faded[:, 3] *= np.clip((widths / thinnest) ** 0.6, faintest, 1)
 
-        vector = isinstance(renderer, MixedModeRenderer)
+        def stroke(lines: np.ndarray, stray: float, **style: Any) -> None:
+            if stray:
+                lines = shapely.simplify(lines, stray / scale, preserve_topology=False)
+            strokes = LineCollection(vertex_lists(lines), snap=False, joinstyle="round", **style)
+            strokes.set(figure=ax.figure, transform=ax.transData, clip_box=self.get_clip_box())
+            strokes.set(clip_path=self.get_clip_path(), clip_on=self.get_clip_on())
+            for path in strokes.get_paths():
+                path.should_simplify = False  # it strays by a ninth of a pixel
+            strokes.draw(renderer)
+
+        vector = isinstance(renderer, MixedModeRenderer) and not self.get_rasterized()
         if vector and widths.max() > 0:
             thin = widths < thinnest
-            tint = colours[thin]
-            tint[:, :3] += 0.3 * (to_rgb(self._paper) - tint[:, :3])
-            tint[:, 3] *= boldness[thin]
-            rough = shapely.simplify(self._lanes.lines[thin], 0.04 / scale, preserve_topology=False)
-            self._draw_beneath(renderer, rough, tint, thinnest)
-            self.set_linewidth(widths)
-            super().draw(renderer)
-            return
-
-        own, alpha = self.get_edgecolor(), self.get_alpha()
-        colours[:, 3] *= boldness
-        self.set(alpha=None, edgecolor=colours, linewidth=np.maximum(widths, thinnest))
-        try:
-            super().draw(renderer)
-        finally:
-            self.set(edgecolor=own, alpha=alpha)
-            self.stale = False
-
-    def _draw_beneath(
-        self, renderer: Any, lines: np.ndarray, colours: np.ndarray, width: float
-    ) -> None:
-        ax: Any = self.axes
-        tint = LineCollection(vertex_lists(lines), colors=colours, linewidths=width, snap=False)
-        tint.set(figure=ax.figure, transform=ax.transData, clip_box=ax.bbox, joinstyle="round")
-        tint.draw(renderer)
+            faded[:, :3] += _TINT * (to_rgb(self._paper) - faded[:, :3])
+            stroke(lines[thin], 0.08, colors=faded[thin], linewidths=thinnest, gid="flows-tint")
+            stroke(lines, _STRAY, colors=colours, linewidths=widths, gid=self.get_gid())
+        else:
+            stroke(lines, 0, colors=faded, linewidths=np.maximum(widths, thinnest))

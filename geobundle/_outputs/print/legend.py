@@ -62,7 +62,7 @@ def _colour_bar(ax: Axes, ramp: Ramp, title: str, theme: Theme, options: dict[st
     def below_the_map(_: Any, renderer: Any) -> Bbox:
         pixels = figure.dpi / 72
         width, height = min(_BAR[0] * pixels, 0.9 * ax.bbox.width), _BAR[1] * pixels
-        x, y = ax.bbox.p0 + pixels * np.array([_DROP, -_DROP - 12 - _BAR[1]])
+        x, y = ax.bbox.p0 + pixels * np.array([_DROP, -_DROP - 10.5 - _BAR[1]])
         return Bbox.from_bounds(x, y, width, height).transformed(figure.transSubfigure.inverted())
 
     cax = ax.inset_axes((0, 0, 1, 1))
@@ -173,7 +173,7 @@ class WidthKey(AnchoredOffsetbox):
         for sign in signs:
             corners = sign * (2.6 * ARROWHEAD + 2.7 * (len(signs) - 1)) + 3 * len(signs) + 4j
             outline = np.column_stack([corners.real, corners.imag])
-            area.add_artist(Polygon(outline, facecolor=self._theme.text, linewidth=0))
+            area.add_artist(Polygon(outline, fc=self._theme.paper, ec=self._theme.text, lw=0.5))
         return area
 
 

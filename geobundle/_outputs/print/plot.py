@@ -24,7 +24,7 @@ from geobundle._outputs.print.places import Nodes, draw_backdrop
 from geobundle._outputs.themes import THEMES
 from geobundle._outputs.widths import width_ladders
 
-_LONG_SIDE = 10.0  # inches
+_LARGEST_MAP = (11.0, 8.5)  # inches
 _MARGIN = 0.03  # of the map's long side
 _BLANK = "geobundle-blank"
 
@@ -43,7 +43,7 @@ def plot(
         raise InputError(f"ax must be matplotlib Axes, not {type(ax).__name__}")
     if alpha is not None and not 0 <= alpha <= 1:
         raise InputError(f"alpha must be from 0 to 1, not {alpha!r}")
-    theme, crs = THEMES[look.theme], flow_map.report.crs
+    theme, crs = contents.fitted_theme(flow_map, look.theme), flow_map.report.crs
     rows = contents.drawn_rows(flow_map)
     colouring = colour_lanes(flow_map, rows, choice, theme)
     labels = contents.choose_labels(flow_map, look.labels)
@@ -139,5 +139,5 @@ def _dress(ax: Axes, frame: np.ndarray, look: Look, fit: bool) -> None:
     ax.set_gid("map")
     ax.set_axis_off()
     if fit:
-        width, height = (frame[1] - frame[0]) * _LONG_SIDE / (frame[1] - frame[0]).max()
-        figure.set_size_inches(width, height + 0.55 * look.legend + 0.35 * bool(look.title))
+        width, height = (frame[1] - frame[0]) * (_LARGEST_MAP / (frame[1] - frame[0])).min()
+        figure.set_size_inches(max(width, 4), height + 0.55 * look.legend + 0.35 * bool(look.title))

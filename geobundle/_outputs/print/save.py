@@ -16,7 +16,6 @@ _MOST_PIXELS = 200_000_000
 _SETTINGS: dict[Any, Any] = {
     "svg.hashsalt": "geobundle",  # no random ids, so that the same map gives the same file
     "pdf.fonttype": 42,  # publishers refuse the default, Type 3
-    "path.simplify": False,  # it strays by a ninth of a pixel, which is more than some lanes
 }
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 

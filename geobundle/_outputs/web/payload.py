@@ -17,7 +17,14 @@ from geobundle._outputs.themes import THEMES
 from geobundle._outputs.web import screen
 from geobundle._outputs.web.packing import pack, pack_levels, pack_paths
 from geobundle._outputs.widths import width_ladders
-from geobundle._outputs.wording import column_of, node_ids, node_names, number_text, value_text
+from geobundle._outputs.wording import (
+    column_of,
+    names_an_end,
+    node_ids,
+    node_names,
+    number_text,
+    value_text,
+)
 
 _MOST_DEFAULT_COLUMNS = 12
 _STRAY = 1 / 12  # of the distance between two lanes: how far a line may be from its true course
@@ -59,7 +66,7 @@ def build_payload(
     return {
         "box": box,
         "zooms": [int(np.log2(64 / extent)), int(np.log2(5 / stray))],
-        "themes": {name: theme._asdict() for name, theme in THEMES.items()},
+        "themes": {name: contents.fitted_theme(flow_map, name)._asdict() for name in THEMES},
         "flows": _flows(flow_map, rows, ranking, lines, stray, extent),
         "nodes": _nodes(flow_map, ranking, labels, footprints, stray),
         "backdrop": [part for one in backdrops for part in _backdrop(one, on_earth, stray, metres)],
@@ -154,11 +161,9 @@ def _tooltip_columns(flow_map: FlowMap, tooltip: Any, choice: ColourChoice) -> l
 
 def _adds_to_tooltip(flow_map: FlowMap, values: pd.Series, rows: np.ndarray) -> bool:
     """The weight and the ends are in every tooltip already."""
-    if values.name == flow_map.weight_column:
-        return False
-    ids = np.array(node_ids(flow_map), dtype=object)[flow_map.ends[rows]]
-    texts = np.array([value_text(value) for value in values.iloc[rows]], dtype=object)
-    return not (ids == texts[:, None]).all(axis=0).any()
+    return values.name != flow_map.weight_column and not names_an_end(
+        flow_map, values.iloc[rows], rows
+    )
 
 
 def _column(values: pd.Series) -> dict[str, Any]:

@@ -131,9 +131,7 @@ function colourKey(scene) {
   if (!ramp) return parts;
   const bar = box("gb-ramp", ...ramp.ticks.map(([share, label]) => {
     const tick = element("span", {}, label);
-    Object.assign(tick.style, {
-      left: `${100 * share}%`, transform: `translateX(${share < 0.05 ? 0 : share > 0.93 ? -100 : -50}%)`,
-    });
+    tick.style.left = `${100 * share}%`;
     return tick;
   }));
   bar.style.background = `linear-gradient(to right, ${ramp.colours[scene.themeName].join()})`;
@@ -142,7 +140,9 @@ function colourKey(scene) {
 
 // The same choice as legible_steps() in widths.py.
 function widthKey(scene) {
-  for (const { title, steps } of scene.data.widthLadders) {
+  // Hidden lanes leave gaps in a bundle, so that its width no longer says how much it carries.
+  const ladders = scene.data.widthLadders.slice(0, scene.active ? 1 : undefined);
+  for (const { title, steps } of ladders) {
     const samples = [];
     for (const [label, width] of steps) {
       const pixels = width * scene.unitPixels, last = samples.at(-1)?.pixels ?? Infinity;
@@ -161,7 +161,7 @@ function addLegend(scene) {
     "select",
     { ariaLabel: "Colour by", onchange: (event) => scene.setColouring(event.target.selectedIndex) },
     ...colourings.map(({ title }) => element("option", {}, title || "one colour")));
-  const direction = scene.data.direction ? box("gb-note", "▸ direction    ◂▸ both ways") : null;
+  const direction = scene.data.direction ? box("gb-note", "▷ one way    ◁▷ both ways") : null;
   const update = () => {
     heading.hidden = scene.chosen >= 0;
     colours.replaceChildren(...colourKey(scene));

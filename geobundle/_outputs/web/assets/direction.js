@@ -1,7 +1,7 @@
 // Direction marks, by the same rules as print/direction.py: a lane wide enough carries its own
 // arrowheads, and thinner lanes that run together share one mark.
 
-const OWN_ARROW_PIXELS = 2.5;
+const OWN_ARROW_PIXELS = 4;
 const CELL = 7;
 const MARK_SPACING = 95;
 
@@ -16,21 +16,19 @@ function arrowhead(context, x, y, dx, dy, size, outline) {
   context.fill();
 }
 
-function* paintDirection(context, view, lanes, runs, colourOf, theme) {
+function* paintDirection(context, view, lanes, runs, theme) {
   const columns = Math.ceil(view.width / CELL) + 2, rows = Math.ceil(view.height / CELL) + 2;
   const [weight, sumX, sumY, forwardX, forwardY, axisX, axisY] =
     Array.from({ length: 7 }, () => new Float32Array(columns * rows));
-  context.lineJoin = "round";
-  context.strokeStyle = theme.paper;
+  Object.assign(context, {
+    lineJoin: "round", lineWidth: 1.5, fillStyle: theme.paper, strokeStyle: theme.text,
+  });
   let done = 0;
   for (const run of runs) {
     const width = lanes.pixels(run.flow, (run.first + run.last) >> 1, run.copy);
     if (width >= OWN_ARROW_PIXELS) {
-      const notch = width > 9; // fits inside the lane
-      context.fillStyle = notch ? theme.paper : colourOf(run.flow);
-      context.lineWidth = 1.6;
-      lanes.walk(run, 240 + 4 * width, (x, y, dx, dy) =>
-        arrowhead(context, x, y, dx, dy, notch ? 0.5 * width : 2.2 + 0.65 * width, !notch));
+      const size = Math.min(0.62 * width, 2 + 0.35 * width);
+      lanes.walk(run, 220 + 4 * width, (x, y, dx, dy) => arrowhead(context, x, y, dx, dy, size));
     }
     // Wide lanes count against a shared mark, which would contradict their own.
     const share = lanes.weight(run.flow) || 1e-9, votes = width < OWN_ARROW_PIXELS ? share : 0;
@@ -64,8 +62,6 @@ function* paintDirection(context, view, lanes, runs, colourOf, theme) {
   yield;
 
   const marks = [];
-  context.lineWidth = 1;
-  context.fillStyle = theme.text;
   for (const cell of cells) {
     if (weight[cell] < 0.02 * weight[cells[0]]) break;
     const x = sumX[cell] / weight[cell], y = sumY[cell] / weight[cell];
@@ -76,8 +72,8 @@ function* paintDirection(context, view, lanes, runs, colourOf, theme) {
     if (marks.some((mark) => (mark.x - x) ** 2 + (mark.y - y) ** 2 < spacing ** 2)) continue;
     marks.push({ x, y });
     for (const sign of twoWay ? [1, -1] : [Math.sign(net)]) {
-      const shift = twoWay ? 3.3 * sign : 0;
-      arrowhead(context, x + shift * dx, y + shift * dy, sign * dx, sign * dy, twoWay ? 3.3 : 4.5, true);
+      const shift = twoWay ? 3.9 * sign : 0;
+      arrowhead(context, x + shift * dx, y + shift * dy, sign * dx, sign * dy, twoWay ? 3.4 : 4.5, true);
     }
   }
 }

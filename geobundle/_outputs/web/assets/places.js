@@ -48,7 +48,7 @@ class Nodes {
     for (let node = 0; node < this.count; node++) {
       this.boxes.set(paths.boxes.subarray(4 * first[node], 4 * first[node] + 4), 4 * node);
     }
-    this.leastRadius = clamp(40 / Math.sqrt(this.count), 0.9, 3);
+    this.leastRadius = clamp(clamp(innerWidth / 30, 20, 40) / Math.sqrt(this.count), 0.9, 3);
   }
 
   total(node) {
@@ -91,10 +91,13 @@ class Nodes {
     context.lineJoin = "round";
     for (let i = seen.length - 1; i >= 0; i--) {
       const { node, copy } = seen[i];
-      context.globalAlpha = !active || active.has(node) ? 1 : 0.25;
-      context.fillStyle = node === chosen ? theme.node_edge : theme.node;
+      const opacity = !active || active.has(node) ? 1 : 0.25;
+      context.fillStyle = node === chosen ? theme.text : theme.node;
       this.outline(context, node, copy);
+      // Close up, a footprint must not hide the ground that it stands on.
+      context.globalAlpha = opacity * clamp(30 / this.spot(node, copy).radius, 0.45, 1);
       context.fill("evenodd");
+      context.globalAlpha = opacity;
       context.stroke();
       if (i % 500 === 0) yield;
     }
@@ -130,6 +133,12 @@ class Nodes {
         box[3] < bottom && !others.some((other) => touches(other, 0, box)));
       if (free < 0) continue;
       taken.push(boxes[free]);
+      if (radius < 3.5) { // in a crowd of small nodes, a dark dot shows which one is meant
+        context.beginPath();
+        context.arc(x, y, 2.6, 0, 2 * Math.PI);
+        context.stroke();
+        context.fill();
+      }
       context.strokeText(text, ...corners[free]);
       context.fillText(text, ...corners[free]);
       room--;

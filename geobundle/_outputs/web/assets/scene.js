@@ -100,11 +100,11 @@ const Scene = L.Evented.extend({
     yield;
     // The fewer lanes there are, the bolder the thinnest can be without hiding the trunks.
     const look = {
-      least: runs.length < 150 ? 1.4 : 1 / view.ratio,
-      faintest: clamp((17 * view.ratio) / Math.sqrt(runs.length), 0.1, 1),
+      least: runs.length < 40 ? 1.4 : 1 / view.ratio,
+      faintest: clamp((17 * view.ratio) / Math.sqrt(runs.length), 0.16, 1),
     };
     yield* lanes.paint(context, runs, colourOf, look);
-    if (this.data.direction) yield* paintDirection(context, view, lanes, runs, colourOf, theme);
+    if (this.data.direction) yield* paintDirection(context, view, lanes, runs, theme);
     this.unitPixels = lanes.unitPixels(runs);
     this.fire("scale");
   },
