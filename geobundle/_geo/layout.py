@@ -9,7 +9,7 @@ from geobundle._geo.footprints import Footprints, Sites, find_sites, make_footpr
 from geobundle._geo.notes import Notes
 from geobundle._geo.options import Options
 from geobundle._geo.places import Places, clean_shapes, place_nodes
-from geobundle._geo.sizes import Lanes, fit_lanes, largest_radius, span_of
+from geobundle._geo.sizes import Lanes, fit_lanes, largest_radius, map_size, span_of
 from geobundle._geo.status import ROUTED, SAME_PLACE, triage
 from geobundle._geo.wrap import turns_of
 from geobundle._geo.zones import typical_size
@@ -51,11 +51,14 @@ def lay_out(network: Network, options: Options, notes: Notes, *, has_barriers: b
 
     room, ceiling = _room_for_lanes(sites, options) if options.width is None else (1.0, np.inf)
     room *= _ROOM_AMONG_BARRIERS if has_barriers else 1.0
-    lanes = fit_lanes(ends, weights, options.width, options.separation, room=room, ceiling=ceiling)
+    size = map_size(ends, span)
+    lanes = fit_lanes(
+        ends, weights, options.width, options.separation, size=size, room=room, ceiling=ceiling
+    )
     radius, radii = None, np.empty(0)
     if symbols := len(sites.disc_nodes):
         scale = _SYMBOLS_AMONG_BARRIERS if has_barriers else 1.0
-        radius = options.node_radius or largest_radius(ends, symbols, lanes.widest, scale=scale)
+        radius = options.node_radius or largest_radius(scale * size, symbols, lanes, pairs)
         traffic = np.bincount(pairs.ravel(), np.repeat(weights, 2), len(shapes))
         fitted = options.node_radius is None
         radii = size_discs(sites, traffic, radius, places.period, fitted=fitted)

@@ -13,6 +13,7 @@ _WIDEST_LANE = 1 / 90  # of the map's size
 _WIDEST_MEAN_LANE = 1 / 150
 _LARGEST_SYMBOL = 1 / 75
 _SYMBOL_SPACING = 0.17  # of the distance between nodes if they were spread evenly
+_RADIUS_PER_LOAD = 0.35  # of the width of all lanes at a node
 
 
 class Lanes(NamedTuple):
@@ -26,11 +27,13 @@ def span_of(ends: np.ndarray) -> float:
     return float(max(np.ptp(ends[..., 0]), np.ptp(ends[..., 1]))) if len(ends) else 0.0
 
 
-def _size_of(ends: np.ndarray) -> float:
+def map_size(ends: np.ndarray, span: float) -> float:
     """The span of the main part of the map, which a few far nodes do not stretch."""
+    if not len(ends):
+        return 0.0
     xy = np.unique(ends.reshape(-1, 2).view(complex))
     spread = np.abs(xy - complex(np.median(xy.real), np.median(xy.imag))).mean()
-    return min(span_of(ends), 4.5 * float(spread))
+    return min(span, 4.5 * float(spread))
 
 
 def lengths_of(ends: np.ndarray) -> np.ndarray:
@@ -43,6 +46,7 @@ def fit_lanes(
     width: float | None,
     separation: float | None,
     *,
+    size: float,
     room: float,
     ceiling: float,
 ) -> Lanes:
@@ -58,7 +62,7 @@ def fit_lanes(
     if width is None:
         width = min(
             _COVER * room / _busy_cover(ends, shares + gap),
-            _size_of(ends) * min(_WIDEST_LANE, _WIDEST_MEAN_LANE / float(shares.mean())),
+            size * min(_WIDEST_LANE, _WIDEST_MEAN_LANE / float(shares.mean())),
             ceiling,
         )
         width = _rounded(width)
@@ -85,12 +89,13 @@ def _busy_cover(ends: np.ndarray, pitches: np.ndarray) -> float:
     return float(crowd * filled[-1] / _SAMPLES / cell**2)
 
 
-def largest_radius(ends: np.ndarray, node_count: int, widest: float, *, scale: float) -> float:
-    """The symbol radius of the busiest node."""
-    if not len(ends):
+def largest_radius(size: float, node_count: int, lanes: Lanes, pairs: np.ndarray) -> float:
+    """The symbol radius of the busiest node: enough for its lanes, within reason."""
+    if not len(pairs):
         return 1.0
-    share = min(_LARGEST_SYMBOL * scale, _SYMBOL_SPACING / np.sqrt(node_count))
-    return _rounded(max(_size_of(ends) * share, widest))
+    plain = size * min(_LARGEST_SYMBOL, _SYMBOL_SPACING / np.sqrt(node_count))
+    load = np.bincount(pairs.ravel(), np.repeat(lanes.widths + lanes.separation, 2)).max()
+    return _rounded(max(plain, min(_RADIUS_PER_LOAD * load, 1.5 * plain), lanes.widest))
 
 
 def _rounded(size: float) -> float:
