@@ -102,7 +102,7 @@ def bundle(
     Warns
     -----
     GeobundleWarning
-        Once if any rows could not be drawn, and if the nodes' CRS had to be assumed.
+        Once if any rows could not be drawn, and if a CRS or a layer could not be used as given.
 
     Examples
     --------

@@ -29,7 +29,7 @@ _SAMPLES_OF_OVERVIEWS = 2
 _STRIP = 32  # rows of cells read at a time
 _CACHE_MB = 64
 _GRID = 384  # cells along the longer side of the core's grid
-_MOST_EDGES = 60_000  # between closed and open cells
+_MOST_EDGES = 120_000  # between closed and open cells
 _CHEAPEST, _DEAREST = 0.01, 1e6  # times the median cost
 
 
@@ -91,6 +91,7 @@ class CostRaster:
         self._size = np.array([dataset.width, dataset.height])
         self._patches: dict[bytes, _Patch] = {}
         self.closed_cells = no_geometries()  # on the plane, as last asked for
+        self.is_speckled = False
         pixels = self._pixels(sites, self._to_crs)
         self._covers_nodes = bool(((pixels >= -1e-6) & (pixels <= self._size + 1e-6)).all())
         if not self._patch(around.window()).values.size:
@@ -106,6 +107,7 @@ class CostRaster:
     def land(self, window: np.ndarray) -> np.ndarray:
         """The closed cells and, if the raster covers the nodes, what lies outside it."""
         _, closed, to_crs = self._patch(window)
+        self.is_speckled = _edge_count(closed) > _MOST_EDGES
         while _edge_count(closed) > _MOST_EDGES:
             closed = _blocks(closed, 2, False).max(axis=(1, 3))
             to_crs = to_crs * [[2], [2], [1]]

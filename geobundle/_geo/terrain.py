@@ -81,6 +81,12 @@ def survey(
             nearby = crop(polygons, crs, window, places.crs)
             shown.append(reproject(nearby, crs, places.nodes_crs))
         if layers.cost is not None:
+            if raster.is_speckled:
+                notes.add(
+                    "The cost raster's closed cells are too scattered to route round one by one, "
+                    "so they were merged into blocks. Fill in stray cells to keep the gaps open.",
+                    warn=True,
+                )
             terrain = terrain._replace(cost=raster.grid(window))
             tolerance = 1e-5 * around.extent
             shown.append(places.to_nodes_crs(raster.closed_cells, tolerance))

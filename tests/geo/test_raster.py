@@ -76,6 +76,14 @@ def test_a_diagonal_wall_from_edge_to_edge_parts_the_nodes(tmp_path):
     assert statuses(result) == ["unreachable"]
 
 
+def test_merging_scattered_closed_cells_is_warned_of(tmp_path):
+    values = np.ones((600, 700), dtype="float32")
+    values[:200:2, ::2] = np.nan
+    with pytest.warns(geobundle.GeobundleWarning, match="too scattered"):
+        result = checked(flows_of("ab"), nodes_of(NODES), cost=write(tmp_path / "cost.tif", values))
+    assert statuses(result) == ["routed"]
+
+
 def test_outside_a_small_raster_the_cost_is_one(tmp_path):
     bounds = (EAST + 400, NORTH - 100, EAST + 600, NORTH + 100)
     path = write(tmp_path / "cost.tif", np.full((10, 10), 50, dtype="uint8"), bounds)
