@@ -5,22 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from geobundle._core.arrays import directions
+from geobundle._core.drawing.fit import Fit
 from geobundle._core.geometry import cross, dot, norm
-from geobundle._core.hubs.contacts import find_contacts
 from geobundle._core.hubs.ribbons import Ribbons
 from geobundle._core.jit import kernel
 from geobundle._core.ordering.order import Ordering
 from geobundle._core.scene import Scene
 from geobundle._core.skeleton import Links, Skeleton, next_ports, opposite, port_headings
 from geobundle._core.walls import HUB
-
-
-class Fit(NamedTuple):
-    """How each port's bundle is narrowed to keep it off the obstacles."""
-
-    shift: np.ndarray
-    squeeze: np.ndarray  # drawn width / wanted width
-    rounding: np.ndarray  # share of the desired hub radius that is allowed
 
 
 class Bases(NamedTuple):
@@ -32,33 +24,11 @@ class Bases(NamedTuple):
     corner: np.ndarray  # at a node: where the bundle's middle is when its lanes turn inwards
 
 
-def fit_channels(scene: Scene, links: Links, ribbons: Ribbons) -> Fit:
-    """Slide each bundle away from walls that it overlaps; narrow it if it has one on each side."""
-    shift, half = ribbons.shift.copy(), ribbons.half.copy()
-    at_hub = (links.node[links.vertex] == HUB).reshape(-1, 2)
-    walls = scene.obstacles.walls._replace(halo=np.zeros_like(scene.obstacles.walls.halo))
-    for narrow in (False, False, True, True):
-        contacts = find_contacts(walls, links, Ribbons(shift, half, ribbons.taper), 0)[0]
-        lack = np.maximum(contacts["need"] - 0.95 * contacts["room"], 0)
-        edges = np.flatnonzero(lack.any(axis=1))
-        at = contacts["at"][edges]
-        lever = np.stack([1 - at, at], axis=1)
-        push = lack[edges, None] * lever / (lever**2).sum(axis=1, keepdims=True)
-        push = np.where(at_hub[edges, :, None], push, 0)
-        from_right, from_left = push[..., :2].max(axis=2), push[..., 2:].max(axis=2)
-        ports = 2 * edges[:, None] + [0, 1]
-        shift[ports] += (from_right - from_left) * [0.5, -0.5]
-        if narrow:
-            half[ports] = np.maximum(half[ports] - (from_right + from_left) / 2, half[ports] / 2)
-    squeeze = np.divide(half, ribbons.half, out=np.ones(len(half)), where=ribbons.half > 0)
-    return Fit(shift, squeeze, np.ones(len(half)))
-
-
 def place_bases(
     scene: Scene, skeleton: Skeleton, ordering: Ordering, ribbons: Ribbons, fit: Fit, mu: float
 ) -> Bases:
     links = skeleton.links
-    anchor = links.points[links.vertex] + 1j * port_headings(links) * fit.shift
+    anchor = links.points[links.vertex] + 1j * port_headings(links) * fit.shift * fit.squeeze
     length = np.abs(opposite(anchor) - anchor)
     heading = directions(opposite(anchor) - anchor)
     across, half = 1j * heading * fit.squeeze, ribbons.half * fit.squeeze
@@ -73,10 +43,7 @@ def place_bases(
     desired += mu * 1.0 * 2 * half + np.minimum(12.0, 0.3 * length)
     desired = np.maximum(desired, _to_part(links, anchor, heading, half))
     taper = ribbons.taper * fit.squeeze
-    radius = (
-        scene.obstacles.outlines.radius[np.maximum(node, 0)]
-        * scene.obstacles.is_disc[np.maximum(node, 0)]
-    )
+    radius = scene.obstacles.disc_radius[node]
     needed = np.where(at_hub, needed, np.maximum(taper, np.minimum(radius, 0.5 * length)))
     desired = np.where(at_hub, desired, 1.5 * taper)
     extra = np.maximum(desired - needed, 0.1 * needed + 1e-3 * length) * fit.rounding
@@ -87,7 +54,10 @@ def place_bases(
     spare = 0.98 * length - needed - opposite(needed)
     setback = needed + extra * np.minimum(1, spare / (extra + opposite(extra)))
     corner = np.minimum(np.maximum(taper, 1e-3 * setback), 0.8 * setback)
-    return Bases(anchor, anchor + setback * heading, across, anchor + corner * heading)
+    squeeze = fit.squeeze + (opposite(fit.squeeze) - fit.squeeze) * setback / length
+    return Bases(
+        anchor, anchor + setback * heading, 1j * heading * squeeze, anchor + corner * heading
+    )
 
 
 def _to_part(links: Links, anchor: np.ndarray, heading: np.ndarray, half: np.ndarray) -> np.ndarray:

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geobundle._core.drawing.bases import Bases, Fit, fit_channels, place_bases
+from geobundle._core.drawing.bases import Bases, place_bases
 from geobundle._core.drawing.canvas import Canvas
+from geobundle._core.drawing.fit import Fitter
 from geobundle._core.drawing.lanes import CURVE, SKIPPED, STRAIGHT, Tracks
 from geobundle._core.hubs.ribbons import place_ribbons
 from geobundle._core.ordering.order import Ordering
@@ -26,28 +27,27 @@ class Drawing(NamedTuple):
 
 def draw(scene: Scene, skeleton: Skeleton, ordering: Ordering, mu: float, tick: Tick) -> Drawing:
     lanes, routes = scene.lanes, skeleton.routes
-    ribbons = place_ribbons(skeleton, ordering)
-    fit = fit_channels(scene, skeleton.links, ribbons)
+    ribbons = place_ribbons(scene, skeleton, ordering)
+    fitter = Fitter(scene, skeleton, ribbons)
     tracks = Tracks(
         routes.start,
         skeleton.leaving,
         ordering.offset,
         routes.points[routes.vertices],
         scene.strands.nodes,
-        place_bases(scene, skeleton, ordering, ribbons, fit, mu),
+        place_bases(scene, skeleton, ordering, ribbons, fitter.fit, mu),
         np.zeros(len(routes.vertices), dtype=bool),
         _tolerance(scene),
     )
     canvas = Canvas(scene)
-    strikes = np.zeros(len(fit.shift), dtype=np.int64)
     stale = np.diff(routes.start) > 0
     for round_ in range(1, _MOST_ROUNDS):
         faults = canvas.trace(tracks, np.flatnonzero(stale[lanes.strand]))
         tick(1 - 0.6**round_)
         if not faults.any():
             break
-        _give_way(skeleton, faults, fit, strikes)
-        bases = place_bases(scene, skeleton, ordering, ribbons, fit, mu)
+        fitter.give_way(faults[:, CURVE], faults[:, STRAIGHT])
+        bases = place_bases(scene, skeleton, ordering, ribbons, fitter.fit, mu)
         stale = _affected(skeleton, tracks.bases, bases, faults)
         tracks = tracks._replace(bases=bases, keep=tracks.keep | faults[:, SKIPPED])
     return Drawing(*canvas.lines(), tracks.bases)
@@ -65,28 +65,3 @@ def _affected(skeleton: Skeleton, old: Bases, new: Bases, faults: np.ndarray) ->
     steps = faults[:, CURVE] | faults[:, STRAIGHT] | faults[:, SKIPPED]
     steps[skeleton.moves] |= (moved | opposite(moved))[skeleton.leaving[skeleton.moves]]
     return np.bincount(skeleton.strand[steps], minlength=len(skeleton.strand_width)) > 0
-
-
-def _give_way(skeleton: Skeleton, faults: np.ndarray, fit: Fit, strikes: np.ndarray) -> None:
-    """Tighten the ports at fault: first their curves, then their lanes, the narrower one first."""
-    leaving, width = skeleton.leaving, np.repeat(skeleton.links.width, 2)
-    blunt, narrow = np.zeros((2, len(strikes)), dtype=bool)
-
-    runs = leaving[faults[:, STRAIGHT]]
-    narrow[runs] = narrow[runs ^ 1] = True
-
-    steps = np.flatnonzero(faults[:, CURVE])
-    entry, exit_ = leaving[steps - 1], leaving[steps]
-    entry, exit_ = np.where(entry < 0, exit_, entry ^ 1), np.where(exit_ < 0, entry ^ 1, exit_)
-    for port, other in ((entry, exit_), (exit_, entry)):
-        late = 2 * (width[port] > 3 * width[other])
-        worst = np.maximum(strikes[port], strikes[other])
-        blunt[port[worst >= late]] = narrow[port[worst >= late + 2]] = True
-    faulty = narrow.copy()
-    faulty[entry] = faulty[exit_] = True
-    strikes += faulty
-
-    fit.rounding[blunt] *= 0.5
-    shrink = np.maximum(0.95 - 0.04 * strikes[narrow], 0.3)
-    fit.squeeze[narrow] *= shrink
-    fit.shift[narrow] *= shrink

@@ -48,7 +48,7 @@ class Sheet(NamedTuple):
 
 
 CURVE, STRAIGHT, SKIPPED = range(3)
-SWERVE = 0.8
+SWERVE = 0.87
 
 
 @inline
@@ -145,7 +145,8 @@ def _cut(outlines: Outlines, node: int, points: np.ndarray, outer: int, inner: i
     centre, radius = outlines.centres[node], outlines.radius[node]
     for index in range(outer, inner, way):
         a, b = points[index], points[index + way]
-        if norm(a + foot(centre, a, b) * (b - a) - centre) > 1.001 * radius:
+        apart = a + foot(centre, a, b) * (b - a) - centre
+        if dot(apart, apart) > 1.01 * radius * radius:
             continue
         nearest = 2.0
         for edge in range(outlines.first[node], outlines.first[node + 1]):
@@ -208,8 +209,8 @@ def trace_lanes(
             tracks.points[tracks.start[strand + 1] - 1],
         )
         used = _join_runs(runs, count + 2, points, begin, tracks.tolerance)
-        end = _cut(outlines, target, points, runs[count - 1].point + 1, used - 1)
-        begin = _cut(outlines, source, points, min(runs[2].point, end), begin)
+        end = _cut(outlines, target, points, begin, used - 1)
+        begin = _cut(outlines, source, points, end, begin)
         sheet.span[done, 0], sheet.span[done, 1] = begin, end + 1
 
         # Even parts are curves, each with the run after it as the next part.
@@ -217,11 +218,10 @@ def trace_lanes(
             before, run = runs[part >> 1], runs[(part >> 1) + 1]
             low = run.point if part & 1 else before.point + 1 if part else begin
             high = run.point + (part & 1) if part < 2 * count else end
-            own = (source if part <= 2 else -1, target if part >= 2 * count - 2 else -1)
             port = tracks.leaving[min(run.step, runs[count].step)]
             squeeze = min(norm(tracks.bases.across[port]), norm(tracks.bases.across[port ^ 1]))
             half = 0.5 * lanes.width[flow] * squeeze
-            if _hits(walls, points, max(low, begin), min(high, end), own, half):
+            if _hits(walls, points, max(low, begin), min(high, end), (source, target), half):
                 if part & 1 or run.step == before.step + 1:
                     sheet.faults[run.step, part & 1] = True
                 else:

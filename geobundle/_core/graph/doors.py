@@ -8,13 +8,14 @@ from collections import defaultdict
 import numpy as np
 import shapely
 
-from geobundle._core.arrays import ranges
+from geobundle._core.arrays import as_coordinates
 from geobundle._core.graph.build import Graph, visibility_graph
+from geobundle._core.graph.capacity import span_ends
 from geobundle._core.jit import kernel
 from geobundle._core.scene import Scene
-from geobundle._core.walls import HUB
+from geobundle._core.walls import HUB, are_clear
 
-_DEPTH = 0.02  # of a door behind its wall, as a share of the wall's length
+_DEPTH = 0.01  # of a door behind its wall, as a share of the wall's length
 
 
 def open_doors(
@@ -34,9 +35,7 @@ def open_doors(
     if not doubtful.any():
         return graph, ends, reachable
 
-    doors, door_node = _doors(scene, np.unique(nodes[doubtful]))
-    points, node = np.concatenate([graph.points, doors]), np.concatenate([graph.node, door_node])
-    graph = visibility_graph(scene, points, node, graph.edges, direct[:0], cone_angle)
+    graph = _with_doors(scene, graph, np.unique(nodes[doubtful]), cone_angle)
     exits = _exits(graph)
     for strand in np.flatnonzero(doubtful):
         ours, theirs = (exits[end] for end in nodes[strand])
@@ -47,18 +46,33 @@ def open_doors(
     return graph, ends, reachable
 
 
-def _doors(scene: Scene, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A point just inside the middle of each wall of these footprints, longest wall first."""
-    obstacles = scene.obstacles
-    nodes = nodes[~obstacles.is_disc[nodes]]
-    counts = np.diff(obstacles.outlines.first)[nodes]
-    a, b = obstacles.outlines.edges[ranges(obstacles.outlines.first[nodes], counts)].T
-    order = np.argsort(-np.abs(b - a), kind="stable")
-    a, b, node = a[order], b[order], np.repeat(nodes, counts)[order]
-    doors = ((a + b)[:, None] / 2 + _DEPTH * (b - a)[:, None] * [1j, -1j]).ravel()
-    node = np.repeat(node, 2)
-    inside = shapely.contains_xy(obstacles.footprints[node], doors.real, doors.imag)
-    return doors[inside], node[inside]
+def _with_doors(scene: Scene, graph: Graph, nodes: np.ndarray, cone_angle: float) -> Graph:
+    """A door behind each wall of these footprints that faces open ground, longest wall first.
+
+    Each leads to the middles of the spans of the triangle in front of it, which are in plain sight.
+    """
+    mesh = scene.mesh
+    a, b = mesh.points[mesh.sides.T]
+    behind = (a + b) / 2 + 1j * _DEPTH * (b - a)
+    side, owner = shapely.STRtree(scene.obstacles.footprints[nodes]).query(
+        shapely.points(as_coordinates(behind)), "within"
+    )
+    order = np.argsort(-np.abs(b - a)[side], kind="stable")
+    side, owner = side[order], nodes[owner[order]]
+    spans = mesh.triangles[mesh.side_triangle[side]]
+    door, corner = np.nonzero(spans >= 0)
+    middles = (np.add(*span_ends(mesh)) / 2)[spans[door, corner]]
+
+    known = np.concatenate([graph.points, behind[side]])
+    points = np.concatenate([known, np.setdiff1d(middles, known)])
+    node = np.concatenate([graph.node, owner, np.full(len(points) - len(known), HUB)])
+    by_place = np.argsort(points)
+    front = by_place[np.searchsorted(points, middles, sorter=by_place)]
+    steps = np.column_stack([len(graph.points) + door, front])
+    steps = steps[are_clear(scene.obstacles.walls, points, node, steps)]
+    return visibility_graph(
+        scene, points, node, np.concatenate([graph.edges, steps]), steps[:0], cone_angle
+    )
 
 
 def _exits(graph: Graph) -> dict[int, dict[int, int]]:

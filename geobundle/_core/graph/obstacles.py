@@ -28,6 +28,11 @@ class Obstacles(NamedTuple):
     is_disc: np.ndarray  # of each footprint
     solid: shapely.Geometry  # the union of all that is not a disc
 
+    @property
+    def disc_radius(self) -> np.ndarray:
+        """Of each footprint; 0 if it is no disc."""
+        return self.outlines.radius * self.is_disc
+
 
 def ring_edges(polygons: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The edges of all rings as (n, 2) points, ring by ring, and the polygon of each."""
@@ -50,18 +55,23 @@ def build_obstacles(footprints: np.ndarray, barriers: np.ndarray) -> Obstacles:
     is_disc = (shapely.area(footprints) >= _ROUND * np.pi * radius**2) & (
         np.minimum.reduceat(spokes, first[:-1]) >= _ROUND * radius
     )
+    # Where a disc meets a polygon, only its true outline shows which parts face open ground.
+    angular = shapely.STRtree(np.concatenate([footprints[~is_disc], barriers]))
+    if len(angular):
+        middles = shapely.points(as_coordinates(centres))
+        is_disc[angular.query(middles, "dwithin", 1.01 * radius)[0]] = False
     if not is_disc.all():
         centres[~is_disc] = _deep_points(footprints[~is_disc], centres[~is_disc])
         radius = np.maximum.reduceat(np.abs(edges[:, 0] - centres[node]), first[:-1])
 
-    discs, angular = np.flatnonzero(is_disc), ~is_disc[node]
-    sides = np.concatenate([edges[angular], ring_edges(barriers)[0]])
+    discs, is_side = np.flatnonzero(is_disc), ~is_disc[node]
+    sides = np.concatenate([edges[is_side], ring_edges(barriers)[0]])
     grid = build_grid(
         np.concatenate([centres[discs], sides[:, 0]]),
         np.concatenate([centres[discs], sides[:, 1]]),
         np.concatenate([radius[discs], np.zeros(len(sides))]),
     )
-    owner = np.concatenate([discs, node[angular], np.full(len(sides) - angular.sum(), BARRIER)])
+    owner = np.concatenate([discs, node[is_side], np.full(len(sides) - is_side.sum(), BARRIER)])
     solid = shapely.union_all(np.concatenate([footprints[~is_disc], barriers]))
     shapely.prepare(solid)
     return Obstacles(

@@ -24,6 +24,7 @@ class Mesh(NamedTuple):
     sides: np.ndarray  # (n, 2) the solids' edges, with the solid on their left
     spans: np.ndarray  # (n, 2) the edges that cross free space
     triangles: np.ndarray  # (n, 3) the spans of each free triangle, -1 for any other edge
+    side_triangle: np.ndarray  # the free triangle on each side
 
 
 def triangulate(obstacles: Obstacles, node_halo: np.ndarray) -> Mesh:
@@ -55,7 +56,18 @@ def triangulate(obstacles: Obstacles, node_halo: np.ndarray) -> Mesh:
     is_span[number[: len(sides)]] = False
     span = np.where(is_span, np.cumsum(is_span) - 1, -1)
     triangles = span[number[len(sides) :]].reshape(-1, 3)
-    return Mesh(points, radius, halo, is_frame, sides, pairs[is_span], triangles)
+    triangle_on = np.zeros(len(pairs), dtype=np.int64)
+    triangle_on[number[len(sides) :]] = np.arange(corners.size) // 3
+    return Mesh(
+        points,
+        radius,
+        halo,
+        is_frame,
+        sides,
+        pairs[is_span],
+        triangles,
+        triangle_on[number[: len(sides)]],
+    )
 
 
 def _frame(points: np.ndarray) -> np.ndarray:

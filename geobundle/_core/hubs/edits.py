@@ -23,7 +23,17 @@ class Editor(NamedTuple):
 
     def hub_room(self, width: np.ndarray) -> np.ndarray:
         """The shortest edge that leaves the hubs at its ends room for a bundle this wide."""
-        return self.mu * width + self.scene.margin
+        return np.sqrt(2) * self.mu * width + self.scene.margin
+
+    def shortest(self, links: Links) -> np.ndarray:
+        """The length that each edge needs for the hubs or the node at its ends."""
+        ends = links.vertex.reshape(-1, 2)
+        widest = np.maximum.reduceat(links.width[links.ports >> 1], links.first[:-1])
+        radius = np.where(links.node == HUB, 0, self.scene.obstacles.disc_radius[links.node])
+        widest = np.where(links.node == HUB, widest, 0)
+        return self.hub_room((links.width + widest[ends].mean(axis=1)) / 2) + radius[ends].sum(
+            axis=1
+        )
 
     def room(
         self, points: np.ndarray, node: np.ndarray, a: np.ndarray, b: np.ndarray, reach: np.ndarray
@@ -50,7 +60,7 @@ class Editor(NamedTuple):
             self.room(points, node, a, via, wanted), self.room(points, node, via, b, wanted)
         )
         corners = np.column_stack([a, b, via])
-        return (after > np.maximum(0.3 * before, TOUCHING)) & ~self.sweeps_wall(
+        return (after > np.maximum(0.6 * before, TOUCHING)) & ~self.sweeps_wall(
             points, node, corners
         )
 

@@ -11,15 +11,17 @@ from geobundle._core.walls import HUB, TOUCHING
 def glue(editor: Editor, skeleton: Skeleton) -> Skeleton:
     links, points = skeleton.links, skeleton.links.points
     ends = links.vertex.reshape(-1, 2)
-    widest = np.maximum.reduceat(links.width[links.ports >> 1], links.first[:-1])
-    room = editor.hub_room((links.width + widest[ends].mean(axis=1)) / 2)
-    crowding = room / np.abs(points[ends[:, 0]] - points[ends[:, 1]])
+    crowding = editor.shortest(links) / np.abs(points[ends[:, 0]] - points[ends[:, 1]])
     edges = np.flatnonzero((links.node[ends] == HUB).all(axis=1) & (crowding > 0.3))
     pairs = ends[edges]
 
     tension = np.bincount(links.vertex, editor.ink + np.repeat(links.pull, 2))[pairs]
     middle = (points[pairs] * tension).sum(axis=1) / tension.sum(axis=1)
-    gain, safe = _try_places(editor, links, edges, middle, crowding[edges] > 1)
+    safe = _try_places(editor, links, edges, middle, crowding[edges] > 1)
+    for end in (0, 1):
+        again = np.flatnonzero(~safe & (crowding[edges] > 1.3))
+        middle[again] = points[pairs[again, end]]
+        safe[again] = _try_places(editor, links, edges[again], middle[again], ~safe[again])
     tried = np.flatnonzero(safe)
     chosen = tried[first_come(pairs[tried], crowding[edges[tried]])]
 
@@ -39,8 +41,8 @@ def glue(editor: Editor, skeleton: Skeleton) -> Skeleton:
 
 def _try_places(
     editor: Editor, links: Links, edges: np.ndarray, places: np.ndarray, crowded: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """The gain of shrinking each edge to a place, and whether to and it is safe."""
+) -> np.ndarray:
+    """Whether shrinking each edge to a place is safe, and is either needed or cheaper."""
     hubs = links.vertex.reshape(-1, 2)[edges].ravel()
     degree = np.diff(links.first)[hubs]
     port, trial = links.ports[ranges(links.first[hubs], degree)], owners(starts(degree)) >> 1
@@ -60,9 +62,9 @@ def _try_places(
 
     far, old, new, port, trial = (each[worth[trial]] for each in (far, old, new, port, trial))
     wanted = links.width[port >> 1] / 2 + editor.scene.margin
-    least = np.maximum(0.3 * editor.room(points, node, far, old, wanted), TOUCHING)
+    least = np.maximum(0.7 * editor.room(points, node, far, old, wanted), TOUCHING)
     blocked = editor.room(points, node, far, new, wanted) <= least
     blocked |= editor.sweeps_wall(points, node, np.column_stack([far, old, new]))
     blocked |= np.abs(points[far] - points[new]) <= TOUCHING
     worth[trial[blocked]] = False
-    return gain, worth
+    return worth

@@ -13,6 +13,8 @@ from geobundle._core.skeleton import Links, Skeleton, moved
 from geobundle._core.terrain import Terrain, travel
 from geobundle._core.walls import HUB, TOUCHING
 
+_STRUT = 1.0  # force with which a fully squashed edge pushes back, relative to its tension
+
 
 class Forces(NamedTuple):
     ink: float  # price of a unit of corridor
@@ -22,7 +24,12 @@ class Forces(NamedTuple):
 
 
 def move_hubs(
-    scene: Scene, skeleton: Skeleton, ribbons: Ribbons, forces: Forces, rounds: int
+    scene: Scene,
+    skeleton: Skeleton,
+    ribbons: Ribbons,
+    forces: Forces,
+    shortest: np.ndarray,
+    rounds: int,
 ) -> Skeleton:
     """In one round no hub moves as far as its edges' clearance, so the graph stays valid."""
     links = skeleton.links._replace(points=skeleton.links.points.copy())
@@ -30,7 +37,7 @@ def move_hubs(
         contacts, clear = find_contacts(scene.obstacles.walls, links, ribbons, 3.0 * forces.margin)
         leash = np.minimum.reduceat(clear[links.ports >> 1], links.first[:-1])
         leash = np.maximum(0.8 * leash - 10 * TOUCHING, 0)
-        _descend(links, scene.terrain, forces, contacts, links.points.copy(), leash, 3)
+        _descend(links, scene.terrain, forces, contacts, shortest, links.points.copy(), leash, 3)
     return moved(skeleton, links.points)
 
 
@@ -50,6 +57,7 @@ def _descend(
     terrain: Terrain,
     forces: Forces,
     contacts: np.ndarray,
+    shortest: np.ndarray,
     home: np.ndarray,
     leash: np.ndarray,
     sweeps: int,
@@ -71,6 +79,11 @@ def _descend(
             pull += tension * heading
             even += 0.65 * tension * per_length
             skew -= 0.35 * tension * per_length * heading * heading
+            squash = 1 - 1 / (per_length * shortest[port >> 1] + 1e-300)
+            if squash > 0:
+                push -= _STRUT * tension * squash * heading
+                even += 0.5 * _STRUT * tension / shortest[port >> 1]
+                skew += 0.5 * _STRUT * tension / shortest[port >> 1] * heading * heading
             for slot in range(4):
                 contact = contacts[port >> 1, slot]
                 lever = contact.at if port & 1 else 1 - contact.at

@@ -21,16 +21,28 @@ def optimise_hubs(
     scene: Scene, skeleton: Skeleton, prices: Prices, settings: Settings, tick: Tick
 ) -> Skeleton:
     editor = Editor(scene, prices.ink * 1.0, settings.mu)
-    forces = Forces(editor.ink, scene.margin, float(settings.theta), 6.0)
-    plan = "hmghjzmgRhmgjzhmgsRhmgsjzhmgsjmgspMgjpM"
+    forces = Forces(editor.ink, scene.margin, float(settings.theta), 10.0)
+    plan = "hmgjzhmgsRhmgjzhmgsRhmgsjzhmggsjpmgggM"
     for index, op in enumerate(plan):
         if op in "mM":
-            ribbons = place_ribbons(skeleton, order_strands(skeleton) if op == "M" else None)
-            skeleton = move_hubs(scene, skeleton, ribbons, forces, 4)
+            ribbons = place_ribbons(scene, skeleton, order_strands(skeleton) if op == "M" else None)
+            skeleton = move_hubs(
+                scene,
+                skeleton,
+                ribbons,
+                forces,
+                editor.shortest(skeleton.links)
+                * 1.3
+                * (
+                    (op == "M")
+                    | (skeleton.links.node[skeleton.links.vertex] >= 0).reshape(-1, 2).any(axis=1)
+                ),
+                8 if op == "M" else 4,
+            )
         elif op == "h":
             skeleton = hop(scene, skeleton, forces)
         elif op == "p":
-            skeleton = split_pressed(editor, skeleton, place_ribbons(skeleton, None))
+            skeleton = split_pressed(editor, skeleton, place_ribbons(scene, skeleton, None))
         elif op == "R":
             skeleton = reroute(scene, skeleton, prices, settings, part_of(tick, index, len(plan)))
         else:

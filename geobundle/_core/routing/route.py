@@ -30,7 +30,7 @@ def set_prices(scene: Scene, strength: float, settings: Settings) -> Prices:
     patience = max(_PATIENCE / len(scene.strands.width), _LEAST_PATIENCE)
     return Prices(
         ink=float(_INK * settings.k_ink * strength),
-        overflow=float(fade * 1.0 * settings.k_cap / strand_width) if strand_width else 0.0,
+        overflow=float(fade * 3.0 * settings.k_cap / strand_width) if strand_width else 0.0,
         turn=float(fade * _TURN * settings.k_len),
         shared_ink=_SHARED_INK,
         haste=1.0 + fade * _HASTE * is_open,

@@ -1,0 +1,100 @@
+"""Squeezing the lanes where a channel is too narrow for them, and nowhere else."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from geobundle._core.hubs.contacts import find_contacts
+from geobundle._core.hubs.ribbons import Ribbons
+from geobundle._core.scene import Scene
+from geobundle._core.skeleton import Skeleton, opposite, port_vectors
+
+_WIDENING = 0.3  # how steeply a bundle's side may move out again after a narrow place
+
+
+class Fit(NamedTuple):
+    """One value a port."""
+
+    shift: np.ndarray  # before the squeeze
+    squeeze: np.ndarray  # drawn width / wanted width
+    rounding: np.ndarray  # share of the desired hub radius that is allowed
+
+
+class Fitter:
+    """Starts from the narrow places that the bundles show, then learns from lanes that hit walls."""
+
+    def __init__(self, scene: Scene, skeleton: Skeleton, ribbons: Ribbons) -> None:
+        links, ports = skeleton.links, len(ribbons.half)
+        self.fit = Fit(ribbons.shift.copy(), np.ones(ports), np.ones(ports))
+        self._skeleton, self._ribbons = skeleton, ribbons
+        self._walls = scene.obstacles.walls._replace(halo=np.zeros_like(scene.obstacles.walls.halo))
+        self._strikes = np.zeros(ports, dtype=np.int64)
+        self._regain = _WIDENING * np.abs(port_vectors(links)) / (ribbons.half + 1e-300)
+
+        # A port follows the squeeze of one that most of its lanes go on to.
+        width = skeleton.strand_width[skeleton.strand[skeleton.passages]]
+        shared = np.repeat(np.bincount(skeleton.turn, width, len(skeleton.turns)), 2)
+        port = skeleton.turns.ravel()
+        follows = shared > 0.6 * ribbons.half[port]
+        self._follower, self._leader = port[follows], opposite(port)[follows]
+
+        widest = np.maximum.reduceat(ribbons.half[links.ports], links.first[:-1])[links.vertex]
+        self._slide(ribbons.half < 0.5 * widest)
+        self._narrow()
+        self._narrow()
+
+    def _overlaps(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The ports of the edges that overlap walls, those contacts, and each end's lever on them."""
+        shift, squeeze, _ = self.fit
+        drawn = Ribbons(
+            shift * squeeze, self._ribbons.half * squeeze, self._ribbons.taper * squeeze
+        )
+        contacts = find_contacts(self._walls, self._skeleton.links, drawn, 0)[0]
+        edges = np.flatnonzero((contacts["need"] > 0.9 * contacts["room"]).any(axis=1))
+        lever = np.stack([1 - contacts["at"][edges], contacts["at"][edges]], axis=1)
+        return 2 * edges[:, None] + [0, 1], contacts[edges], lever
+
+    def _slide(self, is_branch: np.ndarray) -> None:
+        """Branches that were shifted onto a wall move back towards their edge."""
+        ports, contacts, lever = self._overlaps()
+        lack = np.maximum(contacts["need"] - 0.8 * contacts["room"], 0)
+        push = lack[:, None] * lever / (lever**2).sum(axis=1, keepdims=True)
+        step = (push[..., :2].max(axis=2) - push[..., 2:].max(axis=2)) * [1, -1] * is_branch[ports]
+        old = self.fit.shift[ports]
+        self.fit.shift[ports] = np.clip(old + step, np.minimum(old, 0), np.maximum(old, 0))
+
+    def _narrow(self) -> None:
+        ports, contacts, lever = self._overlaps()
+        room = 0.9 * contacts["room"]
+        allowed = (room / np.maximum(contacts["need"], room))[:, None]
+        # The nearer end gives more, so the far end of a long edge keeps its width.
+        self.fit.squeeze[ports] *= (allowed ** np.minimum(2 * lever, 1)).min(axis=2)
+        self._spread()
+
+    def _spread(self) -> None:
+        """Let bundles narrow gradually along their runs, and not abruptly inside hubs."""
+        squeeze = self.fit.squeeze
+        for _ in range(2):
+            np.minimum.at(squeeze, self._follower, 1.08 * squeeze[self._leader] + 0.02)
+            np.minimum(squeeze, opposite(squeeze) + self._regain, out=squeeze)
+
+    def give_way(self, curve_hits: np.ndarray, run_hits: np.ndarray) -> None:
+        """Tighten the ports of these steps: curves first, then lanes, and the narrower port first."""
+        leaving, half, strikes = self._skeleton.leaving, self._ribbons.half, self._strikes
+        blunt, narrow = np.zeros((2, len(strikes)), dtype=bool)
+        narrow[leaving[run_hits]] = narrow[leaving[run_hits] ^ 1] = True
+
+        steps = np.flatnonzero(curve_hits)
+        entry, exit_ = leaving[steps - 1], leaving[steps]
+        entry, exit_ = np.where(entry < 0, exit_, entry ^ 1), np.where(exit_ < 0, entry ^ 1, exit_)
+        worst = np.maximum(strikes[entry], strikes[exit_])
+        for port, other in ((entry, exit_), (exit_, entry)):
+            waited = worst - 2 * (half[port] > 3 * half[other])
+            blunt[port[waited >= 0]] = narrow[port[waited >= 1]] = True
+        at_fault = narrow.copy()
+        at_fault[entry] = at_fault[exit_] = True
+        strikes += at_fault
+
+        self.fit.rounding[blunt] *= np.maximum(0.7 - 0.05 * strikes[blunt], 0.3)
+        self.fit.squeeze[narrow] *= np.maximum(0.95 - 0.04 * strikes[narrow], 0.3)
+        self._spread()
