@@ -90,8 +90,11 @@ def measure(browser, folder, path):
     )
     page.page.evaluate(_HELPERS)
     print(f"  first view   {measure_view(page)}")
-    trunk = result.bundles.nlargest(1, "count").to_crs(4326).geometry.iloc[0]
-    page.look_at(*trunk.centroid.coords[0], page.page.evaluate("map.getZoom()") + 4)
+    trunk = result.bundles.nlargest(1, "count")
+    trunk = trunk if trunk.crs is None else trunk.to_crs(4326)
+    page.look_at(
+        *trunk.geometry.iloc[0].centroid.coords[0], page.page.evaluate("map.getZoom()") + 4
+    )
     print(f"  16 x closer  {measure_view(page)}")
     if page.errors:
         raise SystemExit(f"the page failed: {page.errors}")

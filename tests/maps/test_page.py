@@ -3,6 +3,7 @@
 import folium
 import geopandas
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
 from matplotlib.colors import to_rgb
@@ -35,6 +36,17 @@ def test_the_flights_make_one_small_file_that_needs_only_tiles(flights, sample, 
     picture = page.picture()
     assert (np.ptp(picture, axis=2) > 60).mean() > 0.03
     assert (picture == np.array(to_rgb(LIGHT.land)) * 255).all(axis=2).mean() > 0.03
+
+
+def test_the_first_view_leaves_out_far_quiet_nodes_unless_asked(flights, show):
+    def sees(page, node):
+        x, y = page.pixel(*scenes.centre(flights, node))
+        return 0 < x < 1000 and 0 < y < 700
+
+    page = show(flights.explore(tooltip=False, tiles=None))
+    assert [sees(page, node) for node in ("SEA", "MIA", "BRW")] == [True, True, False]
+    page = show(flights.explore(tooltip=False, tiles=None, extent=flights.nodes))
+    assert sees(page, "BRW")
 
 
 def test_every_lane_of_the_flights_largest_bundle_can_be_told_apart(flights, show):
@@ -104,6 +116,20 @@ def test_columns_that_were_not_chosen_stay_out_of_the_page(towns):
     assert "private" not in towns.explore(tooltip=["mode"]).get_root().render()
 
 
+def test_any_kind_of_column_can_be_shown(show):
+    table = scenes.flows(("a", "b", 1), ("b", "c", 2)).assign(
+        stops=[["x", "y"], None],
+        day=pd.to_datetime(["2020-01-02", None]),
+        year=pd.array([2019, None], "Int64"),
+        ratio=[np.inf, 0.1],
+    )
+    result = geobundle.bundle(table, scenes.points({"a": (0, 0), "b": (1, 1), "c": (2, 1)}))
+    page = show(result.explore())
+    page.point_at(*scenes.midpoint(result, 0))
+    values = page.page.locator(".gb-tooltip b").all_inner_texts()
+    assert values == ["1", "['x', 'y']", "2020-01-02", "2019", "inf"]
+
+
 def test_a_click_on_a_node_isolates_its_flows_in_and_out(towns, show):
     page = show(towns.explore(direction=False, labels=False))
     page.click_at(*scenes.centre(towns, "a"))
@@ -141,7 +167,7 @@ def test_the_slider_hides_light_flows_from_sight_and_from_hover(towns, show):
     assert not page.page.locator(".gb-tooltip").is_visible()
 
 
-@pytest.mark.parametrize("width", [1, 60], ids=["shared marks", "own arrows"])
+@pytest.mark.parametrize("width", [1, 150], ids=["shared marks", "own arrows"])
 @pytest.mark.parametrize("reverse", [False, True])
 def test_arrowheads_point_at_the_destination(show, width, reverse):
     result = scenes.corridor(
@@ -149,11 +175,12 @@ def test_arrowheads_point_at_the_destination(show, width, reverse):
     )
     page = show(result.explore(color="black", labels=False))
     (left, row), (right, _) = page.pixel(0.015, 0), page.pixel(0.075, 0)
-    ink = (255 - page.picture()[row - 9 : row + 10, left:right, 0]).sum(axis=0)
-    # An arrowhead's barbs rise abruptly and its point tapers, so its profile is skewed.
-    skew = (np.diff(ink).astype(float) ** 3).sum()
-    extra = np.flatnonzero(ink > np.median(ink) + 150)
-    assert len(extra) and (skew < 0) == reverse
+    strip = page.picture()[row - 9 : row + 10, left:right, 0]
+    marked = np.abs(strip - np.median(strip, axis=1, keepdims=True)) > 60
+    heights = np.where(marked.any(axis=0), 19 - marked.argmax(0) - marked[::-1].argmax(0), 0)
+    mark = max(np.split(heights, np.flatnonzero(heights == 0)), key=len)[1:]
+    west, east = mark[: len(mark) // 2].sum(), mark[::-1][: len(mark) // 2].sum()
+    assert west > 0 and (east > west) == reverse  # an arrowhead is widest at its back
 
 
 def test_legends_colour_menu_and_dark_theme(towns, show):
@@ -234,7 +261,14 @@ def test_attribute_text_stays_text(show):
 
 
 def test_phone(towns, show):
-    page = show(towns.explore(), width=360, height=700, has_touch=True, is_mobile=True)
+    page = show(
+        towns.explore(),
+        width=360,
+        height=700,
+        has_touch=True,
+        is_mobile=True,
+        device_scale_factor=3,
+    )
     assert page.page.evaluate("document.documentElement.scrollWidth") <= 360
     cards = [
         shapely.box(box["x"], box["y"], box["x"] + box["width"], box["y"] + box["height"])
@@ -247,6 +281,17 @@ def test_phone(towns, show):
     assert page.text(".gb-tooltip strong") == "Alpha → Gamma"
     page.page.touchscreen.tap(*page.pixel(*scenes.centre(towns, "d")))
     assert page.text(".gb-count") == "1 of 5 flows"
+
+
+def test_a_notebook_cell_that_starts_hidden_fits_its_view_when_shown(towns, show, tmp_path):
+    cell = f"<div id='cell' hidden>{towns.explore(**BARE)._repr_html_()}</div>"
+    (tmp_path / "notebook.html").write_text(f"<div class='folium-map' id='map'></div>{cell}")
+    page = show(tmp_path / "notebook.html")
+    page.page.evaluate("document.getElementById('cell').hidden = false")
+    frame = page.page.frames[1]
+    frame.wait_for_function("window[document.querySelector('.folium-map').id].getZoom() > 6")
+    frame.wait_for_selector(".gb-flows[aria-busy=false]")
+    assert (page.picture().max(axis=2) == 0).sum() > 1000
 
 
 def test_two_results_on_the_users_own_map(towns, show):

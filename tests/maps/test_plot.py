@@ -119,6 +119,12 @@ def test_labels_by_count_and_by_column(towns):
     assert names(labels=False) == []
 
 
+def test_nodes_at_one_place_get_one_label():
+    nodes = scenes.points({"a": (0, 0), "twin": (0, 0), "b": (1, 1)})
+    result = geobundle.bundle(scenes.flows(("a", "b", 2), ("twin", "b", 1)), nodes, weight="count")
+    assert [text.get_text() for text in shown_labels(result.plot())] == ["b", "a"]
+
+
 def test_long_names_lose_the_ending_that_they_all_share():
     places = {str(n): (n % 4, n // 4) for n in range(12)}
     nodes = scenes.points(places, name=[f"Town{n} Central Railway Station" for n in places])

@@ -88,25 +88,27 @@ class LabelPlacer(Artist):
             text.set(text=self._labels.texts[node[spot]], visible=True)
             half = np.asarray(text.get_window_extent(renderer).size) / 2
             boxes = _candidates(centres[spot], radii[spot], half, pixels)
-            others = [dots[i] for i in (*order[:room], *labelled) if i != spot] + taken
+            apart = (i for i in (*order[:room], *labelled) if (centres[i] != centres[spot]).any())
+            others = [dots[i] for i in apart] + taken
             boxes = [b for b in boxes if _inside(b, ax.bbox) and not b.count_overlaps(others)]
             if not boxes or not text.get_text():
                 text.set(text="", visible=False)
                 continue
-            taken.append(min(boxes, key=lambda box: self._hidden(ax, box, centres, radii)))
+            taken.append(min(boxes, key=lambda box: self._harm(ax, box, centres, radii, spot)))
             middle = taken[-1].get_points().mean(axis=0)
             text.set_position(ax.transData.inverted().transform(middle))
             labelled.append(spot)
         small = [spot for spot in labelled if radii[spot] < _SMALL_NODE * pixels]
         self._anchors.set_data(self._nodes.spots()[1][small].T)
 
-    def _hidden(
-        self, ax: Any, box: Bbox, centres: np.ndarray, radii: np.ndarray
+    def _harm(
+        self, ax: Any, box: Bbox, centres: np.ndarray, radii: np.ndarray, own: int
     ) -> tuple[int, float]:
-        """How many nodes a label would cover, and then how much weight."""
-        gaps = np.hypot(*(centres.clip(box.min, box.max) - centres).T)
+        """How many nodes a label could be taken to name, and then how much weight it hides."""
+        gaps = np.hypot(*(centres.clip(box.min, box.max) - centres).T) - radii
+        rivals = int((gaps <= max(gaps[own], 0) + ax.figure.dpi / 72).sum())
         area = shapely.box(*box.transformed(ax.transData.inverted()).extents)
-        return int((gaps < radii).sum()), self._weights[self._tree.query(area, "intersects")].sum()
+        return rivals, self._weights[self._tree.query(area, "intersects")].sum()
 
 
 def _candidates(centre: np.ndarray, radius: float, half: np.ndarray, pixels: float) -> list[Bbox]:

@@ -1,5 +1,6 @@
 """A flow map on matplotlib axes, in the working projection."""
 
+import textwrap
 from collections.abc import Callable, Mapping
 from numbers import Real
 from typing import Any
@@ -90,7 +91,9 @@ def plot(
         ladders = width_ladders(flow_map, rows)
         draw_legends(ax, colouring, ladders, look.direction, outside, legend_kwds or {})
     if look.title:
-        ax.set_title(look.title, loc="left", size=13, color=outside.text, parse_math=False)
+        letters = max(20, int(ax.bbox.width / ax.figure.dpi * 10))
+        title = "\n".join(textwrap.fill(line, letters) for line in look.title.splitlines())
+        ax.set_title(title, loc="left", size=13, color=outside.text, parse_math=False)
     return ax
 
 
@@ -116,7 +119,7 @@ def _frame(shown: list[np.ndarray], margin: float) -> np.ndarray:
         return np.array([[0.0, 0.0], [1.0, 1.0]])
     low, high = bounds[:, :2].min(axis=0), bounds[:, 2:].max(axis=0)
     long_side = (high - low).max() or 1.0
-    half = np.maximum(high - low, 0.25 * long_side) / 2 + margin * long_side
+    half = np.maximum(high - low, np.array([0.5, 0.25]) * long_side) / 2 + margin * long_side
     return (low + high) / 2 + np.array([-half, half])
 
 
@@ -140,4 +143,4 @@ def _dress(ax: Axes, frame: np.ndarray, look: Look, fit: bool) -> None:
     ax.set_axis_off()
     if fit:
         width, height = (frame[1] - frame[0]) * (_LARGEST_MAP / (frame[1] - frame[0])).min()
-        figure.set_size_inches(max(width, 4), height + 0.55 * look.legend + 0.35 * bool(look.title))
+        figure.set_size_inches(width, height + 0.55 * look.legend + 0.35 * bool(look.title))

@@ -144,8 +144,8 @@ def _backdrop(
 def _tooltip_columns(flow_map: FlowMap, tooltip: Any, choice: ColourChoice) -> list[pd.Series]:
     flows = flow_map.flows
     if tooltip is True:
-        own = ("geometry", "width", "status")
-        names = [name for name in flows.columns if name not in own][:_MOST_DEFAULT_COLUMNS]
+        plain = [name for name, dtype in flows.dtypes.items() if dtype.name != "geometry"]
+        names = [name for name in plain if name not in ("width", "status")][:_MOST_DEFAULT_COLUMNS]
     elif tooltip is False or tooltip is None:
         names = []
     else:

@@ -1,5 +1,7 @@
 // Search, slider, legend and tooltip. The data's text only ever becomes text nodes.
 
+const ROOM_BESIDE_CARDS = 850; // pixels across
+
 function element(tag, properties = {}, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
   made.append(...children.filter((child) => child !== null));
@@ -170,7 +172,7 @@ function addLegend(scene) {
   scene.on("change scale", update);
   update();
   return addControl(scene.map, "bottomleft", element(
-    "details", { className: "gb-card gb-legend", open: scene.map.getSize().x > 600 },
+    "details", { className: "gb-card gb-legend", open: scene.map.getSize().x > ROOM_BESIDE_CARDS },
     element("summary", {}, "Legend"), heading, colours, widths, direction));
 }
 

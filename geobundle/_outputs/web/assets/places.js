@@ -119,7 +119,7 @@ class Nodes {
     let room = this.mostLabels ?? this.roomForLabels(spots);
     // The nodes that may yet be labelled must stay in sight.
     const dots = spots.slice(0, room).map(({ x, y }) => [x - 3, y - 3, x + 3, y + 3]), taken = [];
-    for (const [rank, { node, x, y, radius }] of spots.slice(0, 4 * room).entries()) {
+    for (const { node, x, y, radius } of spots.slice(0, 4 * room)) {
       if (room < 1) break;
       const text = this.labels[node];
       if (!text || taken.some((other) => touches(other, 0, [x, y, x, y]))) continue;
@@ -128,7 +128,7 @@ class Nodes {
         [x - width / 2, y - gap - 7], [x - width / 2, y + gap + 7]];
       if (radius > 0.7 * width) corners.unshift([x - width / 2, y]);
       const boxes = corners.map(([cx, cy]) => [cx - 3, cy - 8, cx + width + 3, cy + 8]);
-      const others = [...taken, ...dots.filter((_, other) => other !== rank)];
+      const others = [...taken, ...dots.filter((dot) => dot[0] !== x - 3 || dot[1] !== y - 3)];
       const free = boxes.findIndex((box) => box[0] > pad.x && box[1] > pad.y && box[2] < right &&
         box[3] < bottom && !others.some((other) => touches(other, 0, box)));
       if (free < 0) continue;

@@ -58,7 +58,7 @@ const Scene = L.Evented.extend({
     L.setOptions(map, { minZoom: data.zooms[0], maxZoom: data.zooms[1] });
     // A map in a hidden tab has no size yet.
     if (map.getSize().x) return this.fit(data.box);
-    map.setView([0, 0], data.zooms[0]);
+    map.setView([0, 0], data.zooms[0], { animate: false });
     new ResizeObserver((_, observer) => {
       if (!map.invalidateSize().getSize().x) return;
       observer.disconnect();
@@ -69,7 +69,7 @@ const Scene = L.Evented.extend({
   fit([x0, y0, x1, y1]) {
     const { map } = this, corners = [map.unproject([x0, y0], 0), map.unproject([x1, y1], 0)];
     // Leave some room for the cards, beside the map or above it.
-    const { x, y } = map.getSize(), paddingTopLeft = x > 900 ? [200, 16] : [12, y > x ? 110 : 12];
+    const { x, y } = map.getSize(), paddingTopLeft = x > ROOM_BESIDE_CARDS ? [275, 16] : [12, y > x ? 110 : 12];
     map.fitBounds(corners, { paddingTopLeft, paddingBottomRight: [24, 16], animate: false });
   },
 
