@@ -28,9 +28,9 @@ class Settings:
     k_ink
         Cost of a unit of corridor, however many flows share it. ``strength`` scales it.
     k_len
-        Cost of a flow's length divided by the straight distance between its ends.
+        Cost of a flow's length, normalised by the straight distance between its ends.
     k_cap
-        Cost of overfilling a gap between two obstacles. 0 ignores the gaps' widths.
+        Cost of overfilling a gap between two obstacles by one lane. 0 ignores the gaps' widths.
     cone_angle
         Angle of the visibility cones, in radians. Smaller gives a denser routing graph.
     mu
@@ -47,7 +47,7 @@ class Settings:
 
     k_ink: float = 1.0
     k_len: float = 500.0
-    k_cap: float = 10.0
+    k_cap: float = 20.0
     cone_angle: float = math.pi / 6
     mu: float = math.sqrt(0.5)
     theta: float = 1.1

@@ -14,6 +14,8 @@ from geobundle._core.terrain import FLAT, Terrain
 from geobundle._core.walls import with_halos
 
 _SPREAD = 250.0  # mean distance of the nodes from their middle on a page about 1,000 across
+_HALO = 0.28  # radius that a node claims for each unit of width that arrives at it
+_WIDEST_MARGIN = 4.0
 
 
 class Page(NamedTuple):
@@ -77,7 +79,7 @@ def build_scene(problem: Problem) -> Scene:
     mesh = triangulate(obstacles, halo)
     gaps = find_gaps(mesh, strands.width.sum())
     size = np.median(np.sqrt(shapely.area(problem.footprints) / np.pi)) * page.scale
-    margin = float(min(0.5 * size, 4.0) + np.median(lanes.width) + separation)
+    margin = float(min(0.5 * size, _WIDEST_MARGIN) + np.median(lanes.width) + separation)
     terrain = _terrain(problem.cost, page)
     return Scene(page, obstacles, mesh, gaps, terrain, strands, lanes, separation, margin)
 
@@ -86,7 +88,7 @@ def _halos(obstacles: Obstacles, strands: Strands) -> np.ndarray:
     """A node's perimeter is a capacity too: where its lanes exceed it, it claims a wider circle."""
     radius = obstacles.outlines.radius
     arriving = np.bincount(strands.nodes.ravel(), np.repeat(strands.width, 2), len(radius))
-    return np.maximum(0.35 * arriving - radius, 0)
+    return np.maximum(_HALO * arriving - radius, 0)
 
 
 def _fit_page(problem: Problem) -> Page:

@@ -41,10 +41,18 @@ class Skeleton(NamedTuple):
     leaving: np.ndarray  # the port by which each step leaves its vertex; -1 at a route's end
     moves: np.ndarray  # the steps that leave
     passages: np.ndarray  # the steps that both arrive and leave
-    turn: np.ndarray  # of each passage
-    turns: np.ndarray  # (n, 2) ports
     strand_width: np.ndarray
     strand_pull: np.ndarray
+
+
+class Turns(NamedTuple):
+    ports: np.ndarray  # (n, 2)
+    of_passage: np.ndarray
+    strand: np.ndarray  # of each passage
+
+    def total(self, per_strand: np.ndarray) -> np.ndarray:
+        """The sum over each turn's strands."""
+        return np.bincount(self.of_passage, per_strand[self.strand], len(self.ports))
 
 
 def build_skeleton(routes: Routes, strand_width: np.ndarray, strand_pull: np.ndarray) -> Skeleton:
@@ -60,7 +68,6 @@ def build_skeleton(routes: Routes, strand_width: np.ndarray, strand_pull: np.nda
     leaving = np.full(len(vertices), -1)
     leaving[moves] = 2 * edge + (tail > head)
     passages = moves[leaving[moves - 1] >= 0]
-    turns, turn = number_pairs(leaving[passages - 1] ^ 1, leaving[passages], edges.size)
 
     vertex, mover = edges.ravel(), strand[moves]
     first = starts(np.bincount(vertex, minlength=len(routes.points)))
@@ -68,9 +75,7 @@ def build_skeleton(routes: Routes, strand_width: np.ndarray, strand_pull: np.nda
     pull = np.bincount(edge, strand_pull[mover]).astype(float)
     links = Links(routes.points, routes.node, vertex, first, vertex, width, pull)
     links = links._replace(ports=_anticlockwise(links))
-    return Skeleton(
-        routes, links, strand, leaving, moves, passages, turn, turns, strand_width, strand_pull
-    )
+    return Skeleton(routes, links, strand, leaving, moves, passages, strand_width, strand_pull)
 
 
 def rebuilt(skeleton: Skeleton, routes: Routes) -> Skeleton:
@@ -87,6 +92,17 @@ def moved(skeleton: Skeleton, points: np.ndarray) -> Skeleton:
         routes=skeleton.routes._replace(points=points),
         links=links._replace(ports=_anticlockwise(links)),
     )
+
+
+def find_turns(skeleton: Skeleton) -> Turns:
+    leaving, steps = skeleton.leaving, skeleton.passages
+    ports, turn = number_pairs(leaving[steps - 1] ^ 1, leaving[steps], len(skeleton.links.vertex))
+    return Turns(ports, turn, skeleton.strand[steps])
+
+
+def widest_bundles(links: Links) -> np.ndarray:
+    """The width of the widest edge at each vertex."""
+    return np.maximum.reduceat(links.width[links.ports >> 1], links.first[:-1])
 
 
 def port_vectors(links: Links) -> np.ndarray:

@@ -24,7 +24,7 @@ def solve(problem: Problem, strength: float, settings: Settings, progress: Progr
         scene = build_scene(problem)
         graph = routing_graph(scene, settings.cone_angle)
     with watch.stage("routing", 0.2) as tick:
-        prices = set_prices(scene, strength, settings)
+        prices = set_prices(scene, graph, strength, settings)
         skeleton = route_strands(scene, graph, prices, settings, tick)
     if not len(skeleton.moves):
         return nothing_drawn(len(problem.pairs), watch.seconds)

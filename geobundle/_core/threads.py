@@ -12,11 +12,11 @@ _MOST_THREADS = 8
 
 
 def thread_count() -> int:
-    return min(numba.config.NUMBA_NUM_THREADS, _MOST_THREADS)
+    return min(vars(numba.config)["NUMBA_NUM_THREADS"], _MOST_THREADS)
 
 
 def share_out(work: Callable[[int, slice], Answer], count: int, least: int) -> list[Answer]:
-    """Call ``work(thread, part)`` on consecutive parts of ``range(count)``, none under ``least``."""
+    """Call ``work(thread, part)`` on parts of ``range(count)``, in order, none under ``least``."""
     threads = max(1, min(thread_count(), count // least))
     parts = [slice(count * i // threads, count * (i + 1) // threads) for i in range(threads)]
     if threads == 1:

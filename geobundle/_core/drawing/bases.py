@@ -14,6 +14,8 @@ from geobundle._core.scene import Scene
 from geobundle._core.skeleton import Links, Skeleton, next_ports, opposite, port_headings
 from geobundle._core.walls import HUB
 
+_ROUNDING = 12.0  # page units before a hub at which even a single lane starts to turn
+
 
 class Bases(NamedTuple):
     """A lane y to the left of its bundle's middle meets port p at ``middle[p] + y * across[p]``."""
@@ -37,10 +39,9 @@ def place_bases(
 
     # A hub needs enough radius for the inner lanes of its turns, and desires more.
     needed, desired = np.zeros((2, len(anchor)))
-    _measure_turns(
-        skeleton, ordering.offset, Bases(anchor, anchor, across, anchor), heading, needed, desired
-    )
-    desired += mu * 1.0 * 2 * half + np.minimum(12.0, 0.3 * length)
+    anchors = Bases(anchor, anchor, across, anchor)
+    _measure_turns(skeleton, ordering.offset, anchors, heading, needed, desired)
+    desired += 2 * mu * half + np.minimum(_ROUNDING, 0.3 * length)
     desired = np.maximum(desired, _to_part(links, anchor, heading, half))
     taper = ribbons.taper * fit.squeeze
     radius = scene.obstacles.disc_radius[node]
@@ -54,10 +55,10 @@ def place_bases(
     spare = 0.98 * length - needed - opposite(needed)
     setback = needed + extra * np.minimum(1, spare / (extra + opposite(extra)))
     corner = np.minimum(np.maximum(taper, 1e-3 * setback), 0.8 * setback)
+    # Width changes evenly from vertex to vertex, however short the run between the bases is.
     squeeze = fit.squeeze + (opposite(fit.squeeze) - fit.squeeze) * setback / length
-    return Bases(
-        anchor, anchor + setback * heading, 1j * heading * squeeze, anchor + corner * heading
-    )
+    across = 1j * heading * squeeze
+    return Bases(anchor, anchor + setback * heading, across, anchor + corner * heading)
 
 
 def _to_part(links: Links, anchor: np.ndarray, heading: np.ndarray, half: np.ndarray) -> np.ndarray:
@@ -72,14 +73,9 @@ def _to_part(links: Links, anchor: np.ndarray, heading: np.ndarray, half: np.nda
         opening = side * turn.imag
         distance = (half[other] + half * np.abs(turn.real) - aside) / np.maximum(opening, 0.1)
         # The narrower one runs the whole way; a trunk does not wait for a thin branch.
-        limit = (
-            3.0
-            * (half + half[other])
-            * np.minimum(1, 2 * half / (half[other] + 1e-300) + (half < half[other]))
-        )
-        run = np.maximum(
-            run, np.where((opening > 0) & (turn.real > -0.2), np.minimum(distance, limit), 0)
-        )
+        part = np.minimum(1, 2 * half / (half[other] + 1e-300) + (half < half[other]))
+        distance = np.minimum(distance, 3 * (half + half[other]) * part)
+        run = np.maximum(run, np.where((opening > 0) & (turn.real > -0.2), distance, 0))
     return run
 
 

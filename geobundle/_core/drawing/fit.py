@@ -7,7 +7,7 @@ import numpy as np
 from geobundle._core.hubs.contacts import find_contacts
 from geobundle._core.hubs.ribbons import Ribbons
 from geobundle._core.scene import Scene
-from geobundle._core.skeleton import Skeleton, opposite, port_vectors
+from geobundle._core.skeleton import Skeleton, find_turns, opposite, port_vectors, widest_bundles
 
 _WIDENING = 0.3  # how steeply a bundle's side may move out again after a narrow place
 
@@ -21,7 +21,7 @@ class Fit(NamedTuple):
 
 
 class Fitter:
-    """Starts from the narrow places that the bundles show, then learns from lanes that hit walls."""
+    """Starts from the bundles' narrow places, then learns from lanes that hit walls."""
 
     def __init__(self, scene: Scene, skeleton: Skeleton, ribbons: Ribbons) -> None:
         links, ports = skeleton.links, len(ribbons.half)
@@ -31,20 +31,18 @@ class Fitter:
         self._strikes = np.zeros(ports, dtype=np.int64)
         self._regain = _WIDENING * np.abs(port_vectors(links)) / (ribbons.half + 1e-300)
 
-        # A port follows the squeeze of one that most of its lanes go on to.
-        width = skeleton.strand_width[skeleton.strand[skeleton.passages]]
-        shared = np.repeat(np.bincount(skeleton.turn, width, len(skeleton.turns)), 2)
-        port = skeleton.turns.ravel()
+        # A port follows the squeeze of one that a good part of its lanes go on to.
+        turns = find_turns(skeleton)
+        port, shared = turns.ports.ravel(), np.repeat(turns.total(skeleton.strand_width), 2)
         follows = shared > 0.6 * ribbons.half[port]
         self._follower, self._leader = port[follows], opposite(port)[follows]
 
-        widest = np.maximum.reduceat(ribbons.half[links.ports], links.first[:-1])[links.vertex]
-        self._slide(ribbons.half < 0.5 * widest)
+        self._slide(is_branch=ribbons.half < widest_bundles(links)[links.vertex] / 4)
         self._narrow()
         self._narrow()
 
     def _overlaps(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The ports of the edges that overlap walls, those contacts, and each end's lever on them."""
+        """The ports of edges that overlap walls, the contacts, and each end's lever on them."""
         shift, squeeze, _ = self.fit
         drawn = Ribbons(
             shift * squeeze, self._ribbons.half * squeeze, self._ribbons.taper * squeeze
@@ -79,7 +77,7 @@ class Fitter:
             np.minimum(squeeze, opposite(squeeze) + self._regain, out=squeeze)
 
     def give_way(self, curve_hits: np.ndarray, run_hits: np.ndarray) -> None:
-        """Tighten the ports of these steps: curves first, then lanes, and the narrower port first."""
+        """Tighten these steps' ports: curves before lanes, and the narrower port first."""
         leaving, half, strikes = self._skeleton.leaving, self._ribbons.half, self._strikes
         blunt, narrow = np.zeros((2, len(strikes)), dtype=bool)
         narrow[leaving[run_hits]] = narrow[leaving[run_hits] ^ 1] = True

@@ -9,7 +9,7 @@ from geobundle._core.drawing.biarc import MOST_POINTS, biarc
 from geobundle._core.geometry import cross, crosses, dot, foot, norm, unit
 from geobundle._core.graph.obstacles import Outlines
 from geobundle._core.grid import nearby
-from geobundle._core.jit import helper, inline, kernel
+from geobundle._core.jit import helper, inline, kernel, whole
 from geobundle._core.scene import Lanes
 from geobundle._core.walls import Walls, distance_to
 
@@ -48,7 +48,7 @@ class Sheet(NamedTuple):
 
 
 CURVE, STRAIGHT, SKIPPED = range(3)
-SWERVE = 0.87
+_SWERVE = np.cos(np.radians(30))  # a sidestep may lean this far from the runs on both sides
 
 
 @inline
@@ -56,7 +56,7 @@ def _is_awkward(runs: np.ndarray, before: int, after: int) -> bool:
     """Whether the curve between two runs would double back or swerve."""
     chord = unit(runs[after].begin - runs[before].end)
     ahead, onward = dot(chord, runs[before].heading), dot(chord, runs[after].heading)
-    return ahead + onward <= 0.01 or max(ahead, onward) < SWERVE * dot(
+    return ahead + onward <= 0.01 or max(ahead, onward) < _SWERVE * dot(
         runs[before].heading, runs[after].heading
     )
 
@@ -192,7 +192,7 @@ def trace_lanes(
     sheet: Sheet,
 ) -> int:
     """Put these flows' lanes on the sheet. Returns how many it had room for."""
-    used = np.int64(0)
+    used = whole(0)
     for done in range(len(flows)):
         flow = flows[done]
         strand = lanes.strand[flow]

@@ -10,6 +10,9 @@ from geobundle._core.graph.triangulation import Mesh
 from geobundle._core.grid import Grid, build_grid, nearby
 from geobundle._core.jit import kernel
 
+_USABLE = 0.8  # share of a gap; a bundle that fills it all has to weave to hit it
+_LEFT_BY_HALOS = 0.4
+
 
 class Gaps(NamedTuple):
     grid: Grid
@@ -37,7 +40,8 @@ def find_gaps(mesh: Mesh, most_width: float) -> Gaps:
 
     i, j = mesh.spans.T
     capacity = (reach(i, j) + reach(j, i)) / 2 - mesh.radius[i] - mesh.radius[j]
-    capacity = 0.8 * np.maximum(capacity - mesh.halo[i] - mesh.halo[j], 0.4 * capacity)
+    outside_halos = np.maximum(capacity - mesh.halo[i] - mesh.halo[j], _LEFT_BY_HALOS * capacity)
+    capacity = _USABLE * outside_halos
     capacity[mesh.is_frame[i] | mesh.is_frame[j]] = np.inf
     keep = _are_bottlenecks(mesh, capacity) & (capacity < most_width)
     a, b = span_ends(mesh)

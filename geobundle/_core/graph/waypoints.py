@@ -37,12 +37,16 @@ def place_waypoints(
     stand_in = np.full(len(points), -1)
     order = np.argsort(-room.round(9), kind="stable")
     grid = build_grid(points, points, np.zeros(len(points)))
-    _thin(grid, order[room[order] > TOUCHING], room * 0.99, stand_in)
+    _thin(grid, order[room[order] > TOUCHING], 0.99 * room, stand_in)
 
     threads = _threads(obstacles, mesh, points, stand_in)
     keep = stand_in == index
     keep[threads] = True
-    return Waypoints(points[keep], (np.cumsum(keep) - 1)[threads])
+    # Neighbours on the map become neighbours in memory, which speeds up every search.
+    kept = grid.items[keep[grid.items]]
+    kept = kept[np.sort(np.unique(kept, return_index=True)[1])]
+    index[kept] = np.arange(len(kept))
+    return Waypoints(points[kept], index[threads])
 
 
 def _boundary_points(walls: Walls, mesh: Mesh, reach: float, cone_angle: float) -> np.ndarray:
@@ -64,7 +68,7 @@ def _boundary_points(walls: Walls, mesh: Mesh, reach: float, cone_angle: float) 
     normal = np.concatenate([spokes, outward, bisectors])
     padding = np.full(len(base), float(reach))
     _grow(walls.grid, base, normal, padding)
-    return base + normal * padding * 0.9
+    return base + 0.9 * padding * normal
 
 
 def _lattice(obstacles: Obstacles, spacing: float) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""What all changes to the skeleton's structure share: their price, their safety and their turn."""
+"""What all changes to the skeleton share: their price, their safety and whose turn it is."""
 
 from typing import NamedTuple
 
@@ -7,62 +7,57 @@ import numpy as np
 from geobundle._core.arrays import starts
 from geobundle._core.jit import kernel
 from geobundle._core.scene import Scene
-from geobundle._core.skeleton import Links, Routes, Skeleton, rebuilt
+from geobundle._core.skeleton import Links, Routes, Skeleton, rebuilt, widest_bundles
 from geobundle._core.terrain import travels
 from geobundle._core.walls import HUB, TOUCHING, clearances, enclose_walls
+
+_ROOM_KEPT = 0.65  # share of its clearance that an edge keeps when one of its ends is moved
 
 
 class Editor(NamedTuple):
     scene: Scene
     ink: float  # price of a unit of corridor
     mu: float
+    theta: float
 
     def price(self, a: np.ndarray, b: np.ndarray, pull: np.ndarray) -> np.ndarray:
         """Of a corridor from a to b."""
         return self.ink * np.abs(b - a) + pull * travels(self.scene.terrain, a, b)
 
     def hub_room(self, width: np.ndarray) -> np.ndarray:
-        """The shortest edge that leaves the hubs at its ends room for a bundle this wide."""
+        """How far apart two hubs of a bundle this wide must be for their bases not to meet."""
         return np.sqrt(2) * self.mu * width + self.scene.margin
 
     def shortest(self, links: Links) -> np.ndarray:
         """The length that each edge needs for the hubs or the node at its ends."""
-        ends = links.vertex.reshape(-1, 2)
-        widest = np.maximum.reduceat(links.width[links.ports >> 1], links.first[:-1])
-        radius = np.where(links.node == HUB, 0, self.scene.obstacles.disc_radius[links.node])
-        widest = np.where(links.node == HUB, widest, 0)
-        return self.hub_room((links.width + widest[ends].mean(axis=1)) / 2) + radius[ends].sum(
-            axis=1
-        )
+        ends, is_hub = links.vertex.reshape(-1, 2), links.node == HUB
+        widest = np.where(is_hub, widest_bundles(links), 0)[ends].mean(axis=1)
+        radii = np.where(is_hub, 0, self.scene.obstacles.disc_radius[links.node])[ends].sum(axis=1)
+        return self.hub_room((links.width + widest) / 2) + radii
 
-    def room(
-        self, points: np.ndarray, node: np.ndarray, a: np.ndarray, b: np.ndarray, reach: np.ndarray
+    def can_swing(
+        self, links: Links, points: np.ndarray, port: np.ndarray, to: np.ndarray
     ) -> np.ndarray:
-        return clearances(self.scene.obstacles.walls, points, node, np.column_stack([a, b]), reach)
+        """Whether each port may move to a vertex of ``points``, which extends the links' own.
 
-    def sweeps_wall(self, points: np.ndarray, node: np.ndarray, corners: np.ndarray) -> np.ndarray:
-        """Whether each triangle of vertices, with any centres among its first two, holds a wall.
-
-        An edit that sweeps no wall keeps every route on its side of every obstacle, and so leaves
-        the capacity term as it was.
+        Its edge must keep most of its room and sweep over no wall. Every route then stays on its
+        side of every obstacle, which leaves the capacity term as it was.
         """
-        return enclose_walls(self.scene.obstacles.walls, points[corners], node[corners[:, :2]])
+        walls, node = self.scene.obstacles.walls, extend_nodes(links, points)
+        corners = np.column_stack([links.vertex[port ^ 1], links.vertex[port], to])
+        wanted = links.width[port >> 1] / 2 + self.scene.margin
+        before = clearances(walls, points, node, corners[:, :2], wanted)
+        after = clearances(walls, points, node, corners[:, ::2], wanted)
+        has_length = np.abs(points[corners[:, 0]] - points[to]) > TOUCHING
+        sweeps = enclose_walls(walls, points[corners], node[corners[:, :2]])
+        return has_length & (after > np.maximum(_ROOM_KEPT * before, TOUCHING)) & ~sweeps
 
     def can_bend(
         self, links: Links, points: np.ndarray, edge: np.ndarray, via: np.ndarray
     ) -> np.ndarray:
-        """Whether each edge may pass through a vertex of ``points``, which extends the links'."""
-        node = extend_nodes(links, points)
-        a, b = links.vertex[2 * edge], links.vertex[2 * edge + 1]
-        wanted = links.width[edge] / 2 + self.scene.margin
-        before = self.room(points, node, a, b, wanted)
-        after = np.minimum(
-            self.room(points, node, a, via, wanted), self.room(points, node, via, b, wanted)
-        )
-        corners = np.column_stack([a, b, via])
-        return (after > np.maximum(0.6 * before, TOUCHING)) & ~self.sweeps_wall(
-            points, node, corners
-        )
+        """Whether each edge may pass through a vertex of ``points``."""
+        near, far = (self.can_swing(links, points, 2 * edge + end, via) for end in (0, 1))
+        return near & far
 
 
 def extend_nodes(links: Links, points: np.ndarray) -> np.ndarray:
@@ -83,14 +78,12 @@ def bend_edges(
     """Lead all routes on each of these edges through a vertex of ``points``."""
     if not len(edges):
         return skeleton
-    extra = np.full(len(skeleton.links.width) + 1, -1)
+    extra = np.full(len(skeleton.links.width) + 1, -1)  # the spare last entry is for routes' ends
     extra[edges] = via
     both = np.column_stack([skeleton.routes.vertices, extra[skeleton.leaving >> 1]]).ravel()
     keep = both >= 0
-    start = starts(keep)[2 * skeleton.routes.start]
-    return rebuilt(
-        skeleton, Routes(points, extend_nodes(skeleton.links, points), start, both[keep])
-    )
+    start, node = starts(keep)[2 * skeleton.routes.start], extend_nodes(skeleton.links, points)
+    return rebuilt(skeleton, Routes(points, node, start, both[keep]))
 
 
 @kernel

@@ -3,68 +3,67 @@
 import numpy as np
 
 from geobundle._core.arrays import owners, ranges, starts
-from geobundle._core.hubs.edits import Editor, extend_nodes, first_come
+from geobundle._core.hubs.edits import Editor, first_come
 from geobundle._core.skeleton import Links, Skeleton, rebuilt
-from geobundle._core.walls import HUB, TOUCHING
+from geobundle._core.walls import HUB
+
+# Crowding is the length that an edge needs over the length that it has.
+_WORTH_TRYING = 0.3
+_BADLY_CROWDED = 1.3
 
 
 def glue(editor: Editor, skeleton: Skeleton) -> Skeleton:
     links, points = skeleton.links, skeleton.links.points
     ends = links.vertex.reshape(-1, 2)
     crowding = editor.shortest(links) / np.abs(points[ends[:, 0]] - points[ends[:, 1]])
-    edges = np.flatnonzero((links.node[ends] == HUB).all(axis=1) & (crowding > 0.3))
-    pairs = ends[edges]
+    edges = np.flatnonzero((links.node[ends] == HUB).all(axis=1) & (crowding > _WORTH_TRYING))
+    pairs, crowding = ends[edges], crowding[edges]
 
     tension = np.bincount(links.vertex, editor.ink + np.repeat(links.pull, 2))[pairs]
-    middle = (points[pairs] * tension).sum(axis=1) / tension.sum(axis=1)
-    safe = _try_places(editor, links, edges, middle, crowding[edges] > 1)
+    place = (points[pairs] * tension).sum(axis=1) / tension.sum(axis=1)
+    safe = (crowding > 1) | (_gain(editor, links, edges, place) > 0)
+    safe[safe] = _is_safe(editor, links, edges[safe], place[safe])
     for end in (0, 1):
-        again = np.flatnonzero(~safe & (crowding[edges] > 1.3))
-        middle[again] = points[pairs[again, end]]
-        safe[again] = _try_places(editor, links, edges[again], middle[again], ~safe[again])
-    tried = np.flatnonzero(safe)
-    chosen = tried[first_come(pairs[tried], crowding[edges[tried]])]
+        again = ~safe & (crowding > _BADLY_CROWDED)
+        place[again] = points[pairs[again, end]]
+        safe[again] = _is_safe(editor, links, edges[again], place[again])
+    chosen = np.flatnonzero(safe)[first_come(pairs[safe], crowding[safe])]
 
     # Each glue was checked with its neighbours at rest, so the later of two adjacent ones waits.
-    group = np.full(len(points), -1)
-    group[pairs[chosen]] = np.arange(len(chosen))[:, None]
-    low, high = np.sort(group[ends], axis=1).T
-    chosen = np.delete(chosen, high[(low >= 0) & (low != high)])
+    turn = np.full(len(points), -1)
+    turn[pairs[chosen]] = np.arange(len(chosen))[:, None]
+    earlier, later = np.minimum(*turn[ends.T]), np.maximum(*turn[ends.T])
+    chosen = np.delete(chosen, later[(earlier >= 0) & (earlier != later)])
     if not len(chosen):
         return skeleton
     kept, lost = pairs[chosen].T
     points, renamed = points.copy(), np.arange(len(points))
-    points[kept], renamed[lost] = middle[chosen], kept
+    points[kept], renamed[lost] = place[chosen], kept
     routes = skeleton.routes._replace(points=points, vertices=renamed[skeleton.routes.vertices])
     return rebuilt(skeleton, routes)
 
 
-def _try_places(
-    editor: Editor, links: Links, edges: np.ndarray, places: np.ndarray, crowded: np.ndarray
-) -> np.ndarray:
-    """Whether shrinking each edge to a place is safe, and is either needed or cheaper."""
+def _outer_ports(links: Links, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The other ports at both ends of these edges, and the position in ``edges`` of each."""
     hubs = links.vertex.reshape(-1, 2)[edges].ravel()
     degree = np.diff(links.first)[hubs]
     port, trial = links.ports[ranges(links.first[hubs], degree)], owners(starts(degree)) >> 1
     outer = port >> 1 != edges[trial]
-    port, trial = port[outer], trial[outer]
+    return port[outer], trial[outer]
+
+
+def _gain(editor: Editor, links: Links, edges: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """What the cost falls by if each edge shrinks to a place."""
+    port, trial = _outer_ports(links, edges)
+    at, pull = links.points[links.vertex], links.pull[port >> 1]
+    before = editor.price(at[port ^ 1], at[port], pull)
+    after = editor.price(at[port ^ 1], places[trial], pull)
+    own = editor.price(at[2 * edges], at[2 * edges + 1], links.pull[edges])
+    return own + np.bincount(trial, before - after, len(edges))
+
+
+def _is_safe(editor: Editor, links: Links, edges: np.ndarray, places: np.ndarray) -> np.ndarray:
+    port, trial = _outer_ports(links, edges)
     points = np.concatenate([links.points, places])
-    node = extend_nodes(links, points)
-    far, old, new = links.vertex[port ^ 1], links.vertex[port], len(links.points) + trial
-
-    pull = links.pull[port >> 1]
-    saved = editor.price(points[far], points[old], pull) - editor.price(
-        points[far], points[new], pull
-    )
-    gain = np.bincount(trial, saved, len(edges))
-    gain = gain + editor.price(points[hubs[::2]], points[hubs[1::2]], links.pull[edges])
-    worth = crowded | (gain > 0)
-
-    far, old, new, port, trial = (each[worth[trial]] for each in (far, old, new, port, trial))
-    wanted = links.width[port >> 1] / 2 + editor.scene.margin
-    least = np.maximum(0.7 * editor.room(points, node, far, old, wanted), TOUCHING)
-    blocked = editor.room(points, node, far, new, wanted) <= least
-    blocked |= editor.sweeps_wall(points, node, np.column_stack([far, old, new]))
-    blocked |= np.abs(points[far] - points[new]) <= TOUCHING
-    worth[trial[blocked]] = False
-    return worth
+    blocked = ~editor.can_swing(links, points, port, len(links.points) + trial)
+    return np.bincount(trial[blocked], minlength=len(edges)) == 0

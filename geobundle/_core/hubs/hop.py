@@ -4,17 +4,20 @@ import numpy as np
 
 from geobundle._core.geometry import approach, norm, unit
 from geobundle._core.grid import nearby
-from geobundle._core.hubs.moving import Forces
+from geobundle._core.hubs.edits import Editor
+from geobundle._core.hubs.moving import Forces, forces_of, hub_cost
 from geobundle._core.jit import helper, kernel
-from geobundle._core.scene import Scene
 from geobundle._core.skeleton import Links, Skeleton, moved
-from geobundle._core.terrain import Terrain, travel
+from geobundle._core.terrain import Terrain
 from geobundle._core.walls import HUB, TOUCHING, Walls
 
+# Where a hub may land: so many times the way that its bundles pull, plus so many steps aside.
+_JUMPS = np.array([[1, 0], [0.6, 0], [1.4, 0], [2, 0], [0, 1], [0, -1], [1, 1], [1, -1]])
 
-def hop(scene: Scene, skeleton: Skeleton, forces: Forces) -> Skeleton:
+
+def hop(editor: Editor, skeleton: Skeleton) -> Skeleton:
     links = skeleton.links._replace(points=skeleton.links.points.copy())
-    _hop(scene.obstacles.walls, scene.terrain, forces, links)
+    _hop(editor.scene.obstacles.walls, editor.scene.terrain, forces_of(editor), links)
     return moved(skeleton, links.points)
 
 
@@ -50,18 +53,12 @@ def _energy(
     at: complex,
     limit: float,
 ) -> float:
-    """The hub's share of the cost if it stood here, or anything above the limit."""
-    total = 0.0
+    """The hub's cost and crowding if it stood here, or anything above the limit."""
+    total = hub_cost(links, terrain, forces, hub, at)
     for index in range(links.first[hub], links.first[hub + 1]):
-        port = links.ports[index]
-        other = links.points[links.vertex[port ^ 1]]
-        if norm(other - at) <= TOUCHING:
-            return np.inf
-        total += forces.ink * norm(other - at) + links.pull[port >> 1] * travel(terrain, at, other)
-    for index in range(links.first[hub], links.first[hub + 1]):
-        if total >= limit:
-            break
         edge, other = links.ports[index] >> 1, links.vertex[links.ports[index] ^ 1]
+        if total >= limit or norm(links.points[other] - at) <= TOUCHING:
+            return np.inf
         crowding = _crowding(
             walls, forces, at, links.points[other], links.node[other], links.width[edge] / 2
         )
@@ -90,16 +87,8 @@ def _hop(walls: Walls, terrain: Terrain, forces: Forces, links: Links) -> None:
             continue
         least = _energy(walls, terrain, forces, links, hub, home, np.inf)
         least -= 0.05 * strongest * forces.margin
-        for jump in (
-            slack,
-            0.6 * slack,
-            1.4 * slack,
-            2 * slack,
-            aside,
-            -aside,
-            slack + aside,
-            slack - aside,
-        ):
-            energy = _energy(walls, terrain, forces, links, hub, home + jump, least)
+        for jump in range(len(_JUMPS)):
+            landing = home + _JUMPS[jump, 0] * slack + _JUMPS[jump, 1] * aside
+            energy = _energy(walls, terrain, forces, links, hub, landing, least)
             if energy < least:
-                least, links.points[hub] = energy, home + jump
+                least, links.points[hub] = energy, landing

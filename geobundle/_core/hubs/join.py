@@ -10,6 +10,8 @@ from geobundle._core.jit import kernel
 from geobundle._core.skeleton import Links, Skeleton, next_ports, port_vectors
 from geobundle._core.walls import HUB
 
+_PARALLEL = np.cos(np.radians(22))
+
 
 def zip_forks(editor: Editor, skeleton: Skeleton) -> Skeleton:
     """Let two bundles that leave a vertex at a narrow angle set out as one."""
@@ -27,14 +29,12 @@ def zip_forks(editor: Editor, skeleton: Skeleton) -> Skeleton:
     for side in (0, 1):
         far = apex + vectors[ports[:, side]]
         gain += editor.price(apex, far, pull[:, side]) - editor.price(fork, far, pull[:, side])
-    at_node = links.node[links.vertex[right]] != HUB
-    overlap = width / 2 > run * angle * np.where(at_node, 1.0, 2.5)
-    # Many narrow bundles enter a node better than one wide one.
-    radius = editor.scene.obstacles.outlines.radius[np.maximum(links.node[links.vertex[right]], 0)]
-    fits = ~at_node | (width < 3.0 * radius)
-    tried = np.flatnonzero(
-        (((gain > 0) & fits) | overlap) & (run > 1.2 * editor.hub_room(width) + at_node * radius)
-    )
+    node = links.node[links.vertex[right]]
+    radius = np.where(node == HUB, 0, editor.scene.obstacles.outlines.radius[node])
+    overlaps = width / 2 > run * angle * np.where(node == HUB, 2.5, 1.0)
+    # Several narrow bundles enter a node better than one that is much wider than it.
+    pays = (gain > 0) & ((node == HUB) | (width < 3 * radius))
+    tried = np.flatnonzero((pays | overlaps) & (run > 1.2 * editor.hub_room(width) + radius))
 
     points = np.concatenate([links.points, fork])
     via = len(links.points) + np.arange(len(fork))
@@ -49,9 +49,7 @@ def join_neighbours(editor: Editor, skeleton: Skeleton) -> Skeleton:
     links = skeleton.links
     a, b = links.points[links.vertex[::2]], links.points[links.vertex[1::2]]
     grid = build_grid(a, b, links.width / 2 + 0.5 * editor.scene.margin)
-    edge, hub = collect_pairs(
-        lambda out: _list_brushes(links, grid, np.cos(np.radians(22.0)), out), len(a)
-    ).T
+    edge, hub = collect_pairs(lambda out: _list_brushes(links, grid, out), len(a)).T
     safe = editor.can_bend(links, links.points, edge, hub)
     edge, hub = edge[safe], hub[safe]
     at = links.points[hub]
@@ -61,7 +59,7 @@ def join_neighbours(editor: Editor, skeleton: Skeleton) -> Skeleton:
 
 
 @kernel
-def _list_brushes(links: Links, edges: Grid, parallel: float, out: np.ndarray) -> int:
+def _list_brushes(links: Links, edges: Grid, out: np.ndarray) -> int:
     """(edge, hub) wherever a bundle of the hub touches the edge's and runs nearly the same way."""
     count = 0
     for hub in range(len(links.points)):
@@ -81,7 +79,7 @@ def _list_brushes(links: Links, edges: Grid, parallel: float, out: np.ndarray) -
                 port = links.ports[index]
                 if apart < links.width[port >> 1] / 2:
                     heading = unit(links.points[links.vertex[port ^ 1]] - at)
-                    if abs(dot(heading, unit(b - a))) > parallel:
+                    if abs(dot(heading, unit(b - a))) > _PARALLEL:
                         if count < len(out):
                             out[count, 0], out[count, 1] = edge, hub
                         count += 1

@@ -6,43 +6,62 @@ import numpy as np
 
 from geobundle._core.geometry import dot, norm
 from geobundle._core.hubs.contacts import find_contacts
-from geobundle._core.hubs.ribbons import Ribbons
+from geobundle._core.hubs.edits import Editor
+from geobundle._core.hubs.ribbons import Ribbons, place_ribbons
 from geobundle._core.jit import helper, kernel
-from geobundle._core.scene import Scene
+from geobundle._core.ordering.order import order_strands
 from geobundle._core.skeleton import Links, Skeleton, moved
 from geobundle._core.terrain import Terrain, travel
 from geobundle._core.walls import HUB, TOUCHING
 
-_STRUT = 1.0  # force with which a fully squashed edge pushes back, relative to its tension
+_SWEEPS = 2  # over all hubs, between two looks at the walls
+_HEADROOM = 1.3  # edges push back a little before they are short enough to be glued
 
 
 class Forces(NamedTuple):
+    """A wall wants ``theta`` times a bundle's reach, plus ``margin``, between it and the edge."""
+
     ink: float  # price of a unit of corridor
-    margin: float  # room wanted beside a bundle
-    theta: float  # times its own reach
-    stiffness: float = 6.0  # of a wall, relative to the bundle's tension
+    margin: float
+    theta: float
+    stiffness: float = 10.0  # of a wall, relative to the bundle's tension
 
 
-def move_hubs(
-    scene: Scene,
-    skeleton: Skeleton,
-    ribbons: Ribbons,
-    forces: Forces,
-    shortest: np.ndarray,
-    rounds: int,
+def forces_of(editor: Editor) -> Forces:
+    return Forces(editor.ink, editor.scene.margin, editor.theta)
+
+
+def descend(editor: Editor, skeleton: Skeleton) -> Skeleton:
+    """A few steps in which hubs may run into each other, ready to be glued."""
+    links = skeleton.links
+    at_node = (links.node[links.vertex] != HUB).reshape(-1, 2).any(axis=1)
+    ribbons = place_ribbons(editor.scene, skeleton, None)
+    return _move(editor, skeleton, ribbons, editor.shortest(links) * at_node, rounds=3)
+
+
+def settle(editor: Editor, skeleton: Skeleton) -> Skeleton:
+    """The last steps, with the bundles where they will be drawn and the hubs kept apart."""
+    ribbons = place_ribbons(editor.scene, skeleton, order_strands(skeleton))
+    return _move(editor, skeleton, ribbons, editor.shortest(skeleton.links), rounds=8)
+
+
+def _move(
+    editor: Editor, skeleton: Skeleton, ribbons: Ribbons, shortest: np.ndarray, rounds: int
 ) -> Skeleton:
     """In one round no hub moves as far as its edges' clearance, so the graph stays valid."""
+    scene, forces, shortest = editor.scene, forces_of(editor), _HEADROOM * shortest
     links = skeleton.links._replace(points=skeleton.links.points.copy())
     for _ in range(rounds):
-        contacts, clear = find_contacts(scene.obstacles.walls, links, ribbons, 3.0 * forces.margin)
+        contacts, clear = find_contacts(scene.obstacles.walls, links, ribbons, 3 * scene.margin)
         leash = np.minimum.reduceat(clear[links.ports >> 1], links.first[:-1])
         leash = np.maximum(0.8 * leash - 10 * TOUCHING, 0)
-        _descend(links, scene.terrain, forces, contacts, shortest, links.points.copy(), leash, 3)
+        _descend(links, scene.terrain, forces, contacts, shortest, links.points.copy(), leash)
     return moved(skeleton, links.points)
 
 
 @helper
-def _travel_cost(links: Links, terrain: Terrain, forces: Forces, hub: int, at: complex) -> float:
+def hub_cost(links: Links, terrain: Terrain, forces: Forces, hub: int, at: complex) -> float:
+    """The hub's share of the routing cost if it stood here."""
     total = 0.0
     for index in range(links.first[hub], links.first[hub + 1]):
         port = links.ports[index]
@@ -60,11 +79,10 @@ def _descend(
     shortest: np.ndarray,
     home: np.ndarray,
     leash: np.ndarray,
-    sweeps: int,
 ) -> None:
     """Newton steps, hub by hub. The curvature maps a step s to ``even * s + skew * conj(s)``."""
     points = links.points
-    for visit in range(sweeps * len(points)):
+    for visit in range(_SWEEPS * len(points)):
         hub = visit % len(points)
         if links.node[hub] != HUB:
             continue
@@ -77,19 +95,19 @@ def _descend(
             per_length = 1 / (norm(points[other] - points[hub]) + 1e-12)
             heading = (points[other] - points[hub]) * per_length
             pull += tension * heading
+            # A string resists only sideways; some drag along it keeps the step finite.
             even += 0.65 * tension * per_length
             skew -= 0.35 * tension * per_length * heading * heading
             squash = 1 - 1 / (per_length * shortest[port >> 1] + 1e-300)
             if squash > 0:
-                push -= _STRUT * tension * squash * heading
-                even += 0.5 * _STRUT * tension / shortest[port >> 1]
-                skew += 0.5 * _STRUT * tension / shortest[port >> 1] * heading * heading
+                push -= tension * squash * heading
+                even += 0.5 * tension / shortest[port >> 1]
+                skew += 0.5 * tension / shortest[port >> 1] * heading * heading
+            other_drift = points[other] - home[other]
             for slot in range(4):
                 contact = contacts[port >> 1, slot]
                 lever = contact.at if port & 1 else 1 - contact.at
-                gained = dot(
-                    contact.away, lever * drift + (1 - lever) * (points[other] - home[other])
-                )
+                gained = dot(contact.away, lever * drift + (1 - lever) * other_drift)
                 wanted = forces.theta * contact.need + forces.margin
                 lack = wanted - contact.room - gained
                 if lack > -0.1 * wanted:
@@ -102,8 +120,8 @@ def _descend(
         goal = home[hub] + drift * min(1.0, leash[hub] / (norm(drift) + 1e-300))
         if terrain.values.size > 1:
             # The slope above knows only lengths: keep the step if it also pays on this ground.
-            before = _travel_cost(links, terrain, forces, hub, points[hub])
-            rise = _travel_cost(links, terrain, forces, hub, goal) - before
+            before = hub_cost(links, terrain, forces, hub, points[hub])
+            rise = hub_cost(links, terrain, forces, hub, goal) - before
             if rise > dot(push, goal - points[hub]):
                 continue
         points[hub] = goal

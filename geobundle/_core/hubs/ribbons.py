@@ -6,10 +6,12 @@ import numpy as np
 
 from geobundle._core.ordering.order import Ordering
 from geobundle._core.scene import Scene
-from geobundle._core.skeleton import Skeleton, next_ports, opposite, port_vectors
+from geobundle._core.skeleton import Skeleton, find_turns, next_ports, opposite, port_vectors
 from geobundle._core.walls import HUB
 
 _WIDEST_FAN = np.radians(24)  # either side of a bundle that narrows into its node
+_LONGEST_TAPER = 5.0  # in half widths
+_STEEPEST_LEAN = 0.8  # sideways per unit of an edge's length
 _ROUNDS = 6
 
 
@@ -38,7 +40,7 @@ def place_ribbons(scene: Scene, skeleton: Skeleton, ordering: Ordering | None) -
         np.minimum(fan, 1)
     )
     taper = np.where(at_hub | fits, 0, half / np.tan(np.clip(fan, 1e-6, _WIDEST_FAN)))
-    taper = np.minimum(taper, np.minimum(5.0 * half, 0.45 * length))
+    taper = np.minimum(taper, np.minimum(_LONGEST_TAPER * half, 0.45 * length))
 
     shift = np.zeros(len(half))
     close = np.flatnonzero(at_hub & (angle < np.pi / 2))
@@ -50,7 +52,7 @@ def place_ribbons(scene: Scene, skeleton: Skeleton, ordering: Ordering | None) -
 
     # A short edge cannot lean far without turning its bundle sideways.
     lean = np.abs(shift + opposite(shift))
-    return Ribbons(shift * np.minimum(1, 0.8 * length / (lean + 1e-300)), half, taper)
+    return Ribbons(shift * np.minimum(1, _STEEPEST_LEAN * length / (lean + 1e-300)), half, taper)
 
 
 def _push_apart(
@@ -68,16 +70,15 @@ def _line_up(
     shift: np.ndarray, half: np.ndarray, skeleton: Skeleton, ordering: Ordering, heading: np.ndarray
 ) -> None:
     """Shift the ports so that lanes pass through each hub with the least sidestep."""
-    steps, turns = skeleton.passages, skeleton.turns
-    weight = skeleton.strand_width[skeleton.strand[steps]] + 1e-12
-    slot = 2 * skeleton.turn + (turns[skeleton.turn, 1] == skeleton.leaving[steps])
-    port = turns.ravel()
+    steps, turns = skeleton.passages, find_turns(skeleton)
+    weight = skeleton.strand_width[turns.strand] + 1e-12
+    slot = 2 * turns.of_passage + (turns.ports[turns.of_passage, 1] == skeleton.leaving[steps])
+    port = turns.ports.ravel()
     other = opposite(port)
-    offsets = np.bincount(slot, weight * ordering.offset[steps], len(port)) - np.bincount(
-        slot ^ 1, weight * ordering.offset[steps - 1], len(port)
-    )
-    weight = np.repeat(np.bincount(skeleton.turn, weight, len(turns)), 2)
-    offset = offsets / weight
+    leaving = np.bincount(slot, weight * ordering.offset[steps], len(port))
+    arriving = np.bincount(slot ^ 1, weight * ordering.offset[steps - 1], len(port))
+    weight = np.repeat(turns.total(skeleton.strand_width + 1e-12), 2)
+    offset = (leaving - arriving) / weight  # of each turn's lanes, at each of its ports
 
     # A thin branch at a steep angle starts abreast of the hub, and does not drag the trunk along.
     straight = np.maximum(0, -(heading[port] * heading[other].conj()).real)

@@ -4,51 +4,58 @@ import numpy as np
 
 from geobundle._core.arrays import number_pairs, starts
 from geobundle._core.hubs.edits import Editor, first_come
-from geobundle._core.skeleton import Skeleton, rebuilt
+from geobundle._core.skeleton import Links, Skeleton, find_turns, rebuilt
 from geobundle._core.terrain import travels
-from geobundle._core.walls import HUB, TOUCHING
+from geobundle._core.walls import HUB, TOUCHING, clearances
 
 
 def shortcut(editor: Editor, skeleton: Skeleton) -> Skeleton:
-    links, turns, points = skeleton.links, skeleton.turns, skeleton.links.points
-    strand = skeleton.strand[skeleton.passages]
-    width = np.bincount(skeleton.turn, skeleton.strand_width[strand], len(turns))
-    pull = np.bincount(skeleton.turn, skeleton.strand_pull[strand], len(turns))
-    hub, (a, b) = links.vertex[turns[:, 0]], links.vertex[turns.T ^ 1]
-    edge_a, edge_b = turns.T >> 1
-    alone_a, alone_b = (np.bincount(turns.ravel(), minlength=len(links.vertex)) == 1)[turns.T]
-    edges = len(links.width)
-    tails, heads = np.append(links.vertex[::2], a), np.append(links.vertex[1::2], b)
-    exists = number_pairs(tails, heads, len(points))[1][edges:] < edges
+    links, turns = skeleton.links, find_turns(skeleton)
+    width, pull = turns.total(skeleton.strand_width), turns.total(skeleton.strand_pull)
+    hub, (tail, head) = links.vertex[turns.ports[:, 0]], links.vertex[turns.ports.T ^ 1]
+    a, corner, b = links.points[tail], links.points[hub], links.points[head]
 
-    at, from_, to = points[hub], points[a], points[b]
-    terrain, chord = editor.scene.terrain, np.abs(to - from_)
-    ink = alone_a * np.abs(at - from_) + alone_b * np.abs(to - at) - ~exists * chord
-    saved = travels(terrain, from_, at) + travels(terrain, at, to) - travels(terrain, from_, to)
+    # An edge that only this turn uses goes with it; a shortcut that is already an edge is free.
+    owns = (np.bincount(turns.ports.ravel()) == 1)[turns.ports.T]
+    exists = _are_edges(links, tail, head)
+    ink = owns[0] * np.abs(corner - a) + owns[1] * np.abs(b - corner) - ~exists * np.abs(b - a)
+    terrain = editor.scene.terrain
+    saved = travels(terrain, a, corner) + travels(terrain, corner, b) - travels(terrain, a, b)
     gain = editor.ink * ink + pull * saved
 
     # Routes that leave their companions must get clear of them, or the two would overlap.
-    aside = np.abs(((at - from_) * (to - from_).conj()).imag) / chord
-    beside = np.maximum(links.width[edge_a], links.width[edge_b]) / 2 + width / 2
-    hairpin = ((at - from_) * (to - at).conj()).real < 0
-    parts = (alone_a & alone_b) | exists | hairpin | (aside > beside + 1.5 * editor.scene.margin)
-    touching = np.bincount(skeleton.turn, editor.scene.strands.touching[strand], len(turns)) > 0
-    vanishes = touching & (links.node[a] != HUB) & (links.node[b] != HUB)
-    tried = np.flatnonzero((gain > -1e-9) & parts & ~vanishes)
+    aside = np.abs(((corner - a) * (b - a).conj()).imag) / (np.abs(b - a) + 1e-300)
+    beside = (links.width[turns.ports >> 1].max(axis=1) + width) / 2 + 1.5 * editor.scene.margin
+    is_hairpin = ((corner - a) * (b - corner).conj()).real < 0
+    is_tidy = owns.all(axis=0) | exists | is_hairpin | (aside > beside)
+    joins_nodes = (links.node[tail] != HUB) & (links.node[head] != HUB)
+    vanishes = (joins_nodes & (turns.total(editor.scene.strands.touching) > 0)) | (a == b)
+    tried = np.flatnonzero((gain > -1e-9) & is_tidy & ~vanishes)
 
-    wanted = width[tried] / 2 + 0.8 * editor.scene.margin
-
-    def room(tail: np.ndarray, head: np.ndarray) -> np.ndarray:
-        return editor.room(points, links.node, tail[tried], head[tried], wanted)
-
-    after = room(a, b)
-    tried = tried[after > np.maximum(0.97 * np.minimum(room(a, hub), room(hub, b)), TOUCHING)]
-    chosen = np.zeros(len(turns), dtype=bool)
-    chosen[tried[first_come(turns[tried] >> 1, gain[tried])]] = True
+    corners = np.column_stack([tail, hub, head])[tried]
+    tried = tried[_keeps_room(editor, links, corners, width[tried])]
+    chosen = np.zeros(len(turns.ports), dtype=bool)
+    chosen[tried[first_come(turns.ports[tried] >> 1, gain[tried])]] = True
     if not chosen.any():
         return skeleton
     routes = skeleton.routes
     keep = np.ones(len(routes.vertices), dtype=bool)
-    keep[skeleton.passages[chosen[skeleton.turn]]] = False
+    keep[skeleton.passages[chosen[turns.of_passage]]] = False
     start = starts(keep)[routes.start]
     return rebuilt(skeleton, routes._replace(start=start, vertices=routes.vertices[keep]))
+
+
+def _are_edges(links: Links, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    tails, heads = np.append(links.vertex[::2], a), np.append(links.vertex[1::2], b)
+    edges = len(links.width)
+    return number_pairs(tails, heads, len(links.points))[1][edges:] < edges
+
+
+def _keeps_room(editor: Editor, links: Links, corners: np.ndarray, width: np.ndarray) -> np.ndarray:
+    """Whether the edge from each first corner to the last has as much room as the way it skips."""
+    walls, wanted = editor.scene.obstacles.walls, width / 2 + 0.8 * editor.scene.margin
+    direct, first, second = (
+        clearances(walls, links.points, links.node, edges, wanted)
+        for edges in (corners[:, ::2], corners[:, :2], corners[:, 1:])
+    )
+    return direct > np.maximum(0.97 * np.minimum(first, second), TOUCHING)

@@ -4,12 +4,13 @@ import numpy as np
 
 from geobundle._core.hubs.contacts import find_contacts
 from geobundle._core.hubs.edits import Editor, bend_edges
-from geobundle._core.hubs.ribbons import Ribbons
+from geobundle._core.hubs.ribbons import place_ribbons
 from geobundle._core.skeleton import Skeleton
 
 
-def split_pressed(editor: Editor, skeleton: Skeleton, ribbons: Ribbons) -> Skeleton:
+def split_pressed(editor: Editor, skeleton: Skeleton) -> Skeleton:
     links, margin = skeleton.links, editor.scene.margin
+    ribbons = place_ribbons(editor.scene, skeleton, None)
     contacts = find_contacts(editor.scene.obstacles.walls, links, ribbons, margin)[0]
     a, b = links.points[links.vertex[::2]], links.points[links.vertex[1::2]]
     length, least = np.abs(b - a), 1.2 * editor.hub_room(links.width)

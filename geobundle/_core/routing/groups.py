@@ -21,7 +21,7 @@ def route_groups(router: Router, group_size: int) -> None:
     work = new_programme(graph, group_size, router.searches[0].heap)
     found = np.empty((group_size, group_size * len(graph.points)), dtype=np.int64)
     for source, strands in _groups(router, group_size):
-        booked = router.book.begin[strands], router.book.count[strands]
+        booked = router.book.begin[strands], router.book.size[strands]
         router.take_up(strands)
         before = router.price(strands)
         targets = demand.ends[strands].sum(axis=1) - source
@@ -35,16 +35,16 @@ def route_groups(router: Router, group_size: int) -> None:
                 strands, np.array([len(route) for route in routes]), np.concatenate(routes)
             )
             if router.price(strands) >= before:
-                router.book.begin[strands], router.book.count[strands] = booked
+                router.book.begin[strands], router.book.size[strands] = booked
         router.lay(strands)
 
 
 def _groups(router: Router, group_size: int) -> Iterator[tuple[int, np.ndarray]]:
     """Strands that leave one vertex in much the same direction, each mostly on its own."""
     book, graph = router.book, router.graph
-    edges = book.edges[ranges(book.begin, book.count)]
+    edges = book.edges[ranges(book.begin, book.size)]
     own = graph.length[edges] * (router.traffic.users[edges] == 1)
-    alone = np.bincount(owners(starts(book.count)), own, len(book.demand.ends))
+    alone = np.bincount(owners(starts(book.size)), own, len(book.demand.ends))
     vectors = np.diff(graph.points[book.demand.ends])[:, 0]
     lonely = np.flatnonzero(alone > _LONELY * np.abs(vectors))
     source, strand = book.demand.ends[lonely].T.ravel(), np.tile(lonely, 2)

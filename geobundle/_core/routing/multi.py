@@ -10,7 +10,7 @@ import numpy as np
 
 from geobundle._core.geometry import norm
 from geobundle._core.graph.build import Graph
-from geobundle._core.jit import helper, kernel
+from geobundle._core.jit import helper, kernel, whole
 from geobundle._core.routing.cost import Prices, Traffic, added_overflow
 from geobundle._core.routing.heap import pop, push
 from geobundle._core.walls import HUB
@@ -23,7 +23,7 @@ class Programme(NamedTuple):
 
     states: np.ndarray  # (masks, vertices); infinite cost between groups
     reached: np.ndarray  # (masks, vertices) the vertices with a finite cost
-    count: np.ndarray  # of those, for each mask
+    size: np.ndarray  # of those, for each mask
     heap: np.ndarray
 
 
@@ -65,10 +65,10 @@ def find_tree(
                 vertex = graph.edges[state.edge, 0] + graph.edges[state.edge, 1] - vertex
         out[member, size] = -1
     for mask in range(1, everyone + 1):
-        for slot in range(work.count[mask]):
+        for slot in range(work.size[mask]):
             state = work.states[mask, work.reached[mask, slot]]
             state.cost, state.settled = np.inf, False
-        work.count[mask] = 0
+        work.size[mask] = 0
     return cost
 
 
@@ -76,8 +76,8 @@ def find_tree(
 def _offer(work: Programme, mask: int, vertex: int, cost: float, edge: int, part: int) -> None:
     state = work.states[mask, vertex]
     if state.cost == np.inf:
-        work.reached[mask, work.count[mask]] = vertex
-        work.count[mask] += 1
+        work.reached[mask, work.size[mask]] = vertex
+        work.size[mask] += 1
     if cost < state.cost:
         state.cost, state.edge, state.part = cost, edge, part
 
@@ -88,7 +88,7 @@ def _settle(
 ) -> None:
     """The costs of all states with this mask, given those with smaller masks."""
     states, home = work.states, graph.points[group.source]
-    per_length, width, budget, no_edge = 0.0, 0.0, group.budget, np.int64(-1)
+    per_length, width, budget, no_edge = 0.0, 0.0, group.budget, whole(-1)
     for member in range(len(group.targets)):
         if mask >> member & 1:
             per_length += group.pulls[member]
@@ -103,15 +103,15 @@ def _settle(
             _offer(work, mask, group.targets[member], 0.0, no_edge, mask)
     part = (mask - 1) & mask
     while part > mask ^ part:
-        for slot in range(work.count[part]):
+        for slot in range(work.size[part]):
             vertex = work.reached[part, slot]
             cost = states[part, vertex].cost + states[mask ^ part, vertex].cost
             if cost < np.inf:
                 _offer(work, mask, vertex, cost, no_edge, part)
         part = (part - 1) & mask
 
-    size = work.count[mask] * 0
-    for slot in range(work.count[mask]):
+    size = whole(0)
+    for slot in range(work.size[mask]):
         vertex = work.reached[mask, slot]
         size = push(work.heap, size, states[mask, vertex].cost, vertex)
     while size:
@@ -121,7 +121,7 @@ def _settle(
         states[mask, vertex].settled = True
         for index in range(graph.first[vertex], graph.first[vertex + 1]):
             arc = graph.arcs[index]
-            head = np.int64(arc.head)
+            head = whole(arc.head)
             cost = states[mask, vertex].cost + per_length * arc.travel + traffic.ink[arc.edge]
             if cost >= states[mask, head].cost or (
                 graph.node[head] != HUB and head != group.source
@@ -130,5 +130,5 @@ def _settle(
             if cost + per_length * graph.cheapest * norm(graph.points[head] - home) < budget:
                 cost += prices.overflow * added_overflow(graph, traffic, arc.edge, width)
                 if cost < states[mask, head].cost:
-                    _offer(work, mask, head, cost, np.int64(arc.edge), mask)
+                    _offer(work, mask, head, cost, whole(arc.edge), mask)
                     size = push(work.heap, size, cost, head)

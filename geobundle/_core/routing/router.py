@@ -29,11 +29,11 @@ class Demand(NamedTuple):
 
 
 class Book(NamedTuple):
-    """Each strand's current route: ``edges[begin[s]:begin[s] + count[s]]``, last edge first."""
+    """Each strand's current route: ``edges[begin[s]:begin[s] + size[s]]``, last edge first."""
 
     demand: Demand
     begin: np.ndarray
-    count: np.ndarray  # 0 where there is no route
+    size: np.ndarray  # 0 where there is no route
     edges: np.ndarray  # new routes are appended, so this holds old ones too
 
 
@@ -75,7 +75,7 @@ class Router:
         if self._used > len(self.book.edges):
             self.book = self.book._replace(edges=np.resize(self.book.edges, 2 * self._used))
         self.book.edges[begin : self._used] = edges
-        self.book.begin[strands], self.book.count[strands] = begin + starts(count)[:-1], count
+        self.book.begin[strands], self.book.size[strands] = begin + starts(count)[:-1], count
 
     def lay(self, strands: np.ndarray) -> None:
         _lay_routes(self.graph, self.traffic, self.prices, self.book, strands, 1.0)
@@ -88,7 +88,7 @@ class Router:
         return _price_routes(self.graph, self.traffic, self.prices, self.book, strands)
 
     def routes(self) -> Routes:
-        start = starts(self.book.count + (self.book.count > 0))
+        start = starts(self.book.size + (self.book.size > 0))
         vertices = np.empty(start[-1], dtype=np.int64)
         _walk(self.graph.edges, self.book, start, vertices)
         return Routes(self.graph.points, self.graph.node, start, vertices)
@@ -98,14 +98,14 @@ class Router:
 def _lay(
     graph: Graph, traffic: Traffic, prices: Prices, book: Book, strand: int, change: float
 ) -> None:
-    for slot in range(book.begin[strand], book.begin[strand] + book.count[strand]):
+    for slot in range(book.begin[strand], book.begin[strand] + book.size[strand]):
         occupy(graph, traffic, prices, book.edges[slot], book.demand.width[strand], change)
 
 
 @helper
 def _price(graph: Graph, traffic: Traffic, prices: Prices, book: Book, strand: int) -> float:
     total, vertex, came = 0.0, book.demand.ends[strand, 1], 0j
-    for slot in range(book.begin[strand], book.begin[strand] + book.count[strand]):
+    for slot in range(book.begin[strand], book.begin[strand] + book.size[strand]):
         edge = book.edges[slot]
         head = graph.edges[edge, 0] + graph.edges[edge, 1] - vertex
         heading = unit(graph.points[head] - graph.points[vertex])
@@ -153,7 +153,7 @@ def _find_better(
     for row in range(len(strands)):
         strand, budget = strands[row], np.inf
         source, vertex = demand.ends[strand, 0], demand.ends[strand, 1]
-        if book.count[strand]:
+        if book.size[strand]:
             budget = 0.999 * _price(graph, traffic, prices, book, strand)
         trip = Trip(source, vertex, demand.width[strand], demand.pull[strand], budget)
         if find_route(graph, traffic, prices, search, trip):
@@ -165,10 +165,10 @@ def _find_better(
 
 @kernel
 def _walk(edges: np.ndarray, book: Book, start: np.ndarray, vertices: np.ndarray) -> None:
-    for strand in range(len(book.count)):
+    for strand in range(len(book.size)):
         vertex = book.demand.ends[strand, 1]
         for back in range(start[strand + 1] - start[strand]):
             vertices[start[strand + 1] - 1 - back] = vertex
-            if back < book.count[strand]:
+            if back < book.size[strand]:
                 edge = book.edges[book.begin[strand] + back]
                 vertex = edges[edge, 0] + edges[edge, 1] - vertex

@@ -6,7 +6,7 @@ import numpy as np
 
 from geobundle._core.geometry import norm
 from geobundle._core.graph.build import Graph
-from geobundle._core.jit import helper
+from geobundle._core.jit import helper, whole
 from geobundle._core.routing.cost import Prices, Traffic, added_overflow
 from geobundle._core.routing.heap import ENTRY, pop, push
 from geobundle._core.walls import HUB
@@ -47,7 +47,7 @@ def find_route(graph: Graph, traffic: Traffic, prices: Prices, search: Search, t
     patience = prices.patience * (_FREE_STRIDES + distance / graph.stride)
     labels[trip.source].cost, labels[trip.target].cost = 0.0, np.inf
     touched = settled = 0
-    size = push(search.heap, np.int64(0), 0.0, trip.source)
+    size = push(search.heap, whole(0), 0.0, trip.source)
     while size:
         vertex, size = pop(search.heap, size)
         so_far = labels[vertex].cost
@@ -76,7 +76,7 @@ def find_route(graph: Graph, traffic: Traffic, prices: Prices, search: Search, t
                 touched += 1
                 # Keys count progress, not what is left, so growing haste favours the newest.
                 key = cost - estimate * (distance - left)
-                size = push(search.heap, size, key, np.int64(arc.head))
+                size = push(search.heap, size, key, whole(arc.head))
     found = labels[trip.target].cost < np.inf
     for slot in range(touched):
         labels[search.touched[slot]].cost = np.inf
