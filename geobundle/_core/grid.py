@@ -27,10 +27,10 @@ class Grid(NamedTuple):
     seen: np.ndarray  # all False between queries
 
 
-def build_grid(a: np.ndarray, b: np.ndarray, radius: np.ndarray) -> Grid:
+def build_grid(a: np.ndarray, b: np.ndarray, radius: np.ndarray, fineness: float = 1.0) -> Grid:
     ends = np.column_stack([a, b])
     radius = np.ascontiguousarray(radius, dtype=float)
-    cells = _fit_cells(ends)
+    cells = _fit_cells(ends, fineness)
     listed = collect_pairs(lambda out: _list_cells(cells, ends, radius, out), 8 * len(ends))
     first, order = group_by(listed[:, 0], cells.columns * cells.rows)
     found, seen = np.empty(len(ends), dtype=np.int64), np.zeros(len(ends), dtype=bool)
@@ -42,14 +42,16 @@ def own_copy(grid: Grid) -> Grid:
     return grid._replace(found=np.empty_like(grid.found), seen=np.zeros_like(grid.seen))
 
 
-def _fit_cells(ends: np.ndarray) -> Cells:
+def _fit_cells(ends: np.ndarray, fineness: float) -> Cells:
     """About one item a cell in the middle half of the data, so that outliers do not matter."""
     if not len(ends):
         return Cells(0j, 1.0, 1, 1)
     x, y = np.sort(ends.real, axis=None), np.sort(ends.imag, axis=None)
     width, height, quarter = x[-1] - x[0], y[-1] - y[0], len(x) // 4
     middle = (x[-1 - quarter] - x[quarter]) * (y[-1 - quarter] - y[quarter])
-    size = max(np.sqrt(4 * middle / len(ends)), max(width, height) / _MOST_CELLS_A_SIDE, 1e-6)
+    size = max(
+        np.sqrt(4 * middle / len(ends)) / fineness, max(width, height) / _MOST_CELLS_A_SIDE, 1e-6
+    )
     columns, rows = int(width / size) + 1, int(height / size) + 1
     return Cells(complex(x[0], y[0]), float(1 / size), columns, rows)
 

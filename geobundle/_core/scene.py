@@ -7,6 +7,7 @@ import shapely
 
 from geobundle._core.arrays import as_coordinates, as_points, group_by, number_pairs
 from geobundle._core.graph.capacity import Gaps, find_gaps
+from geobundle._core.graph.chords import Chords, sample_chords
 from geobundle._core.graph.obstacles import Obstacles, build_obstacles
 from geobundle._core.graph.triangulation import Mesh, triangulate
 from geobundle._core.problem import CostGrid, Problem
@@ -53,7 +54,9 @@ class Scene(NamedTuple):
     obstacles: Obstacles
     mesh: Mesh
     gaps: Gaps
+    chords: Chords
     terrain: Terrain
+    is_open: bool  # whether routes can be nearly straight: no barriers, and even ground
     strands: Strands
     lanes: Lanes
     separation: float
@@ -81,7 +84,13 @@ def build_scene(problem: Problem) -> Scene:
     size = np.median(np.sqrt(shapely.area(problem.footprints) / np.pi)) * page.scale
     margin = float(min(0.5 * size, _WIDEST_MARGIN) + np.median(lanes.width) + separation)
     terrain = _terrain(problem.cost, page)
-    return Scene(page, obstacles, mesh, gaps, terrain, strands, lanes, separation, margin)
+    is_open = terrain is FLAT and not len(problem.barriers)
+    chords = sample_chords(
+        *obstacles.outlines.centres[strands.nodes[: None if is_open else 0].T.copy()]
+    )
+    return Scene(
+        page, obstacles, mesh, gaps, chords, terrain, is_open, strands, lanes, separation, margin
+    )
 
 
 def _halos(obstacles: Obstacles, strands: Strands) -> np.ndarray:

@@ -6,6 +6,7 @@ import numpy as np
 
 from geobundle._core.arrays import directions, group_by, number_pairs
 from geobundle._core.graph.capacity import gaps_crossed
+from geobundle._core.graph.chords import crossings_ahead
 from geobundle._core.graph.cones import cone_edges
 from geobundle._core.graph.waypoints import place_waypoints
 from geobundle._core.scene import Scene
@@ -26,6 +27,7 @@ class Graph(NamedTuple):
     edges: np.ndarray  # (n, 2) vertices
     length: np.ndarray  # of each edge
     travel: np.ndarray  # its length, weighted by the cost of the ground
+    crossings: np.ndarray  # that a route on it can expect, relative to a whole flow's
     first: np.ndarray
     arcs: np.ndarray
     first_gap: np.ndarray  # edge e crosses gaps[first_gap[e]:first_gap[e + 1]]
@@ -80,6 +82,7 @@ def assemble(scene: Scene, points: np.ndarray, node: np.ndarray, edges: np.ndarr
         edges,
         length,
         travel,
+        crossings_ahead(scene.chords, a, b),
         first,
         arcs,
         *gaps_crossed(scene.gaps, a, b),

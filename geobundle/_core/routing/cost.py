@@ -11,6 +11,7 @@ from geobundle._core.jit import helper, inline
 class Prices(NamedTuple):
     ink: float  # per unit of new corridor
     overflow: float  # per unit of width by which a gap is overfilled
+    crossings: float = 0.0  # for as many as an average flow has
     turn: float = 0.0  # for a right angle
     shared_ink: float = 0.0  # a newcomer pays this part of its even share of a used corridor
     haste: float = 1.0  # weight of the search's estimate; 1 finds the cheapest route exactly
@@ -21,14 +22,15 @@ class Traffic(NamedTuple):
     """What the routes laid so far take up."""
 
     users: np.ndarray  # routes on each edge
-    ink: np.ndarray  # what one more route pays for each edge
+    toll: np.ndarray  # what one more route pays for each edge's ink and crossings
     load: np.ndarray  # width through each gap
     capacity: np.ndarray
 
 
 def no_traffic(graph: Graph, capacity: np.ndarray, prices: Prices) -> Traffic:
     users = np.zeros(len(graph.edges), dtype=np.int64)
-    return Traffic(users, graph.length * prices.ink, np.zeros(len(capacity)), capacity)
+    toll = prices.ink * graph.length + prices.crossings * graph.crossings
+    return Traffic(users, toll, np.zeros(len(capacity)), capacity)
 
 
 @inline
@@ -55,6 +57,7 @@ def occupy(
     """Put a route of this width on an edge (change 1) or take it off (change -1)."""
     traffic.users[edge] += int(change)
     share = prices.shared_ink / (traffic.users[edge] + 1) if traffic.users[edge] else 1.0
-    traffic.ink[edge] = prices.ink * graph.length[edge] * share
+    ink = prices.ink * graph.length[edge] * share
+    traffic.toll[edge] = ink + prices.crossings * graph.crossings[edge]
     for slot in range(graph.first_gap[edge], graph.first_gap[edge + 1]):
         traffic.load[graph.gaps[slot]] += change * width

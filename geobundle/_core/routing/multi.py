@@ -122,7 +122,7 @@ def _settle(
         for index in range(graph.first[vertex], graph.first[vertex + 1]):
             arc = graph.arcs[index]
             head = whole(arc.head)
-            cost = states[mask, vertex].cost + per_length * arc.travel + traffic.ink[arc.edge]
+            cost = states[mask, vertex].cost + per_length * arc.travel + traffic.toll[arc.edge]
             if cost >= states[mask, head].cost or (
                 graph.node[head] != HUB and head != group.source
             ):

@@ -10,14 +10,14 @@ from geobundle._core.routing.router import Demand, Router
 from geobundle._core.scene import Scene
 from geobundle._core.skeleton import Skeleton, build_skeleton, rebuilt
 from geobundle._core.stopwatch import Tick
-from geobundle._core.walls import BARRIER
 from geobundle._settings import Settings
 
 _TYPICAL_SPAN = 250.0  # of a flow, on the page
-_INK = 1.9  # at strength 1 and k_ink 1
+_INK = 2.3  # at strength 1 and k_ink 1
 _TURN = 0.08  # a right angle costs a typical flow as much as a detour of this share
+_CROSSINGS = 0.15  # and an average flow's crossings as much as this share
 _SHARED_INK = 0.3  # draws routes from little-used corridors to trunks
-_HASTE = 0.25  # by which a search overrates what is left; more where the effort is great
+_HASTE = 0.33  # by which a search overrates what is left; more where the effort is great
 _MUCH_EFFORT = 60_000  # edges that all routes have together
 _PATIENCE = 200_000.0  # shared among all strands
 _LEAST_PATIENCE = 20.0
@@ -26,18 +26,19 @@ _LEAST_PATIENCE = 20.0
 def set_prices(scene: Scene, graph: Graph, strength: float, settings: Settings) -> Prices:
     """Everything but length fades out with the strength, so that 0 gives the shortest routes."""
     fade, strand_width = min(strength, 1.0), scene.strands.width.mean()
-    # Barriers and dear ground force real detours, which a hasty search would get wrong.
-    is_open = scene.terrain.values.size == 1 and BARRIER not in scene.obstacles.walls.node
     patience = max(_PATIENCE / len(scene.strands.width), _LEAST_PATIENCE)
     effort = scene.strands.span.sum() / graph.stride
     haste = _HASTE * np.clip(np.sqrt(effort / _MUCH_EFFORT), 1, 2.4)
+    if not scene.is_open:  # real detours are needed, which a hasty search would get wrong
+        haste, patience = 0.0, 20 * patience
     return Prices(
         ink=float(_INK * settings.k_ink * strength),
         overflow=float(fade * settings.k_cap / strand_width) if strand_width else 0.0,
+        crossings=float(fade * _CROSSINGS * settings.k_len),
         turn=float(fade * _TURN * settings.k_len),
         shared_ink=_SHARED_INK,
-        haste=float(1 + fade * haste * is_open),
-        patience=patience if is_open else 20 * patience,
+        haste=float(1 + fade * haste),
+        patience=patience,
     )
 
 

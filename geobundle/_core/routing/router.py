@@ -110,7 +110,7 @@ def _price(graph: Graph, traffic: Traffic, prices: Prices, book: Book, strand: i
         head = graph.edges[edge, 0] + graph.edges[edge, 1] - vertex
         heading = unit(graph.points[head] - graph.points[vertex])
         total += prices.turn * (dot(came, came) - dot(came, heading)) ** 2
-        total += book.demand.pull[strand] * graph.travel[edge] + traffic.ink[edge]
+        total += book.demand.pull[strand] * graph.travel[edge] + traffic.toll[edge]
         total += prices.overflow * added_overflow(graph, traffic, edge, book.demand.width[strand])
         vertex, came = head, heading
     return total

@@ -62,7 +62,7 @@ def find_route(graph: Graph, traffic: Traffic, prices: Prices, search: Search, t
         for index in range(graph.first[vertex], graph.first[vertex + 1]):
             arc = graph.arcs[index]
             bend = 1 - came.real * arc.heading.real - came.imag * arc.heading.imag
-            cost = so_far + trip.pull * arc.travel + traffic.ink[arc.edge] + turn * bend * bend
+            cost = so_far + trip.pull * arc.travel + traffic.toll[arc.edge] + turn * bend * bend
             label = labels[arc.head]
             if cost >= label.cost:
                 continue
