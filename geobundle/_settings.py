@@ -38,7 +38,8 @@ class Settings:
     theta
         A bundle moves away from an obstacle until it has ``theta`` times the room it needs.
     passes
-        How many times every flow is removed and routed again.
+        How many times every flow is removed and routed again. Left out: twice, or once on a large
+        map.
     ordering
         The lane ordering algorithm. Both give the fewest crossings.
     group_size
@@ -51,13 +52,15 @@ class Settings:
     cone_angle: float = math.pi / 6
     mu: float = math.sqrt(0.5)
     theta: float = 1.1
-    passes: int = 2
+    passes: int | None = None
     ordering: Literal["linear", "simple"] = "linear"
     group_size: int = 3
 
     def __post_init__(self) -> None:
         for name, (low, high) in _RANGES.items():
             value = getattr(self, name)
+            if name == "passes" and value is None:
+                continue
             kind, noun = (Integral, "whole number") if isinstance(low, int) else (Real, "number")
             if not isinstance(value, kind) or not low <= float(value) <= high:
                 raise InputError(

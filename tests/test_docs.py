@@ -99,4 +99,5 @@ def test_the_reference_names_the_whole_public_interface():
 def test_the_reference_gives_the_settings_defaults():
     rows = dict(re.findall(r"^\| `(\w+)` \| ([^|]+) \|", prose(ROOT / "docs" / "api.md"), re.M))
     for name, default in dataclasses.asdict(geobundle.Settings()).items():
-        assert (f'`"{default}"`' if isinstance(default, str) else f"{default:.3g}") == rows[name]
+        is_number = isinstance(default, int | float)
+        assert rows[name] == (f"{default:.3g}" if is_number else f"`{default!r}`".replace("'", '"'))

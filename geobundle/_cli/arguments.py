@@ -111,12 +111,13 @@ def _add_settings(group: argparse._ArgumentGroup) -> None:
     described = dict(re.findall(r"(?m)^(\w+)\n((?: +.+\n?)+)", inspect.getdoc(Settings) or ""))
     for field in dataclasses.fields(Settings):
         text = " ".join(described.get(field.name, "").replace("`", "").replace("%", "%%").split())
-        choices = get_args(field.type) or None
-        default = field.default if choices else f"{field.default:.4g}"
+        choices = get_args(field.type) if isinstance(field.default, str) else None
+        if field.default is not None:
+            text += f" (default: {field.default if choices else format(field.default, '.4g')})"
         group.add_argument(
             flag(field.name),
-            type=type(field.default),
+            type=get_args(field.type)[0] if field.default is None else type(field.default),
             choices=choices,
             metavar=None if choices else "N",
-            help=f"{text} (default: {default})",
+            help=text,
         )

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from geobundle._core.jit import kernel
+from geobundle._core.jit import inline, kernel
 
 
 def as_points(coordinates: np.ndarray) -> np.ndarray:
@@ -13,7 +13,7 @@ def as_points(coordinates: np.ndarray) -> np.ndarray:
 
 
 def as_coordinates(points: np.ndarray) -> np.ndarray:
-    return np.stack([points.real, points.imag], axis=-1)
+    return np.ascontiguousarray(points, dtype=complex).view(float).reshape(*np.shape(points), 2)
 
 
 def directions(vectors: np.ndarray) -> np.ndarray:
@@ -48,12 +48,11 @@ def group_by(keys: np.ndarray, groups: int) -> tuple[np.ndarray, np.ndarray]:
 
 def number_pairs(a: np.ndarray, b: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
     """The distinct unordered pairs of integers below ``size``, and each input's number."""
-    pairs = np.empty((len(a), 2), dtype=np.int64)
-    numbers = np.empty(len(a), dtype=np.int64)
-    count = _number(
-        np.minimum(a, b), np.maximum(a, b), np.full(size, -1), numbers.copy(), pairs, numbers
-    )
-    return pairs[:count].copy(), numbers
+    numbers, older = np.empty((2, len(a)), dtype=np.int64)
+    pairs = np.empty(2 * len(a), dtype=np.int64)
+    a, b = np.ascontiguousarray(a), np.ascontiguousarray(b)
+    count = _number(a, b, np.full(size, -1), older, pairs, numbers)
+    return pairs[: 2 * count].reshape(-1, 2).copy(), numbers
 
 
 def collect_pairs(fill: Callable[[np.ndarray], int], guess: int) -> np.ndarray:
@@ -73,26 +72,33 @@ def _scatter(keys: np.ndarray, cursor: np.ndarray, order: np.ndarray) -> None:
         cursor[keys[index]] += 1
 
 
+@inline
+def pair_number(
+    a: int, b: int, count: int, newest: np.ndarray, older: np.ndarray, pairs: np.ndarray
+) -> int:
+    """Find the pair among the ``count`` known ones, or add it. Pairs are chained by their top."""
+    low, high = min(a, b), max(a, b)
+    pair = newest[high]
+    while pair >= 0 and pairs[2 * pair] != low:
+        pair = older[pair]
+    if pair >= 0:
+        return pair
+    pairs[2 * count], pairs[2 * count + 1] = low, high
+    older[count], newest[high] = newest[high], count
+    return count
+
+
 @kernel
 def _number(
-    low: np.ndarray,
-    high: np.ndarray,
+    a: np.ndarray,
+    b: np.ndarray,
     newest: np.ndarray,
     older: np.ndarray,
     pairs: np.ndarray,
     numbers: np.ndarray,
 ) -> int:
     count = 0
-    for index in range(len(low)):
-        pair = newest[high[index]]
-        while pair >= 0 and pairs[pair, 0] != low[index]:
-            pair = older[pair]
-        if pair < 0:
-            pair = count
-            count += 1
-            pairs[pair, 0] = low[index]
-            pairs[pair, 1] = high[index]
-            older[pair] = newest[high[index]]
-            newest[high[index]] = pair
-        numbers[index] = pair
+    for index in range(len(a)):
+        numbers[index] = pair_number(a[index], b[index], count, newest, older, pairs)
+        count += numbers[index] == count
     return count

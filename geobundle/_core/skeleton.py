@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geobundle._core.arrays import directions, number_pairs, owners, starts
+from geobundle._core.arrays import directions, number_pairs, pair_number
 from geobundle._core.jit import kernel
 
 
@@ -56,33 +56,32 @@ class Turns(NamedTuple):
 
 
 def build_skeleton(routes: Routes, strand_width: np.ndarray, strand_pull: np.ndarray) -> Skeleton:
-    used = np.zeros(len(routes.points), dtype=bool)
-    used[routes.vertices] = True
-    vertices = (np.cumsum(used) - 1)[routes.vertices]
-    routes = Routes(routes.points[used], routes.node[used], routes.start, vertices)
+    """Loops are cut out of the routes, and vertices that no route passes are dropped."""
+    start, vertices = routes.start.copy(), np.empty_like(routes.vertices)
+    visits = np.zeros(len(routes.points), dtype=np.int64)
+    _cut_loops(routes, start, vertices, np.full(len(visits), -1), visits)
+    used, steps = visits > 0, start[-1]
+    routes = Routes(routes.points[used], routes.node[used], start, vertices[:steps])
 
-    strand = owners(routes.start)
-    moves = np.flatnonzero(strand[1:] == strand[:-1])
-    tail, head = vertices[moves], vertices[moves + 1]
-    edges, edge = number_pairs(tail, head, len(routes.points))
-    leaving = np.full(len(vertices), -1)
-    leaving[moves] = 2 * edge + (tail > head)
-    passages = moves[leaving[moves - 1] >= 0]
-
-    vertex, mover = edges.ravel(), strand[moves]
-    first = starts(np.bincount(vertex, minlength=len(routes.points)))
-    width = np.bincount(edge, strand_width[mover]).astype(float)
-    pull = np.bincount(edge, strand_pull[mover]).astype(float)
-    links = Links(routes.points, routes.node, vertex, first, vertex, width, pull)
-    links = links._replace(ports=_anticlockwise(links))
-    return Skeleton(routes, links, strand, leaving, moves, passages, strand_width, strand_pull)
+    routed = np.count_nonzero(np.diff(start))
+    moves, passages = (np.empty(steps - ends * routed, dtype=np.int64) for ends in (1, 2))
+    vertex, first = (
+        np.empty(2 * len(moves), dtype=np.int64),
+        np.zeros(used.sum() + 1, dtype=np.int64),
+    )
+    links = Links(routes.points, routes.node, vertex, first, vertex, *np.empty((2, len(moves))))
+    strand, leaving = np.empty((2, steps), dtype=np.int64)
+    draft = Skeleton(routes, links, strand, leaving, moves, passages, strand_width, strand_pull)
+    edges = _find_edges(draft, np.cumsum(used) - 1, np.full(len(first), -1), np.empty_like(moves))
+    links = links._replace(
+        vertex=vertex[: 2 * edges], width=links.width[:edges], pull=links.pull[:edges]
+    )
+    np.cumsum(np.bincount(links.vertex), out=first[1:])
+    return draft._replace(links=links._replace(ports=_anticlockwise(links)))
 
 
 def rebuilt(skeleton: Skeleton, routes: Routes) -> Skeleton:
-    """The skeleton of edited routes, with any loops that the edit made cut out."""
-    start, vertices = routes.start.copy(), routes.vertices.copy()
-    _cut_loops(start, vertices, np.full(len(routes.points), -1))
-    routes = routes._replace(start=start, vertices=vertices[: start[-1]])
+    """The skeleton of the same strands on other routes."""
     return build_skeleton(routes, skeleton.strand_width, skeleton.strand_pull)
 
 
@@ -130,19 +129,65 @@ def next_ports(links: Links) -> np.ndarray:
 
 
 def _anticlockwise(links: Links) -> np.ndarray:
-    return np.argsort(8.0 * links.vertex + np.angle(port_vectors(links)))
+    ports = np.empty_like(links.vertex)
+    _sort_ports(links, links.first.copy(), np.empty(len(ports)), ports)
+    return ports
 
 
 @kernel
-def _cut_loops(start: np.ndarray, vertices: np.ndarray, last_seen: np.ndarray) -> None:
+def _sort_ports(links: Links, end: np.ndarray, bearing: np.ndarray, ports: np.ndarray) -> None:
+    for port in range(len(ports)):
+        vertex = links.vertex[port]
+        vector = links.points[links.vertex[port ^ 1]] - links.points[vertex]
+        slant = vector.real / (abs(vector.real) + abs(vector.imag))  # orders like the angle
+        key, slot = slant - 1 if vector.imag < 0 else 1 - slant, end[vertex]
+        end[vertex] += 1
+        while slot > links.first[vertex] and bearing[slot - 1] > key:
+            ports[slot], bearing[slot] = ports[slot - 1], bearing[slot - 1]
+            slot -= 1
+        ports[slot], bearing[slot] = port, key
+
+
+@kernel
+def _cut_loops(
+    routes: Routes, start: np.ndarray, out: np.ndarray, last_seen: np.ndarray, visits: np.ndarray
+) -> None:
     size = 0
-    for route in range(len(start) - 1):
-        begin, end = start[route], start[route + 1]
-        start[route] = size
-        for step in range(begin, end):
-            vertex = vertices[step]
-            if start[route] <= last_seen[vertex] < size and vertices[last_seen[vertex]] == vertex:
-                size = last_seen[vertex]
-            vertices[size], last_seen[vertex] = vertex, size
+    for strand in range(len(start) - 1):
+        start[strand] = size
+        for step in range(routes.start[strand], routes.start[strand + 1]):
+            vertex = routes.vertices[step]
+            while last_seen[vertex] >= start[strand]:
+                size -= 1
+                last_seen[out[size]] = -1
+                visits[out[size]] -= 1
+            out[size], last_seen[vertex] = vertex, size
+            visits[vertex] += 1
             size += 1
     start[len(start) - 1] = size
+
+
+@kernel
+def _find_edges(draft: Skeleton, renamed: np.ndarray, newest: np.ndarray, older: np.ndarray) -> int:
+    """Rename the draft's vertices, fill in its steps and edges, and count the edges."""
+    start, vertices, links = draft.routes.start, draft.routes.vertices, draft.links
+    edges = moves = passages = 0
+    for strand in range(len(start) - 1):
+        for step in range(start[strand], start[strand + 1]):
+            head = vertices[step] = renamed[vertices[step]]
+            draft.strand[step], draft.leaving[step] = strand, -1
+            if step == start[strand]:
+                continue
+            tail = vertices[step - 1]
+            edge = pair_number(tail, head, edges, newest, older, links.vertex)
+            if edge == edges:
+                links.width[edge] = links.pull[edge] = 0.0
+                edges += 1
+            links.width[edge] += draft.strand_width[strand]
+            links.pull[edge] += draft.strand_pull[strand]
+            draft.leaving[step - 1], draft.moves[moves] = 2 * edge + (tail > head), step - 1
+            moves += 1
+            if step - 1 > start[strand]:
+                draft.passages[passages] = step - 1
+                passages += 1
+    return edges

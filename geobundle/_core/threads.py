@@ -1,7 +1,9 @@
 """Spreading independent work over the cores. Results never depend on how many there are."""
 
+import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from typing import TypeVar
 
 import numba
@@ -21,7 +23,14 @@ def share_out(work: Callable[[int, slice], Answer], count: int, least: int) -> l
     parts = [slice(count * i // threads, count * (i + 1) // threads) for i in range(threads)]
     if threads == 1:
         return [work(0, parts[0])]
-    # A pool that outlived the call would hang in a forked child.
-    with ThreadPoolExecutor(threads - 1) as pool:
-        others = [pool.submit(work, thread, parts[thread]) for thread in range(1, threads)]
-        return [work(0, parts[0]), *(other.result() for other in others)]
+    others = [_pool().submit(work, thread, parts[thread]) for thread in range(1, threads)]
+    return [work(0, parts[0]), *(other.result() for other in others)]
+
+
+@cache
+def _pool() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(_MOST_THREADS - 1, "geobundle")
+
+
+if hasattr(os, "register_at_fork"):  # a forked child has the pool but not its threads
+    os.register_at_fork(after_in_child=_pool.cache_clear)

@@ -7,8 +7,9 @@ import numpy as np
 from geobundle._core.arrays import collect_pairs, directions, starts
 from geobundle._core.geometry import crosses
 from geobundle._core.graph.triangulation import Mesh
-from geobundle._core.grid import Grid, build_grid, nearby
+from geobundle._core.grid import Grid, build_grid, nearby, own_copy
 from geobundle._core.jit import kernel
+from geobundle._core.threads import share_out
 
 _USABLE = 0.8  # share of a gap; a bundle that fills it all has to weave to hit it
 _LEFT_BY_HALOS = 0.4
@@ -60,8 +61,14 @@ def _are_bottlenecks(mesh: Mesh, capacity: np.ndarray) -> np.ndarray:
 
 def gaps_crossed(gaps: Gaps, a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Segment i, from a[i] to b[i], crosses ``crossed[first[i]:first[i + 1]]``."""
-    listed = collect_pairs(lambda out: _list_crossings(gaps.grid, a, b, out), 5 * len(a))
-    return starts(np.bincount(listed[:, 0], minlength=len(a))), listed[:, 1].copy()
+
+    def find(_: int, part: slice) -> tuple[np.ndarray, np.ndarray]:
+        grid, size = own_copy(gaps.grid), part.stop - part.start
+        listed = collect_pairs(lambda out: _list_crossings(grid, a[part], b[part], out), 8 * size)
+        return np.bincount(listed[:, 0], minlength=size), listed[:, 1]
+
+    counts, crossed = zip(*share_out(find, len(a), 3000), strict=True)
+    return starts(np.concatenate(counts)), np.concatenate(crossed)
 
 
 @kernel

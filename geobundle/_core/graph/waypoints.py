@@ -14,6 +14,7 @@ from geobundle._core.grid import Grid, build_grid, nearby
 from geobundle._core.jit import kernel
 from geobundle._core.walls import HUB, TOUCHING, Walls, are_clear, clearances
 
+_THINNING = 1.6  # times its room; up to 2, a point is sure to see the one that stands in for it
 _MOST_LATTICE_POINTS = 12_000
 
 
@@ -37,7 +38,9 @@ def place_waypoints(
     stand_in = np.full(len(points), -1)
     order = np.argsort(-room.round(9), kind="stable")
     grid = build_grid(points, points, np.zeros(len(points)))
-    _thin(grid, order[room[order] > TOUCHING], 0.99 * room, stand_in)
+    _thin(
+        grid, order[room[order] > TOUCHING], np.minimum(_THINNING * room, 0.9 * spacing), stand_in
+    )
 
     threads = _threads(obstacles, mesh, points, stand_in)
     keep = stand_in == index

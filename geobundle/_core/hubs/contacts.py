@@ -10,6 +10,8 @@ from geobundle._core.skeleton import Links
 from geobundle._core.threads import share_out
 from geobundle._core.walls import Walls
 
+FAR = 1e100
+"""The room of a contact with no wall."""
 CONTACT = np.dtype(
     [
         ("at", "f8"),  # how far along the edge, from its even port
@@ -62,7 +64,7 @@ def _find_contacts(
         clear[edge] = extent
         for slot in range(4):
             contact = contacts[edge, slot]
-            contact.at, contact.away, contact.room, contact.need = 0.5, 0j, 1e100, 0.0
+            contact.at, contact.away, contact.room, contact.need = 0.5, 0j, FAR, 0.0
         for index in range(nearby(grid, a, b, extent)):
             wall = grid.found[index]
             if walls.node[wall] == node_a or walls.node[wall] == node_b:

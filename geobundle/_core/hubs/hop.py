@@ -54,7 +54,7 @@ def _energy(
     limit: float,
 ) -> float:
     """The hub's cost and crowding if it stood here, or anything above the limit."""
-    total = hub_cost(links, terrain, forces, hub, at)
+    total = hub_cost(links, links.points, terrain, forces, hub, at)
     for index in range(links.first[hub], links.first[hub + 1]):
         edge, other = links.ports[index] >> 1, links.vertex[links.ports[index] ^ 1]
         if total >= limit or norm(links.points[other] - at) <= TOUCHING:

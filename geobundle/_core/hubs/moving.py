@@ -5,16 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from geobundle._core.geometry import dot, norm
-from geobundle._core.hubs.contacts import find_contacts
+from geobundle._core.hubs.contacts import FAR, find_contacts
 from geobundle._core.hubs.edits import Editor
 from geobundle._core.hubs.ribbons import Ribbons, place_ribbons
 from geobundle._core.jit import helper, kernel
 from geobundle._core.ordering.order import order_strands
 from geobundle._core.skeleton import Links, Skeleton, moved
 from geobundle._core.terrain import Terrain, travel
+from geobundle._core.threads import share_out
 from geobundle._core.walls import HUB, TOUCHING
 
 _SWEEPS = 2  # over all hubs, between two looks at the walls
+_BLOCK = 512  # vertices that see each other move; blocks do not, so they can move at once
 _HEADROOM = 1.3  # edges push back a little before they are short enough to be glued
 
 
@@ -25,6 +27,13 @@ class Forces(NamedTuple):
     margin: float
     theta: float
     stiffness: float = 10.0  # of a wall, relative to the bundle's tension
+
+
+class _Round(NamedTuple):
+    contacts: np.ndarray
+    shortest: np.ndarray  # of each edge
+    home: np.ndarray  # where each vertex was when the contacts were found
+    leash: np.ndarray  # how far from there it may go
 
 
 def forces_of(editor: Editor) -> Forces:
@@ -55,36 +64,38 @@ def _move(
         contacts, clear = find_contacts(scene.obstacles.walls, links, ribbons, 3 * scene.margin)
         leash = np.minimum.reduceat(clear[links.ports >> 1], links.first[:-1])
         leash = np.maximum(0.8 * leash - 10 * TOUCHING, 0)
-        _descend(links, scene.terrain, forces, contacts, shortest, links.points.copy(), leash)
+        _step(links, scene.terrain, forces, _Round(contacts, shortest, links.points.copy(), leash))
     return moved(skeleton, links.points)
 
 
+def _step(links: Links, terrain: Terrain, forces: Forces, round_: _Round) -> None:
+    def move_blocks(_: int, part: slice) -> None:
+        for block in range(part.start, part.stop):
+            _descend(links, terrain, forces, round_, block)
+
+    share_out(move_blocks, len(links.points) // _BLOCK + 1, 2)
+
+
 @helper
-def hub_cost(links: Links, terrain: Terrain, forces: Forces, hub: int, at: complex) -> float:
-    """The hub's share of the routing cost if it stood here."""
+def hub_cost(
+    links: Links, points: np.ndarray, terrain: Terrain, forces: Forces, hub: int, at: complex
+) -> float:
+    """The hub's share of the routing cost if it stood here, and its neighbours at these points."""
     total = 0.0
     for index in range(links.first[hub], links.first[hub + 1]):
         port = links.ports[index]
-        other = links.points[links.vertex[port ^ 1]]
+        other = points[links.vertex[port ^ 1]]
         total += forces.ink * norm(other - at) + links.pull[port >> 1] * travel(terrain, at, other)
     return total
 
 
 @kernel
-def _descend(
-    links: Links,
-    terrain: Terrain,
-    forces: Forces,
-    contacts: np.ndarray,
-    shortest: np.ndarray,
-    home: np.ndarray,
-    leash: np.ndarray,
-) -> None:
+def _descend(links: Links, terrain: Terrain, forces: Forces, round_: _Round, block: int) -> None:
     """Newton steps, hub by hub. The curvature maps a step s to ``even * s + skew * conj(s)``."""
-    points = links.points
-    for visit in range(_SWEEPS * len(points)):
-        hub = visit % len(points)
-        if links.node[hub] != HUB:
+    points, (contacts, shortest, home, leash) = links.points, round_
+    for visit in range(_SWEEPS * _BLOCK):
+        hub = block * _BLOCK + visit % _BLOCK
+        if hub >= len(points) or links.node[hub] != HUB:
             continue
         pull, push, skew, even = 0j, 0j, 0j, 1e-300
         drift = points[hub] - home[hub]
@@ -92,8 +103,9 @@ def _descend(
             port = links.ports[index]
             other = links.vertex[port ^ 1]
             tension = forces.ink + links.pull[port >> 1]
-            per_length = 1 / (norm(points[other] - points[hub]) + 1e-12)
-            heading = (points[other] - points[hub]) * per_length
+            there = points[other] if other // _BLOCK == block else home[other]
+            per_length = 1 / (norm(there - points[hub]) + 1e-12)
+            heading = (there - points[hub]) * per_length
             pull += tension * heading
             # A string resists only sideways; some drag along it keeps the step finite.
             even += 0.65 * tension * per_length
@@ -103,11 +115,12 @@ def _descend(
                 push -= tension * squash * heading
                 even += 0.5 * tension / shortest[port >> 1]
                 skew += 0.5 * tension / shortest[port >> 1] * heading * heading
-            other_drift = points[other] - home[other]
             for slot in range(4):
                 contact = contacts[port >> 1, slot]
+                if contact.room == FAR:
+                    continue
                 lever = contact.at if port & 1 else 1 - contact.at
-                gained = dot(contact.away, lever * drift + (1 - lever) * other_drift)
+                gained = dot(contact.away, lever * drift + (1 - lever) * (there - home[other]))
                 wanted = forces.theta * contact.need + forces.margin
                 lack = wanted - contact.room - gained
                 if lack > -0.1 * wanted:
@@ -120,8 +133,8 @@ def _descend(
         goal = home[hub] + drift * min(1.0, leash[hub] / (norm(drift) + 1e-300))
         if terrain.values.size > 1:
             # The slope above knows only lengths: keep the step if it also pays on this ground.
-            before = hub_cost(links, terrain, forces, hub, points[hub])
-            rise = hub_cost(links, terrain, forces, hub, goal) - before
+            before = hub_cost(links, home, terrain, forces, hub, points[hub])
+            rise = hub_cost(links, home, terrain, forces, hub, goal) - before
             if rise > dot(push, goal - points[hub]):
                 continue
         points[hub] = goal

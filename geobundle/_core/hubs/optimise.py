@@ -14,6 +14,7 @@ from geobundle._core.skeleton import Skeleton
 from geobundle._core.stopwatch import Tick, part_of
 from geobundle._settings import Settings
 
+_LARGE = 50_000  # edges of all routes, beyond which a second pass is not worth its time
 _BEFORE_REROUTING = (hop, descend, glue, join_neighbours, zip_forks, glue, shortcut)
 _TIDYING = (hop, descend, glue, shortcut, join_neighbours, zip_forks, descend, glue, shortcut)
 # Only gluing and moving come last: the other edits can leave hubs too close for smooth curves.
@@ -25,9 +26,11 @@ def optimise_hubs(
 ) -> Skeleton:
     """Lower the routing cost and give every bundle room. The graph is valid after each step."""
     editor = Editor(scene, prices.ink, float(settings.mu), float(settings.theta))
-    parts = settings.passes + 1
-    for part in range(parts):
-        is_last, report = part == settings.passes, part_of(tick, part, parts)
+    passes = settings.passes
+    if passes is None:
+        passes = 1 if len(skeleton.moves) > _LARGE else 2
+    for part in range(passes + 1):
+        is_last, report = part == passes, part_of(tick, part, passes + 1)
         edits = _TIDYING + _FINISHING if is_last else _BEFORE_REROUTING
         shares = len(edits) * (1 if is_last else 2)
         for done, edit in enumerate(edits):

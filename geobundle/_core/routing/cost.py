@@ -15,6 +15,7 @@ class Prices(NamedTuple):
     turn: float = 0.0  # for a right angle
     shared_ink: float = 0.0  # a newcomer pays this part of its even share of a used corridor
     haste: float = 1.0  # weight of the search's estimate; 1 finds the cheapest route exactly
+    doubt: float = 0.0  # share of its old route's excess cost that a new one is expected to have
     patience: float = np.inf  # vertices that a search settles for each stride of its distance
 
 

@@ -13,24 +13,25 @@ from geobundle._core.stopwatch import Tick
 from geobundle._settings import Settings
 
 _TYPICAL_SPAN = 250.0  # of a flow, on the page
-_INK = 2.3  # at strength 1 and k_ink 1
+_INK = 2.4  # at strength 1 and k_ink 1
 _TURN = 0.08  # a right angle costs a typical flow as much as a detour of this share
 _CROSSINGS = 0.15  # and an average flow's crossings as much as this share
 _SHARED_INK = 0.3  # draws routes from little-used corridors to trunks
 _HASTE = 0.33  # by which a search overrates what is left; more where the effort is great
 _MUCH_EFFORT = 60_000  # edges that all routes have together
-_PATIENCE = 200_000.0  # shared among all strands
-_LEAST_PATIENCE = 20.0
+_DOUBT = 0.5
+_PATIENCE = 2e6  # vertices that all searches of a pass may settle before they hurry
+_LEAST_PATIENCE = 6.0
 
 
 def set_prices(scene: Scene, graph: Graph, strength: float, settings: Settings) -> Prices:
     """Everything but length fades out with the strength, so that 0 gives the shortest routes."""
     fade, strand_width = min(strength, 1.0), scene.strands.width.mean()
-    patience = max(_PATIENCE / len(scene.strands.width), _LEAST_PATIENCE)
     effort = scene.strands.span.sum() / graph.stride
+    patience = max(_PATIENCE / effort, _LEAST_PATIENCE)
     haste = _HASTE * np.clip(np.sqrt(effort / _MUCH_EFFORT), 1, 2.4)
     if not scene.is_open:  # real detours are needed, which a hasty search would get wrong
-        haste, patience = 0.0, 20 * patience
+        haste, patience = 0.0, 50 * patience
     return Prices(
         ink=float(_INK * settings.k_ink * strength),
         overflow=float(fade * settings.k_cap / strand_width) if strand_width else 0.0,
@@ -38,6 +39,7 @@ def set_prices(scene: Scene, graph: Graph, strength: float, settings: Settings) 
         turn=float(fade * _TURN * settings.k_len),
         shared_ink=_SHARED_INK,
         haste=float(1 + fade * haste),
+        doubt=_DOUBT * fade * scene.is_open,
         patience=patience,
     )
 
@@ -63,9 +65,12 @@ def reroute(
     first, last = routes.start[routed], routes.start[routed + 1] - 1
     ends = np.zeros_like(scene.strands.nodes)
     ends[routed] = routes.vertices[np.column_stack([first, last])]
+    # The bundles are most of what is needed, so fewer cones than at first will do.
     bundles = links.vertex.reshape(-1, 2)
     direct = ends[routed[~scene.strands.touching[routed]]]
-    graph = visibility_graph(scene, links.points, links.node, bundles, direct, settings.cone_angle)
+    graph = visibility_graph(
+        scene, links.points, links.node, bundles, direct, 1.5 * settings.cone_angle
+    )
 
     demand = Demand(ends, skeleton.strand_width, skeleton.strand_pull)
     router = Router(graph, demand, scene.gaps.capacity, prices)

@@ -45,6 +45,9 @@ def find_route(graph: Graph, traffic: Traffic, prices: Prices, search: Search, t
     labels, goal = search.labels, graph.points[trip.target]
     distance, least = norm(goal - graph.points[trip.source]), trip.pull * graph.cheapest
     patience = prices.patience * (_FREE_STRIDES + distance / graph.stride)
+    floor = least
+    if trip.budget < np.inf:
+        floor += prices.doubt * (trip.budget / distance - least)
     labels[trip.source].cost, labels[trip.target].cost = 0.0, np.inf
     touched = settled = 0
     size = push(search.heap, whole(0), 0.0, trip.source)
@@ -67,7 +70,7 @@ def find_route(graph: Graph, traffic: Traffic, prices: Prices, search: Search, t
             if cost >= label.cost:
                 continue
             left = norm(goal - graph.points[arc.head])
-            limit = min(label.cost, trip.budget - least * left)
+            limit = min(label.cost, trip.budget - floor * left)
             if cost < limit:
                 cost += prices.overflow * added_overflow(graph, traffic, arc.edge, trip.width)
             if cost < limit:
