@@ -11,6 +11,7 @@ import numba
 Answer = TypeVar("Answer")
 
 _MOST_THREADS = 8
+_PARTS_A_THREAD = 5  # so that a thread with easy parts does not wait for the others
 
 
 def thread_count() -> int:
@@ -20,11 +21,21 @@ def thread_count() -> int:
 def share_out(work: Callable[[int, slice], Answer], count: int, least: int) -> list[Answer]:
     """Call ``work(thread, part)`` on parts of ``range(count)``, in order, none under ``least``."""
     threads = max(1, min(thread_count(), count // least))
-    parts = [slice(count * i // threads, count * (i + 1) // threads) for i in range(threads)]
     if threads == 1:
-        return [work(0, parts[0])]
-    others = [_pool().submit(work, thread, parts[thread]) for thread in range(1, threads)]
-    return [work(0, parts[0]), *(other.result() for other in others)]
+        return [work(0, slice(0, count))]
+    parts = min(_PARTS_A_THREAD * threads, count // least)
+    waiting = iter(range(parts))
+
+    def take_parts(thread: int) -> dict[int, Answer]:
+        return {
+            i: work(thread, slice(count * i // parts, count * (i + 1) // parts)) for i in waiting
+        }
+
+    others = [_pool().submit(take_parts, thread) for thread in range(1, threads)]
+    answers = take_parts(0)
+    for other in others:
+        answers |= other.result()
+    return [answers[part] for part in range(parts)]
 
 
 @cache

@@ -68,8 +68,8 @@ def _to_part(links: Links, anchor: np.ndarray, heading: np.ndarray, half: np.nda
     right[left] = np.arange(len(left))
     run = np.zeros(len(left))
     for other, side in ((left, -1), (right, 1)):
-        turn = heading / heading[other]
-        aside = side * ((anchor - anchor[other]) / heading[other]).imag
+        frame = heading[other].conj()
+        turn, aside = heading * frame, side * ((anchor - anchor[other]) * frame).imag
         opening = side * turn.imag
         distance = (half[other] + half * np.abs(turn.real) - aside) / np.maximum(opening, 0.1)
         # The narrower one runs the whole way; a trunk does not wait for a thin branch.

@@ -9,7 +9,7 @@ from geobundle._core.jit import kernel
 from geobundle._core.scene import Scene
 from geobundle._core.threads import share_out
 
-_SHEET_POINTS = 1 << 18
+_POINTS_A_STEP = 8  # a guess; lanes that do not fit on a sheet go on the next
 
 
 class Canvas:
@@ -23,12 +23,14 @@ class Canvas:
         """Replace these flows' lanes. Returns where they hit walls: see ``Sheet.faults``."""
         faults = np.zeros((len(tracks.leaving), 3), dtype=bool)
         lanes, obstacles = self._scene.lanes, self._scene.obstacles
-        most_runs = np.diff(tracks.start).max() + 1
+        steps = np.diff(tracks.start)
+        most_runs = steps.max() + 1
 
         def fill_sheets(_: int, part: slice) -> list[tuple[np.ndarray, np.ndarray]]:
             walls, left, filled = obstacles.walls.own_copy(), flows[part], []
             while len(left):
-                points = np.empty(_SHEET_POINTS + most_runs * (MOST_POINTS + 2), dtype=complex)
+                expected = _POINTS_A_STEP * steps[lanes.strand[left]].sum()
+                points = np.empty(expected + most_runs * (MOST_POINTS + 2), dtype=complex)
                 span = np.empty((len(left), 2), dtype=np.int64)
                 sheet = Sheet(points, span, np.empty(most_runs, dtype=RUN), faults)
                 done = trace_lanes(tracks, lanes, obstacles.outlines, walls, left, sheet)

@@ -63,5 +63,5 @@ def _affected(skeleton: Skeleton, old: Bases, new: Bases, faults: np.ndarray) ->
     """The strands that were at fault, or whose bases have moved."""
     moved = (old.middle != new.middle) | (old.across != new.across)
     steps = faults[:, CURVE] | faults[:, STRAIGHT] | faults[:, SKIPPED]
-    steps[skeleton.moves] |= (moved | opposite(moved))[skeleton.leaving[skeleton.moves]]
+    steps |= np.append(moved | opposite(moved), False)[skeleton.leaving]
     return np.bincount(skeleton.strand[steps], minlength=len(skeleton.strand_width)) > 0

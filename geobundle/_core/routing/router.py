@@ -17,7 +17,7 @@ from geobundle._core.threads import share_out, thread_count
 # The strands of a batch are searched at once, unaware of each other, so batches stay small.
 _FEWEST_BATCHES = 50
 _LARGEST_BATCH = 256
-_WORTH_A_THREAD = 24
+_WORTH_A_THREAD = 14
 
 
 class Demand(NamedTuple):
