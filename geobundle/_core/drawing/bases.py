@@ -14,7 +14,7 @@ from geobundle._core.scene import Scene
 from geobundle._core.skeleton import Links, Skeleton, next_ports, opposite, port_headings
 from geobundle._core.walls import HUB
 
-_ROUNDING = 12.0  # page units before a hub at which even a single lane starts to turn
+_ROUNDING = 18.0  # page units before a hub at which even a single lane starts to turn
 
 
 class Bases(NamedTuple):

@@ -13,6 +13,7 @@ from geobundle._core.ordering.order import Ordering
 from geobundle._core.scene import Scene
 from geobundle._core.skeleton import Skeleton, opposite
 from geobundle._core.stopwatch import Tick
+from geobundle._core.walls import TOUCHING, clearances
 
 _MOST_ROUNDS = 60
 
@@ -26,7 +27,8 @@ class Drawing(NamedTuple):
 
 
 def draw(scene: Scene, skeleton: Skeleton, ordering: Ordering, mu: float, tick: Tick) -> Drawing:
-    lanes, routes = scene.lanes, skeleton.routes
+    lanes, routes, links = scene.lanes, skeleton.routes, skeleton.links
+    edges = links.vertex.reshape(-1, 2)
     ribbons = place_ribbons(scene, skeleton, ordering)
     fitter = Fitter(scene, skeleton, ribbons)
     tracks = Tracks(
@@ -36,6 +38,9 @@ def draw(scene: Scene, skeleton: Skeleton, ordering: Ordering, mu: float, tick: 
         routes.points[routes.vertices],
         scene.strands.nodes,
         place_bases(scene, skeleton, ordering, ribbons, fitter.fit, mu),
+        clearances(
+            scene.obstacles.walls, links.points, links.node, edges, lanes.width.max() + TOUCHING
+        ),
         np.zeros(len(routes.vertices), dtype=bool),
         _tolerance(scene),
     )

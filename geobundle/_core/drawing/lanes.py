@@ -11,7 +11,7 @@ from geobundle._core.graph.obstacles import Outlines
 from geobundle._core.grid import nearby
 from geobundle._core.jit import helper, inline, kernel, whole
 from geobundle._core.scene import Lanes
-from geobundle._core.walls import Walls, distance_to
+from geobundle._core.walls import BARRIER, Walls, distance_to
 
 RUN = np.dtype(
     [
@@ -34,6 +34,7 @@ class Tracks(NamedTuple):
     points: np.ndarray  # of each step
     nodes: np.ndarray  # (strands, 2)
     bases: Bases
+    room: np.ndarray  # of each edge: its clearance
     keep: np.ndarray  # of each step: whether its run must be drawn even if that is awkward
     tolerance: float  # how far a chord may stray from its arc
 
@@ -163,18 +164,27 @@ def _cut(outlines: Outlines, node: int, points: np.ndarray, outer: int, inner: i
 
 @helper
 def _hits(
-    walls: Walls, points: np.ndarray, begin: int, end: int, own: tuple[int, int], half: float
+    walls: Walls,
+    points: np.ndarray,
+    begin: int,
+    end: int,
+    own: tuple[int, int],
+    halves: tuple[float, float],
 ) -> bool:
-    """Whether the line through ``points[begin:end + 1]`` comes within half of a foreign wall."""
+    """Whether the line through ``points[begin:end + 1]`` comes too near a foreign wall.
+
+    ``halves`` is how near is too near, for a footprint and for a barrier.
+    """
     if end <= begin:
         return False
     a, b, stray = points[begin], points[end], 0.0
     for index in range(begin + 1, end):
         stray = max(stray, norm(a + foot(points[index], a, b) * (b - a) - points[index]))
-    for slot in range(nearby(walls.grid, a, b, stray + half)):
+    for slot in range(nearby(walls.grid, a, b, stray + max(halves[0], halves[1]))):
         wall = walls.grid.found[slot]
         if walls.node[wall] == own[0] or walls.node[wall] == own[1]:
             continue
+        half = halves[1] if walls.node[wall] == BARRIER else halves[0]
         if distance_to(walls.grid, wall, a, b) <= stray + half:
             for index in range(begin, end):
                 if distance_to(walls.grid, wall, points[index], points[index + 1]) <= half:
@@ -220,8 +230,13 @@ def trace_lanes(
             high = run.point + (part & 1) if part < 2 * count else end
             port = tracks.leaving[min(run.step, runs[count].step)]
             squeeze = min(norm(tracks.bases.across[port]), norm(tracks.bases.across[port ^ 1]))
-            half = 0.5 * lanes.width[flow] * squeeze
-            if _hits(walls, points, max(low, begin), min(high, end), (source, target), half):
+            # A lane keeps its full width off a barrier, unless the strait is narrower than that.
+            room = tracks.room[port >> 1]
+            if part & 1 == 0 and part:
+                room = min(room, tracks.room[tracks.leaving[before.step] >> 1])
+            half = 0.5 * lanes.width[flow]
+            halves = half * squeeze, min(half, 0.9 * room)
+            if _hits(walls, points, max(low, begin), min(high, end), (source, target), halves):
                 if part & 1 or run.step == before.step + 1:
                     sheet.faults[run.step, part & 1] = True
                 else:
