@@ -48,7 +48,7 @@ class Settings:
 
     k_ink: float = 1.0
     k_len: float = 500.0
-    k_cap: float = 20.0
+    k_cap: float = 30.0
     cone_angle: float = math.pi / 6
     mu: float = math.sqrt(0.5)
     theta: float = 1.1

@@ -70,10 +70,10 @@ def build_scene(problem: Problem) -> Scene:
         return shapely.transform(polygons, lambda xy: as_coordinates(page.to_page(as_points(xy))))
 
     obstacles = build_obstacles(on_page(problem.footprints), on_page(problem.barriers))
-    separation = problem.separation * page.scale
+    separation = float(_rounded(problem.separation * page.scale))
     strands, lanes = _twist(
         np.asarray(problem.pairs, dtype=np.int64),
-        np.asarray(problem.widths, dtype=float) * page.scale,
+        _rounded(problem.widths * page.scale),
         separation,
         obstacles,
     )
@@ -81,7 +81,7 @@ def build_scene(problem: Problem) -> Scene:
     obstacles = obstacles._replace(walls=with_halos(obstacles.walls, halo))
     mesh = triangulate(obstacles, halo)
     gaps = find_gaps(mesh, strands.width.sum())
-    size = np.median(np.sqrt(shapely.area(problem.footprints) / np.pi)) * page.scale
+    size = _rounded(np.median(np.sqrt(shapely.area(obstacles.footprints) / np.pi)))
     margin = float(min(0.5 * size, _WIDEST_MARGIN) + np.median(lanes.width) + separation)
     terrain = _terrain(problem.cost, page)
     is_open = terrain is FLAT and not len(problem.barriers)
@@ -91,6 +91,11 @@ def build_scene(problem: Problem) -> Scene:
     return Scene(
         page, obstacles, mesh, gaps, chords, terrain, is_open, strands, lanes, separation, margin
     )
+
+
+def _rounded(sizes: np.ndarray | float) -> np.ndarray:
+    """Without the last digits, which depend on the caller's units."""
+    return np.asarray(sizes, dtype=np.float32).astype(float)
 
 
 def _halos(obstacles: Obstacles, strands: Strands) -> np.ndarray:

@@ -14,6 +14,7 @@ from geobundle._core.scene import Scene
 from geobundle._core.skeleton import Links, Skeleton, next_ports, opposite, port_headings
 from geobundle._core.walls import HUB
 
+_WIDENING = 0.12  # slope of a bundle's side after a narrow place, where there is length for it
 _ROUNDING = 18.0  # page units before a hub at which even a single lane starts to turn
 
 
@@ -43,6 +44,8 @@ def place_bases(
     _measure_turns(skeleton, ordering.offset, anchors, heading, needed, desired)
     desired += 2 * mu * half + np.minimum(_ROUNDING, 0.3 * length)
     desired = np.maximum(desired, _to_part(links, anchor, heading, half))
+    regained = np.maximum(opposite(half) - half, 0) / _WIDENING
+    desired = np.maximum(desired, regained)
     taper = ribbons.taper * fit.squeeze
     radius = scene.obstacles.disc_radius[node]
     needed = np.where(at_hub, needed, np.maximum(taper, np.minimum(radius, 0.5 * length)))
@@ -55,8 +58,10 @@ def place_bases(
     spare = 0.98 * length - needed - opposite(needed)
     setback = needed + extra * np.minimum(1, spare / (extra + opposite(extra)))
     corner = np.minimum(np.maximum(taper, 1e-3 * setback), 0.8 * setback)
-    # Width changes evenly from vertex to vertex, however short the run between the bases is.
-    squeeze = fit.squeeze + (opposite(fit.squeeze) - fit.squeeze) * setback / length
+    # Width returns evenly from the narrower end, however short the run between the bases is.
+    ramp = np.clip(regained + opposite(regained), 1e-300, length)
+    share = np.where(regained > 0, setback, setback - length + ramp).clip(0, ramp) / ramp
+    squeeze = fit.squeeze + (opposite(fit.squeeze) - fit.squeeze) * share
     across = 1j * heading * squeeze
     return Bases(anchor, anchor + setback * heading, across, anchor + corner * heading)
 

@@ -9,7 +9,7 @@ from geobundle._core.hubs.ribbons import Ribbons
 from geobundle._core.scene import Scene
 from geobundle._core.skeleton import Skeleton, find_turns, opposite, port_vectors, widest_bundles
 
-_WIDENING = 0.3  # how steeply a bundle's side may move out again after a narrow place
+_STEEPEST_WIDENING = 0.3  # slope of a bundle's side after a narrow place
 
 
 class Fit(NamedTuple):
@@ -29,7 +29,7 @@ class Fitter:
         self._skeleton, self._ribbons = skeleton, ribbons
         self._walls = scene.obstacles.walls._replace(halo=np.zeros_like(scene.obstacles.walls.halo))
         self._strikes = np.zeros(ports, dtype=np.int64)
-        self._regain = _WIDENING * np.abs(port_vectors(links)) / (ribbons.half + 1e-300)
+        self._regain = _STEEPEST_WIDENING * np.abs(port_vectors(links)) / (ribbons.half + 1e-300)
 
         # A port follows the squeeze of one that a good part of its lanes go on to.
         turns = find_turns(skeleton)

@@ -60,6 +60,7 @@ def build_obstacles(footprints: np.ndarray, barriers: np.ndarray) -> Obstacles:
     if len(angular):
         middles = shapely.points(as_coordinates(centres))
         is_disc[angular.query(middles, "dwithin", 1.01 * radius)[0]] = False
+    centres[is_disc], radius[is_disc] = _snapped(centres[is_disc], radius[is_disc])
     if not is_disc.all():
         centres[~is_disc] = _deep_points(footprints[~is_disc], centres[~is_disc])
         radius = np.maximum.reduceat(np.abs(edges[:, 0] - centres[node]), first[:-1])
@@ -81,6 +82,12 @@ def build_obstacles(footprints: np.ndarray, barriers: np.ndarray) -> Obstacles:
         is_disc,
         solid,
     )
+
+
+def _snapped(centres: np.ndarray, radius: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Slightly larger discs with round numbers, so that units and position cannot break ties."""
+    step = 2.0 ** (np.ceil(np.log2(radius) + 0.1) - 13)
+    return (centres / step).round() * step, (radius / step + 2).round() * step
 
 
 def _deep_points(polygons: np.ndarray, centroids: np.ndarray) -> np.ndarray:

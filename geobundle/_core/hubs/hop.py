@@ -17,7 +17,8 @@ _JUMPS = np.array([[1, 0], [0.6, 0], [1.4, 0], [2, 0], [0, 1], [0, -1], [1, 1], 
 
 def hop(editor: Editor, skeleton: Skeleton) -> Skeleton:
     links = skeleton.links._replace(points=skeleton.links.points.copy())
-    _hop(editor.scene.obstacles.walls, editor.scene.terrain, forces_of(editor), links)
+    forces = forces_of(editor) if editor.minds_gaps else forces_of(editor)._replace(stiffness=0.0)
+    _hop(editor.scene.obstacles.walls, editor.scene.terrain, forces, links)
     return moved(skeleton, links.points)
 
 

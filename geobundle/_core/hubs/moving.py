@@ -124,7 +124,8 @@ def _descend(links: Links, terrain: Terrain, forces: Forces, round_: _Round, blo
                 wanted = forces.theta * contact.need + forces.margin
                 lack = wanted - contact.room - gained
                 if lack > -0.1 * wanted:
-                    spring = forces.stiffness * tension / wanted * lever
+                    # Stiffer close up, so that a bundle too wide for a gap takes its middle.
+                    spring = forces.stiffness * tension * lever / max(wanted - lack, 0.02 * wanted)
                     push += spring * max(lack, 0.0) * contact.away
                     even += 0.5 * spring * lever
                     skew += 0.5 * spring * lever * contact.away * contact.away

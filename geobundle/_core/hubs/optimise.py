@@ -6,7 +6,7 @@ from geobundle._core.hubs.hop import hop
 from geobundle._core.hubs.join import join_neighbours, zip_forks
 from geobundle._core.hubs.moving import descend, settle
 from geobundle._core.hubs.shortcut import shortcut
-from geobundle._core.hubs.split import split_pressed
+from geobundle._core.hubs.split import confine_squeeze, split_pressed
 from geobundle._core.routing.cost import Prices
 from geobundle._core.routing.route import reroute
 from geobundle._core.scene import Scene
@@ -17,15 +17,17 @@ from geobundle._settings import Settings
 _LARGE = 50_000  # edges of all routes, beyond which a second pass is not worth its time
 _BEFORE_REROUTING = (hop, descend, glue, join_neighbours, zip_forks, glue, shortcut)
 _TIDYING = (hop, descend, glue, shortcut, join_neighbours, zip_forks, descend, glue, shortcut)
-# Only gluing and moving come last: the other edits can leave hubs too close for smooth curves.
-_FINISHING = (split_pressed, glue, descend, glue, glue, settle)
+# Joining and shortcuts do not come last: they can leave hubs too close for smooth curves.
+_FINISHING = (split_pressed, glue, descend, glue, glue, confine_squeeze, settle)
 
 
 def optimise_hubs(
     scene: Scene, skeleton: Skeleton, prices: Prices, settings: Settings, tick: Tick
 ) -> Skeleton:
     """Lower the routing cost and give every bundle room. The graph is valid after each step."""
-    editor = Editor(scene, prices.ink, float(settings.mu), float(settings.theta))
+    editor = Editor(
+        scene, prices.ink, float(settings.mu), float(settings.theta), prices.overflow > 0
+    )
     passes = settings.passes
     if passes is None:
         passes = 1 if len(skeleton.moves) > _LARGE else 2

@@ -9,17 +9,27 @@ from geobundle._core.skeleton import Skeleton
 
 
 def split_pressed(editor: Editor, skeleton: Skeleton) -> Skeleton:
+    return _split(editor, skeleton, 0.3 * editor.scene.margin)
+
+
+def confine_squeeze(editor: Editor, skeleton: Skeleton) -> Skeleton:
+    """Bundles that still overlap a wall will be squeezed as far as their next hub, so add one."""
+    return _split(editor, skeleton, 0.0)
+
+
+def _split(editor: Editor, skeleton: Skeleton, spare: float) -> Skeleton:
+    """Split the edges whose bundles have less than this to spare."""
     links, margin = skeleton.links, editor.scene.margin
     ribbons = place_ribbons(editor.scene, skeleton, None)
     contacts = find_contacts(editor.scene.obstacles.walls, links, ribbons, margin)[0]
     a, b = links.points[links.vertex[::2]], links.points[links.vertex[1::2]]
     length, least = np.abs(b - a), 1.2 * editor.hub_room(links.width)
-    lack = contacts["need"] + 0.3 * margin - contacts["room"]
+    lack = contacts["need"] + spare - contacts["room"]
     worst = np.arange(len(a)), lack.argmax(axis=1)
     edges = np.flatnonzero((lack[worst] > 0) & (length > 2.5 * least))
 
     # Pressed close to an end, the bundle gets a hub a little way off, where it can widen again.
-    inset = least[edges] / length[edges]
+    inset = np.minimum((least + 3 * lack[worst])[edges] / length[edges], 0.5)
     at = np.clip(contacts["at"][worst][edges], inset, 1 - inset)
     points = np.concatenate([links.points, a[edges] + at * (b - a)[edges]])
     via = len(links.points) + np.arange(len(edges))

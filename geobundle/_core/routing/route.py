@@ -9,7 +9,7 @@ from geobundle._core.routing.groups import route_groups
 from geobundle._core.routing.router import Demand, Router
 from geobundle._core.scene import Scene, Strands
 from geobundle._core.skeleton import Skeleton, build_skeleton, rebuilt
-from geobundle._core.stopwatch import Tick
+from geobundle._core.stopwatch import Tick, part_of
 from geobundle._settings import Settings
 
 _TYPICAL_SPAN = 250.0  # of a flow, on the page
@@ -20,6 +20,9 @@ _CROSSINGS = 0.15  # and an average flow's crossings as much as this share
 _SHARED_INK = 0.3  # draws routes from little-used corridors to trunks
 _HASTE = 0.33  # by which a search overrates what is left; more where the effort is great
 _MUCH_EFFORT = 60_000  # edges that all routes have together
+_JAMMED = 3.0  # load over capacity
+_PIONEERS = 10  # one in so many
+_RELIEF_INK = 0.03
 _DOUBT = 0.5
 _PATIENCE = 2e6  # vertices that all searches of a pass may settle before they hurry
 _LEAST_PATIENCE = 6.0
@@ -52,8 +55,21 @@ def route_strands(
     pull = settings.k_len * _pulls(strands)
     graph, ends, reachable = open_doors(scene, graph, settings.cone_angle)
     router = Router(graph, Demand(ends, strands.width, pull), scene.gaps.capacity, prices)
-    router.route(_short_first(scene, np.flatnonzero(reachable)), tick)
+    router.route(_short_first(scene, np.flatnonzero(reachable)), part_of(tick, 0, 2))
+    _relieve_jams(scene, router, part_of(tick, 1, 2))
     return build_skeleton(router.routes(), strands.width, pull)
+
+
+def _relieve_jams(scene: Scene, router: Router, tick: Tick) -> None:
+    """No single strand would pay for a way round a jammed gap, so a few get the ink cheaply."""
+    prices, jammed = router.prices, _short_first(scene, router.jammed(_JAMMED))
+    if len(jammed) and prices.overflow:
+        router.reprice(prices._replace(ink=_RELIEF_INK * prices.ink))
+        router.route(jammed[::_PIONEERS], part_of(tick, 0, 2))
+        router.reprice(prices)
+        router.route(
+            np.setdiff1d(jammed, jammed[::_PIONEERS], assume_unique=True), part_of(tick, 1, 2)
+        )
 
 
 def reroute(

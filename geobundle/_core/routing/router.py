@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geobundle._core.arrays import starts
+from geobundle._core.arrays import ranges, starts
 from geobundle._core.geometry import dot, unit
 from geobundle._core.graph.build import Graph
 from geobundle._core.jit import helper, kernel
@@ -86,6 +86,21 @@ class Router:
     def price(self, strands: np.ndarray) -> float:
         """What laying these strands' booked routes would add to the cost."""
         return _price_routes(self.graph, self.traffic, self.prices, self.book, strands)
+
+    def reprice(self, prices: Prices) -> None:
+        everyone = np.arange(len(self.book.size))
+        self.prices, self.traffic = prices, no_traffic(self.graph, self.traffic.capacity, prices)
+        self.lay(everyone)
+
+    def jammed(self, factor: float) -> np.ndarray:
+        """The strands that pass a gap whose load is more than this many times its capacity."""
+        graph, book, traffic = self.graph, self.book, self.traffic
+        is_jammed = traffic.load > factor * traffic.capacity
+        if not is_jammed.any():
+            return book.size[:0]
+        on_edge = np.diff(starts(is_jammed[graph.gaps])[graph.first_gap])
+        on_route = starts(on_edge[book.edges[ranges(book.begin, book.size)]])[starts(book.size)]
+        return np.flatnonzero(np.diff(on_route))
 
     def routes(self) -> Routes:
         start = starts(self.book.size + (self.book.size > 0))
