@@ -27,7 +27,7 @@ def build_flow_map(
     """The flow map, and what its caller should be warned of."""
     notes = Notes(network.node_ids)
     with stages.stage("footprints", 0.02):
-        layout = lay_out(network, options, notes, has_barriers=layers.barriers is not None)
+        layout = lay_out(network, layers, options, notes)
     drawing = draw(layout, layers, options, notes, stages)
     for reason, flows in drawing.unreachable.items():
         rows = layout.rows[flows]

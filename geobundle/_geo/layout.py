@@ -11,12 +11,13 @@ from geobundle._geo.options import Options
 from geobundle._geo.places import Places, clean_shapes, place_nodes
 from geobundle._geo.sizes import Lanes, fit_lanes, largest_radius, map_size, span_of
 from geobundle._geo.status import ROUTED, SAME_PLACE, triage
+from geobundle._geo.terrain import Layers
 from geobundle._geo.wrap import turns_of
 from geobundle._geo.zones import typical_size
 from geobundle._inputs.network import Network
 
 _SYMBOLS_AMONG_BARRIERS = 0.5  # a large symbol would hide the coast that its port is on
-_ROOM_AMONG_BARRIERS = 0.25  # flows that would spread out are pressed together round capes
+_ROOM_ON_TERRAIN = 0.25  # flows that would spread out are pressed together at capes and in valleys
 _LANES_PER_OUTLINE = 12  # the widest lane fits this often across a typical footprint
 
 
@@ -33,7 +34,8 @@ class Layout(NamedTuple):
     span: float
 
 
-def lay_out(network: Network, options: Options, notes: Notes, *, has_barriers: bool) -> Layout:
+def lay_out(network: Network, layers: Layers, options: Options, notes: Notes) -> Layout:
+    has_barriers = layers.barriers is not None
     shapes = clean_shapes(network.nodes, notes)
     status = triage(network, ~shapely.is_missing(shapes), options.top, options.min_weight)
     rows = np.flatnonzero(status == ROUTED)
@@ -50,7 +52,7 @@ def lay_out(network: Network, options: Options, notes: Notes, *, has_barriers: b
     span = min(span_of(ends), places.period or np.inf)
 
     room, ceiling = _room_for_lanes(sites, options) if options.width is None else (1.0, np.inf)
-    room *= _ROOM_AMONG_BARRIERS if has_barriers else 1.0
+    room *= _ROOM_ON_TERRAIN if has_barriers or layers.cost is not None else 1.0
     size = map_size(ends, span)
     lanes = fit_lanes(
         ends, weights, options.width, options.separation, size=size, room=room, ceiling=ceiling

@@ -52,6 +52,16 @@ def test_bundles_follow_a_cheap_valley(tmp_path, raster_crs, nodes_crs):
     assert northing_midway(result).between(220, 380).all()
 
 
+def test_fitted_lanes_leave_many_flows_room_in_a_valley(tmp_path):
+    path = write(tmp_path / "cost.tif", valley())
+    places = {
+        name: (EAST + 1000 * (name > "d"), NORTH + 150 * (ord(name) % 4) - 300)
+        for name in "abcdefgh"
+    }
+    flows = flows_of(*[a + b for a in "abcd" for b in "efgh"] * 4)
+    assert northing_midway(checked(flows, nodes_of(places), cost=path)).between(220, 380).all()
+
+
 def test_an_even_raster_changes_nothing(tmp_path):
     path = write(tmp_path / "cost.tif", np.full((10, 10), 7, dtype="uint8"))
     with rasterio.open(path) as dataset:
