@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from geobundle._errors import OutputError
+from geobundle._errors import InputError, OutputError
 from geobundle._outputs.atomic import check_writable
 from geobundle._outputs.look import Look
 
@@ -29,6 +29,20 @@ class Result:
 
     def __init__(self, flow_map: FlowMap) -> None:
         self._map = flow_map
+        self._rows = {
+            name: list(getattr(self, name).geometry.to_numpy()) for name in ("flows", "nodes")
+        }
+
+    def _intact(self) -> FlowMap:
+        """Weights, ends and bundles refer to rows by position, so no row may have moved."""
+        for name, shapes in self._rows.items():
+            was, now = list(map(id, shapes)), list(map(id, getattr(self, name).geometry.to_numpy()))
+            if len(now) != len(was) or (now != was and sorted(now) == sorted(was)):
+                raise InputError(
+                    f"rows of result.{name} were added, removed or reordered in place, so the map "
+                    "cannot be drawn or written; sort or filter a copy instead"
+                )
+        return self._map
 
     @property
     def flows(self) -> geopandas.GeoDataFrame:
@@ -114,13 +128,19 @@ class Result:
         -------
         matplotlib.axes.Axes
         """
-        from geobundle._outputs.colours import colour_choice
+        from geobundle._outputs.colours.choice import colour_choice
         from geobundle._outputs.print.plot import plot
 
         look = Look(backdrop, extent, labels, direction, legend, theme, title)
         choice = colour_choice(column, colours)
         return plot(
-            self._map, choice, look, ax=ax, figsize=figsize, alpha=alpha, legend_kwds=legend_kwds
+            self._intact(),
+            choice,
+            look,
+            ax=ax,
+            figsize=figsize,
+            alpha=alpha,
+            legend_kwds=legend_kwds,
         )
 
     def explore(
@@ -159,12 +179,12 @@ class Result:
         -------
         folium.Map
         """
-        from geobundle._outputs.colours import colour_choice
+        from geobundle._outputs.colours.choice import colour_choice
         from geobundle._outputs.web.explore import explore
 
         look = Look(backdrop, extent, labels, direction, legend, theme, title)
         choice = colour_choice(column, colours)
-        return explore(self._map, choice, look, m=m, tooltip=tooltip, tiles=tiles, attr=attr)
+        return explore(self._intact(), choice, look, m=m, tooltip=tooltip, tiles=tiles, attr=attr)
 
     def to_file(
         self, path: str | os.PathLike[str], *, overwrite: bool = False, **options: Any
@@ -204,11 +224,11 @@ class Result:
                 known = ", ".join([*EXTENSIONS, *PICTURE_EXTENSIONS, *PAGE_EXTENSIONS])
                 raise OutputError(f"cannot write {path}: its name must end in one of {known}")
             _check_options(target, options, {"lanes", "resolution"})
-            write_file(self._map, target, overwrite=overwrite, **options)
+            write_file(self._intact(), target, overwrite=overwrite, **options)
 
 
 def _drawing_options(draw: Callable[..., Any]) -> set[str]:
-    from geobundle._outputs.colours import COLOUR_OPTIONS
+    from geobundle._outputs.colours.choice import COLOUR_OPTIONS
 
     return set(inspect.signature(draw).parameters) - {"colours"} | set(COLOUR_OPTIONS)
 

@@ -9,6 +9,7 @@ import shapely
 from geobundle._errors import InputError
 from geobundle._flowmap import FlowMap
 from geobundle._inputs.read import read_layer
+from geobundle._outputs.look import extent_sides
 from geobundle._outputs.themes import THEMES, Theme
 from geobundle._outputs.wording import node_labels
 
@@ -96,22 +97,11 @@ def choose_extent(flow_map: FlowMap, extent: Any) -> geopandas.GeoSeries | None:
         if not shapely.get_num_coordinates(extent.geometry.to_numpy()).any():
             raise InputError("extent has no geometry")
         return extent.geometry if extent.crs is not None else extent.geometry.set_crs(crs)
-    try:
-        west, south, east, north = (float(side) for side in extent)
-    except (TypeError, ValueError):
-        west = south = east = north = np.nan
-    if east < west and crs is not None and crs.is_geographic:  # across 180 degrees
-        east += 360
-    if not (0 < east - west < np.inf and 0 < north - south < np.inf):
-        raise InputError(f"extent must be (xmin, ymin, xmax, ymax) or a layer, not {extent!r}")
-    return geopandas.GeoSeries([shapely.box(west, south, east, north)], crs=crs)
-
-
-def simple_parts(geometries: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Every point, line and polygon, however deeply nested, and the row that each is from."""
-    parts, rows = shapely.get_parts(geometries, return_index=True)
-    while (shapely.get_type_id(parts) > shapely.GeometryType.POLYGON).any():
-        parts, parents = shapely.get_parts(parts, return_index=True)
-        rows = rows[parents]
-    kept = ~shapely.is_empty(parts)
-    return parts[kept], rows[kept]
+    in_degrees = crs is not None and crs.is_geographic
+    sides = extent_sides(extent, wraps=in_degrees)
+    if in_degrees and max(-sides[1], sides[3]) > 90:
+        raise InputError(
+            f"extent is in the nodes' CRS, so it must be (west, south, east, north) in degrees, "
+            f"not {extent!r}"
+        )
+    return geopandas.GeoSeries([shapely.box(*sides)], crs=crs)

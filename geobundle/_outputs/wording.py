@@ -1,8 +1,8 @@
 """Values and nodes as a reader sees them, in legends, labels and tooltips."""
 
 import math
+import re
 from collections import Counter
-from collections.abc import Iterable
 from numbers import Integral, Real
 from typing import Any
 
@@ -11,6 +11,7 @@ import pandas as pd
 
 from geobundle._errors import InputError
 from geobundle._flowmap import FlowMap
+from geobundle._inputs.table import listed
 
 _LONGEST_LABEL = 30
 
@@ -35,8 +36,13 @@ def value_text(value: Any) -> str:
     return str(value)
 
 
+def printable(text: str) -> str:
+    """Without control characters, which no font has and which would make an SVG file invalid."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f\ufffe\uffff]", " ", text)
+
+
 def shortened(text: str) -> str:
-    line = " ".join(text.split())
+    line = " ".join(printable(text).split())
     return line if len(line) <= _LONGEST_LABEL else line[: _LONGEST_LABEL - 1].rstrip() + "…"
 
 
@@ -44,13 +50,9 @@ def column_of(frame: pd.DataFrame, name: Any, argument: str, table: str) -> pd.S
     columns = [column for column in frame.columns if column != "geometry"]
     if name not in columns:
         raise InputError(
-            f"{argument}: the {table} have no column {name!r}; they have {_listed(columns)}"
+            f"{argument}: the {table} have no column {name!r}; they have {listed(columns, 20)}"
         )
     return frame.iloc[:, list(frame.columns).index(name)]
-
-
-def _listed(names: Iterable[Any]) -> str:
-    return ", ".join(repr(name) for name in names)
 
 
 def node_ids(flow_map: FlowMap) -> list[str]:

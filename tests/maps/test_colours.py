@@ -5,7 +5,8 @@ from matplotlib import colormaps
 from matplotlib.colors import BoundaryNorm, LogNorm, to_hex, to_rgba_array
 
 from geobundle import InputError
-from geobundle._outputs.colours import ColourChoice, colour_lanes
+from geobundle._outputs.colours.choice import ColourChoice
+from geobundle._outputs.colours.lanes import colour_lanes
 from geobundle._outputs.themes import THEMES
 
 LIGHT = THEMES["light"]

@@ -157,6 +157,20 @@ def test_search_ignores_case_and_accents_and_brings_the_node_into_view(towns, sh
     assert 0 < x < 1000 and 0 < y < 700
 
 
+def test_labels_keep_off_the_trunks(flights, show):
+    options = {**BARE, "tooltip": False, "tiles": None, "extent": (-100, 25, -70, 48)}
+    bare = show(flights.explore(**options)).picture()[..., 0]
+    labelled = show(flights.explore(**options | {"labels": "city"})).picture()[..., 0]
+    changed = np.abs(labelled - bare) > 60
+    assert changed.sum() > 1500
+    assert (bare[changed] < 128).mean() < 0.33
+
+
+def test_a_minute_weight_is_written_short(show):
+    result = scenes.corridor([1.5e-40, 1], crs=3857, start=(0, 0), length=10_000)
+    assert show(result.explore()).text(".gb-slider") == "count ≥ 1.50e-40"
+
+
 def test_the_slider_hides_light_flows_from_sight_and_from_hover(towns, show):
     page = show(towns.explore(direction=False, labels=False))
     page.page.get_by_role("slider").fill("3")

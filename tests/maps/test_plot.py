@@ -110,6 +110,28 @@ def test_labels_name_the_busiest_nodes_and_never_collide(flights):
         assert all(ax.bbox.contains(*box.p0) and ax.bbox.contains(*box.p1) for box in boxes)
 
 
+def test_labels_keep_off_the_trunks(flights):
+    options = {**BARE, "extent": (-100, 25, -70, 48)}
+    ink = rendered(flights.plot(**options))[..., 0] < 128
+    ax = flights.plot(**options | {"labels": "city"})
+    boxes = [text.get_window_extent().extents.astype(int) for text in shown_labels(ax)]
+    assert len(boxes) >= 8
+    assert np.mean([ink[y0:y1, x0:x1].mean() for x0, y0, x1, y1 in boxes]) < 0.1
+    assert len(part(ax, "leaders").get_xdata())
+
+
+def test_a_label_is_on_its_building_and_not_in_the_courtyard():
+    block = shapely.box(0, 0, 100, 100) - shapely.box(20, 20, 100, 80)
+    shapes = [
+        shapely.MultiPolygon([shapely.box(0, 120, 5, 125), block]),
+        shapely.box(200, 0, 230, 30),
+    ]
+    nodes = geopandas.GeoDataFrame({"id": ["a", "b"]}, geometry=shapes, crs=27700)
+    ax = geobundle.bundle(scenes.flows(("a", "b", 1)), nodes).plot()
+    places = {text.get_text(): shapely.Point(text.get_position()) for text in shown_labels(ax)}
+    assert block.contains(places["a"])
+
+
 def test_labels_by_count_and_by_column(towns):
     def names(**options):
         return [text.get_text() for text in shown_labels(towns.plot(**options))]
@@ -157,6 +179,30 @@ def test_legends_are_below_the_map_apart_and_on_the_figure(towns, column, figsiz
     assert not colour_key.overlaps(width_key)
     for box in (colour_key, width_key):
         assert box.y0 >= 0 and box.y1 <= ax.bbox.y0 and box.x1 <= ax.figure.bbox.x1
+
+
+@pytest.mark.parametrize("column", ["change", "mode"])
+def test_legends_keep_clear_of_the_ticks_on_the_users_axes(towns, column):
+    _, ax = pyplot.subplots(figsize=(9, 7), layout="constrained")
+    towns.nodes.to_crs(towns.report.crs).plot(ax=ax).set_xlabel("Easting")
+    rendered(towns.plot(column, ax=ax))
+    colour_key = (ax.get_legend() or ax.child_axes[0]).get_tightbbox()
+    for box in (colour_key, part(ax, "width-key").get_window_extent()):
+        assert 0 <= box.y0 < box.y1 <= ax.xaxis.get_tightbbox().y0
+
+
+@pytest.mark.parametrize("extent", [(-2e5, -1e5, 2e5, 1e5), (24, -120, 50, -72)])
+def test_an_extent_in_metres_or_swapped_is_named(towns, extent):
+    with pytest.raises(geobundle.InputError, match="in degrees"):
+        towns.plot(extent=extent)
+
+
+@pytest.mark.parametrize(
+    "name", ["alpha", "legend_kwds", "missing_kwds", "classification_kwds", "categories"]
+)
+def test_an_argument_of_the_wrong_type_is_named(towns, name):
+    with pytest.raises(geobundle.InputError, match=name):
+        towns.plot("change", **{name: "red"})
 
 
 def test_legend_kwds_reach_matplotlib(towns):

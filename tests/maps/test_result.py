@@ -1,6 +1,7 @@
 import re
 import subprocess
 import sys
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -114,3 +115,41 @@ def test_a_map_without_lines(tmp_path, show):
     for extension in MAGIC:
         result.to_file(tmp_path / f"map.{extension}")
     assert show(tmp_path / "map.html").text(".gb-count") == "0 flows"
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda result: result.flows.sort_values("count", inplace=True),
+        lambda result: result.flows.dropna(inplace=True),
+        lambda result: result.nodes.sort_values("total_in", inplace=True),
+    ],
+)
+@pytest.mark.parametrize("name", ["m.gpkg", "m.png", "m.html"])
+@pytest.mark.filterwarnings("ignore:The inplace keyword")
+def test_rows_moved_in_place_are_an_error_and_not_a_wrong_map(tmp_path, change, name):
+    result = scenes.towns()
+    change(result)
+    with pytest.raises(geobundle.InputError, match="in place"):
+        result.to_file(tmp_path / name)
+
+
+@pytest.mark.filterwarnings("ignore:The inplace keyword")
+def test_a_new_index_or_new_geometry_moves_no_row(tmp_path):
+    result = scenes.towns()
+    result.flows.set_index("mode", inplace=True)
+    result.flows.geometry = result.flows.simplify(0.001).to_numpy()
+    result.to_file(tmp_path / "m.gpkg")
+    assert geobundle.read_file(tmp_path / "m.gpkg").flows.index.name == "mode"
+
+
+@pytest.mark.parametrize("dtype", [object, "string"])
+def test_control_characters_spoil_no_file_and_cut_no_text(tmp_path, dtype):
+    text = "be\0fore\x1b[0m after"
+    nodes = scenes.points({"a": (0, 0), "b": (1, 1)}, name=[text, "b"])
+    table = scenes.flows(("a", "b", 1), columns=("from", "to", text)).assign(note=text)
+    result = geobundle.bundle(table.astype({"note": dtype}), nodes, weight=text)
+    result.to_file(tmp_path / "m.svg", column="note", title=text)
+    assert ElementTree.parse(tmp_path / "m.svg").getroot().tag.endswith("svg")
+    result.to_file(tmp_path / "m.gpkg")
+    assert geobundle.read_file(tmp_path / "m.gpkg").flows["note"][0] == text.replace("\0", "\ufffd")

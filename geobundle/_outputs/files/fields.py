@@ -95,7 +95,7 @@ def storable(values: pd.Series) -> pd.Series:
     """The column as numbers, booleans, times or text."""
     dtype = values.dtype
     if isinstance(dtype, pd.StringDtype):
-        return values
+        return _without_nul(values)
     if isinstance(dtype, pd.DatetimeTZDtype):
         return values.dt.tz_convert("UTC")
     if dtype.kind in "biufM" and not isinstance(dtype, pd.ArrowDtype | pd.SparseDtype):
@@ -130,7 +130,12 @@ def _text(values: pd.Series) -> pd.Series:
 
     present = values.notna().to_numpy()
     cells = [spell(value) if ok else None for value, ok in zip(values, present, strict=True)]
-    return pd.Series(cells, dtype="string")
+    return _without_nul(pd.Series(cells, dtype="string"))
+
+
+def _without_nul(texts: pd.Series) -> pd.Series:
+    """GDAL would end the text at a NUL, and lose the rest."""
+    return texts.str.replace("\0", "\N{REPLACEMENT CHARACTER}", regex=False)
 
 
 def _plain(value: Any) -> Any:

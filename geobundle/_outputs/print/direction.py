@@ -4,13 +4,14 @@ share one mark, which points both ways unless two thirds of their weight goes th
 from typing import Any, NamedTuple
 
 import numpy as np
-import shapely
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgba
 from matplotlib.transforms import IdentityTransform
 from scipy.ndimage import uniform_filter
 
+from geobundle._geo.parts import no_geometries
 from geobundle._outputs.print.lanes import Lanes, points_per_unit
+from geobundle._outputs.print.steps import Steps, walk
 from geobundle._outputs.themes import Theme
 
 # All in points.
@@ -19,14 +20,6 @@ _CELL = 4.0
 _SHARED_SPACING = 52.0
 
 ARROWHEAD = np.array([1, -0.7 + 0.7j, -0.5, -0.7 - 0.7j])
-
-
-class _Steps(NamedTuple):
-    """Places along lanes, as complex numbers in points from the axes' corner."""
-
-    lane: np.ndarray
-    place: np.ndarray
-    heading: np.ndarray  # of length 1
 
 
 class _Marks(NamedTuple):
@@ -56,14 +49,11 @@ class DirectionMarks(PolyCollection):
 
     def _choose(self, ax: Any) -> None:
         lanes, pixels = self._lanes.within(ax), ax.figure.dpi / 72
-        xy, lane = shapely.get_coordinates(lanes.lines, return_index=True)
-        vertices = ((ax.transData.transform(xy) - ax.bbox.p0) / pixels) @ np.array([1, 1j])
-        size = ax.bbox.size / pixels
         widths = lanes.widths * points_per_unit(ax)
 
         wide = widths >= _OWN_ARROW_WIDTH
-        own = _walk(vertices[wide[lane]], lane[wide[lane]], 130 + 4 * widths, size)
-        everywhere = _walk(vertices, lane, np.full(len(widths), _CELL), size)
+        own = walk(ax, np.where(wide, lanes.lines, no_geometries(len(wide))), 130 + 4 * widths)
+        everywhere = walk(ax, lanes.lines, np.full(len(widths), _CELL))
         both = (
             _own_marks(own, widths, self._theme.paper),
             _shared_marks(everywhere, lanes, wide, self._theme),
@@ -77,34 +67,13 @@ class DirectionMarks(PolyCollection):
         self.set(edgecolor=np.concatenate([marks.rims, 0 * marks.rims]), linewidth=0.75)
 
 
-def _walk(vertices: np.ndarray, lane: np.ndarray, spacing: np.ndarray, size: np.ndarray) -> _Steps:
-    """A step every ``spacing`` along each lane, where it is in view."""
-    start, run, owner = vertices[:-1], np.diff(vertices), lane[:-1]
-    length = np.where(owner == lane[1:], np.abs(run), 0)
-    before = np.cumsum(length) - length
-    before -= before[np.searchsorted(owner, owner)]
-    # Neighbours are staggered, and no lane is marked right at its start.
-    before = before / spacing[owner] - 0.3 - 0.5 * (owner * 0.618034 % 1)
-    first = np.ceil(before)
-    count = (np.ceil(before + length / spacing[owner]) - first).astype(int)
-    middle = start + run / 2 - complex(*size) / 2
-    count[np.abs(middle) > (length + np.hypot(*size)) / 2] = 0
-    segment = np.repeat(np.arange(len(count)), count)
-    rank = np.arange(len(segment)) - (np.cumsum(count) - count)[segment]
-    heading = run[segment] / length[segment]
-    ahead = (first[segment] + rank - before[segment]) * spacing[owner[segment]]
-    place = start[segment] + heading * ahead
-    seen = (place.real > 0) & (place.real < size[0]) & (place.imag > 0) & (place.imag < size[1])
-    return _Steps(owner[segment][seen], place[seen], heading[seen])
-
-
-def _own_marks(steps: _Steps, widths: np.ndarray, paper: str) -> _Marks:
+def _own_marks(steps: Steps, widths: np.ndarray, paper: str) -> _Marks:
     reach = np.minimum(0.62 * widths, 1 + 0.35 * widths)[steps.lane]
     colours = np.tile(to_rgba(paper), (len(reach), 1))
     return _Marks(steps.place, steps.heading * reach, colours, 0 * colours)
 
 
-def _shared_marks(steps: _Steps, lanes: Lanes, wide: np.ndarray, theme: Theme) -> _Marks:
+def _shared_marks(steps: Steps, lanes: Lanes, wide: np.ndarray, theme: Theme) -> _Marks:
     row, column = (steps.place.imag // _CELL).astype(int), (steps.place.real // _CELL).astype(int)
     shape = row.max(initial=0) + 1, column.max(initial=0) + 1
     cell = row * shape[1] + column

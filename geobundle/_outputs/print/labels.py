@@ -1,6 +1,6 @@
-"""Labels for the busiest nodes in view, placed where they collide with nothing."""
+"""Labels for the busiest nodes in view, placed where they hide little and collide with nothing."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -8,20 +8,45 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
-from matplotlib.transforms import Bbox
 
 from geobundle._outputs.contents import Labels
+from geobundle._outputs.print.ink import Ink
 from geobundle._outputs.print.lanes import Lanes
 from geobundle._outputs.print.places import Nodes
+from geobundle._outputs.print.steps import on_page
 from geobundle._outputs.themes import Theme
 
+# Lengths are in points, and places are complex numbers from the axes' corner.
 _FONT_SIZE = 7.5
-_LETTER = 0.6 * _FONT_SIZE**2  # square points
+_LETTER = 0.6 * _FONT_SIZE**2
+_PADDING = 2 + 1.2j
 _COVER = 0.04  # of the area that most nodes span, which labels may take
 _FEWEST_BY_DEFAULT = 8
-_SMALL_NODE = 2.0  # radius in points
 _MOST_BY_DEFAULT = 40
-_SIDES = np.array([(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)])
+_SMALL_NODE = 2.0
+_SIDES = np.exp(2j * np.pi * np.arange(16) / 16)
+_LEADERS = np.array([0, 8, 14, 21, 29, 38])
+
+# Harm is in square points of hidden ink.
+_LEADER_HARM, _HARM_A_POINT = 20.0, 1.2
+_NODE_HARM = 35.0  # for each node that a label hides, or could be taken to name
+_MOST_HARM = 80.0
+_ALWAYS = 3  # the busiest nodes are named whatever the harm
+
+
+class _Label(NamedTuple):
+    box: shapely.Geometry
+    leader: shapely.Geometry | None
+    harm: float
+
+
+class _Page(NamedTuple):
+    """What is in view."""
+
+    frame: shapely.Geometry
+    centres: np.ndarray
+    radii: np.ndarray
+    ink: Ink
 
 
 class LabelPlacer(Artist):
@@ -38,13 +63,15 @@ class LabelPlacer(Artist):
     ) -> None:
         super().__init__()
         self.set(zorder=3.9, in_layout=False)
-        self._nodes, self._labels, self._traffic = nodes, labels, traffic
-        self._weights, self._tree = lanes.weights, shapely.STRtree(lanes.lines)
+        self._nodes, self._lanes, self._labels, self._traffic = nodes, lanes, labels, traffic
+        self._view: tuple[float, ...] = ()
         # In a crowd of small nodes, a dark dot shows which one a label belongs to.
         self._anchors = Line2D([], [], ls="", marker="o", ms=3.2, mew=0.5, mec=theme.paper)
-        self._anchors.set(color=theme.text, zorder=3.95, in_layout=False)
-        ax.add_artist(self._anchors)
-        self._view: tuple[float, ...] = ()
+        self._leaders = Line2D([], [], lw=0.5, solid_capstyle="butt", gid="leaders")
+        self._leaders.set_path_effects([withStroke(linewidth=1.3, foreground=theme.paper)])
+        for marks in (self._leaders, self._anchors):
+            marks.set(color=theme.text, zorder=3.95, in_layout=False)
+            ax.add_artist(marks)
         halo = [withStroke(linewidth=2.2, foreground=theme.paper, alpha=0.9)]
         style: dict[str, Any] = {"ha": "center", "va": "center", "zorder": 4, "in_layout": False}
         style |= {"color": theme.text, "size": _FONT_SIZE, "path_effects": halo, "visible": False}
@@ -62,68 +89,104 @@ class LabelPlacer(Artist):
 
     def _place(self, ax: Any, renderer: Any) -> None:
         pixels = ax.figure.dpi / 72
-        node, centres, radii = self._nodes.spots()
-        centres, radii = ax.transData.transform(centres), radii * pixels
-        seen = ((centres > ax.bbox.min) & (centres < ax.bbox.max)).all(axis=1)
-        seen &= (self._traffic[node] > 0) & (np.diff(node, prepend=-1) != 0)
-        order = np.flatnonzero(seen)[np.argsort(-self._traffic[node[seen]], kind="stable")]
-        room = len(self._texts)
-        if self._labels.most is None and len(order) > 2 * _FEWEST_BY_DEFAULT:
-            span = np.ptp(np.quantile(centres[order] / pixels, [0.05, 0.95], axis=0), axis=0).prod()
-            letters = np.cumsum([len(self._labels.texts[n]) + 1 for n in node[order[:room]]])
-            room = min(room, max(_FEWEST_BY_DEFAULT, (letters * _LETTER < _COVER * span).sum()))
+        node, xy, radii = self._nodes.spots()
+        frame = shapely.box(0, 0, *ax.bbox.size / pixels)
+        page = _Page(frame, on_page(ax, xy), radii, Ink(ax, self._lanes))
+        order = self._busiest_first(page, node)
+        names = [self._labels.texts[n] for n in node[order]]
+        room = self._room(page.centres[order], names)
+
+        def on_map(shape: shapely.Geometry) -> np.ndarray:
+            corners = shapely.get_coordinates(shape) * pixels + ax.bbox.p0
+            return ax.transData.inverted().transform(corners)
 
         # The nodes that may yet be labelled must stay in sight.
-        dots = {i: _box(centres[i], np.full(2, 1.5 * pixels)) for i in order[: 4 * room]}
-        taken: list[Bbox] = []
+        taken = list(_boxes(page.centres[order[:room]], 1 + 1j))
         labelled: list[int] = []
+        leaders = [np.empty((0, 2))]
         for text in self._texts:
             text.set(text="", visible=False)
-        for spot, dot in dots.items():
-            if len(taken) == room:
+        for rank, spot in enumerate(order[: (2 if self._labels.most is None else 4) * room]):
+            if len(labelled) == room:
                 break
-            if dot.count_overlaps(taken):
-                continue
-            text = self._texts[len(taken)]
-            text.set(text=self._labels.texts[node[spot]], visible=True)
-            half = np.asarray(text.get_window_extent(renderer).size) / 2
-            boxes = _candidates(centres[spot], radii[spot], half, pixels)
-            apart = (i for i in (*order[:room], *labelled) if (centres[i] != centres[spot]).any())
-            others = [dots[i] for i in apart] + taken
-            boxes = [b for b in boxes if _inside(b, ax.bbox) and not b.count_overlaps(others)]
-            if not boxes or not text.get_text():
+            text = self._texts[len(labelled)]
+            text.set(text=names[rank], visible=True)
+            half = complex(*text.get_window_extent(renderer).size) / 2 / pixels
+            others = taken[:rank] + taken[rank + 1 :] if rank < room else taken
+            label = _best_label(page, spot, half, others)
+            optional = self._labels.most is None and rank >= _ALWAYS
+            optional &= len(order) > _FEWEST_BY_DEFAULT
+            if label is None or (optional and label.harm > _MOST_HARM):
                 text.set(text="", visible=False)
                 continue
-            taken.append(min(boxes, key=lambda box: self._harm(ax, box, centres, radii, spot)))
-            middle = taken[-1].get_points().mean(axis=0)
-            text.set_position(ax.transData.inverted().transform(middle))
+            text.set_position(on_map(label.box.centroid)[0])
             labelled.append(spot)
-        small = [spot for spot in labelled if radii[spot] < _SMALL_NODE * pixels]
-        self._anchors.set_data(self._nodes.spots()[1][small].T)
+            taken += [label.box, label.leader]
+            if rank >= room:
+                taken += list(_boxes(page.centres[[spot]], 1 + 1j))
+            if label.leader is not None:
+                leaders += [on_map(label.leader), np.full((1, 2), np.nan)]
+        self._leaders.set_data(np.concatenate(leaders).T)
+        self._anchors.set_data(xy[[spot for spot in labelled if radii[spot] < _SMALL_NODE]].T)
 
-    def _harm(
-        self, ax: Any, box: Bbox, centres: np.ndarray, radii: np.ndarray, own: int
-    ) -> tuple[int, float]:
-        """How many nodes a label could be taken to name, and then how much weight it hides."""
-        gaps = np.hypot(*(centres.clip(box.min, box.max) - centres).T) - radii
-        rivals = int((gaps <= max(gaps[own], 0) + ax.figure.dpi / 72).sum())
-        area = shapely.box(*box.transformed(ax.transData.inverted()).extents)
-        return rivals, self._weights[self._tree.query(area, "intersects")].sum()
+    def _busiest_first(self, page: _Page, node: np.ndarray) -> np.ndarray:
+        """The spots in view that have a name and traffic, one for each place."""
+        wanted = shapely.contains_xy(page.frame, page.centres.real, page.centres.imag)
+        wanted &= self._traffic[node] > 0
+        wanted &= np.array([bool(text) for text in self._labels.texts], dtype=bool)[node]
+        order = np.flatnonzero(wanted)[np.argsort(-self._traffic[node[wanted]], kind="stable")]
+        return order[np.sort(np.unique(page.centres[order], return_index=True)[1])]
+
+    def _room(self, centres: np.ndarray, names: list[str]) -> int:
+        most = min(len(self._texts), len(names))
+        if self._labels.most is not None or len(names) <= 2 * _FEWEST_BY_DEFAULT:
+            return most
+        spans = np.quantile([centres.real, centres.imag], [0.05, 0.95], axis=1)
+        letters = np.cumsum([len(name) + 1 for name in names[:most]])
+        fitting = (letters * _LETTER < _COVER * np.ptp(spans, axis=0).prod()).sum()
+        return max(_FEWEST_BY_DEFAULT, int(fitting))
 
 
-def _candidates(centre: np.ndarray, radius: float, half: np.ndarray, pixels: float) -> list[Bbox]:
-    padded = half + pixels * np.array([2, 1.2])
-    if radius > 1.1 * np.hypot(*half):
-        return [_box(centre, padded)]
-    gaps = max(radius, 1.6 * pixels) / np.hypot(*_SIDES.T)
-    return [
-        _box(centre + side * (padded + gap), padded) for side, gap in zip(_SIDES, gaps, strict=True)
-    ]
+def _best_label(page: _Page, spot: int, half: complex, taken: list[Any]) -> _Label | None:
+    """In the node if it fits, else beside it or at the end of a short line: the least harmful."""
+    centre, radius, padded = page.centres[spot], max(page.radii[spot], 1.6), half + _PADDING
+    obstacles = shapely.STRtree(taken)
+    if obstacles.query(shapely.Point(centre.real, centre.imag), "intersects").size:
+        return None
+    if radius > 1.1 * abs(half):
+        box = _boxes(np.array([centre]), padded)[0]
+        return None if obstacles.query(box, "intersects").size else _Label(box, None, 0.0)
+
+    side, length = (grid.ravel() for grid in np.meshgrid(_SIDES, _LEADERS))
+    rim, tip = centre + side * radius, centre + side * (radius + length)
+    # The box touches the tip with the corner or the edge that faces the node.
+    middles = tip + np.sign(side.real.round(9)) * padded.real
+    middles += 1j * (1.5 * side.imag).clip(-1, 1) * padded.imag
+    boxes = _boxes(middles, padded)
+    ends = np.stack([rim, tip + side * 0.8], axis=1)
+    leaders = shapely.linestrings(ends.real, ends.imag)
+    leaders[length == 0] = None
+    free = shapely.contains(page.frame, boxes)
+    for shapes in (boxes, leaders):
+        free[obstacles.query(shapes, "intersects")[0]] = False
+    if not free.any():
+        return None
+
+    harm = page.ink.under(middles, half) + _NODE_HARM * _nodes_met(page, spot, boxes, leaders)
+    harm += np.where(length > 0, _LEADER_HARM + _HARM_A_POINT * length, 0)
+    best = np.flatnonzero(free)[harm[free].round(6).argmin()]
+    return _Label(boxes[best], leaders[best], float(harm[best]))
 
 
-def _box(centre: np.ndarray, half: np.ndarray) -> Bbox:
-    return Bbox([centre - half, centre + half])
+def _nodes_met(page: _Page, spot: int, boxes: np.ndarray, leaders: np.ndarray) -> np.ndarray:
+    """How many other nodes each label or its line touches. Tiny ones count for less."""
+    points = shapely.points(page.centres.real, page.centres.imag)
+    reach = shapely.envelope(shapely.multipolygons(boxes))
+    near = shapely.dwithin(reach, points, page.radii) & (page.centres != page.centres[spot])
+    gaps = np.fmin(*(shapely.distance(s[:, None], points[near]) for s in (boxes, leaders)))
+    return (gaps < page.radii[near] + 0.5) @ np.minimum(page.radii[near] / 3, 1) ** 2
 
 
-def _inside(box: Bbox, frame: Bbox) -> bool:
-    return frame.contains(box.x0, box.y0) and frame.contains(box.x1, box.y1)
+def _boxes(middles: np.ndarray, half: complex) -> np.ndarray:
+    low, high = middles - half, middles + half
+    return shapely.box(low.real, low.imag, high.real, high.imag)

@@ -13,7 +13,7 @@ from matplotlib.patches import Polygon, Rectangle
 from matplotlib.ticker import FuncFormatter
 from matplotlib.transforms import Bbox, ScaledTranslation
 
-from geobundle._outputs.colours import Colouring, Ramp
+from geobundle._outputs.colours.colouring import Colouring, Ramp
 from geobundle._outputs.print.direction import ARROWHEAD
 from geobundle._outputs.print.lanes import points_per_unit
 from geobundle._outputs.themes import Theme
@@ -36,19 +36,24 @@ def draw_legends(
     options: Mapping[str, Any],
 ) -> None:
     """``options`` go to the colour bar or to the legend of classes, as in geopandas."""
-    keys: list[Any] = []
+    drop, beside, missing = _DROP + _axis_depth(ax), None, []
     if colouring.ramp is not None:
-        keys.append(_colour_bar(ax, colouring.ramp, colouring.title, theme, dict(options)))
+        beside = _colour_bar(ax, drop, colouring.ramp, colouring.title, theme, dict(options))
+        missing = [(label, colouring.palette[code]) for label, code in colouring.entries]
     elif colouring.entries:
-        keys.append(_class_legend(ax, colouring, theme, dict(options)))
-    missing = [(label, colouring.palette[code]) for label, code in colouring.entries]
-    beside = keys[0] if keys else None
-    ax.add_artist(
-        WidthKey(ax, ladders, direction, missing if colouring.ramp else [], theme, beside)
-    )
+        beside = _class_legend(ax, drop, colouring, theme, dict(options))
+    ax.add_artist(WidthKey(ax, drop, ladders, direction, missing, theme, beside))
 
 
-def _colour_bar(ax: Axes, ramp: Ramp, title: str, theme: Theme, options: dict[str, Any]) -> Any:
+def _axis_depth(ax: Any) -> float:
+    """How far the ticks and label of a user's own x axis reach below the map, in points."""
+    box = ax.xaxis.get_tightbbox() if ax.axison else None
+    return 0.0 if box is None else max(0.0, ax.bbox.y0 - box.y0) * 72 / ax.figure.dpi
+
+
+def _colour_bar(
+    ax: Axes, drop: float, ramp: Ramp, title: str, theme: Theme, options: dict[str, Any]
+) -> Any:
     figure: Any = ax.figure
     scale = ScalarMappable(ramp.norm, ramp.cmap)
     defaults = {"ticks": ramp.ticks, "format": FuncFormatter(lambda value, _: number_text(value))}
@@ -62,7 +67,7 @@ def _colour_bar(ax: Axes, ramp: Ramp, title: str, theme: Theme, options: dict[st
     def below_the_map(_: Any, renderer: Any) -> Bbox:
         pixels = figure.dpi / 72
         width, height = min(_BAR[0] * pixels, 0.9 * ax.bbox.width), _BAR[1] * pixels
-        x, y = ax.bbox.p0 + pixels * np.array([_DROP, -_DROP - 10.5 - _BAR[1]])
+        x, y = ax.bbox.p0 + pixels * np.array([_DROP, -drop - 10.5 - _BAR[1]])
         return Bbox.from_bounds(x, y, width, height).transformed(figure.transSubfigure.inverted())
 
     cax = ax.inset_axes((0, 0, 1, 1))
@@ -77,7 +82,9 @@ def _colour_bar(ax: Axes, ramp: Ramp, title: str, theme: Theme, options: dict[st
     return cax
 
 
-def _class_legend(ax: Axes, colouring: Colouring, theme: Theme, options: dict[str, Any]) -> Any:
+def _class_legend(
+    ax: Axes, drop: float, colouring: Colouring, theme: Theme, options: dict[str, Any]
+) -> Any:
     labels = list(options.pop("labels", [label for label, _ in colouring.entries]))
     handles = [Line2D([], [], color=colouring.palette[c], lw=3) for _, c in colouring.entries]
     style: dict[str, Any] = {"title": shortened(colouring.title), "frameon": False}
@@ -88,9 +95,9 @@ def _class_legend(ax: Axes, colouring: Colouring, theme: Theme, options: dict[st
         figure: Any = ax.figure
         room = min(ax.bbox.width * 72 / figure.dpi, 380)
         entry = 26 + 0.58 * _FONT_SIZE * max(len(str(label)) for label in labels)
-        drop = ScaledTranslation(_DROP / 72, -_DROP / 72, figure.dpi_scale_trans)
+        shift = ScaledTranslation(_DROP / 72, -drop / 72, figure.dpi_scale_trans)
         style |= {"loc": "upper left", "bbox_to_anchor": (0, 0), "borderaxespad": 0, "borderpad": 0}
-        style |= {"bbox_transform": ax.transAxes + drop}
+        style |= {"bbox_transform": ax.transAxes + shift}
         if "ncol" not in options:
             style["ncols"] = max(1, int(room // entry))
     # Blank at first, since matplotlib leaves out a label that starts with an underscore.
@@ -107,6 +114,7 @@ class WidthKey(AnchoredOffsetbox):
     def __init__(
         self,
         ax: Axes,
+        drop: float,
         ladders: list[Ladder],
         direction: bool,
         extras: list[tuple[str, Any]],
@@ -115,7 +123,7 @@ class WidthKey(AnchoredOffsetbox):
     ) -> None:
         super().__init__("upper left", pad=0, borderpad=0, frameon=False, child=TextArea(""))
         self.set(gid="width-key", clip_on=False)
-        self._ax, self._ladders, self._direction = ax, ladders, direction
+        self._ax, self._drop, self._ladders, self._direction = ax, drop, ladders, direction
         self._extras, self._theme, self._colour_key = extras, theme, colour_key
 
     def draw(self, renderer: Any) -> None:
@@ -137,7 +145,7 @@ class WidthKey(AnchoredOffsetbox):
             groups.append(self._group("direction", marks))
         groups = [group for group in groups if group is not None] or [TextArea("")]
 
-        x, y = ax.bbox.x0 + _DROP * pixels, ax.bbox.y0 - _DROP * pixels
+        x, y = ax.bbox.x0 + _DROP * pixels, ax.bbox.y0 - self._drop * pixels
         width = self._pack(HPacker(children=groups, sep=_GAP, pad=0, align="top"), renderer)
         if self._colour_key is not None:
             taken = self._colour_key.get_tightbbox(renderer)

@@ -9,7 +9,8 @@ from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
 
-from geobundle._outputs.contents import simple_parts
+from geobundle._geo.parts import explode
+from geobundle._geo.zones import symbol_sites
 from geobundle._outputs.print.lanes import points_per_unit, vertex_lists
 from geobundle._outputs.themes import Theme
 
@@ -22,7 +23,7 @@ def _outlines(polygons: np.ndarray) -> list[Path]:
 
 
 def draw_backdrop(ax: Axes, shapes: np.ndarray, fill: str, theme: Theme) -> None:
-    parts, _ = simple_parts(shapes)
+    parts, _ = explode(shapes)
     points, lines, polygons = (parts[shapely.get_dimensions(parts) == n] for n in range(3))
     style: dict[str, Any] = {"edgecolors": theme.border, "zorder": 0.9, "gid": "backdrop"}
     if len(polygons):
@@ -40,7 +41,7 @@ class Nodes(PathCollection):
     """The footprints as they were routed round. One too small to see is drawn as a dot."""
 
     def __init__(self, footprints: np.ndarray, traffic: np.ndarray, theme: Theme, **style: Any):
-        self._parts, self._node = simple_parts(footprints)
+        self._parts, self._node = explode(footprints)
         self._outlines = _outlines(self._parts)
         super().__init__(self._outlines, facecolors=theme.node, edgecolors=theme.node_edge, **style)
         self.set_joinstyle("round")
@@ -51,9 +52,15 @@ class Nodes(PathCollection):
         self._least = np.clip(17 / np.sqrt(len(footprints) or 1), 0.35, 1.8) * (1 + busy)
 
     def spots(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """For each part of a footprint: its node, its centre, and its radius in points."""
+        """The nodes, a central place in the largest part of each, and its radius in points."""
         ax: Any = self.axes
-        return self._node, self._centres, np.maximum(self._radii * points_per_unit(ax), self._least)
+        largest_first = np.argsort(-shapely.area(self._parts), kind="stable")
+        node, first = np.unique(self._node[largest_first], return_index=True)
+        main = largest_first[first]
+        centres, radii = self._centres[main], self._radii[main]
+        hollow = ~shapely.contains_xy(self._parts[main], centres)
+        centres[hollow], radii[hollow] = symbol_sites(self._parts[main[hollow]])
+        return node, centres, np.maximum(radii * points_per_unit(ax), self._least[main])
 
     def draw(self, renderer: Any) -> None:
         ax: Any = self.axes
@@ -63,5 +70,5 @@ class Nodes(PathCollection):
             paths[part] = Path.circle(self._centres[part], self._least[part] / scale)
         if paths:
             self.set_paths(paths)
-            self.set_linewidth(np.clip(self.spots()[2] / 3, 0.2, 0.7))
+            self.set_linewidth(np.clip(np.maximum(self._radii * scale, self._least) / 3, 0.2, 0.7))
             super().draw(renderer)

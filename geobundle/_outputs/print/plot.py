@@ -13,9 +13,11 @@ from matplotlib.figure import Figure
 
 from geobundle._errors import InputError
 from geobundle._flowmap import FlowMap
+from geobundle._geo.parts import explode
 from geobundle._geo.plane import to_plane
 from geobundle._outputs import contents
-from geobundle._outputs.colours import ColourChoice, colour_lanes
+from geobundle._outputs.colours.choice import ColourChoice
+from geobundle._outputs.colours.lanes import colour_lanes
 from geobundle._outputs.look import Look
 from geobundle._outputs.print.direction import DirectionMarks
 from geobundle._outputs.print.labels import LabelPlacer
@@ -24,6 +26,7 @@ from geobundle._outputs.print.legend import draw_legends
 from geobundle._outputs.print.places import Nodes, draw_backdrop
 from geobundle._outputs.themes import THEMES
 from geobundle._outputs.widths import width_ladders
+from geobundle._outputs.wording import printable
 
 _LARGEST_MAP = (11.0, 8.5)  # inches
 _MARGIN = 0.03  # of the map's long side
@@ -42,8 +45,10 @@ def plot(
 ) -> Axes:
     if ax is not None and not isinstance(ax, Axes):
         raise InputError(f"ax must be matplotlib Axes, not {type(ax).__name__}")
-    if alpha is not None and not 0 <= alpha <= 1:
+    if alpha is not None and not (isinstance(alpha, Real) and 0 <= alpha <= 1):
         raise InputError(f"alpha must be from 0 to 1, not {alpha!r}")
+    if legend_kwds is not None and not isinstance(legend_kwds, Mapping):
+        raise InputError(f"legend_kwds must be a dict, not {legend_kwds!r}")
     theme, crs = contents.fitted_theme(flow_map, look.theme), flow_map.report.crs
     rows = contents.drawn_rows(flow_map)
     colouring = colour_lanes(flow_map, rows, choice, theme)
@@ -92,14 +97,16 @@ def plot(
         draw_legends(ax, colouring, ladders, look.direction, outside, legend_kwds or {})
     if look.title:
         letters = max(20, int(ax.bbox.width / ax.figure.dpi * 10))
-        title = "\n".join(textwrap.fill(line, letters) for line in look.title.splitlines())
+        title = "\n".join(
+            textwrap.fill(line, letters) for line in printable(look.title).splitlines()
+        )
         ax.set_title(title, loc="left", size=13, color=outside.text, parse_math=False)
     return ax
 
 
 def _lanes(flow_map: FlowMap, rows: np.ndarray, colours: np.ndarray) -> Lanes:
     lines = to_plane(flow_map.flows.geometry.iloc[rows], flow_map.report.crs).to_numpy()
-    parts, flow = contents.simple_parts(lines)
+    parts, flow = explode(lines)
     weights = np.ones(len(rows)) if flow_map.weights is None else flow_map.weights[rows]
     return Lanes(parts, contents.lane_widths(flow_map, rows)[flow], weights[flow], colours[flow])
 
@@ -107,7 +114,7 @@ def _lanes(flow_map: FlowMap, rows: np.ndarray, colours: np.ndarray) -> Lanes:
 def _near(layers: list[np.ndarray], lines: np.ndarray) -> list[np.ndarray]:
     """The parts of zones that flows end in. Far islands and idle zones would shrink the map."""
     ends = shapely.STRtree(shapely.get_point(np.repeat(lines, 2), np.tile([0, -1], len(lines))))
-    zones = [contents.simple_parts(layer)[0] for layer in layers]
+    zones = [explode(layer)[0] for layer in layers]
     return [parts[np.unique(ends.query(parts, "intersects")[0])] for parts in zones]
 
 

@@ -10,7 +10,7 @@ from geobundle._errors import InputError
 from geobundle._flowmap import FlowMap
 from geobundle._geo.projection import is_on_earth
 from geobundle._outputs.atomic import replacing
-from geobundle._outputs.colours import ColourChoice
+from geobundle._outputs.colours.choice import ColourChoice
 from geobundle._outputs.contents import choose_backdrops, choose_extent, choose_labels
 from geobundle._outputs.look import Look
 from geobundle._outputs.web.elements import (

@@ -10,9 +10,12 @@ import shapely
 from matplotlib.colors import BoundaryNorm, to_hex
 
 from geobundle._flowmap import FlowMap
+from geobundle._geo.parts import explode
 from geobundle._geo.projection import is_on_earth, metres_per_unit
 from geobundle._outputs import contents
-from geobundle._outputs.colours import ColourChoice, Ramp, colour_lanes
+from geobundle._outputs.colours.choice import ColourChoice
+from geobundle._outputs.colours.colouring import Ramp
+from geobundle._outputs.colours.lanes import colour_lanes
 from geobundle._outputs.themes import THEMES
 from geobundle._outputs.web import screen
 from geobundle._outputs.web.packing import pack, pack_levels, pack_paths
@@ -131,7 +134,7 @@ def _nodes(
 def _backdrop(
     backdrop: contents.Backdrop, on_earth: bool, stray: float, metres: float
 ) -> list[dict[str, Any]]:
-    parts, _ = contents.simple_parts(screen.to_screen(backdrop.shapes, on_earth, metres))
+    parts, _ = explode(screen.to_screen(backdrop.shapes, on_earth, metres))
     kind = shapely.get_dimensions(parts)
     styles = [(2, backdrop.fill, 0.8), (1, None, 1.2), (0, None, 5)]
     return [

@@ -7,9 +7,9 @@ import numpy as np
 import pyproj
 import shapely
 
+from geobundle._geo.parts import explode
 from geobundle._geo.projection import EARTH_RADIUS, WGS84, is_on_earth, transform
 from geobundle._geo.reproject import reproject
-from geobundle._outputs.contents import simple_parts
 from geobundle._outputs.web.packing import pack, pack_paths
 
 WORLD = 256.0
@@ -131,7 +131,7 @@ def busy_part(
 
 def pack_shapes(shapes: np.ndarray, step: float) -> dict[str, Any]:
     """Polygons as their rings, or lines, or points as lines of no length."""
-    parts, shape = simple_parts(shapely.simplify(shapes, 2 * step))
+    parts, shape = explode(shapely.simplify(shapes, 2 * step))
     kind = shapely.get_dimensions(parts)
     if (kind == 2).all():
         parts, polygon = shapely.get_rings(parts, return_index=True)

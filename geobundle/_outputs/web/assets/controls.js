@@ -19,7 +19,9 @@ function swatch(colour, pixels = 4) {
 }
 
 function numberText(value) {
-  const digits = Math.abs(value) >= 1000 ? { maximumFractionDigits: 2 } : { maximumSignificantDigits: 6 };
+  const size = Math.abs(value);
+  if (size && (size < 1e-6 || size >= 1e15)) return value.toExponential(2);
+  const digits = size >= 1000 ? { maximumFractionDigits: 2 } : { maximumSignificantDigits: 6 };
   return value.toLocaleString("en-US", digits);
 }
 

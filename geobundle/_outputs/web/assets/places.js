@@ -1,6 +1,4 @@
-// Nodes with their labels, and the backdrop.
-
-const LABEL_FONT = "600 12px system-ui, sans-serif";
+// The nodes and the backdrop.
 
 // Polygons, lines and points. Shape s is made of the paths from first[s] up to first[s + 1].
 class Shapes {
@@ -102,57 +100,14 @@ class Nodes {
       if (i % 500 === 0) yield;
     }
     context.globalAlpha = 1;
-    if (!this.labels) return;
-    const named = seen.filter(({ node }) => (active ? active.has(node) : this.total(node) > 0));
-    named.sort((a, b) => (b.node === chosen) - (a.node === chosen));
-    this.paintLabels(context, view, named, theme);
   }
 
-  paintLabels(context, view, named, theme) {
-    Object.assign(context, {
-      font: LABEL_FONT, textBaseline: "middle", lineWidth: 3.5,
-      strokeStyle: theme.paper, fillStyle: theme.text,
-    });
-    const { pad } = view, right = view.width - pad.x, bottom = view.height - pad.y;
-    const spots = named.map(({ node, copy }) => ({ node, ...this.spot(node, copy) }))
-      .filter(({ x, y }) => x > pad.x && x < right && y > pad.y && y < bottom);
-    let room = this.mostLabels ?? this.roomForLabels(spots);
-    // The nodes that may yet be labelled must stay in sight.
-    const dots = spots.slice(0, room).map(({ x, y }) => [x - 3, y - 3, x + 3, y + 3]), taken = [];
-    for (const { node, x, y, radius } of spots.slice(0, 4 * room)) {
-      if (room < 1) break;
-      const text = this.labels[node];
-      if (!text || taken.some((other) => touches(other, 0, [x, y, x, y]))) continue;
-      const width = context.measureText(text).width, gap = radius + 4;
-      const corners = [[x + gap, y], [x - gap - width, y],
-        [x - width / 2, y - gap - 7], [x - width / 2, y + gap + 7]];
-      if (radius > 0.7 * width) corners.unshift([x - width / 2, y]);
-      const boxes = corners.map(([cx, cy]) => [cx - 3, cy - 8, cx + width + 3, cy + 8]);
-      const others = [...taken, ...dots.filter((dot) => dot[0] !== x - 3 || dot[1] !== y - 3)];
-      const free = boxes.findIndex((box) => box[0] > pad.x && box[1] > pad.y && box[2] < right &&
-        box[3] < bottom && !others.some((other) => touches(other, 0, box)));
-      if (free < 0) continue;
-      taken.push(boxes[free]);
-      if (radius < 3.5) { // in a crowd of small nodes, a dark dot shows which one is meant
-        context.beginPath();
-        context.arc(x, y, 2.6, 0, 2 * Math.PI);
-        context.stroke();
-        context.fill();
-      }
-      context.strokeText(text, ...corners[free]);
-      context.fillText(text, ...corners[free]);
-      room--;
-    }
-  }
-
-  // As many as cover a small share of the area that the nodes span.
-  roomForLabels(spots) {
-    if (spots.length <= 16) return spots.length;
-    const span = (axis) => spots.reduce((most, spot) => Math.max(most, spot[axis]), 0) -
-      spots.reduce((least, spot) => Math.min(least, spot[axis]), Infinity);
-    let letters = (0.02 * span("x") * span("y")) / 90;
-    const fitting = spots.filter(({ node }) => (letters -= this.labels[node].length + 1) > 0);
-    return clamp(fitting.length, 8, 40);
+  // The spots in view that deserve a label, the chosen node first and then the busiest.
+  named(view, active, chosen) {
+    return this.inView(view, 6)
+      .filter(({ node }) => (active ? active.has(node) : this.total(node) > 0))
+      .sort((a, b) => (b.node === chosen) - (a.node === chosen))
+      .map(({ node, copy }) => ({ text: this.labels[node], ...this.spot(node, copy) }));
   }
 
   // The node at the corner of the view, or within `reach` pixels of it; else -1.

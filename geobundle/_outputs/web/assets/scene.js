@@ -35,8 +35,7 @@ const Scene = L.Evented.extend({
       backdrop: layer("backdrop", 250, (context, view) =>
         paintBackdrop(context, view, backdrop, this.theme, this.tiles && this.map.hasLayer(this.tiles))),
       flows: layer("flows", 450, (context, view) => this.paintFlows(context, view)),
-      nodes: layer("nodes", 470, (context, view) =>
-        this.nodes.paint(context, view, this.theme, this.active, this.chosen)),
+      nodes: layer("nodes", 470, (context, view) => this.paintNodes(context, view)),
     };
     this.spotlight = layer("highlight", 460, (context, view) => this.paintHighlight(context, view), 0);
   },
@@ -107,6 +106,15 @@ const Scene = L.Evented.extend({
     if (this.data.direction) yield* paintDirection(context, view, lanes, runs, theme);
     this.unitPixels = lanes.unitPixels(runs);
     this.fire("scale");
+  },
+
+  *paintNodes(context, view) {
+    const { nodes, theme, active, chosen } = this;
+    yield* nodes.paint(context, view, theme, active, chosen);
+    if (!nodes.labels) return;
+    const ink = new Ink(view);
+    yield* ink.lay(this.lanes, this.shown);
+    paintLabels(context, view, nodes.named(view, active, chosen), nodes.mostLabels, ink, theme);
   },
 
   *paintHighlight(context, view) {

@@ -1,0 +1,1 @@
+"""From geopandas-style colour arguments to a colour for each lane, and its legend."""

@@ -1,0 +1,42 @@
+"""How much of the flows a patch of the page would hide."""
+
+from typing import Any
+
+import numpy as np
+
+from geobundle._outputs.print.lanes import Lanes, points_per_unit
+from geobundle._outputs.print.steps import walk
+
+_CELL = 2.0  # points
+_HAIRLINE = 0.08  # points of solid ink that the faintest lane amounts to
+_WIDEST = 40  # cells: a wider lane counts as this wide
+
+
+class Ink:
+    """The lanes in view, as the area that they cover in each cell of a grid."""
+
+    def __init__(self, ax: Any, lanes: Lanes) -> None:
+        lanes = lanes.within(ax)
+        steps = walk(ax, lanes.lines, np.full(len(lanes.lines), _CELL))
+        widths = np.maximum(lanes.widths * points_per_unit(ax), _HAIRLINE)[steps.lane]
+        # A lane wider than a cell is laid down as several strips, side by side.
+        strips = np.ceil(widths / _CELL).clip(max=_WIDEST).astype(int)
+        step = np.repeat(np.arange(len(strips)), strips)
+        across = np.arange(len(step)) - (np.cumsum(strips) - (strips + 1) / 2)[step]
+        places = steps.place[step] + 1j * steps.heading[step] * across * _CELL
+
+        self._shape = np.ceil(ax.bbox.size * 72 / ax.figure.dpi / _CELL).astype(int) + 1
+        cells = np.ravel_multi_index(self._cells(places), self._shape)
+        covered = np.bincount(cells, (widths / strips)[step] * _CELL, self._shape.prod())
+        covered = covered.clip(max=_CELL**2).reshape(self._shape)
+        self._sums = np.pad(covered.cumsum(axis=0).cumsum(axis=1), (1, 0))
+
+    def under(self, middles: np.ndarray, half: complex) -> np.ndarray:
+        """Square points of ink in the boxes about these middles."""
+        shift = _CELL * (0.5 + 0.5j)  # to the nearest grid line
+        (x0, y0), (x1, y1) = (self._cells(middles + side * half + shift) for side in (-1, 1))
+        return self._sums[x1, y1] - self._sums[x0, y1] - self._sums[x1, y0] + self._sums[x0, y0]
+
+    def _cells(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        x, y = (places.real / _CELL).astype(int), (places.imag / _CELL).astype(int)
+        return x.clip(0, self._shape[0] - 1), y.clip(0, self._shape[1] - 1)
