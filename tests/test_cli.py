@@ -8,13 +8,16 @@ import subprocess
 import sys
 
 import geopandas
+import numpy as np
 import pytest
+import rasterio
 
 import geobundle
 from geobundle._cli import main, route
 from geobundle._cli.arguments import BUNDLE_ARGUMENTS, flag
 
 ROUTE = ["route", "flows.csv", "--nodes", "nodes.csv", "--weight", "count"]
+GRID = {"crs": "EPSG:4326", "transform": rasterio.Affine(1, 0, -125, 0, -1, 50)}
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -48,6 +51,17 @@ def test_several_outputs(folder, sample, capsys):
     assert set(geopandas.read_file("m.GeoJSON").geom_type) == {"Polygon"}
     out, err = capsys.readouterr()
     assert ("3 routed" in out, err) == (True, "")
+
+
+def test_extent_crops_pictures_and_leaves_data_whole(folder):
+    extent = ["--extent", "-1", "47", "15", "54"]
+    assert main([*ROUTE, *extent, "-o", "m.svg", "-o", "m.html", "-o", "m.gpkg"]) == 0
+    result = geobundle.bundle("flows.csv", "nodes.csv", weight="count")
+    result.to_file("part.svg", extent=(-1, 47, 15, 54))
+    result.to_file("whole.svg")
+    made, part, whole = ((folder / f"{name}.svg").read_text() for name in ("m", "part", "whole"))
+    assert made == part != whole
+    assert geobundle.read_file("m.gpkg").flows.geometry.notna().all()
 
 
 def test_flags_reach_the_run():
@@ -103,6 +117,8 @@ def test_bad_input_is_one_line_and_exit_2(folder, capsys, arguments, message):
         (["-o", "old.json", "--barriers", "old.json", "--overwrite"], "one of the inputs"),
         (["-o", "m.png", "--backdrop", "absent.shp"], "no file absent.shp"),
         (["--backdrop", "nodes.csv"], "--backdrop applies only"),
+        (["-o", "m.png", "--extent", "0", "50", "9", "40"], "extent must be"),
+        (["--extent", "0", "40", "9", "50"], "--extent applies only"),
         (["-o", "m.tif", "--resolution", "0"], "above 0"),
     ],
 )
@@ -174,3 +190,17 @@ def test_a_geopackage_needs_no_drawing_library():
     loaded = loaded_by(*ROUTE, "-o", "m.gpkg")
     assert "pyogrio" in loaded
     assert not loaded & {"matplotlib", "folium", "rasterio", "openpyxl"}
+
+
+def test_a_warm_run_loads_no_compiler_and_routes_as_the_library_does(sample, folder):
+    states = geopandas.read_file(sample.states)
+    states[states["name"] == "Kansas"].to_file("kansas.gpkg")
+    with rasterio.open("cost.tif", "w", "GTiff", 60, 30, 1, dtype="uint8", **GRID) as raster:
+        raster.write(np.arange(1800).reshape(30, 60) % 7 + 1, 1)
+    options = {"weight": "count", "top": 200, "barriers": "kansas.gpkg", "cost": "cost.tif"}
+    expected = geobundle.bundle(sample.flows, sample.nodes, **options).flows
+    flags = [f"--{name}={value}" for name, value in {**options, "nodes": sample.nodes}.items()]
+    run = python("-X", "importtime", "-m", "geobundle", "route", sample.flows, *flags, "-o=m.gpkg")
+    assert run.returncode == 0
+    assert "numba.np.arraymath" not in run.stderr
+    assert geobundle.read_file("m.gpkg").flows.geometry.to_wkb().equals(expected.geometry.to_wkb())

@@ -1,7 +1,5 @@
 """The ``geobundle`` command. Heavy libraries load only once the arguments have been accepted."""
 
-import atexit
-import gc
 import io
 import os
 import signal
@@ -12,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from geobundle._cli.arguments import build_parser
+from geobundle._cli.startup import start_quickly
 from geobundle._errors import GeobundleError, GeobundleWarning
 
 _BAD_INPUT = 2
@@ -19,8 +18,6 @@ _INTERRUPTED = 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    if argv is None:
-        _collect_less_garbage()
     if isinstance(sys.stdout, io.TextIOWrapper):  # the report quotes the user's ids
         sys.stdout.reconfigure(errors="backslashreplace")
     # Warnings wait until the end, so that they do not break up the bar or crowd an error.
@@ -28,6 +25,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         warnings.simplefilter("always", GeobundleWarning)
         try:
             arguments = build_parser().parse_args(argv)
+            if argv is None:
+                start_quickly()
             from geobundle._cli.route import route
 
             summary = route(arguments)
@@ -50,12 +49,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         except BrokenPipeError:  # as under `| head`; Python would try to flush again at exit
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
-
-
-def _collect_less_garbage() -> None:
-    """Libraries make most objects here, and keep them: searching those for cycles is wasted."""
-    gc.set_threshold(500_000)
-    atexit.register(gc.freeze)
 
 
 def _say(kind: str, message: object) -> None:

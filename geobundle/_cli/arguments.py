@@ -97,6 +97,13 @@ def _add_output(group: argparse._ArgumentGroup) -> None:
         help="replace existing output; a GeoPackage keeps its other layers",
     )
     group.add_argument("--backdrop", metavar="FILE", help="a layer under pictures and pages")
+    group.add_argument(
+        "--extent",
+        nargs=4,
+        type=float,
+        metavar=("XMIN", "YMIN", "XMAX", "YMAX"),
+        help="the part that pictures show and pages open on, in the nodes' CRS",
+    )
     group.add_argument("--lanes", action="store_true", help="write the flows as polygons")
     group.add_argument("--resolution", type=float, metavar="SIZE", help="cell size of a .tif")
     group.add_argument(

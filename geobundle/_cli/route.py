@@ -13,12 +13,14 @@ from geobundle._inputs.read import read_layer
 from geobundle._outputs.atomic import check_writable
 from geobundle._outputs.files.density import check_resolution
 from geobundle._outputs.files.write import EXTENSIONS, RASTER_EXTENSIONS, check_output
+from geobundle._outputs.look import extent_sides
 from geobundle._result import PAGE_EXTENSIONS, PICTURE_EXTENSIONS
 from geobundle._settings import Settings
 
 _DRAWINGS = (*PICTURE_EXTENSIONS, *PAGE_EXTENSIONS)
 _APPLIES_TO = {
     "backdrop": _DRAWINGS,
+    "extent": _DRAWINGS,
     "lanes": tuple(extension for extension in EXTENSIONS if extension not in RASTER_EXTENSIONS),
     "resolution": RASTER_EXTENSIONS,
 }
@@ -94,6 +96,8 @@ def _output_options(outputs: list[Path], arguments: Namespace) -> dict[str, Any]
             )
     if "resolution" in options:
         check_resolution(options["resolution"])
+    if "extent" in options:
+        extent_sides(options["extent"], wraps=True)
     if "backdrop" in options:
         options["backdrop"] = read_layer(options["backdrop"], role="backdrop")
     return options
