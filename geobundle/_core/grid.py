@@ -1,4 +1,4 @@
-"""A uniform grid that finds the thick segments near a given segment."""
+"""A grid that finds the thick segments near a given segment."""
 
 from typing import NamedTuple
 
@@ -8,13 +8,20 @@ from geobundle._core.arrays import collect_pairs, group_by
 from geobundle._core.jit import helper, inline, kernel
 
 _MOST_CELLS_A_SIDE = 512
+_CLUMPED = 16  # items that share a cell with the average item
+_EDGE = 1e100
+
+
+class Axis(NamedTuple):
+    """Cell i reaches from ``lines[i]`` to ``lines[i + 1]``. The outer cells have no far side."""
+
+    lines: np.ndarray
+    per_unit: float  # cells per unit of length; 0 where they differ in size
 
 
 class Cells(NamedTuple):
-    corner: complex
-    per_unit: float  # cells per unit of length
-    columns: int
-    rows: int
+    x: Axis
+    y: Axis
 
 
 class Grid(NamedTuple):
@@ -30,9 +37,9 @@ class Grid(NamedTuple):
 def build_grid(a: np.ndarray, b: np.ndarray, radius: np.ndarray, fineness: float = 1.0) -> Grid:
     ends = np.column_stack([a, b])
     radius = np.ascontiguousarray(radius, dtype=float)
-    cells = _fit_cells(ends, fineness)
+    cells = _fit_cells((a + b) / 2, fineness)
     listed = collect_pairs(lambda out: _list_cells(cells, ends, radius, out), 8 * len(ends))
-    first, order = group_by(listed[:, 0], cells.columns * cells.rows)
+    first, order = group_by(listed[:, 0], (len(cells.x.lines) - 1) * (len(cells.y.lines) - 1))
     found, seen = np.empty(len(ends), dtype=np.int64), np.zeros(len(ends), dtype=bool)
     return Grid(ends, radius, cells, first, listed[order, 1], found, seen)
 
@@ -42,48 +49,70 @@ def own_copy(grid: Grid) -> Grid:
     return grid._replace(found=np.empty_like(grid.found), seen=np.zeros_like(grid.seen))
 
 
-def _fit_cells(ends: np.ndarray, fineness: float) -> Cells:
-    """About one item a cell in the middle half of the data, so that outliers do not matter."""
-    if not len(ends):
-        return Cells(0j, 1.0, 1, 1)
-    x, y = np.sort(ends.real, axis=None), np.sort(ends.imag, axis=None)
-    width, height, quarter = x[-1] - x[0], y[-1] - y[0], len(x) // 4
+def _fit_cells(points: np.ndarray, fineness: float) -> Cells:
+    """Squares of about one item each; or, for clumps far apart, rows and columns equally full."""
+    points = points if len(points) else np.zeros(1, dtype=complex)
+    x, y, quarter = np.sort(points.real), np.sort(points.imag), len(points) // 4
     middle = (x[-1 - quarter] - x[quarter]) * (y[-1 - quarter] - y[quarter])
-    size = max(
-        np.sqrt(4 * middle / len(ends)) / fineness, max(width, height) / _MOST_CELLS_A_SIDE, 1e-6
+    extent = max(x[-1] - x[0], y[-1] - y[0], 1.0)
+    size = max(np.sqrt(4 * middle / len(x)) / fineness, extent / _MOST_CELLS_A_SIDE)
+    column, row = (
+        ((points.real - x[0]) / size).astype(int),
+        ((points.imag - y[0]) / size).astype(int),
     )
-    columns, rows = int(width / size) + 1, int(height / size) + 1
-    return Cells(complex(x[0], y[0]), float(1 / size), columns, rows)
+    sharing = (np.bincount(row * (column.max() + 1) + column) ** 2).sum() / len(x)
+    if sharing > _CLUMPED:
+        step = max(1, int(0.7 * np.sqrt(len(x)) / fineness))
+        return Cells(_axis(np.unique(x[::step]), 0.0), _axis(np.unique(y[::step]), 0.0))
+    return Cells(
+        _axis(x[0] + size * np.arange(1, column.max() + 2), 1 / size),
+        _axis(y[0] + size * np.arange(1, row.max() + 2), 1 / size),
+    )
+
+
+def _axis(inner_lines: np.ndarray, per_unit: float) -> Axis:
+    return Axis(np.concatenate([[-_EDGE], inner_lines, [_EDGE]]), float(per_unit))
 
 
 @inline
-def _clamp(position: float, count: int) -> int:
-    return int(min(max(position, 0.0), count - 1.0))
+def _locate(axis: Axis, at: float) -> int:
+    low, high = 0, len(axis.lines) - 2
+    if axis.per_unit:
+        return int(min(max((at - axis.lines[1]) * axis.per_unit + 1, 0.0), high))
+    while low < high:
+        middle = (low + high + 1) >> 1
+        low, high = (middle, high) if axis.lines[middle] <= at else (low, middle - 1)
+    return low
+
+
+@helper
+def cell_size(cells: Cells, point: complex) -> float:
+    """About how far apart the items are round here."""
+    if cells.x.per_unit:
+        return 1 / cells.x.per_unit
+    x, y = cells.x.lines, cells.y.lines
+    column, row = _locate(cells.x, point.real), _locate(cells.y, point.imag)
+    return min(x[column + 1] - x[column], y[row + 1] - y[row], 100.0) + 1e-9
 
 
 @inline
 def _rows(cells: Cells, a: complex, b: complex, reach: float) -> tuple[int, int]:
-    low = (min(a.imag, b.imag) - reach - cells.corner.imag) * cells.per_unit
-    high = (max(a.imag, b.imag) + reach - cells.corner.imag) * cells.per_unit
-    return _clamp(low, cells.rows), _clamp(high, cells.rows) + 1
+    low, high = min(a.imag, b.imag) - reach, max(a.imag, b.imag) + reach
+    return _locate(cells.y, low), _locate(cells.y, high) + 1
 
 
 @inline
 def _span(cells: Cells, a: complex, b: complex, reach: float, row: int) -> tuple[int, int]:
-    """The cells of one row that lie within reach of ab. The outer cells extend outwards."""
+    """The cells of one row that lie within reach of ab."""
     left, right = a.real, b.real
     rise = b.imag - a.imag
     if abs(rise) > 1e-9:
-        below = cells.corner.imag + row / cells.per_unit - reach - a.imag
-        above = below + 1 / cells.per_unit + 2 * reach
-        below = below if row > 0 else -1e100
-        above = above if row < cells.rows - 1 else 1e100
+        below, above = cells.y.lines[row] - reach - a.imag, cells.y.lines[row + 1] + reach - a.imag
         left = a.real + (b.real - a.real) * min(1.0, max(0.0, below / rise))
         right = a.real + (b.real - a.real) * min(1.0, max(0.0, above / rise))
-    low = (min(left, right) - reach - cells.corner.real) * cells.per_unit
-    high = (max(left, right) + reach - cells.corner.real) * cells.per_unit
-    offset = row * cells.columns
-    return offset + _clamp(low, cells.columns), offset + _clamp(high, cells.columns) + 1
+    low, high = min(left, right) - reach, max(left, right) + reach
+    offset = row * (len(cells.x.lines) - 1)
+    return offset + _locate(cells.x, low), offset + _locate(cells.x, high) + 1
 
 
 @kernel

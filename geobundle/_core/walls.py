@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geobundle._core.geometry import approach, cross, foot, norm
-from geobundle._core.grid import Grid, build_grid, nearby, own_copy
+from geobundle._core.grid import Grid, build_grid, cell_size, nearby, own_copy
 from geobundle._core.jit import helper, inline, kernel
 from geobundle._core.threads import share_out
 
@@ -41,13 +41,15 @@ def clearance(
     walls: Walls, a: complex, b: complex, node_a: int, node_b: int, reach: float
 ) -> float:
     """Distance from ab to the nearest wall of neither given node, or ``reach`` if that is less."""
-    least = reach
-    for index in range(nearby(walls.grid, a, b, reach)):
-        wall = walls.grid.found[index]
-        if walls.node[wall] != node_a and walls.node[wall] != node_b:
-            least = min(least, distance_to(walls.grid, wall, a, b))
-            if least <= 0:
-                break
+    least, looked = reach, 0.0
+    while looked < least:  # nearby first: in a clump, the full reach could take in every wall
+        looked = min(least, 4 * (looked if looked else cell_size(walls.grid.cells, a)))
+        for index in range(nearby(walls.grid, a, b, looked)):
+            wall = walls.grid.found[index]
+            if walls.node[wall] != node_a and walls.node[wall] != node_b:
+                least = min(least, distance_to(walls.grid, wall, a, b))
+                if least <= 0:
+                    break
     return least
 
 

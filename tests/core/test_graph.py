@@ -38,11 +38,18 @@ def test_no_edge_touches_an_obstacle_that_is_not_one_of_its_ends(seed, triangula
     assert (graph.node[graph.edges[edge]] == obstacle[:, None]).any(axis=1).all()
 
 
-def test_clearance_is_the_distance_to_the_nearest_obstacle():
+@pytest.mark.parametrize("clumped", [False, True])
+def test_clearance_is_the_distance_to_the_nearest_obstacle(clumped):
     random = np.random.default_rng(0)
     boxes = shapely.box(*(corner := random.uniform(0, 100, (2, 40))), *(corner + 1))
-    scene = build_scene(problem(shapely.get_parts(shapely.union_all(boxes)), [0, 1]))
+    if clumped:
+        far_apart = np.repeat(random.uniform(0, 5000, (2, 2)), 20 * 5, axis=0)
+        boxes = shapely.transform(boxes, lambda xy: xy + far_apart)
+    boxes = shapely.get_parts(shapely.union_all(boxes))
+    scene = build_scene(problem(boxes, [(0, other) for other in range(1, len(boxes))]))
+    assert (scene.obstacles.walls.grid.cells.x.per_unit == 0) == clumped
     points = random.uniform(-900, 900, 600) + 1j * random.uniform(-900, 900, 600)
+    points[::2] = random.choice(scene.obstacles.outlines.centres, 300) + points[::2] / 50
     edges = np.arange(600).reshape(-1, 2)
     found = clearances(scene.obstacles.walls, points, np.full(600, HUB), edges, 50.0)
     lines = shapely.linestrings(as_coordinates(points[edges]))

@@ -61,7 +61,8 @@ def draw(scene: Scene, skeleton: Skeleton, ordering: Ordering, mu: float, tick: 
 def _tolerance(scene: Scene) -> float:
     """Arcs are cut into chords finely enough that neighbouring lanes stay apart."""
     pitch = scene.separation + np.median(scene.lanes.width)
-    return float(np.clip(0.15 * pitch, 0.002, 0.05)) if pitch else 0.02
+    span = np.median(scene.strands.span)
+    return float(np.clip(0.15 * pitch, 1e-5 * span, 0.05) if pitch else 1e-4 * span)
 
 
 def _affected(skeleton: Skeleton, old: Bases, new: Bases, faults: np.ndarray) -> np.ndarray:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geobundle._core.geometry import norm
-from geobundle._core.grid import Grid, build_grid, nearby, own_copy
+from geobundle._core.grid import Grid, build_grid, cell_size, nearby, own_copy
 from geobundle._core.jit import helper, kernel
 from geobundle._core.threads import share_out
 from geobundle._core.walls import HUB, TOUCHING, Walls, clearance
@@ -41,7 +41,7 @@ def cone_edges(walls: Walls, points: np.ndarray, node: np.ndarray, cone_angle: f
 
 @helper
 def _gather(grid: Grid, apex: complex, candidates: _Candidates) -> None:
-    reach = 1.5 / grid.cells.per_unit
+    reach = 1.5 * cell_size(grid.cells, apex)
     count = nearby(grid, apex, apex, reach)
     while count < min(_ENOUGH_CANDIDATES, len(grid.ends)):
         reach *= 1.5

@@ -10,7 +10,7 @@ from geobundle._core.geometry import approach, dot, norm
 from geobundle._core.graph.capacity import span_ends
 from geobundle._core.graph.obstacles import Obstacles
 from geobundle._core.graph.triangulation import Mesh
-from geobundle._core.grid import Grid, build_grid, nearby
+from geobundle._core.grid import Grid, build_grid, cell_size, nearby
 from geobundle._core.jit import kernel
 from geobundle._core.walls import HUB, TOUCHING, Walls, are_clear, clearances
 
@@ -104,7 +104,7 @@ def _grow(walls: Grid, base: np.ndarray, normal: np.ndarray, padding: np.ndarray
     """Shrink each padding to the radius of the largest empty circle that touches its base."""
     for index in range(len(base)):
         start, outward, size = base[index], normal[index], padding[index]
-        size = min(size, 4 / walls.cells.per_unit)
+        size = min(size, 4 * cell_size(walls.cells, start))
         centre = start + size * outward
         for slot in range(nearby(walls, centre, centre, size)):
             wall = walls.found[slot]
