@@ -1,0 +1,38 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint bench figures
+
+demo: .venv/.base
+	mkdir -p out
+	$(BIN)/geobundle route data/flows.csv --nodes data/nodes.csv --weight count \
+		--backdrop data/states.geojson --overwrite \
+		-o out/flights.png -o out/flights.html -o out/flights.gpkg
+
+test: .venv/.with-test
+	$(BIN)/pytest
+
+lint: .venv/.with-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# Another data set: make bench DATA=folder OPTIONS="--radius 5 --width 0.25"
+bench: .venv/.with-bench .venv/.with-test
+	$(BIN)/python -m tests.benchmarks.bundling $(DATA) $(OPTIONS)
+ifndef DATA
+	$(BIN)/python -m tests.benchmarks.startup
+	$(BIN)/python -m tests.benchmarks.page
+endif
+
+figures: .venv/.with-bench .venv/.with-test
+	for script in docs/figures/[a-z]*.py; do PYTHONPATH=. $(BIN)/python $$script || exit; done
+
+.venv/.base: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/.with-%: .venv/.base
+	$(BIN)/pip install --quiet --editable ".[$*]"
+	touch $@
