@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from geobundle._core.arrays import as_coordinates, as_points, group_by, number_pairs
+from geobundle._core.arrays import as_coordinates, as_points
 from geobundle._core.graph.capacity import Gaps, find_gaps
 from geobundle._core.graph.chords import Chords, sample_chords
 from geobundle._core.graph.obstacles import Obstacles, build_obstacles
 from geobundle._core.graph.triangulation import Mesh, triangulate
 from geobundle._core.problem import CostGrid, Problem
+from geobundle._core.strands import Lanes, Strands, gather_strands
 from geobundle._core.terrain import FLAT, Terrain
 from geobundle._core.walls import with_halos
 
@@ -31,24 +32,6 @@ class Page(NamedTuple):
         return as_coordinates(points / self.scale + self.origin)
 
 
-class Strands(NamedTuple):
-    """All flows between the same two nodes, either way, share one route and lie side by side."""
-
-    nodes: np.ndarray  # (strands, 2); the less busy node first, where a search is cheaper to start
-    width: np.ndarray  # of its lanes, with one separation for each
-    span: np.ndarray  # straight distance between the two centres
-    touching: np.ndarray  # whether the footprints touch, so that a straight lane has no length
-
-
-class Lanes(NamedTuple):
-    """Where each flow lies in its strand."""
-
-    strand: np.ndarray
-    backward: np.ndarray  # whether it runs from the strand's second node to its first
-    offset: np.ndarray  # to the left of the strand's middle
-    width: np.ndarray
-
-
 class Scene(NamedTuple):
     page: Page
     obstacles: Obstacles
@@ -56,7 +39,7 @@ class Scene(NamedTuple):
     gaps: Gaps
     chords: Chords
     terrain: Terrain
-    is_open: bool  # whether routes can be nearly straight: no barriers, and even ground
+    is_open: bool  # whether routes can be nearly straight: only discs, on even ground
     strands: Strands
     lanes: Lanes
     separation: float
@@ -71,7 +54,7 @@ def build_scene(problem: Problem) -> Scene:
 
     obstacles = build_obstacles(on_page(problem.footprints), on_page(problem.barriers))
     separation = float(_rounded(problem.separation * page.scale))
-    strands, lanes = _twist(
+    strands, lanes = gather_strands(
         np.asarray(problem.pairs, dtype=np.int64),
         _rounded(problem.widths * page.scale),
         separation,
@@ -84,10 +67,9 @@ def build_scene(problem: Problem) -> Scene:
     size = _rounded(np.median(np.sqrt(shapely.area(obstacles.footprints) / np.pi)))
     margin = float(min(0.5 * size, _WIDEST_MARGIN) + np.median(lanes.width) + separation)
     terrain = _terrain(problem.cost, page)
-    is_open = terrain is FLAT and not len(problem.barriers)
-    chords = sample_chords(
-        *obstacles.outlines.centres[strands.nodes[: None if is_open else 0].T.copy()]
-    )
+    is_open = terrain is FLAT and obstacles.solid.is_empty
+    foreseeable = strands.nodes if is_open else strands.nodes[:0]
+    chords = sample_chords(*obstacles.outlines.centres[foreseeable.T.copy()])
     return Scene(
         page, obstacles, mesh, gaps, chords, terrain, is_open, strands, lanes, separation, margin
     )
@@ -120,25 +102,3 @@ def _terrain(cost: CostGrid | None, page: Page) -> Terrain:
     corner = complex(page.to_page(np.array(complex(cost.x0, cost.y0))))
     values = np.ascontiguousarray(cost.values / np.median(cost.values), dtype=float)
     return Terrain(values, corner, float(1 / (cost.cell * page.scale)))
-
-
-def _twist(
-    pairs: np.ndarray, widths: np.ndarray, separation: float, obstacles: Obstacles
-) -> tuple[Strands, Lanes]:
-    centres, radius = obstacles.outlines.centres, obstacles.outlines.radius
-    nodes, strand = number_pairs(pairs[:, 0], pairs[:, 1], len(centres))
-    degree = np.bincount(nodes.ravel())
-    nodes = np.where((degree[nodes[:, 0]] > degree[nodes[:, 1]])[:, None], nodes[:, ::-1], nodes)
-    backward = pairs[:, 0] != nodes[strand, 0]
-
-    # From right to left, forward flows come first: traffic keeps to the right.
-    pitch = widths + separation
-    order = group_by(2 * strand + backward, 2 * len(nodes))[1]
-    width = np.bincount(strand, pitch)
-    offset = np.empty(len(pairs))
-    offset[order] = np.cumsum(pitch[order]) - pitch[order] / 2
-    offset -= (np.cumsum(width) - width / 2)[strand]
-    span = np.abs(centres[nodes[:, 0]] - centres[nodes[:, 1]])
-    touching = span <= 1.001 * radius[nodes].sum(axis=1)
-    touching[touching] = shapely.dwithin(*obstacles.footprints[nodes[touching].T], 1e-6)
-    return Strands(nodes, width, span, touching), Lanes(strand, backward, offset, widths)

@@ -7,7 +7,8 @@ from geobundle import Settings
 from geobundle._core.graph.build import routing_graph
 from geobundle._core.hubs.optimise import optimise_hubs
 from geobundle._core.problem import Problem
-from geobundle._core.routing.route import route_strands, set_prices
+from geobundle._core.routing.pricing import set_prices
+from geobundle._core.routing.route import route_strands
 from geobundle._core.scene import build_scene
 from geobundle._core.solve import solve
 

@@ -4,7 +4,8 @@ import numpy as np
 
 from geobundle._core.arrays import starts
 from geobundle._core.drawing.biarc import MOST_POINTS
-from geobundle._core.drawing.lanes import RUN, Sheet, Tracks, trace_lanes
+from geobundle._core.drawing.lanes import Sheet, trace_lanes
+from geobundle._core.drawing.runs import RUN, Tracks
 from geobundle._core.jit import kernel
 from geobundle._core.scene import Scene
 from geobundle._core.threads import share_out

@@ -7,7 +7,8 @@ import numpy as np
 from geobundle._core.drawing.bases import Bases, place_bases
 from geobundle._core.drawing.canvas import Canvas
 from geobundle._core.drawing.fit import Fitter
-from geobundle._core.drawing.lanes import CURVE, SKIPPED, STRAIGHT, Tracks
+from geobundle._core.drawing.lanes import CURVE, SKIPPED, STRAIGHT
+from geobundle._core.drawing.runs import Tracks
 from geobundle._core.hubs.ribbons import place_ribbons
 from geobundle._core.ordering.order import Ordering
 from geobundle._core.scene import Scene

@@ -4,39 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geobundle._core.drawing.bases import Bases
 from geobundle._core.drawing.biarc import MOST_POINTS, biarc
-from geobundle._core.geometry import cross, crosses, dot, foot, norm, unit
+from geobundle._core.drawing.runs import Tracks, list_runs
+from geobundle._core.geometry import cross, crosses, dot, foot, norm
 from geobundle._core.graph.obstacles import Outlines
 from geobundle._core.grid import nearby
-from geobundle._core.jit import helper, inline, kernel, whole
-from geobundle._core.scene import Lanes
+from geobundle._core.jit import helper, kernel, whole
+from geobundle._core.strands import Lanes
 from geobundle._core.walls import BARRIER, Walls, distance_to
-
-RUN = np.dtype(
-    [
-        ("begin", "c16"),
-        ("end", "c16"),
-        ("heading", "c16"),
-        ("step", "i8"),  # that it leaves from
-        ("point", "i8"),  # of its beginning on the sheet
-    ],
-    align=True,
-)
-
-
-class Tracks(NamedTuple):
-    """The routes, ready to draw."""
-
-    start: np.ndarray  # each strand's first step
-    leaving: np.ndarray
-    offset: np.ndarray
-    points: np.ndarray  # of each step
-    nodes: np.ndarray  # (strands, 2)
-    bases: Bases
-    room: np.ndarray  # of each edge: its clearance
-    keep: np.ndarray  # of each step: whether its run must be drawn even if that is awkward
-    tolerance: float  # how far a chord may stray from its arc
 
 
 class Sheet(NamedTuple):
@@ -49,80 +24,6 @@ class Sheet(NamedTuple):
 
 
 CURVE, STRAIGHT, SKIPPED = range(3)
-_SWERVE = np.cos(np.radians(30))  # a sidestep may lean this far from the runs on both sides
-
-
-@inline
-def _is_awkward(runs: np.ndarray, before: int, after: int) -> bool:
-    """Whether the curve between two runs would double back or swerve."""
-    chord = unit(runs[after].begin - runs[before].end)
-    ahead, onward = dot(chord, runs[before].heading), dot(chord, runs[after].heading)
-    return ahead + onward <= 0.01 or max(ahead, onward) < _SWERVE * dot(
-        runs[before].heading, runs[after].heading
-    )
-
-
-@helper
-def _list_runs(tracks: Tracks, runs: np.ndarray, strand: int, inner: float) -> int:
-    """A lane's straight runs, from ``runs[1]``. It cuts across any that lie awkwardly for it."""
-    bases, count, last = tracks.bases, 0, tracks.start[strand + 1] - 2
-    for step in range(tracks.start[strand], last + 1):
-        port, offset = tracks.leaving[step], tracks.offset[step] + inner
-        count += 1
-        run = runs[count]
-        run.begin = bases.middle[port] + offset * bases.across[port]
-        run.end = bases.middle[port ^ 1] - offset * bases.across[port ^ 1]
-        run.heading, run.step = unit(run.end - run.begin), step
-        while count > 1 and _is_awkward(runs, count - 1, count):
-            earlier = runs[count - 1]
-            keep_earlier = tracks.keep[earlier.step] or count == 2
-            keep_later = tracks.keep[step] or step == last
-            if keep_earlier and keep_later:
-                _trim(runs, count - 1, count)
-                break
-            count -= 1
-            if keep_earlier or (
-                not keep_later and _edge_length(tracks, step) < _edge_length(tracks, earlier.step)
-            ):
-                break
-            runs[count] = runs[count + 1]
-    return count
-
-
-@inline
-def _edge_length(tracks: Tracks, step: int) -> float:
-    port = tracks.leaving[step]
-    return norm(tracks.bases.anchor[port] - tracks.bases.anchor[port ^ 1])
-
-
-@inline
-def _trim(runs: np.ndarray, before: int, after: int) -> None:
-    """Make room for an awkward curve by shortening the runs on both sides."""
-    earlier, later = runs[before], runs[after]
-    wanted = 1.5 * norm(later.begin - earlier.end)
-    earlier.end -= earlier.heading * min(wanted, 0.9 * norm(earlier.end - earlier.begin))
-    later.begin += later.heading * min(wanted, 0.9 * norm(later.end - later.begin))
-
-
-@inline
-def _funnel(bases: Bases, port: int, base: complex, inward: complex, centre: complex) -> complex:
-    """Where a lane, narrowing towards a node, has come round to face its centre."""
-    corner = base + inward * norm(bases.middle[port] - bases.corner[port])
-    return corner + unit(centre - corner) * min(norm(base - corner), 0.7 * norm(centre - corner))
-
-
-@helper
-def _add_ends(
-    tracks: Tracks, runs: np.ndarray, count: int, source: complex, target: complex
-) -> None:
-    """Add the runs from the source's centre and to the target's."""
-    head, first, last, tail = runs[0], runs[1], runs[count], runs[count + 1]
-    port = tracks.leaving[first.step]
-    head.begin, head.end = source, _funnel(tracks.bases, port, first.begin, -first.heading, source)
-    head.heading, head.step = unit(head.end - source), first.step - 1
-    port = tracks.leaving[last.step] ^ 1
-    tail.begin, tail.end = _funnel(tracks.bases, port, last.end, last.heading, target), target
-    tail.heading, tail.step = unit(target - tail.begin), last.step + 1
 
 
 @helper
@@ -192,6 +93,36 @@ def _hits(
     return False
 
 
+@helper
+def _note_faults(
+    tracks: Tracks,
+    walls: Walls,
+    sheet: Sheet,
+    lane: int,
+    count: int,
+    own: tuple[int, int],
+    half: float,
+) -> None:
+    """Test the lane that was just traced. Its parts are curves and runs by turns."""
+    runs, begin, end = sheet.runs, sheet.span[lane, 0], sheet.span[lane, 1] - 1
+    for part in range(2 * count + 1):
+        before, run, is_run = runs[part >> 1], runs[(part >> 1) + 1], part & 1
+        low = max(begin, run.point if is_run else before.point + (part > 0))
+        high = min(end, run.point + is_run) if part < 2 * count else end
+        port = tracks.leaving[min(run.step, runs[count].step)]
+        squeeze = min(norm(tracks.bases.across[port]), norm(tracks.bases.across[port ^ 1]))
+        # A lane keeps its full width off a barrier, unless the strait is narrower than that.
+        room = tracks.room[port >> 1]
+        if part and not is_run:
+            room = min(room, tracks.room[tracks.leaving[before.step] >> 1])
+        if _hits(walls, sheet.points, low, high, own, (half * squeeze, min(half, 0.9 * room))):
+            if is_run or run.step == before.step + 1:
+                sheet.faults[run.step, STRAIGHT if is_run else CURVE] = True
+            else:
+                for step in range(before.step + 1, run.step):
+                    sheet.faults[step, SKIPPED] = True
+
+
 @kernel
 def trace_lanes(
     tracks: Tracks,
@@ -208,38 +139,12 @@ def trace_lanes(
         strand = lanes.strand[flow]
         source, target = tracks.nodes[strand, 0], tracks.nodes[strand, 1]
         begin, runs, points = used, sheet.runs, sheet.points
-        count = _list_runs(tracks, runs, strand, lanes.offset[flow])
+        count = list_runs(tracks, runs, strand, lanes.offset[flow])
         if begin + (count + 2) * (MOST_POINTS + 2) > len(points):
             return done
-        _add_ends(
-            tracks,
-            runs,
-            count,
-            tracks.points[tracks.start[strand]],
-            tracks.points[tracks.start[strand + 1] - 1],
-        )
         used = _join_runs(runs, count + 2, points, begin, tracks.tolerance)
         end = _cut(outlines, target, points, begin, used - 1)
         begin = _cut(outlines, source, points, end, begin)
         sheet.span[done, 0], sheet.span[done, 1] = begin, end + 1
-
-        # Even parts are curves, each with the run after it as the next part.
-        for part in range(2 * count + 1):
-            before, run = runs[part >> 1], runs[(part >> 1) + 1]
-            low = run.point if part & 1 else before.point + 1 if part else begin
-            high = run.point + (part & 1) if part < 2 * count else end
-            port = tracks.leaving[min(run.step, runs[count].step)]
-            squeeze = min(norm(tracks.bases.across[port]), norm(tracks.bases.across[port ^ 1]))
-            # A lane keeps its full width off a barrier, unless the strait is narrower than that.
-            room = tracks.room[port >> 1]
-            if part & 1 == 0 and part:
-                room = min(room, tracks.room[tracks.leaving[before.step] >> 1])
-            half = 0.5 * lanes.width[flow]
-            halves = half * squeeze, min(half, 0.9 * room)
-            if _hits(walls, points, max(low, begin), min(high, end), (source, target), halves):
-                if part & 1 or run.step == before.step + 1:
-                    sheet.faults[run.step, part & 1] = True
-                else:
-                    for step in range(before.step + 1, run.step):
-                        sheet.faults[step, SKIPPED] = True
+        _note_faults(tracks, walls, sheet, done, count, (source, target), lanes.width[flow] / 2)
     return len(flows)

@@ -1,0 +1,56 @@
+"""Setting the prices of the routing cost from the strength, the settings and the map."""
+
+import numpy as np
+
+from geobundle._core.graph.build import Graph
+from geobundle._core.routing.cost import Prices
+from geobundle._core.scene import Scene
+from geobundle._core.strands import Strands
+from geobundle._settings import Settings
+
+_TYPICAL_SPAN = 250.0  # of a flow, on the page
+_INK = 2.4  # at strength 1 and k_ink 1
+_FLOWS_A_NODE, _FLOWS_A_MAP = 8, 7000  # beyond which a map is crowded
+_TURN = 0.08  # a right angle costs a typical flow as much as a detour of this share
+_CROSSINGS = 0.15  # and an average flow's crossings as much as this share
+_SHARED_INK = 0.3  # draws routes from little-used corridors to trunks
+_HASTE = 0.33  # by which a search overrates what is left; more where the effort is great
+_MUCH_EFFORT = 60_000  # edges that all routes have together
+_DOUBT = 0.5
+_PATIENCE = 2e6  # vertices that all searches of a pass may settle before they hurry
+_LEAST_PATIENCE = 6.0
+
+
+def set_prices(scene: Scene, graph: Graph, strength: float, settings: Settings) -> Prices:
+    """Everything but length fades out with the strength, so that 0 gives the shortest routes."""
+    fade, strand_width = min(strength, 1.0), scene.strands.width.mean()
+    effort = scene.strands.span.sum() / graph.stride
+    patience = max(_PATIENCE / effort, _LEAST_PATIENCE)
+    haste = _HASTE * np.clip(np.sqrt(effort / _MUCH_EFFORT), 1, 2.4)
+    if not scene.is_open:  # real detours are needed, which a hasty search would get wrong
+        haste, patience = 0.0, 50 * patience
+    return Prices(
+        ink=float(_INK * _crowdedness(scene.strands) * settings.k_ink * strength),
+        overflow=float(fade * settings.k_cap / strand_width) if strand_width else 0.0,
+        crossings=float(fade * _CROSSINGS * settings.k_len),
+        turn=float(fade * _TURN * settings.k_len),
+        shared_ink=_SHARED_INK,
+        haste=float(1 + fade * haste),
+        doubt=_DOUBT * fade * scene.is_open,
+        patience=patience,
+    )
+
+
+def strand_pulls(strands: Strands) -> np.ndarray:
+    """What a unit of length costs each strand. Wide ones run straighter, and thin ones follow."""
+    # Dividing by the span itself would let long flows wander and keep short ones from bundling.
+    pull = 1 / np.sqrt(_TYPICAL_SPAN * strands.span)
+    if strands.width.any():
+        pull *= np.clip(np.sqrt(strands.width / strands.width.mean()), 0.4, 4)
+    return pull
+
+
+def _crowdedness(strands: Strands) -> float:
+    """Many flows together outweigh the ink of any corridor, so crowded maps pay more for it."""
+    per_node = len(strands.span) / len(np.unique(strands.nodes))
+    return float(np.sqrt(max(1, per_node / _FLOWS_A_NODE, len(strands.span) / _FLOWS_A_MAP)))
