@@ -63,7 +63,7 @@ def build_scene(problem: Problem) -> Scene:
     halo = _halos(obstacles, strands)
     obstacles = obstacles._replace(walls=with_halos(obstacles.walls, halo))
     mesh = triangulate(obstacles, halo)
-    gaps = find_gaps(mesh, strands.width.sum())
+    gaps = find_gaps(mesh, strands.width)
     size = _rounded(np.median(np.sqrt(shapely.area(obstacles.footprints) / np.pi)))
     margin = float(min(0.5 * size, _WIDEST_MARGIN) + np.median(lanes.width) + separation)
     terrain = _terrain(problem.cost, page)
@@ -100,5 +100,6 @@ def _terrain(cost: CostGrid | None, page: Page) -> Terrain:
     if cost is None or cost.values.min() == cost.values.max():
         return FLAT
     corner = complex(page.to_page(np.array(complex(cost.x0, cost.y0))))
-    values = np.ascontiguousarray(cost.values / np.median(cost.values), dtype=float)
+    # Routes keep to the cheap ground, so that is what the other prices are measured against.
+    values = np.ascontiguousarray(cost.values / np.quantile(cost.values, 0.1), dtype=float)
     return Terrain(values, corner, float(1 / (cost.cell * page.scale)))

@@ -29,7 +29,7 @@ def test_each_route_costs_what_plain_dijkstra_finds(seed):
     scene = build_scene(random_discs(seed, flows=45, width=0.8))
     graph, strands, capacity = routing_graph(scene, np.pi / 6), scene.strands, scene.gaps.capacity
     demand = Demand(strands.nodes, strands.width, 500 / strands.span)
-    router = Router(graph, demand, capacity, Prices(ink=1.0, overflow=3.0))
+    router = Router(graph, demand, scene.gaps, Prices(ink=1.0, overflow=3.0))
     used, load, overflowed = np.zeros(len(graph.edges), dtype=bool), np.zeros(len(capacity)), False
     gap_edge = owners(graph.first_gap)
 
@@ -57,7 +57,7 @@ def small_router(points, terminals, edges, ink):
     graph = assemble(scene, np.array(points), node, np.array(edges))
     ends = np.array([(0, target) for target in range(1, terminals)])
     demand = Demand(ends, np.zeros(len(ends)), 1 / np.abs(graph.points[1:terminals] - points[0]))
-    return Router(graph, demand, scene.gaps.capacity, Prices(ink=ink, overflow=0.0))
+    return Router(graph, demand, scene.gaps, Prices(ink=ink, overflow=0.0))
 
 
 def all_routes(graph, vertex, target, seen=()):
@@ -149,3 +149,19 @@ def test_the_result_is_the_same_for_any_number_of_threads(monkeypatch):
         monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", threads)
         drawings.append(shapely.get_coordinates(solved(scenery).lines))
     assert np.array_equal(*drawings)
+
+
+def test_a_lone_flow_goes_far_out_of_its_way_for_a_valley():
+    x, y = np.meshgrid(np.arange(-20, 120) + 0.5, np.arange(-60, 60) + 0.5)
+    cost = CostGrid(np.where(np.abs(np.hypot(x - 50, y) - 50) < 3, 1.0, 30.0), -20, -60, 1)
+    nodes = discs([(0, 0), (100, 0), (50, 58), (50, -58)])
+    line = solved(problem(nodes, [0, 1], cost=cost)).lines[0]
+    assert line.distance(shapely.Point(50, 0)) > 45
+
+
+def test_a_bundle_does_not_shun_a_strait_that_fits_hardly_a_lane():
+    nodes = discs([(x, y) for x in (0, 100) for y in np.linspace(-5, 5, 6)], 0.5)
+    pairs = [(a, b) for a in range(6) for b in range(6, 11)]
+    shores = [shapely.box(48, 0.1, 52, 35), shapely.box(48, -35, 52, -0.1)]
+    lines = solved(problem(nodes, pairs, 0.1, 0.1, shores)).lines
+    assert shapely.intersects(lines, shapely.box(49, -0.1, 51, 0.1)).all()

@@ -12,12 +12,14 @@ from geobundle._core.jit import kernel
 from geobundle._core.threads import share_out
 
 _USABLE = 0.8  # share of a gap; a bundle that fills it all has to weave to hit it
+_AMPLE_STRAIT = 4.0  # lanes
 _LEFT_BY_HALOS = 0.4
 
 
 class Gaps(NamedTuple):
     grid: Grid
     capacity: np.ndarray
+    steepness: np.ndarray  # of the penalty for overfilling it; 0 is the paper's straight line
 
 
 def span_ends(mesh: Mesh) -> tuple[np.ndarray, np.ndarray]:
@@ -27,8 +29,8 @@ def span_ends(mesh: Mesh) -> tuple[np.ndarray, np.ndarray]:
     return a + along * mesh.radius[mesh.spans[:, 0]], b - along * mesh.radius[mesh.spans[:, 1]]
 
 
-def find_gaps(mesh: Mesh, most_width: float) -> Gaps:
-    """The gaps that ``most_width``, the width of all flows together, could overfill."""
+def find_gaps(mesh: Mesh, widths: np.ndarray) -> Gaps:
+    """The gaps that strands of these widths could overfill."""
     before, after = np.arange(len(mesh.points)), np.arange(len(mesh.points))
     after[mesh.sides[:, 0]], before[mesh.sides[:, 1]] = mesh.sides[:, 1], mesh.sides[:, 0]
 
@@ -44,9 +46,14 @@ def find_gaps(mesh: Mesh, most_width: float) -> Gaps:
     outside_halos = np.maximum(capacity - mesh.halo[i] - mesh.halo[j], _LEFT_BY_HALOS * capacity)
     capacity = _USABLE * outside_halos
     capacity[mesh.is_frame[i] | mesh.is_frame[j]] = np.inf
-    keep = _are_bottlenecks(mesh, capacity) & (capacity < most_width)
+    keep = _are_bottlenecks(mesh, capacity) & (capacity < widths.sum())
     a, b = span_ends(mesh)
-    return Gaps(build_grid(a[keep], b[keep], np.zeros(keep.sum())), np.maximum(capacity[keep], 0))
+    capacity = np.maximum(capacity[keep], 0)
+    # A strait that fits hardly any lanes is squeezed anyway, and ships should not shun it.
+    is_strait = (mesh.radius[i] + mesh.radius[j] == 0)[keep]
+    ample = _AMPLE_STRAIT * widths.mean()
+    steepness = np.where(is_strait & (capacity < ample), (capacity / (ample + 1e-9)) ** 3, 1)
+    return Gaps(build_grid(a[keep], b[keep], np.zeros(keep.sum())), capacity, steepness)
 
 
 def _are_bottlenecks(mesh: Mesh, capacity: np.ndarray) -> np.ndarray:

@@ -23,7 +23,7 @@ class Editor(NamedTuple):
 
     def price(self, a: np.ndarray, b: np.ndarray, pull: np.ndarray) -> np.ndarray:
         """Of a corridor from a to b."""
-        return self.ink * np.abs(b - a) + pull * travels(self.scene.terrain, a, b)
+        return (self.ink + pull) * travels(self.scene.terrain, a, b)
 
     def hub_room(self, width: np.ndarray) -> np.ndarray:
         """How far apart two hubs of a bundle this wide must be for their bases not to meet."""

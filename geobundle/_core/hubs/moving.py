@@ -85,7 +85,7 @@ def hub_cost(
     for index in range(links.first[hub], links.first[hub + 1]):
         port = links.ports[index]
         other = points[links.vertex[port ^ 1]]
-        total += forces.ink * norm(other - at) + links.pull[port >> 1] * travel(terrain, at, other)
+        total += (forces.ink + links.pull[port >> 1]) * travel(terrain, at, other)
     return total
 
 

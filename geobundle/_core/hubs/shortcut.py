@@ -18,10 +18,10 @@ def shortcut(editor: Editor, skeleton: Skeleton) -> Skeleton:
     # An edge that only this turn uses goes with it; a shortcut that is already an edge is free.
     owns = (np.bincount(turns.ports.ravel()) == 1)[turns.ports.T]
     exists = _are_edges(links, tail, head)
-    ink = owns[0] * np.abs(corner - a) + owns[1] * np.abs(b - corner) - ~exists * np.abs(b - a)
     terrain = editor.scene.terrain
-    saved = travels(terrain, a, corner) + travels(terrain, corner, b) - travels(terrain, a, b)
-    gain = editor.ink * ink + pull * saved
+    first, second, direct = (travels(terrain, *ends) for ends in ((a, corner), (corner, b), (a, b)))
+    ink = owns[0] * first + owns[1] * second - ~exists * direct
+    gain = editor.ink * ink + pull * (first + second - direct)
 
     # Routes that leave their companions must get clear of them, or the two would overlap.
     aside = np.abs(((corner - a) * (b - a).conj()).imag) / (np.abs(b - a) + 1e-300)

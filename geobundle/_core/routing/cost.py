@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geobundle._core.graph.build import Graph
+from geobundle._core.graph.capacity import Gaps
 from geobundle._core.jit import helper, inline
 
 
@@ -26,28 +27,31 @@ class Traffic(NamedTuple):
     toll: np.ndarray  # what one more route pays for each edge's ink and crossings
     load: np.ndarray  # width through each gap
     capacity: np.ndarray
+    steepness: np.ndarray
 
 
-def no_traffic(graph: Graph, capacity: np.ndarray, prices: Prices) -> Traffic:
+def no_traffic(graph: Graph, gaps: Gaps, prices: Prices) -> Traffic:
     users = np.zeros(len(graph.edges), dtype=np.int64)
-    toll = prices.ink * graph.length + prices.crossings * graph.crossings
-    return Traffic(users, toll, np.zeros(len(capacity)), capacity)
+    toll = prices.ink * graph.travel + prices.crossings * graph.crossings
+    return Traffic(users, toll, np.zeros(len(gaps.capacity)), gaps.capacity, gaps.steepness)
 
 
 @inline
-def overflow(load: float, capacity: float) -> float:
+def overflow(load: float, capacity: float, steepness: float) -> float:
     """The paper's penalty while the excess is slight; then steeper, to share the squeeze out."""
     excess = max(0.0, load - capacity)
-    return excess * (1 + excess / (capacity + 0.1 * load + 1e-300))
+    return excess * (1 + steepness * excess / (capacity + 0.1 * load + 1e-300))
 
 
 @inline
 def added_overflow(graph: Graph, traffic: Traffic, edge: int, width: float) -> float:
     total = 0.0
     for slot in range(graph.first_gap[edge], graph.first_gap[edge + 1]):
-        load, capacity = traffic.load[graph.gaps[slot]], traffic.capacity[graph.gaps[slot]]
+        gap = graph.gaps[slot]
+        load, capacity = traffic.load[gap], traffic.capacity[gap]
         if load + width > capacity:
-            total += overflow(load + width, capacity) - overflow(load, capacity)
+            steep = traffic.steepness[gap]
+            total += overflow(load + width, capacity, steep) - overflow(load, capacity, steep)
     return total
 
 
@@ -58,7 +62,7 @@ def occupy(
     """Put a route of this width on an edge (change 1) or take it off (change -1)."""
     traffic.users[edge] += int(change)
     share = prices.shared_ink / (traffic.users[edge] + 1) if traffic.users[edge] else 1.0
-    ink = prices.ink * graph.length[edge] * share
+    ink = prices.ink * graph.travel[edge] * share
     traffic.toll[edge] = ink + prices.crossings * graph.crossings[edge]
     for slot in range(graph.first_gap[edge], graph.first_gap[edge + 1]):
         traffic.load[graph.gaps[slot]] += change * width

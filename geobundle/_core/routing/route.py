@@ -24,7 +24,7 @@ def route_strands(
     strands = scene.strands
     pull = settings.k_len * strand_pulls(strands)
     graph, ends, reachable = open_doors(scene, graph, settings.cone_angle)
-    router = Router(graph, Demand(ends, strands.width, pull), scene.gaps.capacity, prices)
+    router = Router(graph, Demand(ends, strands.width, pull), scene.gaps, prices)
     router.route(_short_first(scene, np.flatnonzero(reachable)), part_of(tick, 0, 2))
     _relieve_jams(scene, router, part_of(tick, 1, 2))
     return build_skeleton(router.routes(), strands.width, pull)
@@ -59,7 +59,7 @@ def reroute(
     )
 
     demand = Demand(ends, skeleton.strand_width, skeleton.strand_pull)
-    router = Router(graph, demand, scene.gaps.capacity, prices)
+    router = Router(graph, demand, scene.gaps, prices)
     router.record(routed[::-1], (last - first)[::-1], skeleton.leaving[skeleton.moves[::-1]] >> 1)
     router.lay(routed)
     router.route(_short_first(scene, routed), tick)

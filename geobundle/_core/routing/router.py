@@ -7,6 +7,7 @@ import numpy as np
 from geobundle._core.arrays import ranges, starts
 from geobundle._core.geometry import dot, unit
 from geobundle._core.graph.build import Graph
+from geobundle._core.graph.capacity import Gaps
 from geobundle._core.jit import helper, kernel
 from geobundle._core.routing.cost import Prices, Traffic, added_overflow, no_traffic, occupy
 from geobundle._core.routing.single import Search, Trip, find_route, new_search
@@ -40,9 +41,9 @@ class Book(NamedTuple):
 class Router:
     """Holds the routes on one graph and the traffic that they make."""
 
-    def __init__(self, graph: Graph, demand: Demand, capacity: np.ndarray, prices: Prices) -> None:
-        self.graph, self.prices = graph, prices
-        self.traffic = no_traffic(graph, capacity, prices)
+    def __init__(self, graph: Graph, demand: Demand, gaps: Gaps, prices: Prices) -> None:
+        self.graph, self.gaps, self.prices = graph, gaps, prices
+        self.traffic = no_traffic(graph, gaps, prices)
         self.searches = [new_search(graph) for _ in range(thread_count())]
         begin, count = np.zeros((2, len(demand.ends)), dtype=np.int64)
         self.book = Book(demand, begin, count, begin[:0])
@@ -89,13 +90,13 @@ class Router:
 
     def reprice(self, prices: Prices) -> None:
         everyone = np.arange(len(self.book.size))
-        self.prices, self.traffic = prices, no_traffic(self.graph, self.traffic.capacity, prices)
+        self.prices, self.traffic = prices, no_traffic(self.graph, self.gaps, prices)
         self.lay(everyone)
 
     def jammed(self, factor: float) -> np.ndarray:
         """The strands that pass a gap whose load is more than this many times its capacity."""
         graph, book, traffic = self.graph, self.book, self.traffic
-        is_jammed = traffic.load > factor * traffic.capacity
+        is_jammed = traffic.load * traffic.steepness > factor * traffic.capacity
         if not is_jammed.any():
             return book.size[:0]
         on_edge = np.diff(starts(is_jammed[graph.gaps])[graph.first_gap])
