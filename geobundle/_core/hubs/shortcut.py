@@ -8,6 +8,8 @@ from geobundle._core.skeleton import Links, Skeleton, find_turns, rebuilt
 from geobundle._core.terrain import travels
 from geobundle._core.walls import HUB, TOUCHING, clearances
 
+_HOOK = np.radians(100)  # a turn so sharp that it is cut even at a loss
+
 
 def shortcut(editor: Editor, skeleton: Skeleton) -> Skeleton:
     links, turns = skeleton.links, find_turns(skeleton)
@@ -26,11 +28,11 @@ def shortcut(editor: Editor, skeleton: Skeleton) -> Skeleton:
     # Routes that leave their companions must get clear of them, or the two would overlap.
     aside = np.abs(((corner - a) * (b - a).conj()).imag) / (np.abs(b - a) + 1e-300)
     beside = (links.width[turns.ports >> 1].max(axis=1) + width) / 2 + 1.5 * editor.scene.margin
-    is_hairpin = ((corner - a) * (b - corner).conj()).real < 0
-    is_tidy = owns.all(axis=0) | exists | is_hairpin | (aside > beside)
+    turned = np.abs(np.angle((b - corner) * (corner - a).conj()))
+    is_tidy = owns.all(axis=0) | exists | (turned > np.pi / 2) | (aside > beside)
     joins_nodes = (links.node[tail] != HUB) & (links.node[head] != HUB)
     vanishes = (joins_nodes & (turns.total(editor.scene.strands.touching) > 0)) | (a == b)
-    tried = np.flatnonzero((gain > -1e-9) & is_tidy & ~vanishes)
+    tried = np.flatnonzero(((gain > -1e-9) | (turned > _HOOK)) & is_tidy & ~vanishes)
 
     corners = np.column_stack([tail, hub, head])[tried]
     tried = tried[_keeps_room(editor, links, corners, width[tried])]

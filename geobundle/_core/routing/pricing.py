@@ -9,9 +9,9 @@ from geobundle._core.strands import Strands
 from geobundle._settings import Settings
 
 _TYPICAL_SPAN = 250.0  # of a flow, on the page
-_INK = 2.4  # at strength 1 and k_ink 1
+_INK = 2.55  # at strength 1 and k_ink 1
 _FLOWS_A_NODE, _FLOWS_A_MAP = 8, 7000  # beyond which a map is crowded
-_FEW_FLOWS_A_NODE = 3.5  # below which it is sparse
+_FEW_FLOWS_A_NODE, _FEW_FLOWS_A_MAP = 3.5, 2000  # below which it is sparse
 _TURN = 0.08  # a right angle costs a typical flow as much as a detour of this share
 _CROSSINGS = 0.15  # and an average flow's crossings as much as this share
 _SHARED_INK = 0.3  # draws routes from little-used corridors to trunks
@@ -54,5 +54,5 @@ def strand_pulls(strands: Strands) -> np.ndarray:
 def _crowdedness(strands: Strands) -> float:
     """Many flows together outweigh the ink of any corridor, so its price follows their number."""
     per_node = len(strands.span) / len(np.unique(strands.nodes))
-    usual = min(1, per_node / _FEW_FLOWS_A_NODE)
+    usual = min(1, max(per_node / _FEW_FLOWS_A_NODE, len(strands.span) / _FEW_FLOWS_A_MAP))
     return float(np.sqrt(max(usual, per_node / _FLOWS_A_NODE, len(strands.span) / _FLOWS_A_MAP)))

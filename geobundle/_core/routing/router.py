@@ -171,8 +171,11 @@ def _find_better(
         source, vertex = demand.ends[strand, 0], demand.ends[strand, 1]
         if book.size[strand]:
             budget = 0.999 * _price(graph, traffic, prices, book, strand)
-        trip = Trip(source, vertex, demand.width[strand], demand.pull[strand], budget)
-        if find_route(graph, traffic, prices, search, trip):
+        width, pull, is_found = demand.width[strand], demand.pull[strand], False
+        for attempt in range(1 if book.size[strand] else 2):
+            trip = Trip(source, vertex, width, pull, budget, prices.haste > 1 and attempt == 0)
+            is_found = is_found or find_route(graph, traffic, prices, search, trip)
+        if is_found:
             while vertex != source:
                 found[row, count[row]] = graph.arcs[search.labels[vertex].arc].edge
                 count[row] += 1

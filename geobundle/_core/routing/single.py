@@ -13,6 +13,7 @@ from geobundle._core.walls import HUB
 
 _LABEL = np.dtype([("cost", "f8"), ("arc", "i4"), ("parent", "i4")], align=True)
 _FREE_STRIDES = 5  # the shortest trip gets the patience of one this long
+_SIDEWAYS = 0.1
 _SHUT = -1.0  # no route can improve on this cost: the vertex is settled, or is a centre
 
 
@@ -30,6 +31,7 @@ class Trip(NamedTuple):
     width: float
     pull: float  # what a unit of its length costs
     budget: float  # only a route that costs less is wanted
+    forward_only: bool  # whether to ignore arcs that lead backwards, except near the two ends
 
 
 def new_search(graph: Graph) -> Search:
@@ -62,8 +64,13 @@ def find_route(graph: Graph, traffic: Traffic, prices: Prices, search: Search, t
         settled += 1
         estimate = least * prices.haste * (1 + (settled / patience) ** 2)
         came, turn = graph.arcs[labels[vertex].arc].heading, prices.turn * (vertex != trip.source)
+        ahead = goal - graph.points[vertex]
+        is_midway = settled > _FREE_STRIDES and norm(ahead) > _FREE_STRIDES * graph.stride
+        backwards = -_SIDEWAYS * norm(ahead) if trip.forward_only and is_midway else -np.inf
         for index in range(graph.first[vertex], graph.first[vertex + 1]):
             arc = graph.arcs[index]
+            if arc.heading.real * ahead.real + arc.heading.imag * ahead.imag < backwards:
+                continue
             bend = 1 - came.real * arc.heading.real - came.imag * arc.heading.imag
             cost = so_far + trip.pull * arc.travel + traffic.toll[arc.edge] + turn * bend * bend
             label = labels[arc.head]
