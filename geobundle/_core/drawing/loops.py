@@ -3,10 +3,14 @@
 import numpy as np
 import shapely
 
+from geobundle._core.threads import share_out
+
 
 def without_loops(lines: np.ndarray) -> np.ndarray:
     """What is left of a line lies on it, so it still enters no obstacle."""
-    for index in np.flatnonzero(~shapely.is_simple(lines) & ~shapely.is_missing(lines)):
+    # Copies, since shapely locks an array against writing while it works on it.
+    parts = share_out(lambda _, part: shapely.is_simple(lines[part].copy()), len(lines), 500)
+    for index in np.flatnonzero(~np.concatenate(parts) & ~shapely.is_missing(lines)):
         lines[index] = _untangled(shapely.remove_repeated_points(lines[index]))
     return lines
 

@@ -14,9 +14,10 @@ from geobundle._core.skeleton import Skeleton
 from geobundle._core.stopwatch import Tick, part_of
 from geobundle._settings import Settings
 
-_LARGE = 50_000  # edges of all routes, beyond which a second pass is not worth its time
-_BEFORE_REROUTING = (hop, descend, glue, join_neighbours, zip_forks, glue, shortcut)
-_TIDYING = (hop, descend, glue, shortcut, join_neighbours, zip_forks, descend, glue, shortcut)
+_LARGE = 50_000  # edges of all routes, beyond which less work before tidying is enough
+_MOVING = (hop, descend, glue)
+_MERGING = (join_neighbours, zip_forks, glue, shortcut)
+_TIDYING = (*_MOVING, shortcut, join_neighbours, zip_forks, descend, glue, shortcut)
 # Joining and shortcuts do not come last: they can leave hubs too close for smooth curves.
 _FINISHING = (split_pressed, glue, descend, glue, glue, confine_squeeze, settle)
 
@@ -28,12 +29,12 @@ def optimise_hubs(
     editor = Editor(
         scene, prices.ink, float(settings.mu), float(settings.theta), prices.overflow > 0
     )
-    passes = settings.passes
-    if passes is None:
-        passes = 1 if len(skeleton.moves) > _LARGE else 2
+    is_large = len(skeleton.moves) > _LARGE
+    before_rerouting = _MOVING if is_large else _MOVING + _MERGING
+    passes = (1 if is_large else 2) if settings.passes is None else settings.passes
     for part in range(passes + 1):
         is_last, report = part == passes, part_of(tick, part, passes + 1)
-        edits = _TIDYING + _FINISHING if is_last else _BEFORE_REROUTING
+        edits = _TIDYING + _FINISHING if is_last else before_rerouting
         shares = len(edits) * (1 if is_last else 2)
         for done, edit in enumerate(edits):
             report(done / shares)
