@@ -13,7 +13,7 @@ from geobundle._core.skeleton import Skeleton, build_skeleton, rebuilt
 from geobundle._core.stopwatch import Tick, part_of
 from geobundle._settings import Settings
 
-_JAMMED = 3.0  # load over capacity
+_JAMMED = 5.0  # load over capacity
 _PIONEERS = 10  # one in so many
 _RELIEF_INK = 0.03
 
