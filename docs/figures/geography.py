@@ -1,6 +1,5 @@
 """Draws the pictures of docs/footprints.md and docs/projections.md."""
 
-import io
 import tempfile
 import warnings
 from itertools import combinations
@@ -12,12 +11,12 @@ import numpy as np
 import pandas as pd
 import rasterio
 import shapely
-from PIL import Image
+from _pictures import save_figure
 
 import geobundle
 
 ROOT = Path(__file__).resolve().parents[2]
-DATA, IMAGES = ROOT / "data", ROOT / "docs" / "images"
+DATA = ROOT / "data"
 METRES = 3857
 LANES = "#1f5f9e"
 CITIES = {
@@ -34,12 +33,6 @@ CITIES = {
     "New York": (-74.0, 40.7),
     "Santiago": (-70.7, -33.4),
 }
-
-
-def save(figure, name):
-    picture = io.BytesIO()
-    figure.savefig(picture, dpi=100)
-    Image.open(picture).convert("RGB").quantize(128).save(IMAGES / name, optimize=True)
 
 
 def show(result, ax, title, **look):
@@ -130,18 +123,18 @@ def main():
     figure, (left, right) = plt.subplots(1, 2, figsize=(13, 5), width_ratios=[3, 2], layout="tight")
     show(flights_between_states(), left, "Zones: a symbol inside each")
     show(trips_between_buildings(), right, "Buildings: their own outlines")
-    save(figure, "footprints.png")
+    save_figure(figure, "footprints.png")
 
     figure, (left, right) = plt.subplots(1, 2, figsize=(13, 5), layout="tight")
     show(ferries(), left, "Barriers: ports on islands")
     along_a_valley(right)
-    save(figure, "barriers.png")
+    save_figure(figure, "barriers.png")
 
     figure, axes = plt.subplots(1, 2, figsize=(13, 4.6), width_ratios=[1, 2], layout="tight")
     titles = "The Pacific: azimuthal", "The world: cylindrical, the short way round"
     for ax, names, title in zip(axes, (list(CITIES)[:6], list(CITIES)), titles, strict=True):
         show(between_cities(names), ax, title, labels=True, backdrop=graticule())
-    save(figure, "projections.png")
+    save_figure(figure, "projections.png")
 
 
 if __name__ == "__main__":

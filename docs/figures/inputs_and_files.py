@@ -12,17 +12,13 @@ import geopandas
 import matplotlib.pyplot as plt
 import pandas as pd
 import shapely
-from PIL import Image
+from _pictures import save_picture
 
 import geobundle
 
 ROOT = Path(__file__).resolve().parents[2]
-DATA, IMAGES = ROOT / "data", ROOT / "docs" / "images"
+DATA = ROOT / "data"
 AIRPORTS = ["ATL", "DEN", "DFW", "MSP", "STL"]
-
-
-def save(picture, name):
-    Image.open(picture).convert("RGB").quantize(128).save(IMAGES / name, optimize=True)
 
 
 def four_forms():
@@ -50,7 +46,7 @@ def four_forms():
         below.set_axis_off()
     picture = io.BytesIO()
     figure.savefig(picture, dpi=110)
-    save(picture, "inputs.png")
+    save_picture(picture, "inputs.png")
 
 
 def in_qgis():
@@ -72,7 +68,7 @@ def in_qgis():
             stdout=subprocess.DEVNULL,
             check=True,
         )
-        save(view["png"], "files-qgis.png")
+        save_picture(view["png"], "files-qgis.png")
 
 
 if __name__ == "__main__":
