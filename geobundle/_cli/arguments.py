@@ -19,6 +19,8 @@ _INPUT = {
     "destination": (str, "COLUMN", "the flows' destination ids, or their coordinates as X,Y"),
     "node_id": (str, "COLUMN", "the nodes' ids"),
     "weight": (str, "COLUMN", "sets each lane's width; without it all lanes are equal"),
+    "by": (str, "COLUMN", "a series: one map for each value, with the same routes and scale"),
+    "direction": (str, "MODE", "opposite flows: both (default), their sum, or the net flow"),
     "top": (int, "N", "draw only the N largest flows"),
     "min_weight": (float, "W", "draw only flows of at least this weight"),
     "flows_layer": (str, "NAME", "layer or sheet of the flows' file"),
