@@ -21,7 +21,10 @@ _RARER = {
     "origin": _words("o start departure dep pickup home residence exporter origen origine von"),
     "destination": _words("d end arrival arr dropoff work workplace importer destino nach"),
 }
-_NUMBERED = {"origin": _words("geocode1 node1 id1"), "destination": _words("geocode2 node2 id2")}
+_WHOLE_NAMES = {
+    "origin": _words("geocode1 node1 id1 pulocationid startstationnumber"),
+    "destination": _words("geocode2 node2 id2 dolocationid endstationnumber"),
+}
 _ID_WORDS = _words("id code")
 _PLACE_WORDS = _words("node zone location place station stop area")
 ID_NAMES = _ID_WORDS | {place + word for place in (*_PLACE_WORDS, "geo") for word in _ID_WORDS}
@@ -81,7 +84,7 @@ def end_column(table: Table, side: str) -> Hashable | None:
     with_id = {
         s + place + word for s in sides for place in ("", *_PLACE_WORDS) for word in _ID_WORDS
     }
-    with_id |= {word + s for s in _USUAL[side] for word in _ID_WORDS} | _NUMBERED[side]
+    with_id |= {word + s for s in _USUAL[side] for word in _ID_WORDS} | _WHOLE_NAMES[side]
     keys = [(label, name_key(label), name_words(label)) for label in table.labels]
     worded = _USUAL[side] | {word for word in _RARER[side] if len(word) > 1}
     tiers = (
@@ -95,6 +98,13 @@ def end_column(table: Table, side: str) -> Hashable | None:
         ],
     )
     return next((_only(table, tier, side) for tier in tiers if tier), None)
+
+
+def end_name_column(table: Table, side: str) -> Hashable | None:
+    """The only column with the name of the place at ``side``, such as start_station_name."""
+    sides = _USUAL[side] | _RARER[side]
+    found = [c for c in table.labels if "name" in name_words(c) and name_words(c) & sides]
+    return found[0] if len(found) == 1 else None
 
 
 def node_coordinates(table: Table) -> Coordinates | None:

@@ -8,8 +8,11 @@ from collections import Counter
 from collections.abc import Collection
 from itertools import islice
 
+import pandas as pd
+
 from geobundle._errors import InputError
 from geobundle._inputs.decoding import decode
+from geobundle._inputs.formulas import has_guards, unguarded
 from geobundle._inputs.grid import Row, known_names, table_from_rows
 from geobundle._inputs.numbers import decimal_marks
 from geobundle._inputs.table import Marks, Table
@@ -21,25 +24,54 @@ _SNIFFED_ROWS = 200
 def read_delimited(data: bytes, name: str, wanted: Collection[str]) -> Table:
     """``wanted`` are column names that the caller asked for, which help to find the header."""
     notes: list[str] = []
-    text = unicodedata.normalize("NFC", decode(data, name, notes))
-    text = text.replace("\0", "").replace("\ufeff", "").rstrip("\x1a")
+    separator, text = find_separator(clean(decode(data, name, notes)), wanted)
+    rows, broken = split_rows(text, separator)
+    if broken:
+        raise unclosed_quote(broken, name)
+    table = table_from_rows(rows, name, wanted)
+    table.notes[:0] = notes
+    table.marks = file_marks(table.frame, separator)
+    return table
+
+
+def clean(text: str) -> str:
+    text = unicodedata.normalize("NFC", text)
+    return text.replace("\0", "").replace("\ufeff", "").rstrip("\x1a")
+
+
+def find_separator(text: str, wanted: Collection[str]) -> tuple[str, str]:
+    """The separator, and the text without the marks round the table. Lines keep their numbers."""
     if "```" in text[:100]:
         text = re.sub(r"(?m)^```\w*", "", text)
     if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', text, re.IGNORECASE):
-        separator, text = declared[1], text[declared.end() :]
-    else:
-        separator = _sniff(text, wanted)
+        return declared[1], text[declared.end() :]
+    return _sniff(text, wanted), text
+
+
+def file_marks(frame: pd.DataFrame, separator: str) -> Marks:
+    if separator == ",":
+        return Marks(point=True, comma=False)
+    return decimal_marks(frame) or Marks(point=None if separator == ";" else True, comma=None)
+
+
+def split_rows(text: str, separator: str) -> tuple[list[Row], int | None]:
+    """The rows up to the first with a quotation mark that is not closed, and that row's line."""
     if separator == " ":
         text = re.sub(r"(?m)^ +", "", text)
+    csv.field_size_limit(max(csv.field_size_limit(), min(len(text), 2**31 - 1)))  # long WKT
+    rows, broken = _strict_rows(text, separator)
+    if broken:
+        padding = rf'" +(?={re.escape(separator)}|[\r\n]|$)'
+        rows, broken = _strict_rows(re.sub(padding, '"', text), separator)
+    if has_guards(text):
+        rows = [(line, list(map(unguarded, cells))) for line, cells in rows]
+    return rows, broken
 
-    table = table_from_rows(_split(text, separator, name), name, wanted)
-    table.notes[:0] = notes
-    if separator == ",":
-        table.marks = Marks(point=True, comma=False)
-    else:
-        unmarked = Marks(point=None if separator == ";" else True, comma=None)
-        table.marks = decimal_marks(table.frame) or unmarked
-    return table
+
+def unclosed_quote(line: int, name: str) -> InputError:
+    return InputError(
+        f"line {line} of {name} has a quotation mark that is not closed at the end of its field"
+    )
 
 
 def _sniff(text: str, wanted: Collection[str]) -> str:
@@ -59,16 +91,7 @@ def _sniff(text: str, wanted: Collection[str]) -> str:
     return " " if fits[best] < (False, 0.5) and fit(" ")[0] else best
 
 
-def _split(text: str, separator: str, name: str) -> list[Row]:
-    csv.field_size_limit(max(csv.field_size_limit(), min(len(text), 2**31 - 1)))  # long WKT
-    try:
-        return _strict_rows(text, separator, name)
-    except InputError:
-        padding = rf'" +(?={re.escape(separator)}|[\r\n]|$)'
-        return _strict_rows(re.sub(padding, '"', text), separator, name)
-
-
-def _strict_rows(text: str, separator: str, name: str) -> list[Row]:
+def _strict_rows(text: str, separator: str) -> tuple[list[Row], int | None]:
     """Strict, because a lenient reader lets one stray quote swallow the rows after it."""
     stream = io.StringIO(text, newline="")
     reader = csv.reader(stream, delimiter=separator, skipinitialspace=True, strict=True)
@@ -77,8 +100,6 @@ def _strict_rows(text: str, separator: str, name: str) -> list[Row]:
         for cells in reader:
             rows.append((line, cells))
             line = reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(
-            f"line {line} of {name} has a quotation mark that is not closed at the end of its field"
-        ) from error
-    return rows
+    except csv.Error:
+        return rows, line
+    return rows, None

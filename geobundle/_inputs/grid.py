@@ -28,10 +28,10 @@ def table_from_rows(
 ) -> Table:
     """Every cell stays text, so that ids are not taken for numbers."""
     rows = [(line, list(map(str.strip, cells))) for line, cells in rows]
-    rows = [row for row in rows if "".join(row[1]).strip("-")]  # blank, or a rule of dashes
+    rows = [row for row in rows if not is_blank(row[1])]
     if not rows:
         raise InputError(f"{name} is empty")
-    top = _header_position([cells for _, cells in rows[: 4 * _HEADER_WITHIN]], wanted)
+    top = header_position([cells for _, cells in rows[: 4 * _HEADER_WITHIN]], wanted)
     (header_line, header), body = rows[top], rows[top + 1 :]
     notes = [f"{name}: the header is on {line_word} {header_line}"] if top else []
     if body and _is_total(body):
@@ -39,23 +39,37 @@ def table_from_rows(
     if body and [cells[0] for _, cells in body] == header:
         header = ["", *header]  # a matrix written without its corner cell
     for line, cells in body:
-        if len(cells) > len(header) and any(cells[len(header) :]):
-            raise InputError(
-                f"{line_word} {line} of {name} has {len(cells)} fields ({listed(cells, 8)}) but "
-                f"the header has {len(header)}; put quotes round a value that holds the separator"
-            )
+        if len(cells) > len(header):
+            check_width(cells, len(header), f"{line_word} {line} of {name}")
 
     columns: dict[str, list[str | None]] = {}
     everything = zip_longest(header, *(cells for _, cells in body), fillvalue="")
     for number, (title, *cells) in enumerate(everything, start=1):
         if title or any(cells):
-            label = stem = " ".join(title.split()) or f"column_{number}"
-            for repeat in range(2, len(columns) + 2):
-                label = f"{stem}_{repeat}" if label in columns else label
-            columns[label] = [cell or None for cell in cells]
+            columns[free_label(title, number, columns)] = [cell or None for cell in cells]
     lines = np.array([line for line, _ in body], dtype=np.int64)
     frame = pd.DataFrame(columns, dtype=object)
     return Table(frame, name, is_file=True, lines=lines, line_word=line_word, notes=notes)
+
+
+def is_blank(cells: list[str]) -> bool:
+    """Of stripped cells. A rule of dashes is blank too."""
+    return not "".join(cells).strip("-")
+
+
+def check_width(cells: list[str], width: int, where: str) -> None:
+    if any(cells[width:]):
+        raise InputError(
+            f"{where} has {len(cells)} fields ({listed(cells, 8)}) but the header has {width}; "
+            "put quotes round a value that holds the separator"
+        )
+
+
+def free_label(title: str, number: int, taken: Collection[str]) -> str:
+    label = stem = " ".join(title.split()) or f"column_{number}"
+    for repeat in range(2, len(taken) + 2):
+        label = f"{stem}_{repeat}" if label in taken else label
+    return label
 
 
 def known_names(cells: list[str], wanted: Collection[str]) -> int:
@@ -64,7 +78,7 @@ def known_names(cells: list[str], wanted: Collection[str]) -> int:
     return len(keys & KNOWN_NAMES | keys & {name_key(name) for name in wanted})
 
 
-def _header_position(rows: list[list[str]], wanted: Collection[str]) -> int:
+def header_position(rows: list[list[str]], wanted: Collection[str]) -> int:
     filled = [sum(map(bool, cells)) for cells in rows]
     usual = max(Counter(filled).items(), key=lambda item: (item[1], item[0]))[0]
     first_full = next(
@@ -75,13 +89,13 @@ def _header_position(rows: list[list[str]], wanted: Collection[str]) -> int:
     )
     # A row that names columns wins, unless it lies further down and has numbers, as data does.
     scores = [
-        0 if i > first_full and any(map(_is_number, cells[:100])) else known_names(cells, wanted)
+        0 if i > first_full and any(map(is_number, cells[:100])) else known_names(cells, wanted)
         for i, cells in enumerate(rows[:_HEADER_WITHIN])
     ]
     return scores.index(max(scores)) if max(scores) > 1 else first_full
 
 
-def _is_number(cell: str) -> bool:
+def is_number(cell: str) -> bool:
     return any(np.isfinite(values).all() for values in readings([cell]).values())
 
 
@@ -95,7 +109,7 @@ def _is_total(body: list[Row]) -> bool:
     if len(above) < 2 or not any(TOTAL.fullmatch(cell) for cell in last):
         return False
     for i, cell in enumerate(last):
-        if _is_number(cell):
+        if is_number(cell):
             column = [cells[i] for _, cells in above if i < len(cells) and cells[i]]
             for values in readings([*column, cell]).values():
                 if math.isclose(np.nansum(values[:-1]), values[-1], rel_tol=1e-3):

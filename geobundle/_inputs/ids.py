@@ -12,7 +12,7 @@ import pandas as pd
 
 from geobundle._errors import InputError
 from geobundle._inputs.columns import ID_NAMES, name_key, named_column, option
-from geobundle._inputs.table import Table, listed, shown
+from geobundle._inputs.table import Table, distinct, listed, shown
 
 _WHOLE = re.compile(r"(-?)0*(\d+)(?:[.,]00?)?", re.ASCII)
 _CODE_LIKE = re.compile(r"id|code|cd$|fips|key|num|no$|nr$|zone|taz")
@@ -37,11 +37,8 @@ class _Candidate(NamedTuple):
 
 def id_texts(values: pd.Series | pd.Index) -> np.ndarray:
     """Each value as text: 6.0 as "6", and no value as ""."""
-    try:
-        codes, distinct = pd.factorize(values)
-    except (TypeError, NotImplementedError):  # lists and the like
-        codes, distinct = pd.factorize(values.map(str))
-    return np.array([*map(_spell, distinct.tolist()), ""], dtype=object)[codes]
+    codes, found = distinct(values)
+    return np.array([*map(spell, found), ""], dtype=object)[codes]
 
 
 def loose_key(text: str) -> str:
@@ -114,7 +111,7 @@ def unique_ids(nodes: Table, label: Hashable | None, ids: np.ndarray) -> np.ndar
     return ids
 
 
-def _spell(value: Any) -> str:
+def spell(value: Any) -> str:
     if isinstance(value, str):
         return value.strip()
     if isinstance(value, float | np.floating | Decimal) and float(value).is_integer():

@@ -33,7 +33,8 @@ def choose_layer(
         matches = [title for title in layers if _fits(preview, title, role)]
         if len(matches) == 1:
             return matches[0]
-    how = f"'{name}|layername=NAME'" if role == "backdrop" else option(f"{role}_layer")
+    has_option = role not in ("backdrop", "trips")
+    how = option(f"{role}_layer") if has_option else f"'{name}|layername=NAME'"
     raise InputError(
         f"{name} has several {word}s ({listed(layers, 20)}); choose the {role} with {how}"
     )
@@ -45,7 +46,7 @@ def _fits(preview: Callable[[str], Table], title: str, role: str) -> bool:
         has_ends = columns.end_coordinates(table) is not None or all(
             columns.end_column(table, side) is not None for side in ("origin", "destination")
         )
-        if role == "flows":
+        if role in ("flows", "trips"):
             return has_ends
         return not has_ends and columns.node_coordinates(table) is not None
     except InputError:  # it has rival columns, so it may well be the one

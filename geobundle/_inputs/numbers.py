@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from geobundle._errors import InputError
-from geobundle._inputs.table import Marks, Table, shown
+from geobundle._inputs.table import Marks, Table, distinct, shown
 
 _NO_VALUE = {"", "-", "--", ".", "..", "...", ":", "#n/a", "\\n"}
 _NO_VALUE |= {"n/a", "n.a.", "na", "nan", "none", "null", "<na>"}
@@ -60,7 +60,7 @@ def read_numbers(table: Table, label: Hashable, *, small: bool = False) -> np.nd
         return column.to_numpy(dtype=float, na_value=np.nan, copy=True)
     codes, texts = _distinct_texts(column)
     found = readings(texts)
-    values = _settled(found, texts, Marks(True, True) if small else table.marks)
+    values = settled(found, texts, Marks(True, True) if small else table.marks)
     if values is not None:
         return np.append(values, np.nan)[codes]
 
@@ -99,7 +99,7 @@ def typed(
         if values is None and label not in ids:
             codes, texts = _distinct_texts(column)
             if (found := readings(texts)) and not any(map(_CODE.fullmatch, texts)):
-                values = _settled(found, texts, table.marks)
+                values = settled(found, texts, table.marks)
             if values is not None:
                 values = None if np.isnan(values).all() else np.append(values, np.nan)[codes]
         columns[label] = column.infer_objects() if values is None else compact(values)
@@ -117,14 +117,11 @@ def _tidy(text: str) -> str:
 
 
 def _distinct_texts(column: pd.Series) -> tuple[np.ndarray, list[str]]:
-    try:
-        codes, values = pd.factorize(column)
-    except (TypeError, NotImplementedError):  # lists and the like
-        codes, values = pd.factorize(column.map(str))
-    return codes, [str(value) for value in values.tolist()]
+    codes, values = distinct(column)
+    return codes, [str(value) for value in values]
 
 
-def _settled(found: dict[str, np.ndarray], texts: list[str], marks: Marks) -> np.ndarray | None:
+def settled(found: dict[str, np.ndarray], texts: list[str], marks: Marks) -> np.ndarray | None:
     """The one reading, or None if there is none or it cannot be told which."""
     if len(found) < 2 or np.array_equal(found["."], found[","], equal_nan=True):
         return next(iter(found.values()), None)

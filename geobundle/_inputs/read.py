@@ -14,7 +14,7 @@ from geobundle._inputs.matrix import from_matrix
 from geobundle._inputs.network import Network
 from geobundle._inputs.numbers import typed
 from geobundle._inputs.places import Placed, place, with_geometry
-from geobundle._inputs.sources import open_table
+from geobundle._inputs.sources import nodes_beside, open_table
 from geobundle._inputs.table import Table, shown
 from geobundle._inputs.weights import read_weights
 
@@ -49,12 +49,14 @@ def read_network(
     nodes_layer: str | None = None,
 ) -> Network:
     """Read flows and nodes in any of their forms, and join them."""
-    table = _open_rows(flows, "flows", flows_layer, origin, destination, weight)
+    table = open_rows(flows, "flows", flows_layer, origin, destination, weight)
     if origin is None and destination is None:
         name = weight if isinstance(weight, str) and weight not in _SIDES else "weight"
         if matrix := from_matrix(table, name):
             table, (origin, destination), weight = matrix, _SIDES, name
     ends = _find_ends(table, origin, destination, has_nodes=nodes is not None)
+    if nodes is None and ends.positions is None:
+        nodes = nodes_beside(flows)
 
     numbers = dict(ends.positions.numbers) if ends.positions else {}
     weights = None
@@ -65,7 +67,7 @@ def read_network(
         table.notes.append(f"all lanes are equally wide; {shown(likely[0])} could be the weight")
 
     if nodes is not None:
-        linked = _link(table, ends, _open_rows(nodes, "nodes", nodes_layer, node_id), node_id)
+        linked = _link(table, ends, open_rows(nodes, "nodes", nodes_layer, node_id), node_id)
     elif node_id is not None or nodes_layer is not None:
         unused = "nodes_layer" if node_id is None else "node_id"
         raise InputError(f"{option(unused)} was given, but no {option('nodes')}")
@@ -88,24 +90,29 @@ def read_network(
 def read_layer(source: Any, *, role: str, layer: str | None = None) -> geopandas.GeoDataFrame:
     """Barriers or a backdrop. ``role`` is the argument's name, for messages."""
     table = open_table(source, role, layer)
-    placed = _place(table)
+    placed = require_place(table)
     return with_geometry(typed(table, [placed.source], placed.numbers), placed, [])
 
 
-def _open_rows(source: Any, role: str, layer: str | None, *names: Any) -> Table:
+def open_rows(source: Any, role: str, layer: str | None, *names: Any) -> Table:
     table = open_table(source, role, layer, [name for name in names if isinstance(name, str)])
     if not len(table.frame):
         raise InputError(f"there are no {role}: {table.name} is empty, with no rows")
     return table
 
 
-def _place(table: Table) -> Placed:
+def require_place(table: Table) -> Placed:
     if placed := place(table):
         return placed
     raise InputError(
         f"{table.name} has no geometry and no coordinates (lon and lat, or x and y); "
         f"{its_columns(table)}"
     )
+
+
+def node_frame(nodes: Table, placed: Placed, id_column: Any) -> geopandas.GeoDataFrame:
+    frame = typed(nodes, [id_column, columns.label_column(nodes), placed.source], placed.numbers)
+    return with_geometry(frame, placed, nodes.notes)
 
 
 def _find_ends(flows: Table, origin: Any, destination: Any, *, has_nodes: bool) -> _Ends:
@@ -147,7 +154,7 @@ def _find_ends(flows: Table, origin: Any, destination: Any, *, has_nodes: bool) 
 
 
 def _link(flows: Table, ends: _Ends, nodes: Table, node_id: Any) -> _Linked:
-    placed = _place(nodes)
+    placed = require_place(nodes)
     if ends.ids is not None:
         node_ids, rows, id_column = ids.join(flows, ends.ids, nodes, node_id)
     else:
@@ -156,9 +163,7 @@ def _link(flows: Table, ends: _Ends, nodes: Table, node_id: Any) -> _Linked:
         rows = ends_on_nodes(
             flows, ends.positions, geopandas.GeoSeries(placed.geometry), nodes.name
         )
-    name_column = columns.label_column(nodes)
-    frame = typed(nodes, [id_column, name_column, placed.source], placed.numbers)
-    frame = with_geometry(frame, placed, nodes.notes)
+    frame, name_column = node_frame(nodes, placed, id_column), columns.label_column(nodes)
     flows.notes += nodes.notes
     is_column = id_column is not None and id_column in list(frame.columns)
     return _Linked(frame, node_ids, rows, id_column if is_column else None, name_column)

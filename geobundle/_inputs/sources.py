@@ -15,10 +15,10 @@ from geobundle._inputs.excel import read_excel
 from geobundle._inputs.geodata import read_gdal, read_parquet
 from geobundle._inputs.table import Table
 
-_TEXT = ("", ".csv", ".tsv", ".psv", ".txt", ".dat")
-_PACKED = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
+TEXT = ("", ".csv", ".tsv", ".psv", ".txt", ".dat")
+PACKED = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
 _EXCEL = (".xlsx", ".xlsm")
-_PARQUET = (".parquet", ".geoparquet", ".pq")
+PARQUET = (".parquet", ".geoparquet", ".pq")
 _LAYER_SUFFIX = "|layername="  # as QGIS spells a layer's source
 
 
@@ -49,6 +49,18 @@ def open_table(
         raise InputError(f"cannot read {name}: {error.strerror or error}") from error
 
 
+def nodes_beside(flows: Any) -> str | None:
+    """The path of the flows' GeoPackage, which has been read, if it has a layer named nodes."""
+    if not isinstance(flows, str | os.PathLike):
+        return None
+    name = os.fsdecode(flows).partition(_LAYER_SUFFIX)[0]
+    if not name.lower().endswith(".gpkg"):
+        return None
+    import pyogrio
+
+    return name if "nodes" in pyogrio.list_layers(Path(name).expanduser())[:, 0] else None
+
+
 def _flat(frame: pd.DataFrame) -> pd.DataFrame:
     """Columns with several levels, as a pivot or an aggregation leaves them, get plain names."""
     if frame.columns.nlevels == 1:
@@ -69,13 +81,13 @@ def _read_file(
         return read_excel(path, name, role, layer, wanted)
     if extension == ".xls":
         raise InputError(f"{name} is in the old Excel format; save it as .xlsx or .csv")
-    packer = _PACKED.get(extension)
+    packer = PACKED.get(extension)
     inner = Path(path.stem).suffix.lower() if packer else extension
-    if extension not in _PARQUET and (inner not in _TEXT or path.is_dir()):
+    if extension not in PARQUET and (inner not in TEXT or path.is_dir()):
         return read_gdal(path, name, role, layer)
     if layer is not None:
         raise InputError(f"layer {layer!r} was asked for, but {name} has no layers")
-    if extension in _PARQUET:
+    if extension in PARQUET:
         return read_parquet(path, name)
     data = path.read_bytes()
     if packer:

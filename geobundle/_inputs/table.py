@@ -59,6 +59,15 @@ class Table:
         return f"row {shown(self.frame.index[row])} of {self.name}"
 
 
+def distinct(values: pd.Series | pd.Index) -> tuple[np.ndarray, list[Any]]:
+    """Each value's position among the different values, or -1 for none; and those values."""
+    try:
+        codes, found = pd.factorize(values)
+    except (TypeError, NotImplementedError):  # lists and the like
+        codes, found = pd.factorize(values.map(str))
+    return codes, found.tolist()
+
+
 def shown(value: Any) -> str:
     text = repr(value.item() if isinstance(value, np.generic) else value)
     return text if len(text) <= 60 else f"{text[:56]}...{text[-1]}"
