@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from geobundle._core.arrays import as_coordinates, as_points
-from geobundle._core.graph.capacity import Gaps, find_gaps
+from geobundle._core.graph.capacity import Gaps, allow_for_crowds, find_gaps
 from geobundle._core.graph.chords import Chords, sample_chords
 from geobundle._core.graph.obstacles import Obstacles, build_obstacles
 from geobundle._core.graph.triangulation import Mesh, triangulate
@@ -63,13 +63,14 @@ def build_scene(problem: Problem) -> Scene:
     halo = _halos(obstacles, strands)
     obstacles = obstacles._replace(walls=with_halos(obstacles.walls, halo))
     mesh = triangulate(obstacles, halo)
+    ends = obstacles.outlines.centres[strands.nodes]
     gaps = find_gaps(mesh, strands.width)
+    gaps = allow_for_crowds(gaps, ends, halo[strands.nodes], strands.width)
     size = _rounded(np.median(np.sqrt(shapely.area(obstacles.footprints) / np.pi)))
     margin = float(min(0.5 * size, _WIDEST_MARGIN) + np.median(lanes.width) + separation)
     terrain = _terrain(problem.cost, page)
     is_open = terrain is FLAT and obstacles.solid.is_empty
-    foreseeable = strands.nodes if is_open else strands.nodes[:0]
-    chords = sample_chords(*obstacles.outlines.centres[foreseeable.T.copy()])
+    chords = sample_chords(*(ends if is_open else ends[:0]).T.copy())
     return Scene(
         page, obstacles, mesh, gaps, chords, terrain, is_open, strands, lanes, separation, margin
     )

@@ -11,6 +11,7 @@ _CELLS_PER_FLOW = 6
 _SAMPLES = 30_000
 _WIDEST_LANE = 1 / 90  # of the map's size
 _WIDEST_MEAN_LANE = 1 / 150
+_WIDEST_FAN = 5.0  # node spacings: more at one node cannot get through between its neighbours
 _LARGEST_SYMBOL = 1 / 75
 _SYMBOL_SPACING = 0.17  # of the distance between nodes if they were spread evenly
 _RADIUS_PER_LOAD = 0.35  # of the width of all lanes at a node
@@ -63,6 +64,7 @@ def fit_lanes(
         width = min(
             _COVER * room / _busy_cover(ends, shares + gap),
             size * min(_WIDEST_LANE, _WIDEST_MEAN_LANE / float(shares.mean())),
+            size * _WIDEST_FAN / _busiest_fan(ends, shares + gap),
             ceiling,
         )
         width = _rounded(width)
@@ -87,6 +89,12 @@ def _busy_cover(ends: np.ndarray, pitches: np.ndarray) -> float:
     cells = row * (column.max() + 1) + column
     crowd = np.quantile(np.bincount(cells)[cells], _BUSY)
     return float(crowd * filled[-1] / _SAMPLES / cell**2)
+
+
+def _busiest_fan(ends: np.ndarray, pitches: np.ndarray) -> float:
+    """The width of all lanes at the busiest node, in node spacings on a map of size 1."""
+    places, place = np.unique(ends.reshape(-1, 2).view(complex).ravel(), return_inverse=True)
+    return float(np.bincount(place, np.repeat(pitches, 2)).max() * np.sqrt(len(places)))
 
 
 def largest_radius(size: float, node_count: int, lanes: Lanes, pairs: np.ndarray) -> float:

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 import shapely
 
+import geobundle
+from tests.benchmarks import networks
 from tests.benchmarks.cases import Case, geobundle_call, lines_of, load_case, straight_lines
 from tests.benchmarks.quality import measure
 
@@ -38,6 +40,15 @@ def test_graph_layouts_are_routed_round_every_node(shared_data, name, radius, wi
     assert shapely.is_geometry(lines).all()
     disc, line = shapely.STRtree(lines).query(case.discs, "intersects")
     assert (case.pairs[line] == disc[:, None]).any(axis=1).all()
+
+
+def test_spokes_of_a_large_star_do_not_swirl_round_its_middle():
+    result = geobundle.bundle(*networks.star(3000), weight="count")
+    lines = result.flows.to_crs(result.report.crs).geometry.to_numpy()
+    straight = shapely.distance(shapely.get_point(lines, 0), shapely.get_point(lines, -1))
+    detour = shapely.length(lines) / straight
+    assert detour.mean() < 1.06
+    assert np.percentile(detour, 99) < 1.25
 
 
 def test_the_measures_see_each_fault():

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geobundle._core.arrays import collect_pairs, directions, starts
+from geobundle._core.arrays import collect_pairs, directions, owners, starts
 from geobundle._core.geometry import crosses
 from geobundle._core.graph.triangulation import Mesh
 from geobundle._core.grid import Grid, build_grid, nearby, own_copy
@@ -14,6 +14,7 @@ from geobundle._core.threads import share_out
 _USABLE = 0.8  # share of a gap; a bundle that fills it all has to weave to hit it
 _AMPLE_STRAIT = 4.0  # lanes
 _LEFT_BY_HALOS = 0.4
+_CROWD = 1.5  # times the straight flows' width, so that they can still gather into bundles
 
 
 class Gaps(NamedTuple):
@@ -54,6 +55,20 @@ def find_gaps(mesh: Mesh, widths: np.ndarray) -> Gaps:
     ample = _AMPLE_STRAIT * widths.mean()
     steepness = np.where(is_strait & (capacity < ample), (capacity / (ample + 1e-9)) ** 3, 1)
     return Gaps(build_grid(a[keep], b[keep], np.zeros(keep.sum())), capacity, steepness)
+
+
+def allow_for_crowds(gaps: Gaps, ends: np.ndarray, halo: np.ndarray, widths: np.ndarray) -> Gaps:
+    """Inside a halo every gap is too narrow, and its node's flows would circle in search of room.
+
+    So each gap there holds at least those that pass straight through it. ``ends`` and ``halo``
+    have a value for both ends of each strand.
+    """
+    strand, end = np.nonzero(halo)
+    start, onward = ends[strand, end], ends[strand, 1 - end] - ends[strand, end]
+    reach = np.minimum(halo[strand, end], np.abs(onward) / 2)
+    first, gap = gaps_crossed(gaps, start, start + reach * directions(onward))
+    load = np.bincount(gap, widths[strand][owners(first)], len(gaps.capacity))
+    return gaps._replace(capacity=np.maximum(gaps.capacity, _CROWD * load))
 
 
 def _are_bottlenecks(mesh: Mesh, capacity: np.ndarray) -> np.ndarray:

@@ -11,6 +11,7 @@ from geobundle._core.threads import share_out
 
 _MOST_CHORDS = 1000
 _FEW_CROSSINGS = 20  # keeps one crossing from weighing much on a map that has hardly any
+_BEND = 0.1  # of its length: how far a bundled flow strays from its chord
 
 
 class Chords(NamedTuple):
@@ -25,8 +26,15 @@ def sample_chords(a: np.ndarray, b: np.ndarray) -> Chords:
     # Shortened, so that flows which only share a node do not cross.
     a, b = a + 1e-6 * (b - a), b - 1e-6 * (b - a)
     grid = build_grid(a, b, np.zeros(len(a)), fineness=3.0)
-    usual = crossings_ahead(Chords(grid, 1.0), a, b).sum() / max(len(a), 1)
-    return Chords(grid, float(1 / (usual + _FEW_CROSSINGS / every)))
+    bend = (a + b) / 2 + 1j * _BEND * (b - a)
+    straight, out, back = (
+        crossings_ahead(Chords(grid, 1.0), *ends).sum() / max(len(a), 1)
+        for ends in ((a, b), (a, bend), (bend, b))
+    )
+    # A bent flow cuts the chords from its own ends, though it bundles with those flows. Where
+    # these false crossings are most of the forecast, as in a star, each must weigh less.
+    false = max(0.0, out + back - 2 * straight)
+    return Chords(grid, float(1 / (straight + 2 * false + _FEW_CROSSINGS / every)))
 
 
 def crossings_ahead(chords: Chords, a: np.ndarray, b: np.ndarray) -> np.ndarray:
