@@ -12,6 +12,8 @@ from geobundle._core.problem import Corridors, Costs, Solution
 from geobundle._core.scene import Scene
 from geobundle._core.skeleton import Skeleton, port_vectors
 
+_LINES_AT_ONCE = 2000  # bounds the memory, and the wait after Ctrl-C
+
 
 def nothing_drawn(flows: int, seconds: dict[str, float]) -> Solution:
     none, zero = np.empty(0), np.zeros(1, dtype=np.int64)
@@ -20,10 +22,13 @@ def nothing_drawn(flows: int, seconds: dict[str, float]) -> Solution:
 
 
 def flow_lines(scene: Scene, drawing: Drawing) -> np.ndarray:
-    coordinates = scene.page.to_world(drawing.points)
-    lines = shapely.from_ragged_array(
-        shapely.GeometryType.LINESTRING, coordinates, (drawing.start,)
-    )
+    lines = np.full(len(drawing.start) - 1, None)
+    for low in range(0, len(lines), _LINES_AT_ONCE):
+        start = drawing.start[low : low + _LINES_AT_ONCE + 1]
+        coordinates = scene.page.to_world(drawing.points[start[0] : start[-1]])
+        lines[low : low + _LINES_AT_ONCE] = shapely.from_ragged_array(
+            shapely.GeometryType.LINESTRING, coordinates, (start - start[0],)
+        )
     lines[np.diff(drawing.start) == 0] = None
     return without_loops(lines)
 

@@ -1,6 +1,7 @@
 """Spreading independent work over the cores. Results never depend on how many there are."""
 
 import os
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -12,6 +13,7 @@ Answer = TypeVar("Answer")
 
 _MOST_THREADS = 8
 _PARTS_A_THREAD = 5  # so that a thread with easy parts does not wait for the others
+_LARGEST_PART = 10  # times the least: Ctrl-C is heard only between parts
 
 
 def thread_count() -> int:
@@ -21,9 +23,8 @@ def thread_count() -> int:
 def share_out(work: Callable[[int, slice], Answer], count: int, least: int) -> list[Answer]:
     """Call ``work(thread, part)`` on parts of ``range(count)``, in order, none under ``least``."""
     threads = max(1, min(thread_count(), count // least))
-    if threads == 1:
-        return [work(0, slice(0, count))]
-    parts = min(_PARTS_A_THREAD * threads, count // least)
+    parts = min(_PARTS_A_THREAD * threads, count // least) if threads > 1 else 1
+    parts = max(parts, count // (_LARGEST_PART * least))
     waiting = iter(range(parts))
 
     def take_parts(thread: int) -> dict[int, Answer]:
@@ -32,7 +33,10 @@ def share_out(work: Callable[[int, slice], Answer], count: int, least: int) -> l
         }
 
     others = [_pool().submit(take_parts, thread) for thread in range(1, threads)]
-    answers = take_parts(0)
+    try:
+        answers = take_parts(0)
+    finally:
+        deque(waiting, maxlen=0)  # after Ctrl-C, leave the other threads nothing to take
     for other in others:
         answers |= other.result()
     return [answers[part] for part in range(parts)]

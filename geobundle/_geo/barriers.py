@@ -20,6 +20,7 @@ from geobundle._geo.reproject import clip_polygons, crop, reproject
 from geobundle._geo.simplify import simplify_outwards
 from geobundle._geo.window import MARGINS, ROOMY, Surroundings
 from geobundle._geo.wrap import tile
+from geobundle._interrupt import interruptibly
 
 Land = Callable[[np.ndarray], np.ndarray]
 """Gives the closed polygons, on the plane, that reach into a window."""
@@ -103,7 +104,8 @@ def find_waters(land: Land, around: Surroundings, ports: np.ndarray, pairs: np.n
 
     def look(area: shapely.Geometry, beyond: shapely.Geometry) -> Waters:
         window = np.array(area.bounds)
-        waters = polygons_of(area - _seal(land(window), _SEAL * (window[2] - window[0])))
+        closed = interruptibly(_seal, land(window), _SEAL * (window[2] - window[0]))
+        waters = polygons_of(interruptibly(shapely.difference, area, closed))
         # Waters that leave the window may meet outside it.
         group = np.where(shapely.intersects(waters, beyond), -1, np.arange(len(waters)))
         return Waters(window, waters, find_access(ports, pairs, waters, group, reach))
@@ -139,7 +141,7 @@ def land_around(
         away = np.hypot(*np.maximum(np.maximum(low - xy, xy - high), 0).T)
         return coarseness * _TOLERANCE * (around.extent + _COARSER_AWAY * away)
 
-    land = polygons_of(around.frame(window) - water)
+    land = polygons_of(interruptibly(shapely.difference, around.frame(window), water))
     for coarseness, enough in ((1, _FEW_VERTICES), (2, _MANY_VERTICES), (4, _MANY_VERTICES)):  # noqa: B007
         if shapely.get_num_coordinates(land).sum() <= enough:
             break

@@ -22,6 +22,7 @@ from geobundle._geo.projection import (
 _HAIR = 1e-9  # degrees
 _MOST_PIECES = 128  # into which one round of densifying cuts a segment
 _ROUNDS = 5
+_VERTICES_AT_ONCE = 1_000_000  # bounds the memory, and the wait after Ctrl-C
 _POLAR = 70.0  # beyond this latitude a segment bows unevenly, and needs more than one round
 
 
@@ -39,6 +40,14 @@ def reproject(
         return geometries
     if same_crs(source, target):
         return geometries
+    batch = np.cumsum(shapely.get_num_coordinates(geometries)) // _VERTICES_AT_ONCE
+    batches = np.split(geometries, np.flatnonzero(np.diff(batch)) + 1)
+    return np.concatenate([_move(some, source, target, tolerance) for some in batches])
+
+
+def _move(
+    geometries: np.ndarray, source: pyproj.CRS, target: pyproj.CRS, tolerance: float
+) -> np.ndarray:
     if source.is_geographic:
         degrees = _change_datum(geometries, source, WGS84)
         if not target.is_geographic:

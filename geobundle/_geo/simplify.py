@@ -11,7 +11,10 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from geobundle._interrupt import interruptibly
+
 _ROUNDS = 40
+_EDGES_AT_ONCE = 50_000  # as geometries they take far more memory than their coordinates
 _SHARPEST = -0.3  # cosine of the largest turn that one vertex may take over from two
 _BAY_DISCOUNT = 0.4  # no shortest route enters a bay, so filling one matters less
 
@@ -114,20 +117,24 @@ def _clear_steps(
     xy, is_bay = shore.xy, steps.is_bay[at]
     start = np.where(is_bay, before[at], at)
     guards = shapely.polygons(np.stack([xy[start], xy[at], xy[after[at]], steps.guard[at]], axis=1))
-    edges = shapely.linestrings(np.stack([xy, xy[after]], axis=1))
-    step, edge = shapely.STRtree(edges).query(guards)
+    tree = shapely.STRtree(guards)
     own = np.stack([before[start], before[at], at, after[at]])
-    foreign = (own[:, step] != edge).all(axis=0)
-    step, edge = step[foreign], edge[foreign]
     blocked = np.zeros(len(at), dtype=bool)
-    blocked[step[shapely.intersects(guards[step], edges[edge])]] = True
+    for low in range(0, len(xy), _EDGES_AT_ONCE):
+        batch = slice(low, low + _EDGES_AT_ONCE)
+        edges = shapely.linestrings(np.stack([xy[batch], xy[after[batch]]], axis=1))
+        edge, step = tree.query(edges)
+        foreign = (own[:, step] != low + edge).all(axis=0)
+        step, edge = step[foreign], edge[foreign]
+        blocked[step[shapely.intersects(guards[step], edges[edge])]] = True
     blocked[obstacles.query(guards, predicate="intersects")[0]] = True
     shore.stuck[at[blocked]] = True
 
-    at, guards = at[~blocked], guards[~blocked]
-    first, second = shapely.STRtree(guards).query(guards)
-    first, second = first[first < second], second[first < second]
-    return np.delete(at, second[shapely.intersects(guards[first], guards[second])])
+    first, second = interruptibly(tree.query, guards)
+    rivals = (first < second) & ~blocked[first] & ~blocked[second]
+    first, second = first[rivals], second[rivals]
+    blocked[second[shapely.intersects(guards[first], guards[second])]] = True
+    return at[~blocked]
 
 
 def _take(

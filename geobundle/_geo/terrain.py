@@ -16,6 +16,7 @@ from geobundle._geo.ports import dig_channels, radii_that_leave_straits_open
 from geobundle._geo.reproject import crop, reproject
 from geobundle._geo.window import Surroundings
 from geobundle._geo.wrap import Unrolled
+from geobundle._interrupt import interruptibly
 
 
 class Layers(NamedTuple):
@@ -114,8 +115,8 @@ def _among_barriers(
     sizes = np.where(is_disc, radii, np.sqrt(shapely.area(footprints)) / 2)
     half_widths = np.clip(0.75 * loads, 0.2 * sizes, 0.7 * sizes)
     channels, inland = dig_channels(ports[port], waters[water], half_widths[port])
-    sea = shapely.union(
-        shapely.multipolygons(waters[np.unique(water)]), shapely.union_all(channels)
+    sea = interruptibly(
+        shapely.union, shapely.multipolygons(waters[np.unique(water)]), shapely.union_all(channels)
     )
 
     scale = np.ones(len(footprints))

@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 
 from geobundle._geo.parts import largest_parts
+from geobundle._interrupt import interruptibly
 
 _CONTACT = 0.01  # of the typical polygon's size: zones that were generalised apart still touch
 _SAMPLE = 300  # polygons whose neighbours are looked at
@@ -71,7 +72,8 @@ def _share_enclosed(
 def symbol_sites(zones: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """A point well inside each zone's main part, and its distance from the zone's edge."""
     main = largest_parts(zones)
-    spokes = shapely.maximum_inscribed_circle(main, np.sqrt(shapely.area(main)) / 100)
+    tolerance = np.sqrt(shapely.area(main)) / 100
+    spokes = interruptibly(shapely.maximum_inscribed_circle, main, tolerance)
     deepest, depth = shapely.get_point(spokes, 0), shapely.length(spokes)
     middle = shapely.centroid(main)
     room = shapely.distance(middle, shapely.boundary(main)) * shapely.contains(main, middle)

@@ -17,6 +17,7 @@ from geobundle._core.stopwatch import Tick
 from geobundle._core.walls import TOUCHING, clearances
 
 _MOST_ROUNDS = 60
+_MANY_BENDS = 1_000_000  # in all lanes; beyond this, arcs get coarser so as to fit in memory
 
 
 class Drawing(NamedTuple):
@@ -43,7 +44,7 @@ def draw(scene: Scene, skeleton: Skeleton, ordering: Ordering, mu: float, tick: 
             scene.obstacles.walls, links.points, links.node, edges, lanes.width.max() + TOUCHING
         ),
         np.zeros(len(routes.vertices), dtype=bool),
-        _tolerance(scene),
+        _tolerance(scene, np.diff(routes.start)[lanes.strand].sum()),
     )
     canvas = Canvas(scene)
     stale = np.diff(routes.start) > 0
@@ -59,11 +60,12 @@ def draw(scene: Scene, skeleton: Skeleton, ordering: Ordering, mu: float, tick: 
     return Drawing(*canvas.lines(), tracks.bases)
 
 
-def _tolerance(scene: Scene) -> float:
+def _tolerance(scene: Scene, bends: int) -> float:
     """Arcs are cut into chords finely enough that neighbouring lanes stay apart."""
     pitch = scene.separation + np.median(scene.lanes.width)
     span = np.median(scene.strands.span)
-    return float(np.clip(0.15 * pitch, 1e-5 * span, 0.05) if pitch else 1e-4 * span)
+    finest = 1e-5 * span * max(1.0, bends / _MANY_BENDS) ** 2
+    return float(np.clip(0.15 * pitch, finest, 0.05) if pitch else 1e-4 * span)
 
 
 def _affected(skeleton: Skeleton, old: Bases, new: Bases, faults: np.ndarray) -> np.ndarray:

@@ -8,6 +8,7 @@ import shapely
 from geobundle._core.arrays import as_coordinates, as_points, starts
 from geobundle._core.grid import build_grid
 from geobundle._core.walls import BARRIER, Walls
+from geobundle._interrupt import interruptibly
 
 _ROUND = 0.95  # share of its circumcircle that a footprint must fill to be treated as a disc
 
@@ -73,7 +74,7 @@ def build_obstacles(footprints: np.ndarray, barriers: np.ndarray) -> Obstacles:
         np.concatenate([radius[discs], np.zeros(len(sides))]),
     )
     owner = np.concatenate([discs, node[is_side], np.full(len(sides) - is_side.sum(), BARRIER)])
-    solid = shapely.union_all(np.concatenate([footprints[~is_disc], barriers]))
+    solid = interruptibly(shapely.union_all, np.concatenate([footprints[~is_disc], barriers]))
     shapely.prepare(solid)
     return Obstacles(
         footprints,

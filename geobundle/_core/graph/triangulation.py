@@ -7,6 +7,7 @@ import shapely
 
 from geobundle._core.arrays import as_coordinates, as_points, number_pairs
 from geobundle._core.graph.obstacles import Obstacles, ring_edges
+from geobundle._interrupt import interruptibly
 
 try:
     import triangle
@@ -44,7 +45,7 @@ def triangulate(obstacles: Obstacles, node_halo: np.ndarray) -> Mesh:
     if triangle is not None:
         corners = _with_triangle(points, sides)
     else:
-        corners = _with_shapely(points, obstacles.solid, centres, radii, frame)
+        corners = interruptibly(_with_shapely, points, obstacles.solid, centres, radii, frame)
     if len(sides):
         middle = points[corners].mean(axis=1)
         corners = corners[~shapely.intersects_xy(obstacles.solid, middle.real, middle.imag)]

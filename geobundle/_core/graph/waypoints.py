@@ -10,9 +10,11 @@ from geobundle._core.geometry import approach, dot, norm
 from geobundle._core.graph.capacity import span_ends
 from geobundle._core.graph.obstacles import Obstacles
 from geobundle._core.graph.triangulation import Mesh
-from geobundle._core.grid import Grid, build_grid, cell_size, nearby
+from geobundle._core.grid import Grid, build_grid, cell_size, nearby, own_copy
 from geobundle._core.jit import kernel
+from geobundle._core.threads import share_out
 from geobundle._core.walls import HUB, TOUCHING, Walls, are_clear, clearances
+from geobundle._interrupt import interruptibly
 
 _THINNING = 1.6  # times its room; up to 2, a point is sure to see the one that stands in for it
 _MOST_LATTICE_POINTS = 12_000
@@ -38,9 +40,8 @@ def place_waypoints(
     stand_in = np.full(len(points), -1)
     order = np.argsort(-room.round(9), kind="stable")
     grid = build_grid(points, points, np.zeros(len(points)))
-    _thin(
-        grid, order[room[order] > TOUCHING], np.minimum(_THINNING * room, 0.9 * spacing), stand_in
-    )
+    reach = np.minimum(_THINNING * room, 0.9 * spacing)
+    interruptibly(_thin, grid, order[room[order] > TOUCHING], reach, stand_in)
 
     threads = _threads(obstacles, mesh, points, stand_in)
     keep = stand_in == index
@@ -70,7 +71,11 @@ def _boundary_points(walls: Walls, mesh: Mesh, reach: float, cone_angle: float) 
     base = np.concatenate([rim, (a + b) / 2, b[convex]])
     normal = np.concatenate([spokes, outward, bisectors])
     padding = np.full(len(base), float(reach))
-    _grow(walls.grid, base, normal, padding)
+
+    def grow(_: int, part: slice) -> None:
+        _grow(own_copy(walls.grid), base[part], normal[part], padding[part])
+
+    share_out(grow, len(base), 2000)
     return base + 0.9 * padding * normal
 
 
