@@ -6,35 +6,23 @@ A folder holds flows.csv and a file named nodes. Default: the sample.
 """
 
 import argparse
-import multiprocessing
-import resource
-import sys
 import time
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from tests.benchmarks import cases
+from tests.benchmarks.memory import in_fresh_process, peak_megabytes
 from tests.benchmarks.quality import measure
 
 CALLS = {"geobundle": cases.geobundle_call, "hammer_bundle": cases.hammer_call}
 ROUNDS = 5
 
 
-def peak_megabytes(name, case):
+def peak_of(name, case):
     CALLS[name](case)()
-    status = Path("/proc/self/status")
-    if status.exists():  # on Linux, getrusage would count the parent's peak too
-        return int(status.read_text().split("VmHWM:")[1].split()[0]) // 1024
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak // (1024**2 if sys.platform == "darwin" else 1024)
-
-
-def in_fresh_process(function, *arguments):
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
+    return peak_megabytes()
 
 
 def race(calls):
@@ -63,7 +51,7 @@ def main():
     stages = drawn["geobundle"].report.seconds
     print("seconds a stage:", ", ".join(f"{name} {took:.3f}" for name, took in stages.items()))
     rows = {
-        name: {"seconds": seconds[name], "peak MB": in_fresh_process(peak_megabytes, name, case)}
+        name: {"seconds": seconds[name], "peak MB": in_fresh_process(peak_of, name, case)}
         for name in CALLS
     }
     if not options.no_quality:
