@@ -7,10 +7,13 @@ nodes; each is compared with the first.
 """
 
 import argparse
+import signal
 import time
 import warnings
+from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import shapely
 
@@ -27,22 +30,34 @@ SIZES = {
 ROUNDS = 3
 
 
+@contextmanager
+def heartbeats():
+    """The times at which Python could have answered Ctrl-C."""
+    heard = [time.perf_counter()]
+    signal.signal(signal.SIGALRM, lambda *_: heard.append(time.perf_counter()))
+    signal.setitimer(signal.ITIMER_REAL, 0.05, 0.05)
+    yield heard
+    signal.setitimer(signal.ITIMER_REAL, 0)
+    heard.append(time.perf_counter())
+
+
 def measure(flows, nodes):
     """The best time of a few calls, and the peak memory with only one result alive."""
     warnings.simplefilter("ignore", geobundle.GeobundleWarning)
     weight = "count" if "count" in flows else None
-    seconds = []
+    seconds, waits = [], []
     for _ in range(ROUNDS):
-        started = time.perf_counter()
-        result = geobundle.bundle(flows, nodes, weight=weight)
-        seconds.append(time.perf_counter() - started)
+        with heartbeats() as heard:
+            result = geobundle.bundle(flows, nodes, weight=weight)
+        seconds.append(heard[-1] - heard[0])
+        waits.append(np.diff(heard).max())
         sizes = {
             "nodes": len(result.nodes),
             "flows": result.report.status["routed"],
             "vertices": shapely.get_num_coordinates(result.flows.geometry.array).sum(),
         }
         del result
-    return sizes | {"seconds": min(seconds), "peak MB": peak_megabytes()}
+    return sizes | {"seconds": min(seconds), "peak MB": peak_megabytes(), "Ctrl-C": max(waits)}
 
 
 def compare(cases):
