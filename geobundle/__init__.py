@@ -7,6 +7,7 @@ from geobundle._errors import GeobundleError, GeobundleWarning, InputError, Outp
 from geobundle._settings import Settings
 
 if TYPE_CHECKING:
+    from geobundle._aggregate.api import aggregate
     from geobundle._api import bundle
     from geobundle._report import Report
     from geobundle._result import Result, read_file
@@ -20,12 +21,19 @@ __all__ = [
     "Report",
     "Result",
     "Settings",
+    "aggregate",
     "bundle",
     "read_file",
 ]
 
 # Loaded on first use, so that `geobundle --help` imports no heavy library.
-_LAZY = {"bundle": "_api", "Report": "_report", "Result": "_result", "read_file": "_result"}
+_LAZY = {
+    "aggregate": "_aggregate.api",
+    "bundle": "_api",
+    "Report": "_report",
+    "Result": "_result",
+    "read_file": "_result",
+}
 
 
 def __getattr__(name: str) -> Any:

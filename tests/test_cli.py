@@ -1,5 +1,6 @@
 """The command line."""
 
+import contextlib
 import dataclasses
 import inspect
 import os
@@ -18,6 +19,7 @@ from geobundle._cli.arguments import BUNDLE_ARGUMENTS, flag
 
 ROUTE = ["route", "flows.csv", "--nodes", "nodes.csv", "--weight", "count"]
 GRID = {"crs": "EPSG:4326", "transform": rasterio.Affine(1, 0, -125, 0, -1, 50)}
+posix = pytest.mark.skipif(os.name == "nt", reason="POSIX signals")
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -90,7 +92,7 @@ def test_every_argument_and_setting_has_a_documented_flag(sample, capsys):
     [
         ([], "COMMAND"),
         (ROUTE, "-o"),
-        ([*ROUTE, "-o", "m.gpkg", "--wieght", "n"], "--wieght"),
+        ([*ROUTE, "-o", "m.gpkg", "--wieght", "n"], "--wieght n (see 'geobundle route --help')"),
         ([*ROUTE, "-o", "m.gpkg", "--width", "wide"], "--width"),
         ([*ROUTE, "-o", "m.gpkg", "--width", "-1"], "width"),
         ([*ROUTE, "-o", "m.gpkg", "--passes", "-1"], "passes"),
@@ -154,7 +156,7 @@ def test_progress_bar(capsys):
     assert ("% |" in bar, "reading" in bar, "writing m.gpkg" in bar) == (True, True, True)
 
 
-@pytest.mark.skipif(os.name == "nt", reason="POSIX signals")
+@posix
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupt_leaves_no_file(folder, monkeypatch, capsys, number):
     monkeypatch.setattr(
@@ -168,6 +170,73 @@ def test_an_interrupt_leaves_no_file(folder, monkeypatch, capsys, number):
     assert (capsys.readouterr().err, names(folder)) == ("geobundle: interrupted\n", set())
 
 
+STALLING = """
+import collections, itertools, os, sys, time
+from geobundle._cli import main
+
+def stall(*arguments):
+    print(os.getpid(), flush=True)
+    {stall}
+
+os.fsync = stall
+sys.exit(main())
+"""
+STALLS = {
+    "in Python": "time.sleep(600)",
+    "in a call that ignores signals": "collections.deque(itertools.repeat(0), maxlen=0)",
+}
+COMMANDS = {"route": ROUTE, "aggregate": ["aggregate", "flows.csv", "--nodes", "nodes.csv"]}
+
+
+@contextlib.contextmanager
+def stalled_while_writing(folder, command, stall):
+    """The command, with a draft of its output on disk; and the id of the process that works."""
+    process = subprocess.Popen(
+        [sys.executable, "-c", STALLING.format(stall=STALLS[stall]), *command, "-o", "m.gpkg"],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    with process:
+        try:
+            worker = int(process.stdout.readline())
+            assert list(folder.glob(".geobundle-*/*"))
+            yield process, worker
+        except BaseException:
+            os.killpg(process.pid, signal.SIGKILL)
+            raise
+
+
+@posix
+@pytest.mark.parametrize("stall", STALLS)
+@pytest.mark.parametrize("command", COMMANDS)
+def test_ctrl_c_stops_a_write_that_would_never_end(folder, command, stall):
+    (folder / ".geobundle-of-another-run").mkdir()
+    with stalled_while_writing(folder, COMMANDS[command], stall) as (process, _):
+        os.killpg(process.pid, signal.SIGINT)  # as a terminal does
+        said = process.communicate(timeout=120)[1]
+    assert (process.returncode, said) == (130, "geobundle: interrupted\n")
+    assert names(folder) == {".geobundle-of-another-run"}
+
+
+@posix
+@pytest.mark.parametrize(
+    ("victim", "number", "status", "message"),
+    [
+        ("command", "SIGTERM", 130, "interrupted"),
+        ("command", "SIGKILL", -9, "interrupted"),
+        ("worker", "SIGKILL", 1, "lack of memory"),
+    ],
+)
+def test_being_killed_leaves_no_file_and_no_process(folder, victim, number, status, message):
+    with stalled_while_writing(folder, COMMANDS["aggregate"], "in Python") as (process, worker):
+        os.kill(worker if victim == "worker" else process.pid, getattr(signal, number))
+        said = process.communicate(timeout=120)[1]  # until both have closed the pipe
+    assert (process.returncode, message in said, names(folder)) == (status, True, set())
+
+
 def test_as_a_module():
     assert python("-m", "geobundle", "--version").stdout == f"geobundle {geobundle.__version__}\n"
     assert python("-m", "geobundle", "route").returncode == 2
@@ -179,7 +248,7 @@ def loaded_by(*arguments):
     return {line.rpartition("|")[2].strip().partition(".")[0] for line in run.stderr.splitlines()}
 
 
-@pytest.mark.parametrize("arguments", [["--help"], ["route", "--help"]])
+@pytest.mark.parametrize("arguments", [["--help"], ["route", "--help"], ["aggregate", "--help"]])
 def test_help_loads_no_heavy_library(arguments):
     loaded = loaded_by(*arguments)
     assert "argparse" in loaded

@@ -6,55 +6,65 @@ import signal
 import sys
 import threading
 import warnings
+from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
+from importlib import import_module
 
 from geobundle._cli.arguments import build_parser
+from geobundle._cli.messages import BAD_INPUT, FAILED, interrupted, say
 from geobundle._cli.startup import start_quickly
+from geobundle._cli.supervisor import supervised
 from geobundle._errors import GeobundleError, GeobundleWarning
 
-_BAD_INPUT = 2
-_INTERRUPTED = 130
+_WITH_LESS_MEMORY = {
+    "route": "draw fewer flows with --top or --min-weight",
+    "aggregate": "make fewer flows with --zones or --clusters, or give the log as CSV or Parquet",
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Without ``argv`` this is the process's only job, and it arranges the process to suit."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # the report quotes the user's ids
         sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        arguments = build_parser().parse_args(argv)
+    except GeobundleError as error:
+        say("error", error)
+        return BAD_INPUT
+    if argv is None:
+        return supervised(partial(_run, arguments, alone=True))
+    return _run(arguments, alone=False)
+
+
+def _run(arguments: Namespace, *, alone: bool) -> int:
     # Warnings wait until the end, so that they do not break up the bar or crowd an error.
-    with warnings.catch_warnings(record=True) as caught, _terminating_like_ctrl_c():
+    with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", GeobundleWarning)
         try:
-            arguments = build_parser().parse_args(argv)
-            if argv is None:
-                start_quickly()
-            from geobundle._cli.route import route
-
-            summary = route(arguments)
-        except GeobundleError as error:
-            _say("error", error)
-            return _BAD_INPUT
-        except MemoryError:
-            _say("error", "out of memory; draw fewer flows with --top or --min-weight")
-            return 1
+            with _terminating_like_ctrl_c():
+                if alone:
+                    start_quickly(routing=arguments.command == "route")
+                summary = import_module(f"geobundle._cli.{arguments.command}").run(arguments)
         except BaseException as error:
-            if not _is_interrupt(error):
-                raise
-            print("geobundle: interrupted", file=sys.stderr)
-            return _INTERRUPTED
+            if _is_interrupt(error):
+                return interrupted()
+            if isinstance(error, GeobundleError):
+                say("error", error)
+                return BAD_INPUT
+            if isinstance(error, MemoryError):
+                say("error", f"out of memory; {_WITH_LESS_MEMORY[arguments.command]}")
+                return FAILED
+            raise
     for message in dict.fromkeys(str(warning.message) for warning in caught):
-        _say("warning", message)
+        say("warning", message)
     if not arguments.quiet:
         try:
             print(summary, flush=True)
         except BrokenPipeError:  # as under `| head`; Python would try to flush again at exit
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
-
-
-def _say(kind: str, message: object) -> None:
-    """One line, whatever the file names and values in it hold."""
-    line = "".join(char if char.isprintable() else " " for char in str(message))
-    print(f"geobundle: {kind}: {line}", file=sys.stderr)
 
 
 def _is_interrupt(error: BaseException | None) -> bool:

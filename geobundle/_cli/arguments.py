@@ -1,18 +1,21 @@
-"""The command's flags: one for each argument of ``bundle`` and each field of ``Settings``."""
+"""The command's flags: one for each argument of ``bundle``, ``Settings`` and ``aggregate``."""
 
 import argparse
 import dataclasses
 import inspect
 import re
+from collections.abc import Iterable
 from typing import Any, NoReturn, get_args
 
 from geobundle import __version__
 from geobundle._errors import InputError
 from geobundle._settings import Settings
 
-_EXAMPLE = "example: geobundle route flows.csv --nodes nodes.csv --weight count -o map.gpkg"
+_ROUTE_EXAMPLE = "example: geobundle route flows.csv --nodes nodes.csv --weight count -o map.gpkg"
+_AGGREGATE_EXAMPLE = "example: geobundle aggregate trips.csv --clusters 50 -o flows.gpkg"
+_USUAL_NAMES = "Columns are found from the usual names when left out."
 
-# Argument of bundle: (type, placeholder, help).
+# Argument: (type, placeholder, help).
 _INPUT = {
     "nodes": (str, "FILE", "points or polygons that the flows' ids refer to"),
     "origin": (str, "COLUMN", "the flows' origin ids, or their coordinates as X,Y"),
@@ -38,7 +41,20 @@ _MAP = {
     "cost": (str, "RASTER", "multiplies the cost of length; nodata is closed"),
     "cost_limit": (float, "VALUE", "cells of the cost raster above this are closed too"),
 }
+_PLACES = {
+    "nodes": (str, "FILE", "points or polygons that the trips' ids refer to"),
+    "zones": (str, "FILE", "polygons; each end goes to the one that it lies in"),
+    "clusters": (int, "N", "make N nodes where the ends gather"),
+}
+_TRIP_COLUMNS = {
+    "origin": (str, "COLUMN", "the origin ids; with zones or clusters, coordinates as X,Y"),
+    "destination": (str, "COLUMN", "likewise for the destination"),
+    "node_id": (str, "COLUMN", "the ids of the nodes or zones"),
+    "weight": (str, "COLUMN", "a column to add up, such as the passengers"),
+    "by": (str, "COLUMN", "a column, such as the year, whose values are counted apart"),
+}
 BUNDLE_ARGUMENTS = (*_INPUT, *_MAP)
+AGGREGATE_ARGUMENTS = (*_PLACES, *_TRIP_COLUMNS)
 SETTINGS = tuple(field.name for field in dataclasses.fields(Settings))
 
 
@@ -47,40 +63,87 @@ class _Parser(argparse.ArgumentParser):
         # An abbreviation that works today could come to match two flags.
         super().__init__(allow_abbrev=False, **options)
 
+    def parse_known_args(self, *args: Any, **options: Any) -> Any:
+        """Otherwise the top parser reports a command's unknown flag, and points to its own help."""
+        arguments, unknown = super().parse_known_args(*args, **options)
+        if unknown:
+            self.error(f"unrecognized arguments: {' '.join(unknown)}")
+        return arguments, unknown
+
     def error(self, message: str) -> NoReturn:
-        raise InputError(f"{message} (see 'geobundle route --help')")
+        raise InputError(f"{message} (see '{self.prog} --help')")
 
 
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
-        prog="geobundle", description="Flow maps drawn as ordered bundles.", epilog=_EXAMPLE
+        prog="geobundle", description="Flow maps drawn as ordered bundles.", epilog=_ROUTE_EXAMPLE
     )
     parser.add_argument("--version", action="version", version=f"geobundle {__version__}")
-    route = parser.add_subparsers(dest="command", metavar="COMMAND", required=True).add_parser(
-        "route",
-        prog="geobundle route",
-        usage="%(prog)s FLOWS [--nodes FILE] -o OUT [-o OUT ...] [options]",
-        help="route flows and write the map",
-        description="Route flows round their nodes as ordered bundles, and write the map.",
-        epilog=_EXAMPLE,
-    )
-    route.add_argument(
-        "flows", metavar="FLOWS", help="a table of ids or coordinates, lines, or a matrix"
-    )
-    for title, remark, flags in (
-        ("input", "Columns are found from the usual names when left out.", _INPUT),
-        ("map", "Sizes are in units of the working CRS, and fitted when left out.", _MAP),
-    ):
-        group = route.add_argument_group(title, remark)
-        for name, (kind, placeholder, text) in flags.items():
-            group.add_argument(flag(name), type=kind, metavar=placeholder, help=text)
-    _add_output(route.add_argument_group("output"))
-    _add_settings(route.add_argument_group("method", "The defaults suit most maps."))
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    _add_route(commands)
+    _add_aggregate(commands)
     return parser
 
 
 def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
+
+
+def given(arguments: argparse.Namespace, names: Iterable[str]) -> dict[str, Any]:
+    values = {name: getattr(arguments, name) for name in names}
+    return {name: v for name, v in values.items() if v is not None and v is not False}
+
+
+def _add_route(commands: argparse._SubParsersAction) -> None:
+    route = commands.add_parser(
+        "route",
+        prog="geobundle route",
+        usage="%(prog)s FLOWS [--nodes FILE] -o OUT [-o OUT ...] [options]",
+        help="route flows and write the map",
+        description="Route flows round their nodes as ordered bundles, and write the map.",
+        epilog=_ROUTE_EXAMPLE,
+    )
+    route.add_argument(
+        "flows", metavar="FLOWS", help="a table of ids or coordinates, lines, or a matrix"
+    )
+    _add_flags(route.add_argument_group("input", _USUAL_NAMES), _INPUT)
+    sizes = "Sizes are in units of the working CRS, and fitted when left out."
+    _add_flags(route.add_argument_group("map", sizes), _MAP)
+    _add_output(route.add_argument_group("output"))
+    _add_settings(route.add_argument_group("method", "The defaults suit most maps."))
+
+
+def _add_aggregate(commands: argparse._SubParsersAction) -> None:
+    aggregate = commands.add_parser(
+        "aggregate",
+        prog="geobundle aggregate",
+        usage="%(prog)s TRIPS... [--nodes FILE | --zones FILE | --clusters N] -o OUT [options]",
+        help="count a log of trips into flows and nodes",
+        description="Count a log of single trips into the flows and nodes that 'route' reads.",
+        epilog=_AGGREGATE_EXAMPLE,
+    )
+    aggregate.add_argument(
+        "trips", nargs="+", metavar="TRIPS", help="files with one row a trip: ids or coordinates"
+    )
+    without = "With none of these, a log with both ids and coordinates gives a node for each id."
+    _add_flags(aggregate.add_argument_group("nodes", without), _PLACES)
+    _add_flags(aggregate.add_argument_group("columns", _USUAL_NAMES), _TRIP_COLUMNS)
+    output = aggregate.add_argument_group("output")
+    output.add_argument(
+        "-o",
+        "--output",
+        required=True,
+        metavar="OUT",
+        help="a .gpkg for the flows and nodes, or a .csv or .parquet for the flows alone",
+    )
+    output.add_argument("--nodes-output", metavar="FILE", help="a file of their own for the nodes")
+    output.add_argument("--overwrite", action="store_true", help="replace existing output")
+    _add_messages(output)
+
+
+def _add_flags(group: argparse._ArgumentGroup, flags: dict[str, Any]) -> None:
+    for name, (kind, placeholder, text) in flags.items():
+        group.add_argument(flag(name), type=kind, metavar=placeholder, help=text)
 
 
 def _add_output(group: argparse._ArgumentGroup) -> None:
@@ -108,6 +171,10 @@ def _add_output(group: argparse._ArgumentGroup) -> None:
     )
     group.add_argument("--lanes", action="store_true", help="write the flows as polygons")
     group.add_argument("--resolution", type=float, metavar="SIZE", help="cell size of a .tif")
+    _add_messages(group)
+
+
+def _add_messages(group: argparse._ArgumentGroup) -> None:
     group.add_argument(
         "--progress",
         action=argparse.BooleanOptionalAction,

@@ -6,14 +6,15 @@ import os
 from typing import Any
 
 
-def start_quickly() -> None:
+def start_quickly(*, routing: bool) -> None:
     """Call before numpy loads."""
     # Nothing here multiplies large matrices, and idle BLAS threads spin on the router's cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Libraries make most objects here, and keep them: searching those for cycles is wasted.
     gc.set_threshold(2_000_000)
     atexit.register(gc.freeze)
-    _load_kernels_without_the_compiler()
+    if routing:
+        _load_kernels_without_the_compiler()
 
 
 def _load_kernels_without_the_compiler() -> None:

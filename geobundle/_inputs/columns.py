@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from geobundle._errors import InputError
@@ -98,6 +98,21 @@ def end_column(table: Table, side: str) -> Hashable | None:
         ],
     )
     return next((_only(table, tier, side) for tier in tiers if tier), None)
+
+
+def check_two_ends(table: Table, labels: Sequence[Hashable]) -> None:
+    if labels[0] == labels[1]:
+        raise InputError(
+            f"column {shown(labels[0])} of {table.name} cannot be both the origin and the "
+            f"destination; name two columns with {option('origin')} and {option('destination')}"
+        )
+
+
+def unknown_ends(table: Table, sides: list[str]) -> InputError:
+    return InputError(
+        f"cannot tell which column of {table.name} is the {' and which the '.join(sides)}; "
+        f"{its_columns(table)}. Choose with {' and '.join(map(option, sides))}"
+    )
 
 
 def end_name_column(table: Table, side: str) -> Hashable | None:

@@ -33,14 +33,14 @@ def end_positions(
     flows: Table, named: tuple[Coordinates, Coordinates] | None = None
 ) -> Positions | None:
     geometry = None if flows.geometry is None else flows.geometry.array
-    if named is None and geometry is not None and _has_lines(geometry):
-        return Positions(_line_ends(flows, geometry.to_numpy()), geometry.crs, {})
+    if named is None and geometry is not None and has_lines(geometry):
+        return Positions(line_ends(flows, geometry.to_numpy()), geometry.crs, {})
     if columns := named or end_coordinates(flows):
         xy = [read_coordinates(flows, end) for end in columns]
         numbers = {end[i]: at[:, i] for end, at in zip(columns, xy, strict=True) for i in (0, 1)}
         return Positions(np.stack(xy, axis=1), WGS84 if columns[0].degrees else None, numbers)
-    if (shapes := shapes_column(flows)) and _has_lines(shapes.geometry):
-        return Positions(_line_ends(flows, shapes.geometry.to_numpy()), shapes.geometry.crs, {})
+    if (shapes := shapes_column(flows)) and has_lines(shapes.geometry):
+        return Positions(line_ends(flows, shapes.geometry.to_numpy()), shapes.geometry.crs, {})
     return None
 
 
@@ -99,11 +99,11 @@ def ends_on_nodes(
     return ends.reshape(-1, 2)
 
 
-def _has_lines(geometry: geopandas.array.GeometryArray) -> bool:
+def has_lines(geometry: geopandas.array.GeometryArray) -> bool:
     return bool(np.isin(shapely.get_type_id(geometry.to_numpy()), _LINE_TYPES).any())
 
 
-def _line_ends(flows: Table, lines: np.ndarray) -> np.ndarray:
+def line_ends(flows: Table, lines: np.ndarray) -> np.ndarray:
     present = ~(shapely.is_missing(lines) | shapely.is_empty(lines))
     for row in np.flatnonzero(present & (shapely.get_dimensions(lines) != 1)):
         raise InputError(f"flows must be lines, but {flows.where(row)} is a {lines[row].geom_type}")

@@ -33,8 +33,9 @@ def choose_layer(
         matches = [title for title in layers if _fits(preview, title, role)]
         if len(matches) == 1:
             return matches[0]
-    has_option = role not in ("backdrop", "trips")
-    how = option(f"{role}_layer") if has_option else f"'{name}|layername=NAME'"
+    how = f"'{name}|layername=NAME'"
+    if role in ("flows", "nodes", "barriers"):
+        how += f", or when routing with {option(f'{role}_layer')}"
     raise InputError(
         f"{name} has several {word}s ({listed(layers, 20)}); choose the {role} with {how}"
     )

@@ -5,6 +5,7 @@ import io
 import warnings
 from collections.abc import Callable, Collection, Generator, Iterator
 from contextlib import closing
+from functools import reduce
 from importlib import import_module
 from itertools import chain, pairwise
 from pathlib import Path
@@ -65,12 +66,12 @@ class LongText:
 
     def chunks(self, labels: list[Any], progress: Callable[[float], None]) -> Iterator[Table]:
         before, rest = 0, ""  # lines dealt with, and the start of a row that has not ended yet
-        for text, following in pairwise(chain(self._texts(), [None])):
+        for text, following in pairwise(chain(self._texts(), [""])):
             text, rest = rest + text, ""
             if before < self._header_line:
                 *above, text = text.split("\n", self._header_line - 1 - before)
                 before += len(above)
-            if following is None:
+            if not following:
                 text = self._without_footer(text, before)
             count = text.count("\n")
             columns = self._parse_quickly(text, count, labels)
@@ -80,7 +81,7 @@ class LongText:
                 rows, broken = split_rows(text, self._separator)
                 if broken:
                     count, rest = broken - 1, text.split("\n", broken - 1)[-1]
-                    if following is None or len(rest) > _LONGEST_ROW:
+                    if not following or len(rest) > _LONGEST_ROW:
                         raise unclosed_quote(before + broken, self._name)
                 columns, lines = self._arrange(rows, before, labels)
             before += count
@@ -157,8 +158,8 @@ class LongText:
         """Without blank lines and headers, which recur where files were joined end to end."""
         label = columns.column_names[0]
         title = self._header[self._labels.index(label)]
-        first = columns[label]
-        suspect = pc.or_(pc.equal(pc.utf8_ltrim(first, "-"), ""), pc.equal(first, title))
+        blank = reduce(pc.and_, (pc.equal(pc.utf8_ltrim(c, "-"), "") for c in columns.columns))
+        suspect = pc.or_(blank, pc.equal(columns[label], title))
         kept = np.ones(len(columns), dtype=bool)
         if len(suspects := np.flatnonzero(suspect)):
             lines = text.split("\n")

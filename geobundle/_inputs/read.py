@@ -137,20 +137,12 @@ def _find_ends(flows: Table, origin: Any, destination: Any, *, has_nodes: bool) 
                 raise
     if len(found) == 2:
         labels = list(found.values())
-        if labels[0] == labels[1]:
-            raise InputError(
-                f"column {shown(labels[0])} of {flows.name} cannot be both the origin and the "
-                f"destination; name two columns with {option('origin')} and {option('destination')}"
-            )
+        columns.check_two_ends(flows, labels)
         texts = np.column_stack([ids.id_texts(flows.column(label)) for label in labels])
         return _Ends(labels, texts, positions)
     if positions := positions or end_positions(flows):
         return _Ends([], None, positions)
-    missing = [side for side in _SIDES if side not in found]
-    raise InputError(
-        f"cannot tell which column of {flows.name} is the {' and which the '.join(missing)}; "
-        f"{its_columns(flows)}. Choose with {' and '.join(map(option, missing))}"
-    )
+    raise columns.unknown_ends(flows, [side for side in _SIDES if side not in found])
 
 
 def _link(flows: Table, ends: _Ends, nodes: Table, node_id: Any) -> _Linked:

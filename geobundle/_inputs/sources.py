@@ -15,7 +15,7 @@ from geobundle._inputs.excel import read_excel
 from geobundle._inputs.geodata import read_gdal, read_parquet
 from geobundle._inputs.table import Table
 
-TEXT = ("", ".csv", ".tsv", ".psv", ".txt", ".dat")
+_TEXT = ("", ".csv", ".tsv", ".psv", ".txt", ".dat")
 PACKED = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
 _EXCEL = (".xlsx", ".xlsm")
 PARQUET = (".parquet", ".geoparquet", ".pq")
@@ -39,7 +39,7 @@ def open_table(
             f"{role} must be a DataFrame, a GeoDataFrame or a path, not {type(source).__name__}"
         )
 
-    name, _, suffixed = os.fsdecode(source).partition(_LAYER_SUFFIX)
+    name, suffixed = file_and_layer(source)
     path = Path(name).expanduser()
     try:
         if not name or not path.exists():
@@ -49,11 +49,21 @@ def open_table(
         raise InputError(f"cannot read {name}: {error.strerror or error}") from error
 
 
+def file_and_layer(source: str | os.PathLike[str]) -> tuple[str, str]:
+    name, _, layer = os.fsdecode(source).partition(_LAYER_SUFFIX)
+    return name, layer
+
+
+def is_delimited(path: Path) -> bool:
+    inner = Path(path.stem) if path.suffix.lower() in PACKED else path
+    return inner.suffix.lower() in _TEXT and not path.is_dir()
+
+
 def nodes_beside(flows: Any) -> str | None:
     """The path of the flows' GeoPackage, which has been read, if it has a layer named nodes."""
     if not isinstance(flows, str | os.PathLike):
         return None
-    name = os.fsdecode(flows).partition(_LAYER_SUFFIX)[0]
+    name = file_and_layer(flows)[0]
     if not name.lower().endswith(".gpkg"):
         return None
     import pyogrio
@@ -81,16 +91,14 @@ def _read_file(
         return read_excel(path, name, role, layer, wanted)
     if extension == ".xls":
         raise InputError(f"{name} is in the old Excel format; save it as .xlsx or .csv")
-    packer = PACKED.get(extension)
-    inner = Path(path.stem).suffix.lower() if packer else extension
-    if extension not in PARQUET and (inner not in TEXT or path.is_dir()):
+    if extension not in PARQUET and not is_delimited(path):
         return read_gdal(path, name, role, layer)
     if layer is not None:
         raise InputError(f"layer {layer!r} was asked for, but {name} has no layers")
     if extension in PARQUET:
         return read_parquet(path, name)
     data = path.read_bytes()
-    if packer:
+    if packer := PACKED.get(extension):
         try:
             data = import_module(packer).decompress(data)
         except Exception as error:  # each module has errors of its own

@@ -24,6 +24,7 @@ class Table:
     is_file: bool = False
     lines: np.ndarray | None = None  # where each row stands in a file that was read as text
     line_word: str = "line"
+    rows_before: int = 0  # in its file, if this is a chunk
     marks: Marks = field(default_factory=Marks)
     notes: list[str] = field(default_factory=list)
 
@@ -55,7 +56,7 @@ class Table:
         if self.lines is not None:
             return f"{self.line_word} {self.lines[row]} of {self.name}"
         if self.is_file:
-            return f"row {row + 1} of {self.name}"
+            return f"row {self.rows_before + row + 1} of {self.name}"
         return f"row {shown(self.frame.index[row])} of {self.name}"
 
 
