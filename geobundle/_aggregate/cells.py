@@ -18,6 +18,7 @@ from geobundle._inputs.long_numbers import chunk_numbers
 from geobundle._inputs.table import Table, distinct, shown
 from geobundle._inputs.weights import check_weights
 
+_FARTHEST = 1e30  # beyond it lie only the likes of -3.4e38, which stand for no value
 _WHOLE_FLOAT = re.compile(r"-?(0|[1-9]\d*)[.,]0", re.ASCII)  # as pandas writes ids that have gaps
 
 
@@ -58,7 +59,7 @@ def positions(chunk: Table, columns: TripColumns) -> np.ndarray:
         ]
         xy = np.stack([np.column_stack(end) for end in axes])
     x, y = xy[..., 0], xy[..., 1]
-    usable = np.isfinite(x) & np.isfinite(y)
+    usable = (np.abs(x) < _FARTHEST) & (np.abs(y) < _FARTHEST)
     if degrees:  # 0,0 is what loggers write when they have no fix
         usable &= (np.abs(x) <= 360) & (np.abs(y) <= 90) & ((x != 0) | (y != 0))
     xy[~usable] = np.nan

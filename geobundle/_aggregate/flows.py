@@ -20,7 +20,9 @@ def flow_frame(tally: pa.Table, columns: TripColumns, head: Table) -> pd.DataFra
     if columns.by is not None:
         codes, texts = decoded(tally["by"])
         values = _series_values(texts, head.column(columns.by).dtype)
-        frame[columns.by] = values.array.take(codes, allow_fill=bool((codes < 0).any()))
+        if values.dtype.kind == "i" and (codes < 0).any():
+            values = values.astype("Int64")
+        frame[columns.by] = values.array.take(codes, allow_fill=True)
         ranks.append(np.argsort([*values.argsort(), len(values)])[codes])
     if str(columns.weight).casefold() != COUNT:
         frame[COUNT] = tally[COUNT].to_numpy()

@@ -37,7 +37,11 @@ class _Source(Protocol):
 
 def open_log(trips: Any, wanted: Collection[str]) -> Log:
     """``wanted`` are column names that the caller asked for, which help to find the header."""
-    if hasattr(trips, "__dask_graph__") and hasattr(trips, "columns"):
+    if (
+        hasattr(trips, "__dask_graph__")
+        and getattr(trips, "ndim", None) == 2
+        and hasattr(trips, "columns")
+    ):
         return DaskLog(trips)
     parts = trips if isinstance(trips, list | tuple) else [trips]
     if not parts:

@@ -17,6 +17,8 @@ from geobundle._cli.paths import check_distinct, check_not_input, names
 from geobundle._errors import GeobundleWarning, OutputError
 from geobundle._geo.notes import counted
 
+_READABLE_FLOWS = 5000
+
 
 def run(arguments: Namespace) -> str:
     """Returns the text to print."""
@@ -83,4 +85,5 @@ def _next_command(
         words += [] if arguments.node_id is None else ["--node-id", arguments.node_id]
     words += ["--weight", str(flows.columns[-1])]
     words += [] if arguments.by is None else ["--by", str(flows.columns[2])]
+    words += ["--top", str(_READABLE_FLOWS)] if len(flows) > _READABLE_FLOWS else []
     return shlex.join([*words, "-o", "map.html"])

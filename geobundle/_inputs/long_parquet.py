@@ -25,6 +25,7 @@ class LongParquet:
 
     def __init__(self, path: Path, name: str) -> None:
         self._name, self._is_folder = name, path.is_dir()
+        pa.array(pd.PeriodIndex([], freq="D"))  # teaches Arrow the types that pandas stores
         with self._reading():
             hive = "hive" if self._is_folder else None
             self._dataset = pyarrow.dataset.dataset(path, format="parquet", partitioning=hive)
@@ -59,11 +60,7 @@ class LongParquet:
                         before += len(frame)
 
     def _frame(self, batch: pa.RecordBatch) -> pd.DataFrame:
-        # Arrow's types, because with NumPy's one null would turn long ids into floats.
-        frame = batch.to_pandas(
-            types_mapper=lambda kind: None if pa.types.is_dictionary(kind) else pd.ArrowDtype(kind),
-            ignore_metadata=True,
-        )
+        frame = batch.to_pandas(types_mapper=_pandas_type, ignore_metadata=True)
         label = self._geo.get("primary_column")
         if label not in frame or self._geo["columns"][label]["encoding"] != "WKB":
             return frame
@@ -80,3 +77,8 @@ class LongParquet:
             raise
         except (pa.ArrowException, OSError) as error:
             raise InputError(f"cannot read {self._name} as Parquet: {error}") from error
+
+
+def _pandas_type(kind: pa.DataType) -> pd.ArrowDtype | None:
+    """With NumPy's integers, one null would turn long ids into floats."""
+    return pd.ArrowDtype(kind) if pa.types.is_integer(kind) or pa.types.is_string(kind) else None

@@ -42,7 +42,7 @@ class LongText:
 
     def __init__(self, path: Path, name: str, wanted: Collection[str]) -> None:
         self._path, self._name = path, name
-        self._done = 0.0
+        self._done, self._empty_rows = 0.0, 0
         text = ""
         with closing(self._texts()) as texts, warnings.catch_warnings():
             warnings.simplefilter("ignore", GeobundleWarning)  # they come again with the rows
@@ -66,6 +66,7 @@ class LongText:
 
     def chunks(self, labels: list[Any], progress: Callable[[float], None]) -> Iterator[Table]:
         before, rest = 0, ""  # lines dealt with, and the start of a row that has not ended yet
+        self._empty_rows = 0
         for text, following in pairwise(chain(self._texts(), [""])):
             text, rest = rest + text, ""
             if before < self._header_line:
@@ -89,6 +90,9 @@ class LongText:
             chunk.marks = self.head.marks
             yield chunk
             progress(self._done)
+        if self._empty_rows:  # a spreadsheet's padding, or records of which nothing is known
+            note = f"{self._name}: rows with no value at all were left out ({self._empty_rows:,})"
+            warnings.warn(note, GeobundleWarning, stacklevel=2)
 
     def _blocks(self) -> Iterator[bytes]:
         packer = PACKED.get(self._path.suffix.lower())
@@ -164,11 +168,12 @@ class LongText:
         if len(suspects := np.flatnonzero(suspect)):
             lines = text.split("\n")
             rows = csv.reader((lines[row] for row in suspects), delimiter=self._separator)
-            kept[suspects] = [self._is_row(list(map(str.strip, cells))) for cells in rows]
+            kept[suspects] = [self._keeps(list(map(str.strip, cells))) for cells in rows]
             columns = columns.filter(kept)
         return columns, before + 1 + np.flatnonzero(kept)
 
-    def _is_row(self, cells: list[str]) -> bool:
+    def _keeps(self, cells: list[str]) -> bool:
+        self._empty_rows += len(cells) > 1 and not any(cells)
         return cells != self._header and not grid.is_blank(cells)
 
     def _arrange(
@@ -177,7 +182,7 @@ class LongText:
         width, lines, body = len(self._header), [], []
         for line, cells in rows:
             cells = list(map(str.strip, cells))
-            if self._is_row(cells):
+            if self._keeps(cells):
                 if len(cells) > width:
                     grid.check_width(cells, width, f"line {before + line} of {self._name}")
                 lines.append(before + line)

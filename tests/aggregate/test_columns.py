@@ -44,6 +44,17 @@ def test_series_values(values, expected):
     assert rows(flows[["when", "count"]]) == [[expected[0], 1], [expected[1], 2]]
 
 
+def test_years_stay_whole_beside_a_gap():
+    flows, _ = geobundle.aggregate(IDS.assign(year=[2019, None, 2019]), by="year")
+    assert flows.to_csv(index=False).split()[1:] == ["a,b,2019,2", "a,b,,1"]
+
+
+def test_months_survive_parquet(tmp_path):
+    IDS.assign(month=pd.Period("2024-05")).to_parquet(tmp_path / "trips.parquet")
+    flows, _ = geobundle.aggregate(tmp_path / "trips.parquet", by="month")
+    assert flows["month"].tolist() == ["2024-05"]
+
+
 def test_a_series_with_no_values():
     assert rows(geobundle.aggregate(IDS.assign(when=None), by="when")[0]) == [["a", "b", None, 3]]
 
@@ -85,6 +96,7 @@ def test_long_ids_with_gaps_survive_parquet(tmp_path):
         (POSITIONS, {"clusters": 2, "zones": ZONES}, "only one of zones="),
         (POSITIONS, {"clusters": 0}, "from 1 to 10,000, not 0"),
         (POSITIONS, {"clusters": 2.5}, "whole number"),
+        (between(TOWNS, TOWNS, "xy") * 1e38, {"clusters": 2}, "no usable coordinates"),
         (POSITIONS * 1000, {"clusters": 2}, "no usable coordinates in 'start_lon'"),
         (POSITIONS, {"zones": CASES["ids"]["nodes"]}, "zones must be polygons"),
         (POSITIONS, {"zones": ZONES.assign(code="FR")}, "must be unique"),

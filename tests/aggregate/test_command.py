@@ -58,6 +58,12 @@ def test_the_command_that_it_prints_draws_the_output(line, capsys):
     assert set(drawable.dropna()["status"]) == {"routed"}
 
 
+def test_it_suggests_top_for_many_flows(capsys):
+    pd.DataFrame({"from": range(5001), "to": 0}).to_csv("many.csv")
+    assert run("many.csv -o od.csv") == 0
+    assert "route od.csv --nodes NODES --weight count --top 5000" in capsys.readouterr().out
+
+
 def test_text_stays_text_in_a_spreadsheet_and_comes_back(folder):
     names = ["=1+1", "@home", "-3"]
     trips = between(TOWNS[:3], TOWNS[[1, 2, 0]]).assign(

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from geobundle import InputError
+from geobundle import GeobundleWarning, InputError
 from geobundle._inputs.delimited import read_delimited
 from geobundle._inputs.formulas import guarded, unguarded
 from geobundle._inputs.long_numbers import chunk_numbers
@@ -52,6 +52,11 @@ def test_the_same_cells_and_lines(read, name):
     with warnings.catch_warnings(action="ignore"):
         whole = read_delimited(FILES[name], "trips.csv", [])
         assert read(FILES[name]) == (whole.frame.fillna("").to_dict("list"), whole.lines.tolist())
+
+
+def test_rows_of_empty_cells_are_not_left_out_silently(read):
+    with pytest.warns(GeobundleWarning, match=r"no value at all were left out \(6\)"):
+        read(FILES["blank rows"])
 
 
 def test_files_joined_end_to_end(read):
