@@ -16,14 +16,21 @@ def _site_tree(sites: np.ndarray, period: float | None) -> shapely.STRtree:
 
 
 def shared_sites(sites: np.ndarray, distance: float, period: float | None) -> np.ndarray:
-    """For each site, the first of those that are as good as in the same place."""
+    """For each site, the one whose symbol it uses: the first that is as good as in its place.
+
+    Guests take no guests of their own, or a row of close sites would collapse into one.
+    """
     _, first, place = np.unique(sites, axis=0, return_index=True, return_inverse=True)
     tree = _site_tree(sites[first], period)
-    site, other = tree.query(tree.geometries[: len(first)], "dwithin", distance)
-    other %= len(first)
-    while (first[other] < first[site]).any():
-        np.minimum.at(first, site, first[other])
-    return first[place.ravel()]
+    points = tree.geometries[: len(first)]
+    (site, _), apart = tree.query_nearest(points, exclusive=True, return_distance=True)
+    crowded = np.unique(site[apart <= distance])
+    host = np.full(len(first), -1)
+    for site in crowded[np.argsort(first[crowded])]:
+        if host[site] < 0:
+            near = tree.query(points[site], "dwithin", distance) % len(first)
+            host[near[host[near] < 0]] = first[site]
+    return np.where(host < 0, first, host)[place.ravel()]
 
 
 def wanted_radii(traffic: np.ndarray, largest: float) -> np.ndarray:

@@ -1,10 +1,13 @@
 """What nodes become: symbols, zones' symbols, outlines and hulls."""
 
+import geopandas
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
 from shapely import box
 
+import geobundle
 from tests.geo.scenes import all_pairs, checked, flows_of, nodes_of, notes, statuses
 
 HOOK = box(0, 0, 30, 30) - box(10, 10, 31, 20)
@@ -158,3 +161,12 @@ def test_symbols_never_overlap_in_clusters(seed, radius):
     discs = result.nodes.geometry.drop_duplicates().to_numpy()
     assert shapely.STRtree(discs).query(discs, "intersects").shape[1] == len(discs)
     assert "unreachable" not in statuses(result)
+
+
+def test_a_row_of_close_points_does_not_collapse_into_one():
+    x = np.arange(400) * 30.0  # each is within 0.05% of a flow's length of the next
+    points = shapely.points(np.append(x, 0), np.append(0 * x, 100_000))
+    nodes = geopandas.GeoDataFrame({"id": range(401)}, geometry=points, crs=3857)
+    result = geobundle.bundle(pd.DataFrame({"origin": 400, "destination": range(400)}), nodes)
+    assert result.report.status == {"routed": 400}
+    assert shapely.distance(result.nodes.centroid.to_numpy(), points).max() < 51
