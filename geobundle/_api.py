@@ -1,5 +1,6 @@
 """`bundle`, the one call that makes a flow map."""
 
+import dataclasses
 import os
 import warnings
 from collections.abc import Callable
@@ -15,6 +16,7 @@ from geobundle._geo.terrain import Layers
 from geobundle._inputs.read import read_layer, read_network
 from geobundle._progress import reporting
 from geobundle._result import Result
+from geobundle._series import series_column
 from geobundle._settings import Settings
 
 _Table: TypeAlias = pd.DataFrame | str | os.PathLike[str]
@@ -39,6 +41,8 @@ def bundle(
     cost_limit: float | None = None,
     top: int | None = None,
     min_weight: float | None = None,
+    direction: Literal["both", "sum", "net"] = "both",
+    by: str | None = None,
     flows_layer: str | None = None,
     nodes_layer: str | None = None,
     barriers_layer: str | None = None,
@@ -81,6 +85,13 @@ def bundle(
         Draw only this many flows, the largest by ``weight``.
     min_weight : float, optional
         Draw only flows whose ``weight`` is at least this.
+    direction : {"both", "sum", "net"}, default "both"
+        What the flows between two nodes become: a lane each, one lane for their sum, or one for
+        their difference. ``top`` and ``min_weight`` then apply to that lane.
+    by : str, optional
+        The flows' column, such as the year, that makes a series: one map for each value, all with
+        the same routes, lane order and scale. ``top`` keeps the pairs with the largest total, and
+        ``min_weight`` those that reach it on any map.
     flows_layer, nodes_layer, barriers_layer : str, optional
         The layer or sheet to read from a file that has several.
     progress : bool or callable, default False
@@ -122,6 +133,8 @@ def bundle(
         cost_limit=cost_limit,
         top=top,
         min_weight=min_weight,
+        direction=direction,
+        by=by,
         settings=Settings() if settings is None else settings,
     )
     if not (progress is None or isinstance(progress, bool) or callable(progress)):
@@ -143,6 +156,8 @@ def bundle(
                 flows_layer=flows_layer,
                 nodes_layer=nodes_layer,
             )
+            if by is not None:
+                options = dataclasses.replace(options, by=series_column(network.flows, by))
             if barriers is not None:
                 barriers = read_layer(barriers, role="barriers", layer=barriers_layer).geometry
         layers = Layers(barriers, cost, options.cost_limit)

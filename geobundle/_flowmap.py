@@ -7,6 +7,8 @@ import numpy as np
 
 from geobundle._report import Report
 
+DRAWN_WEIGHT = "drawn_weight"  # the column of flows with each lane's sum or net flow
+
 
 @dataclass(frozen=True, eq=False)
 class FlowMap:

@@ -1,6 +1,7 @@
 """What a run chose and measured."""
 
 import textwrap
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import pyproj
@@ -40,6 +41,13 @@ class Report:
         The time that each stage took.
     notes
         What was guessed, mended or left out, and why flows are unreachable.
+    share_drawn
+        The share of the weight between different nodes that is drawn, from 0 to 1. With
+        ``direction="net"``, of the net flows. None in a file that does not record it.
+    direction
+        As it was given.
+    weight, by
+        The columns of ``flows`` that gave the weights and the series, or None.
     """
 
     crs: pyproj.CRS | None
@@ -55,6 +63,10 @@ class Report:
     squeezed: tuple[int, ...]
     seconds: dict[str, float]
     notes: tuple[str, ...]
+    share_drawn: float | None = None
+    direction: str = "both"
+    weight: str | None = None
+    by: str | None = None
 
     def __repr__(self) -> str:
         unit = unit_name(self.crs)
@@ -64,6 +76,7 @@ class Report:
         stages = ", ".join(f"{stage} {took:.2f}" for stage, took in self.seconds.items())
         rows = [
             ("Flows", ", ".join(f"{count:,} {name}" for name, count in self.status.items())),
+            *self._what_is_drawn(),
             ("Working CRS", _crs_name(self.crs)),
             ("Footprints", footprint),
             ("Lanes", f"up to {_number(self.width)} {unit} wide, {_number(self.separation)} apart"),
@@ -80,6 +93,20 @@ class Report:
             )
             for label, text in rows
         )
+
+    def _what_is_drawn(self) -> Iterator[tuple[str, str]]:
+        if self.share_drawn is not None:
+            whole = "flows" if self.weight is None else "volume"
+            net = "net " if self.direction == "net" else ""
+            summed = ", both ways summed" if self.direction == "sum" else ""
+            yield "Drawn", f"{_percent(self.share_drawn)} of the {net}{whole} between nodes{summed}"
+        if self.by is not None:
+            yield "Series", f"one map for each {self.by}"
+
+
+def _percent(share: float) -> str:
+    """Never rounded to all or nothing."""
+    return f"{share:.0%}" if share in (0, 1) else f"{min(max(share, 0.001), 0.999):.1%}"
 
 
 def _number(size: float) -> str:

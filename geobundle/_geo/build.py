@@ -4,13 +4,14 @@ import geopandas
 import numpy as np
 import shapely
 
-from geobundle._flowmap import FlowMap
+from geobundle._flowmap import DRAWN_WEIGHT, FlowMap
 from geobundle._geo import tables
 from geobundle._geo.drawing import Drawing, draw
 from geobundle._geo.layout import Layout, lay_out
 from geobundle._geo.notes import Notes, counted
 from geobundle._geo.options import Options
 from geobundle._geo.parts import no_geometries, regroup
+from geobundle._geo.slots import share_drawn
 from geobundle._geo.status import UNREACHABLE, name_rows, status_counts, summary_warning
 from geobundle._geo.terrain import Layers
 from geobundle._inputs.network import Network
@@ -34,6 +35,7 @@ def build_flow_map(
         layout.status[rows] = UNREACHABLE
         named = f"{counted(len(rows), 'flow')} ({name_rows(rows, network.end_ids)})"
         notes.add(f"Unreachable, because {reason}: {named}.")
+    layout = layout._replace(status=layout.slots.settled(layout.status))
     with stages.stage("tables", 0.95):
         flow_map = _assemble(network, layout, drawing, options, notes, stages.seconds)
     summary = summary_warning(layout.status, network.end_ids, list(drawing.unreachable))
@@ -55,10 +57,14 @@ def _assemble(
     def back(geometries: np.ndarray) -> np.ndarray:
         return places.to_nodes_crs(geometries, tolerance)
 
-    lines, widths = no_geometries(len(layout.status)), np.full(len(layout.status), np.nan)
+    slots, lines = layout.slots, no_geometries(len(layout.status))
     lines[layout.rows] = back(solution.lines)
-    widths[layout.rows] = np.where(shapely.is_missing(solution.lines), np.nan, lanes.widths)
-    flows, weight_column = tables.flows_table(network, layout.status, widths, lines, crs, notes)
+    lines = slots.spread(lines, network.ends)
+    shares = slots.weights / (layout.weights.max() if len(layout.weights) else 1.0)
+    widths = np.where(shapely.is_missing(lines), np.nan, lanes.widest * shares)
+    folded = None if options.direction == "both" else slots.weights
+    flows, renamed = tables.flows_table(network, layout.status, folded, widths, lines, crs, notes)
+    weight_column = renamed.get(network.weight_column, network.weight_column)
 
     shown = np.flatnonzero(sites.host >= 0)
     outlines = back(regroup(drawing.footprints, layout.footprints.node, len(sites.host)))
@@ -82,6 +88,10 @@ def _assemble(
         strength=options.strength,
         settings=options.settings,
         status=status_counts(layout.status),
+        share_drawn=share_drawn(slots, layout.status),
+        direction=options.direction,
+        weight=weight_column,
+        by=renamed.get(options.by, options.by),
         cost={term: float(size) for term, size in solution.costs._asdict().items()},
         crossings=int(solution.crossings),
         squeezed=tuple(np.flatnonzero(corridors.squeeze < _SQUEEZED).tolist()),
@@ -96,7 +106,7 @@ def _assemble(
         barriers=barriers,
         report=report,
         ends=position[network.ends],
-        weights=network.weights,
-        weight_column=weight_column,
+        weights=network.weights if folded is None else flows[DRAWN_WEIGHT].to_numpy(copy=True),
+        weight_column=weight_column if folded is None else DRAWN_WEIGHT,
         name_column=name_column,
     )

@@ -10,7 +10,8 @@ from geobundle._geo.notes import Notes
 from geobundle._geo.options import Options
 from geobundle._geo.places import Places, clean_shapes, place_nodes
 from geobundle._geo.sizes import Lanes, fit_lanes, largest_radius, map_size, span_of
-from geobundle._geo.status import ROUTED, SAME_PLACE, triage
+from geobundle._geo.slots import Slots, plan_slots
+from geobundle._geo.status import SAME_PLACE
 from geobundle._geo.terrain import Layers
 from geobundle._geo.wrap import turns_of
 from geobundle._geo.zones import typical_size
@@ -26,6 +27,7 @@ class Layout(NamedTuple):
     sites: Sites
     footprints: Footprints
     node_radius: float | None
+    slots: Slots
     status: np.ndarray  # of every row so far; the rest have one entry a flow to route
     rows: np.ndarray
     pairs: np.ndarray  # footprints
@@ -37,15 +39,15 @@ class Layout(NamedTuple):
 def lay_out(network: Network, layers: Layers, options: Options, notes: Notes) -> Layout:
     has_barriers = layers.barriers is not None
     shapes = clean_shapes(network.nodes, notes)
-    status = triage(network, ~shapely.is_missing(shapes), options.top, options.min_weight)
-    rows = np.flatnonzero(status == ROUTED)
+    slots = plan_slots(network, ~shapely.is_missing(shapes), options)
+    status, rows = slots.status.copy(), slots.leads
     places = place_nodes(shapes, network.nodes.crs, network.ends[rows], options.crs, notes)
     sites = find_sites(places, network.ends[rows], options.footprint, options.node_radius, notes)
     pairs = sites.host[network.ends[rows]]
     apart = pairs[:, 0] != pairs[:, 1]
     status[rows[~apart]] = SAME_PLACE
     rows, pairs = rows[apart], pairs[apart]
-    weights = np.ones(len(rows)) if network.weights is None else network.weights[rows]
+    weights = slots.weights[rows]
 
     ends = sites.xy[pairs]
     ends[..., 0] += turns_of(sites.xy[:, 0], pairs, places.cylinder) * (places.period or 0)
@@ -70,7 +72,9 @@ def lay_out(network: Network, layers: Layers, options: Options, notes: Notes) ->
             )
     footprints = make_footprints(sites, radii)
     pairs = footprints.of_node[pairs]
-    return Layout(places, sites, footprints, radius, status, rows, pairs, weights, lanes, span)
+    return Layout(
+        places, sites, footprints, radius, slots, status, rows, pairs, weights, lanes, span
+    )
 
 
 def _room_for_lanes(sites: Sites, options: Options) -> tuple[float, float]:

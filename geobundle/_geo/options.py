@@ -11,6 +11,7 @@ from geobundle._errors import InputError
 from geobundle._settings import Settings
 
 FOOTPRINTS = ("auto", "polygon", "hull", "point")
+DIRECTIONS = ("both", "sum", "net")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +25,8 @@ class Options:
     cost_limit: float | None
     top: int | None
     min_weight: float | None
+    direction: str
+    by: Any
     settings: Settings
 
     def __post_init__(self) -> None:
@@ -35,9 +38,11 @@ class Options:
         top: Any = self.top
         if top is not None and (isinstance(top, bool) or not isinstance(top, Integral) or top < 1):
             raise InputError(f"top must be a whole number of 1 or more, not {top!r}")
-        if not isinstance(self.footprint, str) or self.footprint not in FOOTPRINTS:
-            choices = ", ".join(map(repr, FOOTPRINTS))
-            raise InputError(f"footprint must be one of {choices}, not {self.footprint!r}")
+        for name, allowed in (("footprint", FOOTPRINTS), ("direction", DIRECTIONS)):
+            value = getattr(self, name)
+            if not isinstance(value, str) or value not in allowed:
+                choices = ", ".join(map(repr, allowed))
+                raise InputError(f"{name} must be one of {choices}, not {value!r}")
         if not isinstance(self.settings, Settings):
             raise InputError(f"settings must be a geobundle.Settings, not {self.settings!r}")
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from geobundle._errors import InputError
 from geobundle._geo.notes import counted, examples
 from geobundle._inputs.network import Network
 
@@ -14,8 +13,11 @@ STATUSES = (
     "no_weight",
     "filtered",
     "unreachable",
+    "merged",
+    "balanced",
 )
 ROUTED, SELF_LOOP, SAME_PLACE, MISSING_NODE, NO_WEIGHT, FILTERED, UNREACHABLE = range(7)
+MERGED, BALANCED = 7, 8
 
 _MEANINGS = {
     SELF_LOOP: "from a node to itself",
@@ -26,24 +28,13 @@ _MEANINGS = {
 }
 
 
-def triage(
-    network: Network, placed: np.ndarray, top: int | None, min_weight: float | None
-) -> np.ndarray:
+def triage(network: Network, placed: np.ndarray) -> np.ndarray:
     """Each row's status as far as the tables alone decide it."""
     status = np.full(len(network.ends), ROUTED)
-    weights = network.weights
-    if weights is None and (top is not None or min_weight is not None):
-        name = "top" if top is not None else "min_weight"
-        raise InputError(f"{name} keeps the largest flows, so it needs a weight column")
-    if weights is not None:
-        status[~(weights > 0)] = NO_WEIGHT
+    if network.weights is not None:
+        status[~(network.weights > 0)] = NO_WEIGHT
     status[network.ends[:, 0] == network.ends[:, 1]] = SELF_LOOP
     status[~np.append(placed, False)[network.ends].all(axis=1)] = MISSING_NODE
-    if weights is not None and min_weight is not None:
-        status[(status == ROUTED) & (weights < min_weight)] = FILTERED
-    if weights is not None and top is not None:
-        rows = np.flatnonzero(status == ROUTED)
-        status[rows[np.argsort(-weights[rows], kind="stable")[top:]]] = FILTERED
     return status
 
 
@@ -57,7 +48,7 @@ def name_rows(rows: np.ndarray, end_ids: np.ndarray) -> str:
 
 
 def summary_warning(status: np.ndarray, end_ids: np.ndarray, reasons: list[str]) -> str | None:
-    """One message about the rows that could not be drawn, but not those filtered on request."""
+    """One message about the rows that could not be drawn, but not those left out on request."""
     clauses, total = [], 0
     for code, meaning in _MEANINGS.items():
         rows = np.flatnonzero(status == code)

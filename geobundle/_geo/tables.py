@@ -1,6 +1,7 @@
 """The result's three tables, with the user's columns kept."""
 
 from itertools import pairwise
+from typing import Any
 
 import geopandas
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 import pyproj
 
 from geobundle._core.problem import Corridors
+from geobundle._flowmap import DRAWN_WEIGHT
 from geobundle._geo.notes import Notes
 from geobundle._geo.status import STATUSES
 from geobundle._inputs.network import Network
@@ -38,15 +40,17 @@ def with_own_columns(
 def flows_table(
     network: Network,
     status: np.ndarray,
+    folded: np.ndarray | None,
     widths: np.ndarray,
     lines: np.ndarray,
     crs: pyproj.CRS | None,
     notes: Notes,
-) -> tuple[geopandas.GeoDataFrame, str | None]:
-    """The flows, and the name that the weight column has among them."""
+) -> tuple[geopandas.GeoDataFrame, dict[Any, str]]:
+    """The flows, and the new names of columns. ``folded`` is the weight of sums or net flows."""
     own = {"width": widths, "status": np.array(STATUSES, dtype=object)[status]}
-    flows, renamed = with_own_columns(network.flows, own, lines, crs, notes, "flows")
-    return flows, renamed.get(network.weight_column, network.weight_column)
+    if folded is not None:
+        own = {DRAWN_WEIGHT: np.where(np.isnan(widths), np.nan, folded)} | own
+    return with_own_columns(network.flows, own, lines, crs, notes, "flows")
 
 
 def nodes_table(
