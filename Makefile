@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench figures
+.PHONY: demo test lint plugin bench figures
 
 demo: .venv/.base
 	mkdir -p out
@@ -12,10 +12,15 @@ demo: .venv/.base
 test: .venv/.with-test
 	$(BIN)/pytest
 
+# QGS202 is experimental: it guesses from a method's name alone that its result is a success flag.
 lint: .venv/.with-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/flake8 --select QGS --extend-ignore QGS202 qgis_plugin
+
+plugin:
+	$(PYTHON) qgis_plugin/build_zip.py dist/geobundle_qgis.zip
 
 # Another data set: make bench DATA=folder OPTIONS="--radius 5 --width 0.25"
 bench: .venv/.with-bench .venv/.with-test
@@ -23,6 +28,8 @@ bench: .venv/.with-bench .venv/.with-test
 ifndef DATA
 	$(BIN)/python -m tests.benchmarks.startup
 	$(BIN)/python -m tests.benchmarks.page
+	$(BIN)/python -m tests.benchmarks.growth
+	$(BIN)/python -m tests.benchmarks.trips
 endif
 
 figures: .venv/.with-bench .venv/.with-test

@@ -1,0 +1,75 @@
+"""What the plugin can ask for."""
+
+import re
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from geobundle._api import bundle
+from geobundle._bridge.inputs import cost_raster, sent_layer
+from geobundle._bridge.layers import describe_layers, numbered
+from geobundle._bridge.messages import tell_progress
+from geobundle._bridge.warm_up import warm_up
+from geobundle._result import Result
+
+_ROUTING_SHARE = 0.9
+
+
+def make_layers(job: dict[str, Any]) -> dict[str, Any]:
+    flows, nodes = sent_layer(job, "flows"), sent_layer(job, "nodes")
+    nodes = None if nodes is None else numbered(nodes)
+    result = _route(job, flows, nodes)
+    crs = result.nodes.crs
+    return {
+        "layers": describe_layers(result, Path("result.gpkg"), flows, nodes),
+        "crs": crs and crs.to_string(),
+        "drawn": int(result.flows.geometry.notna().sum()),
+        "report": _report_lines(result),
+    }
+
+
+def make_page(job: dict[str, Any]) -> dict[str, Any]:
+    result = _route(job, sent_layer(job, "flows"), sent_layer(job, "nodes"))
+    page, names = job["page"], job["names"]
+    result.to_file(
+        "map.html",
+        column=names.get(page["column"]),
+        tooltip=[names[name] for name in page["tooltip"]],
+        title=page["title"],
+        theme=page["theme"],
+        backdrop=sent_layer(job, "backdrop"),
+        tiles="OpenStreetMap" if page["base_map"] else None,
+    )
+    return {"report": _report_lines(result)}
+
+
+def _route(job: dict[str, Any], flows: pd.DataFrame, nodes: pd.DataFrame | None) -> Result:
+    def tell(stage: str, fraction: float) -> None:
+        text = "Writing" if stage == "done" else f"Stage: {stage}"
+        tell_progress(text, fraction * _ROUTING_SHARE)
+
+    with ExitStack() as opened:
+        return bundle(
+            flows,
+            nodes,
+            barriers=sent_layer(job, "barriers"),
+            cost=cost_raster(job["cost"], opened),
+            progress=tell,
+            **job["arguments"],
+        )
+
+
+def _report_lines(result: Result) -> list[str]:
+    """QGIS's log wraps lines itself, and its font cannot line up columns."""
+    unwrapped = re.sub(r"\n +", " ", str(result.report))
+    return [re.sub(r" {2,}", ": ", line, count=1) for line in unwrapped.splitlines()]
+
+
+TASKS: dict[str, Callable[[dict[str, Any]], dict[str, Any]]] = {
+    "layers": make_layers,
+    "page": make_page,
+    "warm up": lambda job: warm_up(),
+}

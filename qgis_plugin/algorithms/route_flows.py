@@ -1,0 +1,26 @@
+"""geobundle:routeflows"""
+
+from typing import Any
+
+from . import parameters
+from .layers import OUTPUT_HELP, LayersAlgorithm
+
+
+class RouteFlows(LayersAlgorithm):
+    NAME = "routeflows"
+    TITLE = "Route flows between nodes"
+    SUMMARY = "Draws a table of origins and destinations as bundled lanes."
+    HELP = (
+        "Draws flows like the lines of a metro map: in bundles that go round the nodes, each flow "
+        "in a lane of its own.\n"
+        "<b>Flows</b> is a table with a row for each flow, such as <i>ATL, BOS, 853</i>. Choose "
+        "the fields that hold its origin, its destination and, for the lane's width, its weight.\n"
+        "<b>Nodes</b> are the places: points, zones, buildings, or a table with <i>lon</i> and "
+        "<i>lat</i>. Choose the field that holds the ids which the flows use.\n"
+        "If the map is too crowded, set <b>Largest flows to draw</b> to a few hundred.\n"
+        + OUTPUT_HELP
+    )
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        inputs = parameters.flows_and_nodes(lines_too=False)
+        self.add_parameters(inputs + parameters.routing(with_nodes=True))

@@ -1,0 +1,72 @@
+"""geobundle:setup"""
+
+from __future__ import annotations
+
+import os
+import sys
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProcessingOutputFile, QgsProcessingParameterFile
+from qgis.PyQt.QtCore import QLockFile
+
+from .. import compat, settings
+from ..errors import Failure
+from ..runtime import base_python
+from ..runtime.install import install
+from ..runtime.interpreter import program_path, users_choice
+from .base import Algorithm, Run
+from .parameters import described
+
+
+class SetUp(Algorithm):
+    NAME = "setup"
+    TITLE = "Set up geobundle"
+    SUMMARY = "Run this once after installing or updating the plugin."
+    HELP = (
+        "Click <b>Run</b>. It takes a few minutes, and needs the internet and about 1 GB of disk.\n"
+        "Set-up downloads the Python packages that geobundle needs into a folder named "
+        "<i>geobundle</i> in your QGIS profile. It changes nothing in QGIS's own Python, and you "
+        "can cancel it at any time.\n"
+        "It needs Python 3.11 or later, and looks for one by itself. If there is none, it says "
+        "how to get one."
+    )
+
+    def flags(self) -> Any:
+        return super().flags() & ~compat.IN_BATCHES
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        base = QgsProcessingParameterFile("BASE_PYTHON", "Python to start from", optional=True)
+        help_text = "A Python program, version 3.11 or later. Found by itself if not set."
+        self.addParameter(described(base, help_text, advanced=True))
+        self.addOutput(QgsProcessingOutputFile("PYTHON", "Python with geobundle"))
+
+    def perform(self, run: Run) -> dict[str, Any]:
+        base = self.parameterAsFile(run.parameters, "BASE_PYTHON", run.context)
+        if base:
+            pythons = [program_path(base)]
+        else:
+            pythons = base_python.candidates(sys.platform, Path(sys.base_prefix), os.environ)
+
+        environment = settings.own_environment()
+        environment.home.mkdir(parents=True, exist_ok=True)
+        lock = QLockFile(str(environment.home / "setup.lock"))
+        lock.setStaleLockTime(0)  # only the end of its process frees it, however long it takes
+        if not lock.tryLock(0):
+            if lock.error() == QLockFile.LockError.LockFailedError:
+                raise Failure("Set-up is already running, perhaps in another QGIS window.")
+            raise Failure(f"Set-up cannot write in {environment.home}.")
+        try:
+            python = install(
+                environment, pythons, settings.proxy_variables(), run.feedback, run.folder
+            )
+        finally:
+            lock.unlock()
+
+        run.feedback.pushInfo('geobundle is ready. Next, try "Route flows between nodes".')
+        choice = users_choice(settings.chosen_python())
+        if choice is not None:
+            run.feedback.pushWarning(
+                f"{choice.python} is named in {choice.where}, and is used until you clear that."
+            )
+        return {"PYTHON": str(python)}

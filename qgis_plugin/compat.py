@@ -1,0 +1,67 @@
+"""Every name that differs between QGIS 3.22 and 4."""
+
+from typing import Any
+
+from qgis.core import (
+    Qgis,
+    QgsCoordinateReferenceSystem,
+    QgsFeatureRequest,
+    QgsField,
+    QgsProcessing,
+    QgsProcessingAlgorithm,
+    QgsProcessingFeatureSource,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterNumber,
+    QgsWkbTypes,
+)
+from qgis.PyQt import QtCore
+
+WkbType = Qgis.WkbType if Qgis.QGIS_VERSION_INT >= 33000 else QgsWkbTypes.Type
+
+if Qgis.QGIS_VERSION_INT >= 33600:
+    ANY_TABLE = Qgis.ProcessingSourceType.Vector
+    ANY_GEOMETRY = Qgis.ProcessingSourceType.VectorAnyGeometry
+    POINTS = Qgis.ProcessingSourceType.VectorPoint
+    LINES = Qgis.ProcessingSourceType.VectorLine
+    POLYGONS = Qgis.ProcessingSourceType.VectorPolygon
+    NumberType = Qgis.ProcessingNumberParameterType
+    ADVANCED = Qgis.ProcessingParameterFlag.Advanced
+    IN_BATCHES = Qgis.ProcessingAlgorithmFlag.SupportsBatch
+    NO_GEOMETRY = Qgis.FeatureRequestFlag.NoGeometry
+    EVEN_IF_INVALID = Qgis.ProcessingFeatureSourceFlag.SkipGeometryValidityChecks
+    WKT = Qgis.CrsWktVariant.Preferred
+else:
+    ANY_TABLE = QgsProcessing.SourceType.TypeVector
+    ANY_GEOMETRY = QgsProcessing.SourceType.TypeVectorAnyGeometry
+    POINTS = QgsProcessing.SourceType.TypeVectorPoint
+    LINES = QgsProcessing.SourceType.TypeVectorLine
+    POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
+    NumberType = QgsProcessingParameterNumber.Type
+    ADVANCED = QgsProcessingParameterDefinition.Flag.FlagAdvanced
+    IN_BATCHES = QgsProcessingAlgorithm.Flag.FlagSupportsBatch
+    NO_GEOMETRY = QgsFeatureRequest.Flag.NoGeometry
+    EVEN_IF_INVALID = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+    WKT = QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED
+
+
+def text_field(name: str) -> QgsField:
+    if Qgis.QGIS_VERSION_INT >= 33800:
+        return QgsField(name, QtCore.QMetaType.Type.QString)
+    return QgsField(name, QtCore.QVariant.Type.String)
+
+
+def is_null(value: Any) -> bool:
+    """NULL is a QVariant under Qt 5 and None under Qt 6."""
+    return value is None or (hasattr(value, "isNull") and value.isNull())
+
+
+def stack(details: Any, height: int) -> None:
+    """From QGIS 3.32, an output with a greater height is loaded above the others."""
+    if hasattr(details, "layerSortKey"):
+        details.layerSortKey = height
+
+
+def fields_of(algorithm: Any, parameters: Any, name: str, context: Any) -> Any:
+    if Qgis.QGIS_VERSION_INT >= 33200:
+        return algorithm.parameterAsStrings(parameters, name, context)
+    return algorithm.parameterAsFields(parameters, name, context)

@@ -1,0 +1,1 @@
+"""Layers on their way to the library and back."""

@@ -1,0 +1,40 @@
+"""The geobundle group of the Processing Toolbox."""
+
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from . import settings
+from .algorithms.bundle_lines import BundleLines
+from .algorithms.route_flows import RouteFlows
+from .algorithms.set_up import SetUp
+from .algorithms.web_map import WebMap
+from .runtime.package import icon_path, plugin_version
+
+
+class Provider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "geobundle"
+
+    def name(self) -> str:
+        return "geobundle"
+
+    def versionInfo(self) -> str:
+        return plugin_version()
+
+    def icon(self) -> QIcon:
+        return QIcon(self.svgIconPath())
+
+    def svgIconPath(self) -> str:
+        return icon_path("routeflows")
+
+    def load(self) -> bool:
+        settings.register(self.name(), self.icon())
+        self.refreshAlgorithms()
+        return True
+
+    def unload(self) -> None:
+        settings.unregister()
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in (SetUp, RouteFlows, BundleLines, WebMap):
+            self.addAlgorithm(algorithm())

@@ -1,0 +1,1 @@
+"""Making, finding and running the Python that has the library. Nothing here imports QGIS."""
