@@ -75,6 +75,7 @@ class Result:
         self,
         column: Any = None,
         *,
+        at: Any = None,
         ax: Axes | None = None,
         figsize: tuple[float, float] | None = None,
         backdrop: Any = None,
@@ -90,10 +91,15 @@ class Result:
     ) -> Axes:
         """Draw the map with matplotlib, in the working CRS, each lane at its true width.
 
+        A series is drawn as small multiples. They are the first of the returned axes'
+        ``child_axes``, and share their limits and one legend.
+
         Parameters
         ----------
         column
             A column of ``flows``, or one value a flow, to colour by. Default: the weight.
+        at
+            Of a series, the value or the list of values to draw. Default: all of them.
         ax
             Axes to draw on. Other layers on them must be in ``report.crs``.
         figsize
@@ -131,7 +137,7 @@ class Result:
         from geobundle._outputs.colours.choice import colour_choice
         from geobundle._outputs.print.plot import plot
 
-        look = Look(backdrop, extent, labels, direction, legend, theme, title)
+        look = Look(backdrop, extent, labels, direction, legend, theme, title, at)
         choice = colour_choice(column, colours)
         return plot(
             self._intact(),
@@ -147,6 +153,7 @@ class Result:
         self,
         column: Any = None,
         *,
+        at: Any = None,
         m: folium.Map | None = None,
         tooltip: bool | str | Sequence[str] = True,
         tiles: Any = "OpenStreetMap",
@@ -166,6 +173,8 @@ class Result:
         ----------
         column, backdrop, extent, labels, direction, legend, theme, title, **colours
             As in :meth:`plot`. Without ``extent`` the first view leaves out far, quiet nodes.
+        at
+            Of a series, the value to show first. The reader can switch to any other.
         m
             A map to draw on. Its view and its tiles are left as they are.
         tooltip
@@ -182,7 +191,7 @@ class Result:
         from geobundle._outputs.colours.choice import colour_choice
         from geobundle._outputs.web.explore import explore
 
-        look = Look(backdrop, extent, labels, direction, legend, theme, title)
+        look = Look(backdrop, extent, labels, direction, legend, theme, title, at)
         choice = colour_choice(column, colours)
         return explore(self._intact(), choice, look, m=m, tooltip=tooltip, tiles=tiles, attr=attr)
 
@@ -201,7 +210,8 @@ class Result:
         **options
             For a picture, ``dpi`` (default 250) and the arguments of :meth:`plot`; for a page,
             those of :meth:`explore`. For vector data, ``lanes=True`` writes the flows as
-            polygons. For a GeoTIFF, ``resolution`` is the size of a cell.
+            polygons. For a GeoTIFF, ``resolution`` is the size of a cell, and a series has a
+            band for each map.
         """
         target = Path(path).expanduser()
         extension = target.suffix.lower()

@@ -12,6 +12,7 @@ from geobundle._inputs.columns import name_key
 from geobundle._inputs.table import listed, shown
 
 EMPTY = "(empty)"
+_MOST_MAPS = 1000
 
 
 class Series(NamedTuple):
@@ -44,6 +45,11 @@ def read_series(column: pd.Series) -> Series:
         raise InputError(
             f"by: column {shown(column.name)} must hold numbers, text or dates"
         ) from None
+    if len(values) > _MOST_MAPS:
+        raise InputError(
+            f"by: column {shown(column.name)} has {len(values):,} different values, and a series "
+            f"has at most {_MOST_MAPS:,} maps; group them first, such as dates into months"
+        )
     texts = _texts(values)
     order = np.argsort(_ranks(values, texts), kind="stable")
     labels = list(dict.fromkeys(texts[index] for index in order if texts[index] != EMPTY))

@@ -34,6 +34,11 @@ def drawn_rows(flow_map: FlowMap) -> np.ndarray:
     return rows[np.argsort(flow_map.weights[rows], kind="stable")]
 
 
+def is_directed(flow_map: FlowMap) -> bool:
+    """A lane for the sum of both directions points neither way."""
+    return flow_map.report.direction != "sum"
+
+
 def lane_widths(flow_map: FlowMap, rows: np.ndarray) -> np.ndarray:
     return flow_map.flows["width"].to_numpy(dtype=float, na_value=0.0)[rows]
 

@@ -17,6 +17,7 @@ class Look:
     legend: bool
     theme: str
     title: str | None
+    at: Any
 
     def __post_init__(self) -> None:
         if not isinstance(self.theme, str) or self.theme not in THEMES:

@@ -6,7 +6,7 @@ import numpy as np
 
 from geobundle._flowmap import FlowMap
 from geobundle._outputs.contents import lane_widths
-from geobundle._outputs.wording import number_text, shortened
+from geobundle._outputs.wording import number_text, shortened, weight_name
 
 
 class Ladder(NamedTuple):
@@ -20,22 +20,29 @@ def width_ladders(flow_map: FlowMap, rows: np.ndarray) -> list[Ladder]:
     if not len(rows) or widths.max() == 0:
         return []
     bundles = flow_map.bundles[flow_map.bundles["squeeze"] > 0.99]
+    # In a series a bundle is as wide on every map, and only its lanes say what it carries.
+    in_series = flow_map.report.by is not None
+    if flow_map.weights is None and in_series:
+        return []
     if flow_map.weights is None:
         gap, widest = flow_map.report.separation, float(widths.max())
         counts = _round_values(1, max(flow_map.bundles["count"], default=1))
         steps = [(number_text(count), count * (widest + gap) - gap) for count in counts]
         return [Ladder("flows in a bundle", steps)]
 
-    name = shortened(str(flow_map.weight_column or "weight"))
+    name = shortened(weight_name(flow_map))
     weights = flow_map.weights[rows]  # ascending, as the rows are
     amounts = _round_values(weights[0], weights[-1]) or [weights[-1]]
     steps = [(number_text(a), float(np.interp(a, weights, widths))) for a in amounts]
     ladders = [Ladder(f"{name} in a lane", steps)]
-    if bundles["weight"].sum() > 0:
+    totals = _round_values(weights[0], flow_map.bundles["weight"].to_numpy().max(initial=0))
+    if in_series:
+        steps = [(number_text(a), a * float(widths[-1] / weights[-1])) for a in totals]
+        ladders.append(Ladder(f"{name} in a bundle, without its gaps", steps))
+    elif bundles["weight"].sum() > 0:
         # Gaps between lanes make this a typical width rather than an exact one.
         per_weight = float(bundles["width"].sum() / bundles["weight"].sum())
-        amounts = _round_values(weights[0], flow_map.bundles["weight"].max())
-        steps = [(number_text(a), a * per_weight) for a in amounts]
+        steps = [(number_text(a), a * per_weight) for a in totals]
         ladders.append(Ladder(f"{name} in a bundle, about", steps))
     return ladders
 

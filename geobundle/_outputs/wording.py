@@ -55,6 +55,21 @@ def column_of(frame: pd.DataFrame, name: Any, argument: str, table: str) -> pd.S
     return frame.iloc[:, list(frame.columns).index(name)]
 
 
+def weight_name(flow_map: FlowMap) -> str:
+    """What the lanes' widths stand for."""
+    report = flow_map.report
+    if report.direction == "both":
+        return str(flow_map.weight_column or "weight")
+    name = report.weight or "flows"
+    return f"net {name}" if report.direction == "net" else f"two-way {name}"
+
+
+def column_title(flow_map: FlowMap, name: Any) -> str:
+    if name is None:
+        return ""
+    return weight_name(flow_map) if name == flow_map.weight_column else str(name)
+
+
 def node_ids(flow_map: FlowMap) -> list[str]:
     return [value_text(value) for value in flow_map.nodes["id"]]
 

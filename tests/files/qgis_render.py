@@ -1,7 +1,8 @@
 """Renders a GeoPackage in QGIS with its stored styles. Runs in the system's Python.
 
 Standard input: a JSON list of views, each with file, layers (top first), png, and perhaps crs,
-extent and pixels. Standard output: a JSON list that says what QGIS made of each.
+extent, pixels and the map of a series to tick. Standard output: a JSON list that says what QGIS
+made of each.
 """
 
 import json
@@ -22,6 +23,9 @@ from qgis.PyQt.QtCore import QSize
 
 def render(view):
     layers = [QgsVectorLayer(f"{view['file']}|layername={n}", n, "ogr") for n in view["layers"]]
+    if view.get("tick"):
+        for rule in layers[0].renderer().rootRule().children():
+            rule.setActive(rule.label() == view["tick"])
     settings = QgsMapSettings()
     settings.setLayers(layers)
     crs = view.get("crs")

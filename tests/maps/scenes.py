@@ -91,3 +91,20 @@ def stripes(pixels):
     ink = 1 - pixels[:, :3].mean(axis=1) / 255
     runs = np.split(ink, np.flatnonzero(ink < 0.02))
     return [run.sum() for run in runs if run.sum() > 0.1]
+
+
+def years(direction="both", names=(2010, 2011, 2012)):
+    """West to east leads in the first year and trails in the second. The third has one flow."""
+    nodes = points({"west": (10, 50), "east": (12, 50), "north": (11, 51)})
+    rows = [
+        ("west", "east", 100, 0),
+        ("east", "west", 20, 0),
+        ("west", "east", 10, 1),
+        ("east", "west", 50, 1),
+        ("west", "north", 30, 2),
+    ]
+    table = flows(*rows, columns=("origin", "destination", "count", "year"))
+    table["year"] = [names[index] for index in table["year"]]
+    return geobundle.bundle(
+        table, nodes, weight="count", by="year", direction=direction, width=4000
+    )

@@ -16,6 +16,7 @@ from geobundle._outputs.colours.numbers import by_class, by_ramp
 from geobundle._outputs.themes import Theme
 from geobundle._outputs.wording import (
     column_of,
+    column_title,
     names_an_end,
     node_ids,
     node_labels,
@@ -48,7 +49,7 @@ def colour_lanes(
         numbers = values.to_numpy(dtype=float, na_value=np.nan)
         by_number = by_ramp if choice.scheme is None else by_class
         colouring = by_number(np.where(np.isfinite(numbers), numbers, np.nan), choice, theme)
-    title = "" if values.name is None else str(values.name)
+    title = column_title(flow_map, values.name)
     return _with_missing(colouring, choice, theme)._replace(title=title)
 
 

@@ -12,6 +12,8 @@ from geobundle._errors import OutputError
 from geobundle._flowmap import FlowMap
 from geobundle._geo.plane import to_plane
 from geobundle._outputs.atomic import replacing
+from geobundle._outputs.series import series_of
+from geobundle._outputs.wording import printable
 
 _CELLS_ACROSS = 1000
 _MOST_CELLS = 100_000_000
@@ -29,7 +31,10 @@ class _Grid(NamedTuple):
 
 
 def write_density(flow_map: FlowMap, path: Path, resolution: float | None) -> None:
-    """In the working CRS. The cells times their area add up to the flows' weight times length."""
+    """In the working CRS. The cells times their area add up to the flows' weight times length.
+
+    A series has a band for each map.
+    """
     import rasterio
 
     crs = flow_map.report.crs
@@ -39,13 +44,16 @@ def write_density(flow_map: FlowMap, path: Path, resolution: float | None) -> No
         raise OutputError(f"cannot write {path}: no flow was routed, so there is no density")
     weights = np.ones(len(lines)) if flow_map.weights is None else np.nan_to_num(flow_map.weights)
     grid = _fit_grid(shapely.total_bounds(parts), resolution, path)
-    density = _spread(parts, weights[flow], grid)
+    series = series_of(flow_map)
+    bands = ["flow density"] if series is None else series.labels
+    band = np.zeros(len(parts), dtype=int) if series is None else series.frame[flow]
 
     profile = {
         "driver": "GTiff",
         "width": grid.columns,
         "height": grid.rows,
-        "count": 1,
+        "count": len(bands),
+        "interleave": "band",
         "dtype": "float32",
         "crs": None if crs is None else crs.to_wkt(),
         "transform": rasterio.Affine(grid.cell, 0, grid.west, 0, -grid.cell, grid.north),
@@ -56,8 +64,10 @@ def write_density(flow_map: FlowMap, path: Path, resolution: float | None) -> No
     # GDAL goes on after a failed write to disk, so the file is made in memory.
     with rasterio.MemoryFile() as memory, replacing(path) as draft:
         with memory.open(**profile) as raster:
-            raster.write(density.astype(np.float32), 1)
-            raster.set_band_description(1, "flow density")
+            for index, name in enumerate(bands):
+                density = _spread(parts[band == index], weights[flow[band == index]], grid)
+                raster.write(density.astype(np.float32), index + 1)
+                raster.set_band_description(index + 1, printable(name))
         draft.write_bytes(memory.read())
     path.with_name(f"{path.name}.aux.xml").unlink(missing_ok=True)  # the old file's statistics
 

@@ -23,6 +23,7 @@ from geobundle._outputs.files.manifest import (
 )
 from geobundle._outputs.files.ogr import FLOW_COLUMNS, write_layer
 from geobundle._outputs.files.styles import qgis_styles
+from geobundle._outputs.series import series_of
 
 _NODE_COLUMNS = ("id", "total_in", "total_out", "total_internal")
 _LINE_LAYERS = ("flows", "bundles")
@@ -62,11 +63,16 @@ def check_geopackage(path: Path, *, overwrite: bool) -> None:
 def write_geopackage(flow_map: FlowMap, path: Path, *, lanes: bool) -> None:
     layers = _layers(flow_map, lanes)
     links = _link_flows(flow_map, layers["flows"])
+    series = series_of(flow_map)
+    if series is not None:  # the style tells the maps apart by number, whatever their values' type
+        links["map"] = Names(layers["flows"].table.columns).claim("map_number")
+        for role in layers.keys() & {"flows", "lanes"}:
+            layers[role].table[links["map"]] = series.frame + 1
     fields = {role: layer.fields for role, layer in layers.items()}
     manifest = Manifest(
         flow_map.report, fields, links, flow_map.weight_column, flow_map.name_column
     )
-    styles = qgis_styles(flow_map, manifest)
+    styles = qgis_styles(flow_map, manifest, series)
 
     with database.editing_copy(path) as draft:
         kept: set[str] = set()

@@ -34,7 +34,7 @@ T = TypeVar("T")
 class Manifest(NamedTuple):
     report: Report
     fields: dict[str, list[Field]]  # by layer
-    links: dict[str, str]  # fields added to flows: "origin", "destination", perhaps "weight"
+    links: dict[str, str]  # fields added to flows: "origin", "destination", perhaps "weight", "map"
     weight_column: Any
     name_column: Any
 

@@ -48,18 +48,34 @@ def graduated(field: str, classes: list[tuple[float, float, str, Element]]) -> E
         element("range", lower=low, upper=high, label=label, symbol=look.get("name"), render="true")
         for low, high, label, look in classes
     ]
-    clause = element("orderByClause", asc=1, nullsFirst=1)
-    clause.text = field
     return element(
         "renderer-v2",
         element("ranges", *ranges),
         element("symbols", *(look for *_, look in classes)),
-        element("orderby", clause),
+        _order_by(field),
         type="graduatedSymbol",
         attr=field,
         graduatedMethod="GraduatedColor",
         enableorderby=1,
     )
+
+
+def rule_based(rules: list[Element], symbols: list[Element], field: str | None) -> Element:
+    """Larger values of ``field`` are drawn on top."""
+    return element(
+        "renderer-v2",
+        element("rules", *rules, key="root"),
+        element("symbols", *symbols),
+        *([] if field is None else [_order_by(field)]),
+        type="RuleRenderer",
+        enableorderby=int(field is not None),
+    )
+
+
+def _order_by(field: str) -> Element:
+    clause = element("orderByClause", asc=1, nullsFirst=1)
+    clause.text = field
+    return element("orderby", clause)
 
 
 def document(renderer: Element, labeling: Element | None = None) -> str:

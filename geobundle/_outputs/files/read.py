@@ -65,14 +65,20 @@ def _assemble(
     weights = None
     if "weight" in links:
         weights = flows[links["weight"]].astype("Float64").to_numpy(float, na_value=np.nan)
+    in_map_order = np.argsort(flows[links["map"]].to_numpy(float)) if "map" in links else None
     original = {field.stored for field in manifest.fields["flows"]}
     for name in set(links.values()) - original:
         del flows[name]
 
     frames = {role: _frame(*layer, manifest.fields[role]) for role, layer in stored.items()}
-    for name in ("width", "status"):
+    by = manifest.report.by
+    for name in ("width", "status", *([] if by is None else [by])):
         if name not in frames["flows"]:
             raise KeyError(name)
+    if in_map_order is not None and frames["flows"][by].dtype == "category":
+        values = frames["flows"][by]  # a file does not keep the categories' order
+        order = list(values.iloc[in_map_order].dropna().unique())
+        frames["flows"][by] = values.cat.reorder_categories(order)
     row_of = {fid: row for row, fid in enumerate(flows.index)}
     frames["bundles"]["flows"] = pd.Series(
         [

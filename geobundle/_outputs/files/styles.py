@@ -12,11 +12,13 @@ import numpy as np
 from geobundle._flowmap import FlowMap
 from geobundle._geo.plane import to_plane
 from geobundle._geo.projection import metres_per_unit
+from geobundle._outputs.contents import is_directed
 from geobundle._outputs.files import qml
 from geobundle._outputs.files.database import quoted
 from geobundle._outputs.files.manifest import Manifest
 from geobundle._outputs.themes import THEMES
-from geobundle._outputs.wording import node_ids, node_labels, number_text
+from geobundle._outputs.wording import node_ids, node_labels, number_text, printable
+from geobundle._series import Series
 
 _THEME = THEMES["light"]
 _THINNEST_MM = 0.1
@@ -24,6 +26,8 @@ _ARROWS_FROM_MM = 1.2
 _LABELS_AT_FIRST = 25
 _LETTERS_AT_FIRST = 220
 _SCREEN_METRES = 0.25
+
+_Look = Callable[[str, str], Element]  # makes a symbol with this name and colour
 
 
 class _Ground(NamedTuple):
@@ -34,16 +38,20 @@ class _Ground(NamedTuple):
     widest: float
 
 
-def qgis_styles(flow_map: FlowMap, manifest: Manifest) -> dict[str, str]:
+def qgis_styles(flow_map: FlowMap, manifest: Manifest, series: Series | None) -> dict[str, str]:
     """A QML document for each kind of layer."""
     ground = _ground(flow_map)
     weight = manifest.links.get("weight")
     drawn = ~flow_map.flows.geometry.isna().to_numpy()
     breaks = [] if flow_map.weights is None else _class_breaks(flow_map.weights[drawn])
     has_weight = weight in {field.stored for field in manifest.fields.get("lanes", [])}
+    renderer: Callable[[str | None, list[float], _Look], Element] = _by_weight
+    if series is not None:
+        renderer = partial(_by_map, manifest.links["map"], series.labels)
+    lane = partial(_lane, ground=ground, directed=is_directed(flow_map))
     return {
-        "flows": qml.document(_by_weight(weight, breaks, partial(_lane, ground=ground))),
-        "lanes": qml.document(_by_weight(weight if has_weight else None, breaks, _filled)),
+        "flows": qml.document(renderer(weight, breaks, lane)),
+        "lanes": qml.document(renderer(weight if has_weight else None, breaks, _filled)),
         "nodes": qml.document(
             _outlined(qml.rgba(_THEME.node), _THEME.node_edge, 0.2), _labels(flow_map, manifest)
         ),
@@ -76,17 +84,49 @@ def _class_breaks(weights: np.ndarray) -> list[float]:
     return [low, *sorted(bound for bound in inner if low < bound < high), high]
 
 
-def _by_weight(
-    field: str | None, breaks: list[float], look: Callable[[str, str], Element]
-) -> Element:
+def _classes(breaks: list[float]) -> list[tuple[float, float, str, str]]:
+    """Lower and upper bound, label and colour."""
+    shades = np.linspace(len(_THEME.ramp) - 1, 0, len(breaks) - 1).round().astype(int)[::-1]
+    return [
+        (low, high, f"{number_text(low)} to {number_text(high)}", _THEME.ramp[shade])
+        for (low, high), shade in zip(pairwise(breaks), shades, strict=True)
+    ]
+
+
+def _by_weight(field: str | None, breaks: list[float], look: _Look) -> Element:
     if field is None or not breaks:
         return qml.single_symbol(look("0", _THEME.lane))
-    shades = np.linspace(len(_THEME.ramp) - 1, 0, len(breaks) - 1).round().astype(int)[::-1]
     classes = [
-        (low, high, f"{number_text(low)} to {number_text(high)}", look(str(i), _THEME.ramp[shade]))
-        for i, ((low, high), shade) in enumerate(zip(pairwise(breaks), shades, strict=True))
+        (low, high, label, look(str(index), colour))
+        for index, (low, high, label, colour) in enumerate(_classes(breaks))
     ]
     return qml.graduated(quoted(field), classes)
+
+
+def _by_map(
+    map_field: str, labels: list[str], field: str | None, breaks: list[float], look: _Look
+) -> Element:
+    """A rule for each map of a series, of which the first is ticked, with the same classes."""
+    symbols: list[Element] = []
+    weight = quoted(field) if field is not None and breaks else None
+
+    def drawn_in(colour: str) -> dict[str, str]:
+        name = str(len(symbols))
+        symbols.append(look(name, colour))
+        return {"symbol": name, "key": f"symbol-{name}"}
+
+    rules = []
+    for number, name in enumerate(labels, 1):
+        test = f"{quoted(map_field)} = {number}"
+        own = {"key": f"map-{number}"} if weight else drawn_in(_THEME.lane)
+        rule = qml.element(
+            "rule", filter=test, label=printable(name), checkstate=int(number == 1), **own
+        )
+        for low, high, label, colour in _classes(breaks) if weight else []:
+            test = f"{weight} {'>=' if low == breaks[0] else '>'} {low!r} AND {weight} <= {high!r}"
+            rule.append(qml.element("rule", filter=test, label=label, **drawn_in(colour)))
+        rules.append(rule)
+    return qml.rule_based(rules, symbols, weight)
 
 
 def _stroke(colour: str, ground: _Ground, thinnest_mm: float) -> Element:
@@ -102,8 +142,11 @@ def _stroke(colour: str, ground: _Ground, thinnest_mm: float) -> Element:
     )
 
 
-def _lane(name: str, colour: str, ground: _Ground) -> Element:
+def _lane(name: str, colour: str, ground: _Ground, directed: bool) -> Element:
     """A line at its width on the ground, with chevrons once it is wide enough to hold them."""
+    line = _stroke(qml.rgba(colour), ground, _THINNEST_MM)
+    if not directed:
+        return qml.symbol("line", name, line)
     chevron = qml.symbol_layer(
         "SimpleMarker",
         name="filled_arrowhead",
@@ -125,7 +168,7 @@ def _lane(name: str, colour: str, ground: _Ground) -> Element:
         rotate=1,
         by_feature={} if ground.unit == "MapUnit" else {"enabled": visible},
     )
-    return qml.symbol("line", name, _stroke(qml.rgba(colour), ground, _THINNEST_MM), arrows)
+    return qml.symbol("line", name, line, arrows)
 
 
 def _corridor(ground: _Ground) -> Element:

@@ -24,8 +24,10 @@ class Lanes(NamedTuple):
     colours: np.ndarray
 
     def within(self, ax: Axes) -> "Lanes":
-        seen = self.in_view(ax)
-        return Lanes(*(field[seen] for field in self))
+        return self.subset(self.in_view(ax))
+
+    def subset(self, kept: np.ndarray) -> "Lanes":
+        return Lanes(*(field[kept] for field in self))
 
     def in_view(self, ax: Axes) -> np.ndarray:
         (x0, x1), (y0, y1) = sorted(ax.get_xlim()), sorted(ax.get_ylim())
@@ -33,6 +35,13 @@ class Lanes(NamedTuple):
         west, south, east, north = shapely.bounds(self.lines).T
         seen = (west < x1 + margin) & (east > x0 - margin)
         return seen & (south < y1 + margin) & (north > y0 - margin)
+
+
+class Sizing(NamedTuple):
+    """How a map of a series is drawn so that it can be compared with the others."""
+
+    crowding: float = 1.0  # the fullest map has this many times its lanes
+    marks: float = 1.0  # scales hairlines and dots, which on a small map would hide the widths
 
 
 def points_per_unit(ax: Axes) -> float:
@@ -56,9 +65,9 @@ class LaneCollection(LineCollection):
     true width and the wider stroke is a tint beneath it.
     """
 
-    def __init__(self, lanes: Lanes, paper: str, **style: Any) -> None:
+    def __init__(self, lanes: Lanes, paper: str, sizing: Sizing, **style: Any) -> None:
         super().__init__(vertex_lists(lanes.lines), colors=lanes.colours, **style)
-        self._lanes, self._paper = lanes, paper
+        self._lanes, self._paper, self._sizing = lanes, paper, sizing
 
     @allow_rasterization
     def draw(self, renderer: Any) -> None:
@@ -70,8 +79,9 @@ class LaneCollection(LineCollection):
         lines, widths = self._lanes.lines[seen], self._lanes.widths[seen] * scale
         colours = np.broadcast_to(np.asarray(self.get_edgecolor()), (len(seen), 4))[seen]
         # The fewer lanes there are, the bolder the thinnest can be without hiding the trunks.
-        thinnest = _THINNEST * float(np.clip(10 / np.sqrt(len(lines)), 1, 2.5))
-        faintest = np.clip(26 / np.sqrt(len(lines)), 0.2, 1)
+        crowd = np.sqrt(len(lines) * self._sizing.crowding)
+        thinnest = _THINNEST * self._sizing.marks * float(np.clip(10 / crowd, 1, 2.5))
+        faintest = np.clip(26 / crowd, 0.2, 1)
         faded = colours.copy()
         faded[:, 3] *= np.clip((widths / thinnest) ** 0.6, faintest, 1)
 

@@ -29,20 +29,24 @@ _GAP = 22.0
 
 def draw_legends(
     ax: Axes,
+    map_ax: Axes,
     colouring: Colouring,
     ladders: list[Ladder],
     direction: bool,
     theme: Theme,
     options: Mapping[str, Any],
 ) -> None:
-    """``options`` go to the colour bar or to the legend of classes, as in geopandas."""
+    """Below ``ax``, which is ``map_ax`` or holds it.
+
+    ``options`` go to the colour bar or to the legend of classes, as in geopandas.
+    """
     drop, beside, missing = _DROP + _axis_depth(ax), None, []
     if colouring.ramp is not None:
         beside = _colour_bar(ax, drop, colouring.ramp, colouring.title, theme, dict(options))
         missing = [(label, colouring.palette[code]) for label, code in colouring.entries]
     elif colouring.entries:
         beside = _class_legend(ax, drop, colouring, theme, dict(options))
-    ax.add_artist(WidthKey(ax, drop, ladders, direction, missing, theme, beside))
+    ax.add_artist(WidthKey(ax, map_ax, drop, ladders, direction, missing, theme, beside))
 
 
 def _axis_depth(ax: Any) -> float:
@@ -109,11 +113,12 @@ def _class_legend(
 
 
 class WidthKey(AnchoredOffsetbox):
-    """Samples of width at the scale the map is drawn at, and what the direction marks mean."""
+    """Samples of width at the scale ``map_ax`` is drawn at, and what the direction marks mean."""
 
     def __init__(
         self,
         ax: Axes,
+        map_ax: Axes,
         drop: float,
         ladders: list[Ladder],
         direction: bool,
@@ -124,7 +129,7 @@ class WidthKey(AnchoredOffsetbox):
         super().__init__("upper left", pad=0, borderpad=0, frameon=False, child=TextArea(""))
         self.set(gid="width-key", clip_on=False)
         self._ax, self._drop, self._ladders, self._direction = ax, drop, ladders, direction
-        self._extras, self._theme, self._colour_key = extras, theme, colour_key
+        self._map, self._extras, self._theme, self._colour_key = map_ax, extras, theme, colour_key
 
     def draw(self, renderer: Any) -> None:
         self._arrange(renderer)
@@ -137,7 +142,7 @@ class WidthKey(AnchoredOffsetbox):
     def _arrange(self, renderer: Any) -> None:
         ax, pixels = self._ax, self._ax.figure.dpi / 72
         groups = [self._group(" ", [(label, _bar(3, c)) for label, c in self._extras])]
-        if ladder := legible_steps(self._ladders, points_per_unit(ax), thinnest=0.5):
+        if ladder := legible_steps(self._ladders, points_per_unit(self._map), thinnest=0.5):
             samples = [(label, _bar(width, self._theme.text)) for label, width in ladder.steps]
             groups.append(self._group(ladder.title, samples))
         if self._direction:

@@ -38,9 +38,14 @@ def draw_backdrop(ax: Axes, shapes: np.ndarray, fill: str, theme: Theme) -> None
 
 
 class Nodes(PathCollection):
-    """The footprints as they were routed round. One too small to see is drawn as a dot."""
+    """The footprints as they were routed round. One too small to see is drawn as a dot.
 
-    def __init__(self, footprints: np.ndarray, traffic: np.ndarray, theme: Theme, **style: Any):
+    ``dots`` scales those, for a small map.
+    """
+
+    def __init__(
+        self, footprints: np.ndarray, traffic: np.ndarray, theme: Theme, dots: float, **style: Any
+    ):
         self._parts, self._node = explode(footprints)
         self._outlines = _outlines(self._parts)
         super().__init__(self._outlines, facecolors=theme.node, edgecolors=theme.node_edge, **style)
@@ -49,7 +54,7 @@ class Nodes(PathCollection):
         self._centres = (bounds[:, :2] + bounds[:, 2:]) / 2
         self._radii = (bounds[:, 2:] - bounds[:, :2]).max(axis=1) / 2
         busy = np.sqrt(traffic / (traffic.max(initial=0) or 1))[self._node]
-        self._least = np.clip(17 / np.sqrt(len(footprints) or 1), 0.35, 1.8) * (1 + busy)
+        self._least = dots * np.clip(17 / np.sqrt(len(footprints) or 1), 0.35, 1.8) * (1 + busy)
 
     def spots(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The nodes, a central place in the largest part of each, and its radius in points."""

@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Callable, Mapping
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -21,16 +21,34 @@ from geobundle._outputs.colours.lanes import colour_lanes
 from geobundle._outputs.look import Look
 from geobundle._outputs.print.direction import DirectionMarks
 from geobundle._outputs.print.labels import LabelPlacer
-from geobundle._outputs.print.lanes import LaneCollection, Lanes
+from geobundle._outputs.print.lanes import LaneCollection, Lanes, Sizing
 from geobundle._outputs.print.legend import draw_legends
+from geobundle._outputs.print.panels import add_panels, fit_grid
 from geobundle._outputs.print.places import Nodes, draw_backdrop
-from geobundle._outputs.themes import THEMES
+from geobundle._outputs.series import choose_maps, series_of, shared_lines
+from geobundle._outputs.themes import THEMES, Theme
 from geobundle._outputs.widths import width_ladders
 from geobundle._outputs.wording import printable
 
 _LARGEST_MAP = (11.0, 8.5)  # inches
+_LARGEST_GRID = np.array([14.0, 11.0])
 _MARGIN = 0.03  # of the map's long side
-_BLANK = "geobundle-blank"
+_BLANK, _DRESSED = "geobundle-blank", "map"
+
+
+class _Picture(NamedTuple):
+    """What there is to draw, on the plane. The maps of a series share all but the lanes."""
+
+    frame: np.ndarray
+    grounds: list[tuple[np.ndarray, str]]  # shapes, and their fill
+    lanes: Lanes
+    lane_rows: np.ndarray  # each lane's position in flows
+    footprints: np.ndarray
+    traffic: np.ndarray
+    labels: contents.Labels | None
+    arrows: bool
+    alpha: float | None
+    theme: Theme
 
 
 def plot(
@@ -49,66 +67,127 @@ def plot(
         raise InputError(f"alpha must be from 0 to 1, not {alpha!r}")
     if legend_kwds is not None and not isinstance(legend_kwds, Mapping):
         raise InputError(f"legend_kwds must be a dict, not {legend_kwds!r}")
-    theme, crs = contents.fitted_theme(flow_map, look.theme), flow_map.report.crs
+    series = series_of(flow_map)
+    maps = choose_maps(flow_map, series, look.at)
     rows = contents.drawn_rows(flow_map)
+    theme = contents.fitted_theme(flow_map, look.theme)
     colouring = colour_lanes(flow_map, rows, choice, theme)
-    labels = contents.choose_labels(flow_map, look.labels)
-    backdrops = contents.choose_backdrops(flow_map, look.backdrop)
-    lanes = _lanes(flow_map, rows, colouring.palette[colouring.codes])
-    footprints = to_plane(flow_map.nodes.geometry, crs).to_numpy()
-    grounds = [to_plane(backdrop.shapes, crs).to_numpy() for backdrop in backdrops]
-    framing = [g for g, backdrop in zip(grounds, backdrops, strict=True) if backdrop.frames_map]
-    extent = contents.choose_extent(flow_map, look.extent)
-    if extent is None:
-        frame = _frame([lanes.lines, footprints, *_near(framing, lanes.lines)], _MARGIN)
-    else:
-        margin = _MARGIN if hasattr(look.extent, "geometry") else 0
-        frame = _frame([to_plane(extent, crs).to_numpy()], margin)
+    picture = _picture(flow_map, rows, colouring.palette[colouring.codes], look, theme, alpha)
+    frame = picture.frame
+    grid = fit_grid(len(maps), frame, _LARGEST_GRID) if len(maps) > 1 else None
 
     if ax is None:
         from matplotlib import pyplot
 
         ax = blank_axes(pyplot.figure, figsize)
+    fitted = ax.get_gid() == _BLANK and figsize is None
     if ax.get_gid() == _BLANK:
-        _dress(ax, frame, look, fit=figsize is None)
-    elif not ax.has_data():
-        ax.set(facecolor=theme.paper, xticks=[], yticks=[], xmargin=0, ymargin=0)
-    ax.set_aspect("equal")
-    ax.update_datalim(frame)
-    ax.autoscale_view()
-    if extent is not None:
-        ax.set(xlim=frame[:, 0], ylim=frame[:, 1])
-
-    for ground, backdrop in zip(grounds, backdrops, strict=True):
-        draw_backdrop(ax, ground, getattr(theme, backdrop.fill), theme)
-    traffic = contents.node_traffic(flow_map)
-    nodes = Nodes(footprints, traffic, theme, zorder=3, gid="nodes")
-    ax.add_collection(LaneCollection(lanes, theme.paper, alpha=alpha, zorder=2, gid="flows"), False)
-    if look.direction:
-        ax.add_collection(DirectionMarks(lanes, theme, zorder=2.5, gid="direction"), False)
-    ax.add_collection(nodes, autolim=False)
-    if labels is not None:
-        ax.add_artist(LabelPlacer(ax, nodes, lanes, labels, traffic, theme))
+        one_map = (frame[1] - frame[0]) * (_LARGEST_MAP / (frame[1] - frame[0])).min()
+        _dress(ax, look, (one_map if grid is None else grid.size) if fitted else None)
     # The legends and the title are on the figure, which may be the user's and another colour.
     *tone, opacity = to_rgba(ax.figure.get_facecolor())
     outside = THEMES["dark" if sum(tone) < 1.5 else "light"] if opacity else theme
+
+    title, panels, marks = look.title, [ax], 1.0
+    if series is not None and grid is not None:
+        if not fitted:
+            grid = fit_grid(len(maps), frame, np.divide(ax.bbox.size, ax.figure.dpi))
+        captions = [series.labels[index] for index in maps]
+        panels = add_panels(ax, grid, captions, frame, theme._replace(text=outside.text))
+        marks = grid.mark_scale
+    else:
+        _show_frame(ax, frame, theme, exactly=look.extent is not None)
+    if series is None:
+        _draw_map(ax, picture, picture.lanes, Sizing())
+    else:
+        lane_map = series.frame[picture.lane_rows]
+        most = np.bincount(lane_map, minlength=1).max()
+        for panel, index in zip(panels, maps, strict=True):
+            lanes = picture.lanes.subset(lane_map == index)
+            _draw_map(panel, picture, lanes, Sizing(most / max(len(lanes.lines), 1), marks))
+            if look.labels is True:  # they would cover much of each map, and say the same
+                picture = picture._replace(labels=None)
+        if grid is None and title is None:
+            title = series.labels[maps[0]]
+
     if look.legend and len(rows):
         ladders = width_ladders(flow_map, rows)
-        draw_legends(ax, colouring, ladders, look.direction, outside, legend_kwds or {})
-    if look.title:
+        draw_legends(ax, panels[0], colouring, ladders, picture.arrows, outside, legend_kwds or {})
+    if title:
         letters = max(20, int(ax.bbox.width / ax.figure.dpi * 10))
-        title = "\n".join(
-            textwrap.fill(line, letters) for line in printable(look.title).splitlines()
-        )
+        title = "\n".join(textwrap.fill(line, letters) for line in printable(title).splitlines())
         ax.set_title(title, loc="left", size=13, color=outside.text, parse_math=False)
     return ax
 
 
-def _lanes(flow_map: FlowMap, rows: np.ndarray, colours: np.ndarray) -> Lanes:
-    lines = to_plane(flow_map.flows.geometry.iloc[rows], flow_map.report.crs).to_numpy()
+def _picture(
+    flow_map: FlowMap,
+    rows: np.ndarray,
+    colours: np.ndarray,
+    look: Look,
+    theme: Theme,
+    alpha: float | None,
+) -> _Picture:
+    crs = flow_map.report.crs
+    labels = contents.choose_labels(flow_map, look.labels)
+    backdrops = contents.choose_backdrops(flow_map, look.backdrop)
+    extent = contents.choose_extent(flow_map, look.extent)
+    lanes, lane_rows = _lanes(flow_map, rows, colours)
+    footprints = to_plane(flow_map.nodes.geometry, crs).to_numpy()
+    grounds = [to_plane(backdrop.shapes, crs).to_numpy() for backdrop in backdrops]
+    framing = [g for g, backdrop in zip(grounds, backdrops, strict=True) if backdrop.frames_map]
+    if extent is None:
+        frame = _frame([lanes.lines, footprints, *_near(framing, lanes.lines)], _MARGIN)
+    else:
+        margin = _MARGIN if hasattr(look.extent, "geometry") else 0
+        frame = _frame([to_plane(extent, crs).to_numpy()], margin)
+    return _Picture(
+        frame=frame,
+        grounds=[(g, getattr(theme, b.fill)) for g, b in zip(grounds, backdrops, strict=True)],
+        lanes=lanes,
+        lane_rows=lane_rows,
+        footprints=footprints,
+        traffic=contents.node_traffic(flow_map),
+        labels=labels,
+        arrows=look.direction and contents.is_directed(flow_map),
+        alpha=alpha,
+        theme=theme,
+    )
+
+
+def _lanes(flow_map: FlowMap, rows: np.ndarray, colours: np.ndarray) -> tuple[Lanes, np.ndarray]:
+    shared = shared_lines(flow_map, rows)
+    lines = to_plane(flow_map.flows.geometry.iloc[shared.rows], flow_map.report.crs).to_numpy()
+    lines = lines[shared.line]
+    lines[shared.backward] = shapely.reverse(lines[shared.backward])
     parts, flow = explode(lines)
     weights = np.ones(len(rows)) if flow_map.weights is None else flow_map.weights[rows]
-    return Lanes(parts, contents.lane_widths(flow_map, rows)[flow], weights[flow], colours[flow])
+    widths = contents.lane_widths(flow_map, rows)
+    return Lanes(parts, widths[flow], weights[flow], colours[flow]), rows[flow]
+
+
+def _show_frame(ax: Axes, frame: np.ndarray, theme: Theme, *, exactly: bool) -> None:
+    if not ax.has_data() and ax.get_gid() != _DRESSED:
+        ax.set(facecolor=theme.paper, xticks=[], yticks=[], xmargin=0, ymargin=0)
+    ax.set_aspect("equal")
+    ax.update_datalim(frame)
+    ax.autoscale_view()
+    if exactly:
+        ax.set(xlim=frame[:, 0], ylim=frame[:, 1])
+
+
+def _draw_map(ax: Axes, picture: _Picture, lanes: Lanes, sizing: Sizing) -> None:
+    theme, traffic = picture.theme, picture.traffic
+    for ground, fill in picture.grounds:
+        draw_backdrop(ax, ground, fill, theme)
+    nodes = Nodes(picture.footprints, traffic, theme, sizing.marks, zorder=3, gid="nodes")
+    flows = LaneCollection(lanes, theme.paper, sizing, alpha=picture.alpha, zorder=2, gid="flows")
+    ax.add_collection(flows, autolim=False)
+    if picture.arrows:
+        ax.add_collection(DirectionMarks(lanes, theme, zorder=2.5, gid="direction"), False)
+    ax.add_collection(nodes, autolim=False)
+    if picture.labels is not None:
+        ax.add_artist(LabelPlacer(ax, nodes, lanes, picture.labels, traffic, theme))
 
 
 def _near(layers: list[np.ndarray], lines: np.ndarray) -> list[np.ndarray]:
@@ -143,11 +222,12 @@ def blank_axes(new_figure: Callable[..., Figure], figsize: tuple[float, float] |
     return figure.add_subplot(gid=_BLANK, xmargin=0, ymargin=0)
 
 
-def _dress(ax: Axes, frame: np.ndarray, look: Look, fit: bool) -> None:
+def _dress(ax: Axes, look: Look, map_inches: np.ndarray | None) -> None:
     figure: Any = ax.figure
     figure.set_facecolor(THEMES[look.theme].paper)
-    ax.set_gid("map")
+    ax.set_gid(_DRESSED)
     ax.set_axis_off()
-    if fit:
-        width, height = (frame[1] - frame[0]) * (_LARGEST_MAP / (frame[1] - frame[0])).min()
-        figure.set_size_inches(width, height + 0.55 * look.legend + 0.35 * bool(look.title))
+    if map_inches is not None:
+        width, height = map_inches
+        titled = bool(look.title) or look.at is not None
+        figure.set_size_inches(width, height + 0.55 * look.legend + 0.35 * titled)

@@ -13,7 +13,17 @@ import folium
 from branca.element import Element, MacroElement
 from folium.map import Layer
 
-_SCRIPTS = ("geometry", "canvas", "lanes", "direction", "places", "labels", "controls", "scene")
+_SCRIPTS = (
+    "geometry",
+    "canvas",
+    "lanes",
+    "direction",
+    "places",
+    "labels",
+    "controls",
+    "series",
+    "scene",
+)
 _LAYERS_ICON = (
     "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 24 24' fill='none' stroke='#7d8492' "
     "stroke-width='2' stroke-linejoin='round'><path d='M12 3 2 9l10 6 10-6zM2 15l10 6 10-6'/></svg>"

@@ -11,7 +11,7 @@ from geobundle._flowmap import FlowMap
 from geobundle._geo.projection import is_on_earth
 from geobundle._outputs.atomic import replacing
 from geobundle._outputs.colours.choice import ColourChoice
-from geobundle._outputs.contents import choose_backdrops, choose_extent, choose_labels
+from geobundle._outputs.contents import choose_backdrops, choose_extent, choose_labels, is_directed
 from geobundle._outputs.look import Look
 from geobundle._outputs.web.elements import (
     OfflineMap,
@@ -42,12 +42,13 @@ def explore(
     backdrops = choose_backdrops(flow_map, look.backdrop)
     labels = choose_labels(flow_map, look.labels)
     extent = choose_extent(flow_map, look.extent)
-    payload = build_payload(flow_map, choice, tooltip, labels, backdrops, extent) | {
+    payload = build_payload(flow_map, choice, tooltip, labels, backdrops, extent, look.at) | {
         "ownsMap": m is None,
         "theme": look.theme,
         "title": look.title,
         "legend": bool(look.legend),
-        "direction": bool(look.direction),
+        "direction": bool(look.direction) and is_directed(flow_map),
+        "directed": is_directed(flow_map),
     }
     if m is None:
         m = _new_map(crs, look.title, tiles, attr)

@@ -9,6 +9,7 @@ import pandas as pd
 import shapely
 from matplotlib.colors import BoundaryNorm, to_hex
 
+from geobundle._errors import InputError
 from geobundle._flowmap import FlowMap
 from geobundle._geo.parts import explode
 from geobundle._geo.projection import is_on_earth, metres_per_unit
@@ -16,20 +17,24 @@ from geobundle._outputs import contents
 from geobundle._outputs.colours.choice import ColourChoice
 from geobundle._outputs.colours.colouring import Ramp
 from geobundle._outputs.colours.lanes import colour_lanes
+from geobundle._outputs.series import SharedLines, choose_maps, node_totals, series_of, shared_lines
 from geobundle._outputs.themes import THEMES
 from geobundle._outputs.web import screen
 from geobundle._outputs.web.packing import pack, pack_levels, pack_paths
 from geobundle._outputs.widths import width_ladders
 from geobundle._outputs.wording import (
     column_of,
+    column_title,
     names_an_end,
     node_ids,
     node_names,
     number_text,
     value_text,
+    weight_name,
 )
 
 _MOST_DEFAULT_COLUMNS = 12
+_SIDES = ("out", "in", "internal")
 _STRAY = 1 / 12  # of the distance between two lanes: how far a line may be from its true course
 _STRETCH_STEP = 1 / 32  # in powers of two
 
@@ -41,8 +46,11 @@ def build_payload(
     labels: contents.Labels | None,
     backdrops: list[contents.Backdrop],
     view: geopandas.GeoSeries | None,
+    at: Any,
 ) -> dict[str, Any]:
     rows = contents.drawn_rows(flow_map)
+    ranking = contents.node_ranking(flow_map)
+    series = _series(flow_map, rows, ranking, at)
     plane = flow_map.report.crs
     on_earth = is_on_earth(flow_map.nodes.crs)
     pitch = contents.lane_pitch(flow_map, rows)
@@ -50,9 +58,9 @@ def build_payload(
     if plane is not None and plane.is_projected and pitch > 0:
         metres = float(np.clip(pitch * metres_per_unit(plane) * _STRAY, 0.01, 1000))
 
-    lines = screen.to_screen(flow_map.flows.geometry.iloc[rows], on_earth, metres)
+    shared = shared_lines(flow_map, rows)
+    lines = screen.to_screen(flow_map.flows.geometry.iloc[shared.rows], on_earth, metres)
     lines = screen.unbroken(lines, on_earth)
-    ranking = contents.node_ranking(flow_map)
     footprints = screen.to_screen(flow_map.nodes.geometry.iloc[ranking], on_earth, metres)
     footprints = screen.whole(footprints, on_earth)
     box = screen.box_around(np.concatenate([lines, footprints]), on_earth)
@@ -70,10 +78,11 @@ def build_payload(
         "box": box,
         "zooms": [int(np.log2(64 / extent)), int(np.log2(5 / stray))],
         "themes": {name: contents.fitted_theme(flow_map, name)._asdict() for name in THEMES},
-        "flows": _flows(flow_map, rows, ranking, lines, stray, extent),
+        "flows": _flows(flow_map, rows, ranking, lines, stray, extent) | _sharing(shared),
+        "series": series,
         "nodes": _nodes(flow_map, ranking, labels, footprints, stray),
         "backdrop": [part for one in backdrops for part in _backdrop(one, on_earth, stray, metres)],
-        "weightName": str(flow_map.weight_column or "weight"),
+        "weightName": weight_name(flow_map),
         "columns": [_column(v.iloc[rows]) for v in columns if _adds_to_tooltip(flow_map, v, rows)],
         "colourings": _colourings(flow_map, rows, choice, columns),
         "widthLadders": [ladder._asdict() for ladder in width_ladders(flow_map, rows)],
@@ -103,6 +112,38 @@ def _flows(
     }
 
 
+def _sharing(shared: SharedLines) -> dict[str, str]:
+    """Which path each flow follows, unless each has its own."""
+    if np.array_equal(shared.line, np.arange(len(shared.line))):
+        return {}
+    return {"path": pack(shared.line), "backward": pack(shared.backward)}
+
+
+def _series(
+    flow_map: FlowMap, rows: np.ndarray, ranking: np.ndarray, at: Any
+) -> dict[str, Any] | None:
+    series = series_of(flow_map)
+    first = choose_maps(flow_map, series, at)
+    if series is None:
+        return None
+    if at is not None and len(first) > 1:
+        raise InputError("at is the one map that a page shows first, so it cannot be several")
+    totals = node_totals(flow_map, series)
+    return {
+        "name": str(flow_map.report.by),
+        "labels": series.labels,
+        "first": first[0],
+        "mapOf": pack(series.frame[rows]),
+        "totals": None
+        if totals is None
+        else {
+            "map": pack(totals["map"]),
+            "node": pack(np.argsort(ranking)[totals["node"]]),
+            **{side: _numbers(totals[side]) for side in _SIDES},
+        },
+    }
+
+
 def _numbers(values: Any) -> list[float]:
     finite = np.nan_to_num(np.asarray(values, dtype=float)).tolist()
     return [int(value) if value.is_integer() and value < 1e15 else value for value in finite]
@@ -126,7 +167,7 @@ def _nodes(
             "names": ranked(node_names(flow_map)),
             "labels": labels and ranked(labels.texts),
             "mostLabels": labels and labels.most,
-            **{side: _numbers(nodes[f"total_{side}"]) for side in ("out", "in", "internal")},
+            **{side: _numbers(nodes[f"total_{side}"]) for side in _SIDES},
         },
     }
 
@@ -148,7 +189,10 @@ def _tooltip_columns(flow_map: FlowMap, tooltip: Any, choice: ColourChoice) -> l
     flows = flow_map.flows
     if tooltip is True:
         plain = [name for name, dtype in flows.dtypes.items() if dtype.name != "geometry"]
-        names = [name for name in plain if name not in ("width", "status")][:_MOST_DEFAULT_COLUMNS]
+        # Beside a sum or a net flow, the weight of the one row that carries it would mislead.
+        folded = flow_map.report.direction != "both"
+        left_out = ["width", "status", *[flow_map.report.weight] * folded]
+        names = [name for name in plain if name not in left_out][:_MOST_DEFAULT_COLUMNS]
     elif tooltip is False or tooltip is None:
         names = []
     else:
@@ -179,7 +223,7 @@ def _colourings(
 ) -> list[dict[str, Any]]:
     """The chosen colouring, and then one for each column that the reader may switch to."""
     first = _colouring(flow_map, rows, choice)
-    others = [values.name for values in columns if str(values.name) != first["title"]]
+    others = [one.name for one in columns if column_title(flow_map, one.name) != first["title"]]
     plain = ColourChoice(missing_kwds=choice.missing_kwds)
     return [first, *(_colouring(flow_map, rows, replace(plain, column=name)) for name in others)]
 

@@ -98,22 +98,23 @@ function weightSlider(scene) {
 }
 
 function nodeTotals(scene, node) {
-  const { nodes, theme } = scene;
+  const { theme, series } = scene, totals = series?.totals ?? scene.nodes;
   const total = (label, value, colour) => box(
     "gb-row", element("span", {}, colour ? swatch(colour) : null, label),
     element("b", {}, numberText(value)));
-  const coloured = node === scene.chosen;
+  const coloured = node === scene.chosen && scene.coloursBySide();
   return [
-    total("out", nodes.out[node], coloured && theme.outgoing),
-    total("in", nodes.in[node], coloured && theme.incoming),
-    nodes.internal[node] ? total("internal", nodes.internal[node]) : null,
+    series ? box("gb-note", series.totals ? series.labels[series.index] : "all maps together") : null,
+    total("out", totals.out[node], coloured && theme.outgoing),
+    total("in", totals.in[node], coloured && theme.incoming),
+    totals.internal[node] ? total("internal", totals.internal[node]) : null,
   ];
 }
 
 function addPanel(scene) {
   const { title } = scene.data, chosen = box("gb-chosen"), count = box("gb-note gb-count");
   const update = () => {
-    const shown = scene.shown.length, all = scene.lanes.count;
+    const shown = scene.shown.length, all = scene.all.length;
     count.textContent = shown === all ? flowsText(all) : `${numberText(shown)} of ${flowsText(all)}`;
     if (scene.chosen < 0) return chosen.replaceChildren();
     const close = element(
@@ -124,12 +125,12 @@ function addPanel(scene) {
   scene.on("change", update);
   update();
   const heading = title ? box("gb-title", title) : null;
-  return addControl(scene.map, "topleft",
-    box("gb-card gb-panel", heading, searchBox(scene), chosen, weightSlider(scene), count));
+  return addControl(scene.map, "topleft", box(
+    "gb-card gb-panel", heading, mapSelector(scene), searchBox(scene), chosen, weightSlider(scene), count));
 }
 
 function colourKey(scene) {
-  if (scene.chosen >= 0) return [];
+  if (scene.coloursBySide()) return [];
   const { palettes, ramp, entries } = scene.colouring, palette = palettes[scene.themeName];
   const parts = entries.map(([label, code]) => box("gb-entry", swatch(palette[code]), label));
   if (!ramp) return parts;
@@ -167,7 +168,7 @@ function addLegend(scene) {
     ...colourings.map(({ title }) => element("option", {}, title || "one colour")));
   const direction = scene.data.direction ? box("gb-note", "▷ one way    ◁▷ both ways") : null;
   const update = () => {
-    heading.hidden = scene.chosen >= 0;
+    heading.hidden = scene.coloursBySide();
     colours.replaceChildren(...colourKey(scene));
     widths.replaceChildren(...widthKey(scene));
   };
@@ -199,7 +200,7 @@ class Tooltip {
     const row = (name, value) => box("gb-row", element("span", {}, name), element("b", {}, value));
     const lines = node >= 0 ? [element("strong", {}, nodes.names[node]), ...nodeTotals(this.scene, node)] : [
       element("strong", {},
-        `${nodes.names[lanes.origin[flow]]} → ${nodes.names[lanes.destination[flow]]}`),
+        `${nodes.names[lanes.origin[flow]]} ${data.directed ? "→" : "↔"} ${nodes.names[lanes.destination[flow]]}`),
       lanes.weights ? row(data.weightName, numberText(lanes.weights[flow])) : null,
       ...this.columns.map(({ name, values, codes }) => row(name, values[codes[flow]])),
     ];

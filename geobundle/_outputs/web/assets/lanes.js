@@ -5,7 +5,10 @@ const MOST_LANE_PIXELS = 400;
 class Lanes {
   constructor(data) {
     this.paths = new Paths(data.paths);
-    this.count = this.paths.count;
+    this.count = data.widths.length;
+    // The maps of a series share paths, and a flow may run against its path.
+    this.path = data.path ? unpack(data.path) : Int32Array.from(data.widths.keys());
+    this.backward = data.path ? unpack(data.backward) : new Uint8Array(this.count);
     this.widths = data.widths;
     this.weights = data.weights;
     this.origin = unpack(data.origin);
@@ -33,7 +36,7 @@ class Lanes {
     const runs = [], margin = Math.min(this.widest * view.scale, MOST_LANE_PIXELS) + 4;
     for (const copy of copiesOf(view, this.paths.box, margin)) {
       for (const flow of flows) {
-        this.paths.runsIn(flow, copy.box, (first, last) => runs.push({ flow, first, last, copy }));
+        this.paths.runsIn(this.path[flow], copy.box, (first, last) => runs.push({ flow, first, last, copy }));
       }
     }
     return view.wraps ? runs.sort((a, b) => a.flow - b.flow) : runs;
@@ -86,7 +89,7 @@ class Lanes {
           if (edge <= nearest) [best, nearest] = [flow, edge]; // a tie goes to the lane on top
         }
       };
-      for (flow of flows) this.paths.runsIn(flow, copy.box, measure);
+      for (flow of flows) this.paths.runsIn(this.path[flow], copy.box, measure);
     }
     return best;
   }
@@ -94,8 +97,9 @@ class Lanes {
   // Calls visit(x, y, dx, dy, vertex) every `spacing` pixels, at places that panning leaves put.
   walk({ flow, first, last, copy }, spacing, visit) {
     const { x, y, start } = this.paths, { scale, left, top, width, height } = copy;
-    let ahead = spacing * (0.3 + 0.5 * ((flow * 0.618034) % 1));
-    for (let i = start[flow]; i < last; i++) {
+    const path = this.path[flow], sign = this.backward[flow] ? -1 : 1;
+    let ahead = spacing * (0.3 + 0.5 * ((path * 0.618034) % 1));
+    for (let i = start[path]; i < last; i++) {
       const dx = (x[i + 1] - x[i]) * scale, dy = (y[i + 1] - y[i]) * scale;
       const length = Math.sqrt(dx * dx + dy * dy);
       if (i < first && ahead < length) ahead += Math.ceil((length - ahead) / spacing) * spacing;
@@ -103,7 +107,7 @@ class Lanes {
         const px = x[i] * scale - left + (dx * ahead) / length;
         const py = y[i] * scale - top + (dy * ahead) / length;
         if (px >= 0 && py >= 0 && px < width && py < height) {
-          visit(px, py, dx / length, dy / length, i);
+          visit(px, py, (sign * dx) / length, (sign * dy) / length, i);
         }
       }
       ahead -= length;

@@ -7,7 +7,8 @@ const Scene = L.Evented.extend({
     Object.assign(this, { map, data, chosen: -1, leastWeight: -Infinity, hovered: NOTHING });
     this.lanes = new Lanes(data.flows);
     this.nodes = new Nodes(data.nodes);
-    this.all = this.shown = [...Array(this.lanes.count).keys()];
+    this.series = data.series && new Series(data.series, this.nodes.count);
+    this.all = this.shown = this.series?.flows ?? [...Array(this.lanes.count).keys()];
     this.active = null;
     this.tooltip = new Tooltip(this);
     this.makeLayers();
@@ -75,21 +76,26 @@ const Scene = L.Evented.extend({
   frame(node) {
     const box = boxAround(this.nodes.boxes, [node]), centre = (box[0] + box[2]) / 2;
     const { boxes } = this.lanes.paths;
-    for (const flow of this.shown) {
+    for (const path of this.shown.map((flow) => this.lanes.path[flow])) {
       // A flow across 180 degrees may reach the node in the next copy of the Earth.
-      const middle = (boxes[4 * flow] + boxes[4 * flow + 2]) / 2;
+      const middle = (boxes[4 * path] + boxes[4 * path + 2]) / 2;
       const shift = this.map.options.crs.wrapLng ? WORLD * Math.round((centre - middle) / WORLD) : 0;
-      box[0] = Math.min(box[0], boxes[4 * flow] + shift);
-      box[1] = Math.min(box[1], boxes[4 * flow + 1]);
-      box[2] = Math.max(box[2], boxes[4 * flow + 2] + shift);
-      box[3] = Math.max(box[3], boxes[4 * flow + 3]);
+      box[0] = Math.min(box[0], boxes[4 * path] + shift);
+      box[1] = Math.min(box[1], boxes[4 * path + 1]);
+      box[2] = Math.max(box[2], boxes[4 * path + 2] + shift);
+      box[3] = Math.max(box[3], boxes[4 * path + 3]);
     }
     if (this.shown.length) this.fit(box);
     else this.map.panTo(this.map.unproject([centre, (box[1] + box[3]) / 2], 0));
   },
 
+  // Whether the colours tell the chosen node's flows out from its flows in.
+  coloursBySide() {
+    return this.chosen >= 0 && this.data.directed;
+  },
+
   colourOf(flow) {
-    if (this.chosen < 0) return this.colouring.palettes[this.themeName][this.codes[flow]];
+    if (!this.coloursBySide()) return this.colouring.palettes[this.themeName][this.codes[flow]];
     return this.lanes.origin[flow] === this.chosen ? this.theme.outgoing : this.theme.incoming;
   },
 
@@ -126,7 +132,7 @@ const Scene = L.Evented.extend({
       for (const run of runs) lanes.stroke(context, run, { least: 2.5, extra });
     }
     Object.assign(context, { fillStyle: theme.text, strokeStyle: theme.paper, lineWidth: 2.5 });
-    for (const run of runs) {
+    for (const run of this.data.directed ? runs : []) {
       const size = 5 + 0.7 * lanes.pixels(flow, run.first, run.copy);
       lanes.walk(run, 16 * size, (x, y, dx, dy) => arrowhead(context, x, y, dx, dy, size, true));
     }
@@ -180,12 +186,18 @@ const Scene = L.Evented.extend({
     this.filter();
   },
 
+  showMap(index) {
+    this.series.choose(index);
+    this.all = this.series.flows;
+    this.filter();
+  },
+
   filter() {
     const { lanes, chosen } = this;
     this.shown = this.all.filter((flow) => lanes.weight(flow) >= this.leastWeight &&
       (chosen < 0 || lanes.origin[flow] === chosen || lanes.destination[flow] === chosen));
     const ends = this.shown.flatMap((flow) => [lanes.origin[flow], lanes.destination[flow]]);
-    this.active = chosen < 0 && this.shown.length === lanes.count ? null : new Set([chosen, ...ends]);
+    this.active = chosen < 0 && this.shown.length === this.all.length ? null : new Set([chosen, ...ends]);
     this.changed("flows", "nodes");
   },
 
