@@ -8,7 +8,6 @@ from qgis.core import (
     QgsFeatureRequest,
     QgsField,
     QgsProcessing,
-    QgsProcessingAlgorithm,
     QgsProcessingFeatureSource,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterNumber,
@@ -21,24 +20,20 @@ WkbType = Qgis.WkbType if Qgis.QGIS_VERSION_INT >= 33000 else QgsWkbTypes.Type
 if Qgis.QGIS_VERSION_INT >= 33600:
     ANY_TABLE = Qgis.ProcessingSourceType.Vector
     ANY_GEOMETRY = Qgis.ProcessingSourceType.VectorAnyGeometry
-    POINTS = Qgis.ProcessingSourceType.VectorPoint
     LINES = Qgis.ProcessingSourceType.VectorLine
     POLYGONS = Qgis.ProcessingSourceType.VectorPolygon
     NumberType = Qgis.ProcessingNumberParameterType
     ADVANCED = Qgis.ProcessingParameterFlag.Advanced
-    IN_BATCHES = Qgis.ProcessingAlgorithmFlag.SupportsBatch
     NO_GEOMETRY = Qgis.FeatureRequestFlag.NoGeometry
     EVEN_IF_INVALID = Qgis.ProcessingFeatureSourceFlag.SkipGeometryValidityChecks
     WKT = Qgis.CrsWktVariant.Preferred
 else:
     ANY_TABLE = QgsProcessing.SourceType.TypeVector
     ANY_GEOMETRY = QgsProcessing.SourceType.TypeVectorAnyGeometry
-    POINTS = QgsProcessing.SourceType.TypeVectorPoint
     LINES = QgsProcessing.SourceType.TypeVectorLine
     POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
     NumberType = QgsProcessingParameterNumber.Type
     ADVANCED = QgsProcessingParameterDefinition.Flag.FlagAdvanced
-    IN_BATCHES = QgsProcessingAlgorithm.Flag.FlagSupportsBatch
     NO_GEOMETRY = QgsFeatureRequest.Flag.NoGeometry
     EVEN_IF_INVALID = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
     WKT = QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED

@@ -6,25 +6,26 @@ from typing import Any
 import pandas as pd
 import pyogrio
 
+from geobundle._inputs.ids import own_ids
+from geobundle._inputs.table import Table
 from geobundle._outputs.files import database
 from geobundle._outputs.files.manifest import TABLES, from_metadata
 from geobundle._result import Result
 
-_ROW = "geobundle_row"
 
-
-def numbered(nodes: pd.DataFrame) -> pd.DataFrame:
-    """A result leaves out the nodes that are not on its map, so each needs its position."""
-    # A column named ID is the result's own id, and not a second one beside it.
-    nodes = nodes.rename(columns=lambda name: "id" if name.lower() == "id" else name)
-    return nodes.assign(**{_ROW: range(len(nodes))})
+def with_plain_id(nodes: pd.DataFrame) -> pd.DataFrame:
+    """So that a column named ID is the result's own id, and not a second one beside it."""
+    return nodes.rename(columns=lambda name: "id" if name.lower() == "id" else name)
 
 
 def describe_layers(
-    result: Result, path: Path, flows: pd.DataFrame, nodes: pd.DataFrame | None
+    result: Result, path: Path, flows: pd.DataFrame, nodes: pd.DataFrame | None, node_id: str | None
 ) -> dict[str, Any]:
     """Writes the file. For each layer: its style, the added fields, and the rows it came from."""
-    node_rows = None if nodes is None else result.nodes.pop(_ROW).tolist()
+    node_rows = None
+    if nodes is not None:  # a result leaves out the nodes that are not on its map
+        _, ids = own_ids(Table(nodes, "nodes"), node_id)
+        node_rows = pd.Index(ids).get_indexer(result.nodes["id"]).tolist()
     result.flows.reset_index(drop=True, inplace=True)
     result.to_file(path)
 
@@ -37,9 +38,7 @@ def describe_layers(
         "bundles": set(),
     }
     with database.transaction(path) as db:
-        styles = dict(
-            db.execute("SELECT f_table_name, styleQML FROM layer_styles ORDER BY useAsDefault")
-        )
+        styles = dict(db.execute("SELECT f_table_name, styleQML FROM layer_styles"))
     return {
         role: {
             "style": styles[TABLES[role]],

@@ -10,7 +10,7 @@ import pandas as pd
 
 from geobundle._api import bundle
 from geobundle._bridge.inputs import cost_raster, sent_layer
-from geobundle._bridge.layers import describe_layers, numbered
+from geobundle._bridge.layers import describe_layers, with_plain_id
 from geobundle._bridge.messages import tell_progress
 from geobundle._bridge.warm_up import warm_up
 from geobundle._result import Result
@@ -20,11 +20,11 @@ _ROUTING_SHARE = 0.9
 
 def make_layers(job: dict[str, Any]) -> dict[str, Any]:
     flows, nodes = sent_layer(job, "flows"), sent_layer(job, "nodes")
-    nodes = None if nodes is None else numbered(nodes)
+    nodes = None if nodes is None else with_plain_id(nodes)
     result = _route(job, flows, nodes)
-    crs = result.nodes.crs
+    crs, node_id = result.nodes.crs, job["arguments"].get("node_id")
     return {
-        "layers": describe_layers(result, Path("result.gpkg"), flows, nodes),
+        "layers": describe_layers(result, Path("result.gpkg"), flows, nodes, node_id),
         "crs": crs and crs.to_string(),
         "drawn": int(result.flows.geometry.notna().sum()),
         "report": _report_lines(result),

@@ -14,7 +14,8 @@ from qgis.PyQt.QtGui import QIcon
 from ..errors import Cancelled, Failure
 from ..runtime.package import icon_path
 
-_LIBRARY_ARGUMENT = re.compile(r"\b(\w+)= \(--[\w-]+\)")  # such as node_id= (--node-id)
+# How the library's errors name an argument: "node_id= (--node-id)", "crs must" and "by:".
+_LIBRARY_ARGUMENT = re.compile(r"\b(\w+)= \(--[\w-]+\)|^(\w+)(?= must |: )")
 
 
 class Run(NamedTuple):
@@ -47,7 +48,7 @@ class Algorithm(QgsProcessingAlgorithm):
         raise QgsProcessingException(message)
 
     def _label(self, argument: re.Match[str]) -> str:
-        definition = self.parameterDefinition(argument[1].upper())
+        definition = self.parameterDefinition((argument[1] or argument[2]).upper())
         return f'"{definition.description()}"' if definition else argument[0]
 
     def createInstance(self) -> Algorithm:

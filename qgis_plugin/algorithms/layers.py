@@ -66,26 +66,29 @@ class LayersAlgorithm(RoutingAlgorithm):
         # The last chance: from here on, stopping would leave an output half-written.
         Step(run.feedback, 90, 90).check_cancel()
         for done, output in enumerate(_OUTPUTS):
-            if self.is_set(run, output.name):
-                step = Step(run.feedback, 90 + 3 * done, 93 + 3 * done)
-                results[output.name] = self._write(run, routed, output, step)
+            step = Step(run.feedback, 90 + 3 * done, 93 + 3 * done)
+            destination = self._write(run, routed, output, step)
+            if destination is not None:
+                results[output.name] = destination
         return results
 
-    def _write(self, run: Run, routed: Routed, output: _Output, step: Step) -> str:
+    def _write(self, run: Run, routed: Routed, output: _Output, step: Step) -> str | None:
+        """None if the user skips this output."""
         sent = {"flows": routed.flows, "nodes": routed.nodes}.get(output.layer)
         answer = routed.answer["layers"][output.layer]
         with closing(Received(run.folder / "result.gpkg", output.layer, answer, sent)) as received:
+            destination = self._fill_sink(run, output, received, _crs(routed), step)
+        if destination is not None:
             for old, new in received.renamed.items():
                 run.feedback.pushInfo(f'{output.label}: your field "{old}" is kept as "{new}".')
-            destination = self._fill_sink(run, output, received, _crs(routed), step)
-        style = Style(received.style, received.fields.names())
-        style.store(destination, run.feedback)
-        style.apply_on_loading(destination, output.height, run.context)
+            style = Style(received.style, received.fields.names())
+            style.store(destination, run.feedback)
+            style.apply_on_loading(destination, output.height, run.context)
         return destination
 
     def _fill_sink(
         self, run: Run, output: _Output, received: Received, crs: Any, step: Step
-    ) -> str:
+    ) -> str | None:
         """The file is closed on return."""
         types = compat.WkbType
         sink, destination = self.parameterAsSink(
@@ -97,8 +100,13 @@ class LayersAlgorithm(RoutingAlgorithm):
             crs,
             layerOptions=received.file_options(),
         )
+        if sink is None and output.layer != "flows":
+            return None
         if sink is None:
             raise Failure(self.invalidSinkError(run.parameters, output.name))
+        temporary = run.context.temporaryLayerStore().mapLayer(destination)
+        if temporary is not None and not crs.isValid():  # QGIS 3 would call it WGS 84
+            temporary.setCrs(crs)
         total = len(received)
         for row, feature in enumerate(received.features(), 1):
             if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):

@@ -59,7 +59,6 @@ def _amount(name: str, label: str, default: float | None = None) -> Any:
 
 def flows_and_nodes(*, lines_too: bool) -> list[Any]:
     """With ``lines_too``, flows that are lines need no nodes."""
-    nodes = [compat.POINTS, compat.POLYGONS, compat.ANY_TABLE]
     return [
         described(
             layer("FLOWS", "Flows", [compat.ANY_TABLE]),
@@ -75,7 +74,7 @@ def flows_and_nodes(*, lines_too: bool) -> list[Any]:
         ),
         weight(),
         described(
-            layer("NODES", "Nodes", nodes, optional=lines_too),
+            layer("NODES", "Nodes", [compat.ANY_TABLE], optional=lines_too),
             "The places: points, polygons, or a table with columns named lon and lat.",
         ),
         described(

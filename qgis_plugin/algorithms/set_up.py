@@ -10,7 +10,7 @@ from typing import Any
 from qgis.core import QgsProcessingOutputFile, QgsProcessingParameterFile
 from qgis.PyQt.QtCore import QLockFile
 
-from .. import compat, settings
+from .. import settings
 from ..errors import Failure
 from ..runtime import base_python
 from ..runtime.install import install
@@ -31,9 +31,6 @@ class SetUp(Algorithm):
         "It needs Python 3.11 or later, and looks for one by itself. If there is none, it says "
         "how to get one."
     )
-
-    def flags(self) -> Any:
-        return super().flags() & ~compat.IN_BATCHES
 
     def initAlgorithm(self, config: Any = None) -> None:
         base = QgsProcessingParameterFile("BASE_PYTHON", "Python to start from", optional=True)

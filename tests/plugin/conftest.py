@@ -1,0 +1,69 @@
+import os
+import shutil
+from typing import NamedTuple
+
+import pytest
+
+from qgis_plugin.build_zip import build
+from tests.plugin.desktop import Desktop
+
+_PROGRAMS = {"qgis": "qgis", "qgis_process.bin": "qgis", "Xvfb": "xvfb"}
+
+
+class FirstUse(NamedTuple):
+    desktop: Desktop
+    before_set_up: dict
+    files_before: bool
+    set_up: dict
+    first_run: dict
+
+
+@pytest.fixture(scope="session")
+def plugin_zip(tmp_path_factory):
+    path = tmp_path_factory.mktemp("dist") / "geobundle_qgis.zip"
+    build(path)
+    return path
+
+
+@pytest.fixture(scope="session")
+def flights(sample):
+    """The sample, as QGIS opens it when it is dragged in: every field is text."""
+    fields = {"ORIGIN": "origin", "DESTINATION": "destination", "NODE_ID": "id", "WEIGHT": "count"}
+    return {"FLOWS": str(sample.flows), "NODES": str(sample.nodes), **fields}
+
+
+@pytest.fixture(scope="session")
+def first_use(plugin_zip, flights, tmp_path_factory):
+    """From a fresh profile to a first map."""
+    for program, package in _PROGRAMS.items():
+        if not shutil.which(program, path=os.defpath):
+            give_up = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
+            give_up(f"there is no {program}; install Debian's {package}")
+    folder = tmp_path_factory.mktemp("qgis") / "Zoë's profiles"
+    desktop = Desktop(folder)
+    try:
+        desktop.install(str(plugin_zip))
+        route = {**flights, "TOP": 300, "OUTPUT": "TEMPORARY_OUTPUT"}
+        before = desktop.run("geobundle:routeflows", **route)
+        files = (desktop.profile / "geobundle").exists()
+        set_up = desktop.run("geobundle:setup")
+        assert set_up["error"] is None, "\n".join([*set_up["log"], set_up["error"]])
+        yield FirstUse(desktop, before, files, set_up, desktop.run("geobundle:routeflows", **route))
+    finally:
+        desktop.close()
+        shutil.rmtree(folder)  # pytest would keep its gigabyte
+
+
+@pytest.fixture
+def qgis(first_use):
+    first_use.desktop.clear()
+    return first_use.desktop
+
+
+@pytest.fixture
+def variables(qgis):
+    """Sets environment variables in QGIS for one test."""
+    earlier = []
+    yield lambda **values: earlier.append(qgis.set_variables(values))
+    for values in reversed(earlier):
+        qgis.set_variables(values)

@@ -1,0 +1,55 @@
+"""The zip, and what QGIS's own Python is asked to run."""
+
+import ast
+import configparser
+import sys
+import zipfile
+
+import pytest
+
+import geobundle
+from qgis_plugin.build_zip import build
+from tests.conftest import ROOT
+
+
+@pytest.fixture(scope="module")
+def files(plugin_zip):
+    with zipfile.ZipFile(plugin_zip) as archive:
+        assert {name.split("/")[0] for name in archive.namelist()} == {"geobundle_qgis"}
+        return {name.partition("/")[2]: archive.read(name) for name in archive.namelist()}
+
+
+def test_the_zip_is_fit_for_the_plugin_repository(files, plugin_zip):
+    metadata = configparser.ConfigParser()
+    metadata.read_string(files["metadata.txt"].decode())
+    general = metadata["general"]
+    assert general["version"] == geobundle.__version__
+    assert (general["qgisMinimumVersion"], general["qgisMaximumVersion"]) == ("3.22", "4.99")
+    assert general["hasProcessingProvider"] == "yes"
+    assert {general["icon"], "LICENSE", "__init__.py"} <= files.keys()
+    assert all("\0" not in content.decode() for content in files.values())
+    assert plugin_zip.stat().st_size < 25e6
+
+
+def test_the_zip_has_the_whole_library(files):
+    paths = (path for path in (ROOT / "geobundle").rglob("*") if path.is_file())
+    wanted = {f"library/{p.relative_to(ROOT).as_posix()}" for p in paths if p.suffix != ".pyc"}
+    assert {name for name in wanted if "__pycache__" not in name} - files.keys() == set()
+
+
+def test_the_same_source_gives_the_same_zip(tmp_path):
+    for name in "ab":
+        build(tmp_path / name)
+    assert (tmp_path / "a").read_bytes() == (tmp_path / "b").read_bytes()
+
+
+def test_the_plugin_needs_only_python_3_7_and_qgis(files):
+    imported = set()
+    for name, source in files.items():
+        if name.endswith(".py") and not name.startswith("library/"):
+            for node in ast.walk(ast.parse(source, name, feature_version=(3, 7))):
+                if isinstance(node, ast.Import):
+                    imported |= {alias.name.split(".")[0] for alias in node.names}
+                elif isinstance(node, ast.ImportFrom) and not node.level:
+                    imported.add(node.module.split(".")[0])
+    assert imported - sys.stdlib_module_names == {"qgis", "processing"}

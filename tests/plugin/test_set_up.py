@@ -1,0 +1,137 @@
+"""From the zip to a working provider, and every way in which the interpreter can be wrong."""
+
+import base64
+import os
+import socketserver
+import sys
+import threading
+from pathlib import Path
+
+import pytest
+
+from tests.plugin.desktop import PLUGIN
+from tests.plugin.scenes import attempt, routed
+
+WHAT_TO_CLICK = 'Processing Toolbox, open "geobundle", double-click "Set up geobundle"'
+
+
+@pytest.fixture
+def python(first_use):
+    return Path(first_use.set_up["results"]["PYTHON"])
+
+
+@pytest.fixture
+def keeps_its_environment(qgis, python):
+    yield
+    home = qgis.profile / "geobundle"
+    assert set(home.iterdir()) == {home / "current.json", python.parents[1]}
+    assert python.parents[1].name in (home / "current.json").read_text()
+
+
+def test_nothing_is_installed_until_the_user_asks(first_use):
+    assert WHAT_TO_CLICK in first_use.before_set_up["error"]
+    assert not first_use.files_before
+
+
+def test_set_up_shows_progress_and_leaves_nothing_to_compile(first_use, python):
+    progress = first_use.set_up["progress"]
+    assert progress == sorted(progress)
+    assert len({percent // 10 for percent in progress}) >= 7
+    assert python.is_relative_to(first_use.desktop.profile)
+    assert first_use.first_run["results"]["DRAWN_COUNT"] == 300
+    assert any("compiling" in line for line in first_use.set_up["log"])
+    assert not any("compiling" in line for line in first_use.first_run["log"])
+
+
+@pytest.mark.usefixtures("keeps_its_environment")
+def test_a_cancelled_set_up_leaves_nothing_behind(qgis):
+    run = qgis.run("geobundle:setup", cancel_at="Installing build dependencies")
+    assert (run["error"], run["results"]) == (None, {})
+    assert len(run["cancelled"]) == 1
+    assert qgis.children() == []
+
+
+@pytest.mark.usefixtures("keeps_its_environment")
+def test_set_up_goes_through_qgiss_proxy_and_says_when_it_cannot_download(qgis, variables):
+    requests = []
+
+    class HangingUp(socketserver.BaseRequestHandler):
+        def handle(self):
+            requests.append(self.request.recv(65536))
+
+    with socketserver.TCPServer(("127.0.0.1", 0), HangingUp) as proxy:
+        threading.Thread(target=proxy.serve_forever, daemon=True).start()
+        port = proxy.server_address[1]
+        variables(PIP_CONFIG_FILE=os.devnull, PIP_INDEX_URL=f"http://127.0.0.1:{port}/")
+        variables(PIP_FIND_LINKS=None, PIP_EXTRA_INDEX_URL=None, PIP_RETRIES="1")
+        variables(no_proxy=None, NO_PROXY=None)
+        qgis.set_proxy(port)
+        run = qgis.run("geobundle:setup")
+        qgis.set_proxy(None)
+        proxy.shutdown()
+    assert "could not be downloaded. Check your connection" in run["error"]
+    assert b"Proxy-Authorization: Basic " + base64.b64encode(b"a@b:c:d") in requests[0]
+
+
+@pytest.mark.usefixtures("keeps_its_environment")
+def test_set_up_from_something_that_is_not_python(qgis, sample):
+    error = qgis.run("geobundle:setup", BASE_PYTHON=str(sample.flows))["error"]
+    assert "needs Python 3.11 or later" in error
+    assert f"{sample.flows} cannot be started" in error
+
+
+@pytest.mark.usefixtures("keeps_its_environment")
+def test_two_set_ups_do_not_run_at_once(qgis):
+    run = qgis.run_while_locked("geobundle:setup", str(qgis.profile / "geobundle" / "setup.lock"))
+    assert "already running" in run["error"]
+
+
+def test_an_updated_plugin_asks_for_set_up_again(qgis):
+    added = qgis.profile / "python" / "plugins" / PLUGIN / "library" / "geobundle" / "new.py"
+    added.write_text("NEW = 1\n")
+    error = attempt(qgis)["error"]
+    added.unlink()
+    assert "has been updated" in error
+    assert WHAT_TO_CLICK in error
+
+
+def test_an_environment_that_lost_its_python_asks_for_set_up_again(qgis, python):
+    aside = python.rename(python.with_name("aside"))
+    error = attempt(qgis)["error"]
+    aside.rename(python)
+    assert "cannot be started" in error
+    assert WHAT_TO_CLICK in error
+
+
+def test_the_setting_comes_before_the_variable_and_that_before_the_environment(
+    qgis, variables, tmp_path
+):
+    other = tmp_path / "python"
+    other.write_text("#!/bin/sh\necho geobundle 0.0.1\n")
+    other.chmod(0o755)
+    variables(GEOBUNDLE_PYTHON=str(other))
+    error = attempt(qgis)["error"]
+    assert "the environment variable GEOBUNDLE_PYTHON" in error
+    assert "has geobundle 0.0.1, and the plugin is version" in error
+    try:
+        qgis.choose_python("python3")  # QGIS's own
+        error = attempt(qgis)["error"]
+        assert "Settings > Options > Processing" in error
+        assert "No module named 'geobundle'" in error
+        qgis.choose_python(sys.executable)
+        assert routed(qgis)["values"]["status"] == ["routed"] * 4
+    finally:
+        qgis.choose_python("")
+
+
+def test_qgiss_own_variables_do_not_reach_the_library(qgis, flights, variables, tmp_path):
+    (tmp_path / "numpy.py").write_text("raise ImportError('the numpy of QGIS')")
+    (tmp_path / "proj.db").write_text("of another version")
+    variables(**dict.fromkeys(["PYTHONHOME", "PYTHONPATH", "PROJ_LIB", "PROJ_DATA"], str(tmp_path)))
+    variables(GDAL_SKIP="GPKG")
+    assert routed(qgis, **flights, TOP=20)["values"]["status"].count("routed") == 20
+
+
+def test_the_plugin_can_be_switched_off_and_on(qgis):
+    assert qgis.reload_plugin(PLUGIN) == (True, True)
+    assert len(qgis.algorithms()) == 4
