@@ -48,7 +48,7 @@ class DirectionMarks(PolyCollection):
             super().draw(renderer)
 
     def _choose(self, ax: Any) -> None:
-        lanes, pixels = self._lanes.within(ax), ax.figure.dpi / 72
+        lanes, pixels = self._lanes.subset(self._lanes.in_view(ax)), ax.figure.dpi / 72
         widths = lanes.widths * points_per_unit(ax)
 
         wide = widths >= _OWN_ARROW_WIDTH

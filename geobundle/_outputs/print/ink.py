@@ -16,7 +16,7 @@ class Ink:
     """The lanes in view, as the area that they cover in each cell of a grid."""
 
     def __init__(self, ax: Any, lanes: Lanes) -> None:
-        lanes = lanes.within(ax)
+        lanes, counts = lanes.sample(ax)
         steps = walk(ax, lanes.lines, np.full(len(lanes.lines), _CELL))
         widths = np.maximum(lanes.widths * points_per_unit(ax), _HAIRLINE)[steps.lane]
         # A lane wider than a cell is laid down as several strips, side by side.
@@ -27,7 +27,8 @@ class Ink:
 
         self._shape = np.ceil(ax.bbox.size * 72 / ax.figure.dpi / _CELL).astype(int) + 1
         cells = np.ravel_multi_index(self._cells(places), self._shape)
-        covered = np.bincount(cells, (widths / strips)[step] * _CELL, self._shape.prod())
+        area = counts[steps.lane] * widths / strips * _CELL
+        covered = np.bincount(cells, area[step], self._shape.prod())
         covered = covered.clip(max=_CELL**2).reshape(self._shape)
         self._sums = np.pad(covered.cumsum(axis=0).cumsum(axis=1), (1, 0))
 

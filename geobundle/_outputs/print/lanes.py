@@ -10,8 +10,11 @@ from matplotlib.backends.backend_mixed import MixedModeRenderer
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgb
 
+from geobundle._outputs.batches import batches
+
 _THINNEST = 0.3  # points
 _STRAY = 0.004  # points by which a line in a vector file may leave its course
+_SAMPLE = 3000  # lanes
 _TINT = 0.3  # the share of paper colour in the stroke beneath a thin lane
 
 
@@ -23,8 +26,13 @@ class Lanes(NamedTuple):
     weights: np.ndarray
     colours: np.ndarray
 
-    def within(self, ax: Axes) -> "Lanes":
-        return self.subset(self.in_view(ax))
+    def sample(self, ax: Axes) -> tuple["Lanes", np.ndarray]:
+        """Lanes in view, and how many each stands for: the heaviest, and some of the rest."""
+        seen = np.flatnonzero(self.in_view(ax))
+        light, heavy = seen[:-_SAMPLE], seen[-_SAMPLE:]
+        stride = len(light) // _SAMPLE + 1
+        counts = np.repeat([stride, 1], [len(light[::stride]), len(heavy)])
+        return self.subset(np.concatenate([light[::stride], heavy])), counts
 
     def subset(self, kept: np.ndarray) -> "Lanes":
         return Lanes(*(field[kept] for field in self))
@@ -57,6 +65,15 @@ def vertex_lists(lines: np.ndarray) -> list[np.ndarray]:
     return np.split(shapely.get_coordinates(lines), np.cumsum(sizes)[:-1])
 
 
+def _thinned(lines: np.ndarray, pixel: float) -> list[np.ndarray]:
+    """Of the vertices in a row that lie within one pixel, only the first and the last."""
+    xy, line = shapely.get_coordinates(lines, return_index=True)
+    cell = np.floor(xy / pixel).view(complex).ravel()
+    moves = (np.diff(cell) != 0) | (np.diff(line) != 0)
+    kept = np.append(True, moves) | np.append(moves, True)
+    return np.split(xy[kept], np.flatnonzero(np.diff(line[kept])) + 1)
+
+
 class LaneCollection(LineCollection):
     """Sets its line widths from the axes' scale each time that it is drawn.
 
@@ -85,10 +102,11 @@ class LaneCollection(LineCollection):
         faded = colours.copy()
         faded[:, 3] *= np.clip((widths / thinnest) ** 0.6, faintest, 1)
 
-        def stroke(lines: np.ndarray, stray: float, **style: Any) -> None:
-            if stray:
-                lines = shapely.simplify(lines, stray / scale, preserve_topology=False)
-            strokes = LineCollection(vertex_lists(lines), snap=False, joinstyle="round", **style)
+        def simplified(lines: np.ndarray, stray: float) -> list[np.ndarray]:
+            return vertex_lists(shapely.simplify(lines, stray / scale, preserve_topology=False))
+
+        def stroke(paths: list[np.ndarray], **style: Any) -> None:
+            strokes = LineCollection(paths, snap=False, joinstyle="round", **style)
             strokes.set(figure=ax.figure, transform=ax.transData, clip_box=self.get_clip_box())
             strokes.set(clip_path=self.get_clip_path(), clip_on=self.get_clip_on())
             for path in strokes.get_paths():
@@ -99,7 +117,11 @@ class LaneCollection(LineCollection):
         if vector and widths.max() > 0:
             thin = widths < thinnest
             faded[:, :3] += _TINT * (to_rgb(self._paper) - faded[:, :3])
-            stroke(lines[thin], 0.08, colors=faded[thin], linewidths=thinnest, gid="flows-tint")
-            stroke(lines, _STRAY, colors=colours, linewidths=widths, gid=self.get_gid())
+            tints = simplified(lines[thin], 0.08)
+            stroke(tints, colors=faded[thin], linewidths=thinnest, gid="flows-tint")
+            stroke(simplified(lines, _STRAY), colors=colours, linewidths=widths, gid=self.get_gid())
         else:
-            stroke(lines, 0, colors=faded, linewidths=np.maximum(widths, thinnest))
+            widths = np.maximum(widths, thinnest)
+            for some in filter(len, batches(lines)):
+                paths = _thinned(lines[some], 72 / ax.figure.dpi / scale)
+                stroke(paths, colors=faded[some], linewidths=widths[some])

@@ -16,6 +16,8 @@ _MOST_PIXELS = 200_000_000
 _SETTINGS: dict[Any, Any] = {
     "svg.hashsalt": "geobundle",  # no random ids, so that the same map gives the same file
     "pdf.fonttype": 42,  # publishers refuse the default, Type 3
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
 }
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
@@ -30,5 +32,9 @@ def save_picture(plot: Callable[..., Any], path: Path, *, dpi: float = 250, **op
             raise InputError(
                 f"dpi {dpi:g} gives more than {_MOST_PIXELS:,} pixels; lower it or write a PDF"
             )
+        if kind == "png":  # laid out here, or savefig would go through every lane once more for it
+            figure.set_dpi(dpi)
+            figure.get_layout_engine().execute(figure)
+            figure.set_layout_engine(None)
         with replacing(path) as draft:
             figure.savefig(draft, format=kind, dpi=dpi, metadata=_UNDATED.get(kind))

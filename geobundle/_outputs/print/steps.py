@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
+from geobundle._outputs.batches import batches
+
 
 class Steps(NamedTuple):
     """Places along lanes, as :func:`on_page` gives them."""
@@ -16,12 +18,19 @@ class Steps(NamedTuple):
 
 def on_page(ax: Any, xy: np.ndarray) -> np.ndarray:
     """Map coordinates as complex numbers, in points from the axes' corner."""
-    return (ax.transData.transform(xy) - ax.bbox.p0) @ np.array([1, 1j]) * 72 / ax.figure.dpi
+    pixels = np.ascontiguousarray(ax.transData.transform(xy)).view(complex).ravel()
+    return (pixels - complex(*ax.bbox.p0)) * (72 / ax.figure.dpi)
 
 
 def walk(ax: Any, lines: np.ndarray, spacing: np.ndarray) -> Steps:
     """A step every ``spacing`` along each lane, where it is in view."""
-    xy, lane = shapely.get_coordinates(lines, return_index=True)
+    walks = [_walk_some(ax, lines, spacing, some) for some in batches(lines)]
+    return Steps(*(np.concatenate(field) for field in zip(*walks, strict=True)))
+
+
+def _walk_some(ax: Any, lines: np.ndarray, spacing: np.ndarray, some: np.ndarray) -> Steps:
+    xy, lane = shapely.get_coordinates(lines[some], return_index=True)
+    lane = some[lane]
     vertices, size = on_page(ax, xy), ax.bbox.size * 72 / ax.figure.dpi
     start, run, owner = vertices[:-1], np.diff(vertices), lane[:-1]
     length = np.where(owner == lane[1:], np.abs(run), 0)

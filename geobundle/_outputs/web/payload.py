@@ -14,6 +14,7 @@ from geobundle._flowmap import FlowMap
 from geobundle._geo.parts import explode
 from geobundle._geo.projection import is_on_earth, metres_per_unit
 from geobundle._outputs import contents
+from geobundle._outputs.batches import in_batches
 from geobundle._outputs.colours.choice import ColourChoice
 from geobundle._outputs.colours.colouring import Ramp
 from geobundle._outputs.colours.lanes import colour_lanes
@@ -59,8 +60,12 @@ def build_payload(
         metres = float(np.clip(pitch * metres_per_unit(plane) * _STRAY, 0.01, 1000))
 
     shared = shared_lines(flow_map, rows)
-    lines = screen.to_screen(flow_map.flows.geometry.iloc[shared.rows], on_earth, metres)
-    lines = screen.unbroken(lines, on_earth)
+
+    def on_screen(some: np.ndarray) -> np.ndarray:
+        shapes = geopandas.GeoSeries(some, crs=flow_map.flows.crs)
+        return screen.unbroken(screen.to_screen(shapes, on_earth, metres), on_earth)
+
+    lines = in_batches(on_screen, flow_map.flows.geometry.to_numpy()[shared.rows])
     footprints = screen.to_screen(flow_map.nodes.geometry.iloc[ranking], on_earth, metres)
     footprints = screen.whole(footprints, on_earth)
     box = screen.box_around(np.concatenate([lines, footprints]), on_earth)
@@ -97,9 +102,12 @@ def _flows(
     stray: float,
     extent: float,
 ) -> dict[str, Any]:
-    # Long segments are split again so that a lane's width can follow the map's scale.
-    lines = shapely.segmentize(shapely.simplify(lines, stray, preserve_topology=False), extent / 60)
-    xy, line = shapely.get_coordinates(lines, return_index=True)
+    def simplified(some: np.ndarray) -> np.ndarray:
+        # Long segments are split again so that a lane's width can follow the map's scale.
+        some = shapely.simplify(some, stray, preserve_topology=False)
+        return shapely.segmentize(some, extent / 60)
+
+    xy, line = shapely.get_coordinates(in_batches(simplified, lines), return_index=True)
     stretch = screen.stretch(xy, line, flow_map.report.crs)
     ends = np.argsort(ranking)[flow_map.ends[rows]]
     return {

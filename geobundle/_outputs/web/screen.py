@@ -13,6 +13,7 @@ from geobundle._geo.reproject import reproject
 from geobundle._outputs.web.packing import pack, pack_paths
 
 WORLD = 256.0
+_CELLS = 1024  # across a map; within one, the projections' scales are taken to be constant
 _LAST_LATITUDE = 89.9  # lines run on a little past the last tile rather than along its edge
 
 
@@ -65,24 +66,34 @@ def stretch(xy: np.ndarray, line: np.ndarray, plane: pyproj.CRS | None) -> np.nd
     """At each vertex, how many pixels a unit of the working plane is across the line."""
     if plane is None or not is_on_earth(plane) or not len(xy):
         return np.ones(len(xy))
-    ahead = np.diff(xy, axis=0, append=xy[-1:])
+    spots, spot = _spots(xy)
+    nudge = 1e-5
+    here, right, below = (
+        transform(_degrees(spots + step), WGS84, plane) for step in nudge * np.eye(3, 2, -1)
+    )
+    ahead = np.diff(xy.view(complex).ravel(), append=0)
     last = np.flatnonzero(np.diff(line, append=-1))
     ahead[last] = ahead[last - 1]
-    angle = np.arctan2(ahead[:, 1], ahead[:, 0])
-    nudge = 1e-5
-    along = nudge * np.column_stack([np.cos(angle), np.sin(angle)])
-    here, forward, sideways = (
-        transform(_degrees(points), WGS84, plane)
-        for points in (xy, xy + along, xy + along[:, ::-1] * (-1, 1))
-    )
     with np.errstate(all="ignore"):
-        forward, sideways = forward - here, sideways - here
-        area = np.abs(forward[:, 0] * sideways[:, 1] - forward[:, 1] * sideways[:, 0])
-        ratio = nudge * np.hypot(*forward.T) / area
+        right, below = ((moved - here) @ [1, 1j] / nudge for moved in (right, below))
+        area = np.abs((right.conj() * below).imag)
+        forward = right[spot] * ahead.real + below[spot] * ahead.imag
+        ratio = np.abs(forward) / np.abs(ahead) / area[spot]
     # A nudge over the plane's own tear measures nothing.
-    typical = np.nanmedian(ratio)
+    typical = np.nanmedian(ratio[:: len(ratio) // 10_000 + 1])
     sound = (ratio > typical / 100) & (ratio < typical * 100)
-    return np.interp(np.arange(len(xy)), np.flatnonzero(sound), ratio[sound])
+    ratio[~sound] = np.interp(np.flatnonzero(~sound), np.flatnonzero(sound), ratio[sound])
+    return ratio
+
+
+def _spots(xy: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """One vertex for each cell of a fine grid that has any, and the one for each vertex."""
+    x, y = (axis - axis.min() for axis in xy.T)
+    scale = (_CELLS - 1) / (max(x.max(), y.max()) or 1)
+    cell = (y * scale).astype(np.int32) * _CELLS + (x * scale).astype(np.int32)
+    vertex = np.full(_CELLS**2, -1, dtype=np.int32)
+    vertex[cell] = np.arange(len(xy))
+    return xy[vertex[vertex >= 0]], (np.cumsum(vertex >= 0, dtype=np.int32) - 1)[cell]
 
 
 def box_around(shapes: np.ndarray, on_earth: bool) -> list[float]:
