@@ -28,6 +28,8 @@ def series_column(flows: pd.DataFrame, by: Any) -> Hashable:
     matches = [label for label in labels if label == by] or [
         label for label in labels if name_key(by) and name_key(label) == name_key(by)
     ]
+    if not matches and by in flows.index.names:
+        raise InputError(f"by: {shown(by)} is in the flows' index; reset_index() makes it a column")
     if len(matches) != 1:
         how_many = "more than one" if matches else "no"
         raise InputError(

@@ -115,9 +115,10 @@ def test_the_column_may_have_a_name_that_the_result_needs():
     [
         ("month", "no column 'month'; their columns are 'origin'"),
         (["n", "tags"], "one column name, not a list"),
+        ("day", "index; reset_index"),
         ("tags", "'tags' must hold numbers, text or dates"),
     ],
 )
 def test_a_column_that_cannot_make_a_series_is_refused(by, message):
     with pytest.raises(geobundle.InputError, match=message):
-        geobundle.bundle(table("ab 1").assign(tags=[["x"]]), NODES, by=by)
+        geobundle.bundle(table("ab 1").assign(tags=[["x"]]).rename_axis("day"), NODES, by=by)

@@ -69,7 +69,7 @@ def shared_lines(flow_map: FlowMap, rows: np.ndarray) -> SharedLines:
 def node_totals(flow_map: FlowMap, series: Series) -> pd.DataFrame | None:
     """Weight "out", "in" and "internal" by map and node, of every input row, drawn or not.
 
-    None if the input's own weights are no longer to be had.
+    None if the input's own weights are not to be had, as after rows were deleted in a GIS.
     """
     report, weights = flow_map.report, flow_map.weights
     if report.direction != "both" and report.weight is not None:
@@ -84,4 +84,8 @@ def node_totals(flow_map: FlowMap, series: Series) -> pd.DataFrame | None:
     leaving = {"node": origin, "out": weights * ~loop, "in": 0.0, "internal": weights * loop}
     arriving = {"node": destination, "out": 0.0, "in": weights * ~loop, "internal": 0.0}
     ends = pd.concat(pd.DataFrame({"map": series.frame, **end}) for end in (leaving, arriving))
-    return ends[ends["node"] >= 0].groupby(["map", "node"], as_index=False).sum()
+    ends = ends[ends["node"] >= 0]
+    leaving_in_all = np.bincount(ends["node"], ends["out"], len(flow_map.nodes))
+    if not np.allclose(leaving_in_all, flow_map.nodes["total_out"], atol=0):
+        return None
+    return ends.groupby(["map", "node"], as_index=False).sum()

@@ -66,6 +66,14 @@ def test_a_chosen_node_stays_chosen_and_has_each_maps_own_totals(show, direction
     assert page.text(".gb-chosen").split()[2:] == ["2011", "out", "10", "in", "50"]
 
 
+def test_totals_that_cannot_be_parted_by_map_say_so(show):
+    result = scenes.years("net")
+    del result.flows["count"]
+    page = show(result.explore(**BARE))
+    page.click_at(*scenes.centre(result, "west"))
+    assert " ".join(page.text(".gb-chosen").split()[2:]) == "all maps together out 140 in 70"
+
+
 def test_a_net_lane_and_its_arrowheads_turn_round(show):
     result = scenes.years("net")
     page = show(result.explore(**BARE))

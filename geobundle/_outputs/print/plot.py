@@ -75,6 +75,9 @@ def plot(
     picture = _picture(flow_map, rows, colouring.palette[colouring.codes], look, theme, alpha)
     frame = picture.frame
     grid = fit_grid(len(maps), frame, _LARGEST_GRID) if len(maps) > 1 else None
+    title = look.title
+    if title is None and series is not None and grid is None:
+        title = series.labels[maps[0]]
 
     if ax is None:
         from matplotlib import pyplot
@@ -83,12 +86,13 @@ def plot(
     fitted = ax.get_gid() == _BLANK and figsize is None
     if ax.get_gid() == _BLANK:
         one_map = (frame[1] - frame[0]) * (_LARGEST_MAP / (frame[1] - frame[0])).min()
-        _dress(ax, look, (one_map if grid is None else grid.size) if fitted else None)
+        inches = one_map if grid is None else grid.size
+        _dress(ax, look, inches if fitted else None, titled=bool(title))
     # The legends and the title are on the figure, which may be the user's and another colour.
     *tone, opacity = to_rgba(ax.figure.get_facecolor())
     outside = THEMES["dark" if sum(tone) < 1.5 else "light"] if opacity else theme
 
-    title, panels, marks = look.title, [ax], 1.0
+    panels, marks = [ax], 1.0
     if series is not None and grid is not None:
         if not fitted:
             grid = fit_grid(len(maps), frame, np.divide(ax.bbox.size, ax.figure.dpi))
@@ -107,8 +111,6 @@ def plot(
             _draw_map(panel, picture, lanes, Sizing(most / max(len(lanes.lines), 1), marks))
             if look.labels is True:  # they would cover much of each map, and say the same
                 picture = picture._replace(labels=None)
-        if grid is None and title is None:
-            title = series.labels[maps[0]]
 
     if look.legend and len(rows):
         ladders = width_ladders(flow_map, rows)
@@ -222,12 +224,11 @@ def blank_axes(new_figure: Callable[..., Figure], figsize: tuple[float, float] |
     return figure.add_subplot(gid=_BLANK, xmargin=0, ymargin=0)
 
 
-def _dress(ax: Axes, look: Look, map_inches: np.ndarray | None) -> None:
+def _dress(ax: Axes, look: Look, map_inches: np.ndarray | None, *, titled: bool) -> None:
     figure: Any = ax.figure
     figure.set_facecolor(THEMES[look.theme].paper)
     ax.set_gid(_DRESSED)
     ax.set_axis_off()
     if map_inches is not None:
         width, height = map_inches
-        titled = bool(look.title) or look.at is not None
         figure.set_size_inches(width, height + 0.55 * look.legend + 0.35 * titled)

@@ -199,8 +199,8 @@ class Tooltip {
     if (this.card.hidden) return;
     const row = (name, value) => box("gb-row", element("span", {}, name), element("b", {}, value));
     const lines = node >= 0 ? [element("strong", {}, nodes.names[node]), ...nodeTotals(this.scene, node)] : [
-      element("strong", {},
-        `${nodes.names[lanes.origin[flow]]} ${data.directed ? "→" : "↔"} ${nodes.names[lanes.destination[flow]]}`),
+      element("strong", {}, nodes.names[lanes.origin[flow]], data.directed ? " → " : " ↔ ",
+        nodes.names[lanes.destination[flow]]),
       lanes.weights ? row(data.weightName, numberText(lanes.weights[flow])) : null,
       ...this.columns.map(({ name, values, codes }) => row(name, values[codes[flow]])),
     ];
