@@ -42,6 +42,7 @@ class Algorithm(QgsProcessingAlgorithm):
             finally:
                 shutil.rmtree(folder, ignore_errors=True)
         except Cancelled:
+            feedback.pushInfo("Cancelled. Nothing was written.")
             return {}
         except (Failure, OSError) as failure:
             message = _LIBRARY_ARGUMENT.sub(self._label, str(failure))

@@ -33,7 +33,12 @@ class SetUp(Algorithm):
     )
 
     def initAlgorithm(self, config: Any = None) -> None:
-        base = QgsProcessingParameterFile("BASE_PYTHON", "Python to start from", optional=True)
+        base = QgsProcessingParameterFile(
+            "BASE_PYTHON",
+            "Python to start from",
+            optional=True,
+            fileFilter="All files (*)",  # the default refuses a name without a dot, such as python3
+        )
         help_text = "A Python program, version 3.11 or later. Found by itself if not set."
         self.addParameter(described(base, help_text, advanced=True))
         self.addOutput(QgsProcessingOutputFile("PYTHON", "Python with geobundle"))

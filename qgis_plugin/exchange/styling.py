@@ -28,7 +28,7 @@ class Style(QgsProcessingLayerPostProcessorInterface):
             details.setPostProcessor(self)
             compat.stack(details, height)
 
-    def postProcessLayer(self, layer: QgsVectorLayer, context: Any, feedback: Any) -> None:
+    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
         self._apply(layer, feedback)
         layer.triggerRepaint()
         Style._waiting.discard(self)

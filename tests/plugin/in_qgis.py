@@ -76,7 +76,10 @@ def set_proxy(port):
 def run_while_locked(algorithm, path):
     lock = QtCore.QLockFile(path)
     assert lock.tryLock(0)
-    return run(algorithm)
+    try:
+        return run(algorithm)
+    finally:
+        lock.unlock()
 
 
 def clear():
@@ -197,7 +200,7 @@ def run_batch(algorithm, rows):
     before = set(PROJECT.mapLayers())
     dialog.runAlgorithm()
     dialog.close()
-    return {PROJECT.mapLayer(i).name(): i for i in set(PROJECT.mapLayers()) - before}
+    return set(PROJECT.mapLayers()) - before
 
 
 def read(layer_id):

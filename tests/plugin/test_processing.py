@@ -81,7 +81,7 @@ def test_an_error_in_the_dialog_is_one_line_of_text(qgis):
 def test_a_batch(qgis, tmp_path):
     shared = {"FLOWS": scenes.add_trips(qgis), "NODES": scenes.add_places(qgis), **scenes.FIELDS}
     rows = [{**shared, "TOP": top, "OUTPUT": f"{tmp_path}/top{top}.gpkg"} for top in (2, 3)]
-    layers = [qgis.read(layer) for layer in qgis.run_batch("geobundle:routeflows", rows).values()]
+    layers = [qgis.read(layer) for layer in qgis.run_batch("geobundle:routeflows", rows)]
     assert sorted(layer["values"]["status"].count("routed") for layer in layers) == [2, 3]
     assert {layer["renderer"] for layer in layers} == {"graduatedSymbol"}
 

@@ -80,6 +80,14 @@ def test_a_series_shares_its_routes_and_shows_one_map_at_a_time(qgis):
     assert layer["styled_by"] <= layer["values"].keys()
 
 
+def test_a_web_map_of_a_series_of_dates(qgis, tmp_path):
+    rows = [(*trip, day) for day in ("2020-01-31", "2020-02-29") for trip in scenes.TRIPS]
+    flows = scenes.add_trips(qgis, rows, "&field=day:date")
+    run = attempt(qgis, "geobundle:webmap", FLOWS=flows, BY="day", OUTPUT=f"{tmp_path}/a.html")
+    assert "Series: one map for each day" in run["log"]
+    assert "2020-02-29" in (tmp_path / "a.html").read_text(encoding="utf-8")
+
+
 def test_flows_keep_off_barriers_that_are_in_another_crs(qgis):
     wall = scenes.box(4000, -2000, 6000, 4000)
     in_degrees = geopandas.GeoSeries([wall], crs=UTM).to_crs(4326)[0]

@@ -74,10 +74,11 @@ def test_set_up_goes_through_qgiss_proxy_and_says_when_it_cannot_download(qgis, 
 
 
 @pytest.mark.usefixtures("keeps_its_environment")
-def test_set_up_from_something_that_is_not_python(qgis, sample):
-    error = qgis.run("geobundle:setup", BASE_PYTHON=str(sample.flows))["error"]
-    assert "needs Python 3.11 or later" in error
-    assert f"{sample.flows} cannot be started" in error
+def test_set_up_from_something_that_is_not_python(qgis, tmp_path):
+    (tmp_path / "python3").touch()
+    log, _ = qgis.run_dialog("geobundle:setup", BASE_PYTHON=str(tmp_path / "python3"))
+    assert "needs Python 3.11 or later" in log
+    assert f"{tmp_path}/python3 cannot be started" in log
 
 
 @pytest.mark.usefixtures("keeps_its_environment")
