@@ -14,6 +14,7 @@ from geobundle._geo.build import build_flow_map
 from geobundle._geo.options import Options, working_crs
 from geobundle._geo.terrain import Layers
 from geobundle._inputs.read import read_layer, read_network
+from geobundle._limits import BARRIER_VERTICES, FLOWS, ROWS
 from geobundle._progress import reporting
 from geobundle._result import Result
 from geobundle._series import series_column
@@ -137,8 +138,6 @@ def bundle(
         by=by,
         settings=Settings() if settings is None else settings,
     )
-    if not (progress is None or isinstance(progress, bool) or callable(progress)):
-        raise InputError(f"progress must be True, False or a callable, not {progress!r}")
     if cost is None and cost_limit is not None:
         raise InputError("cost_limit closes cells of the cost raster, but no cost is given")
     if barriers is None and barriers_layer is not None:
@@ -155,12 +154,15 @@ def bundle(
                 weight=weight,
                 flows_layer=flows_layer,
                 nodes_layer=nodes_layer,
+                most_rows=FLOWS if options.draws_every_row else ROWS,
             )
             if by is not None:
                 options = dataclasses.replace(options, by=series_column(network.flows, by))
+            closed = None
             if barriers is not None:
-                barriers = read_layer(barriers, role="barriers", layer=barriers_layer).geometry
-        layers = Layers(barriers, cost, options.cost_limit)
+                closed = read_layer(barriers, role="barriers", layer=barriers_layer).geometry
+                BARRIER_VERTICES.check(closed.count_coordinates().sum())
+        layers = Layers(closed, cost, options.cost_limit)
         flow_map, concerns = build_flow_map(network, layers, options, stages)
         stages.tell("done", 1.0)
     for concern in concerns:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from geobundle._core.problem import Progress
+from geobundle._errors import InputError
 
 
 class Stages:
@@ -38,6 +39,8 @@ class Stages:
 @contextmanager
 def reporting(progress: bool | Callable[[str, float], object] | None) -> Iterator[Stages]:
     """Stages that report to a callable, to a bar on standard error, or to nobody."""
+    if not (progress is None or isinstance(progress, bool) or callable(progress)):
+        raise InputError(f"progress must be True, False or a callable, not {progress!r}")
     if progress is not True:
         yield Stages(progress or None)  # type: ignore[arg-type]
         return

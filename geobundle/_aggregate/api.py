@@ -94,7 +94,7 @@ def aggregate(
     >>> geobundle.aggregate(trips)[0].to_numpy().tolist()
     [['a', 'b', 2], ['b', 'a', 1]]
     """
-    _check_arguments({"nodes": nodes, "zones": zones, "clusters": clusters}, node_id, progress)
+    _check_arguments({"nodes": nodes, "zones": zones, "clusters": clusters}, node_id)
     with reporting(progress) as stages:
         stages.tell("opening", 0.0)
         names = [name for name in (origin, destination, weight, by) if isinstance(name, str)]
@@ -128,7 +128,7 @@ def aggregate(
     return flows, made
 
 
-def _check_arguments(ways: dict[str, Any], node_id: Any, progress: Any) -> None:
+def _check_arguments(ways: dict[str, Any], node_id: Any) -> None:
     chosen = [name for name, value in ways.items() if value is not None]
     if len(chosen) > 1:
         raise InputError(f"give only one of {' and '.join(map(option, chosen))}")
@@ -142,8 +142,6 @@ def _check_arguments(ways: dict[str, Any], node_id: Any, progress: Any) -> None:
         raise InputError(
             f"clusters must be a whole number from 1 to {MOST_CLUSTERS:,}, not {count!r}"
         )
-    if not (progress is None or isinstance(progress, bool) or callable(progress)):
-        raise InputError(f"progress must be True, False or a callable, not {progress!r}")
 
 
 def _by_id(

@@ -13,6 +13,7 @@ from geobundle._geo.places import Places
 from geobundle._geo.projection import metres_per_unit
 from geobundle._geo.sizes import lengths_of
 from geobundle._geo.zones import reason_for_symbols, symbol_sites
+from geobundle._limits import NODES, OUTLINE_VERTICES
 
 _COINCIDENT = 5e-4  # of the median flow's length
 
@@ -56,6 +57,9 @@ def find_sites(
         xy[used], sites.room[used] = symbol_sites(shapes[used])
         sites = sites._replace(zones=areas)
     else:
+        NODES.check(np.count_nonzero(host >= 0))
+        if mode == "polygon":
+            OUTLINE_VERTICES.check(shapely.get_num_coordinates(shapes[areas]).sum())
         _keep_outlines(sites, shapes, areas, notes)
 
     points = sites.disc_nodes

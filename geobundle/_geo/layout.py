@@ -16,6 +16,7 @@ from geobundle._geo.terrain import Layers
 from geobundle._geo.wrap import turns_of
 from geobundle._geo.zones import typical_size
 from geobundle._inputs.network import Network
+from geobundle._limits import FLOWS, NODES
 
 _SYMBOLS_AMONG_BARRIERS = 0.5  # a large symbol would hide the coast that its port is on
 _ROOM_ON_TERRAIN = 0.25  # flows that would spread out are pressed together at capes and in valleys
@@ -41,6 +42,8 @@ def lay_out(network: Network, layers: Layers, options: Options, notes: Notes) ->
     shapes = clean_shapes(network.nodes, notes)
     slots = plan_slots(network, ~shapely.is_missing(shapes), options)
     status, rows = slots.status.copy(), slots.leads
+    FLOWS.check(len(rows))
+    NODES.check(np.count_nonzero(np.bincount(network.ends[rows].ravel())))
     places = place_nodes(shapes, network.nodes.crs, network.ends[rows], options.crs, notes)
     sites = find_sites(places, network.ends[rows], options.footprint, options.node_radius, notes)
     pairs = sites.host[network.ends[rows]]

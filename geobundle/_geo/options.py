@@ -46,6 +46,11 @@ class Options:
         if not isinstance(self.settings, Settings):
             raise InputError(f"settings must be a geobundle.Settings, not {self.settings!r}")
 
+    @property
+    def draws_every_row(self) -> bool:
+        reducers = (self.top, self.min_weight, self.by)
+        return self.direction == "both" and all(value is None for value in reducers)
+
 
 def _size(name: str, value: Any, *, may_be_zero: bool) -> float:
     is_number = isinstance(value, Real) and not isinstance(value, bool)

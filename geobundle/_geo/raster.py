@@ -22,6 +22,7 @@ from geobundle._geo.parts import no_geometries, polygons_of, repair
 from geobundle._geo.projection import is_on_earth, projection_of, transform
 from geobundle._geo.reproject import lattice
 from geobundle._geo.window import Surroundings
+from geobundle._limits import RASTER_CELLS
 
 _CELLS = 1024  # along the longer side of what is kept in memory
 _SAMPLES = 8  # pixels read along each side of such a cell, at most
@@ -177,6 +178,8 @@ class CostRaster:
     def _read(self, corner: np.ndarray, size: np.ndarray) -> _Patch:
         """Strip by strip, so that a large raster is never in memory whole."""
         dataset = self._dataset
+        if not dataset.overviews(1):
+            RASTER_CELLS.check(int(size[0]) * int(size[1]))
         step = max(int(np.ceil(size.max() / _CELLS)), 1)
         samples = min(step, _SAMPLES_OF_OVERVIEWS if dataset.overviews(1) else _SAMPLES)
         to_crs = np.vstack([self._to_crs[:2] * step, corner @ self._to_crs[:2] + self._to_crs[2]])

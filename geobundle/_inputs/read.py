@@ -14,9 +14,11 @@ from geobundle._inputs.matrix import from_matrix
 from geobundle._inputs.network import Network
 from geobundle._inputs.numbers import typed
 from geobundle._inputs.places import Placed, place, with_geometry
+from geobundle._inputs.row_count import refuse_long_flows
 from geobundle._inputs.sources import nodes_beside, open_table
 from geobundle._inputs.table import Table, shown
 from geobundle._inputs.weights import read_weights
+from geobundle._limits import ROWS, Limit
 
 _SIDES = ("origin", "destination")
 
@@ -47,13 +49,16 @@ def read_network(
     weight: Any = None,
     flows_layer: str | None = None,
     nodes_layer: str | None = None,
+    most_rows: Limit = ROWS,
 ) -> Network:
     """Read flows and nodes in any of their forms, and join them."""
+    refuse_long_flows(flows, flows_layer, most_rows)
     table = open_rows(flows, "flows", flows_layer, origin, destination, weight)
     if origin is None and destination is None:
         name = weight if isinstance(weight, str) and weight not in _SIDES else "weight"
         if matrix := from_matrix(table, name):
             table, (origin, destination), weight = matrix, _SIDES, name
+    most_rows.check(len(table.frame))
     ends = _find_ends(table, origin, destination, has_nodes=nodes is not None)
     if nodes is None and ends.positions is None:
         nodes = nodes_beside(flows)

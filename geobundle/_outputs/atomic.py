@@ -42,11 +42,15 @@ def scratch_beside(path: str | os.PathLike[str]) -> Iterator[Path]:
         shutil.rmtree(folder, ignore_errors=True)
 
 
+def flush_to_disk(draft: Path) -> None:
+    with draft.open("rb+") as file:
+        os.fsync(file.fileno())
+
+
 def move_into_place(draft: Path, path: str | os.PathLike[str]) -> None:
     """Replace ``path`` in one step, keeping its permissions and any link that leads to it."""
     target = Path(path).expanduser().resolve()
-    with draft.open("rb+") as file:
-        os.fsync(file.fileno())
+    flush_to_disk(draft)
     if target.is_file():
         shutil.copymode(target, draft)
     draft.replace(target)

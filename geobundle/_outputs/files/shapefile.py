@@ -8,7 +8,7 @@ import geopandas
 import pandas as pd
 
 from geobundle._errors import GeobundleWarning, OutputError
-from geobundle._outputs.atomic import move_into_place, scratch_beside
+from geobundle._outputs.atomic import flush_to_disk, move_into_place, scratch_beside
 from geobundle._outputs.files.fields import iso_times
 from geobundle._outputs.files.ogr import write_layer
 from geobundle._outputs.files.single_layer import flow_fields
@@ -33,6 +33,8 @@ def write_shapefile(flows: geopandas.GeoDataFrame, kind: str, path: Path) -> Non
             raise OutputError(f"cannot write {path}: it came out incomplete. Is the disk full?")
         # Several files cannot be replaced at once. Without its .shp the set does not open, so
         # old lines are never read with new attributes.
+        for draft in folder.iterdir():
+            flush_to_disk(draft)  # beforehand, so that the moves take no time
         path.unlink(missing_ok=True)
         for part in shapefile_parts(path):
             draft = main.with_suffix(part.suffix.lower())
