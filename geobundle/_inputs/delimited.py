@@ -1,11 +1,13 @@
 """CSV, TSV and their kin."""
 
 import csv
+import gc
 import io
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from itertools import islice
 
 import pandas as pd
@@ -21,6 +23,19 @@ _SEPARATORS = "\t;|,"  # in a tie the comma loses, as it also turns up inside nu
 _SNIFFED_ROWS = 200
 
 
+@contextmanager
+def _without_cycle_search() -> Iterator[None]:
+    """Rows hold no cycles, and searching millions of them for some doubles the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_without_cycle_search()
 def read_delimited(data: bytes, name: str, wanted: Collection[str]) -> Table:
     """``wanted`` are column names that the caller asked for, which help to find the header."""
     notes: list[str] = []

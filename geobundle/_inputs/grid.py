@@ -4,7 +4,6 @@ import math
 import re
 from collections import Counter
 from collections.abc import Collection
-from itertools import zip_longest
 
 import numpy as np
 import pandas as pd
@@ -27,7 +26,8 @@ def table_from_rows(
     rows: list[Row], name: str, wanted: Collection[str], line_word: str = "line"
 ) -> Table:
     """Every cell stays text, so that ids are not taken for numbers."""
-    rows = [(line, list(map(str.strip, cells))) for line, cells in rows]
+    for _, cells in rows:
+        cells[:] = map(str.strip, cells)
     rows = [row for row in rows if not is_blank(row[1])]
     if not rows:
         raise InputError(f"{name} is empty")
@@ -43,10 +43,10 @@ def table_from_rows(
             check_width(cells, len(header), f"{line_word} {line} of {name}")
 
     columns: dict[str, list[str | None]] = {}
-    everything = zip_longest(header, *(cells for _, cells in body), fillvalue="")
-    for number, (title, *cells) in enumerate(everything, start=1):
-        if title or any(cells):
-            columns[free_label(title, number, columns)] = [cell or None for cell in cells]
+    for i, title in enumerate(header):
+        column = [(cells[i] or None) if i < len(cells) else None for _, cells in body]
+        if title or any(column):
+            columns[free_label(title, i + 1, columns)] = column
     lines = np.array([line for line, _ in body], dtype=np.int64)
     frame = pd.DataFrame(columns, dtype=object)
     return Table(frame, name, is_file=True, lines=lines, line_word=line_word, notes=notes)

@@ -23,13 +23,19 @@ def _notation(decimal: str, group: str) -> re.Pattern[str]:
 
 
 _NOTATIONS = {".": _notation(".", ","), ",": _notation(",", ".")}
+_PLAIN_LINES = re.compile(r"(?:-?[0-9]++\.?[0-9]*+\n)*+")
 _TO_PYTHON = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
 
 
 def readings(texts: Iterable[str]) -> dict[str, np.ndarray]:
     """The values under each decimal mark that fits every text. NaN stands for no value."""
     texts, found = list(texts), {}
+    joined = "\n".join(texts) + "\n"
+    is_plain = joined.count("\n") == len(texts) and _PLAIN_LINES.fullmatch(joined)
     for mark, notation in _NOTATIONS.items():
+        if is_plain and (mark == "." or "." not in joined):  # most columns, and much faster
+            found[mark] = np.array(texts, dtype=float)
+            continue
         values, table = [], _TO_PYTHON[mark]
         for text in texts:
             if notation.fullmatch(text) or notation.fullmatch(text := _tidy(text)):
