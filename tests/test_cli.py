@@ -55,6 +55,16 @@ def test_several_outputs(folder, sample, capsys):
     assert ("3 routed" in out, err) == (True, "")
 
 
+def test_at_picks_maps_of_a_series(folder):
+    result = geobundle.bundle("flows.csv", "nodes.csv", weight="count", by="count")
+    value = result.flows["count"].iloc[1]
+    assert main([*ROUTE, "--by", "count", "--at", str(value), "-o", "m.svg", "-o", "m.html"]) == 0
+    result.to_file("one.svg", at=value)
+    result.to_file("all.svg")
+    made, one, every = ((folder / f"{name}.svg").read_text() for name in ("m", "one", "all"))
+    assert made == one != every
+
+
 def test_extent_crops_pictures_and_leaves_data_whole(folder):
     extent = ["--extent", "-1", "47", "15", "54"]
     assert main([*ROUTE, *extent, "-o", "m.svg", "-o", "m.html", "-o", "m.gpkg"]) == 0
@@ -120,6 +130,7 @@ def test_bad_input_is_one_line_and_exit_2(folder, capsys, arguments, message):
         (["-o", "m.png", "--backdrop", "absent.shp"], "no file absent.shp"),
         (["--backdrop", "nodes.csv"], "--backdrop applies only"),
         (["-o", "m.png", "--extent", "0", "50", "9", "40"], "extent must be"),
+        (["-o", "m.png", "--at", "2019"], "needs --by"),
         (["--extent", "0", "40", "9", "50"], "--extent applies only"),
         (["-o", "m.tif", "--resolution", "0"], "above 0"),
     ],

@@ -169,6 +169,12 @@ def _add_output(group: argparse._ArgumentGroup) -> None:
         metavar=("XMIN", "YMIN", "XMAX", "YMAX"),
         help="the part that pictures show and pages open on, in the nodes' CRS",
     )
+    group.add_argument(
+        "--at",
+        action="append",
+        metavar="VALUE",
+        help="the map of a series that pictures show and pages open on; pictures take several",
+    )
     group.add_argument("--lanes", action="store_true", help="write the flows as polygons")
     group.add_argument("--resolution", type=float, metavar="SIZE", help="cell size of a .tif")
     _add_messages(group)

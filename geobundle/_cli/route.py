@@ -8,7 +8,7 @@ from geobundle._api import bundle
 from geobundle._cli.arguments import BUNDLE_ARGUMENTS, SETTINGS, flag, given
 from geobundle._cli.messages import shows_progress, status_line
 from geobundle._cli.paths import check_distinct, check_not_input, names
-from geobundle._errors import OutputError
+from geobundle._errors import InputError, OutputError
 from geobundle._inputs.read import read_layer
 from geobundle._outputs.atomic import check_writable
 from geobundle._outputs.files.density import check_resolution
@@ -21,6 +21,7 @@ _DRAWINGS = (*PICTURE_EXTENSIONS, *PAGE_EXTENSIONS)
 _APPLIES_TO = {
     "backdrop": _DRAWINGS,
     "extent": _DRAWINGS,
+    "at": _DRAWINGS,
     "lanes": tuple(extension for extension in EXTENSIONS if extension not in RASTER_EXTENSIONS),
     "resolution": RASTER_EXTENSIONS,
 }
@@ -72,6 +73,8 @@ def _output_options(outputs: list[Path], arguments: Namespace) -> dict[str, Any]
             raise OutputError(
                 f"{flag(name)} applies only to outputs that end in {', '.join(_APPLIES_TO[name])}"
             )
+    if "at" in options and arguments.by is None:
+        raise InputError("--at picks a map of a series, so it needs --by")
     if "resolution" in options:
         check_resolution(options["resolution"])
     if "extent" in options:

@@ -39,7 +39,7 @@ def fit_grid(count: int, frame: np.ndarray, page: np.ndarray) -> Grid:
     if count > _MOST_PANELS:
         raise InputError(
             f"a picture holds at most {_MOST_PANELS} maps, and this series has {count:,}; "
-            "choose some with at=, or write a web map"
+            "choose some with at= (--at), or write a web map"
         )
     shape = frame[1] - frame[0]
 
