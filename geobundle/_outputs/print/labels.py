@@ -24,6 +24,7 @@ _COVER = 0.04  # of the area that most nodes span, which labels may take
 _FEWEST_BY_DEFAULT = 8
 _MOST_BY_DEFAULT = 40
 _SMALL_NODE = 2.0
+_BESIDE = 3.0
 _SIDES = np.exp(2j * np.pi * np.arange(16) / 16)
 _LEADERS = np.array([0, 8, 14, 21, 29, 38])
 
@@ -182,9 +183,13 @@ def _nodes_met(page: _Page, spot: int, boxes: np.ndarray, leaders: np.ndarray) -
     """How many other nodes each label or its line touches. Tiny ones count for less."""
     points = shapely.points(page.centres.real, page.centres.imag)
     reach = shapely.envelope(shapely.multipolygons(boxes))
-    near = shapely.dwithin(reach, points, page.radii) & (page.centres != page.centres[spot])
-    gaps = np.fmin(*(shapely.distance(s[:, None], points[near]) for s in (boxes, leaders)))
-    return (gaps < page.radii[near] + 0.5) @ np.minimum(page.radii[near] / 3, 1) ** 2
+    near = shapely.dwithin(reach, points, page.radii + _BESIDE)
+    near &= page.centres != page.centres[spot]
+    to_box, to_line = (shapely.distance(s[:, None], points[near]) for s in (boxes, leaders))
+    # A label at the end of a line seems to name any node right beside it.
+    to_box -= _BESIDE * shapely.is_geometry(leaders)[:, None]
+    gaps = np.fmin(to_box, to_line)
+    return (gaps < page.radii[near] + 0.5) @ np.minimum(page.radii[near] / 2.2, 1) ** 2
 
 
 def _boxes(middles: np.ndarray, half: complex) -> np.ndarray:

@@ -146,7 +146,7 @@ class WidthKey(AnchoredOffsetbox):
             samples = [(label, _bar(width, self._theme.text)) for label, width in ladder.steps]
             groups.append(self._group(ladder.title, samples))
         if self._direction:
-            marks = [("one way", self._arrows(1)), ("both ways", self._arrows(1, -1))]
+            marks = [("mostly one way", self._arrows(1)), ("both ways", self._arrows(1, -1))]
             groups.append(self._group("direction", marks))
         groups = [group for group in groups if group is not None] or [TextArea("")]
 

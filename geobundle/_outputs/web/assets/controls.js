@@ -166,7 +166,7 @@ function addLegend(scene) {
     "select",
     { ariaLabel: "Colour by", onchange: (event) => scene.setColouring(event.target.selectedIndex) },
     ...colourings.map(({ title }) => element("option", {}, title || "one colour")));
-  const direction = scene.data.direction ? box("gb-note", "▷ one way    ◁▷ both ways") : null;
+  const direction = scene.data.direction ? box("gb-note", "▷ mostly one way    ◁▷ both ways") : null;
   const update = () => {
     heading.hidden = scene.coloursBySide();
     colours.replaceChildren(...colourKey(scene));
