@@ -152,6 +152,8 @@ def test_lines_are_bundled_and_their_ends_named(qgis):
     flows["wkt"].pop(), flows["values"]["status"].pop()
     assert_same_lines(flows, library().flows)
     assert layers["Node footprints"]["values"]["id"] == list("abcd")
+    assert "4 routed" in str(run)
+    assert "geometry_input" not in str(run)
 
 
 def test_lines_need_no_field_and_no_crs(qgis):
