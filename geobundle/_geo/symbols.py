@@ -3,6 +3,8 @@
 import numpy as np
 import shapely
 
+from geobundle._interrupt import interruptibly
+
 _CORNERS = 32
 _FITTED_FILL = 0.75  # of the distance between two nodes that their fitted radii may take
 _GIVEN_FILL = 0.96
@@ -48,7 +50,9 @@ def radii_with_room(
     fill = _FITTED_FILL if fitted else _GIVEN_FILL
     tree = _site_tree(sites, period)
     points = tree.geometries[: len(sites)]
-    nearest = tree.query_nearest(points, exclusive=True, all_matches=False, return_distance=True)[1]
+    _, nearest = interruptibly(
+        tree.query_nearest, points, exclusive=True, all_matches=False, return_distance=True
+    )
     radii = np.minimum(wanted, fill * nearest)
     # Of two discs that are in each other's way, the larger finds the smaller.
     site, other = tree.query(points, "dwithin", 2 * radii / fill)

@@ -10,6 +10,7 @@ from geobundle._core.ordering.linear import linear_ranks
 from geobundle._core.ordering.simple import simple_ranks
 from geobundle._core.skeleton import Links, Skeleton
 from geobundle._core.walls import HUB
+from geobundle._interrupt import interruptibly
 
 
 class Ordering(NamedTuple):
@@ -24,7 +25,7 @@ class Ordering(NamedTuple):
 def order_strands(skeleton: Skeleton, algorithm: str = "linear") -> Ordering:
     if algorithm == "simple":
         return lay_out(skeleton, simple_ranks(skeleton))
-    return lay_out(skeleton, linear_ranks(skeleton, _outwards(skeleton.links)))
+    return lay_out(skeleton, interruptibly(linear_ranks, skeleton, _outwards(skeleton.links)))
 
 
 def lay_out(skeleton: Skeleton, rank: np.ndarray) -> Ordering:
