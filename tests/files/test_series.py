@@ -96,3 +96,14 @@ def test_qgis_draws_one_map_at_a_time(system_python, tmp_path):
         for half, widths in zip(np.split(255 * ~inked, 2), (north, south), strict=True):
             found = sorted(10 * np.array(scenes.stripes(np.tile(half[:, None], 3))))
             assert found == pytest.approx(widths, abs=25), view
+
+
+def test_a_series_in_format_1_still_opens():
+    """The fixture is never written again: every release has to read it as it is."""
+    result = geobundle.read_file(Path(__file__).with_name("format_1_series.gpkg"))
+    assert result.flows["status"].tolist() == ["routed", "merged", "merged", "routed", "routed"]
+    assert result.flows["drawn_weight"].dropna().tolist() == [6, 3, 2]
+    assert (result.report.by, result.report.direction) == ("map_number", "net")
+    assert series_of(result._map).labels == ["2010", "2011", "(empty)"]
+    assert result.plot(at=2011).has_data()
+    assert "leaflet" in result.explore().get_root().render().lower()
