@@ -10,6 +10,7 @@ import pyogrio
 import shapely
 
 from geobundle._errors import InputError
+from geobundle._outputs.files.fields import Names
 
 
 def sent_layer(job: dict[str, Any], role: str) -> pd.DataFrame | None:
@@ -22,7 +23,10 @@ def sent_layer(job: dict[str, Any], role: str) -> pd.DataFrame | None:
     if "geometry" not in frame:
         return frame
     shapes = shapely.from_wkb(frame.pop("geometry").to_numpy(object, na_value=None), "fix")
-    return geopandas.GeoDataFrame(frame, geometry=shapes, crs=job["layers"][role]["crs"])
+    # A result renames a column called geometry, which would then pass for a field that it added.
+    name = Names(frame.columns).claim("geobundle_shape")
+    frame[name] = shapes
+    return geopandas.GeoDataFrame(frame, geometry=name, crs=job["layers"][role]["crs"])
 
 
 def _keeping_whole_numbers(kind: pyarrow.DataType) -> Any:

@@ -65,9 +65,7 @@ def _route(job: dict[str, Any], flows: pd.DataFrame, nodes: pd.DataFrame | None)
 def _report_lines(result: Result) -> list[str]:
     """QGIS's log wraps lines itself, and its font cannot line up columns."""
     unwrapped = re.sub(r"\n +", " ", str(result.report))
-    # The plugin keeps no second geometry, so the note about that column would be wrong.
-    lines = [line for line in unwrapped.splitlines() if "own column 'geometry'" not in line]
-    return [re.sub(r" {2,}", ": ", line, count=1) for line in lines]
+    return [re.sub(r" {2,}", ": ", line, count=1) for line in unwrapped.splitlines()]
 
 
 TASKS: dict[str, Callable[[dict[str, Any]], dict[str, Any]]] = {

@@ -154,6 +154,7 @@ def test_lines_are_bundled_and_their_ends_named(qgis):
     assert layers["Node footprints"]["values"]["id"] == list("abcd")
     assert "4 routed" in str(run)
     assert "geometry_input" not in str(run)
+    assert list(flows["values"]) == ["from", "to", "n", "width", "status"]
 
 
 def test_lines_need_no_field_and_no_crs(qgis):
