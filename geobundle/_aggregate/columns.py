@@ -8,11 +8,10 @@ import pyproj
 from geobundle._errors import InputError
 from geobundle._geo.projection import WGS84
 from geobundle._inputs import columns
-from geobundle._inputs.columns import Coordinates, its_columns, option
+from geobundle._inputs.columns import SIDES, Coordinates, its_columns, option
 from geobundle._inputs.ends import has_lines
 from geobundle._inputs.table import Table, shown
 
-SIDES = ("origin", "destination")
 COUNT = "count"
 
 

@@ -6,13 +6,13 @@ import numpy as np
 import pyarrow as pa
 
 from geobundle._aggregate import cells
-from geobundle._aggregate.columns import COUNT, SIDES, TripColumns
+from geobundle._aggregate.columns import COUNT, TripColumns
 from geobundle._aggregate.faults import NO_ID, NO_POSITION, NO_WEIGHT, fault_tally
 from geobundle._aggregate.stations import station_summary
 from geobundle._aggregate.summary import Summary, Tally, add_up
 from geobundle._aggregate.sums import digits
 from geobundle._errors import InputError
-from geobundle._inputs.columns import option
+from geobundle._inputs.columns import SIDES, option
 from geobundle._inputs.table import Table
 
 MOST_SERIES_VALUES = 10_000

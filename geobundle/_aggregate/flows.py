@@ -5,8 +5,9 @@ import pandas as pd
 import pyarrow as pa
 
 from geobundle._aggregate.cells import decoded, key_text
-from geobundle._aggregate.columns import COUNT, SIDES, TripColumns
+from geobundle._aggregate.columns import COUNT, TripColumns
 from geobundle._aggregate.sums import totals
+from geobundle._inputs.columns import SIDES
 from geobundle._inputs.numbers import compact, typed
 from geobundle._inputs.table import Table
 

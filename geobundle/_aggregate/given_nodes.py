@@ -9,10 +9,9 @@ import pandas as pd
 import pyarrow as pa
 
 from geobundle._aggregate.cells import coded, decoded
-from geobundle._aggregate.columns import SIDES
 from geobundle._aggregate.counting import add_up_flows
 from geobundle._inputs import ids
-from geobundle._inputs.columns import name_key, named_column
+from geobundle._inputs.columns import SIDES, name_key, named_column
 from geobundle._inputs.read import node_frame, open_rows, require_place
 from geobundle._inputs.table import Table
 

@@ -5,11 +5,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from geobundle._aggregate.cells import is_empty
-from geobundle._aggregate.columns import COUNT, SIDES, TripColumns
+from geobundle._aggregate.columns import COUNT, TripColumns
 from geobundle._aggregate.faults import NO_WEIGHT, described
 from geobundle._aggregate.flows import node_ids
 from geobundle._aggregate.summary import Summary
 from geobundle._errors import InputError
+from geobundle._inputs.columns import SIDES
 from geobundle._inputs.table import listed, shown
 
 

@@ -14,8 +14,8 @@ from geobundle._inputs.formulas import guarded
 from geobundle._inputs.table import listed
 from geobundle._outputs.atomic import check_writable, replacing
 from geobundle._outputs.files import database
-from geobundle._outputs.files.fields import Names, to_fields
-from geobundle._outputs.files.ogr import GDAL_ERRORS, write_layer
+from geobundle._outputs.files.fields import to_fields
+from geobundle._outputs.files.ogr import GDAL_ERRORS, geopackage_columns, write_layer
 
 EXTENSIONS = (".gpkg", ".csv", ".parquet")
 _MARKER = {"GEOBUNDLE_AGGREGATE": "1"}
@@ -84,12 +84,11 @@ def _write(frame: pd.DataFrame, draft: Path, layer: str) -> None:
 def _write_layer(frame: pd.DataFrame, draft: Path, layer: str) -> None:
     is_placed = isinstance(frame, geopandas.GeoDataFrame)
     table = to_fields(frame)[0] if is_placed else frame
-    names = Names(table.columns)  # a user's fid or geom keeps its name; GDAL's gives way
     options = {
         "driver": "GPKG",
         "layer": layer,
         "layer_metadata": _MARKER,
-        "layer_options": {"FID": names.claim("fid"), "GEOMETRY_NAME": names.claim("geom")},
+        "layer_options": geopackage_columns(table),
         "dataset_options": {"VERSION": "1.2"},
     }
     if is_placed:

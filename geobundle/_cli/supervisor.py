@@ -17,9 +17,9 @@ from types import FrameType
 from typing import Any, NoReturn
 
 from geobundle._cli.messages import FAILED, INTERRUPTED, interrupted, say
+from geobundle._outputs.atomic import SCRATCH_PREFIX
 
 _GRACE = 0.3  # seconds
-_SCRATCH = ".geobundle-"  # how the name of a folder from scratch_beside starts
 
 
 def supervised(work: Callable[[], int]) -> int:
@@ -44,7 +44,7 @@ def supervised(work: Callable[[], int]) -> int:
 
 def _work(work: Callable[[], int], parent: int, stops: list[signal.Signals], mask: Any) -> NoReturn:
     def name_scratch(event: str, arguments: tuple[Any, ...]) -> None:
-        if event == "os.mkdir" and _SCRATCH in os.fsdecode(arguments[0]):
+        if event == "os.mkdir" and SCRATCH_PREFIX in os.fsdecode(arguments[0]):
             with suppress(OSError):
                 os.write(parent, os.fsencode(arguments[0]) + b"\0")
 
@@ -85,7 +85,7 @@ def _watch(child: int, channel: int, stops: list[signal.Signals], mask: Any) -> 
         signal.signal(stop, signal.SIG_IGN)
     status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
     for folder in folders:
-        if folder.name.startswith(_SCRATCH):
+        if folder.name.startswith(SCRATCH_PREFIX):
             shutil.rmtree(folder, ignore_errors=True)
     if status >= 0:
         return status

@@ -7,7 +7,7 @@ import numpy as np
 import pyproj
 from pyproj.crs import ProjectedCRS
 
-from geobundle._geo.projection import WGS84, metres_per_unit
+from geobundle._geo.projection import WGS84, degrees_of, metres_per_unit, unit_vectors
 from geobundle._geo.reproject import reproject
 from geobundle._geo.wrap import quietest_cut
 
@@ -38,17 +38,11 @@ def fitted_crs(degrees: np.ndarray, pairs: np.ndarray) -> pyproj.CRS:
     """A projection in metres for places at these longitudes and latitudes, with these flows."""
     if not len(degrees):
         return _named_crs("laea", 0.0, 0.0)
-    longitude, latitude = np.radians(degrees.T)
-    across = np.cos(latitude)
-    places = np.column_stack(
-        [across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)]
-    )
-    centre = _cap_centre(places)
+    centre = _cap_centre(unit_vectors(degrees))
     if centre is None:
         cut = quietest_cut(degrees[:, 0], pairs, -180.0, 360.0)
         return _named_crs("mill", round(cut % 360 - 180, 1), 0.0)
-    x, y, z = centre
-    meridian, parallel = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
+    meridian, parallel = degrees_of(centre)
     if abs(parallel) > 85:  # the oblique formulas lose precision next to a pole
         parallel = np.copysign(90, parallel)
     return _named_crs("laea", round(float(meridian), 2), round(float(parallel), 2))

@@ -56,6 +56,21 @@ def _transformer(source: pyproj.CRS, target: pyproj.CRS) -> pyproj.Transformer:
         ) from error
 
 
+def unit_vectors(degrees: np.ndarray) -> np.ndarray:
+    """Longitudes and latitudes as points of a sphere."""
+    longitude, latitude = np.radians(degrees.T)
+    across = np.cos(latitude)
+    return np.column_stack(
+        [across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)]
+    )
+
+
+def degrees_of(vectors: np.ndarray) -> np.ndarray:
+    """Undo `unit_vectors`, for one vector or many."""
+    x, y, z = vectors.T
+    return np.degrees(np.stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))], axis=-1))
+
+
 def same_crs(first: pyproj.CRS, second: pyproj.CRS) -> bool:
     return first is second or first.equals(second, ignore_axis_order=True)
 

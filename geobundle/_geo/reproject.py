@@ -7,6 +7,7 @@ import numpy as np
 import pyproj
 import shapely
 
+from geobundle._geo.batches import batches
 from geobundle._geo.fold import fold, rejoin
 from geobundle._geo.parts import explode, only_polygons, polygons_of, regroup, repair
 from geobundle._geo.projection import (
@@ -22,7 +23,7 @@ from geobundle._geo.projection import (
 _HAIR = 1e-9  # degrees
 _MOST_PIECES = 128  # into which one round of densifying cuts a segment
 _ROUNDS = 5
-_VERTICES_AT_ONCE = 1_000_000  # bounds the memory, and the wait after Ctrl-C
+_VERTICES_AT_ONCE = 1_000_000  # enough for PROJ to keep two threads busy
 _POLAR = 70.0  # beyond this latitude a segment bows unevenly, and needs more than one round
 
 
@@ -40,9 +41,8 @@ def reproject(
         return geometries
     if same_crs(source, target):
         return geometries
-    batch = np.cumsum(shapely.get_num_coordinates(geometries)) // _VERTICES_AT_ONCE
-    batches = np.split(geometries, np.flatnonzero(np.diff(batch)) + 1)
-    return np.concatenate([_move(some, source, target, tolerance) for some in batches])
+    parts = batches(geometries, _VERTICES_AT_ONCE)
+    return np.concatenate([_move(geometries[some], source, target, tolerance) for some in parts])
 
 
 def _move(

@@ -13,6 +13,7 @@ def _words(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
+SIDES = ("origin", "destination")
 _USUAL = {
     "origin": _words("origin origins from source orig src"),
     "destination": _words("destination destinations dest to target dst"),
@@ -133,7 +134,7 @@ def node_coordinates(table: Table) -> Coordinates | None:
 
 def end_coordinates(table: Table) -> tuple[Coordinates, Coordinates] | None:
     """The four columns of a table that places each flow's ends itself."""
-    worded = tuple(_USUAL[side] | _RARER[side] for side in ("origin", "destination"))
+    worded = tuple(_USUAL[side] | _RARER[side] for side in SIDES)
     for axes in _AXES:
         for sides in (worded, ({"0"}, {"1"}), ({"1"}, {"2"}), ({"a"}, {"b"})):
             found = [

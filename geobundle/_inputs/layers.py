@@ -45,7 +45,7 @@ def _fits(preview: Callable[[str], Table], title: str, role: str) -> bool:
     try:
         table = preview(title)
         has_ends = columns.end_coordinates(table) is not None or all(
-            columns.end_column(table, side) is not None for side in ("origin", "destination")
+            columns.end_column(table, side) is not None for side in columns.SIDES
         )
         if role in ("flows", "trips"):
             return has_ends

@@ -8,7 +8,7 @@ import numpy as np
 
 from geobundle._errors import InputError
 from geobundle._inputs import columns, ids
-from geobundle._inputs.columns import its_columns, option
+from geobundle._inputs.columns import SIDES, its_columns, option
 from geobundle._inputs.ends import Positions, end_positions, ends_on_nodes, nodes_at_ends
 from geobundle._inputs.matrix import from_matrix
 from geobundle._inputs.network import Network
@@ -19,8 +19,6 @@ from geobundle._inputs.sources import nodes_beside, open_table
 from geobundle._inputs.table import Table, shown
 from geobundle._inputs.weights import read_weights
 from geobundle._limits import ROWS, Limit
-
-_SIDES = ("origin", "destination")
 
 
 class _Ends(NamedTuple):
@@ -55,9 +53,9 @@ def read_network(
     refuse_long_flows(flows, flows_layer, most_rows)
     table = open_rows(flows, "flows", flows_layer, origin, destination, weight)
     if origin is None and destination is None:
-        name = weight if isinstance(weight, str) and weight not in _SIDES else "weight"
+        name = weight if isinstance(weight, str) and weight not in SIDES else "weight"
         if matrix := from_matrix(table, name):
-            table, (origin, destination), weight = matrix, _SIDES, name
+            table, (origin, destination), weight = matrix, SIDES, name
     most_rows.check(len(table.frame))
     ends = _find_ends(table, origin, destination, has_nodes=nodes is not None)
     if nodes is None and ends.positions is None:
@@ -121,7 +119,7 @@ def node_frame(nodes: Table, placed: Placed, id_column: Any) -> geopandas.GeoDat
 
 
 def _find_ends(flows: Table, origin: Any, destination: Any, *, has_nodes: bool) -> _Ends:
-    given = dict(zip(_SIDES, (origin, destination), strict=True))
+    given = dict(zip(SIDES, (origin, destination), strict=True))
     start, end = (columns.named_coordinates(flows, name, side) for side, name in given.items())
     if start and end:
         return _Ends([], None, end_positions(flows, (start, end)))
@@ -147,7 +145,7 @@ def _find_ends(flows: Table, origin: Any, destination: Any, *, has_nodes: bool) 
         return _Ends(labels, texts, positions)
     if positions := positions or end_positions(flows):
         return _Ends([], None, positions)
-    raise columns.unknown_ends(flows, [side for side in _SIDES if side not in found])
+    raise columns.unknown_ends(flows, [side for side in SIDES if side not in found])
 
 
 def _link(flows: Table, ends: _Ends, nodes: Table, node_id: Any) -> _Linked:

@@ -1,11 +1,9 @@
-"""Refusing a table that is too long before the time and memory go into reading it."""
+"""Refusing a file that is too long before the time and memory go into reading it."""
 
 import os
 from importlib import import_module
 from pathlib import Path
 from typing import Any
-
-import pandas as pd
 
 from geobundle._inputs.layers import choose_layer
 from geobundle._inputs.sources import PACKED, PARQUET, file_and_layer, is_delimited
@@ -17,18 +15,17 @@ _SPARE_LINES = 100  # for a header, titles and footnotes
 
 def refuse_long_flows(source: Any, layer: str | None, limit: Limit) -> None:
     """What cannot be counted quickly passes, and is left to the reader."""
-    if isinstance(source, pd.DataFrame | pd.Series):
-        limit.check(len(source))
-    elif isinstance(source, str | os.PathLike):
-        name, suffixed = file_and_layer(source)
-        path = Path(name).expanduser()
-        try:
-            count = _count_rows(path, layer or suffixed or None, limit.most)
-        except Exception:  # the reader explains a bad file better
-            return
-        if count is None:
-            raise limit.refusal(f"more than that in {path.name}")
-        limit.check(count)
+    if not isinstance(source, str | os.PathLike):
+        return
+    name, suffixed = file_and_layer(source)
+    path = Path(name).expanduser()
+    try:
+        count = _count_rows(path, layer or suffixed or None, limit.most)
+    except Exception:  # the reader explains a bad file better
+        return
+    if count is None:
+        raise limit.refusal(f"more than that in {path.name}")
+    limit.check(count)
 
 
 def _count_rows(path: Path, layer: str | None, most: int) -> int | None:

@@ -9,6 +9,8 @@ from pathlib import Path
 
 from geobundle._errors import OutputError
 
+SCRATCH_PREFIX = ".geobundle-"
+
 
 def check_writable(path: str | os.PathLike[str], *, overwrite: bool) -> None:
     """Fail now if ``path`` could not be written later."""
@@ -32,7 +34,7 @@ def check_writable(path: str | os.PathLike[str], *, overwrite: bool) -> None:
 def scratch_beside(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Yield an empty folder on the same disk as ``path``, and remove it afterwards."""
     # Not tempfile's: on Windows, a file moved out of its private folder stays private.
-    folder = Path(path).expanduser().resolve().with_name(f".geobundle-{uuid.uuid4().hex[:12]}")
+    folder = Path(path).expanduser().resolve().with_name(SCRATCH_PREFIX + uuid.uuid4().hex[:12])
     try:
         folder.mkdir()
         yield folder

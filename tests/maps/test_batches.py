@@ -2,7 +2,7 @@
 
 import pytest
 
-from geobundle._outputs import batches
+from geobundle._geo import batches
 from tests.maps import scenes
 
 

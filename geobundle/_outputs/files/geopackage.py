@@ -21,7 +21,7 @@ from geobundle._outputs.files.manifest import (
     Manifest,
     to_metadata,
 )
-from geobundle._outputs.files.ogr import FLOW_COLUMNS, write_layer
+from geobundle._outputs.files.ogr import FLOW_COLUMNS, geopackage_columns, write_layer
 from geobundle._outputs.files.styles import qgis_styles
 from geobundle._outputs.series import series_of
 
@@ -129,8 +129,7 @@ def _link_flows(flow_map: FlowMap, flows: _Layer) -> dict[str, str]:
 
 def _write(draft: Path, role: str, layer: _Layer, metadata: dict[str, str]) -> str:
     """Write one layer and return the name of its geometry column."""
-    names = Names(layer.table.columns)  # a user's fid or geom keeps its name; GDAL's gives way
-    options = {"FID": names.claim("fid"), "GEOMETRY_NAME": names.claim("geom")}
+    options = geopackage_columns(layer.table)
     # A GeoPackage's times are in UTC, and a time without a zone may not be.
     local = {
         name: iso_times(times) for name, times in layer.table.select_dtypes("datetime").items()

@@ -17,6 +17,12 @@ GDAL_ERRORS = (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError)
 FLOW_COLUMNS = ("width", "status")  # the result's own, which keep their names in every format
 
 
+def geopackage_columns(table: pd.DataFrame) -> dict[str, str]:
+    """Layer options. A user's fid or geom keeps its name, and GDAL's gives way."""
+    names = Names(table.columns)
+    return {"FID": names.claim("fid"), "GEOMETRY_NAME": names.claim("geom")}
+
+
 def write_layer(
     path: Path | BytesIO,
     table: pd.DataFrame,

@@ -31,10 +31,10 @@ def write_shapefile(flows: geopandas.GeoDataFrame, kind: str, path: Path) -> Non
         write_layer(main, table, flows.geometry, kind, encoding="UTF-8")
         if not _is_complete(main, len(table)):
             raise OutputError(f"cannot write {path}: it came out incomplete. Is the disk full?")
-        # Several files cannot be replaced at once. Without its .shp the set does not open, so
-        # old lines are never read with new attributes.
         for draft in folder.iterdir():
             flush_to_disk(draft)  # beforehand, so that the moves take no time
+        # Several files cannot be replaced at once. Without its .shp the set does not open, so
+        # old lines are never read with new attributes.
         path.unlink(missing_ok=True)
         for part in shapefile_parts(path):
             draft = main.with_suffix(part.suffix.lower())

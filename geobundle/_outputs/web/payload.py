@@ -11,10 +11,10 @@ from matplotlib.colors import BoundaryNorm, to_hex
 
 from geobundle._errors import InputError
 from geobundle._flowmap import FlowMap
+from geobundle._geo.batches import in_batches
 from geobundle._geo.parts import explode
 from geobundle._geo.projection import is_on_earth, metres_per_unit
 from geobundle._outputs import contents
-from geobundle._outputs.batches import in_batches
 from geobundle._outputs.colours.choice import ColourChoice
 from geobundle._outputs.colours.colouring import Ramp
 from geobundle._outputs.colours.lanes import colour_lanes

@@ -1,4 +1,4 @@
-"""Many lines a few at a time, which bounds the memory and the wait after Ctrl-C."""
+"""Many geometries a few at a time, which bounds the memory and the wait after Ctrl-C."""
 
 from collections.abc import Callable
 
@@ -8,9 +8,9 @@ import shapely
 _VERTICES_AT_ONCE = 250_000
 
 
-def batches(lines: np.ndarray) -> list[np.ndarray]:
+def batches(lines: np.ndarray, vertices: int | None = None) -> list[np.ndarray]:
     """Positions in ``lines``, in order. There is always at least one batch."""
-    batch = np.cumsum(shapely.get_num_coordinates(lines)) // _VERTICES_AT_ONCE
+    batch = np.cumsum(shapely.get_num_coordinates(lines)) // (vertices or _VERTICES_AT_ONCE)
     return np.split(np.arange(len(lines)), np.flatnonzero(np.diff(batch)) + 1)
 
 
