@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint plugin bench figures
+.PHONY: demo test quick lint plugin bench figures
 
 demo: .venv/.base
 	mkdir -p out
@@ -12,11 +12,15 @@ demo: .venv/.base
 test: .venv/.with-test
 	$(BIN)/pytest
 
+quick: .venv/.with-test
+	$(BIN)/pytest -m "not slow"
+
 # QGS202 is experimental: it guesses from a method's name alone that its result is a success flag.
 lint: .venv/.with-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 	$(BIN)/flake8 --select QGS --extend-ignore QGS202 qgis_plugin
 
 plugin:

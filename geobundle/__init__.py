@@ -3,16 +3,16 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from geobundle._errors import GeobundleError, GeobundleWarning, InputError, OutputError
-from geobundle._settings import Settings
+from geobundle._base.errors import GeobundleError, GeobundleWarning, InputError, OutputError
+from geobundle._base.version import __version__ as __version__
+from geobundle._model.settings import Settings
 
 if TYPE_CHECKING:
     from geobundle._aggregate.api import aggregate
     from geobundle._api import bundle
-    from geobundle._report import Report
+    from geobundle._model.report import Report
     from geobundle._result import Result, read_file
 
-__version__ = "0.1.0"
 __all__ = [
     "GeobundleError",
     "GeobundleWarning",
@@ -30,7 +30,7 @@ __all__ = [
 _LAZY = {
     "aggregate": "_aggregate.api",
     "bundle": "_api",
-    "Report": "_report",
+    "Report": "_model.report",
     "Result": "_result",
     "read_file": "_result",
 }

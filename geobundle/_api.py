@@ -9,16 +9,16 @@ from typing import Any, Literal, TypeAlias
 import geopandas
 import pandas as pd
 
-from geobundle._errors import GeobundleWarning, InputError
-from geobundle._geo.build import build_flow_map
-from geobundle._geo.options import Options, working_crs
-from geobundle._geo.terrain import Layers
+from geobundle._base.errors import GeobundleWarning, InputError
+from geobundle._base.limits import BARRIER_VERTICES, FLOWS, ROWS
+from geobundle._base.progress import reporting
+from geobundle._geo.pipeline import build_flow_map
+from geobundle._geo.terrain.survey import Layers
 from geobundle._inputs.read import read_layer, read_network
-from geobundle._limits import BARRIER_VERTICES, FLOWS, ROWS
-from geobundle._progress import reporting
+from geobundle._model.options import Options, working_crs
+from geobundle._model.series import series_column
+from geobundle._model.settings import Settings
 from geobundle._result import Result
-from geobundle._series import series_column
-from geobundle._settings import Settings
 
 _Table: TypeAlias = pd.DataFrame | str | os.PathLike[str]
 

@@ -8,17 +8,17 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from geobundle._errors import InputError, OutputError
+from geobundle._base.errors import InputError, OutputError
 from geobundle._outputs.atomic import check_writable
-from geobundle._outputs.look import Look
+from geobundle._outputs.design.look import Look
 
 if TYPE_CHECKING:
     import folium
     import geopandas
     from matplotlib.axes import Axes
 
-    from geobundle._flowmap import FlowMap
-    from geobundle._report import Report
+    from geobundle._model.flow_map import FlowMap
+    from geobundle._model.report import Report
 
 PICTURE_EXTENSIONS = (".png", ".svg", ".pdf")
 PAGE_EXTENSIONS = (".html", ".htm")
@@ -134,10 +134,10 @@ class Result:
         -------
         matplotlib.axes.Axes
         """
-        from geobundle._outputs.colours.choice import colour_choice
+        from geobundle._outputs.design.colours.choice import colour_choice
         from geobundle._outputs.print.plot import plot
 
-        look = Look(backdrop, extent, labels, direction, legend, theme, title, at)
+        look = Look(_read_backdrop(backdrop), extent, labels, direction, legend, theme, title, at)
         choice = colour_choice(column, colours)
         return plot(
             self._intact(),
@@ -188,10 +188,10 @@ class Result:
         -------
         folium.Map
         """
-        from geobundle._outputs.colours.choice import colour_choice
+        from geobundle._outputs.design.colours.choice import colour_choice
         from geobundle._outputs.web.explore import explore
 
-        look = Look(backdrop, extent, labels, direction, legend, theme, title, at)
+        look = Look(_read_backdrop(backdrop), extent, labels, direction, legend, theme, title, at)
         choice = colour_choice(column, colours)
         return explore(self._intact(), choice, look, m=m, tooltip=tooltip, tiles=tiles, attr=attr)
 
@@ -237,8 +237,17 @@ class Result:
             write_file(self._intact(), target, overwrite=overwrite, **options)
 
 
+def _read_backdrop(backdrop: Any) -> list[geopandas.GeoSeries] | bool | None:
+    from geobundle._inputs.read import read_layer
+
+    if backdrop is None or isinstance(backdrop, bool):
+        return backdrop
+    sources = backdrop if isinstance(backdrop, list | tuple) else [backdrop]
+    return [read_layer(source, role="backdrop").geometry for source in sources]
+
+
 def _drawing_options(draw: Callable[..., Any]) -> set[str]:
-    from geobundle._outputs.colours.choice import COLOUR_OPTIONS
+    from geobundle._outputs.design.colours.choice import COLOUR_OPTIONS
 
     return set(inspect.signature(draw).parameters) - {"colours"} | set(COLOUR_OPTIONS)
 

@@ -16,7 +16,7 @@ import pytest
 from matplotlib import pyplot
 
 import geobundle
-from geobundle._outputs.colours.choice import COLOUR_OPTIONS
+from geobundle._outputs.design.colours.choice import COLOUR_OPTIONS
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -13,7 +13,7 @@ ROOT = Path(__file__).resolve().parents[2]
 WIDTHS = {"flights.png": 1650}  # pixels
 sys.path.insert(0, str(ROOT))
 
-from tests.maps.browser import MapPage, find_chromium, launch_chromium  # noqa: E402
+from tests.outputs.web.browser import MapPage, find_chromium, launch_chromium  # noqa: E402
 from tests.test_docs import examples  # noqa: E402
 
 

@@ -10,21 +10,22 @@ from typing import Any, TypeAlias
 import geopandas
 import pandas as pd
 
-from geobundle._aggregate import columns as trip_columns
-from geobundle._aggregate.clusters import Clusters, sample_summary, sampled_ends
-from geobundle._aggregate.columns import TripColumns
-from geobundle._aggregate.counting import Places, count_trips
-from geobundle._aggregate.flows import flow_frame, node_ids
-from geobundle._aggregate.given_nodes import GivenNodes
-from geobundle._aggregate.log import Log, open_log
-from geobundle._aggregate.outcome import check_ends, concerns
-from geobundle._aggregate.stations import station_nodes
-from geobundle._aggregate.summary import Summary
-from geobundle._aggregate.zones import Zones
-from geobundle._errors import GeobundleWarning, InputError
+from geobundle._aggregate.log import columns as trip_columns
+from geobundle._aggregate.log.chunks import Log, open_log
+from geobundle._aggregate.log.columns import TripColumns
+from geobundle._aggregate.nodes.clusters import Clusters, sample_summary, sampled_ends
+from geobundle._aggregate.nodes.given import GivenNodes
+from geobundle._aggregate.nodes.stations import station_nodes
+from geobundle._aggregate.nodes.zones import Zones
+from geobundle._aggregate.tally.counting import Places, count_trips
+from geobundle._aggregate.tally.flows import flow_frame, node_ids
+from geobundle._aggregate.tally.outcome import check_ends, concerns
+from geobundle._aggregate.tally.summary import Summary
+from geobundle._base.errors import GeobundleWarning, InputError
+from geobundle._base.progress import Stages, reporting
+from geobundle._base.wording import listed
 from geobundle._inputs.columns import option
-from geobundle._inputs.table import Table, listed
-from geobundle._progress import Stages, reporting
+from geobundle._model.table import Table
 
 _Table: TypeAlias = pd.DataFrame | str | os.PathLike[str]
 MOST_CLUSTERS = 10_000

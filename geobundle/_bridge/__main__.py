@@ -5,9 +5,9 @@ import sys
 import warnings
 from pathlib import Path
 
+from geobundle._base.errors import GeobundleError, GeobundleWarning
 from geobundle._bridge.messages import say
 from geobundle._cli.startup import start_quickly
-from geobundle._errors import GeobundleError, GeobundleWarning
 
 
 def main(job_file: str) -> int:

@@ -9,7 +9,7 @@ import pyarrow
 import pyogrio
 import shapely
 
-from geobundle._errors import InputError
+from geobundle._base.errors import InputError
 from geobundle._outputs.files.fields import Names
 
 

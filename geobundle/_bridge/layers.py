@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 import pyogrio
 
-from geobundle._inputs.ids import own_ids
-from geobundle._inputs.table import Table
+from geobundle._inputs.tables.ids import own_ids
+from geobundle._model.table import Table
 from geobundle._outputs.files import database
 from geobundle._outputs.files.manifest import TABLES, from_metadata
 from geobundle._result import Result

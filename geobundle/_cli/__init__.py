@@ -12,11 +12,11 @@ from contextlib import contextmanager
 from functools import partial
 from importlib import import_module
 
+from geobundle._base.errors import GeobundleError, GeobundleWarning
 from geobundle._cli.arguments import build_parser
 from geobundle._cli.messages import BAD_INPUT, FAILED, interrupted, say
 from geobundle._cli.startup import start_quickly
 from geobundle._cli.supervisor import supervised
-from geobundle._errors import GeobundleError, GeobundleWarning
 
 _WITH_LESS_MEMORY = {
     "route": "draw fewer flows with --top or --min-weight",

@@ -9,13 +9,13 @@ import geopandas
 import pandas as pd
 
 from geobundle._aggregate.api import aggregate
-from geobundle._aggregate.columns import COUNT
+from geobundle._aggregate.log.columns import COUNT
 from geobundle._aggregate.write import check_table_output, holds_both, write_tables
+from geobundle._base.errors import GeobundleWarning, OutputError
+from geobundle._base.wording import counted
 from geobundle._cli.arguments import AGGREGATE_ARGUMENTS, given
 from geobundle._cli.messages import shows_progress, status_line
 from geobundle._cli.paths import check_distinct, check_not_input, names
-from geobundle._errors import GeobundleWarning, OutputError
-from geobundle._geo.notes import counted
 
 _READABLE_FLOWS = 5000
 

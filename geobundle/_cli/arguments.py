@@ -7,9 +7,9 @@ import re
 from collections.abc import Iterable
 from typing import Any, NoReturn, get_args
 
-from geobundle import __version__
-from geobundle._errors import InputError
-from geobundle._settings import Settings
+from geobundle._base.errors import InputError
+from geobundle._base.version import __version__
+from geobundle._model.settings import Settings
 
 _ROUTE_EXAMPLE = "example: geobundle route flows.csv --nodes nodes.csv --weight count -o map.gpkg"
 _AGGREGATE_EXAMPLE = "example: geobundle aggregate trips.csv --clusters 50 -o flows.gpkg"

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from geobundle._errors import OutputError
-from geobundle._inputs.sources import file_and_layer
+from geobundle._base.errors import OutputError
+from geobundle._inputs.formats.sources import file_and_layer
 
 
 def check_distinct(outputs: list[Path]) -> None:

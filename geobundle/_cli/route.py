@@ -5,17 +5,17 @@ from pathlib import Path
 from typing import Any
 
 from geobundle._api import bundle
+from geobundle._base.errors import InputError, OutputError
 from geobundle._cli.arguments import BUNDLE_ARGUMENTS, SETTINGS, flag, given
 from geobundle._cli.messages import shows_progress, status_line
 from geobundle._cli.paths import check_distinct, check_not_input, names
-from geobundle._errors import InputError, OutputError
 from geobundle._inputs.read import read_layer
+from geobundle._model.settings import Settings
 from geobundle._outputs.atomic import check_writable
+from geobundle._outputs.design.look import extent_sides
 from geobundle._outputs.files.density import check_resolution
 from geobundle._outputs.files.write import EXTENSIONS, RASTER_EXTENSIONS, check_output
-from geobundle._outputs.look import extent_sides
 from geobundle._result import PAGE_EXTENSIONS, PICTURE_EXTENSIONS
-from geobundle._settings import Settings
 
 _DRAWINGS = (*PICTURE_EXTENSIONS, *PAGE_EXTENSIONS)
 _APPLIES_TO = {

@@ -1,12 +1,8 @@
 """What goes into the core and what comes out. Everything is planar and in the caller's units."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-
-Progress = Callable[[str, float], None]
-"""Called with the stage's name and the share of the whole work that is done."""
 
 
 class CostGrid(NamedTuple):

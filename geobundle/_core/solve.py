@@ -2,18 +2,19 @@
 
 import numpy as np
 
+from geobundle._base.progress import Progress
 from geobundle._core.drawing.draw import draw
 from geobundle._core.graph.build import routing_graph
 from geobundle._core.hubs.optimise import optimise_hubs
 from geobundle._core.ordering.crossings import count_crossings
 from geobundle._core.ordering.order import order_strands
-from geobundle._core.problem import Problem, Progress, Solution
+from geobundle._core.problem import Problem, Solution
 from geobundle._core.routing.pricing import set_prices
 from geobundle._core.routing.route import route_strands
 from geobundle._core.scene import build_scene
 from geobundle._core.solution import corridors, cost_terms, flow_lines, nothing_drawn
 from geobundle._core.stopwatch import Stopwatch
-from geobundle._settings import Settings
+from geobundle._model.settings import Settings
 
 
 def solve(problem: Problem, strength: float, settings: Settings, progress: Progress) -> Solution:

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from geobundle._core.problem import Progress
+from geobundle._base.progress import Progress
 
 Tick = Callable[[float], None]
 """Called with the share of one stage that is done."""

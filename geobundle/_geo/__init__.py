@@ -1,1 +1,1 @@
-"""The geographic layer: a network becomes a planar problem, and its solution a flow map."""
+"""From a network on the Earth to a flow map, by way of the planar core."""

@@ -1,12 +1,13 @@
 """Which column is which, from the names that people give them."""
 
 import re
-import unicodedata
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, NamedTuple
 
-from geobundle._errors import InputError
-from geobundle._inputs.table import Table, listed, shown
+from geobundle._base.errors import InputError
+from geobundle._base.names import name_key
+from geobundle._base.wording import listed, shown
+from geobundle._model.table import Table
 
 
 def _words(text: str) -> frozenset[str]:
@@ -54,11 +55,6 @@ class Coordinates(NamedTuple):
     x: Hashable
     y: Hashable
     degrees: bool
-
-
-def name_key(label: Any) -> str:
-    """A name without its case, spaces and punctuation."""
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(label)).casefold())
 
 
 def name_words(label: Any) -> set[str]:

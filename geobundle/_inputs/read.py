@@ -6,19 +6,22 @@ from typing import Any, NamedTuple
 import geopandas
 import numpy as np
 
-from geobundle._errors import InputError
-from geobundle._inputs import columns, ids
+from geobundle._base.errors import InputError
+from geobundle._base.limits import ROWS, Limit
+from geobundle._base.names import name_key
+from geobundle._base.wording import shown
+from geobundle._inputs import columns
 from geobundle._inputs.columns import SIDES, its_columns, option
-from geobundle._inputs.ends import Positions, end_positions, ends_on_nodes, nodes_at_ends
-from geobundle._inputs.matrix import from_matrix
-from geobundle._inputs.network import Network
-from geobundle._inputs.numbers import typed
-from geobundle._inputs.places import Placed, place, with_geometry
-from geobundle._inputs.row_count import refuse_long_flows
-from geobundle._inputs.sources import nodes_beside, open_table
-from geobundle._inputs.table import Table, shown
-from geobundle._inputs.weights import read_weights
-from geobundle._limits import ROWS, Limit
+from geobundle._inputs.formats.row_count import refuse_long_flows
+from geobundle._inputs.formats.sources import nodes_beside, open_table
+from geobundle._inputs.tables import ids
+from geobundle._inputs.tables.coordinates import Placed, place, with_geometry
+from geobundle._inputs.tables.ends import Positions, end_positions, ends_on_nodes, nodes_at_ends
+from geobundle._inputs.tables.matrix import from_matrix
+from geobundle._inputs.tables.weights import read_weights
+from geobundle._model.network import Network
+from geobundle._model.numbers import typed
+from geobundle._model.table import Table
 
 
 class _Ends(NamedTuple):
@@ -66,7 +69,7 @@ def read_network(
     if weight is not None:
         weight = columns.named_column(table, weight, "weight")
         weights = numbers[weight] = read_weights(table, weight)
-    elif likely := [c for c in table.labels if columns.name_key(c) in columns.WEIGHT_NAMES]:
+    elif likely := [c for c in table.labels if name_key(c) in columns.WEIGHT_NAMES]:
         table.notes.append(f"all lanes are equally wide; {shown(likely[0])} could be the weight")
 
     if nodes is not None:

@@ -1,0 +1,1 @@
+"""A flow map as a picture, a page or a data file."""

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from geobundle._errors import OutputError
+from geobundle._base.errors import OutputError
 
 SCRATCH_PREFIX = ".geobundle-"
 

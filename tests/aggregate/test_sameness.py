@@ -58,7 +58,7 @@ def test_ids_give_what_a_groupby_does():
 @every_case
 @pytest.mark.parametrize("form", ["shuffled", "csv", "csv.gz", "parquet", "folder", "files"])
 def test_any_form_and_chunking(case, form, tmp_path, cut_small, monkeypatch):
-    monkeypatch.setattr("geobundle._aggregate.clusters.SAMPLED_TRIPS", 200)
+    monkeypatch.setattr("geobundle._aggregate.nodes.clusters.SAMPLED_TRIPS", 200)
     log, options = messy_log(), CASES[case] | VALUES
     expected = aggregated(log, **options)
     trips = tmp_path / f"trips.{form}"

@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 import geobundle
-from tests.maps.browser import MapPage, find_chromium, launch_chromium
+from tests.outputs.web.browser import MapPage, find_chromium, launch_chromium
 
 SAMPLE = Path(__file__).resolve().parents[2] / "data"
 WINDOW = (1400, 850)

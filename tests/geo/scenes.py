@@ -9,7 +9,7 @@ import pandas as pd
 import shapely
 
 import geobundle
-from geobundle._geo.plane import to_plane
+from geobundle._earth.working_crs import to_plane
 
 METRES = 32633
 

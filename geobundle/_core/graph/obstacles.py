@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from geobundle._base.interrupt import interruptibly
 from geobundle._core.arrays import as_coordinates, as_points, starts
 from geobundle._core.grid import build_grid
 from geobundle._core.walls import BARRIER, Walls
-from geobundle._interrupt import interruptibly
 
 _ROUND = 0.95  # share of its circumcircle that a footprint must fill to be treated as a disc
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from geobundle._base.interrupt import interruptibly
 from geobundle._core.arrays import as_coordinates, as_points, number_pairs
 from geobundle._core.graph.obstacles import Obstacles, ring_edges
-from geobundle._interrupt import interruptibly
 
 try:
     import triangle

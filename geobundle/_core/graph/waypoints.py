@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from geobundle._base.interrupt import interruptibly
 from geobundle._core.arrays import directions
 from geobundle._core.geometry import approach, dot, norm
 from geobundle._core.graph.capacity import span_ends
@@ -14,7 +15,6 @@ from geobundle._core.grid import Grid, build_grid, cell_size, nearby, own_copy
 from geobundle._core.jit import kernel
 from geobundle._core.threads import share_out
 from geobundle._core.walls import HUB, TOUCHING, Walls, are_clear, clearances
-from geobundle._interrupt import interruptibly
 
 _THINNING = 1.6  # times its room; up to 2, a point is sure to see the one that stands in for it
 _MOST_LATTICE_POINTS = 12_000

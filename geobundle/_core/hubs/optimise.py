@@ -12,7 +12,7 @@ from geobundle._core.routing.route import reroute
 from geobundle._core.scene import Scene
 from geobundle._core.skeleton import Skeleton
 from geobundle._core.stopwatch import Tick, part_of
-from geobundle._settings import Settings
+from geobundle._model.settings import Settings
 
 _LARGE = 50_000  # edges of all routes, beyond which less work before tidying is enough
 _MOVING = (hop, descend, glue)

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from geobundle._base.interrupt import interruptibly
 from geobundle._core.arrays import starts
 from geobundle._core.jit import kernel
 from geobundle._core.ordering.linear import linear_ranks
 from geobundle._core.ordering.simple import simple_ranks
 from geobundle._core.skeleton import Links, Skeleton
 from geobundle._core.walls import HUB
-from geobundle._interrupt import interruptibly
 
 
 class Ordering(NamedTuple):

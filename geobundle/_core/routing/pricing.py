@@ -6,7 +6,7 @@ from geobundle._core.graph.build import Graph
 from geobundle._core.routing.cost import Prices
 from geobundle._core.scene import Scene
 from geobundle._core.strands import Strands
-from geobundle._settings import Settings
+from geobundle._model.settings import Settings
 
 _TYPICAL_SPAN = 250.0  # of a flow, on the page
 _INK = 2.55  # at strength 1 and k_ink 1

@@ -11,7 +11,7 @@ from geobundle._core.routing.router import Demand, Router
 from geobundle._core.scene import Scene
 from geobundle._core.skeleton import Skeleton, build_skeleton, rebuilt
 from geobundle._core.stopwatch import Tick, part_of
-from geobundle._settings import Settings
+from geobundle._model.settings import Settings
 
 _JAMMED = 5.0  # load over capacity
 _PIONEERS = 10  # one in so many

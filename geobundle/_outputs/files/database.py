@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from geobundle._errors import OutputError
+from geobundle._base.errors import OutputError
 from geobundle._outputs.atomic import move_into_place, scratch_beside
 from geobundle._outputs.files.manifest import TABLES, VERSION_KEY
 

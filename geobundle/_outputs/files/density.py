@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from geobundle._errors import OutputError
-from geobundle._flowmap import FlowMap
-from geobundle._geo.plane import to_plane
+from geobundle._base.errors import OutputError
+from geobundle._earth.working_crs import to_plane
+from geobundle._model.flow_map import FlowMap
 from geobundle._outputs.atomic import replacing
-from geobundle._outputs.series import series_of
-from geobundle._outputs.wording import printable
+from geobundle._outputs.design.series import series_of
+from geobundle._outputs.design.wording import printable
 
 _CELLS_ACROSS = 1000
 _MOST_CELLS = 100_000_000

@@ -8,9 +8,10 @@ import geopandas
 import numpy as np
 import pandas as pd
 
-from geobundle._errors import OutputError
-from geobundle._flowmap import FlowMap
+from geobundle._base.errors import OutputError
+from geobundle._model.flow_map import FlowMap
 from geobundle._outputs.atomic import check_writable
+from geobundle._outputs.design.series import series_of
 from geobundle._outputs.files import database
 from geobundle._outputs.files.fields import Field, Names, iso_times, to_fields
 from geobundle._outputs.files.lanes import lane_polygons
@@ -23,7 +24,6 @@ from geobundle._outputs.files.manifest import (
 )
 from geobundle._outputs.files.ogr import FLOW_COLUMNS, geopackage_columns, write_layer
 from geobundle._outputs.files.styles import qgis_styles
-from geobundle._outputs.series import series_of
 
 _NODE_COLUMNS = ("id", "total_in", "total_out", "total_internal")
 _LINE_LAYERS = ("flows", "bundles")

@@ -4,9 +4,9 @@ import geopandas
 import numpy as np
 import shapely
 
-from geobundle._errors import OutputError
-from geobundle._flowmap import FlowMap
-from geobundle._geo.plane import from_plane, to_plane
+from geobundle._base.errors import OutputError
+from geobundle._earth.working_crs import from_plane, to_plane
+from geobundle._model.flow_map import FlowMap
 
 
 def lane_polygons(flow_map: FlowMap) -> geopandas.GeoDataFrame:

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 import pyproj
 
-import geobundle
-from geobundle._errors import InputError
+from geobundle._base.errors import InputError
+from geobundle._base.version import __version__
+from geobundle._model.report import Report
+from geobundle._model.settings import Settings
 from geobundle._outputs.files.fields import Field
-from geobundle._report import Report
-from geobundle._settings import Settings
 
 FORMAT_VERSION = 1
 VERSION_KEY = "GEOBUNDLE_FORMAT"  # in the metadata of every layer, which marks it as ours
@@ -42,7 +42,7 @@ class Manifest(NamedTuple):
 def to_metadata(manifest: Manifest) -> dict[str, str]:
     report = {f.name: getattr(manifest.report, f.name) for f in dataclasses.fields(Report)}
     content = {
-        "written_by": f"geobundle {geobundle.__version__}",
+        "written_by": f"geobundle {__version__}",
         "settings": report.pop("settings"),
         **manifest._asdict(),
         "report": report,
@@ -56,7 +56,7 @@ def from_metadata(metadata: dict[str, str], path: Path) -> Manifest:
     version = metadata[VERSION_KEY]
     if not version.isdecimal() or int(version) > FORMAT_VERSION:
         raise InputError(
-            f"{path} is in format {version}, and geobundle {geobundle.__version__} reads formats "
+            f"{path} is in format {version}, and geobundle {__version__} reads formats "
             f"up to {FORMAT_VERSION}: upgrade geobundle to open it"
         )
     try:

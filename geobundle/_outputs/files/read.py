@@ -10,8 +10,8 @@ import pandas as pd
 import pyogrio
 import shapely
 
-from geobundle._errors import InputError
-from geobundle._flowmap import FlowMap
+from geobundle._base.errors import InputError
+from geobundle._model.flow_map import FlowMap
 from geobundle._outputs.files.database import is_database
 from geobundle._outputs.files.fields import Field, from_fields
 from geobundle._outputs.files.manifest import TABLES, Manifest, from_metadata

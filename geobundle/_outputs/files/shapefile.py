@@ -7,7 +7,7 @@ from pathlib import Path
 import geopandas
 import pandas as pd
 
-from geobundle._errors import GeobundleWarning, OutputError
+from geobundle._base.errors import GeobundleWarning, OutputError
 from geobundle._outputs.atomic import flush_to_disk, move_into_place, scratch_beside
 from geobundle._outputs.files.fields import iso_times
 from geobundle._outputs.files.ogr import write_layer

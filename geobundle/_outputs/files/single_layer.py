@@ -8,9 +8,9 @@ from typing import Any
 import geopandas
 import pandas as pd
 
-from geobundle._errors import GeobundleWarning, OutputError
-from geobundle._geo.projection import WGS84, is_on_earth
-from geobundle._geo.reproject import reproject
+from geobundle._base.errors import GeobundleWarning, OutputError
+from geobundle._earth.crs import WGS84, is_on_earth
+from geobundle._earth.reproject import reproject
 from geobundle._outputs.atomic import replacing
 from geobundle._outputs.files.fields import Names, storable, to_fields
 from geobundle._outputs.files.ogr import FLOW_COLUMNS, write_layer

@@ -9,16 +9,16 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from geobundle._flowmap import FlowMap
-from geobundle._geo.plane import to_plane
-from geobundle._geo.projection import metres_per_unit
-from geobundle._outputs.contents import is_directed
+from geobundle._earth.crs import metres_per_unit
+from geobundle._earth.working_crs import to_plane
+from geobundle._model.flow_map import FlowMap
+from geobundle._model.series import Series
+from geobundle._outputs.design.contents import is_directed
+from geobundle._outputs.design.themes import THEMES
+from geobundle._outputs.design.wording import node_ids, node_labels, number_text, printable
 from geobundle._outputs.files import qml
 from geobundle._outputs.files.database import quoted
 from geobundle._outputs.files.manifest import Manifest
-from geobundle._outputs.themes import THEMES
-from geobundle._outputs.wording import node_ids, node_labels, number_text, printable
-from geobundle._series import Series
 
 _THEME = THEMES["light"]
 _THINNEST_MM = 0.1

@@ -4,8 +4,8 @@ import os
 import sqlite3
 from pathlib import Path
 
-from geobundle._errors import OutputError
-from geobundle._flowmap import FlowMap
+from geobundle._base.errors import OutputError
+from geobundle._model.flow_map import FlowMap
 from geobundle._outputs.atomic import check_writable
 from geobundle._outputs.files import single_layer
 from geobundle._outputs.files.density import write_density

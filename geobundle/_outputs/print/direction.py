@@ -9,10 +9,10 @@ from matplotlib.colors import to_rgba
 from matplotlib.transforms import IdentityTransform
 from scipy.ndimage import uniform_filter
 
-from geobundle._geo.parts import no_geometries
+from geobundle._base.geometries import no_geometries
+from geobundle._outputs.design.themes import Theme
 from geobundle._outputs.print.lanes import Lanes, points_per_unit
 from geobundle._outputs.print.steps import Steps, walk
-from geobundle._outputs.themes import Theme
 
 # All in points.
 _OWN_ARROW_WIDTH = 2.2

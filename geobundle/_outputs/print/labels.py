@@ -9,12 +9,12 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
-from geobundle._outputs.contents import Labels
+from geobundle._outputs.design.contents import Labels
+from geobundle._outputs.design.themes import Theme
 from geobundle._outputs.print.ink import Ink
 from geobundle._outputs.print.lanes import Lanes
 from geobundle._outputs.print.places import Nodes
 from geobundle._outputs.print.steps import on_page
-from geobundle._outputs.themes import Theme
 
 # Lengths are in points, and places are complex numbers from the axes' corner.
 _FONT_SIZE = 7.5

@@ -10,7 +10,7 @@ from matplotlib.backends.backend_mixed import MixedModeRenderer
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgb
 
-from geobundle._geo.batches import batches
+from geobundle._base.batches import batches
 
 _THINNEST = 0.3  # points
 _STRAY = 0.004  # points by which a line in a vector file may leave its course

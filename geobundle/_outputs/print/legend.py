@@ -13,12 +13,12 @@ from matplotlib.patches import Polygon, Rectangle
 from matplotlib.ticker import FuncFormatter
 from matplotlib.transforms import Bbox, ScaledTranslation
 
-from geobundle._outputs.colours.colouring import Colouring, Ramp
+from geobundle._outputs.design.colours.colouring import Colouring, Ramp
+from geobundle._outputs.design.themes import Theme
+from geobundle._outputs.design.widths import Ladder, legible_steps
+from geobundle._outputs.design.wording import number_text, shortened
 from geobundle._outputs.print.direction import ARROWHEAD
 from geobundle._outputs.print.lanes import points_per_unit
-from geobundle._outputs.themes import Theme
-from geobundle._outputs.widths import Ladder, legible_steps
-from geobundle._outputs.wording import number_text, shortened
 
 # All in points.
 _FONT_SIZE = 7.5

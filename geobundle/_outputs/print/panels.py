@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from geobundle._errors import InputError
-from geobundle._outputs.themes import Theme
-from geobundle._outputs.wording import shortened
+from geobundle._base.errors import InputError
+from geobundle._outputs.design.themes import Theme
+from geobundle._outputs.design.wording import shortened
 
 _MOST_PANELS = 60
 _CAPTION = 0.2  # inches above each map

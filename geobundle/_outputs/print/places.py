@@ -9,10 +9,9 @@ from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
 
-from geobundle._geo.parts import explode
-from geobundle._geo.zones import symbol_sites
+from geobundle._base.geometries import explode, inner_points
+from geobundle._outputs.design.themes import Theme
 from geobundle._outputs.print.lanes import points_per_unit, vertex_lists
-from geobundle._outputs.themes import Theme
 
 
 def _outlines(polygons: np.ndarray) -> list[Path]:
@@ -64,7 +63,7 @@ class Nodes(PathCollection):
         main = largest_first[first]
         centres, radii = self._centres[main], self._radii[main]
         hollow = ~shapely.contains_xy(self._parts[main], centres)
-        centres[hollow], radii[hollow] = symbol_sites(self._parts[main[hollow]])
+        centres[hollow], radii[hollow] = inner_points(self._parts[main[hollow]])
         return node, centres, np.maximum(radii * points_per_unit(ax), self._least[main])
 
     def draw(self, renderer: Any) -> None:

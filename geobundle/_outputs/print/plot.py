@@ -11,24 +11,24 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
-from geobundle._errors import InputError
-from geobundle._flowmap import FlowMap
-from geobundle._geo.parts import explode
-from geobundle._geo.plane import to_plane
-from geobundle._outputs import contents
-from geobundle._outputs.colours.choice import ColourChoice
-from geobundle._outputs.colours.lanes import colour_lanes
-from geobundle._outputs.look import Look
+from geobundle._base.errors import InputError
+from geobundle._base.geometries import explode
+from geobundle._earth.working_crs import to_plane
+from geobundle._model.flow_map import FlowMap
+from geobundle._outputs.design import contents
+from geobundle._outputs.design.colours.choice import ColourChoice
+from geobundle._outputs.design.colours.lanes import colour_lanes
+from geobundle._outputs.design.look import Look
+from geobundle._outputs.design.series import choose_maps, series_of, shared_lines
+from geobundle._outputs.design.themes import THEMES, Theme
+from geobundle._outputs.design.widths import width_ladders
+from geobundle._outputs.design.wording import printable
 from geobundle._outputs.print.direction import DirectionMarks
 from geobundle._outputs.print.labels import LabelPlacer
 from geobundle._outputs.print.lanes import LaneCollection, Lanes, Sizing
 from geobundle._outputs.print.legend import draw_legends
 from geobundle._outputs.print.panels import add_panels, fit_grid
 from geobundle._outputs.print.places import Nodes, draw_backdrop
-from geobundle._outputs.series import choose_maps, series_of, shared_lines
-from geobundle._outputs.themes import THEMES, Theme
-from geobundle._outputs.widths import width_ladders
-from geobundle._outputs.wording import printable
 
 _LARGEST_MAP = (11.0, 8.5)  # inches
 _LARGEST_GRID = np.array([14.0, 11.0])

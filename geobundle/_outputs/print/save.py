@@ -8,7 +8,7 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
-from geobundle._errors import InputError
+from geobundle._base.errors import InputError
 from geobundle._outputs.atomic import replacing
 from geobundle._outputs.print.plot import blank_axes
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from geobundle._geo.batches import batches
+from geobundle._base.batches import batches
 
 
 class Steps(NamedTuple):

@@ -6,13 +6,18 @@ from typing import Any
 import folium
 from folium.map import Layer
 
-from geobundle._errors import InputError
-from geobundle._flowmap import FlowMap
-from geobundle._geo.projection import is_on_earth
+from geobundle._base.errors import InputError
+from geobundle._earth.crs import is_on_earth
+from geobundle._model.flow_map import FlowMap
 from geobundle._outputs.atomic import replacing
-from geobundle._outputs.colours.choice import ColourChoice
-from geobundle._outputs.contents import choose_backdrops, choose_extent, choose_labels, is_directed
-from geobundle._outputs.look import Look
+from geobundle._outputs.design.colours.choice import ColourChoice
+from geobundle._outputs.design.contents import (
+    choose_backdrops,
+    choose_extent,
+    choose_labels,
+    is_directed,
+)
+from geobundle._outputs.design.look import Look
 from geobundle._outputs.web.elements import (
     OfflineMap,
     Scene,

@@ -9,21 +9,25 @@ import pandas as pd
 import shapely
 from matplotlib.colors import BoundaryNorm, to_hex
 
-from geobundle._errors import InputError
-from geobundle._flowmap import FlowMap
-from geobundle._geo.batches import in_batches
-from geobundle._geo.parts import explode
-from geobundle._geo.projection import is_on_earth, metres_per_unit
-from geobundle._outputs import contents
-from geobundle._outputs.colours.choice import ColourChoice
-from geobundle._outputs.colours.colouring import Ramp
-from geobundle._outputs.colours.lanes import colour_lanes
-from geobundle._outputs.series import SharedLines, choose_maps, node_totals, series_of, shared_lines
-from geobundle._outputs.themes import THEMES
-from geobundle._outputs.web import screen
-from geobundle._outputs.web.packing import pack, pack_levels, pack_paths
-from geobundle._outputs.widths import width_ladders
-from geobundle._outputs.wording import (
+from geobundle._base.batches import in_batches
+from geobundle._base.errors import InputError
+from geobundle._base.geometries import explode
+from geobundle._earth.crs import is_on_earth, metres_per_unit
+from geobundle._model.flow_map import FlowMap
+from geobundle._outputs.design import contents
+from geobundle._outputs.design.colours.choice import ColourChoice
+from geobundle._outputs.design.colours.colouring import Ramp
+from geobundle._outputs.design.colours.lanes import colour_lanes
+from geobundle._outputs.design.series import (
+    SharedLines,
+    choose_maps,
+    node_totals,
+    series_of,
+    shared_lines,
+)
+from geobundle._outputs.design.themes import THEMES
+from geobundle._outputs.design.widths import width_ladders
+from geobundle._outputs.design.wording import (
     column_of,
     column_title,
     names_an_end,
@@ -33,6 +37,8 @@ from geobundle._outputs.wording import (
     value_text,
     weight_name,
 )
+from geobundle._outputs.web import screen
+from geobundle._outputs.web.packing import pack, pack_levels, pack_paths
 
 _MOST_DEFAULT_COLUMNS = 12
 _SIDES = ("out", "in", "internal")

@@ -7,9 +7,9 @@ import numpy as np
 import pyproj
 import shapely
 
-from geobundle._geo.parts import explode
-from geobundle._geo.projection import EARTH_RADIUS, WGS84, is_on_earth, transform
-from geobundle._geo.reproject import reproject
+from geobundle._base.geometries import explode
+from geobundle._earth.crs import EARTH_RADIUS, WGS84, is_on_earth, transform
+from geobundle._earth.reproject import reproject
 from geobundle._outputs.web.packing import pack, pack_paths
 
 WORLD = 256.0

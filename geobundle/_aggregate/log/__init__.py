@@ -1,0 +1,1 @@
+"""Reading a trip log, one chunk at a time."""

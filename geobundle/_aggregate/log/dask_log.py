@@ -1,0 +1,73 @@
+"""A trip log in a Dask DataFrame. Only summaries leave the workers."""
+
+import pickle
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+
+from geobundle._aggregate.log.columns import TripColumns
+from geobundle._aggregate.log.slices import slices
+from geobundle._aggregate.tally.summary import Summary, folded, merged
+from geobundle._model.table import Table
+
+_FAN_IN = 8
+
+
+class DaskLog:
+    def __init__(self, frame: Any) -> None:
+        self._frame = frame
+        self.head = Table(frame._meta, "trips")
+
+    def summarise(
+        self,
+        columns: TripColumns,
+        summary_of: Callable[[Table], Summary],
+        progress: Callable[[float], None],
+    ) -> Summary:
+        from dask.base import get_scheduler
+        from dask.delayed import delayed
+
+        frame = self._frame[[label for label in columns.labels if label in self._frame.columns]]
+        # Each task unpacks its own copy, as threads cannot share the zones' prepared geometries.
+        packed = delayed(pickle.dumps(summary_of), traverse=False)
+        parts = level = [delayed(_summarise)(part, packed) for part in frame.to_delayed()]
+        while len(level) > 1:
+            starts = range(0, len(level), _FAN_IN)
+            level = [delayed(merged)(*level[start : start + _FAN_IN]) for start in starts]
+        client = getattr(get_scheduler(collections=level), "__self__", None)
+        if hasattr(client, "compute"):
+            return _on_cluster(client, level[0], parts, progress)
+        return _in_process(level[0], progress)
+
+
+def _summarise(partition: pd.DataFrame, packed: bytes) -> Summary:
+    return folded(map(pickle.loads(packed), slices(Table(partition, "trips"))))
+
+
+def _in_process(whole: Any, progress: Callable[[float], None]) -> Summary:
+    from dask.callbacks import Callback
+
+    def after_task(key: Any, result: Any, graph: Any, state: dict[str, Any], worker: Any) -> None:
+        left = len(state["ready"]) + len(state["waiting"]) + len(state["running"])
+        progress(len(state["finished"]) / (len(state["finished"]) + left))
+
+    with Callback(posttask=after_task):
+        return whole.compute()
+
+
+def _on_cluster(
+    client: Any, whole: Any, parts: list[Any], progress: Callable[[float], None]
+) -> Summary:
+    from dask.delayed import delayed
+    from distributed import as_completed
+
+    # Waiting on the parts themselves would keep all their summaries in the workers' memory.
+    futures = client.compute([whole, *(delayed(len)(part) for part in parts)])
+    try:
+        for done, future in enumerate(as_completed(futures[1:], loop=client.loop), start=1):
+            future.result()
+            progress(done / len(parts))
+        return futures[0].result()
+    finally:
+        client.cancel(futures)

@@ -1,0 +1,1 @@
+"""The nodes that trips start and end at: given, zones, stations or clusters."""

@@ -1,0 +1,50 @@
+"""The caller's nodes or zones, under the ids that the flows use."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import geopandas
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from geobundle._aggregate.log.cells import coded, decoded
+from geobundle._aggregate.tally.counting import add_up_flows
+from geobundle._base.names import name_key
+from geobundle._inputs.columns import SIDES, named_column
+from geobundle._inputs.read import node_frame, open_rows, require_place
+from geobundle._inputs.tables import ids
+from geobundle._model.table import Table
+
+
+class GivenNodes:
+    def __init__(self, source: Any, role: str, node_id: Any) -> None:
+        """Fails now on what would fail after the log has been read."""
+        self._table = open_rows(source, role, None, node_id)
+        self._placed = require_place(self._table)
+        self._node_id = None if node_id is None else named_column(self._table, node_id, "node_id")
+        self.name = self._table.name
+
+    def under_own_ids(self) -> geopandas.GeoDataFrame:
+        return self._frame(*ids.own_ids(self._table, self._node_id))
+
+    def joined(self, tally: pa.Table, log: Table) -> tuple[pa.Table, geopandas.GeoDataFrame]:
+        """The flows with their ids spelled as the nodes have them, and the nodes."""
+        ends = [decoded(tally[side]) for side in SIDES]
+        named = np.column_stack([np.array([*texts, ""], object)[codes] for codes, texts in ends])
+        join = ids.join(Table(pd.DataFrame(), log.name), named, self._table, self._node_id)
+        for side, (codes, texts), rows in zip(SIDES, ends, join.ends.T, strict=True):
+            spelled = np.array(texts, dtype=object)
+            spelled[codes[rows >= 0]] = join.node_ids[rows[rows >= 0]]
+            column = tally.column_names.index(side)
+            tally = tally.set_column(column, side, coded(codes, spelled.tolist()))
+        return add_up_flows(tally), self._frame(join.column, join.node_ids)
+
+    def _frame(self, label: Hashable | None, node_ids: np.ndarray) -> geopandas.GeoDataFrame:
+        frame = node_frame(self._table, self._placed, label)
+        rivals = [column for column in frame.columns if name_key(column) == "id"]
+        frame = frame.drop(columns=[label] if label in rivals else [])
+        frame = frame.rename(columns={column: f"{column}_input" for column in rivals})
+        frame = frame.reset_index(drop=True)
+        frame.insert(0, "id", node_ids)
+        return frame

@@ -1,0 +1,1 @@
+"""Counting trips between nodes."""

@@ -1,0 +1,1 @@
+"""CRSs, reprojection and the 180th meridian."""

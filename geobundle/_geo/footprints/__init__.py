@@ -1,0 +1,1 @@
+"""What each node is on the map: a symbol or an outline."""

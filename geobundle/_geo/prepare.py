@@ -1,0 +1,99 @@
+"""The flows that can be drawn, on the plane, with their lanes and footprints sized."""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from geobundle._base.geometries import typical_size
+from geobundle._base.limits import FLOWS, NODES
+from geobundle._earth.short_way_round import turns_of
+from geobundle._geo.footprints.assign import (
+    Footprints,
+    Sites,
+    find_sites,
+    make_footprints,
+    size_discs,
+)
+from geobundle._geo.footprints.node_geometry import Places, clean_shapes, place_nodes
+from geobundle._geo.selection.rows_to_lanes import Slots, plan_slots
+from geobundle._geo.selection.status import SAME_PLACE
+from geobundle._geo.sizes import Lanes, fit_lanes, largest_radius, map_size, span_of
+from geobundle._geo.terrain.survey import Layers
+from geobundle._model.network import Network
+from geobundle._model.notes import Notes
+from geobundle._model.options import Options
+
+_SYMBOLS_AMONG_BARRIERS = 0.5  # a large symbol would hide the coast that its port is on
+_ROOM_ON_TERRAIN = 0.25  # flows that would spread out are pressed together at capes and in valleys
+_LANES_PER_OUTLINE = 12  # the widest lane fits this often across a typical footprint
+
+
+class Layout(NamedTuple):
+    places: Places
+    sites: Sites
+    footprints: Footprints
+    node_radius: float | None
+    slots: Slots
+    status: np.ndarray  # of every row so far; the rest have one entry a flow to route
+    rows: np.ndarray
+    pairs: np.ndarray  # footprints
+    weights: np.ndarray
+    lanes: Lanes
+    span: float
+
+
+def lay_out(network: Network, layers: Layers, options: Options, notes: Notes) -> Layout:
+    has_barriers = layers.barriers is not None
+    shapes = clean_shapes(network.nodes, notes)
+    slots = plan_slots(network, ~shapely.is_missing(shapes), options)
+    status, rows = slots.status.copy(), slots.leads
+    FLOWS.check(len(rows))
+    NODES.check(np.count_nonzero(np.bincount(network.ends[rows].ravel())))
+    places = place_nodes(shapes, network.nodes.crs, network.ends[rows], options.crs, notes)
+    sites = find_sites(places, network.ends[rows], options.footprint, options.node_radius, notes)
+    pairs = sites.host[network.ends[rows]]
+    apart = pairs[:, 0] != pairs[:, 1]
+    status[rows[~apart]] = SAME_PLACE
+    rows, pairs = rows[apart], pairs[apart]
+    weights = slots.weights[rows]
+
+    ends = sites.xy[pairs]
+    ends[..., 0] += turns_of(sites.xy[:, 0], pairs, places.cylinder) * (places.period or 0)
+    span = min(span_of(ends), places.period or np.inf)
+
+    room, ceiling = _room_for_lanes(sites, options) if options.width is None else (1.0, np.inf)
+    room *= _ROOM_ON_TERRAIN if has_barriers or layers.cost is not None else 1.0
+    size = map_size(ends, span)
+    lanes = fit_lanes(
+        ends, weights, options.width, options.separation, size=size, room=room, ceiling=ceiling
+    )
+    radius, radii = None, np.empty(0)
+    if symbols := len(sites.disc_nodes):
+        scale = _SYMBOLS_AMONG_BARRIERS if has_barriers else 1.0
+        radius = options.node_radius or largest_radius(scale * size, symbols, lanes, pairs)
+        traffic = np.bincount(pairs.ravel(), np.repeat(weights, 2), len(shapes))
+        fitted = options.node_radius is None
+        radii = size_discs(sites, traffic, radius, places.period, fitted=fitted)
+        if not fitted:
+            notes.about(
+                sites.disc_nodes[radii < radius], "Smaller than node_radius, for lack of room"
+            )
+    footprints = make_footprints(sites, radii)
+    pairs = footprints.of_node[pairs]
+    return Layout(
+        places, sites, footprints, radius, slots, status, rows, pairs, weights, lanes, span
+    )
+
+
+def _room_for_lanes(sites: Sites, options: Options) -> tuple[float, float]:
+    """The share of the ground that is free, and the widest lane that suits the footprints."""
+    outlines = sites.outlines[~shapely.is_missing(sites.outlines)]
+    if not len(outlines):
+        return 1.0, 1.5 * (options.node_radius or np.inf)
+    corners = shapely.bounds(outlines)[:, [0, 1, 0, 3, 2, 1, 2, 3]].reshape(-1, 2)
+    ground = shapely.convex_hull(
+        shapely.linestrings(np.vstack([corners, sites.xy[sites.host >= 0]]))
+    )
+    free = 1 - shapely.area(outlines).sum() / ground.area
+    return max(free, 0.05), typical_size(outlines) / _LANES_PER_OUTLINE

@@ -1,0 +1,1 @@
+"""Which rows get a lane, and why the others do not."""

@@ -1,0 +1,1 @@
+"""The ground that flows cross: barriers and cost rasters."""

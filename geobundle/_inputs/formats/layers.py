@@ -1,0 +1,56 @@
+"""Choosing among the layers or sheets of one file."""
+
+from collections.abc import Callable
+
+from geobundle._base.errors import InputError
+from geobundle._base.names import name_key
+from geobundle._base.wording import listed
+from geobundle._inputs import columns
+from geobundle._inputs.columns import option
+from geobundle._model.table import Table
+
+_USUAL = {"flows": ("flows", "edges", "od"), "nodes": ("nodes", "locations")}
+
+
+def choose_layer(
+    layers: list[str],
+    asked: str | None,
+    name: str,
+    role: str,
+    word: str = "layer",
+    preview: Callable[[str], Table] | None = None,
+) -> str:
+    """The one asked for, the only one, the one named for its role, or the only one that fits."""
+    if not layers:
+        raise InputError(f"{name} is empty")
+    if asked in layers or (asked is None and len(layers) == 1):
+        return asked or layers[0]
+    for wanted in _USUAL.get(role, (role,)) if asked is None else (asked,):
+        matches = [title for title in layers if name_key(title) == name_key(wanted)]
+        if len(matches) == 1:
+            return matches[0]
+    if asked is not None:
+        raise InputError(f"{name} has no {word} {asked!r}; it has {listed(layers, 20)}")
+    if preview is not None:
+        matches = [title for title in layers if _fits(preview, title, role)]
+        if len(matches) == 1:
+            return matches[0]
+    how = f"'{name}|layername=NAME'"
+    if role in ("flows", "nodes", "barriers"):
+        how += f", or when routing with {option(f'{role}_layer')}"
+    raise InputError(
+        f"{name} has several {word}s ({listed(layers, 20)}); choose the {role} with {how}"
+    )
+
+
+def _fits(preview: Callable[[str], Table], title: str, role: str) -> bool:
+    try:
+        table = preview(title)
+        has_ends = columns.end_coordinates(table) is not None or all(
+            columns.end_column(table, side) is not None for side in columns.SIDES
+        )
+        if role in ("flows", "trips"):
+            return has_ends
+        return not has_ends and columns.node_coordinates(table) is not None
+    except InputError:  # it has rival columns, so it may well be the one
+        return True

@@ -1,0 +1,1 @@
+"""What a table means: ends, ids, coordinates and weights."""

@@ -1,0 +1,104 @@
+"""Where things are: a table's geometry, from its own, its coordinate columns or its WKT."""
+
+from collections.abc import Hashable
+from typing import NamedTuple
+
+import geopandas
+import numpy as np
+import pandas as pd
+import shapely
+
+from geobundle._base.errors import InputError
+from geobundle._base.names import name_key
+from geobundle._base.wording import shown
+from geobundle._inputs.columns import GEOMETRY_NAMES, Coordinates, node_coordinates
+from geobundle._model.numbers import read_numbers
+from geobundle._model.table import Table
+
+WGS84 = "EPSG:4326"
+
+
+class Placed(NamedTuple):
+    geometry: geopandas.array.GeometryArray
+    numbers: dict[Hashable, np.ndarray]  # the coordinate columns, as they were read
+    source: Hashable | None = None  # the column of shapes that the geometry stands for
+
+
+def place(table: Table) -> Placed | None:
+    own = table.geometry
+    if own is not None and not own.isna().all():
+        return Placed(own.array, {}, own.name)
+    if shapes := shapes_column(table):
+        return shapes
+    if columns := node_coordinates(table):
+        xy = read_coordinates(table, columns)
+        crs = WGS84 if columns.degrees else None
+        return Placed(to_points(xy, crs), {columns.x: xy[:, 0], columns.y: xy[:, 1]})
+    return None if own is None else Placed(own.array, {}, own.name)
+
+
+def read_coordinates(table: Table, columns: Coordinates) -> np.ndarray:
+    axes = [read_numbers(table, label, small=columns.degrees) for label in columns[:2]]
+    for label, values in zip(columns[:2], axes, strict=True):
+        for row in np.flatnonzero(np.isinf(values)):
+            raise InputError(f"column {shown(label)} is infinite on {table.where(row)}")
+        if np.isnan(values).all():
+            raise InputError(f"column {shown(label)} of {table.name} has no coordinates in it")
+    return np.column_stack(axes)
+
+
+def to_points(xy: np.ndarray, crs: object) -> geopandas.array.GeometryArray:
+    """No geometry where a coordinate is missing."""
+    points = np.full(len(xy), None, dtype=object)
+    known = ~np.isnan(xy).any(axis=1)
+    points[known] = shapely.points(xy[known])
+    return geopandas.array.from_shapely(points, crs=crs)
+
+
+def shapes_column(table: Table) -> Placed | None:
+    """A column of shapely objects, WKT or WKB under one of the usual names."""
+    for label in table.labels:
+        column = table.column(label)
+        if name_key(label) not in GEOMETRY_NAMES or column.isna().all():
+            continue
+        if isinstance(column.array, geopandas.array.GeometryArray):
+            return Placed(column.array, {}, label)
+        present = column.notna().to_numpy()
+        cells = column.to_numpy(dtype=object)[present]
+        shapes = np.full(len(column), None, dtype=object)
+        shapes[present] = parsed = _parse(cells)
+        if shapely.is_missing(parsed).all():
+            continue  # the user's own column that happens to have such a name
+        for row in np.flatnonzero(present & shapely.is_missing(shapes)):
+            raise InputError(
+                f"column {shown(label)} must hold geometries, but {shown(column.iloc[row])} on "
+                f"{table.where(row)} is not one"
+            )
+        return Placed(geopandas.array.from_shapely(shapes), {}, label)
+    return None
+
+
+def with_geometry(frame: pd.DataFrame, placed: Placed, notes: list[str]) -> geopandas.GeoDataFrame:
+    """The frame with the geometry as its active one. No other column is lost to it."""
+    if isinstance(frame, geopandas.GeoDataFrame) and frame.active_geometry_name == placed.source:
+        return frame
+    table = pd.DataFrame(frame)
+    if placed.source is not None:
+        table = table.drop(columns=[placed.source])
+    if "geometry" in table.columns:
+        name = "geometry_input"
+        while name in table.columns:
+            name += "_"
+        table = table.rename(columns={"geometry": name})
+        notes.append(f"the nodes' column 'geometry' is kept as {name!r}")
+    return geopandas.GeoDataFrame(table.assign(geometry=placed.geometry), geometry="geometry")
+
+
+def _parse(cells: np.ndarray) -> np.ndarray:
+    kinds = set(map(type, cells))
+    if kinds == {bytes}:
+        return shapely.from_wkb(cells, on_invalid="ignore")
+    if kinds == {str}:
+        is_hex = cells[0][:2] in ("00", "01")  # as PostGIS exports it
+        return (shapely.from_wkb if is_hex else shapely.from_wkt)(cells, on_invalid="ignore")
+    return np.where(shapely.is_geometry(cells), cells, np.array(None))

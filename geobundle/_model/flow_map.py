@@ -1,0 +1,26 @@
+"""A finished flow map: what a result holds and what every output draws or stores."""
+
+from dataclasses import dataclass
+
+import geopandas
+import numpy as np
+
+from geobundle._model.report import Report
+
+DRAWN_WEIGHT = "drawn_weight"  # the column of flows with each lane's sum or net flow
+
+
+@dataclass(frozen=True, eq=False)
+class FlowMap:
+    """All layers are in one CRS, the nodes'. Widths are in units of ``report.crs``."""
+
+    flows: geopandas.GeoDataFrame  # the input's columns, plus width, status, geometry
+    nodes: geopandas.GeoDataFrame  # id, attributes, total_in, total_out, total_internal, geometry
+    bundles: geopandas.GeoDataFrame  # count, weight, width, squeeze, flows, geometry
+    zones: geopandas.GeoDataFrame | None  # polygons that symbols stand in for: id, geometry
+    barriers: geopandas.GeoDataFrame | None  # geometry only
+    report: Report
+    ends: np.ndarray  # (flows, 2) row positions in nodes; -1 where the node is not among them
+    weights: np.ndarray | None  # floats, one a flow
+    weight_column: str | None  # in flows
+    name_column: str | None  # in nodes

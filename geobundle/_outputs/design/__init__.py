@@ -1,0 +1,1 @@
+"""How a map looks, decided once for print, the web and QGIS."""

@@ -1,0 +1,75 @@
+"""A colour for each category."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib import colors
+
+from geobundle._outputs.design.colours.choice import ColourChoice, as_colormap, as_rgba
+from geobundle._outputs.design.colours.colouring import Colouring
+from geobundle._outputs.design.themes import Theme
+from geobundle._outputs.design.wording import (
+    shortened,
+    value_text,
+)
+
+_MOST_LEGEND_ENTRIES = 20
+
+
+def by_category(
+    values: pd.Series,
+    weights: np.ndarray,
+    captions: dict[str, str],
+    choice: ColourChoice,
+    theme: Theme,
+) -> Colouring:
+    texts = pd.Series([value_text(value) for value in values], dtype=object)
+    totals = pd.Series(weights).groupby(texts).sum().drop("", errors="ignore")
+    largest_first = list(totals.sort_values(ascending=False, kind="stable").index)
+    if choice.categories is not None:
+        names = [value_text(name) for name in choice.categories]
+    elif isinstance(choice.cmap, Mapping):
+        names = [value_text(name) for name in choice.cmap]
+    else:
+        # Colours that repeat would mislead, so the small categories share a neutral one.
+        kept = set(largest_first[: len(theme.categories)] if choice.cmap is None else totals.index)
+        names = [name for name in _in_natural_order(values) if name in kept]
+    names = list(dict.fromkeys(names))
+
+    palette = np.vstack([_category_colours(names, choice.cmap, theme), as_rgba(theme.neutral, "")])
+    codes = pd.Index(names, dtype=object).get_indexer(texts)
+    codes = np.where(texts == "", -1, np.where(codes < 0, len(names), codes))
+    listed = set(
+        largest_first[:_MOST_LEGEND_ENTRIES] if len(names) > _MOST_LEGEND_ENTRIES else names
+    )
+    entries = [
+        (captions.get(name) or shortened(name), code)
+        for code, name in enumerate(names)
+        if name in listed
+    ]
+    if (codes == len(names)).any():
+        entries.append(("other", len(names)))
+    return Colouring(palette, codes, entries=tuple(entries))
+
+
+def _in_natural_order(values: pd.Series) -> list[str]:
+    try:
+        return [value_text(value) for value in values.dropna().drop_duplicates().sort_values()]
+    except TypeError:  # mixed or unhashable values
+        return sorted({value_text(value) for value in values})
+
+
+def _category_colours(names: list[str], cmap: Any, theme: Theme) -> np.ndarray:
+    count = len(names)
+    if isinstance(cmap, Mapping):
+        given = {value_text(name): colour for name, colour in cmap.items()}
+        return as_rgba([given.get(name, theme.neutral) for name in names], "cmap")
+    if cmap is None:
+        cmap = theme.categories if count <= len(theme.categories) else theme.ramp
+    if isinstance(cmap, list | tuple) and len(cmap) >= count:
+        return as_rgba(list(cmap[:count]), "cmap")
+    colormap = as_colormap(cmap)
+    qualitative = isinstance(colormap, colors.ListedColormap) and count <= colormap.N < 32
+    return colormap(np.arange(count) if qualitative else np.linspace(0, 1, count))

@@ -1,0 +1,110 @@
+"""What a picture or a page shows of a flow map, and in what order."""
+
+from typing import Any, NamedTuple
+
+import geopandas
+import numpy as np
+import shapely
+
+from geobundle._base.errors import InputError
+from geobundle._model.flow_map import FlowMap
+from geobundle._outputs.design.look import extent_sides
+from geobundle._outputs.design.themes import THEMES, Theme
+from geobundle._outputs.design.wording import node_labels
+
+
+class Backdrop(NamedTuple):
+    shapes: geopandas.GeoSeries
+    fill: str  # the theme's colour for its polygons
+    frames_map: bool  # whether a picture should show all of it that holds a node
+
+
+class Labels(NamedTuple):
+    texts: list[str]  # one a node
+    most: int | None  # None leaves it to the room there is
+
+
+def drawn_rows(flow_map: FlowMap) -> np.ndarray:
+    """Positions of the flows that have a line, the heaviest last so that they lie on top."""
+    lines = flow_map.flows.geometry.to_numpy()
+    rows = np.flatnonzero(~shapely.is_missing(lines) & ~shapely.is_empty(lines))
+    if flow_map.weights is None:
+        return rows
+    return rows[np.argsort(flow_map.weights[rows], kind="stable")]
+
+
+def is_directed(flow_map: FlowMap) -> bool:
+    """A lane for the sum of both directions points neither way."""
+    return flow_map.report.direction != "sum"
+
+
+def lane_widths(flow_map: FlowMap, rows: np.ndarray) -> np.ndarray:
+    return flow_map.flows["width"].to_numpy(dtype=float, na_value=0.0)[rows]
+
+
+def lane_pitch(flow_map: FlowMap, rows: np.ndarray) -> float:
+    """The least distance between the middles of two lanes that have their room."""
+    return float(lane_widths(flow_map, rows).min(initial=np.inf)) + flow_map.report.separation
+
+
+def node_ranking(flow_map: FlowMap) -> np.ndarray:
+    """Positions of the nodes, the busiest first."""
+    return np.argsort(-node_traffic(flow_map), kind="stable")
+
+
+def node_traffic(flow_map: FlowMap) -> np.ndarray:
+    return flow_map.nodes[["total_in", "total_out"]].sum(axis=1).to_numpy(dtype=float)
+
+
+def fitted_theme(flow_map: FlowMap, name: str) -> Theme:
+    """Symbols are drawn like stations, but true outlines are part of the ground."""
+    theme = THEMES[name]
+    if flow_map.report.footprint == "point":
+        return theme
+    return theme._replace(node=theme.barrier, node_edge=theme.neutral)
+
+
+def choose_labels(flow_map: FlowMap, labels: bool | int | str | None) -> Labels | None:
+    if labels is None or labels is False:
+        return None
+    if isinstance(labels, str):
+        return Labels(node_labels(flow_map, labels), None)
+    if not isinstance(labels, int | np.integer) or labels < 0:
+        raise InputError(f"labels must be True, False, a count or a column's name, not {labels!r}")
+    return Labels(node_labels(flow_map), None if labels is True else int(labels))
+
+
+def choose_backdrops(flow_map: FlowMap, backdrop: Any) -> list[Backdrop]:
+    """From the bottom up: the given layers, or else the zones; then the barriers."""
+    if backdrop is False:
+        return []
+    layers = []
+    if isinstance(backdrop, list):
+        for shapes in backdrop:
+            if shapes.crs is None:
+                shapes = shapes.set_crs(flow_map.nodes.crs)
+            layers.append(Backdrop(shapes, "land", False))
+    elif flow_map.zones is not None:
+        layers.append(Backdrop(flow_map.zones.geometry, "land", True))
+    if flow_map.barriers is not None:
+        layers.append(Backdrop(flow_map.barriers.geometry, "barrier", False))
+    return layers
+
+
+def choose_extent(flow_map: FlowMap, extent: Any) -> geopandas.GeoSeries | None:
+    """The shapes that the view must hold."""
+    crs = flow_map.nodes.crs
+    if extent is None:
+        return None
+    if isinstance(extent, geopandas.GeoDataFrame | geopandas.GeoSeries):
+        if not shapely.get_num_coordinates(extent.geometry.to_numpy()).any():
+            raise InputError("extent has no geometry")
+        return extent.geometry if extent.crs is not None else extent.geometry.set_crs(crs)
+    in_degrees = crs is not None and crs.is_geographic
+    sides = extent_sides(extent, wraps=in_degrees)
+    if in_degrees and max(-sides[1], sides[3]) > 90:
+        raise InputError(
+            f"extent is in the nodes' CRS, so it must be (west, south, east, north) in degrees, "
+            f"not {extent!r}"
+        )
+    return geopandas.GeoSeries([shapely.box(*sides)], crs=crs)

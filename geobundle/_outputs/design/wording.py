@@ -1,0 +1,118 @@
+"""Values and nodes as a reader sees them, in legends, labels and tooltips."""
+
+import math
+import re
+from collections import Counter
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from geobundle._base.errors import InputError
+from geobundle._base.wording import listed
+from geobundle._model.flow_map import FlowMap
+
+_LONGEST_LABEL = 30
+
+
+def number_text(value: float) -> str:
+    """A measured amount: grouped thousands, and no more digits than a reader can use."""
+    if value == 0 or not math.isfinite(value):
+        return f"{value:g}"
+    if 1000 <= abs(value) < 1e15:
+        return f"{value:,.0f}"
+    return f"{value:.4g}"
+
+
+def value_text(value: Any) -> str:
+    """A cell of a table. Whole numbers stay as they are, since they may be years or codes."""
+    if pd.api.types.is_scalar(value) and pd.isna(value):
+        return ""
+    if isinstance(value, Real) and not isinstance(value, Integral):
+        return f"{float(value):.12g}"
+    if isinstance(value, pd.Timestamp) and value == value.normalize():
+        return value.date().isoformat()
+    return str(value)
+
+
+def printable(text: str) -> str:
+    """Without control characters, which no font has and which would make an SVG file invalid."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f\ufffe\uffff]", " ", text)
+
+
+def shortened(text: str) -> str:
+    line = " ".join(printable(text).split())
+    return line if len(line) <= _LONGEST_LABEL else line[: _LONGEST_LABEL - 1].rstrip() + "…"
+
+
+def column_of(frame: pd.DataFrame, name: Any, argument: str, table: str) -> pd.Series:
+    columns = [column for column in frame.columns if column != "geometry"]
+    if name not in columns:
+        raise InputError(
+            f"{argument}: the {table} have no column {name!r}; they have {listed(columns, 20)}"
+        )
+    return frame.iloc[:, list(frame.columns).index(name)]
+
+
+def weight_name(flow_map: FlowMap) -> str:
+    """What the lanes' widths stand for."""
+    report = flow_map.report
+    if report.direction == "both":
+        return str(flow_map.weight_column or "weight")
+    name = report.weight or "flows"
+    return f"net {name}" if report.direction == "net" else f"two-way {name}"
+
+
+def column_title(flow_map: FlowMap, name: Any) -> str:
+    if name is None:
+        return ""
+    return weight_name(flow_map) if name == flow_map.weight_column else str(name)
+
+
+def node_ids(flow_map: FlowMap) -> list[str]:
+    return [value_text(value) for value in flow_map.nodes["id"]]
+
+
+def node_names(flow_map: FlowMap) -> list[str]:
+    """Each node's name, or its id where it has none."""
+    ids = node_ids(flow_map)
+    if flow_map.name_column is None:
+        return ids
+    names = flow_map.nodes[flow_map.name_column]
+    return [value_text(name).strip() or id_ for name, id_ in zip(names, ids, strict=True)]
+
+
+def names_an_end(flow_map: FlowMap, values: pd.Series, rows: np.ndarray) -> bool:
+    """Whether these values of the flows at ``rows`` are their origins' or destinations' ids."""
+    ids = np.array(node_ids(flow_map), dtype=object)[flow_map.ends[rows]]
+    texts = np.array([value_text(value) for value in values], dtype=object)
+    return bool((ids == texts[:, None]).all(axis=0).any())
+
+
+def node_labels(flow_map: FlowMap, column: Any = None) -> list[str]:
+    """What to write beside each node."""
+    if column is not None:
+        values = column_of(flow_map.nodes, column, "labels", "nodes")
+        return [shortened(value_text(value)) for value in values]
+    names, ids = node_names(flow_map), node_ids(flow_map)
+    if not names:
+        return names
+    # Long names would cover the map, and letter codes such as airports' are known to readers.
+    wordy = np.percentile([len(name) for name in names], 75) > 18
+    coded = np.mean([id_.isalpha() and len(id_) <= 5 for id_ in ids]) > 0.8
+    if wordy:
+        names = ids if coded else _without_common_endings(names)
+    return [shortened(name) for name in names]
+
+
+def _without_common_endings(names: list[str]) -> list[str]:
+    """Words such as "Airport" or "Station" that end many names tell none of them apart."""
+    split = [name.split() for name in names]
+    uses = Counter(word for words in split for word in set(words))
+    for words in split:
+        while len(words) > 1 and uses[words[-1]] > max(10, len(names) / 10):
+            words.pop()
+    short = [" ".join(words) for words in split]
+    repeats = Counter(short)
+    return [new if repeats[new] == 1 else old for new, old in zip(short, names, strict=True)]

@@ -1,0 +1,124 @@
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib import colormaps
+from matplotlib.colors import BoundaryNorm, LogNorm, to_hex, to_rgba_array
+
+from geobundle import InputError
+from geobundle._outputs.design.colours.choice import ColourChoice
+from geobundle._outputs.design.colours.lanes import colour_lanes
+from geobundle._outputs.design.themes import THEMES
+
+LIGHT = THEMES["light"]
+
+
+def colouring(result, **options):
+    rows = np.arange(len(result.flows))
+    return colour_lanes(result._map, rows, ColourChoice(**options), LIGHT)
+
+
+def colours(result, **options):
+    chosen = colouring(result, **options)
+    return [to_hex(colour) for colour in chosen.palette[chosen.codes]]
+
+
+def labels(result, **options):
+    return [label for label, _ in colouring(result, **options).entries]
+
+
+def test_the_weight_colours_lanes_by_default(towns):
+    found = colours(towns)
+    assert (found[0], found[4]) == (LIGHT.ramp[-1], LIGHT.ramp[0])
+    assert colouring(towns).title == "count"
+
+
+@pytest.mark.parametrize("options", [{}, {"vmin": 30, "vmax": 70}, {"norm": LogNorm(1, 1000)}])
+def test_numbers_get_the_colours_that_geopandas_gives(towns, options):
+    theirs = towns.flows.plot("count", cmap="viridis", **options).collections[0]
+    ours = colouring(towns, column="count", cmap="viridis", **options)
+    assert np.allclose(ours.palette[ours.codes], theirs.to_rgba(theirs.get_array()), atol=0.02)
+
+
+def test_a_boundary_norm_gives_classes(towns):
+    found = colours(towns, column="count", cmap="viridis", norm=BoundaryNorm([0, 50, 200], 256))
+    low, high = (to_hex(colormaps["viridis"](end)) for end in (0.0, 1.0))
+    assert found == [high, low, high, low, low]
+
+
+def test_signed_numbers_diverge_about_zero_and_gaps_are_still_drawn(towns):
+    chosen = colouring(towns, column="change")
+    assert chosen.ramp.norm(0) == 0.5
+    assert colours(towns, column="change")[2:4] == [LIGHT.missing, LIGHT.diverging[-1]]
+    style = {"color": "red", "label": "unknown"}
+    assert colours(towns, column="change", missing_kwds=style)[2] == "#ff0000"
+    assert labels(towns, column="change", missing_kwds=style) == ["unknown"]
+
+
+def test_categories(towns):
+    assert labels(towns, column="mode") == ["air", "rail", "road", "no value"]
+    assert labels(towns, column="count", categorical=True) == ["10", "20", "40", "60", "100"]
+    assert labels(towns, column="mode", categories=["road"]) == ["road", "other", "no value"]
+    found = colours(towns, column="mode", cmap={"rail": "red", "air": "blue"})
+    assert found == ["#ff0000", LIGHT.neutral, "#ff0000", LIGHT.missing, "#0000ff"]
+
+
+def test_a_column_of_node_ids_is_explained_by_their_names(towns):
+    assert labels(towns, column="origin") == ["Alpha", "Brévent", "Gamma", "Delta"]
+
+
+def test_only_the_largest_categories_get_a_colour_so_none_repeats(flights):
+    largest = flights.flows.groupby("origin")["count"].sum().nlargest(7).index
+    assert labels(flights, column="origin") == [*sorted(largest), "other"]
+    assert len(set(colours(flights, column="origin"))) == 8
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        ({"scheme": "equal_interval", "k": 2}, ["10 to 55", "55 to 100"]),
+        ({"scheme": "Quantiles", "k": 2}, ["10 to 40", "40 to 100"]),
+        (
+            {"scheme": "user_defined", "classification_kwds": {"bins": [45]}},
+            ["10 to 45", "45 to 100"],
+        ),
+    ],
+)
+def test_schemes(towns, options, expected):
+    assert labels(towns, column="count", **options) == expected
+    assert list(colouring(towns, column="count", **options).codes) == [1, 0, 1, 0, 0]
+
+
+def test_fixed_colours_and_values_of_ones_own(towns):
+    assert set(colours(towns, color="teal")) == {"#008080"}
+    assert set(colours(towns, color=(1, 0, 0))) == {"#ff0000"}
+    names = ["red", "blue", "red", "black", "white"]
+    assert colours(towns, color=names) == [to_hex(name) for name in names]
+    shuffled = towns.flows["count"].iloc[::-1]
+    assert colours(towns, column=shuffled) == colours(towns, column="count")
+    assert labels(towns, column=pd.Series([np.nan] * 5)) == ["no value"]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"column": "nope"}, "no column 'nope'.*'mode'"),
+        ({"column": [1, 2]}, "2 values for 5 flows"),
+        ({"column": "mode", "color": "red"}, "not both"),
+        ({"color": "reddish"}, "color.*reddish"),
+        ({"cmap": "nope"}, "cmap.*nope"),
+        ({"vmin": 5, "vmax": 1}, "vmin"),
+        ({"vmin": "low"}, "vmin"),
+        ({"norm": "log"}, "norm"),
+        ({"scheme": "nope"}, "scheme 'nope'"),
+        ({"scheme": "quantiles", "k": 0}, "k must"),
+    ],
+)
+def test_bad_colour_arguments_are_named(towns, options, message):
+    with pytest.raises(InputError, match=message):
+        colouring(towns, **options)
+
+
+@pytest.mark.parametrize("theme", THEMES.values(), ids=THEMES)
+def test_the_ramp_reads_without_hue(theme):
+    brightness = to_rgba_array([theme.paper, *theme.ramp])[:, :3] ** 2.2 @ [0.2126, 0.7152, 0.0722]
+    assert (np.diff(np.abs(brightness - brightness[0])) > 0.02).all()

@@ -1,0 +1,277 @@
+import itertools
+
+import geopandas
+import numpy as np
+import pytest
+import shapely
+from matplotlib import pyplot
+from matplotlib.colors import to_rgb
+from matplotlib.patches import Rectangle
+from matplotlib.text import Text
+
+import geobundle
+from geobundle._outputs.design.themes import THEMES
+from tests.outputs import scenes
+
+BARE = {"color": "black", "labels": False, "direction": False, "legend": False}
+GRID = {"crs": 27700, "start": (400_000, 400_000), "length": 10_000, "node_radius": 900}
+
+
+def rendered(ax):
+    ax.figure.canvas.draw()
+    return np.array(ax.figure.canvas.buffer_rgba())[::-1, :, :3].astype(int)
+
+
+def colour_at(ax, xy):
+    pixels = rendered(ax)
+    x, y = ax.transData.transform(xy).astype(int)
+    return tuple(pixels[y, x] / 255)
+
+
+def cross_section(ax, x):
+    pixels = rendered(ax)
+    return pixels[:, int(ax.transData.transform((x, 0))[0])]
+
+
+def pixels_per_unit(ax):
+    return ax.bbox.width / np.ptp(ax.get_xlim())
+
+
+def part(ax, gid):
+    (found,) = [artist for artist in ax.get_children() if artist.get_gid() == gid]
+    return found
+
+
+def shown_labels(ax):
+    rendered(ax)
+    return [text for text in ax.texts if text.get_visible()]
+
+
+def key_texts(ax):
+    rendered(ax)
+    return [text.get_text() for text in part(ax, "width-key").findobj(Text)]
+
+
+@pytest.mark.parametrize(("dpi", "reach"), [(100, 6000), (250, 6000), (100, 900)])
+def test_lanes_have_their_true_width_at_any_zoom_and_resolution(dpi, reach):
+    result = scenes.corridor([4, 2, 1], **GRID, width=200, separation=60)
+    ax = result.plot(**BARE)
+    rendered(ax)
+    ax.figure.set_dpi(dpi)
+    ax.set(xlim=(405_000 - reach, 405_000 + reach), ylim=(399_400, 400_600))
+    widths = np.sort(scenes.stripes(cross_section(ax, 405_000))) / pixels_per_unit(ax)
+    assert widths == pytest.approx([50, 100, 200], rel=0.03)
+
+
+def test_hair_thin_lanes_are_a_solid_trunk_from_afar_and_separate_close_up():
+    result = scenes.corridor([1] * 200, **GRID, width=0.6, separation=0.6)
+    ax = result.plot(**BARE)
+    section = cross_section(ax, 405_000)
+    assert 0.6 * pixels_per_unit(ax) < 0.1
+    assert scenes.stripes(section) == pytest.approx([240 * pixels_per_unit(ax)], abs=2.5)
+    assert section.min() < 10
+    ax.set(xlim=(404_990, 405_010), ylim=(399_994, 400_006))
+    assert len(scenes.stripes(cross_section(ax, 405_000))) in (10, 11)
+
+
+def test_lanes_of_no_width_are_still_seen():
+    ax = scenes.corridor([1], **GRID, width=0, separation=0).plot(**BARE)
+    assert len(scenes.stripes(cross_section(ax, 405_000))) == 1
+
+
+@pytest.mark.parametrize("width", [200, 1], ids=["own arrows", "shared marks"])
+@pytest.mark.parametrize("reverse", [False, True])
+def test_arrowheads_point_at_the_destination(width, reverse):
+    ax = scenes.corridor([1], **GRID, width=width, reverse=reverse).plot()
+    rendered(ax)
+    tips = [path.vertices[0] - path.vertices[2] for path in part(ax, "direction").get_paths()]
+    assert {np.sign(x) for x, _ in tips} == {-1 if reverse else 1}
+
+
+@pytest.mark.parametrize(("back", "signs"), [(9, {-1, 1}), (1, {1})])
+def test_a_trunk_points_both_ways_unless_most_of_it_goes_one_way(back, signs):
+    nodes = scenes.points({"w": (0, 0), "e": (10_000, 0)}, 3857)
+    table = scenes.flows(("w", "e", 10), ("e", "w", back))
+    ax = geobundle.bundle(table, nodes, weight="count", width=2, separation=1).plot()
+    rendered(ax)
+    tips = [path.vertices[0] - path.vertices[2] for path in part(ax, "direction").get_paths()]
+    assert {np.sign(x) for x, _ in tips} == signs
+
+
+def test_labels_name_the_busiest_nodes_and_never_collide(flights):
+    ax = flights.plot(direction=False)
+    for size in ((10, 7), (5, 4)):
+        ax.figure.set_size_inches(size)
+        texts = shown_labels(ax)
+        assert len(texts) >= 6
+        assert "ATL" in [text.get_text() for text in texts]
+        boxes = [text.get_window_extent() for text in texts]
+        assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
+        assert all(ax.bbox.contains(*box.p0) and ax.bbox.contains(*box.p1) for box in boxes)
+
+
+def test_labels_keep_off_the_trunks(flights):
+    options = {**BARE, "extent": (-100, 25, -70, 48)}
+    ink = rendered(flights.plot(**options))[..., 0] < 128
+    ax = flights.plot(**options | {"labels": "city"})
+    boxes = [text.get_window_extent().extents.astype(int) for text in shown_labels(ax)]
+    assert len(boxes) >= 8
+    assert np.mean([ink[y0:y1, x0:x1].mean() for x0, y0, x1, y1 in boxes]) < 0.1
+    assert len(part(ax, "leaders").get_xdata())
+
+
+def test_a_label_is_on_its_building_and_not_in_the_courtyard():
+    block = shapely.box(0, 0, 100, 100) - shapely.box(20, 20, 100, 80)
+    shapes = [
+        shapely.MultiPolygon([shapely.box(0, 120, 5, 125), block]),
+        shapely.box(200, 0, 230, 30),
+    ]
+    nodes = geopandas.GeoDataFrame({"id": ["a", "b"]}, geometry=shapes, crs=27700)
+    ax = geobundle.bundle(scenes.flows(("a", "b", 1)), nodes).plot()
+    places = {text.get_text(): shapely.Point(text.get_position()) for text in shown_labels(ax)}
+    assert block.contains(places["a"])
+
+
+def test_labels_by_count_and_by_column(towns):
+    def names(**options):
+        return [text.get_text() for text in shown_labels(towns.plot(**options))]
+
+    assert names(labels=2) == ["Alpha", "Brévent"]
+    assert sorted(names(labels="id")) == list("abcde")
+    assert names(labels=False) == []
+
+
+def test_nodes_at_one_place_get_one_label():
+    nodes = scenes.points({"a": (0, 0), "twin": (0, 0), "b": (1, 1)})
+    result = geobundle.bundle(scenes.flows(("a", "b", 2), ("twin", "b", 1)), nodes, weight="count")
+    assert [text.get_text() for text in shown_labels(result.plot())] == ["b", "a"]
+
+
+def test_long_names_lose_the_ending_that_they_all_share():
+    places = {str(n): (n % 4, n // 4) for n in range(12)}
+    nodes = scenes.points(places, name=[f"Town{n} Central Railway Station" for n in places])
+    table = scenes.flows(*(("0", n, 1) for n in places if n != "0"))
+    ax = geobundle.bundle(table, nodes).plot(labels=1)
+    assert [text.get_text() for text in shown_labels(ax)] == ["Town0"]
+
+
+def test_the_width_key_is_true_to_the_map():
+    ax = scenes.corridor([1000, 300, 100], **GRID, width=200).plot()
+    texts = key_texts(ax)
+    assert texts[:4] == ["count in a lane", "200", "500", "1,000"]
+    bars = [bar.get_height() for bar in part(ax, "width-key").findobj(Rectangle)]
+    points = pixels_per_unit(ax) * 72 / ax.figure.dpi
+    assert bars == pytest.approx(np.array([40, 100, 200]) * points, rel=0.01)
+
+
+def test_the_width_key_turns_to_bundles_when_lanes_are_too_thin():
+    ax = scenes.corridor([10] * 200, **GRID, width=0.6, separation=0.6).plot()
+    assert key_texts(ax)[0] == "count in a bundle, about"
+
+
+@pytest.mark.parametrize("column", ["change", "mode"])
+@pytest.mark.parametrize("figsize", [None, (3, 4)])
+def test_legends_are_below_the_map_apart_and_on_the_figure(towns, column, figsize):
+    ax = towns.plot(column, figsize=figsize)
+    rendered(ax)
+    colour_key = (ax.get_legend() or ax.child_axes[0]).get_tightbbox()
+    width_key = part(ax, "width-key").get_window_extent()
+    assert not colour_key.overlaps(width_key)
+    for box in (colour_key, width_key):
+        assert box.y0 >= 0 and box.y1 <= ax.bbox.y0 and box.x1 <= ax.figure.bbox.x1
+
+
+@pytest.mark.parametrize("column", ["change", "mode"])
+def test_legends_keep_clear_of_the_ticks_on_the_users_axes(towns, column):
+    _, ax = pyplot.subplots(figsize=(9, 7), layout="constrained")
+    towns.nodes.to_crs(towns.report.crs).plot(ax=ax).set_xlabel("Easting")
+    rendered(towns.plot(column, ax=ax))
+    colour_key = (ax.get_legend() or ax.child_axes[0]).get_tightbbox()
+    for box in (colour_key, part(ax, "width-key").get_window_extent()):
+        assert 0 <= box.y0 < box.y1 <= ax.xaxis.get_tightbbox().y0
+
+
+@pytest.mark.parametrize("extent", [(-2e5, -1e5, 2e5, 1e5), (24, -120, 50, -72)])
+def test_an_extent_in_metres_or_swapped_is_named(towns, extent):
+    with pytest.raises(geobundle.InputError, match="in degrees"):
+        towns.plot(extent=extent)
+
+
+@pytest.mark.parametrize(
+    "name", ["alpha", "legend_kwds", "missing_kwds", "classification_kwds", "categories"]
+)
+def test_an_argument_of_the_wrong_type_is_named(towns, name):
+    with pytest.raises(geobundle.InputError, match=name):
+        towns.plot("change", **{name: "red"})
+
+
+def test_legend_kwds_reach_matplotlib(towns):
+    legend = towns.plot("mode", legend_kwds={"loc": "upper right", "title": "By"}).get_legend()
+    assert legend.get_title().get_text() == "By"
+    ax = towns.plot(legend_kwds={"label": "Trips", "orientation": "vertical"})
+    assert ax.figure.axes[1].get_ylabel() == "Trips"
+
+
+def test_zones_are_the_backdrop_unless_turned_off():
+    result, spot = scenes.zones(), (400_050, 400_050)
+    assert colour_at(result.plot(), spot) == to_rgb(THEMES["light"].land)
+    assert colour_at(result.plot(theme="dark"), spot) == to_rgb(THEMES["dark"].land)
+    assert colour_at(result.plot(backdrop=False, extent=result._map.zones), spot) == (1, 1, 1)
+
+
+def test_a_backdrop_in_another_crs_keeps_its_holes_and_leaves_the_view_alone(towns):
+    hole = shapely.box(10.1, 49.3, 10.4, 49.5)
+    shapes = [shapely.box(0, 40, 20, 60) - hole, shapely.Point(0, 0), hole.exterior, None]
+    ax = towns.plot(backdrop=geopandas.GeoSeries(shapes, crs=4326).to_crs(3857))
+    spots = scenes.points({"hole": (10.25, 49.4), "land": (10.25, 50.9)}).to_crs(towns.report.crs)
+    found = [colour_at(ax, point.coords[0]) for point in spots.geometry]
+    assert found == [(1, 1, 1), to_rgb(THEMES["light"].land)]
+    assert ax.get_xlim() == towns.plot().get_xlim()
+
+
+def test_a_flow_across_180_degrees_is_one_line():
+    result = scenes.pacific()
+    assert result.flows.geom_type[0] == "MultiLineString"
+    ax = result.plot()
+    assert len(part(ax, "flows").get_paths()) == 2
+    assert np.ptp(ax.get_xlim()) < 2_500_000
+
+
+def test_draws_on_given_axes_and_nowhere_else(towns):
+    figure, (left, right) = pyplot.subplots(1, 2)
+    assert towns.plot(ax=right) is right
+    assert pyplot.get_fignums() == [figure.number]
+    assert not left.has_data()
+    assert tuple(figure.get_size_inches()) == tuple(pyplot.rcParams["figure.figsize"])
+
+
+def test_extent():
+    ax = scenes.zones().plot(extent=(400_200, 400_300, 401_000, 400_900))
+    assert (*ax.get_xlim(), *ax.get_ylim()) == (400_200, 401_000, 400_300, 400_900)
+
+
+def test_text_is_never_read_as_mathematics():
+    ax = scenes.awkward().plot(scenes.AWKWARD_TEXT[0], title=scenes.AWKWARD_TEXT[-1])
+    assert scenes.AWKWARD_TEXT[-1] in [text.get_text() for text in shown_labels(ax)]
+    assert scenes.AWKWARD_TEXT[-1] in [text.get_text() for text in ax.get_legend().get_texts()]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"theme": "pink"},
+        {"labels": -1},
+        {"labels": "nope"},
+        {"extent": (1, 2, 3)},
+        {"extent": (0, 5, 1, 4)},
+        {"alpha": 2},
+        {"ax": "left"},
+        {"colour": "red"},
+        {"figsize": (0, 3)},
+    ],
+    ids=str,
+)
+def test_a_bad_argument_is_named_and_leaves_no_figure(towns, options):
+    with pytest.raises(geobundle.InputError, match=next(iter(options))):
+        towns.plot(**options)
+    assert pyplot.get_fignums() == []

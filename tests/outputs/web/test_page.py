@@ -1,0 +1,351 @@
+"""The web map, in a real browser that can reach no network."""
+
+import folium
+import geopandas
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+from matplotlib.colors import to_rgb
+from PIL import Image
+
+import geobundle
+from geobundle._outputs.design.themes import THEMES
+from tests.outputs import scenes
+
+BARE = {"color": "black", "labels": False, "direction": False}
+LIGHT, DARK = THEMES["light"], THEMES["dark"]
+
+
+def colour_at(page, xy):
+    x, y = page.pixel(*xy)
+    return "#{:02x}{:02x}{:02x}".format(*page.picture()[y, x])
+
+
+def is_inked(page, xy):
+    return colour_at(page, xy) != LIGHT.paper
+
+
+def test_the_flights_make_one_small_file_that_needs_only_tiles(flights, sample, show, tmp_path):
+    flights.to_file(tmp_path / "map.html", backdrop=sample.states)
+    assert (tmp_path / "map.html").stat().st_size <= 5_000_000
+    page = show(tmp_path / "map.html")
+    assert {request.resource_type for request in page.blocked} == {"image"}
+    assert all("openstreetmap" in request.url for request in page.blocked)
+    assert page.text(".gb-count") == "5,366 flows"
+    picture = page.picture()
+    assert (np.ptp(picture, axis=2) > 60).mean() > 0.03
+    assert (picture == np.array(to_rgb(LIGHT.land)) * 255).all(axis=2).mean() > 0.03
+
+
+def test_the_first_view_leaves_out_far_quiet_nodes_unless_asked(flights, show):
+    def sees(page, node):
+        x, y = page.pixel(*scenes.centre(flights, node))
+        return 0 < x < 1000 and 0 < y < 700
+
+    page = show(flights.explore(tooltip=False, tiles=None))
+    assert [sees(page, node) for node in ("SEA", "MIA", "BRW")] == [True, True, False]
+    page = show(flights.explore(tooltip=False, tiles=None, extent=flights.nodes))
+    assert sees(page, "BRW")
+
+
+def test_every_lane_of_the_flights_largest_bundle_can_be_told_apart(flights, show):
+    bundles = flights.bundles.to_crs(flights.report.crs)
+    roomy = bundles[(bundles["squeeze"] > 0.999) & (bundles.length > 4 * bundles["width"])]
+    trunk = roomy.loc[roomy["count"].idxmax()]
+    middle = trunk.geometry.interpolate(0.5, normalized=True)
+    lines = flights.flows.iloc[list(trunk["flows"])].to_crs(flights.report.crs)
+    spots = lines.interpolate(lines.project(middle)).to_crs(4326)
+    assert len(spots) >= 30
+
+    page = show(flights.explore(tooltip="width", tiles=None), width=500, height=400)
+    names = flights.nodes.set_index("id")["name"]
+    for row, spot in list(spots.items())[:: len(spots) // 12]:
+        page.look_at(spot.x, spot.y, 14)
+        page.point_at(spot.x, spot.y)
+        ends = names[flights.flows.loc[row, ["origin", "destination"]]]
+        assert page.text(".gb-tooltip strong") == " → ".join(ends)
+
+
+@pytest.mark.parametrize(
+    ("crs", "start", "metres_per_unit"),
+    [
+        (32633, (495_000, 6_650_000), 1),
+        (2263, (980_000, 200_000), 0.3048),
+        (3857, (0, 8_399_738), 0.5),  # at 60 degrees north
+    ],
+    ids=["metres", "feet", "mercator"],
+)
+def test_lanes_have_their_width_on_the_ground(show, crs, start, metres_per_unit):
+    sizes = {"width": 200, "separation": 60, "node_radius": 900}
+    result = scenes.corridor([4, 2, 1], crs=crs, start=start, length=10_000, **sizes)
+    middle = scenes.points({"": (start[0] + 5000, start[1])}, crs).to_crs(4326).geometry[0]
+    page = show(result.explore(**BARE))
+    for zoom in (15, 16):
+        page.look_at(middle.x, middle.y, zoom)
+        metres_per_pixel = 40_075_017 * np.cos(np.radians(middle.y)) / 256 / 2**zoom
+        widths = np.sort(scenes.stripes(page.picture()[:, 500])) * metres_per_pixel
+        assert widths / metres_per_unit == pytest.approx([50, 100, 200], rel=0.04)
+
+
+def test_hair_thin_lanes_are_a_trunk_from_afar_and_separate_close_up(show):
+    sizes = {"width": 0.3, "separation": 0.3, "node_radius": 500}
+    result = scenes.corridor([1] * 100, crs=3857, start=(0, 0), length=12_000, **sizes)
+    page = show(result.explore(**BARE))
+    section = page.picture()[:, page.pixel(0.054, 0)[0]]
+    assert len(scenes.stripes(section)) == 1
+    assert section.min() < 10
+    page.look_at(0.054, 0, 20.5)
+    assert len(scenes.stripes(page.picture()[:, 500])) == 100
+
+
+def test_hover_highlights_one_flow_from_end_to_end(towns, show):
+    page = show(towns.explore(tooltip=["mode"], direction=False, labels=False))
+    page.point_at(*scenes.midpoint(towns, 0))
+    assert page.text(".gb-tooltip") == "Alpha → Brévent\ncount\n100\nmode\nrail"
+    for along in (0.1, 0.9):
+        assert colour_at(page, scenes.midpoint(towns, 0, along)) == LIGHT.text
+    assert colour_at(page, scenes.midpoint(towns, 2)) not in (LIGHT.text, LIGHT.paper)
+    page.point_at(12.3, 49.4)
+    assert not page.page.locator(".gb-tooltip").is_visible()
+    assert colour_at(page, scenes.midpoint(towns, 0)) == LIGHT.ramp[-1]
+
+
+def test_columns_that_were_not_chosen_stay_out_of_the_page(towns):
+    assert "private" in towns.explore().get_root().render()
+    assert "private" not in towns.explore(tooltip=["mode"]).get_root().render()
+
+
+def test_any_kind_of_column_can_be_shown(show):
+    table = scenes.flows(("a", "b", 1), ("b", "c", 2)).assign(
+        stops=[["x", "y"], None],
+        day=pd.to_datetime(["2020-01-02", None]),
+        year=pd.array([2019, None], "Int64"),
+        ratio=[np.inf, 0.1],
+    )
+    result = geobundle.bundle(table, scenes.points({"a": (0, 0), "b": (1, 1), "c": (2, 1)}))
+    page = show(result.explore())
+    page.point_at(*scenes.midpoint(result, 0))
+    values = page.page.locator(".gb-tooltip b").all_inner_texts()
+    assert values == ["1", "['x', 'y']", "2020-01-02", "2019", "inf"]
+
+
+def test_a_click_on_a_node_isolates_its_flows_in_and_out(towns, show):
+    page = show(towns.explore(direction=False, labels=False))
+    page.click_at(*scenes.centre(towns, "a"))
+    assert page.text(".gb-count") == "3 of 5 flows"
+    assert page.text(".gb-chosen").split()[2:] == ["out", "160", "in", "40"]
+    found = [colour_at(page, scenes.midpoint(towns, row)) for row in range(4)]
+    assert found == [LIGHT.outgoing, LIGHT.incoming, LIGHT.outgoing, LIGHT.paper]
+    page.click_at(12.3, 49.4)
+    assert page.text(".gb-count") == "5 flows"
+    assert is_inked(page, scenes.midpoint(towns, 3))
+
+
+def test_search_ignores_case_and_accents_and_brings_the_node_into_view(towns, show):
+    page = show(towns.explore())
+    page.look_at(0, 0, 12)
+    search = page.page.get_by_placeholder("Find a place")
+    search.fill("zzz")
+    assert page.text(".gb-matches") == "No match"
+    search.fill("BREV")
+    search.press("Enter")
+    page.settle()
+    assert page.text(".gb-chosen strong") == "Brévent"
+    assert page.text(".gb-count") == "3 of 5 flows"
+    x, y = page.pixel(*scenes.centre(towns, "b"))
+    assert 0 < x < 1000 and 0 < y < 700
+
+
+def test_labels_keep_off_the_trunks(flights, show):
+    options = {**BARE, "tooltip": False, "tiles": None, "extent": (-100, 25, -70, 48)}
+    bare = show(flights.explore(**options)).picture()[..., 0]
+    labelled = show(flights.explore(**options | {"labels": "city"})).picture()[..., 0]
+    changed = np.abs(labelled - bare) > 60
+    assert changed.sum() > 1500
+    assert (bare[changed] < 128).mean() < 0.33
+
+
+def test_a_minute_weight_is_written_short(show):
+    result = scenes.corridor([1.5e-40, 1], crs=3857, start=(0, 0), length=10_000)
+    assert show(result.explore()).text(".gb-slider") == "count ≥ 1.50e-40"
+
+
+def test_the_slider_hides_light_flows_from_sight_and_from_hover(towns, show):
+    page = show(towns.explore(direction=False, labels=False))
+    page.page.get_by_role("slider").fill("3")
+    page.settle()
+    assert (page.text(".gb-slider"), page.text(".gb-count")) == ("count ≥ 60", "2 of 5 flows")
+    assert [is_inked(page, scenes.midpoint(towns, row)) for row in (0, 2, 3)] == [True, True, False]
+    page.point_at(*scenes.midpoint(towns, 3))
+    assert not page.page.locator(".gb-tooltip").is_visible()
+
+
+@pytest.mark.parametrize("width", [1, 150], ids=["shared marks", "own arrows"])
+@pytest.mark.parametrize("reverse", [False, True])
+def test_arrowheads_point_at_the_destination(show, width, reverse):
+    result = scenes.corridor(
+        [1], crs=3857, start=(0, 0), length=10_000, width=width, reverse=reverse
+    )
+    page = show(result.explore(color="black", labels=False))
+    (left, row), (right, _) = page.pixel(0.015, 0), page.pixel(0.075, 0)
+    strip = page.picture()[row - 9 : row + 10, left:right, 0]
+    marked = np.abs(strip - np.median(strip, axis=1, keepdims=True)) > 60
+    heights = np.where(marked.any(axis=0), 19 - marked.argmax(0) - marked[::-1].argmax(0), 0)
+    mark = max(np.split(heights, np.flatnonzero(heights == 0)), key=len)[1:]
+    west, east = mark[: len(mark) // 2].sum(), mark[::-1][: len(mark) // 2].sum()
+    assert west > 0 and (east > west) == reverse  # an arrowhead is widest at its back
+
+
+def test_legends_colour_menu_and_dark_theme(towns, show):
+    page = show(towns.explore(direction=False, labels=False))
+    assert "count in a lane" in page.text(".gb-width-key")
+    page.page.get_by_label("Colour by").select_option("mode")
+    page.settle()
+    assert page.text(".gb-colours").splitlines() == ["air", "rail", "road", "no value"]
+    assert colour_at(page, scenes.midpoint(towns, 0)) == LIGHT.categories[1]
+    page.page.get_by_title("Light or dark").click()
+    page.settle()
+    assert colour_at(page, scenes.midpoint(towns, 0)) == DARK.categories[1]
+    assert colour_at(page, (12.3, 49.4)) == DARK.paper
+
+
+def test_zones_show_without_tiles_and_layers_can_be_switched_off(show):
+    page = show(scenes.zones().explore(**BARE))
+    spots = scenes.points({"zone": (401_100, 400_900), "lane": (400_500, 401_100)}, 27700)
+    zone, lane = (point.coords[0] for point in spots.to_crs(4326).geometry)
+    assert (colour_at(page, zone), colour_at(page, lane)) == (LIGHT.land, "#000000")
+    for name, colour in (("Flows", LIGHT.land), ("Backdrop", LIGHT.paper)):
+        page.page.locator(".leaflet-control-layers").hover()
+        page.page.get_by_label(name, exact=True).uncheck()
+        page.page.mouse.move(990, 690)
+        assert colour_at(page, lane) == colour
+
+
+def test_base_tiles_lie_beneath_the_flows_and_show_through_the_backdrop(towns, show, tmp_path):
+    Image.new("RGB", (256, 256), "lime").save(tmp_path / "tile.png")
+    land = geopandas.GeoSeries([shapely.box(11.8, 49, 13, 49.6)], crs=4326)
+    tiles = (tmp_path / "tile.png").as_uri() + "?{z}/{x}/{y}"
+    page = show(towns.explore(tiles=tiles, attr="Test tiles", backdrop=land, **BARE))
+    page.page.wait_for_function(
+        "[...document.querySelectorAll('.leaflet-tile')].every(tile => tile.style.opacity == 1)"
+    )
+    page.settle()
+    assert colour_at(page, scenes.midpoint(towns, 0)) == "#000000"
+    assert colour_at(page, (10.3, 49.4)) == "#00ff00"
+    assert colour_at(page, (12.2, 49.4)) not in ("#00ff00", LIGHT.land)
+
+
+def test_a_flow_across_180_degrees_is_continuous(show):
+    page = show(scenes.pacific().explore(**BARE))
+    centre = page.page.evaluate("map.getCenter().lng")
+    turn = 0 if centre > 0 else -360
+    (left, _), (right, _) = page.pixel(174 + turn, 0), page.pixel(188 + turn, 0)
+    assert 0 < left < right < 1000 and right - left > 200
+    assert (page.picture()[:, left:right].min(axis=(0, 2)) < 30).all()
+
+
+def test_dragging_and_zooming_keep_the_lanes_in_place(towns, show):
+    page = show(towns.explore(**BARE))
+    page.page.mouse.move(900, 600)
+    page.page.mouse.down()
+    page.page.mouse.move(820, 520, steps=4)
+    page.page.wait_for_timeout(100)  # so that the map does not glide on
+    page.page.mouse.up()
+    page.page.evaluate("void map.once('zoomend', () => window.zoomed = true).zoomOut(0.5)")
+    page.page.wait_for_function("window.zoomed")
+    page.settle()
+    assert colour_at(page, scenes.midpoint(towns, 2)) == "#000000"
+
+
+def test_attribute_text_stays_text(show):
+    result, texts = scenes.awkward(), scenes.AWKWARD_TEXT
+    page = show(result.explore(texts[0], title=" ".join(texts)))
+    assert page.page.title() == page.text(".gb-title") == " ".join(texts)
+    assert page.text(".gb-slider").startswith(texts[3])
+    for row, text in enumerate(texts):
+        page.point_at(*scenes.midpoint(result, row))
+        expected = [f"{text} → {texts[row - 1]}", texts[3], str(row + 1), texts[0], text]
+        assert page.text(".gb-tooltip").splitlines() == expected
+    for text in texts:
+        page.page.get_by_placeholder("Find a place").fill(text)
+        page.page.locator(".gb-matches button").first.click()
+        assert page.text(".gb-chosen strong") == text
+    assert page.page.evaluate("window.hacked") is None
+
+
+def test_phone(towns, show):
+    page = show(
+        towns.explore(),
+        width=360,
+        height=700,
+        has_touch=True,
+        is_mobile=True,
+        device_scale_factor=3,
+    )
+    assert page.page.evaluate("document.documentElement.scrollWidth") <= 360
+    cards = [
+        shapely.box(box["x"], box["y"], box["x"] + box["width"], box["y"] + box["height"])
+        for box in (one.bounding_box() for one in page.page.locator(".leaflet-control").all())
+    ]
+    assert shapely.box(0, 0, 360, 700).covers(shapely.union_all(cards))
+    assert shapely.union_all(cards).area == pytest.approx(sum(card.area for card in cards))
+    assert shapely.union_all(cards).area < 0.25 * 360 * 700
+    page.page.touchscreen.tap(*page.pixel(*scenes.midpoint(towns, 2)))
+    assert page.text(".gb-tooltip strong") == "Alpha → Gamma"
+    page.page.touchscreen.tap(*page.pixel(*scenes.centre(towns, "d")))
+    assert page.text(".gb-count") == "1 of 5 flows"
+
+
+def test_a_notebook_cell_that_starts_hidden_fits_its_view_when_shown(towns, show, tmp_path):
+    cell = f"<div id='cell' hidden>{towns.explore(**BARE)._repr_html_()}</div>"
+    (tmp_path / "notebook.html").write_text(f"<div class='folium-map' id='map'></div>{cell}")
+    page = show(tmp_path / "notebook.html")
+    page.page.evaluate("document.getElementById('cell').hidden = false")
+    frame = page.page.frames[1]
+    frame.wait_for_function("window[document.querySelector('.folium-map').id].getZoom() > 6")
+    frame.wait_for_selector(".gb-flows[aria-busy=false]")
+    assert (page.picture().max(axis=2) == 0).sum() > 1000
+
+
+def test_two_results_on_the_users_own_map(towns, show):
+    mine = folium.Map([50.2, 11], zoom_start=8, tiles=None)
+    assert towns.explore(m=mine, **BARE) is mine
+    scenes.pacific().explore(m=mine)
+    folium.LayerControl(collapsed=False).add_to(mine)
+    page = show(mine)
+    assert page.page.evaluate("map.getZoom()") == 8
+    assert " ".join(page.text(".leaflet-control-layers").split()) == "Flows Nodes Flows 2 Nodes 2"
+    assert colour_at(page, scenes.midpoint(towns, 0)) == "#000000"
+
+
+@pytest.mark.parametrize("own_control", [False, True])
+def test_layers_added_later_join_the_one_layer_control(towns, show, own_control):
+    web_map = towns.explore()
+    web_map.get_root().render()  # as a notebook does
+    group = folium.FeatureGroup("Mine").add_to(web_map)
+    folium.Marker([50, 11]).add_to(group)
+    if own_control:
+        folium.LayerControl().add_to(web_map)
+    page = show(web_map)
+    assert page.page.locator(".leaflet-control-layers").count() == 1
+    assert page.page.get_by_label("Mine").count() == 1
+    assert page.page.locator(".leaflet-marker-icon").evaluate("icon => icon.naturalWidth") > 0
+
+
+@pytest.mark.filterwarnings("ignore::geobundle.GeobundleWarning")
+def test_a_plane_without_a_crs_gets_a_page_without_tiles(show):
+    result = scenes.corridor([1], crs=None, start=(5000, 9000), length=3000, width=40)
+    page = show(result.explore(**BARE))
+    assert page.blocked == []
+    assert colour_at(page, (6500, 9000)) == "#000000"
+    with pytest.raises(geobundle.InputError, match="crs='Simple'"):
+        result.explore(m=folium.Map())
+
+
+@pytest.mark.parametrize(
+    "options", [{"tooltip": ["nope"]}, {"m": "map"}, {"tiles": "no such tiles"}], ids=str
+)
+def test_a_bad_argument_is_named(towns, options):
+    with pytest.raises(geobundle.InputError, match=next(iter(options))):
+        towns.explore(**options)

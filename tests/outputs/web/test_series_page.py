@@ -1,0 +1,126 @@
+"""Web maps of series, sums and net flows, in a real browser."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import geobundle
+from tests.outputs import scenes
+
+BARE = {"color": "black", "labels": False, "tiles": None}
+
+
+def choose(page, label):
+    page.page.get_by_role("combobox", name="year").select_option(label=label)
+    page.settle()
+
+
+def tooltip_at(page, xy):
+    page.page.mouse.move(999, 350)
+    page.point_at(*xy)
+    return " ".join(page.text(".gb-tooltip").split())
+
+
+def test_the_selector_changes_widths_and_nothing_else(show):
+    result = scenes.years()
+    page = show(result.explore(direction=False, **BARE))
+    middle = scenes.midpoint(result, 0)
+    page.look_at(*middle, 10)
+
+    def lanes():
+        return scenes.stripes(page.picture()[250:450, 500])
+
+    first = lanes()
+    assert tooltip_at(page, middle) == "west → east count 100 year 2010"
+    choose(page, "2011")
+    assert sorted(np.divide(lanes(), first)) == pytest.approx([0.1, 2.5], rel=0.1)
+    assert tooltip_at(page, middle) == "west → east count 10 year 2011"
+    choose(page, "2012")
+    assert (lanes(), page.text(".gb-count")) == ([], "1 flow")
+
+
+def test_the_selector_works_from_the_keyboard(show):
+    page = show(scenes.years().explore(at=2011, **BARE))
+    menu = page.page.get_by_role("combobox", name="year")
+    menu.focus()
+    seen = [(menu.input_value(), page.text(".gb-count"))]
+    for keys in (["ArrowDown"], ["Tab", "Tab", "Enter"], ["Shift+Tab", "Space"]):
+        for key in keys:
+            page.page.keyboard.press(key)
+        seen.append((menu.input_value(), page.text(".gb-count")))
+    assert seen == [
+        ("2011", "2 flows"),
+        ("2012", "1 flow"),
+        ("2010", "2 flows"),
+        ("2012", "1 flow"),
+    ]
+
+
+@pytest.mark.parametrize("direction", ["both", "net"])
+def test_a_chosen_node_stays_chosen_and_has_each_maps_own_totals(show, direction):
+    result = scenes.years(direction)
+    page = show(result.explore(**BARE))
+    page.click_at(*scenes.centre(result, "west"))
+    assert page.text(".gb-chosen").split()[2:] == ["2010", "out", "100", "in", "20"]
+    choose(page, "2011")
+    assert page.text(".gb-chosen").split()[2:] == ["2011", "out", "10", "in", "50"]
+
+
+def test_totals_that_cannot_be_parted_by_map_say_so(show):
+    result = scenes.years("net")
+    del result.flows["count"]
+    page = show(result.explore(**BARE))
+    page.click_at(*scenes.centre(result, "west"))
+    assert " ".join(page.text(".gb-chosen").split()[2:]) == "all maps together out 140 in 70"
+
+
+def test_a_net_lane_and_its_arrowheads_turn_round(show):
+    result = scenes.years("net")
+    page = show(result.explore(**BARE))
+    middle = scenes.midpoint(result, 0)
+    page.look_at(*middle, 10)
+
+    def points_east():
+        """An arrowhead is a hole in the lane, with most of its area at the back."""
+        dark = page.picture()[300:400, 100:900].min(axis=2) < 128
+        in_lane = dark.cumsum(axis=0) * dark[::-1].cumsum(axis=0)[::-1] > 0
+        hole = (in_lane & ~dark).sum(axis=0)
+        marks = [run for run in np.split(hole, np.flatnonzero(hole == 0)) if run.sum() > 30]
+        return {
+            bool(np.average(range(len(m)), weights=m) < len(m) / 2) for m in marks[1:-1] or marks
+        }
+
+    assert points_east() == {True}
+    assert tooltip_at(page, middle) == "west → east net count 80 year 2010"
+    choose(page, "2011")
+    assert points_east() == {False}
+    assert tooltip_at(page, middle) == "east → west net count 40 year 2011"
+
+
+def test_a_sum_points_neither_way(show):
+    result = scenes.years("sum")
+    page = show(result.explore(tiles=None))
+    assert tooltip_at(page, scenes.midpoint(result, 0)) == "west ↔ east two-way count 120 year 2010"
+    assert "one way" not in page.text(".gb-legend")
+    assert page.page.locator(".gb-legend option").all_inner_texts().count("two-way count") == 1
+
+
+def test_the_names_of_maps_stay_text(show):
+    names = scenes.AWKWARD_TEXT[:3]
+    page = show(scenes.years(names=names).explore(**BARE))
+    assert sorted(page.page.locator(".gb-series option").all_text_contents()) == sorted(names)
+    assert page.page.evaluate("window.hacked") is None
+
+
+def test_a_page_holds_each_line_once(sample, tmp_path):
+    routes = pd.read_csv(sample.flows).nlargest(200, "count")
+    decade = pd.concat(routes.assign(year=year) for year in range(10))
+
+    def paths(result):
+        return result.explore().get_root().render().split('"flows":{"paths":')[1].split("}")[0]
+
+    series = geobundle.bundle(decade, sample.nodes, weight="count", by="year")
+    series.to_file(tmp_path / "series.gpkg")
+    once = len(paths(geobundle.bundle(routes, sample.nodes, weight="count")))
+    for result in (series, geobundle.read_file(tmp_path / "series.gpkg")):
+        assert len(paths(result)) == pytest.approx(once, rel=0.02)
