@@ -9,6 +9,7 @@ from typing import Any, NoReturn, get_args
 
 from geobundle._base.errors import InputError
 from geobundle._base.version import __version__
+from geobundle._cli.bundle_flags import INPUT_FLAGS, MAP_FLAGS
 from geobundle._model.settings import Settings
 
 _ROUTE_EXAMPLE = "example: geobundle route flows.csv --nodes nodes.csv --weight count -o map.gpkg"
@@ -16,31 +17,6 @@ _AGGREGATE_EXAMPLE = "example: geobundle aggregate trips.csv --clusters 50 -o fl
 _USUAL_NAMES = "Columns are found from the usual names when left out."
 
 # Argument: (type, placeholder, help).
-_INPUT = {
-    "nodes": (str, "FILE", "points or polygons that the flows' ids refer to"),
-    "origin": (str, "COLUMN", "the flows' origin ids, or their coordinates as X,Y"),
-    "destination": (str, "COLUMN", "the flows' destination ids, or their coordinates as X,Y"),
-    "node_id": (str, "COLUMN", "the nodes' ids"),
-    "weight": (str, "COLUMN", "sets each lane's width; without it all lanes are equal"),
-    "by": (str, "COLUMN", "a series: one map for each value, with the same routes and scale"),
-    "direction": (str, "MODE", "opposite flows: both (default), their sum, or the net flow"),
-    "top": (int, "N", "draw only the N largest flows"),
-    "min_weight": (float, "W", "draw only flows of at least this weight"),
-    "flows_layer": (str, "NAME", "layer or sheet of the flows' file"),
-    "nodes_layer": (str, "NAME", "layer or sheet of the nodes' file"),
-}
-_MAP = {
-    "strength": (float, "S", "how hard to bundle: 0 for shortest routes (default: 1)"),
-    "width": (float, "SIZE", "the widest lane"),
-    "separation": (float, "SIZE", "the gap between lanes"),
-    "node_radius": (float, "SIZE", "the radius of node symbols"),
-    "crs": (str, "CRS", "the working CRS, such as EPSG:5070"),
-    "footprint": (str, "MODE", "what polygon nodes become: auto (default), polygon, hull or point"),
-    "barriers": (str, "FILE", "polygons that no flow may enter"),
-    "barriers_layer": (str, "NAME", "layer of the barriers' file"),
-    "cost": (str, "RASTER", "multiplies the cost of length; nodata is closed"),
-    "cost_limit": (float, "VALUE", "cells of the cost raster above this are closed too"),
-}
 _PLACES = {
     "nodes": (str, "FILE", "points or polygons that the trips' ids refer to"),
     "zones": (str, "FILE", "polygons; each end goes to the one that it lies in"),
@@ -53,7 +29,6 @@ _TRIP_COLUMNS = {
     "weight": (str, "COLUMN", "a column to add up, such as the passengers"),
     "by": (str, "COLUMN", "a column, such as the year, whose values are counted apart"),
 }
-BUNDLE_ARGUMENTS = (*_INPUT, *_MAP)
 AGGREGATE_ARGUMENTS = (*_PLACES, *_TRIP_COLUMNS)
 SETTINGS = tuple(field.name for field in dataclasses.fields(Settings))
 
@@ -106,9 +81,9 @@ def _add_route(commands: argparse._SubParsersAction) -> None:
     route.add_argument(
         "flows", metavar="FLOWS", help="a table of ids or coordinates, lines, or a matrix"
     )
-    _add_flags(route.add_argument_group("input", _USUAL_NAMES), _INPUT)
+    _add_flags(route.add_argument_group("input", _USUAL_NAMES), INPUT_FLAGS)
     sizes = "Sizes are in units of the working CRS, and fitted when left out."
-    _add_flags(route.add_argument_group("map", sizes), _MAP)
+    _add_flags(route.add_argument_group("map", sizes), MAP_FLAGS)
     _add_output(route.add_argument_group("output"))
     _add_settings(route.add_argument_group("method", "The defaults suit most maps."))
 

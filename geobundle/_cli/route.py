@@ -6,7 +6,8 @@ from typing import Any
 
 from geobundle._api import bundle
 from geobundle._base.errors import InputError, OutputError
-from geobundle._cli.arguments import BUNDLE_ARGUMENTS, SETTINGS, flag, given
+from geobundle._cli.arguments import SETTINGS, flag, given
+from geobundle._cli.bundle_flags import BUNDLE_ARGUMENTS
 from geobundle._cli.messages import shows_progress, status_line
 from geobundle._cli.paths import check_distinct, check_not_input, names
 from geobundle._inputs.read import read_layer

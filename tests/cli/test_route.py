@@ -15,7 +15,8 @@ import rasterio
 
 import geobundle
 from geobundle._cli import main, route
-from geobundle._cli.arguments import BUNDLE_ARGUMENTS, flag
+from geobundle._cli.arguments import flag
+from geobundle._cli.bundle_flags import BUNDLE_ARGUMENTS
 
 ROUTE = ["route", "flows.csv", "--nodes", "nodes.csv", "--weight", "count"]
 GRID = {"crs": "EPSG:4326", "transform": rasterio.Affine(1, 0, -125, 0, -1, 50)}

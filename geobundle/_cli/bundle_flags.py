@@ -1,0 +1,29 @@
+"""The flags of ``geobundle route`` that say what to read and how to route it."""
+
+# Argument: (type, placeholder, help).
+INPUT_FLAGS = {
+    "nodes": (str, "FILE", "points or polygons that the flows' ids refer to"),
+    "origin": (str, "COLUMN", "the flows' origin ids, or their coordinates as X,Y"),
+    "destination": (str, "COLUMN", "the flows' destination ids, or their coordinates as X,Y"),
+    "node_id": (str, "COLUMN", "the nodes' ids"),
+    "weight": (str, "COLUMN", "sets each lane's width; without it all lanes are equal"),
+    "by": (str, "COLUMN", "a series: one map for each value, with the same routes and scale"),
+    "direction": (str, "MODE", "opposite flows: both (default), their sum, or the net flow"),
+    "top": (int, "N", "draw only the N largest flows"),
+    "min_weight": (float, "W", "draw only flows of at least this weight"),
+    "flows_layer": (str, "NAME", "layer or sheet of the flows' file"),
+    "nodes_layer": (str, "NAME", "layer or sheet of the nodes' file"),
+}
+MAP_FLAGS = {
+    "strength": (float, "S", "how hard to bundle: 0 for shortest routes (default: 1)"),
+    "width": (float, "SIZE", "the widest lane"),
+    "separation": (float, "SIZE", "the gap between lanes"),
+    "node_radius": (float, "SIZE", "the radius of node symbols"),
+    "crs": (str, "CRS", "the working CRS, such as EPSG:5070"),
+    "footprint": (str, "MODE", "what polygon nodes become: auto (default), polygon, hull or point"),
+    "barriers": (str, "FILE", "polygons that no flow may enter"),
+    "barriers_layer": (str, "NAME", "layer of the barriers' file"),
+    "cost": (str, "RASTER", "multiplies the cost of length; nodata is closed"),
+    "cost_limit": (float, "VALUE", "cells of the cost raster above this are closed too"),
+}
+BUNDLE_ARGUMENTS = (*INPUT_FLAGS, *MAP_FLAGS)
