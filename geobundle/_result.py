@@ -135,19 +135,12 @@ class Result:
         matplotlib.axes.Axes
         """
         from geobundle._outputs.design.colours.choice import colour_choice
+        from geobundle._outputs.design.design import design_map
         from geobundle._outputs.print.plot import plot
 
         look = Look(_read_backdrop(backdrop), extent, labels, direction, legend, theme, title, at)
-        choice = colour_choice(column, colours)
-        return plot(
-            self._intact(),
-            choice,
-            look,
-            ax=ax,
-            figsize=figsize,
-            alpha=alpha,
-            legend_kwds=legend_kwds,
-        )
+        design = design_map(self._intact(), colour_choice(column, colours), look)
+        return plot(design, ax=ax, figsize=figsize, alpha=alpha, legend_kwds=legend_kwds)
 
     def explore(
         self,
@@ -189,11 +182,13 @@ class Result:
         folium.Map
         """
         from geobundle._outputs.design.colours.choice import colour_choice
+        from geobundle._outputs.design.design import design_map
         from geobundle._outputs.web.explore import explore
 
         look = Look(_read_backdrop(backdrop), extent, labels, direction, legend, theme, title, at)
         choice = colour_choice(column, colours)
-        return explore(self._intact(), choice, look, m=m, tooltip=tooltip, tiles=tiles, attr=attr)
+        design = design_map(self._intact(), choice, look)
+        return explore(design, choice, m=m, tooltip=tooltip, tiles=tiles, attr=attr)
 
     def to_file(
         self, path: str | os.PathLike[str], *, overwrite: bool = False, **options: Any

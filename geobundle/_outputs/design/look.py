@@ -10,14 +10,14 @@ from geobundle._outputs.design.themes import THEMES
 
 @dataclass(frozen=True)
 class Look:
-    backdrop: Any
-    extent: Any
-    labels: bool | int | str | None
-    direction: bool
-    legend: bool
-    theme: str
-    title: str | None
-    at: Any
+    backdrop: Any = None
+    extent: Any = None
+    labels: bool | int | str | None = True
+    direction: bool = True
+    legend: bool = True
+    theme: str = "light"
+    title: str | None = None
+    at: Any = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.theme, str) or self.theme not in THEMES:

@@ -106,6 +106,11 @@ def node_labels(flow_map: FlowMap, column: Any = None) -> list[str]:
     return [shortened(name) for name in names]
 
 
+def label_column(flow_map: FlowMap) -> str | None:
+    """The column of nodes that the default labels come from, unless they are the ids."""
+    return None if node_labels(flow_map) == node_ids(flow_map) else flow_map.name_column
+
+
 def _without_common_endings(names: list[str]) -> list[str]:
     """Words such as "Airport" or "Station" that end many names tell none of them apart."""
     split = [name.split() for name in names]

@@ -1,9 +1,7 @@
 """How each layer of the GeoPackage looks in QGIS."""
 
-import math
 from collections.abc import Callable
 from functools import partial
-from itertools import pairwise
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
@@ -13,9 +11,11 @@ from geobundle._earth.crs import metres_per_unit
 from geobundle._earth.working_crs import to_plane
 from geobundle._model.flow_map import FlowMap
 from geobundle._model.series import Series
+from geobundle._outputs.design.colours.numbers import WeightClass, ramp_classes
 from geobundle._outputs.design.contents import is_directed
+from geobundle._outputs.design.frame import span_of_most
 from geobundle._outputs.design.themes import THEMES
-from geobundle._outputs.design.wording import node_ids, node_labels, number_text, printable
+from geobundle._outputs.design.wording import label_column, node_labels, printable
 from geobundle._outputs.files import qml
 from geobundle._outputs.files.database import quoted
 from geobundle._outputs.files.manifest import Manifest
@@ -43,15 +43,15 @@ def qgis_styles(flow_map: FlowMap, manifest: Manifest, series: Series | None) ->
     ground = _ground(flow_map)
     weight = manifest.links.get("weight")
     drawn = ~flow_map.flows.geometry.isna().to_numpy()
-    breaks = [] if flow_map.weights is None else _class_breaks(flow_map.weights[drawn])
+    classes = [] if flow_map.weights is None else ramp_classes(flow_map.weights[drawn], _THEME)
     has_weight = weight in {field.stored for field in manifest.fields.get("lanes", [])}
-    renderer: Callable[[str | None, list[float], _Look], Element] = _by_weight
+    renderer: Callable[[str | None, list[WeightClass], _Look], Element] = _by_weight
     if series is not None:
         renderer = partial(_by_map, manifest.links["map"], series.labels)
     lane = partial(_lane, ground=ground, directed=is_directed(flow_map))
     return {
-        "flows": qml.document(renderer(weight, breaks, lane)),
-        "lanes": qml.document(renderer(weight if has_weight else None, breaks, _filled)),
+        "flows": qml.document(renderer(weight, classes, lane)),
+        "lanes": qml.document(renderer(weight if has_weight else None, classes, _filled)),
         "nodes": qml.document(
             _outlined(qml.rgba(_THEME.node), _THEME.node_edge, 0.2), _labels(flow_map, manifest)
         ),
@@ -71,44 +71,22 @@ def _ground(flow_map: FlowMap) -> _Ground:
     return _Ground(width, "RenderMetersInMapUnits", widest * metres)
 
 
-def _class_breaks(weights: np.ndarray) -> list[float]:
-    """Round bounds, closer together at the low end, where most flows are."""
-    weights = weights[np.isfinite(weights)]
-    if not len(weights) or weights.min() == weights.max():
-        return []
-    low, high = float(weights.min()), float(weights.max())
-    middle = (np.median(weights[weights > low]) - low) / (high - low)
-    power = 3 if middle < 0.03 else 2 if middle < 0.25 else 1
-    steps = (high - low) * np.linspace(0, 1, len(_THEME.ramp) + 1)[1:-1] ** power
-    inner = {round(low + float(step), -math.floor(math.log10(step / 2))) for step in steps}
-    return [low, *sorted(bound for bound in inner if low < bound < high), high]
-
-
-def _classes(breaks: list[float]) -> list[tuple[float, float, str, str]]:
-    """Lower and upper bound, label and colour."""
-    shades = np.linspace(len(_THEME.ramp) - 1, 0, len(breaks) - 1).round().astype(int)[::-1]
-    return [
-        (low, high, f"{number_text(low)} to {number_text(high)}", _THEME.ramp[shade])
-        for (low, high), shade in zip(pairwise(breaks), shades, strict=True)
-    ]
-
-
-def _by_weight(field: str | None, breaks: list[float], look: _Look) -> Element:
-    if field is None or not breaks:
+def _by_weight(field: str | None, classes: list[WeightClass], look: _Look) -> Element:
+    if field is None or not classes:
         return qml.single_symbol(look("0", _THEME.lane))
-    classes = [
+    ranges = [
         (low, high, label, look(str(index), colour))
-        for index, (low, high, label, colour) in enumerate(_classes(breaks))
+        for index, (low, high, label, colour) in enumerate(classes)
     ]
-    return qml.graduated(quoted(field), classes)
+    return qml.graduated(quoted(field), ranges)
 
 
 def _by_map(
-    map_field: str, labels: list[str], field: str | None, breaks: list[float], look: _Look
+    map_field: str, labels: list[str], field: str | None, classes: list[WeightClass], look: _Look
 ) -> Element:
     """A rule for each map of a series, of which the first is ticked, with the same classes."""
     symbols: list[Element] = []
-    weight = quoted(field) if field is not None and breaks else None
+    weight = quoted(field) if field is not None and classes else None
 
     def drawn_in(colour: str) -> dict[str, str]:
         name = str(len(symbols))
@@ -122,8 +100,9 @@ def _by_map(
         rule = qml.element(
             "rule", filter=test, label=printable(name), checkstate=int(number == 1), **own
         )
-        for low, high, label, colour in _classes(breaks) if weight else []:
-            test = f"{weight} {'>=' if low == breaks[0] else '>'} {low!r} AND {weight} <= {high!r}"
+        for low, high, label, colour in classes if weight else []:
+            above = ">=" if low == classes[0].low else ">"
+            test = f"{weight} {above} {low!r} AND {weight} <= {high!r}"
             rule.append(qml.element("rule", filter=test, label=label, **drawn_in(colour)))
         rules.append(rule)
     return qml.rule_based(rules, symbols, weight)
@@ -196,11 +175,12 @@ def _labels(flow_map: FlowMap, manifest: Manifest) -> Element:
     """Names beside the busiest nodes, and beside more of them as the map is enlarged."""
     stored = {f.label: quoted(f.stored) for f in manifest.fields["nodes"] if not f.is_index}
     text, labels = '"id"', node_labels(flow_map)
-    if flow_map.name_column in stored and labels != node_ids(flow_map):
-        text = f'coalesce({stored[flow_map.name_column]}, "id")'
+    if (column := label_column(flow_map)) in stored:
+        text = f'coalesce({stored[column]}, "id")'
     totals = np.sort((flow_map.nodes["total_in"] + flow_map.nodes["total_out"]).to_numpy(float))
     total = '("total_in" + "total_out")'
     rules = {"Priority": f"10 * sqrt({total} / {float(totals.max(initial=0)) or 1.0!r})"}
+    rules["Bold"] = "true"
     letters = sum(map(len, labels)) / max(len(labels), 1)
     at_first = min(_LABELS_AT_FIRST, round(_LETTERS_AT_FIRST / max(letters, 1)))
     if len(totals) > at_first:
@@ -222,7 +202,7 @@ def _labels(flow_map: FlowMap, manifest: Manifest) -> Element:
             fieldName=text,
             isExpression=1,
             fontSize=8,
-            fontWeight=63,
+            fontWeight=-1,  # the font's own: Qt 5 and Qt 6 count weights on different scales
             fontSizeUnit="Point",
             textColor=qml.rgba(_THEME.text),
             textOpacity=1,
@@ -245,8 +225,7 @@ def _labels(flow_map: FlowMap, manifest: Manifest) -> Element:
 def _zoom(flow_map: FlowMap) -> str:
     """An expression that is about 1 when most nodes are in view, and grows on zooming in."""
     crs = flow_map.report.crs
-    corners = to_plane(flow_map.nodes.geometry, crs).bounds.to_numpy()[:, :2]
-    span = float(np.ptp(np.nanpercentile(corners, [5, 95], axis=0), axis=0).max())
+    span = span_of_most(to_plane(flow_map.nodes.geometry, crs).to_numpy())
     if crs is None or not crs.is_projected:
         return f"({span!r} / @map_extent_height)"
     return f"({span * metres_per_unit(crs) / _SCREEN_METRES!r} / @map_scale)"

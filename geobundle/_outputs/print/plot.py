@@ -16,12 +16,11 @@ from geobundle._base.geometries import explode
 from geobundle._earth.working_crs import to_plane
 from geobundle._model.flow_map import FlowMap
 from geobundle._outputs.design import contents
-from geobundle._outputs.design.colours.choice import ColourChoice
-from geobundle._outputs.design.colours.lanes import colour_lanes
+from geobundle._outputs.design.design import Design
+from geobundle._outputs.design.frame import MARGIN, frame_around, zones_in_use
 from geobundle._outputs.design.look import Look
-from geobundle._outputs.design.series import choose_maps, series_of, shared_lines
+from geobundle._outputs.design.series import shared_lines
 from geobundle._outputs.design.themes import THEMES, Theme
-from geobundle._outputs.design.widths import width_ladders
 from geobundle._outputs.design.wording import printable
 from geobundle._outputs.print.direction import DirectionMarks
 from geobundle._outputs.print.labels import LabelPlacer
@@ -32,7 +31,6 @@ from geobundle._outputs.print.places import Nodes, draw_backdrop
 
 _LARGEST_MAP = (11.0, 8.5)  # inches
 _LARGEST_GRID = np.array([14.0, 11.0])
-_MARGIN = 0.03  # of the map's long side
 _BLANK, _DRESSED = "geobundle-blank", "map"
 
 
@@ -52,9 +50,7 @@ class _Picture(NamedTuple):
 
 
 def plot(
-    flow_map: FlowMap,
-    choice: ColourChoice,
-    look: Look,
+    design: Design,
     *,
     ax: Axes | None,
     figsize: tuple[float, float] | None,
@@ -67,12 +63,8 @@ def plot(
         raise InputError(f"alpha must be from 0 to 1, not {alpha!r}")
     if legend_kwds is not None and not isinstance(legend_kwds, Mapping):
         raise InputError(f"legend_kwds must be a dict, not {legend_kwds!r}")
-    series = series_of(flow_map)
-    maps = choose_maps(flow_map, series, look.at)
-    rows = contents.drawn_rows(flow_map)
-    theme = contents.fitted_theme(flow_map, look.theme)
-    colouring = colour_lanes(flow_map, rows, choice, theme)
-    picture = _picture(flow_map, rows, colouring.palette[colouring.codes], look, theme, alpha)
+    look, theme, series, maps = design.look, design.theme, design.series, design.maps
+    picture = _picture(design, alpha)
     frame = picture.frame
     grid = fit_grid(len(maps), frame, _LARGEST_GRID) if len(maps) > 1 else None
     title = look.title
@@ -112,9 +104,9 @@ def plot(
             if look.labels is True:  # they would cover much of each map, and say the same
                 picture = picture._replace(labels=None)
 
-    if look.legend and len(rows):
-        ladders = width_ladders(flow_map, rows)
-        draw_legends(ax, panels[0], colouring, ladders, picture.arrows, outside, legend_kwds or {})
+    if look.legend and len(design.rows):
+        keys = design.colouring, design.ladders, design.arrows
+        draw_legends(ax, panels[0], *keys, outside, legend_kwds or {})
     if title:
         letters = max(20, int(ax.bbox.width / ax.figure.dpi * 10))
         title = "\n".join(textwrap.fill(line, letters) for line in printable(title).splitlines())
@@ -122,27 +114,18 @@ def plot(
     return ax
 
 
-def _picture(
-    flow_map: FlowMap,
-    rows: np.ndarray,
-    colours: np.ndarray,
-    look: Look,
-    theme: Theme,
-    alpha: float | None,
-) -> _Picture:
-    crs = flow_map.report.crs
-    labels = contents.choose_labels(flow_map, look.labels)
-    backdrops = contents.choose_backdrops(flow_map, look.backdrop)
-    extent = contents.choose_extent(flow_map, look.extent)
-    lanes, lane_rows = _lanes(flow_map, rows, colours)
+def _picture(design: Design, alpha: float | None) -> _Picture:
+    flow_map, theme, backdrops = design.flow_map, design.theme, design.backdrops
+    crs, colouring, extent = flow_map.report.crs, design.colouring, design.extent
+    lanes, lane_rows = _lanes(flow_map, design.rows, colouring.palette[colouring.codes])
     footprints = to_plane(flow_map.nodes.geometry, crs).to_numpy()
     grounds = [to_plane(backdrop.shapes, crs).to_numpy() for backdrop in backdrops]
     framing = [g for g, backdrop in zip(grounds, backdrops, strict=True) if backdrop.frames_map]
     if extent is None:
-        frame = _frame([lanes.lines, footprints, *_near(framing, lanes.lines)], _MARGIN)
+        frame = frame_around([lanes.lines, footprints, *zones_in_use(framing, lanes.lines)], MARGIN)
     else:
-        margin = _MARGIN if hasattr(look.extent, "geometry") else 0
-        frame = _frame([to_plane(extent, crs).to_numpy()], margin)
+        margin = MARGIN if hasattr(design.look.extent, "geometry") else 0
+        frame = frame_around([to_plane(extent, crs).to_numpy()], margin)
     return _Picture(
         frame=frame,
         grounds=[(g, getattr(theme, b.fill)) for g, b in zip(grounds, backdrops, strict=True)],
@@ -150,8 +133,8 @@ def _picture(
         lane_rows=lane_rows,
         footprints=footprints,
         traffic=contents.node_traffic(flow_map),
-        labels=labels,
-        arrows=look.direction and contents.is_directed(flow_map),
+        labels=design.labels,
+        arrows=design.arrows,
         alpha=alpha,
         theme=theme,
     )
@@ -190,25 +173,6 @@ def _draw_map(ax: Axes, picture: _Picture, lanes: Lanes, sizing: Sizing) -> None
     ax.add_collection(nodes, autolim=False)
     if picture.labels is not None:
         ax.add_artist(LabelPlacer(ax, nodes, lanes, picture.labels, traffic, theme))
-
-
-def _near(layers: list[np.ndarray], lines: np.ndarray) -> list[np.ndarray]:
-    """The parts of zones that flows end in. Far islands and idle zones would shrink the map."""
-    ends = shapely.STRtree(shapely.get_point(np.repeat(lines, 2), np.tile([0, -1], len(lines))))
-    zones = [explode(layer)[0] for layer in layers]
-    return [parts[np.unique(ends.query(parts, "intersects")[0])] for parts in zones]
-
-
-def _frame(shown: list[np.ndarray], margin: float) -> np.ndarray:
-    """The lower left and upper right corners of the map."""
-    bounds = shapely.bounds(np.concatenate(shown))
-    bounds = bounds[~np.isnan(bounds[:, 0])]
-    if not len(bounds):
-        return np.array([[0.0, 0.0], [1.0, 1.0]])
-    low, high = bounds[:, :2].min(axis=0), bounds[:, 2:].max(axis=0)
-    long_side = (high - low).max() or 1.0
-    half = np.maximum(high - low, np.array([0.5, 0.25]) * long_side) / 2 + margin * long_side
-    return (low + high) / 2 + np.array([-half, half])
 
 
 def blank_axes(new_figure: Callable[..., Figure], figsize: tuple[float, float] | None) -> Axes:

@@ -8,16 +8,10 @@ from folium.map import Layer
 
 from geobundle._base.errors import InputError
 from geobundle._earth.crs import is_on_earth
-from geobundle._model.flow_map import FlowMap
 from geobundle._outputs.atomic import replacing
 from geobundle._outputs.design.colours.choice import ColourChoice
-from geobundle._outputs.design.contents import (
-    choose_backdrops,
-    choose_extent,
-    choose_labels,
-    is_directed,
-)
-from geobundle._outputs.design.look import Look
+from geobundle._outputs.design.contents import is_directed
+from geobundle._outputs.design.design import Design
 from geobundle._outputs.web.elements import (
     OfflineMap,
     Scene,
@@ -30,29 +24,26 @@ from geobundle._outputs.web.payload import build_payload
 
 
 def explore(
-    flow_map: FlowMap,
+    design: Design,
     choice: ColourChoice,
-    look: Look,
     *,
     m: folium.Map | None,
     tooltip: Any,
     tiles: Any,
     attr: str | None,
 ) -> folium.Map:
+    flow_map, look = design.flow_map, design.look
     crs = "EPSG3857" if is_on_earth(flow_map.nodes.crs) else "Simple"
     if m is not None and not isinstance(m, folium.Map):
         raise InputError(f"m must be a folium.Map, not {type(m).__name__}")
     if m is not None and m.crs != crs:
         raise InputError(f"these flows need a folium.Map with crs={crs!r}, but m has {m.crs!r}")
-    backdrops = choose_backdrops(flow_map, look.backdrop)
-    labels = choose_labels(flow_map, look.labels)
-    extent = choose_extent(flow_map, look.extent)
-    payload = build_payload(flow_map, choice, tooltip, labels, backdrops, extent, look.at) | {
+    payload = build_payload(design, choice, tooltip) | {
         "ownsMap": m is None,
         "theme": look.theme,
         "title": look.title,
         "legend": bool(look.legend),
-        "direction": bool(look.direction) and is_directed(flow_map),
+        "direction": design.arrows,
         "directed": is_directed(flow_map),
     }
     if m is None:
@@ -60,7 +51,7 @@ def explore(
     scene = Scene(payload)
     m.add_child(scene)
     taken = {child.layer_name for child in m._children.values() if isinstance(child, Layer)}
-    for part in ("backdrop", "flows", "nodes") if backdrops else ("flows", "nodes"):
+    for part in ("backdrop", "flows", "nodes") if design.backdrops else ("flows", "nodes"):
         names = (part.title(), *(f"{part.title()} {n}" for n in range(2, len(taken) + 3)))
         m.add_child(SceneLayer(scene, part, next(name for name in names if name not in taken)))
     return m

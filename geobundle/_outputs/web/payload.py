@@ -18,15 +18,13 @@ from geobundle._outputs.design import contents
 from geobundle._outputs.design.colours.choice import ColourChoice
 from geobundle._outputs.design.colours.colouring import Ramp
 from geobundle._outputs.design.colours.lanes import colour_lanes
+from geobundle._outputs.design.design import Design
 from geobundle._outputs.design.series import (
     SharedLines,
-    choose_maps,
     node_totals,
-    series_of,
     shared_lines,
 )
 from geobundle._outputs.design.themes import THEMES
-from geobundle._outputs.design.widths import width_ladders
 from geobundle._outputs.design.wording import (
     column_of,
     column_title,
@@ -46,18 +44,10 @@ _STRAY = 1 / 12  # of the distance between two lanes: how far a line may be from
 _STRETCH_STEP = 1 / 32  # in powers of two
 
 
-def build_payload(
-    flow_map: FlowMap,
-    choice: ColourChoice,
-    tooltip: Any,
-    labels: contents.Labels | None,
-    backdrops: list[contents.Backdrop],
-    view: geopandas.GeoSeries | None,
-    at: Any,
-) -> dict[str, Any]:
-    rows = contents.drawn_rows(flow_map)
+def build_payload(design: Design, choice: ColourChoice, tooltip: Any) -> dict[str, Any]:
+    flow_map, rows, backdrops, view = design.flow_map, design.rows, design.backdrops, design.extent
     ranking = contents.node_ranking(flow_map)
-    series = _series(flow_map, rows, ranking, at)
+    series = _series(design, ranking)
     plane = flow_map.report.crs
     on_earth = is_on_earth(flow_map.nodes.crs)
     pitch = contents.lane_pitch(flow_map, rows)
@@ -91,12 +81,12 @@ def build_payload(
         "themes": {name: contents.fitted_theme(flow_map, name)._asdict() for name in THEMES},
         "flows": _flows(flow_map, rows, ranking, lines, stray, extent) | _sharing(shared),
         "series": series,
-        "nodes": _nodes(flow_map, ranking, labels, footprints, stray),
+        "nodes": _nodes(flow_map, ranking, design.labels, footprints, stray),
         "backdrop": [part for one in backdrops for part in _backdrop(one, on_earth, stray, metres)],
         "weightName": weight_name(flow_map),
         "columns": [_column(v.iloc[rows]) for v in columns if _adds_to_tooltip(flow_map, v, rows)],
         "colourings": _colourings(flow_map, rows, choice, columns),
-        "widthLadders": [ladder._asdict() for ladder in width_ladders(flow_map, rows)],
+        "widthLadders": [ladder._asdict() for ladder in design.ladders],
     }
 
 
@@ -133,14 +123,11 @@ def _sharing(shared: SharedLines) -> dict[str, str]:
     return {"path": pack(shared.line), "backward": pack(shared.backward)}
 
 
-def _series(
-    flow_map: FlowMap, rows: np.ndarray, ranking: np.ndarray, at: Any
-) -> dict[str, Any] | None:
-    series = series_of(flow_map)
-    first = choose_maps(flow_map, series, at)
+def _series(design: Design, ranking: np.ndarray) -> dict[str, Any] | None:
+    flow_map, rows, series, first = design.flow_map, design.rows, design.series, design.maps
     if series is None:
         return None
-    if at is not None and len(first) > 1:
+    if design.look.at is not None and len(first) > 1:
         raise InputError("at is the one map that a page shows first, so it cannot be several")
     totals = node_totals(flow_map, series)
     return {

@@ -10,6 +10,7 @@ import shapely
 from geobundle._base.geometries import explode
 from geobundle._earth.crs import EARTH_RADIUS, WGS84, is_on_earth, transform
 from geobundle._earth.reproject import reproject
+from geobundle._outputs.design.frame import in_the_busy_part
 from geobundle._outputs.web.packing import pack, pack_paths
 
 WORLD = 256.0
@@ -130,9 +131,7 @@ def busy_part(
     xy = shapely.bounds(footprints)[:, :2]
     if on_earth:
         xy[:, 0] = (xy[:, 0] - box[0] + 1) % WORLD + box[0] - 1
-    low, high = np.quantile(xy, [0.025, 0.975], axis=0, weights=traffic, method="inverted_cdf")
-    reach = 0.25 * (high - low).max()
-    near = ((xy >= low - reach) & (xy <= high + reach)).all(axis=1)
+    near = in_the_busy_part(xy, traffic)
     busy = np.reshape(box_around(footprints[near], on_earth), (2, 2))
     size = busy[1] - busy[0]
     if near.sum() < 10 or size.prod() > 0.5 * (box[2] - box[0]) * (box[3] - box[1]):

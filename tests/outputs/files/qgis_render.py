@@ -46,6 +46,7 @@ def render(view):
         "renderers": {layer.name(): layer.renderer().type() for layer in layers},
         "features": {layer.name(): layer.featureCount() for layer in layers},
         "labels": sorted(label.labelText for label in labels),
+        "bold": [label.labelFont.bold() for label in labels],
         "errors": [error.message for error in job.errors()],
         "seconds": job.renderingTime() / 1000,
     }

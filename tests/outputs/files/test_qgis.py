@@ -1,6 +1,9 @@
 """The stored styles, drawn by real QGIS and measured in pixels."""
 
 import json
+import re
+import sqlite3
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
@@ -57,7 +60,7 @@ def drawn(system_python, tmp_path_factory):
     done = run(Path(__file__).with_name("qgis_render.py"), text=json.dumps(list(views.values())))
     assert done.returncode == 0, done.stderr
     return {
-        key: (said, matplotlib.image.imread(view["png"]))
+        key: (said | view, matplotlib.image.imread(view["png"]))
         for (key, view), said in zip(views.items(), json.loads(done.stdout), strict=True)
     }
 
@@ -78,3 +81,11 @@ def test_heavier_flows_are_darker_and_nodes_are_named(drawn, name):
     light, heavy = (np.median(picture[row, 600:1000, :3].sum(axis=1)) for row in (150, 250))
     assert heavy < light - 0.5
     assert said["labels"] == sorted(small_map().nodes["name"])
+
+
+def test_labels_are_bold_without_a_weight_that_qt_6_would_read_as_light(drawn):
+    said, _ = drawn["metres", "flows"]
+    assert said["bold"] == [True] * len(small_map().nodes)
+    with closing(sqlite3.connect(said["file"])) as database:
+        styles = database.execute("SELECT styleQML FROM layer_styles").fetchall()
+    assert set(re.findall(r'fontWeight="(.*?)"', str(styles))) == {"-1"}

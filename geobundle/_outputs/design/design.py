@@ -1,0 +1,52 @@
+"""Everything that is decided about a map before it is rendered, in one value."""
+
+from typing import NamedTuple
+
+import geopandas
+import numpy as np
+
+from geobundle._model.flow_map import FlowMap
+from geobundle._model.series import Series
+from geobundle._outputs.design import contents
+from geobundle._outputs.design.colours.choice import ColourChoice
+from geobundle._outputs.design.colours.colouring import Colouring
+from geobundle._outputs.design.colours.lanes import colour_lanes
+from geobundle._outputs.design.look import Look
+from geobundle._outputs.design.series import choose_maps, series_of
+from geobundle._outputs.design.themes import Theme
+from geobundle._outputs.design.widths import Ladder, width_ladders
+
+
+class Design(NamedTuple):
+    flow_map: FlowMap
+    look: Look
+    theme: Theme
+    rows: np.ndarray  # the flows that are drawn, from the bottom up
+    colouring: Colouring
+    ladders: list[Ladder]
+    arrows: bool
+    labels: contents.Labels | None
+    backdrops: list[contents.Backdrop]
+    extent: geopandas.GeoSeries | None  # what the user asked to see
+    series: Series | None
+    maps: list[int]  # of the series, those to show
+
+
+def design_map(flow_map: FlowMap, choice: ColourChoice, look: Look) -> Design:
+    series = series_of(flow_map)
+    rows = contents.drawn_rows(flow_map)
+    theme = contents.fitted_theme(flow_map, look.theme)
+    return Design(
+        flow_map=flow_map,
+        look=look,
+        theme=theme,
+        rows=rows,
+        colouring=colour_lanes(flow_map, rows, choice, theme),
+        ladders=width_ladders(flow_map, rows),
+        arrows=bool(look.direction) and contents.is_directed(flow_map),
+        labels=contents.choose_labels(flow_map, look.labels),
+        backdrops=contents.choose_backdrops(flow_map, look.backdrop),
+        extent=contents.choose_extent(flow_map, look.extent),
+        series=series,
+        maps=choose_maps(flow_map, series, look.at),
+    )
