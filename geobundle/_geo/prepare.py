@@ -13,13 +13,15 @@ from geobundle._geo.footprints.assign import (
     Sites,
     find_sites,
     make_footprints,
-    size_discs,
 )
 from geobundle._geo.footprints.node_geometry import Places, clean_shapes, place_nodes
+from geobundle._geo.footprints.proportional import equal_symbols, proportional_symbols
+from geobundle._geo.footprints.symbols import Symbols
 from geobundle._geo.selection.rows_to_lanes import Slots, plan_slots
 from geobundle._geo.selection.status import SAME_PLACE
-from geobundle._geo.sizes import Lanes, fit_lanes, largest_radius, map_size, span_of
+from geobundle._geo.sizes import Lanes, fit_lanes, map_size, span_of
 from geobundle._geo.terrain.survey import Layers
+from geobundle._geo.totals import node_totals
 from geobundle._model.network import Network
 from geobundle._model.notes import Notes
 from geobundle._model.options import Options
@@ -32,15 +34,20 @@ _LANES_PER_OUTLINE = 12  # the widest lane fits this often across a typical foot
 class Layout(NamedTuple):
     places: Places
     sites: Sites
-    footprints: Footprints
-    node_radius: float | None
     slots: Slots
-    status: np.ndarray  # of every row so far; the rest have one entry a flow to route
-    rows: np.ndarray
-    pairs: np.ndarray  # footprints
+    status: np.ndarray  # of every row so far
+    rows: np.ndarray  # from here on, arrays have one entry a flow to route
+    nodes: np.ndarray  # (flows, 2) the nodes whose footprints it joins
     weights: np.ndarray
-    lanes: Lanes
     span: float
+    lanes: Lanes
+    symbols: Symbols | None
+    footprints: Footprints
+
+    @property
+    def pairs(self) -> np.ndarray:
+        """The footprints at each flow's ends."""
+        return self.footprints.of_node[self.nodes]
 
 
 def lay_out(network: Network, layers: Layers, options: Options, notes: Notes) -> Layout:
@@ -56,6 +63,8 @@ def lay_out(network: Network, layers: Layers, options: Options, notes: Notes) ->
     apart = pairs[:, 0] != pairs[:, 1]
     status[rows[~apart]] = SAME_PLACE
     rows, pairs = rows[apart], pairs[apart]
+    order = np.lexsort([slots.weights[rows], *sites.xy[pairs].reshape(-1, 4).T])
+    rows, pairs = rows[order], pairs[order]  # so that the order of the rows changes nothing
     weights = slots.weights[rows]
 
     ends = sites.xy[pairs]
@@ -68,21 +77,18 @@ def lay_out(network: Network, layers: Layers, options: Options, notes: Notes) ->
     lanes = fit_lanes(
         ends, weights, options.width, options.separation, size=size, room=room, ceiling=ceiling
     )
-    radius, radii = None, np.empty(0)
-    if symbols := len(sites.disc_nodes):
-        scale = _SYMBOLS_AMONG_BARRIERS if has_barriers else 1.0
-        radius = options.node_radius or largest_radius(scale * size, symbols, lanes, pairs)
-        traffic = np.bincount(pairs.ravel(), np.repeat(weights, 2), len(shapes))
-        fitted = options.node_radius is None
-        radii = size_discs(sites, traffic, radius, places.period, fitted=fitted)
-        if not fitted:
-            notes.about(
-                sites.disc_nodes[radii < radius], "Smaller than node_radius, for lack of room"
-            )
-    footprints = make_footprints(sites, radii)
-    pairs = footprints.of_node[pairs]
+    size *= _SYMBOLS_AMONG_BARRIERS if has_barriers else 1.0
+    symbols = None
+    if len(sites.disc_nodes) and options.node_radius is not None:
+        symbols = equal_symbols(sites, options.node_radius, places.period)
+        cramped = sites.disc_nodes[symbols.radii < options.node_radius]
+        notes.about(cramped, "Smaller than node_radius, for lack of room")
+    elif len(sites.disc_nodes):
+        traffic = node_totals(network).traffic
+        symbols = proportional_symbols(sites, traffic, pairs, lanes, size, places.period)
+    footprints = make_footprints(sites, symbols)
     return Layout(
-        places, sites, footprints, radius, slots, status, rows, pairs, weights, lanes, span
+        places, sites, slots, status, rows, pairs, weights, span, lanes, symbols, footprints
     )
 
 

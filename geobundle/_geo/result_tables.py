@@ -10,6 +10,8 @@ import pyproj
 
 from geobundle._core.problem import Corridors
 from geobundle._geo.selection.status import STATUSES
+from geobundle._geo.sizes import Lanes
+from geobundle._geo.totals import node_totals
 from geobundle._model.flow_map import DRAWN_WEIGHT
 from geobundle._model.network import Network
 from geobundle._model.notes import Notes
@@ -54,24 +56,24 @@ def flows_table(
 
 
 def nodes_table(
-    network: Network, rows: np.ndarray, footprints: np.ndarray, crs: pyproj.CRS | None, notes: Notes
+    network: Network,
+    rows: np.ndarray,
+    footprints: np.ndarray,
+    true_xy: np.ndarray,
+    crs: pyproj.CRS | None,
+    notes: Notes,
 ) -> tuple[geopandas.GeoDataFrame, str | None]:
     """The nodes on the map, and the name that the label column has among them."""
     replaced = [network.nodes.geometry.name, *(["id"] if network.id_column == "id" else [])]
     table = pd.DataFrame(network.nodes).drop(columns=replaced).iloc[rows].reset_index(drop=True)
-    origin, destination = network.ends.T
-    weights = np.ones(len(origin)) if network.weights is None else np.nan_to_num(network.weights)
-    internal = origin == destination
-
-    def total(end: np.ndarray, counts: np.ndarray) -> np.ndarray:
-        sums = np.bincount(end + 1, weights * counts, len(network.nodes) + 1)
-        return sums[rows + 1].astype(float)
-
+    totals = node_totals(network)
     own = {
         "id": network.node_ids[rows],
-        "total_in": total(destination, ~internal),
-        "total_out": total(origin, ~internal),
-        "total_internal": total(origin, internal),
+        "total_in": totals.incoming[rows],
+        "total_out": totals.outgoing[rows],
+        "total_internal": totals.internal[rows],
+        "true_x": true_xy[:, 0],
+        "true_y": true_xy[:, 1],
     }
     nodes, renamed = with_own_columns(table, own, footprints, crs, notes, "nodes")
     nodes.insert(0, "id", nodes.pop("id"))
@@ -79,7 +81,11 @@ def nodes_table(
 
 
 def bundles_table(
-    corridors: Corridors, rows: np.ndarray, weights: np.ndarray, crs: pyproj.CRS | None
+    corridors: Corridors,
+    rows: np.ndarray,
+    weights: np.ndarray,
+    lanes: Lanes,
+    crs: pyproj.CRS | None,
 ) -> geopandas.GeoDataFrame:
     """``rows`` and ``weights`` have one entry for each flow that went to the core."""
     start = corridors.start.tolist()
@@ -87,10 +93,13 @@ def bundles_table(
     flows = np.fromiter((members[a:b] for a, b in pairwise(start)), object, len(start) - 1)
     counts = np.diff(corridors.start).astype(np.int64)
     bundle = np.repeat(np.arange(len(counts)), counts)
+    # The gaps beside the outermost lanes are no part of the bundle.
+    outermost = corridors.flows[[corridors.start[:-1], corridors.start[1:] - 1]]
+    beside = (lanes.padded - lanes.widths)[outermost].mean(axis=0) * corridors.squeeze
     columns = {
         "count": counts,
         "weight": np.bincount(bundle, weights[corridors.flows], len(counts)).astype(float),
-        "width": corridors.widths,
+        "width": np.maximum(corridors.widths - beside, 0),
         "squeeze": corridors.squeeze,
         "flows": flows,
     }

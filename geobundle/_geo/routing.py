@@ -42,11 +42,11 @@ def route_flows(
             world = world.with_footprints(np.concatenate([polygons, legs.doors]))
             terrain = terrain._replace(land=cut_out(terrain.land, world.footprints))
 
-    widths, separation = layout.lanes.widths[legs.flow], layout.lanes.separation
+    widths, separation = layout.lanes.padded[legs.flow], layout.lanes.equal_gap
     problem = Problem(world.footprints, world.pairs, widths, separation, terrain.land, terrain.cost)
     hopeful = np.flatnonzero(~terrain.landlocked & ~terrain.parted)
     solution = solve_some(problem, hopeful, options, stages.between(0.1, 0.95))
-    solution = join_legs(solution, legs, layout.lanes.widths, places.period)
+    solution = join_legs(solution, legs, layout.lanes.padded, places.period)
     for stage, seconds in solution.seconds.items():
         stages.add(stage, seconds)
     if legs.itineraries:
@@ -60,7 +60,7 @@ def _on_terrain(
 ) -> tuple[Terrain, np.ndarray]:
     """The terrain, and the footprints with their symbols shrunk to suit it."""
     polygons, node, _, radii = layout.footprints
-    pitches = np.repeat(layout.lanes.widths[legs.flow] + layout.lanes.separation, 2)
+    pitches = np.repeat(layout.lanes.pitches[legs.flow], 2)
     loads = np.bincount(world.pairs.ravel(), pitches, len(world.footprints))
     with_doors = np.append(radii, np.full(len(legs.doors), np.nan))
     terrain = survey(layers, layout.places, world, with_doors[world.original], loads, notes)
@@ -72,7 +72,8 @@ def _on_terrain(
     shrunk = np.flatnonzero(scale < 1)
     notes.about(node[shrunk], "Drawn smaller, so as not to block a passage")
     polygons = polygons.copy()
-    polygons[shrunk] = discs(layout.sites.xy[node[shrunk]], radii[shrunk] * scale[shrunk])
+    centres = shapely.get_coordinates(shapely.centroid(polygons[shrunk]))
+    polygons[shrunk] = discs(centres, radii[shrunk] * scale[shrunk])
     return terrain, polygons
 
 

@@ -1,26 +1,42 @@
-"""Lane widths, the gap between lanes and symbol radii, fitted to the data."""
+"""Lane widths and the gaps between lanes, fitted to the data."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-_COVER = 0.26  # of the busy part of the map that lanes and their gaps may take
+# Of the busy part of the map that straight lanes may take. Few flows cross little, and can be bold.
+_FLOW_COUNTS, _COVERS = np.log([100, 400, 2500, 20_000]), (0.66, 0.42, 0.32, 0.26)
 _BUSY = 0.6  # the share of all lane area that lies in quieter places than "the busy part"
-_GAP = 0.6  # of the mean lane's width
+_GAP = 0.1  # of each lane's width, so that a trunk is as wide as its weight says
 _CELLS_PER_FLOW = 6
 _SAMPLES = 30_000
-_WIDEST_LANE = 1 / 90  # of the map's size
-_WIDEST_MEAN_LANE = 1 / 150
-_WIDEST_FAN = 5.0  # node spacings: more at one node cannot get through between its neighbours
-_LARGEST_SYMBOL = 1 / 75
-_SYMBOL_SPACING = 0.17  # of the distance between nodes if they were spread evenly
-_RADIUS_PER_LOAD = 0.35  # of the width of all lanes at a node
+_WIDEST_LANE = 1 / 40  # of the map's size
+_VISIBLE_LANE, _FEW_FLOWS = 1 / 580, 400  # the least for the widest of so few
+_WIDEST_MEAN_LANE = 1 / 80
+_WIDEST_TRUNK = 1 / 10  # all lanes that leave one node towards one side
+_STUBBIEST = 0.5  # a typical lane's width over its length
+_WIDEST_FAN = 3.5  # node spacings: more at one node cannot get through between its neighbours
 
 
 class Lanes(NamedTuple):
     widths: np.ndarray  # one a flow
     widest: float
-    separation: float
+    separation: float  # the gap between two lanes; their mean if they are in proportion
+    gap_ratio: float | None = None  # a lane's gap over its width, unless all gaps are equal
+
+    @property
+    def equal_gap(self) -> float:
+        return self.separation if self.gap_ratio is None else 0.0
+
+    @property
+    def padded(self) -> np.ndarray:
+        """The widths to route with: a gap in proportion is part of its lane."""
+        return self.widths * (1 + (self.gap_ratio or 0.0))
+
+    @property
+    def pitches(self) -> np.ndarray:
+        """The room that each lane takes in a bundle."""
+        return self.padded + self.equal_gap
 
 
 def span_of(ends: np.ndarray) -> float:
@@ -59,17 +75,20 @@ def fit_lanes(
     if not len(ends):
         return Lanes(np.empty(0), width or 0.0, separation or 0.0)
     shares = weights / weights.max()
-    gap = _GAP * float(shares.mean())
+    pitches = (1 + _GAP) * shares
     if width is None:
+        cover = np.interp(np.log(len(ends)), _FLOW_COUNTS, _COVERS)
+        visible = size * _VISIBLE_LANE * min(1, _FEW_FLOWS / len(ends))
         width = min(
-            _COVER * room / _busy_cover(ends, shares + gap),
+            room * max(cover / _busy_cover(ends, pitches), visible),
             size * min(_WIDEST_LANE, _WIDEST_MEAN_LANE / float(shares.mean())),
-            size * _WIDEST_FAN / _busiest_fan(ends, shares + gap),
+            size * _widest_at_nodes(ends, pitches),
+            _STUBBIEST * weighted_quantile(lengths_of(ends) / shares, shares**2, 0.5),
             ceiling,
         )
-        width = _rounded(width)
+        width = rounded(width)
     if separation is None:
-        separation = _rounded(width * gap)
+        return Lanes(width * shares, width, rounded(_GAP * width * shares.mean()), _GAP)
     return Lanes(width * shares, width, separation)
 
 
@@ -91,21 +110,27 @@ def _busy_cover(ends: np.ndarray, pitches: np.ndarray) -> float:
     return float(crowd * filled[-1] / _SAMPLES / cell**2)
 
 
-def _busiest_fan(ends: np.ndarray, pitches: np.ndarray) -> float:
-    """The width of all lanes at the busiest node, in node spacings on a map of size 1."""
-    places, place = np.unique(ends.reshape(-1, 2).view(complex).ravel(), return_inverse=True)
-    return float(np.bincount(place, np.repeat(pitches, 2)).max() * np.sqrt(len(places)))
+def _widest_at_nodes(ends: np.ndarray, pitches: np.ndarray) -> float:
+    """The scale of lanes that can still leave the busiest node, on a map of size 1."""
+    points = np.ascontiguousarray(ends).view(complex)[..., 0]
+    places, place = np.unique(points.ravel(), return_inverse=True)
+    octant = (np.angle(points[:, ::-1] - points).ravel() // (np.pi / 4)).astype(int) % 8
+    loads = np.bincount(8 * place + octant, np.repeat(pitches, 2), 8 * len(places)).reshape(-1, 8)
+    fan = loads.sum(axis=1).max() * np.sqrt(len(places))
+    trunk = (loads + np.roll(loads, 1, axis=1)).max()
+    return float(min(_WIDEST_FAN / fan, _WIDEST_TRUNK / trunk))
 
 
-def largest_radius(size: float, node_count: int, lanes: Lanes, pairs: np.ndarray) -> float:
-    """The symbol radius of the busiest node: enough for its lanes, within reason."""
-    if not len(pairs):
-        return 1.0
-    plain = size * min(_LARGEST_SYMBOL, _SYMBOL_SPACING / np.sqrt(node_count))
-    load = np.bincount(pairs.ravel(), np.repeat(lanes.widths + lanes.separation, 2)).max()
-    return _rounded(max(plain, min(_RADIUS_PER_LOAD * load, 1.5 * plain), lanes.widest))
+def narrowed(lanes: Lanes, share: float) -> Lanes:
+    widest = rounded(share * lanes.widest)
+    separation = lanes.separation if lanes.gap_ratio is None else rounded(share * lanes.separation)
+    return Lanes(lanes.widths * (widest / lanes.widest), widest, separation, lanes.gap_ratio)
 
 
-def _rounded(size: float) -> float:
+def weighted_quantile(values: np.ndarray, weights: np.ndarray, share: float) -> float:
+    return float(np.quantile(values, share, weights=weights, method="inverted_cdf"))
+
+
+def rounded(size: float) -> float:
     """To three digits, which reads well and hides rounding in the input."""
     return float(f"{size:.3g}")

@@ -24,9 +24,13 @@ class Report:
     footprint
         What the nodes became: "point" (symbols), "polygon" or "hull".
     width, separation
-        The widest lane, and the gap between lanes.
+        The widest lane, and the gap between lanes: the mean gap, if they are in proportion.
+    gap_ratio
+        Each lane's gap over its width; None if all gaps are equal.
     node_radius
-        The radius of the largest symbol where it has room; None if no node is a symbol.
+        The radius of the largest symbol; None if no node is a symbol.
+    area_per_weight
+        A symbol's area for each unit of ``total_in + total_out``; None if areas do not follow it.
     strength, settings
         As they were given.
     status
@@ -67,19 +71,24 @@ class Report:
     direction: str = "both"
     weight: str | None = None
     by: str | None = None
+    gap_ratio: float | None = None
+    area_per_weight: float | None = None
 
     def __repr__(self) -> str:
         unit = unit_name(self.crs)
         footprint = self.footprint
         if self.node_radius is not None:
             footprint += f", radius up to {_number(self.node_radius)} {unit}"
+        gaps = f"{_number(self.separation)} apart"
+        if self.gap_ratio is not None:
+            gaps = f"with gaps of {self.gap_ratio:.0%} of their widths"
         stages = ", ".join(f"{stage} {took:.2f}" for stage, took in self.seconds.items())
         rows = [
             ("Flows", ", ".join(f"{count:,} {name}" for name, count in self.status.items())),
             *self._what_is_drawn(),
             ("Working CRS", _crs_name(self.crs)),
             ("Footprints", footprint),
-            ("Lanes", f"up to {_number(self.width)} {unit} wide, {_number(self.separation)} apart"),
+            ("Lanes", f"up to {_number(self.width)} {unit} wide, {gaps}"),
             ("Strength", f"{self.strength:g}"),
             ("Cost", ", ".join(f"{term} {_number(size)}" for term, size in self.cost.items())),
             ("Crossings", f"{self.crossings:,}"),

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import shapely
 
 from tests.geo.scenes import checked, flows_of, nodes_of
 
@@ -32,3 +33,61 @@ def test_a_busy_node_gets_a_larger_symbol():
     rim = {f"n{i}": (500 * np.cos(i), 500 * np.sin(i)) for i in range(6)}
     result = checked(flows_of(*[("hub", node) for node in rim]), nodes_of({"hub": (0, 0), **rim}))
     assert result.nodes.area[0] > 3 * result.nodes.area[1:].max()
+
+
+def skewed():
+    """One huge flow, and a trunk of many tiny ones."""
+    far = {f"f{i}": (1000, 380 + 15 * i) for i in range(16)}
+    nodes = nodes_of({"a": (0, 0), "b": (1000, 0), "c": (0, 500), **far})
+    return flows_of("ab", *[("c", node) for node in far], n=[10_000] + [2] * 16), nodes
+
+
+def test_a_trunk_is_as_wide_as_its_weight():
+    result = checked(*skewed(), weight="n")
+    bundles = result.bundles[result.bundles["squeeze"] == 1]
+    assert bundles["count"].max() > 4
+    per_weight = bundles["width"] / bundles["weight"] / (result.report.width / 10_000)
+    assert per_weight.between(0.999, 1 + result.report.gap_ratio).all()
+
+
+def test_a_given_separation_is_the_same_beside_every_lane():
+    result = checked(*skewed(), weight="n", width=10, separation=1)
+    assert (result.report.separation, result.report.gap_ratio) == (1, None)
+    bundles = result.bundles[result.bundles["squeeze"] == 1]
+    expected = bundles["weight"] / 1000 + bundles["count"] - 1
+    np.testing.assert_allclose(bundles["width"], expected, rtol=1e-5)
+
+
+def crowded(seed):
+    """Towns of a few nodes each, much closer together than their symbols are wide."""
+    random = np.random.default_rng(seed)
+    xy = np.repeat(random.uniform(0, 1000, (8, 2)), 4, axis=0) + random.normal(0, 4, (32, 2))
+    nodes = {f"n{i}": tuple(point) for i, point in enumerate(xy)}
+    pairs = [random.choice(list(nodes), 2, replace=False) for _ in range(120)]
+    return flows_of(*pairs, n=random.lognormal(size=120)), nodes_of(nodes)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_crowded_symbols_keep_their_areas_and_move_apart(seed):
+    flows, nodes = crowded(seed)
+    result = checked(flows, nodes, weight="n")
+    drawn, report = result.nodes, result.report
+    traffic = (drawn["total_in"] + drawn["total_out"]).groupby(drawn.geometry.to_wkb())
+    np.testing.assert_allclose(drawn.area, traffic.transform("sum") * report.area_per_weight, 1e-5)
+    discs = drawn.geometry.drop_duplicates().to_numpy()
+    assert shapely.STRtree(discs).query(discs, "intersects").shape[1] == len(discs)
+    true = shapely.points(drawn[["true_x", "true_y"]])
+    assert list(true) == list(nodes.set_index("id").geometry[drawn["id"]])
+    assert 0 < shapely.distance(drawn.centroid.to_numpy(), true).max() < 4 * report.node_radius
+
+
+def test_symbols_with_room_stay_where_they_are():
+    result = checked(*skewed(), weight="n")
+    np.testing.assert_allclose(result.nodes.centroid.x, result.nodes["true_x"], atol=1e-6)
+    np.testing.assert_allclose(result.nodes.centroid.y, result.nodes["true_y"], atol=1e-6)
+
+
+def test_symbols_of_a_given_radius_are_not_moved():
+    result = checked(*crowded(0), weight="n", node_radius=0.2)
+    assert result.report.area_per_weight is None
+    np.testing.assert_allclose(result.nodes.centroid.x, result.nodes["true_x"], atol=0.5)

@@ -24,7 +24,7 @@ class Sites(NamedTuple):
     mode: str  # "point", "polygon" or "hull"
     xy: np.ndarray  # NaN for a node that is not on the map
     outlines: np.ndarray  # None for a node that gets a disc or has a host
-    room: np.ndarray  # how large a disc may be without leaving its zone or meeting an outline
+    room: np.ndarray  # how large a disc may be without meeting an outline
     host: np.ndarray  # the node whose footprint it uses, mostly itself; -1 if it is not on the map
     zones: np.ndarray  # the nodes that are polygons shown behind a symbol
 
@@ -54,7 +54,7 @@ def find_sites(
     if mode == "point":
         used = np.intersect1d(areas, pairs) if len(areas) else areas
         host[np.setdiff1d(areas, used)] = -1
-        xy[used], sites.room[used] = inner_points(shapes[used])
+        xy[used] = inner_points(shapes[used])[0]
         sites = sites._replace(zones=areas)
     else:
         NODES.check(np.count_nonzero(host >= 0))
@@ -109,23 +109,11 @@ def _keep_outlines(sites: Sites, shapes: np.ndarray, areas: np.ndarray, notes: N
     notes.about(guests, "Inside another node's footprint, which they share")
 
 
-def size_discs(
-    sites: Sites, traffic: np.ndarray, largest: float, period: float | None, *, fitted: bool
-) -> np.ndarray:
-    """The radius of each of the sites' disc nodes."""
-    nodes = sites.disc_nodes
-    wanted = np.full(len(nodes), largest)
-    if fitted:
-        wanted = symbols.wanted_radii(traffic[nodes], largest)
-    if fitted or sites.mode != "point":
-        wanted = np.minimum(wanted, (0.7 if fitted else 0.9) * sites.room[nodes])
-    return symbols.radii_with_room(sites.xy[nodes], wanted, period, fitted=fitted)
-
-
-def make_footprints(sites: Sites, radii: np.ndarray) -> Footprints:
+def make_footprints(sites: Sites, sized: symbols.Symbols | None) -> Footprints:
     shapes = sites.outlines.copy()
     nodes = sites.disc_nodes
-    shapes[nodes] = symbols.discs(sites.xy[nodes], radii)
+    centres, radii = sized[:2] if sized else (np.empty((0, 2)), np.empty(0))
+    shapes[nodes] = symbols.discs(centres, radii)
     polygons, node = explode(shapes)
     order = np.arange(len(node))
     if (np.diff(node) == 0).any():

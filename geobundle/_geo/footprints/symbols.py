@@ -1,64 +1,65 @@
 """Discs for nodes that are points, or that stand for zones."""
 
+from typing import NamedTuple
+
 import numpy as np
 import shapely
 
 from geobundle._base.interrupt import interruptibly
 
 _CORNERS = 32
-_FITTED_FILL = 0.75  # of the distance between two nodes that their fitted radii may take
-_GIVEN_FILL = 0.96
-_SMALLEST_SHARE = 0.22  # of the busiest node's radius, for a node with hardly any traffic
+AREA_OF_UNIT_DISC = float(_CORNERS / 2 * np.sin(2 * np.pi / _CORNERS))
+_FILL = 0.96  # of the distance between two centres that their radii may take
 
 
-def _site_tree(sites: np.ndarray, period: float | None) -> shapely.STRtree:
+class Symbols(NamedTuple):
+    """One row for each node that has a disc of its own."""
+
+    centres: np.ndarray  # off the nodes' own positions where symbols were moved apart
+    radii: np.ndarray
+    largest: float
+    area_per_weight: float | None = None  # None unless every area is true
+
+
+def site_tree(sites: np.ndarray, period: float | None) -> shapely.STRtree:
     """The sites, followed by their copies on either side if the map repeats."""
     offsets = [0, period, -period] if period and np.ptp(sites[:, 0]) > period / 2 else [0]
     return shapely.STRtree(shapely.points(np.vstack([sites + np.array([x, 0]) for x in offsets])))
 
 
 def shared_sites(sites: np.ndarray, distance: float, period: float | None) -> np.ndarray:
-    """For each site, the one whose symbol it uses: the first that is as good as in its place.
+    """For each site, the one whose symbol it uses: the westernmost that is all but in its place.
 
     Guests take no guests of their own, or a row of close sites would collapse into one.
     """
     _, first, place = np.unique(sites, axis=0, return_index=True, return_inverse=True)
-    tree = _site_tree(sites[first], period)
+    tree = site_tree(sites[first], period)
     points = tree.geometries[: len(first)]
     (site, _), apart = tree.query_nearest(points, exclusive=True, return_distance=True)
     crowded = np.unique(site[apart <= distance])
     host = np.full(len(first), -1)
-    for site in crowded[np.argsort(first[crowded])]:
+    for site in crowded:
         if host[site] < 0:
             near = tree.query(points[site], "dwithin", distance) % len(first)
             host[near[host[near] < 0]] = first[site]
     return np.where(host < 0, first, host)[place.ravel()]
 
 
-def wanted_radii(traffic: np.ndarray, largest: float) -> np.ndarray:
-    """A symbol's area grows with the traffic through its node."""
-    share = traffic / traffic.max() if traffic.any() else np.ones(len(traffic))
-    return largest * np.sqrt(_SMALLEST_SHARE**2 + (1 - _SMALLEST_SHARE**2) * share)
-
-
-def radii_with_room(
-    sites: np.ndarray, wanted: np.ndarray, period: float | None, *, fitted: bool
-) -> np.ndarray:
+def radii_with_room(sites: np.ndarray, wanted: np.ndarray, period: float | None) -> np.ndarray:
     """The wanted radii, less where neighbours must share the distance between them."""
     if len(sites) < 2:
         return wanted
-    fill = _FITTED_FILL if fitted else _GIVEN_FILL
-    tree = _site_tree(sites, period)
+    tree = site_tree(sites, period)
     points = tree.geometries[: len(sites)]
     _, nearest = interruptibly(
         tree.query_nearest, points, exclusive=True, all_matches=False, return_distance=True
     )
-    radii = np.minimum(wanted, fill * nearest)
+    radii = np.minimum(wanted, _FILL * nearest)
     # Of two discs that are in each other's way, the larger finds the smaller.
-    site, other = tree.query(points, "dwithin", 2 * radii / fill)
+    site, other = tree.query(points, "dwithin", 2 * radii / _FILL)
     apart, other = shapely.distance(points[site], tree.geometries[other]), other % len(sites)
-    crowded = (site != other) & (radii[site] + radii[other] > fill * apart)
-    site, other, room = site[crowded], other[crowded], fill * apart[crowded]
+    crowded = (site != other) & (radii[site] + radii[other] > _FILL * apart)
+    site, other, room = site[crowded], other[crowded], _FILL * apart[crowded]
     claim = wanted**2  # a busy node needs the room more than its quiet neighbour
     for own, rival in ((site, other), (other, site)):
         np.minimum.at(radii, own, room * claim[own] / (claim[own] + claim[rival]))

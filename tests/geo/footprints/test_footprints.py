@@ -169,4 +169,5 @@ def test_a_row_of_close_points_does_not_collapse_into_one():
     nodes = geopandas.GeoDataFrame({"id": range(401)}, geometry=points, crs=3857)
     result = geobundle.bundle(pd.DataFrame({"origin": 400, "destination": range(400)}), nodes)
     assert result.report.status == {"routed": 400}
-    assert shapely.distance(result.nodes.centroid.to_numpy(), points).max() < 51
+    sharing = result.nodes.groupby(result.nodes.geometry.to_wkb())["true_x"]
+    assert (sharing.max() - sharing.min()).max() < 51

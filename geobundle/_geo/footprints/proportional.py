@@ -1,0 +1,84 @@
+"""Symbols whose areas are in proportion to their nodes' totals."""
+
+import numpy as np
+
+from geobundle._geo.footprints.assign import Sites
+from geobundle._geo.footprints.displacement import Bonds, moved_apart
+from geobundle._geo.footprints.symbols import AREA_OF_UNIT_DISC, Symbols, radii_with_room
+from geobundle._geo.sizes import Lanes, rounded, weighted_quantile
+
+_PLAIN = 1 / 58  # of the map's size: the largest radius, unless the lanes need more
+_LARGEST = 1 / 26
+_COVER = 0.012  # of the square of the map's size that all symbols may take
+_LOCAL_COVER = 0.13  # of the busy part of the map
+_NEIGHBOURHOOD = 1 / 12  # of the map's size
+_RADIUS_PER_LOAD = 0.3  # of the width of all lanes at a node
+_RADIUS_PER_LANE = 0.7  # of the widest of them
+_SMALLEST = 1 / 40  # of the largest radius: less than this is a speck whatever its size
+_VISIBLE_LENGTH = 1.8  # of a lane between two symbols, in its widths
+
+
+def equal_symbols(sites: Sites, radius: float, period: float | None) -> Symbols:
+    """Discs of a given radius, or less where there is no room for it."""
+    nodes = sites.disc_nodes
+    wanted = np.minimum(radius, 0.9 * sites.room[nodes])
+    return Symbols(sites.xy[nodes], radii_with_room(sites.xy[nodes], wanted, period), radius)
+
+
+def proportional_symbols(
+    sites: Sites,
+    totals: np.ndarray,
+    pairs: np.ndarray,
+    lanes: Lanes,
+    size: float,
+    period: float | None,
+) -> Symbols:
+    """``totals`` has one entry a node, and ``pairs`` the nodes at the ends of each lane."""
+    nodes = sites.disc_nodes
+    if not len(pairs):
+        return equal_symbols(sites, 1.0, period)
+    placed = sites.host >= 0
+    totals = np.bincount(sites.host[placed], totals[placed], len(totals))[nodes]
+    # Without the last digits, which depend on the order of the rows.
+    shares = (totals / (totals.max() or 1)).astype(np.float32).astype(float).clip(_SMALLEST**2)
+    ends, both = pairs.ravel(), np.repeat(lanes.pitches, 2)
+    widest = np.zeros(len(placed))
+    np.maximum.at(widest, ends, both)
+    loads = np.bincount(ends, both, len(placed))
+    needed = np.maximum(_RADIUS_PER_LOAD * loads, _RADIUS_PER_LANE * widest)[nodes]
+    centres = sites.xy[nodes]
+    largest = rounded(_largest_radius(centres, shares, needed, size))
+    wanted = largest * np.sqrt(shares)
+
+    if sites.mode == "point":
+        bonds = Bonds(np.searchsorted(nodes, pairs), _VISIBLE_LENGTH * lanes.widths)
+        bonds = bonds._replace(gaps=bonds.gaps.clip(max=1.5 * largest))
+        centres = moved_apart(centres, wanted, bonds, period)
+    radii = radii_with_room(centres, np.minimum(wanted, 0.7 * sites.room[nodes]), period)
+    if (radii < wanted).any() or not totals.any():
+        return Symbols(centres, radii, largest)
+    return Symbols(centres, radii, largest, AREA_OF_UNIT_DISC * largest**2 / float(totals.max()))
+
+
+def _largest_radius(
+    centres: np.ndarray, shares: np.ndarray, needed: np.ndarray, size: float
+) -> float:
+    """Large enough for the lanes to land on, and small enough for symbols to stay near home."""
+    cell = _NEIGHBOURHOOD * size
+    crowd = weighted_quantile(_nearby(centres / cell, shares), shares, 0.6)
+    roomy = min(
+        size * np.sqrt(_COVER / (np.pi * shares.sum())),
+        cell * np.sqrt(_LOCAL_COVER / (np.pi * crowd)),
+    )
+    for_lanes = weighted_quantile(needed / np.sqrt(shares), shares, 0.8)
+    return max(min(_PLAIN * size, roomy), min(for_lanes, _LARGEST * size, 2 * roomy))
+
+
+def _nearby(xy: np.ndarray, amounts: np.ndarray) -> np.ndarray:
+    """The amount in a unit square round each point, as the mean over shifted grids."""
+    sums = np.zeros(len(xy))
+    for shift in np.arange(4) / 4:
+        cells = np.floor(xy - xy.min(axis=0) + shift) @ np.array([1, 1j])
+        cell = np.unique(cells, return_inverse=True)[1]
+        sums += np.bincount(cell, amounts)[cell] / 4
+    return sums
