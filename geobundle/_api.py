@@ -13,8 +13,11 @@ from geobundle._base.errors import GeobundleWarning, InputError
 from geobundle._base.limits import BARRIER_VERTICES, FLOWS, ROWS
 from geobundle._base.progress import reporting
 from geobundle._geo.pipeline import build_flow_map
+from geobundle._geo.selection.largest import largest_flow
+from geobundle._geo.selection.repeats import repeats_concern
 from geobundle._geo.terrain.survey import Layers
 from geobundle._inputs.read import read_layer, read_network
+from geobundle._model.flow_map import FlowMap
 from geobundle._model.options import Options, working_crs
 from geobundle._model.series import series_column
 from geobundle._model.settings import Settings
@@ -44,6 +47,7 @@ def bundle(
     min_weight: float | None = None,
     direction: Literal["both", "sum", "net"] = "both",
     by: str | None = None,
+    repeats: Literal["sum", "keep"] | None = None,
     flows_layer: str | None = None,
     nodes_layer: str | None = None,
     barriers_layer: str | None = None,
@@ -93,6 +97,10 @@ def bundle(
         The flows' column, such as the year, that makes a series: one map for each value, all with
         the same routes, lane order and scale. ``top`` keeps the pairs with the largest total, and
         ``min_weight`` those that reach it on any map.
+    repeats : {"sum", "keep"}, optional
+        What rows with the same origin and destination become: one lane for their sum, to which
+        ``top`` and ``min_weight`` then apply, or a lane each. Left out, they keep their lanes and
+        give a warning.
     flows_layer, nodes_layer, barriers_layer : str, optional
         The layer or sheet to read from a file that has several.
     progress : bool or callable, default False
@@ -114,7 +122,8 @@ def bundle(
     Warns
     -----
     GeobundleWarning
-        Once if any rows could not be drawn, and if a CRS or a layer could not be used as given.
+        Once if any rows could not be drawn, if pairs repeat, and if a CRS or a layer could not be
+        used as given.
 
     Examples
     --------
@@ -136,6 +145,7 @@ def bundle(
         min_weight=min_weight,
         direction=direction,
         by=by,
+        repeats=repeats,
         settings=Settings() if settings is None else settings,
     )
     if cost is None and cost_limit is not None:
@@ -164,7 +174,17 @@ def bundle(
                 BARRIER_VERTICES.check(closed.count_coordinates().sum())
         layers = Layers(closed, cost, options.cost_limit)
         flow_map, concerns = build_flow_map(network, layers, options, stages)
+        repeated = repeats_concern(network, options)
+        if repeated and not options.folds:
+            concerns.insert(0, repeated)
+        flow_map = _with_notes(flow_map, repeated, largest_flow(flow_map))
         stages.tell("done", 1.0)
     for concern in concerns:
         warnings.warn(concern, GeobundleWarning, stacklevel=2)
     return Result(flow_map)
+
+
+def _with_notes(flow_map: FlowMap, *notes: str | None) -> FlowMap:
+    report = flow_map.report
+    report = dataclasses.replace(report, notes=(*report.notes, *filter(None, notes)))
+    return dataclasses.replace(flow_map, report=report)

@@ -1,5 +1,8 @@
 """The flags of ``geobundle route`` that say what to read and how to route it."""
 
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
 # Argument: (type, placeholder, help).
 INPUT_FLAGS = {
     "nodes": (str, "FILE", "points or polygons that the flows' ids refer to"),
@@ -8,6 +11,7 @@ INPUT_FLAGS = {
     "node_id": (str, "COLUMN", "the nodes' ids"),
     "weight": (str, "COLUMN", "sets each lane's width; without it all lanes are equal"),
     "by": (str, "COLUMN", "a series: one map for each value, with the same routes and scale"),
+    "repeats": (str, "MODE", "rows with the same ends: sum them, or keep a lane for each"),
     "direction": (str, "MODE", "opposite flows: both (default), their sum, or the net flow"),
     "top": (int, "N", "draw only the N largest flows"),
     "min_weight": (float, "W", "draw only flows of at least this weight"),
@@ -27,3 +31,22 @@ MAP_FLAGS = {
     "cost_limit": (float, "VALUE", "cells of the cost raster above this are closed too"),
 }
 BUNDLE_ARGUMENTS = (*INPUT_FLAGS, *MAP_FLAGS)
+
+
+def add_input_flags(route: ArgumentParser) -> None:
+    group = route.add_argument_group(
+        "input", "Columns are found from the usual names when left out."
+    )
+    for name, (kind, placeholder, text) in INPUT_FLAGS.items():
+        group.add_argument("--" + name.replace("_", "-"), type=kind, metavar=placeholder, help=text)
+
+
+def input_files(arguments: Namespace) -> list[str]:
+    """The files of flows and nodes."""
+    return [arguments.flows, *filter(None, [arguments.nodes])]
+
+
+def bundle_arguments(arguments: Namespace) -> dict[str, Any]:
+    """What the flags ask of ``bundle``, with the flows among it."""
+    values = {name: getattr(arguments, name) for name in ("flows", *BUNDLE_ARGUMENTS)}
+    return {name: value for name, value in values.items() if value is not None}

@@ -6,6 +6,8 @@ import geopandas
 import numpy as np
 import pandas as pd
 
+from geobundle._base.limits import FLOWS, Limit
+
 
 class Network(NamedTuple):
     flows: pd.DataFrame  # one row per input row: its index and every column, untouched
@@ -18,3 +20,14 @@ class Network(NamedTuple):
     id_column: str | None  # the column of nodes that the ids came from
     name_column: str | None  # the column of nodes that labels them, if one looks like it
     notes: tuple[str, ...]  # what was guessed while reading, for the report
+    totals: np.ndarray | None = None  # (flows, 2) whether the end is a total, and no place
+
+
+def check_flows(rows: int, pairs: int, limit: Limit = FLOWS) -> None:
+    """Refuses too many rows. Where pairs repeat, their sum is the first way out."""
+    if pairs < rows:
+        first = f"The rows hold {pairs:,} different pairs, so sum them with repeats='sum'"
+        then = "Or else" if pairs <= limit.most else "Then"
+        rest = limit.way_out[0].lower() + limit.way_out[1:]
+        limit = limit._replace(way_out=f"{first} (--repeats sum). {then} {rest}")
+    limit.check(rows)

@@ -119,6 +119,11 @@ def compact(values: np.ndarray) -> np.ndarray:
     return values.astype(np.int64) if whole else values
 
 
+def amount(value: float) -> str:
+    """A weight as a message gives it."""
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+
+
 def _tidy(text: str) -> str:
     return unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY).strip()
 

@@ -12,6 +12,7 @@ from geobundle._model.settings import Settings
 
 FOOTPRINTS = ("auto", "polygon", "hull", "point")
 DIRECTIONS = ("both", "sum", "net")
+REPEATS = ("sum", "keep")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +29,7 @@ class Options:
     direction: str
     by: Any
     settings: Settings
+    repeats: str | None = None
 
     def __post_init__(self) -> None:
         for name in ("width", "separation", "node_radius", "strength", "cost_limit", "min_weight"):
@@ -38,18 +40,31 @@ class Options:
         top: Any = self.top
         if top is not None and (isinstance(top, bool) or not isinstance(top, Integral) or top < 1):
             raise InputError(f"top must be a whole number of 1 or more, not {top!r}")
-        for name, allowed in (("footprint", FOOTPRINTS), ("direction", DIRECTIONS)):
+        modes = {"footprint": FOOTPRINTS, "direction": DIRECTIONS}
+        for name, allowed in (
+            modes | ({} if self.repeats is None else {"repeats": REPEATS})
+        ).items():
             value = getattr(self, name)
             if not isinstance(value, str) or value not in allowed:
                 choices = ", ".join(map(repr, allowed))
                 raise InputError(f"{name} must be one of {choices}, not {value!r}")
+        if self.repeats == "keep" and self.direction != "both":
+            raise InputError(
+                f"repeats='keep' gives each row a lane, but direction={self.direction!r} gives "
+                "each pair one; leave one of them out"
+            )
         if not isinstance(self.settings, Settings):
             raise InputError(f"settings must be a geobundle.Settings, not {self.settings!r}")
 
     @property
+    def folds(self) -> bool:
+        """Whether one lane stands for several rows."""
+        return self.direction != "both" or self.repeats == "sum"
+
+    @property
     def draws_every_row(self) -> bool:
         reducers = (self.top, self.min_weight, self.by)
-        return self.direction == "both" and all(value is None for value in reducers)
+        return not self.folds and all(value is None for value in reducers)
 
 
 def _size(name: str, value: Any, *, may_be_zero: bool) -> float:

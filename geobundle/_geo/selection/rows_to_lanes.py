@@ -9,8 +9,9 @@ import numpy as np
 import shapely
 
 from geobundle._base.errors import InputError
+from geobundle._base.limits import FLOWS
 from geobundle._geo.selection.status import BALANCED, FILTERED, MERGED, ROUTED, SELF_LOOP, triage
-from geobundle._model.network import Network
+from geobundle._model.network import Network, check_flows
 from geobundle._model.options import Options
 from geobundle._model.series import read_series
 
@@ -52,10 +53,13 @@ def _reversed(line: shapely.Geometry | None) -> shapely.Geometry | None:
 
 def plan_slots(network: Network, placed: np.ndarray, options: Options) -> Slots:
     """``placed`` says which nodes have a position."""
-    folds = options.direction != "both"
+    folds = options.folds
     if network.weights is None and not folds and (options.top or options.min_weight is not None):
         name = "top" if options.top else "min_weight"
-        raise InputError(f"{name} keeps the largest flows, so it needs a weight column")
+        raise InputError(
+            f"{name} keeps the largest flows, so it needs a weight column: name one with weight= "
+            "(--weight), or count the rows of each pair with repeats='sum' (--repeats sum)"
+        )
     status = triage(network, placed)
     weights = np.ones(len(status)) if network.weights is None else network.weights.copy()
     frame = np.zeros(len(status), dtype=np.int64)
@@ -67,7 +71,7 @@ def plan_slots(network: Network, placed: np.ndarray, options: Options) -> Slots:
     ends = network.ends[rows].astype(np.int64)
     slot = np.arange(len(rows))
     if folds or options.by is not None:
-        first, second = (np.sort(ends, axis=1) if folds else ends).T
+        first, second = (ends if options.direction == "both" else np.sort(ends, axis=1)).T
         slot = _groups(first, second)
         on_map = _groups(slot, frame[rows])
         if folds:
@@ -84,7 +88,11 @@ def plan_slots(network: Network, placed: np.ndarray, options: Options) -> Slots:
         leads = leads[status[leads] == ROUTED]
         totals = np.bincount(lead[rows], weights[rows], len(lead))[leads]
         status[leads[np.argsort(-totals, kind="stable")[options.top :]]] = FILTERED
-    return Slots(Slots(status, weights, lead).settled(status), weights, lead)
+    slots = Slots(Slots(status, weights, lead).settled(status), weights, lead)
+    if not folds and len(slots.leads) > FLOWS.most:
+        pairs = _groups(*network.ends[slots.leads].astype(np.int64).T)
+        check_flows(len(slots.leads), pairs.max() + 1)
+    return slots
 
 
 def _folded(

@@ -1,9 +1,14 @@
 """Which rows are drawn, and why the others are not."""
 
-import numpy as np
+from typing import Any
 
-from geobundle._base.wording import counted, examples
+import numpy as np
+import pandas as pd
+
+from geobundle._base.errors import InputError
+from geobundle._base.wording import counted, examples, listed, shown
 from geobundle._model.network import Network
+from geobundle._model.numbers import amount
 
 STATUSES = (
     "routed",
@@ -19,11 +24,12 @@ STATUSES = (
 ROUTED, SELF_LOOP, SAME_PLACE, MISSING_NODE, NO_WEIGHT, FILTERED, UNREACHABLE = range(7)
 MERGED, BALANCED = 7, 8
 
+_IDS_LISTED = 10
 _MEANINGS = {
     SELF_LOOP: "from a node to itself",
     SAME_PLACE: "both ends share a footprint",
     MISSING_NODE: "an end is not among the nodes or has no position",
-    NO_WEIGHT: "the weight is zero or empty",
+    NO_WEIGHT: "the weight is zero, empty or suppressed",
     UNREACHABLE: "there is no way between the ends",
 }
 
@@ -47,15 +53,55 @@ def name_rows(rows: np.ndarray, end_ids: np.ndarray) -> str:
     return examples(f"{str(end_ids[row, 0])!r} to {str(end_ids[row, 1])!r}" for row in rows)
 
 
-def summary_warning(status: np.ndarray, end_ids: np.ndarray, reasons: list[str]) -> str | None:
+def summary_warning(status: np.ndarray, network: Any, reasons: list[str]) -> str | None:
     """One message about the rows that could not be drawn, but not those left out on request."""
     clauses, total = [], 0
     for code, meaning in _MEANINGS.items():
         rows = np.flatnonzero(status == code)
         if len(rows):
             why = "; ".join(reasons) if code == UNREACHABLE and reasons else meaning
-            clauses.append(f"{len(rows):,} {STATUSES[code]} ({why}): {name_rows(rows, end_ids)}")
+            if isinstance(network, np.ndarray):
+                which = name_rows(rows, network)
+            elif code == MISSING_NODE:
+                which = _missing(rows, network)
+            else:
+                which = name_rows(rows, network.end_ids)
+            clauses.append(f"{len(rows):,} {STATUSES[code]} ({why}): {which}")
             total += len(rows)
     if not clauses:
         return None
     return f"{total:,} of {counted(len(status), 'row')} could not be drawn. " + "; ".join(clauses)
+
+
+def _missing(rows: np.ndarray, network: Network) -> str:
+    """The unknown ids, heaviest first; then totals, and flows to nodes without a position."""
+    ids, parts = network.end_ids[rows], []
+    totals = np.zeros(ids.shape, bool) if network.totals is None else network.totals[rows]
+    unknown = (network.ends[rows] < 0) & ~totals.any(axis=1, keepdims=True)
+    unplaced = rows[(network.ends[rows] >= 0).all(axis=1)]
+    unknown[:, 1] &= ids[:, 0] != ids[:, 1]
+    if unknown.any():
+        weights = np.ones(len(rows)) if network.weights is None else network.weights[rows]
+        sums = pd.Series(weights[np.nonzero(unknown)[0]]).groupby(ids[unknown], sort=False).sum()
+        sums = sums.sort_values(ascending=False, kind="stable")
+        named = [f"{shown(text)} {amount(sums[text])}" for text in sums.index[:_IDS_LISTED]]
+        more = f" and {len(sums) - len(named):,} more" if len(sums) > len(named) else ""
+        measure = "rows" if network.weights is None else "weight"
+        parts.append(f"unknown ids by {measure}: {', '.join(named)}{more}")
+    if totals.any():
+        parts.append(f"totals, not places: {listed(pd.unique(ids[totals]), _IDS_LISTED)}")
+    if len(unplaced):
+        parts.append(name_rows(unplaced, network.end_ids))
+    return "; ".join(parts)
+
+
+def require_drawn(counts: dict[str, int]) -> None:
+    """Refuses a map with no lane, given the number of rows with each status."""
+    if not counts["routed"]:
+        meanings = _MEANINGS | {FILTERED: "below min_weight", BALANCED: "the net flow is zero"}
+        causes = [
+            f"{counts[STATUSES[code]]:,} {STATUSES[code]} ({meaning})"
+            for code, meaning in meanings.items()
+            if STATUSES[code] in counts
+        ]
+        raise InputError(f"no flow can be drawn. The rows are: {'; '.join(causes)}")

@@ -48,7 +48,7 @@ def test_a_turned_line_that_is_cut_at_180_degrees_stays_in_travel_order():
 
 
 def test_a_pair_repeated_on_one_map_keeps_its_lanes():
-    lines = series("ab 1 1, ab 5 1, ab 4 2").flows.geometry
+    lines = series("ab 1 1, ab 5 1, ab 4 2", repeats="keep").flows.geometry
     assert lines[1] == lines[2]
     assert lines[0].distance(lines[1]) > 0
 
@@ -64,19 +64,22 @@ def test_a_pair_that_reaches_min_weight_once_is_on_every_map():
     assert list(result.flows["status"]) == ["filtered", "routed", "filtered", "routed"]
 
 
-@pytest.mark.parametrize("direction", ["both", "sum", "net"])
-@pytest.mark.parametrize("seed", range(4))
-def test_each_map_draws_what_it_would_alone(direction, seed):
+@pytest.mark.parametrize(
+    ("direction", "repeats"), [("both", "keep"), ("both", "sum"), ("sum", None), ("net", None)]
+)
+@pytest.mark.parametrize("seed", range(3))
+def test_each_map_draws_what_it_would_alone(direction, repeats, seed):
     random = np.random.default_rng(seed)
     pairs = [a + b for a in "abcd" for b in "abcd" if a != b]
     rows = (f"{p} {random.integers(1, 5)} {random.integers(3)}" for p in random.choice(pairs, 30))
-    flows = series(", ".join(rows), direction=direction).flows
-    drawn = "n" if direction == "both" else "drawn_weight"
+    options = {"direction": direction, "repeats": repeats}
+    flows = series(", ".join(rows), **options).flows
+    drawn = "n" if repeats == "keep" else "drawn_weight"
     assert_lines_start_at_their_origins(flows)
     assert np.ptp((flows["width"] / flows[drawn]).dropna()) < 1e-9
     for _, part in flows.groupby("year"):
         given = pd.DataFrame(part[["origin", "destination", "n"]])
-        alone = geobundle.bundle(given, NODES, weight="n", direction=direction).flows
+        alone = geobundle.bundle(given, NODES, weight="n", **options).flows
         assert list(part["status"]) == list(alone["status"])
         np.testing.assert_array_equal(part[drawn], alone[drawn])
         assert part.geometry.dropna().normalize().to_wkb().is_unique
