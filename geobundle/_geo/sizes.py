@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 # Of the busy part of the map that straight lanes may take. Few flows cross little, and can be bold.
-_FLOW_COUNTS, _COVERS = np.log([100, 400, 2500, 20_000]), (0.66, 0.42, 0.32, 0.26)
+_FLOW_COUNTS, _COVERS = np.log([100, 400, 2500, 20_000]), (0.66, 0.39, 0.32, 0.26)
 _BUSY = 0.6  # the share of all lane area that lies in quieter places than "the busy part"
 _GAP = 0.1  # of each lane's width, so that a trunk is as wide as its weight says
 _CELLS_PER_FLOW = 6
