@@ -48,7 +48,12 @@ def run_command(arguments):
             assert Path(output).stat().st_size > 0
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if any(examples(p))], ids=lambda p: p.name)
+# The recipes need published files, and have a test of their own.
+RUNNABLE = [page for page in PAGES if any(examples(page)) and page.name != "recipes.md"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", RUNNABLE, ids=lambda p: p.name)
 def test_examples_run(page, sample, tmp_path, monkeypatch):
     shutil.copytree(sample.folder, tmp_path / "data")
     monkeypatch.chdir(tmp_path)

@@ -49,7 +49,7 @@ def build_flow_map(
     layout = layout._replace(status=layout.slots.settled(layout.status))
     with stages.stage("tables", 0.95):
         flow_map = _assemble(network, layout, routes, options, notes, stages.seconds)
-    summary = summary_warning(layout.status, network.end_ids, list(routes.unreachable))
+    summary = summary_warning(layout.status, network, list(routes.unreachable))
     return flow_map, notes.warnings + ([summary] if summary else [])
 
 
@@ -85,7 +85,7 @@ def _assemble(
     lines = slots.spread(lines, network.ends)
     shares = slots.weights / (layout.weights.max() if len(layout.weights) else 1.0)
     widths = np.where(shapely.is_missing(lines), np.nan, lanes.widest * shares)
-    folded = None if options.direction == "both" else slots.weights
+    folded = slots.weights if options.folds else None
     flows, renamed = result_tables.flows_table(
         network, layout.status, folded, widths, lines, crs, notes
     )

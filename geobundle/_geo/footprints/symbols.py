@@ -9,6 +9,7 @@ from geobundle._base.interrupt import interruptibly
 
 _CORNERS = 32
 AREA_OF_UNIT_DISC = float(_CORNERS / 2 * np.sin(2 * np.pi / _CORNERS))
+_TURN = np.array([[0.8, 0.6], [-0.6, 0.8]])  # a tree of points along an axis is very slow
 _FILL = 0.96  # of the distance between two centres that their radii may take
 
 
@@ -22,9 +23,10 @@ class Symbols(NamedTuple):
 
 
 def site_tree(sites: np.ndarray, period: float | None) -> shapely.STRtree:
-    """The sites, followed by their copies on either side if the map repeats."""
+    """For distances between the sites, followed by their copies if the map repeats."""
     offsets = [0, period, -period] if period and np.ptp(sites[:, 0]) > period / 2 else [0]
-    return shapely.STRtree(shapely.points(np.vstack([sites + np.array([x, 0]) for x in offsets])))
+    copies = np.vstack([sites + np.array([x, 0]) for x in offsets])
+    return shapely.STRtree(shapely.points(copies @ _TURN))
 
 
 def shared_sites(sites: np.ndarray, distance: float, period: float | None) -> np.ndarray:
