@@ -1,0 +1,62 @@
+"""The built-in barriers: which waters are joined."""
+
+import pytest
+import shapely
+
+import geobundle
+from geobundle._earth.passages import are_closures, land
+
+# A box round each passage, and a point of the sea on either side of it.
+SIDES = {
+    "suez": ((31, 29, 34, 32), (32.5, 31.8), (32.6, 29.5)),
+    "panama": ((-81, 8, -79, 10), (-80, 9.8), (-79.5, 8.3)),
+    "kiel": ((8, 53, 11, 54.7), (8.2, 54), (10.5, 54.55)),
+    "turkish": ((25, 39, 31, 42), (25.7, 39.7), (29.5, 41.7)),
+    "danish": ((9.5, 54.45, 14, 57), (11.5, 56.9), (13.5, 55)),
+    "northwest": ((-140, 60, -60, 90), (-138, 71), (-65, 73)),
+    "northeast": ((60, 60, 140, 90), (65, 74), (125, 76)),
+}
+
+
+def joined(barriers, name):
+    bounds, here, there = SIDES[name]
+    near = shapely.make_valid(shapely.clip_by_rect(barriers.geometry.to_numpy(), *bounds))
+    waters = shapely.get_parts(shapely.box(*bounds) - shapely.union_all(near))
+    (ours,), (theirs,) = (shapely.contains_xy(waters, *xy).nonzero()[0] for xy in (here, there))
+    return ours == theirs
+
+
+@pytest.fixture(scope="module")
+def default():
+    return land()
+
+
+@pytest.mark.parametrize("name", SIDES)
+def test_each_passage_can_be_switched(default, name):
+    is_open = not name.startswith("north")
+    assert joined(default, name) == is_open
+    assert joined(land(**{"closed" if is_open else "open": [name]}), name) != is_open
+
+
+def test_the_barriers_are_valid_and_closures_are_known_as_such(default):
+    assert default.crs == 4326
+    assert default.is_valid.all()
+    assert (are_closures(default.geometry.to_numpy()) == (default["name"] != "land")).all()
+
+
+def test_names_are_read_as_people_write_them():
+    names = set(land(open="Arctic", closed=("the Suez Canal", "Bosporus"))["name"])
+    assert names == {"land", "suez", "turkish", "pack ice", "Adam's Bridge"}
+
+
+@pytest.mark.parametrize(
+    ("switches", "message"),
+    [
+        ({"closed": ["sues"]}, "closed: no passage is called 'sues'; there are 'suez', .*'arctic'"),
+        ({"open": 3}, "open: no passage is called 3"),
+        ({"open": "arctic", "closed": "north-west passage"}, "both open and closed: 'northwest'"),
+    ],
+)
+def test_bad_names(switches, message):
+    with pytest.raises(geobundle.InputError, match=message):
+        land(**switches)
