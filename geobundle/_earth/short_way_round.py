@@ -1,7 +1,7 @@
-"""The short way round a cylindrical world.
+"""The short way round a cylindrical world, laid flat.
 
-The plane is cut where fewest flows cross. Those that do are routed to a copy of their far end,
-one period away, among copies of everything else that is there.
+The plane is cut along a meridian that no flow crosses, or else at the map's edge. Copies of the
+footprints lie beyond both sides, one period away from their originals.
 """
 
 from typing import NamedTuple
@@ -12,11 +12,20 @@ import shapely
 from geobundle._base.geometries import shift
 
 OVERHANG = 0.2  # of the period: how far beyond its ends a flow may go
+NEAR_THE_CUT = 0.02  # of the period: a flow that ends this soon after it just runs on
+_ROUNDING = 1e-6
 
 
 class Cylinder(NamedTuple):
     west: float  # x of the map's left edge
     period: float
+
+
+class Ways(NamedTuple):
+    """How each flow goes round, starting from where its origin is on the map."""
+
+    laps: np.ndarray  # how many periods east of its place on the map it finds its destination
+    reach: np.ndarray  # (flows, 2) its least and its greatest x
 
 
 class Unrolled(NamedTuple):
@@ -31,50 +40,60 @@ class Unrolled(NamedTuple):
         return self._replace(footprints=copies)
 
 
-def quietest_cut(x: np.ndarray, pairs: np.ndarray, west: float, period: float) -> float:
-    """Where fewest flows cross on the short way: at ``west`` if that is about as good."""
-    x = (x - west) % period
-    stops, place = np.unique(x, return_inverse=True)
-    low, high = np.sort(place[pairs], axis=1).T
-    round_the_back = stops[high] - stops[low] > period / 2
-    sign = np.where(round_the_back, -1, 1)
-    change = np.bincount(low, sign, len(stops)) - np.bincount(high, sign, len(stops))
-    crossing = np.cumsum(change) + round_the_back.sum()  # in the gap east of each stop
-    gaps = np.diff(stops, append=stops[0] + period)
-    clear_of_nodes = min(stops[0], period - stops[-1]) > min(gaps.max() / 20, period / 1000)
-    if clear_of_nodes and crossing[-1] <= 1.25 * crossing.min():
-        return west
-    quiet = np.flatnonzero(crossing <= 1.1 * crossing.min())
-    best = quiet[gaps[quiet].argmax()]
-    return float(west + stops[best] + gaps[best] / 2)
+def straight_ways(ends: np.ndarray, period: float) -> Ways:
+    """The way with fewer degrees of longitude, between (flows, 2) values of x."""
+    laps = np.rint((ends[:, 0] - ends[:, 1]) / period).astype(int)
+    return Ways(laps, np.sort(np.column_stack([ends[:, 0], ends[:, 1] + laps * period]), axis=1))
+
+
+def free_meridian(ways: Ways, cylinder: Cylinder) -> float | None:
+    """The x in the middle of the widest stretch that no flow reaches, if there is one."""
+    west, period = cylinder
+    low = (ways.reach[:, 0] - west) % period
+    order = np.argsort(low)
+    low, high = low[order], (low + np.diff(ways.reach)[:, 0])[order]
+    covered = np.maximum(np.maximum.accumulate(high), high.max() - period)
+    gaps = np.append(low[1:], low[0] + period) - covered
+    widest = gaps.argmax()
+    if gaps[widest] < _ROUNDING * period:
+        return None
+    return float(west + covered[widest] + gaps[widest] / 2)
+
+
+def overhangs(ends: np.ndarray, laps: np.ndarray, cylinder: Cylinder) -> np.ndarray:
+    """(flows, 2): how far east and west of the map's edge those that cross it have their ends."""
+    eastern, western = np.where((laps > 0)[:, None], ends[:, ::-1], ends).T - cylinder.west
+    return np.column_stack([eastern, cylinder.period - western]) * (laps != 0)[:, None]
+
+
+def lay_flat(ends: np.ndarray, ways: Ways, cylinder: Cylinder) -> np.ndarray:
+    """How many periods east to move each end of each flow, so that they overlap least."""
+    turns = np.column_stack([np.zeros_like(ways.laps), ways.laps])
+    if not ways.laps.any():
+        return turns
+    if (cut := free_meridian(ways, cylinder)) is not None:
+        turns -= np.floor((ends[:, :1] - cut) / cylinder.period).astype(int)
+        return turns - turns.min()
+    past = overhangs(ends, ways.laps, cylinder)
+    near = past.min(axis=1) < NEAR_THE_CUT * cylinder.period
+    westward = np.where(near, past.argmin(axis=1), past[~near].sum(axis=0).argmin())
+    return turns - np.where(westward, turns.max(axis=1), turns.min(axis=1))[:, None]
 
 
 def turns_of(x: np.ndarray, pairs: np.ndarray, cylinder: Cylinder | None) -> np.ndarray:
-    """How many periods east to move each end of each flow so that it takes the short way."""
-    if cylinder is None or not len(pairs) or np.ptp(x[pairs]) <= cylinder.period / 2:
+    """`lay_flat` for straight flows."""
+    if cylinder is None or not len(pairs):
         return np.zeros_like(pairs)
-    west, period = cylinder
-    used, pairs = np.unique(pairs, return_inverse=True)
-    x, pairs = x[used], pairs.reshape(-1, 2)
-    cut = quietest_cut(x, pairs, west, period)
-    home = -np.floor((x - cut) / period).astype(int)
-    ends = (x + home * period)[pairs]
-    crosses = np.abs(ends[:, 0] - ends[:, 1]) > period / 2
-    western = ends == ends.min(axis=1, keepdims=True)
-    # Beyond the cut, flows do not see those that stay at home: go to the side where that is less.
-    past_east = (ends.min(axis=1) - cut)[crosses].sum()
-    past_west = (cut + period - ends.max(axis=1))[crosses].sum()
-    away = western.astype(int) if past_east <= past_west else -(~western).astype(int)
-    return home[pairs] + away * crosses[:, None]
+    return lay_flat(x[pairs], straight_ways(x[pairs], cylinder.period), cylinder)
 
 
-def unroll(footprints: np.ndarray, pairs: np.ndarray, cylinder: Cylinder | None) -> Unrolled:
+def unroll(
+    footprints: np.ndarray, pairs: np.ndarray, turns: np.ndarray, period: float | None
+) -> Unrolled:
     """Every copy of a footprint that lies on or near the stretch that the flows cover."""
     bounds = shapely.bounds(footprints)[:, ::2]
-    if cylinder is None or not len(pairs) or np.ptp(bounds) <= cylinder.period / 2:
+    if period is None or not len(pairs) or (np.ptp(bounds) <= period / 2 and not turns.any()):
         return Unrolled(footprints, pairs, np.arange(len(footprints)), np.zeros(len(footprints)))
-    period = cylinder.period
-    turns = turns_of(bounds.mean(axis=1), pairs, cylinder)
     reached = bounds[pairs] + turns[..., None] * period
     low, high = reached.min() - OVERHANG * period, reached.max() + OVERHANG * period
     laps = np.arange(turns.min() - 1, turns.max() + 2)

@@ -8,7 +8,7 @@ import shapely
 from geobundle._base.progress import Stages
 from geobundle._base.wording import counted
 from geobundle._core.problem import Problem, Solution
-from geobundle._earth.short_way_round import Unrolled, unroll
+from geobundle._earth.short_way_round import Unrolled, turns_of, unroll
 from geobundle._geo.footprints.outlines import cut_out
 from geobundle._geo.footprints.seams import Legs, split_at_seams, whole_flows
 from geobundle._geo.footprints.symbols import discs
@@ -34,7 +34,11 @@ def route_flows(
         legs = whole_flows(layout.pairs)
         if layout.sites.mode != "point" and len(layout.pairs):
             legs = split_at_seams(polygons, layout.pairs)
-        world = unroll(np.concatenate([polygons, legs.doors]), legs.pairs, places.cylinder)
+        footprints = np.concatenate([polygons, legs.doors])
+        turns = turns_of(
+            shapely.bounds(footprints)[:, ::2].mean(axis=1), legs.pairs, places.cylinder
+        )
+        world = unroll(footprints, legs.pairs, turns, places.period)
     terrain = open_terrain(world)
     if len(legs.pairs) and (layers.barriers is not None or layers.cost is not None):
         with stages.stage("barriers", 0.04):

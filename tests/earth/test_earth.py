@@ -9,8 +9,7 @@ import pytest
 import shapely
 
 import geobundle
-from geobundle._earth.short_way_round import quietest_cut
-from geobundle._earth.working_crs import to_plane
+from geobundle._earth.working_crs import fitted_crs, to_plane
 from tests.geo.scenes import all_pairs, checked, flows_of, nodes_of, notes, on_plane, statuses
 
 GEOD = pyproj.Geod(ellps="WGS84")
@@ -68,7 +67,7 @@ def test_the_fitted_projection_does_not_tear_and_flows_take_the_short_way(name):
 @pytest.mark.parametrize("crs", [None, 3857, "+proj=eqc +lon_0=150"])
 def test_every_flow_of_a_world_network_takes_the_short_way(crs):
     flows = all_pairs(WORLD)
-    result = checked(flows, nodes_of(WORLD, 4326), crs=crs)
+    result = checked(flows, nodes_of(WORLD, 4326), crs=crs, node_radius=200_000)
     check_cut_at_180(result)
     for (a, b), line in zip(flows.to_numpy(), result.flows.geometry, strict=True):
         short_way = (WORLD[b][0] - WORLD[a][0] + 180) % 360 - 180
@@ -97,11 +96,24 @@ def test_nodes_at_the_poles_and_on_180_degrees_of_a_world_map():
     assert np.abs(result.nodes.total_bounds).tolist() == [180, 90, 180, 90]
 
 
-def test_the_cut_is_where_fewest_flows_cross():
-    x = np.array([-150.0, -50, 50, 150])
-    ring = np.array([[0, 1], [0, 1], [1, 2], [2, 3], [2, 3], [3, 0], [3, 0]])
-    assert quietest_cut(x, ring, -180, 360) == 0
-    assert quietest_cut(x, ring[:-1], -180, 360) == -180
+@pytest.mark.parametrize(
+    ("pairs", "centre"),
+    [
+        (all_pairs(WORLD).values, 11),
+        ([("LAX", "TYO"), ("SYD", "SCL"), ("JNB", "SYD"), ("LON", "DXB"), ("NYC", "LAX")], 150),
+        # No flow crosses America, and the map is still not cut there.
+        ([("LAX", "TYO"), ("NYC", "LON"), ("JNB", "SYD"), ("SCL", "JNB")], 11),
+    ],
+)
+def test_a_world_map_is_cut_in_an_ocean(pairs, centre):
+    rows = np.array([[list(WORLD).index(end) for end in pair] for pair in pairs])
+    crs = fitted_crs(np.array(list(WORLD.values())), rows)
+    assert crs.name == f"Miller cylindrical, centred on longitude {centre}"
+
+
+def test_the_cut_avoids_an_island():
+    crs = fitted_crs(np.array([*WORLD.values(), (-29.5, 38.5)]), np.array([[0, 1]]))
+    assert crs.name.endswith("149")
 
 
 def test_long_segments_are_densified():

@@ -84,6 +84,7 @@ def place_nodes(
     pairs: np.ndarray,
     crs: pyproj.CRS | None,
     notes: Notes,
+    barriers: geopandas.GeoSeries | None = None,
 ) -> Places:
     """Choose the plane, and put on it the ends of the flows and every polygon."""
     if nodes_crs is None:
@@ -96,7 +97,8 @@ def place_nodes(
         if crs is not None and not (nodes_crs is None or same_crs(crs, nodes_crs)):
             raise InputError(f"crs cannot be used: the nodes' CRS, {nodes_crs.name!r}, is local")
         return Places(given, given, nodes_crs, nodes_crs)
-    assert nodes_crs is not None
+    # This narrows the type, and checks no input.
+    assert nodes_crs is not None  # nosec B101
     if nodes_crs.is_projected and (crs is None or same_crs(crs, nodes_crs)):
         return Places(given, given, nodes_crs, nodes_crs, _cylinder(given, nodes_crs))
 
@@ -104,7 +106,9 @@ def place_nodes(
     bounds = shapely.bounds(largest_parts(given[fitted_to]))
     degrees = transform((bounds[:, :2] + bounds[:, 2:]) / 2, nodes_crs, WGS84)
     if crs is None:
-        crs = fitted_crs(degrees, (np.cumsum(fitted_to) - 1)[pairs])
+        crs = fitted_crs(
+            degrees, (np.cumsum(fitted_to) - 1)[pairs], at_sea=_spans_the_world(barriers)
+        )
     span = np.ptp(degrees, axis=0).max() if len(degrees) and np.isfinite(degrees).all() else 0
     tolerance = np.clip(_PRECISION * np.radians(span) * EARTH_RADIUS, 0.05, 100)
     planar = reproject(given, nodes_crs, crs, float(tolerance))
@@ -114,6 +118,13 @@ def place_nodes(
             f"crs {crs.name!r} cannot show {notes.name(lost)}; leave crs out to have one fitted"
         )
     return Places(planar, given, crs, nodes_crs, _cylinder(planar, crs))
+
+
+def _spans_the_world(layer: geopandas.GeoSeries | None) -> bool:
+    if layer is None or layer.crs is None or not layer.crs.is_geographic:
+        return False
+    west, south, east, north = layer.total_bounds
+    return bool(east - west > 300 and north - south > 100)
 
 
 def _cylinder(shapes: np.ndarray, crs: pyproj.CRS) -> Cylinder | None:

@@ -51,7 +51,7 @@ def simplify_outwards(
     count = int(distinct.sum())
     shore = _Shore(xy[distinct], ring[distinct], np.zeros(count), np.zeros(count, dtype=bool))
     obstacles = shapely.STRtree(fixed)
-    random = np.random.default_rng(0)
+    generator = np.random.default_rng(0)
     for _ in range(_ROUNDS):
         after, before, size = _neighbours(shore.ring)
         steps = _possible_steps(shore, before, after)
@@ -60,7 +60,7 @@ def simplify_outwards(
         if possible.sum() <= len(possible) // 200:
             break
         # Steps next to each other would share edges. Chance breaks up long even stretches.
-        rank = np.where(possible, random.random(len(size)) * (0.2 + strain.clip(max=1)), np.inf)
+        rank = np.where(possible, generator.random(len(size)) * (0.2 + strain.clip(max=1)), np.inf)
         rivals = np.minimum.reduce([rank[i] for i in (before, after, before[before], after[after])])
         chosen = _clear_steps(shore, steps, np.flatnonzero(rank < rivals), before, after, obstacles)
         shore = _take(shore, steps, chosen, before, after)
