@@ -14,6 +14,7 @@ _HOMING_LOOKS = 12  # during which symbols are also drawn back to their places
 _HOMING = 0.15
 _SETTLED = 0.25  # of a pair's gap that it may lack
 _REACH = 1.5
+_ASKEW = 0.05  # radians: symbols in an exact row could otherwise never step aside
 
 
 class Bonds(NamedTuple):
@@ -80,7 +81,8 @@ def _pushes(
     pairs, step, lack = pairs[lack > 0], step[lack > 0], lack[lack > 0]
     sizes = radii[pairs]
     shares = sizes[:, ::-1] / sizes.sum(axis=1, keepdims=True) * [-1, 1]
-    pushes = (shares * (lack * np.exp(1j * np.angle(step)))[:, None]).ravel()
+    heading = np.angle(step) + _ASKEW * np.sin(pairs.sum(axis=1))
+    pushes = (shares * (lack * np.exp(1j * heading))[:, None]).ravel()
     east, north = (np.bincount(pairs.ravel(), part, len(at)) for part in (pushes.real, pushes.imag))
     # Several neighbours that push the same way would throw a symbol too far.
     return (east + 1j * north) / np.sqrt(np.bincount(pairs.ravel(), minlength=len(at)).clip(1))

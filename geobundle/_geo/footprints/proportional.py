@@ -12,9 +12,11 @@ _LARGEST = 1 / 26
 _COVER = 0.012  # of the square of the map's size that all symbols may take
 _LOCAL_COVER = 0.13  # of the busy part of the map
 _NEIGHBOURHOOD = 1 / 12  # of the map's size
+_ROW = 12  # radii
 _RADIUS_PER_LOAD = 0.3  # of the width of all lanes at a node
 _RADIUS_PER_LANE = 0.7  # of the widest of them
 _SMALLEST = 1 / 40  # of the largest radius: less than this is a speck whatever its size
+_TRIES = 4  # with ever smaller symbols, where they cannot all be moved apart
 _VISIBLE_LENGTH = 1.8  # of a lane between two symbols, in its widths
 
 
@@ -46,32 +48,44 @@ def proportional_symbols(
     np.maximum.at(widest, ends, both)
     loads = np.bincount(ends, both, len(placed))
     needed = np.maximum(_RADIUS_PER_LOAD * loads, _RADIUS_PER_LANE * widest)[nodes]
-    centres = sites.xy[nodes]
-    largest = rounded(_largest_radius(centres, shares, needed, size))
-    wanted = largest * np.sqrt(shares)
+    home = sites.xy[nodes]
+    largest = rounded(_largest_radius(home, shares, needed, size))
+    if sites.mode != "point":  # outlines cannot be asked to make room
+        wanted = largest * np.sqrt(shares)
+        radii = radii_with_room(home, np.minimum(wanted, 0.7 * sites.room[nodes]), period)
+        return Symbols(home, radii, largest)
 
-    if sites.mode == "point":
-        bonds = Bonds(np.searchsorted(nodes, pairs), _VISIBLE_LENGTH * lanes.widths)
-        bonds = bonds._replace(gaps=bonds.gaps.clip(max=1.5 * largest))
-        centres = moved_apart(centres, wanted, bonds, period)
-    radii = radii_with_room(centres, np.minimum(wanted, 0.7 * sites.room[nodes]), period)
-    if (radii < wanted).any() or not totals.any():
-        return Symbols(centres, radii, largest)
-    return Symbols(centres, radii, largest, AREA_OF_UNIT_DISC * largest**2 / float(totals.max()))
+    bonded = np.searchsorted(nodes, pairs)
+    for _ in range(_TRIES):
+        wanted = largest * np.sqrt(shares)
+        gaps = np.minimum(_VISIBLE_LENGTH * lanes.widths, 1.5 * largest)
+        centres = moved_apart(home, wanted, Bonds(bonded, gaps), period)
+        radii = radii_with_room(centres, wanted, period)
+        if (radii == wanted).all():
+            scale = AREA_OF_UNIT_DISC * largest**2 / float(totals.max())
+            return Symbols(centres, radii, largest, scale)
+        largest = rounded(0.7 * largest)
+    return Symbols(centres, radii, float(radii.max()))
 
 
 def _largest_radius(
     centres: np.ndarray, shares: np.ndarray, needed: np.ndarray, size: float
 ) -> float:
     """Large enough for the lanes to land on, and small enough for symbols to stay near home."""
-    cell = _NEIGHBOURHOOD * size
-    crowd = weighted_quantile(_nearby(centres / cell, shares), shares, 0.6)
-    roomy = min(
-        size * np.sqrt(_COVER / (np.pi * shares.sum())),
-        cell * np.sqrt(_LOCAL_COVER / (np.pi * crowd)),
-    )
-    for_lanes = weighted_quantile(needed / np.sqrt(shares), shares, 0.8)
-    return max(min(_PLAIN * size, roomy), min(for_lanes, _LARGEST * size, 2 * roomy))
+    xy = centres / size
+    roomy = min(np.sqrt(_COVER / (np.pi * shares.sum())), _fitting(xy, shares, _NEIGHBOURHOOD))
+    for_lanes = weighted_quantile(needed / np.sqrt(shares), shares, 0.8) / size
+    radius = max(min(_PLAIN, roomy), min(for_lanes, _LARGEST, 2 * roomy))
+    # Nodes along a road or a coast are crowded at a scale that the neighbourhood does not see.
+    while _ROW * radius < _NEIGHBOURHOOD and radius > 1.2 * _fitting(xy, shares, _ROW * radius):
+        radius *= 0.8
+    return float(size * radius)
+
+
+def _fitting(xy: np.ndarray, shares: np.ndarray, cell: float) -> float:
+    """The largest radius at which symbols leave most of a busy square of this size free."""
+    crowd = weighted_quantile(_nearby(xy / cell, shares), shares, 0.6)
+    return float(cell * np.sqrt(_LOCAL_COVER / (np.pi * crowd)))
 
 
 def _nearby(xy: np.ndarray, amounts: np.ndarray) -> np.ndarray:
