@@ -16,15 +16,20 @@ quick: .venv/.with-test
 	$(BIN)/pytest -m "not slow"
 
 # QGS202 is experimental: it guesses from a method's name alone that its result is a success flag.
+# The plugin repository scans the zip with bandit, and lets nobody waive B301.
 lint: .venv/.with-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/flake8 --select QGS --extend-ignore QGS202 qgis_plugin
+	$(BIN)/python qgis_plugin/build_zip.py build/scan/plugin.zip
+	rm -rf build/scan/files && $(BIN)/python -m zipfile -e build/scan/plugin.zip build/scan/files
+	$(BIN)/bandit --quiet --recursive build/scan/files
+	$(BIN)/bandit --quiet --recursive --ignore-nosec --tests B301 build/scan/files
 
 plugin:
-	$(PYTHON) qgis_plugin/build_zip.py dist/geobundle_qgis.zip
+	$(PYTHON) qgis_plugin/build_zip.py dist/geobundle_qgis.zip $(OPTIONS)
 
 # Another data set: make bench DATA=folder OPTIONS="--radius 5 --width 0.25"
 bench: .venv/.with-bench .venv/.with-test

@@ -7,6 +7,18 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
 
+# A test that needs one of these is slow whether or not it is marked so.
+SLOW_FIXTURES = {"browser", "system_python", "shared_data"}
+SLOW_FOLDERS = [ROOT / "tests" / "plugin"]
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        in_slow_folder = any(folder in item.path.parents for folder in SLOW_FOLDERS)
+        if in_slow_folder or SLOW_FIXTURES.intersection(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
+
 
 class Sample(NamedTuple):
     folder: Path
