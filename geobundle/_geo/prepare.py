@@ -57,7 +57,9 @@ def lay_out(network: Network, layers: Layers, options: Options, notes: Notes) ->
     status, rows = slots.status.copy(), slots.leads
     FLOWS.check(len(rows))
     NODES.check(np.count_nonzero(np.bincount(network.ends[rows].ravel())))
-    places = place_nodes(shapes, network.nodes.crs, network.ends[rows], options.crs, notes)
+    places = place_nodes(
+        shapes, network.nodes.crs, network.ends[rows], options.crs, notes, layers.barriers
+    )
     sites = find_sites(places, network.ends[rows], options.footprint, options.node_radius, notes)
     pairs = sites.host[network.ends[rows]]
     apart = pairs[:, 0] != pairs[:, 1]
