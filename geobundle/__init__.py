@@ -10,6 +10,7 @@ from geobundle._model.settings import Settings
 if TYPE_CHECKING:
     from geobundle._aggregate.api import aggregate
     from geobundle._api import bundle
+    from geobundle._earth.passages import land
     from geobundle._model.report import Report
     from geobundle._result import Result, read_file
 
@@ -23,6 +24,7 @@ __all__ = [
     "Settings",
     "aggregate",
     "bundle",
+    "land",
     "read_file",
 ]
 
@@ -30,6 +32,7 @@ __all__ = [
 _LAZY = {
     "aggregate": "_aggregate.api",
     "bundle": "_api",
+    "land": "_earth.passages",
     "Report": "_model.report",
     "Result": "_result",
     "read_file": "_result",

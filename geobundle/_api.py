@@ -4,6 +4,7 @@ import dataclasses
 import os
 import warnings
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
 import geopandas
@@ -12,6 +13,7 @@ import pandas as pd
 from geobundle._base.errors import GeobundleWarning, InputError
 from geobundle._base.limits import BARRIER_VERTICES, FLOWS, ROWS
 from geobundle._base.progress import reporting
+from geobundle._earth.passages import land
 from geobundle._geo.pipeline import build_flow_map
 from geobundle._geo.selection.largest import largest_flow
 from geobundle._geo.selection.repeats import repeats_concern
@@ -81,7 +83,8 @@ def bundle(
         What a polygon node is on the map: its outline, its convex hull, or a symbol inside it.
         "auto" gives symbols to zones that tile an area, and keeps the outlines of buildings.
     barriers : GeoDataFrame, GeoSeries or path, optional
-        Polygons, in any CRS, that no flow may enter.
+        Polygons, in any CRS, that no flow may enter. "land" is ``land()``, unless a file has
+        that name.
     cost : path or open rasterio dataset, optional
         A raster, in any CRS, whose first band multiplies the cost of length. Nodata is closed.
     cost_limit : float, optional
@@ -152,6 +155,10 @@ def bundle(
         raise InputError("cost_limit closes cells of the cost raster, but no cost is given")
     if barriers is None and barriers_layer is not None:
         raise InputError("barriers_layer is given, but no barriers")
+    if names_land(barriers):
+        if barriers_layer is not None:
+            raise InputError("barriers_layer is given, but the built-in land has no layers")
+        barriers = land()
 
     with reporting(progress) as stages:
         with stages.stage("reading", 0.0):
@@ -182,6 +189,11 @@ def bundle(
     for concern in concerns:
         warnings.warn(concern, GeobundleWarning, stacklevel=2)
     return Result(flow_map)
+
+
+def names_land(barriers: Any) -> bool:
+    """Whether the built-in land is meant. A file of that name comes first."""
+    return isinstance(barriers, str) and barriers == "land" and not Path(barriers).exists()
 
 
 def _with_notes(flow_map: FlowMap, *notes: str | None) -> FlowMap:

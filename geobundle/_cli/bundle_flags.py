@@ -3,6 +3,8 @@
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
+from geobundle._base.errors import InputError
+
 # Argument: (type, placeholder, help).
 INPUT_FLAGS = {
     "nodes": (str, "FILE", "points or polygons that the flows' ids refer to"),
@@ -25,10 +27,14 @@ MAP_FLAGS = {
     "node_radius": (float, "SIZE", "the radius of node symbols"),
     "crs": (str, "CRS", "the working CRS, such as EPSG:5070"),
     "footprint": (str, "MODE", "what polygon nodes become: auto (default), polygon, hull or point"),
-    "barriers": (str, "FILE", "polygons that no flow may enter"),
+    "barriers": (str, "FILE", "polygons that no flow may enter, or 'land' for voyages at sea"),
     "barriers_layer": (str, "NAME", "layer of the barriers' file"),
     "cost": (str, "RASTER", "multiplies the cost of length; nodata is closed"),
     "cost_limit": (float, "VALUE", "cells of the cost raster above this are closed too"),
+}
+_PASSAGE_FLAGS = {
+    "open": "passages to open, such as northwest,northeast",
+    "closed": "passages to close: suez, panama, kiel, turkish, danish",
 }
 BUNDLE_ARGUMENTS = (*INPUT_FLAGS, *MAP_FLAGS)
 
@@ -39,6 +45,10 @@ def add_input_flags(route: ArgumentParser) -> None:
     )
     for name, (kind, placeholder, text) in INPUT_FLAGS.items():
         group.add_argument("--" + name.replace("_", "-"), type=kind, metavar=placeholder, help=text)
+    for name, text in _PASSAGE_FLAGS.items():
+        group.add_argument(
+            f"--{name}", action="append", metavar="NAMES", help=f"with --barriers land: {text}"
+        )
 
 
 def input_files(arguments: Namespace) -> list[str]:
@@ -49,4 +59,19 @@ def input_files(arguments: Namespace) -> list[str]:
 def bundle_arguments(arguments: Namespace) -> dict[str, Any]:
     """What the flags ask of ``bundle``, with the flows among it."""
     values = {name: getattr(arguments, name) for name in ("flows", *BUNDLE_ARGUMENTS)}
+    values["barriers"] = _barriers(arguments)
     return {name: value for name, value in values.items() if value is not None}
+
+
+def _barriers(arguments: Namespace) -> Any:
+    from geobundle._api import names_land
+    from geobundle._earth.passages import land
+
+    given = {name: getattr(arguments, name) for name in _PASSAGE_FLAGS}
+    switches = {name: ",".join(texts).split(",") for name, texts in given.items() if texts}
+    if switches and not names_land(arguments.barriers):
+        raise InputError(
+            "--open and --closed switch passages of the built-in land: give --barriers land, "
+            "where no file has that name"
+        )
+    return land(**switches) if switches else arguments.barriers
