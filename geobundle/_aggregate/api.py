@@ -10,17 +10,17 @@ from typing import Any, TypeAlias
 import geopandas
 import pandas as pd
 
-from geobundle._aggregate.log import columns as trip_columns
-from geobundle._aggregate.log.chunks import Log, open_log
-from geobundle._aggregate.log.columns import TripColumns
+from geobundle._aggregate.log import trip_columns
+from geobundle._aggregate.log.opening import Log, open_log
+from geobundle._aggregate.log.trip_columns import TripColumns
 from geobundle._aggregate.nodes.clusters import Clusters, sample_summary, sampled_ends
 from geobundle._aggregate.nodes.given import GivenNodes
 from geobundle._aggregate.nodes.stations import station_nodes
 from geobundle._aggregate.nodes.zones import Zones
 from geobundle._aggregate.tally.counting import Places, count_trips
-from geobundle._aggregate.tally.flows import flow_frame, node_ids
-from geobundle._aggregate.tally.outcome import check_ends, concerns
+from geobundle._aggregate.tally.flow_table import flow_frame, node_ids
 from geobundle._aggregate.tally.summary import Summary
+from geobundle._aggregate.tally.undrawn_trips import check_ends, concerns
 from geobundle._base.errors import GeobundleWarning, InputError
 from geobundle._base.progress import Stages, reporting
 from geobundle._base.wording import listed
@@ -168,10 +168,8 @@ def _by_zone(
 def _by_cluster(
     log: Log, columns: TripColumns, count: int, stages: Stages
 ) -> tuple[Summary, geopandas.GeoDataFrame]:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", GeobundleWarning)  # they come again with the second reading
-        told = partial(stages.between(0.0, 0.3), "sampling")
-        summary = _read(log, columns, partial(sample_summary, columns), told)
+    told = partial(stages.between(0.0, 0.3), "sampling")
+    summary = _read(log, columns, partial(sample_summary, columns), told)
     xy, ends = sampled_ends(summary["sample"].table)
     if not len(xy):
         axes = [columns.lines] if columns.lines is not None else columns.numbers[:4]

@@ -1,4 +1,4 @@
-"""The largest jobs that geobundle takes on. docs/limits.md lists them."""
+"""The largest jobs that geobundle takes on. docs/limits.md and docs/formats.md list them."""
 
 from typing import NamedTuple, SupportsInt
 
@@ -6,6 +6,10 @@ from geobundle._base.errors import InputError
 
 _KEEP_LARGEST = "Draw only the largest flows with top= (--top) or min_weight= (--min-weight)"
 _AGGREGATE = "sum trips into fewer zones or clusters with geobundle.aggregate (geobundle aggregate)"
+
+
+class TooMany(InputError):
+    """A limit was passed."""
 
 
 class Limit(NamedTuple):
@@ -17,8 +21,13 @@ class Limit(NamedTuple):
         if int(count) > self.most:
             raise self.refusal(f"{int(count):,}")
 
-    def refusal(self, count: str) -> InputError:
-        return InputError(
+    def check_in(self, count: SupportsInt, name: str) -> None:
+        """For a count that stops where it passes the limit."""
+        if int(count) > self.most:
+            raise self.refusal(f"more than that in {name}")
+
+    def refusal(self, count: str) -> TooMany:
+        return TooMany(
             f"too many {self.things}: there are {count}, and the limit is {self.most:,}. "
             f"{self.way_out}"
         )
@@ -45,4 +54,25 @@ RASTER_CELLS = Limit(
     4_000_000_000,
     "cost raster cells round the nodes",
     "Resample the raster, or give it overviews with gdaladdo",
+)
+
+# Of any file that is read.
+_LEAVE_OUT = "Leave out the rows and columns that the map does not need"
+LAYER_ROWS = Limit(5_000_000, "rows in a layer", "Keep only the part round the map")
+COLUMNS = Limit(20_000, "columns", "Write a large matrix as a table with a row for each flow")
+CELLS = Limit(200_000_000, "cells", _LEAVE_OUT)
+SHEET_CELLS = Limit(20_000_000, "cells in a workbook", "Save the table as CSV")
+EMPTY_CELLS = Limit(
+    10_000_000,
+    "empty cells",
+    "Delete stray cells beyond the table, or copy it to a new file",
+)
+LINE_BYTES = Limit(
+    16_000_000,
+    "bytes in one line",
+    "Check that the file is a table; long shapes belong in a GeoPackage",
+)
+TEXT_BYTES = Limit(2_000_000_000, "bytes of data", _LEAVE_OUT)
+SWELLING = Limit(
+    200, "bytes for each packed byte", "If you trust the file, unpack it or save it as plain CSV"
 )

@@ -9,8 +9,8 @@ import geopandas
 import pandas as pd
 
 from geobundle._aggregate.api import aggregate
-from geobundle._aggregate.log.columns import COUNT
-from geobundle._aggregate.write import check_table_output, holds_both, write_tables
+from geobundle._aggregate.log.trip_columns import COUNT
+from geobundle._aggregate.output_files import check_table_output, holds_both, write_tables
 from geobundle._base.errors import GeobundleWarning, OutputError
 from geobundle._base.wording import counted
 from geobundle._cli.arguments import AGGREGATE_ARGUMENTS, given

@@ -1,6 +1,5 @@
 """The maps of a series: which column parts the rows, and the order and names of its values."""
 
-import re
 from collections.abc import Hashable
 from typing import Any, NamedTuple
 
@@ -8,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from geobundle._base.errors import InputError
-from geobundle._base.names import name_key
+from geobundle._base.names import matching_labels, natural_order
 from geobundle._base.wording import listed, shown
 
 EMPTY = "(empty)"
@@ -25,9 +24,7 @@ def series_column(flows: pd.DataFrame, by: Any) -> Hashable:
     if not isinstance(by, Hashable):
         raise InputError(f"by must be one column name, not a {type(by).__name__}")
     labels = list(flows.columns)
-    matches = [label for label in labels if label == by] or [
-        label for label in labels if name_key(by) and name_key(label) == name_key(by)
-    ]
+    matches = matching_labels(labels, by)
     if not matches and by in flows.index.names:
         raise InputError(f"by: {shown(by)} is in the flows' index; reset_index() makes it a column")
     if len(matches) != 1:
@@ -75,10 +72,4 @@ def _ranks(values: pd.Index, texts: list[str]) -> np.ndarray:
             return np.argsort(values.argsort())
         except TypeError:
             pass
-    return np.argsort(sorted(range(len(texts)), key=lambda index: _natural(texts[index])))
-
-
-def _natural(text: str) -> list[Any]:
-    """Puts "week 9" before "week 10"."""
-    parts = re.split(r"([0-9]{1,18})", text.casefold())
-    return [int(part) if index % 2 else part for index, part in enumerate(parts)]
+    return np.argsort(sorted(range(len(texts)), key=lambda index: natural_order(texts[index])))

@@ -8,7 +8,7 @@ def cut_small(monkeypatch):
     def cut(rows):
         monkeypatch.setattr("geobundle._aggregate.log.slices.SLICE_ROWS", rows)
         monkeypatch.setattr("geobundle._aggregate.tally.summary.LEAST_ROWS_TO_MERGE", rows)
-        monkeypatch.setattr("geobundle._inputs.formats.long_parquet.BATCH_ROWS", rows)
-        monkeypatch.setattr("geobundle._inputs.formats.long_text.BLOCK_BYTES", rows * 97)
+        monkeypatch.setattr("geobundle._inputs.formats.parquet.BATCH_ROWS", rows)
+        monkeypatch.setattr("geobundle._inputs.formats.unpacking.BLOCK_BYTES", rows * 97)
 
     return cut

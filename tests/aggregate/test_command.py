@@ -47,6 +47,7 @@ def made(folder):
         "--clusters 4 -o od.csv --nodes-output places.gpkg",
     ],
 )
+@pytest.mark.slow
 def test_the_command_that_it_prints_draws_the_output(line, capsys):
     assert run(f"trips.csv {line}") == 0
     out = capsys.readouterr().out

@@ -57,6 +57,7 @@ def test_ids_give_what_a_groupby_does():
 
 @every_case
 @pytest.mark.parametrize("form", ["shuffled", "csv", "csv.gz", "parquet", "folder", "files"])
+@pytest.mark.slow
 def test_any_form_and_chunking(case, form, tmp_path, cut_small, monkeypatch):
     monkeypatch.setattr("geobundle._aggregate.nodes.clusters.SAMPLED_TRIPS", 200)
     log, options = messy_log(), CASES[case] | VALUES
@@ -85,6 +86,7 @@ def test_any_form_and_chunking(case, form, tmp_path, cut_small, monkeypatch):
 
 
 @every_case
+@pytest.mark.slow
 def test_dask_in_this_process(case):
     log, options, shares = messy_log(), CASES[case] | VALUES, []
     found = aggregated(in_partitions(log, 11), **options, progress=lambda _, f: shares.append(f))
@@ -93,6 +95,7 @@ def test_dask_in_this_process(case):
 
 
 @every_case
+@pytest.mark.slow
 def test_dask_on_a_cluster(case, client, tmp_path):
     log, options, shares = messy_log(), CASES[case] | VALUES, []
     in_partitions(log, 11).to_parquet(tmp_path)
@@ -111,7 +114,9 @@ def test_an_error_on_a_worker_reaches_the_caller(client):
         geobundle.aggregate(in_partitions(log, 2), weight="fare")
 
 
-@pytest.mark.parametrize("where", ["pandas", "dask", "cluster"])
+@pytest.mark.parametrize(
+    "where", ["pandas", *(pytest.param(w, marks=pytest.mark.slow) for w in ("dask", "cluster"))]
+)
 def test_an_exception_in_progress_cancels(where, client, cut_small):
     def cancel(stage, share):
         if share > 0.1:

@@ -13,7 +13,7 @@ import shapely
 
 import geobundle
 from geobundle._base import limits
-from geobundle._inputs.formats.row_count import refuse_long_flows
+from geobundle._inputs.formats.sources import open_table
 from tests.benchmarks import networks
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -47,6 +47,7 @@ def refusal_under_a_memory_cap(set_up):
     return done.stdout
 
 
+@pytest.mark.slow
 def test_a_full_matrix_of_2000_zones():
     message = refusal_under_a_memory_cap("flows, nodes = networks.matrix(2000)")
     assert "too many flows: there are 3,998,000, and the limit is 500,000" in message
@@ -57,6 +58,7 @@ def test_a_full_matrix_of_2000_zones():
 @pytest.mark.parametrize(
     ("top", "limit"), [(None, "the limit is 500,000"), (100, "the limit is 10,000,000")]
 )
+@pytest.mark.slow
 def test_a_long_log_in_a_file(tmp_path, top, limit):
     log = tmp_path / "trips.csv"
     log.write_text("origin,destination,count\n" + "1,2,1\n" * 11_000_000)
@@ -66,6 +68,7 @@ def test_a_long_log_in_a_file(tmp_path, top, limit):
     assert "aggregate" in message
 
 
+@pytest.mark.slow
 def test_too_many_nodes():
     message = refusal_under_a_memory_cap(
         "flows, nodes = networks.star(120_000)"  # fewer flows than their limit
@@ -74,6 +77,7 @@ def test_too_many_nodes():
     assert "aggregate" in message
 
 
+@pytest.mark.slow
 def test_too_many_barrier_vertices():
     message = refusal_under_a_memory_cap(
         "lake = shapely.box(6, 49, 7.5, 50.5).segmentize(2**-20)\n"
@@ -83,6 +87,7 @@ def test_too_many_barrier_vertices():
     assert "simplify" in message
 
 
+@pytest.mark.slow
 def test_too_many_raster_cells(tmp_path):
     raster = tmp_path / "cost.vrt"
     raster.write_text(
@@ -96,6 +101,7 @@ def test_too_many_raster_cells(tmp_path):
     assert "overviews" in message
 
 
+@pytest.mark.slow
 def test_outlines_that_are_too_detailed_can_be_drawn_as_symbols():
     lakes = shapely.segmentize(shapely.box([0, 500], 0, [30, 530], 30), 1e-4)
     nodes = geopandas.GeoDataFrame({"id": [0, 1]}, geometry=lakes, crs=3857)
@@ -105,6 +111,7 @@ def test_outlines_that_are_too_detailed_can_be_drawn_as_symbols():
     assert geobundle.bundle(flows, nodes, footprint="point").report.status == {"routed": 1}
 
 
+@pytest.mark.slow
 def test_top_is_a_way_out_and_its_own_size_is_checked():
     flows, nodes = networks.matrix(720)
     result = geobundle.bundle(flows, nodes, weight="count", top=50)
@@ -113,13 +120,14 @@ def test_top_is_a_way_out_and_its_own_size_is_checked():
         geobundle.bundle(flows, nodes, weight="count", top=510_000)
 
 
+@pytest.mark.slow
 def test_points_that_no_flow_uses_do_not_count():
     flows, nodes = networks.star(120_000)
     assert geobundle.bundle(flows.head(3), nodes).report.status == {"routed": 3}
 
 
 @pytest.mark.parametrize("name", ["log.csv", "log.csv.gz", "log.parquet", "log.gpkg"])
-def test_rows_are_counted_without_reading_the_table(tmp_path, name):
+def test_rows_are_counted_and_not_lines(tmp_path, name):
     path, table = tmp_path / name, pd.DataFrame({"note": ['two\n"lines"'] * 1000})
     if name.endswith("gpkg"):
         geopandas.GeoDataFrame(
@@ -127,12 +135,13 @@ def test_rows_are_counted_without_reading_the_table(tmp_path, name):
         ).to_file(path)
     else:
         (table.to_parquet if name.endswith("parquet") else table.to_csv)(path)
-    refuse_long_flows(path, None, limits.FLOWS._replace(most=1000))
+    open_table(path, "flows", most_rows=limits.FLOWS._replace(most=1000))
     with pytest.raises(geobundle.InputError, match="the limit is 800"):
-        refuse_long_flows(path, None, limits.FLOWS._replace(most=800))
+        open_table(path, "flows", most_rows=limits.FLOWS._replace(most=800))
 
 
 def test_the_docs_state_every_limit():
-    stated = re.findall(r"\| ([\d,]+) \|", (ROOT / "docs" / "limits.md").read_text())
+    pages = "".join((ROOT / "docs" / page).read_text() for page in ("limits.md", "formats.md"))
+    stated = re.findall(r"\| ([\d,]+) \|", pages)
     bounds = [value for value in vars(limits).values() if isinstance(value, limits.Limit)]
     assert sorted(stated) == sorted(f"{limit.most:,}" for limit in bounds)

@@ -1,13 +1,13 @@
 """A trip log in a Dask DataFrame. Only summaries leave the workers."""
 
-import pickle
+import copy
 from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
 
-from geobundle._aggregate.log.columns import TripColumns
 from geobundle._aggregate.log.slices import slices
+from geobundle._aggregate.log.trip_columns import TripColumns
 from geobundle._aggregate.tally.summary import Summary, folded, merged
 from geobundle._model.table import Table
 
@@ -29,9 +29,8 @@ class DaskLog:
         from dask.delayed import delayed
 
         frame = self._frame[[label for label in columns.labels if label in self._frame.columns]]
-        # Each task unpacks its own copy, as threads cannot share the zones' prepared geometries.
-        packed = delayed(pickle.dumps(summary_of), traverse=False)
-        parts = level = [delayed(_summarise)(part, packed) for part in frame.to_delayed()]
+        shared = delayed(_Summariser(summary_of), traverse=False)
+        parts = level = [delayed(_summarise)(part, shared) for part in frame.to_delayed()]
         while len(level) > 1:
             starts = range(0, len(level), _FAN_IN)
             level = [delayed(merged)(*level[start : start + _FAN_IN]) for start in starts]
@@ -41,8 +40,16 @@ class DaskLog:
         return _in_process(level[0], progress)
 
 
-def _summarise(partition: pd.DataFrame, packed: bytes) -> Summary:
-    return folded(map(pickle.loads(packed), slices(Table(partition, "trips"))))
+class _Summariser:
+    """Keeps Dask from taking the function for a task, or looking into its arguments."""
+
+    def __init__(self, summary_of: Callable[[Table], Summary]) -> None:
+        self.summary_of = summary_of
+
+
+def _summarise(partition: pd.DataFrame, shared: _Summariser) -> Summary:
+    own = copy.deepcopy(shared.summary_of)  # threads cannot share the zones' prepared geometries
+    return folded(map(own, slices(Table(partition, "trips"))))
 
 
 def _in_process(whole: Any, progress: Callable[[float], None]) -> Summary:

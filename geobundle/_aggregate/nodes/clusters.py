@@ -8,11 +8,11 @@ import pyarrow as pa
 import pyproj
 from scipy.spatial import KDTree
 
-from geobundle._aggregate.log.cells import positions
-from geobundle._aggregate.log.columns import TripColumns
+from geobundle._aggregate.log.chunk_values import positions
+from geobundle._aggregate.log.trip_columns import TripColumns
 from geobundle._aggregate.nodes.kmeans import k_means
-from geobundle._aggregate.nodes.sample import sample_tally
-from geobundle._aggregate.nodes.space import to_positions, to_vectors
+from geobundle._aggregate.nodes.position_sample import sample_tally
+from geobundle._aggregate.nodes.vectors import to_positions, to_vectors
 from geobundle._aggregate.tally.summary import Summary
 from geobundle._inputs.tables.coordinates import to_points
 from geobundle._model.table import Table

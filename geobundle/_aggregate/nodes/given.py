@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from geobundle._aggregate.log.cells import coded, decoded
+from geobundle._aggregate.log.chunk_values import coded, decoded
 from geobundle._aggregate.tally.counting import add_up_flows
 from geobundle._base.names import name_key
 from geobundle._inputs.columns import SIDES, named_column

@@ -5,10 +5,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from geobundle._aggregate.log.cells import decoded, is_empty, keys
-from geobundle._aggregate.log.columns import TripColumns
-from geobundle._aggregate.nodes.sample import sample_tally
-from geobundle._aggregate.nodes.space import to_vectors
+from geobundle._aggregate.log.chunk_values import decoded, is_empty, keys
+from geobundle._aggregate.log.trip_columns import TripColumns
+from geobundle._aggregate.nodes.position_sample import sample_tally
+from geobundle._aggregate.nodes.vectors import to_vectors
 from geobundle._aggregate.tally.summary import Summary, sums_by
 from geobundle._inputs.tables.coordinates import to_points
 from geobundle._model.table import Table
@@ -22,7 +22,7 @@ def station_summary(
     ids, xy = pa.concat_arrays(ends), xy.reshape(-1, 2)
     known = ~np.isnan(xy[:, 0]) & ~is_empty(ids)
     axes = {"x": xy[known, 0], "y": xy[known, 1]}
-    summary = {"positions": sample_tally(axes, _POSITIONS_A_STATION, ids.filter(known))}
+    summary = {"positions": sample_tally(axes, _POSITIONS_A_STATION, ids.filter(pa.array(known)))}
     if columns.names:
         names = pa.concat_arrays([keys(chunk, label) for label in columns.names])
         count = np.ones(len(ids), dtype=np.int64)

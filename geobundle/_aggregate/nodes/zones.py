@@ -5,7 +5,7 @@ import numpy as np
 import pyproj
 import shapely
 
-from geobundle._aggregate.log.cells import wrap_longitudes
+from geobundle._aggregate.log.chunk_values import wrap_longitudes
 from geobundle._base.errors import InputError
 from geobundle._base.geometries import explode, flatten, only_polygons, repair
 from geobundle._earth.antimeridian import fold

@@ -5,12 +5,12 @@ from typing import Protocol
 import numpy as np
 import pyarrow as pa
 
-from geobundle._aggregate.log import cells
-from geobundle._aggregate.log.columns import COUNT, TripColumns
+from geobundle._aggregate.log import chunk_values
+from geobundle._aggregate.log.trip_columns import COUNT, TripColumns
 from geobundle._aggregate.nodes.stations import station_summary
+from geobundle._aggregate.tally.exact_sums import digits
 from geobundle._aggregate.tally.faults import NO_ID, NO_POSITION, NO_WEIGHT, fault_tally
 from geobundle._aggregate.tally.summary import Summary, Tally, add_up
-from geobundle._aggregate.tally.sums import digits
 from geobundle._base.errors import InputError
 from geobundle._inputs.columns import SIDES, option
 from geobundle._model.table import Table
@@ -29,18 +29,18 @@ def count_trips(columns: TripColumns, places: Places | None, chunk: Table) -> Su
     """Without ``places``, the trips name their nodes."""
     summary: Summary = {}
     if places is None:
-        ends = [cells.keys(chunk, label) for label in columns.ids]
-        faults = {NO_ID: cells.is_empty(ends[0]) | cells.is_empty(ends[1])}
+        ends = [chunk_values.keys(chunk, label) for label in columns.ids]
+        faults = {NO_ID: chunk_values.is_empty(ends[0]) | chunk_values.is_empty(ends[1])}
         if columns.has_positions:
-            summary = station_summary(chunk, columns, ends, cells.positions(chunk, columns))
+            summary = station_summary(chunk, columns, ends, chunk_values.positions(chunk, columns))
     else:
-        ends, faults = _located(cells.positions(chunk, columns), places)
+        ends, faults = _located(chunk_values.positions(chunk, columns), places)
 
     flows = dict(zip(SIDES, ends, strict=True)) | {COUNT: np.ones(len(chunk.frame), np.int64)}
     if columns.by is not None:
-        flows["by"] = cells.keys(chunk, columns.by)
+        flows["by"] = chunk_values.keys(chunk, columns.by)
     if columns.weight is not None:
-        weights = cells.weights(chunk, columns.weight)
+        weights = chunk_values.weights(chunk, columns.weight)
         flows |= digits(weights)
         faults[NO_WEIGHT] = np.isnan(weights)
     tally = Tally(pa.table(flows), add_up_flows)
@@ -65,5 +65,5 @@ def _located(
     known = ~np.isnan(xy[..., 0])
     rows = np.full(known.shape, -1, dtype=np.int32)
     rows[known] = places.locate(xy[known])
-    ends = [cells.coded(side, places.ids) for side in rows]
+    ends = [chunk_values.coded(side, places.ids) for side in rows]
     return ends, {NO_POSITION: ~known.all(axis=0), places.missed: (known & (rows < 0)).any(axis=0)}

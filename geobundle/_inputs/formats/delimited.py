@@ -1,120 +1,198 @@
-"""CSV, TSV and their kin."""
+"""CSV, TSV and their kin, whole or in chunks. Every cell stays text."""
 
-import csv
-import gc
-import io
 import re
-import unicodedata
-from collections import Counter
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
-from itertools import islice
+import warnings
+from collections.abc import Callable, Collection, Iterable, Iterator
+from functools import cached_property
+from itertools import chain
+from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
-from geobundle._base.errors import InputError
-from geobundle._inputs.formats.decoding import decode
-from geobundle._inputs.formats.formulas import has_guards, unguarded
-from geobundle._inputs.formats.grid import Row, known_names, table_from_rows
-from geobundle._model.numbers import decimal_marks
-from geobundle._model.table import Marks, Table
+from geobundle._base.errors import GeobundleWarning
+from geobundle._base.limits import CELLS, EMPTY_CELLS, Limit
+from geobundle._inputs.formats import grid
+from geobundle._inputs.formats.decoding import decode_lines
+from geobundle._inputs.formats.separators import SNIFFED_LETTERS, file_marks, find_separator
+from geobundle._inputs.formats.text_rows import TextRows, text_rows
+from geobundle._inputs.formats.unpacking import Blocks
+from geobundle._model.table import Table
 
-_SEPARATORS = "\t;|,"  # in a tie the comma loses, as it also turns up inside numbers and names
-_SNIFFED_ROWS = 200
-
-
-@contextmanager
-def _without_cycle_search() -> Iterator[None]:
-    """Rows hold no cycles, and searching millions of them for some doubles the time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
+_HEAD_ROWS = 2000
+_SAMPLED_CELLS = 5000
 
 
-@_without_cycle_search()
-def read_delimited(data: bytes, name: str, wanted: Collection[str]) -> Table:
+class _Reading:
+    """One pass through a file, which may be a pipe."""
+
+    def __init__(
+        self, path: Path, name: str, wanted: Collection[str], encoding: str | None, *, held: bool
+    ) -> None:
+        self.name, self._wanted = name, wanted
+        self.guesses: list[str] = []
+        self.empty_rows = self.repeated_headers = 0
+        self.file = Blocks(path, name, held=held)
+        texts = decode_lines(iter(self.file), name, self.guesses, encoding)
+        head = ""
+        while len(head) < SNIFFED_LETTERS and (text := next(texts, None)):
+            head += text
+        if "```" in head[:100]:
+            head, texts = _unfenced(head), map(_unfenced, texts)
+        self.separator, head = find_separator(head, wanted)
+        self.blocks = self._filled(text_rows(chain([head], texts), self.separator, name))
+
+    def _filled(self, blocks: Iterator[TextRows]) -> Iterator[TextRows]:
+        for rows in blocks:
+            blank = rows.blank()
+            self.empty_rows += int((blank & (rows.widths > 1)).sum())
+            if not blank.all():
+                yield rows[~blank]
+
+    @cached_property
+    def header(self) -> grid.Header:
+        seen: list[TextRows] = []
+        top: list[grid.Row] = []
+        while len(top) < grid.TOP_ROWS and (rows := next(self.blocks, None)):
+            seen.append(rows)
+            top += _listed(rows[: grid.TOP_ROWS - len(top)])
+        self.blocks = chain(seen, self.blocks)
+        return grid.find_header(top, self.name, self._wanted)
+
+    def body(self) -> Iterator[TextRows]:
+        line = self.header.line
+        return filter(len, (rows[rows.lines > line] for rows in self.blocks))
+
+    def parse(self, rows: TextRows, labels: list[str]) -> tuple[pa.Table, np.ndarray]:
+        """Without the header, which recurs where files were joined end to end."""
+        header = self.header
+        columns = rows.columns(header.labels, labels)
+        title = header.titles[header.labels.index(labels[0])]
+        suspects = np.flatnonzero(pc.equal(columns[0], title))
+        for label in labels[1:] if len(suspects) else ():
+            title = header.titles[header.labels.index(label)]
+            suspects = suspects[np.asarray(pc.equal(columns[label].take(suspects), title))]
+        repeats = [row for row in suspects if rows.cells(row) == header.titles]
+        if not repeats:
+            return columns, rows.lines
+        self.repeated_headers += len(repeats)
+        kept = np.delete(np.arange(len(rows)), repeats)
+        return columns.take(kept), rows.lines[kept]
+
+
+def read_delimited(
+    path: Path, name: str, wanted: Collection[str], encoding: str | None, most_rows: Limit
+) -> Table:
     """``wanted`` are column names that the caller asked for, which help to find the header."""
-    notes: list[str] = []
-    separator, text = find_separator(clean(decode(data, name, notes)), wanted)
-    rows, broken = split_rows(text, separator)
-    if broken:
-        raise unclosed_quote(broken, name)
-    table = table_from_rows(rows, name, wanted)
-    table.notes[:0] = notes
-    table.marks = file_marks(table.frame, separator)
+    reading = _Reading(path, name, wanted, encoding, held=True)
+    labels = reading.header.labels
+    chunks, lines, count, missing = [], [np.empty(0, np.int64)], 0, 0
+    for rows in reading.body():
+        count += len(rows)
+        missing += np.maximum(len(labels) - rows.widths, 0).sum()
+        most_rows.check_in(count - 1, name)  # one may hold totals
+        CELLS.check_in(count * len(labels), name)
+        EMPTY_CELLS.check_in(missing - count, name)
+        columns, at = reading.parse(rows, labels)
+        chunks.append([_compact(column.combine_chunks()) for column in columns.columns])
+        lines.append(at)
+    cells = [_objects(chunk[i] for chunk in chunks) for i in range(len(labels))]
+    table = grid.table_under(reading.header, cells, np.concatenate(lines), name)
+    table.marks = file_marks(table.frame, reading.separator)
+    table.notes[:0] = reading.guesses
+    if reading.repeated_headers:
+        table.notes.append(f"{name}: repeats of the header were left out")
+    for guess in reading.guesses:
+        warnings.warn(guess, GeobundleWarning, stacklevel=2)
     return table
 
 
-def clean(text: str) -> str:
-    text = unicodedata.normalize("NFC", text)
-    return text.replace("\0", "").replace("\ufeff", "").rstrip("\x1a")
+def delimited_grid(path: Path, name: str, encoding: str | None) -> grid.Grid | None:
+    reading = _Reading(path, name, (), encoding, held=True)
+    blocks, count, width = [], 0, 0
+    for rows in reading.blocks:
+        blocks.append(rows)
+        count, width = count + len(rows), max(width, rows.widths.max())
+        if not grid.fits_a_grid(count, width):
+            return None
+    found = grid.grid_of([row for rows in blocks for row in _listed(rows)], name, "line")
+    below_titles = pd.DataFrame(found.cells[len(found.cells) // 2 :], dtype=object)
+    return found._replace(marks=file_marks(below_titles, reading.separator), notes=reading.guesses)
 
 
-def find_separator(text: str, wanted: Collection[str]) -> tuple[str, str]:
-    """The separator, and the text without the marks round the table. Lines keep their numbers."""
-    if "```" in text[:100]:
-        text = re.sub(r"(?m)^```\w*", "", text)
-    if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', text, re.IGNORECASE):
-        return declared[1], text[declared.end() :]
-    return _sniff(text, wanted), text
+class DelimitedText:
+    """A file that is too long to hold, as a run of tables. ``head`` is its first rows."""
+
+    def __init__(
+        self, path: Path, name: str, wanted: Collection[str], encoding: str | None = None
+    ) -> None:
+        self._open = lambda: _Reading(path, name, wanted, encoding, held=False)
+        self._warned: set[str] = set()
+        reading = self._open()
+        labels = reading.header.labels
+        frames, lines = [pd.DataFrame(columns=labels)], [np.empty(0, np.int64)]
+        for rows in reading.body():
+            chunk = _chunk(reading, rows[: _HEAD_ROWS - sum(map(len, lines))], labels)
+            frames.append(chunk.frame)
+            lines.append(np.asarray(chunk.lines))
+            if sum(map(len, lines)) >= grid.TOP_ROWS:
+                break
+        frame = pd.concat(frames[1:] or frames, ignore_index=True)
+        marks = file_marks(frame, reading.separator)
+        self.head = Table(frame, name, is_file=True, lines=np.concatenate(lines), marks=marks)
+
+    def chunks(self, labels: list[Any], progress: Callable[[float], None]) -> Iterator[Table]:
+        reading, notes = self._open(), []
+        body = reading.body()
+        following = next(body, None)
+        while rows := following:
+            following = next(body, None)
+            if following is None and grid.is_total(rows.cells(-1), len(self.head.labels), None):
+                notes.append(grid.total_note(reading.name, "line", rows.lines[-1]))
+                rows = rows[:-1]
+            chunk = _chunk(reading, rows, labels)
+            chunk.marks = self.head.marks
+            yield chunk
+            progress(reading.file.done)
+        if count := reading.empty_rows:  # a spreadsheet's padding, or records that say nothing
+            notes.append(f"{reading.name}: rows with no value at all were left out ({count:,})")
+        for note in reading.guesses + notes:
+            if note not in self._warned:  # a log may be read twice
+                self._warned.add(note)
+                warnings.warn(note, GeobundleWarning, stacklevel=2)
 
 
-def file_marks(frame: pd.DataFrame, separator: str) -> Marks:
-    if separator == ",":
-        return Marks(point=True, comma=False)
-    return decimal_marks(frame) or Marks(point=None if separator == ";" else True, comma=None)
+def _chunk(reading: _Reading, rows: TextRows, labels: list[str]) -> Table:
+    columns, lines = reading.parse(rows, labels)
+    frame = columns.to_pandas(types_mapper=pd.ArrowDtype, use_threads=False)
+    return Table(frame, reading.name, is_file=True, lines=lines)
 
 
-def split_rows(text: str, separator: str) -> tuple[list[Row], int | None]:
-    """The rows up to the first with a quotation mark that is not closed, and that row's line."""
-    if separator == " ":
-        text = re.sub(r"(?m)^ +", "", text)
-    csv.field_size_limit(max(csv.field_size_limit(), min(len(text), 2**31 - 1)))  # long WKT
-    rows, broken = _strict_rows(text, separator)
-    if broken:
-        padding = rf'" +(?={re.escape(separator)}|[\r\n]|$)'
-        rows, broken = _strict_rows(re.sub(padding, '"', text), separator)
-    if has_guards(text):
-        rows = [(line, list(map(unguarded, cells))) for line, cells in rows]
-    return rows, broken
+def _listed(rows: TextRows) -> list[grid.Row]:
+    return [(int(line), rows.cells(row)) for row, line in enumerate(rows.lines)]
 
 
-def unclosed_quote(line: int, name: str) -> InputError:
-    return InputError(
-        f"line {line} of {name} has a quotation mark that is not closed at the end of its field"
-    )
+def _compact(cells: pa.Array) -> pa.Array:
+    """Ids and counts repeat, and equal cells can share one string. Coordinates do not."""
+    sample = cells[:_SAMPLED_CELLS]
+    return cells.dictionary_encode() if len(sample.unique()) < 0.95 * len(sample) else cells
 
 
-def _sniff(text: str, wanted: Collection[str]) -> str:
-    head = text[:120_000]
-
-    def fit(separator: str) -> tuple[bool, float]:
-        reader = csv.reader(
-            io.StringIO(head, newline=""), delimiter=separator, skipinitialspace=True
-        )
-        rows = list(islice(filter(None, reader), _SNIFFED_ROWS))
-        widths = Counter(len(row) for row in rows if len(row) > 1)
-        named = any(known_names(row, wanted) > 1 for row in rows[:30])
-        return named, max(widths.values(), default=0) / max(len(rows), 1)
-
-    fits = {separator: fit(separator) for separator in _SEPARATORS}
-    best = max(fits, key=fits.__getitem__)
-    return " " if fits[best] < (False, 0.5) and fit(" ")[0] else best
+def _objects(chunks: Iterable[pa.Array]) -> np.ndarray:
+    """Python's strings, with None for an empty cell."""
+    parts = [np.empty(0, object)]
+    for chunk in chunks:
+        is_coded = pa.types.is_dictionary(chunk.type)
+        texts = chunk.dictionary if is_coded else chunk
+        strings = texts.to_numpy(zero_copy_only=False)
+        strings[np.flatnonzero(pc.equal(texts, ""))] = None
+        parts.append(strings[chunk.indices.to_numpy()] if is_coded else strings)
+    return np.concatenate(parts)
 
 
-def _strict_rows(text: str, separator: str) -> tuple[list[Row], int | None]:
-    """Strict, because a lenient reader lets one stray quote swallow the rows after it."""
-    stream = io.StringIO(text, newline="")
-    reader = csv.reader(stream, delimiter=separator, skipinitialspace=True, strict=True)
-    rows, line = [], 1
-    try:
-        for cells in reader:
-            rows.append((line, cells))
-            line = reader.line_num + 1
-    except csv.Error:
-        return rows, line
-    return rows, None
+def _unfenced(text: str) -> str:
+    """Without the fences of a block of Markdown."""
+    return re.sub(r"(?m)^```\w*", "", text)

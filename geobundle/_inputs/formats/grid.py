@@ -4,6 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Collection
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from geobundle._base.names import name_key
 from geobundle._base.wording import listed
 from geobundle._inputs.columns import KNOWN_NAMES
 from geobundle._model.numbers import readings
-from geobundle._model.table import Table
+from geobundle._model.table import Marks, Table
 
 Row = tuple[int, list[str]]
 """A line number and the cells on that line."""
@@ -21,37 +22,101 @@ Row = tuple[int, list[str]]
 TOTAL = re.compile(
     r"(grand |row |column )?(totals?|sum|summe|gesamt|totaal|totale|(?-i:All)):?", re.I
 )
+TOP_ROWS = 200  # enough to find the header
 _HEADER_WITHIN = 50
+_GRID_ROWS, _GRID_CELLS = 5000, 5_000_000
 
 
-def table_from_rows(
-    rows: list[Row], name: str, wanted: Collection[str], line_word: str = "line"
-) -> Table:
-    """Every cell stays text, so that ids are not taken for numbers."""
-    for _, cells in rows:
-        cells[:] = map(str.strip, cells)
-    rows = [row for row in rows if not is_blank(row[1])]
+class Grid(NamedTuple):
+    """All the cells of a small file or sheet, stripped, with its titles and footnotes."""
+
+    cells: list[list[str]]  # rows of one length, none of them blank
+    lines: list[int]
+    name: str
+    line_word: str
+    marks: Marks
+    notes: list[str]
+
+
+class Header(NamedTuple):
+    line: int
+    titles: list[str]  # as they are written
+    labels: list[str]  # all different, and none empty
+    is_first: bool
+
+
+def fits_a_grid(rows: int, columns: int) -> bool:
+    return rows <= _GRID_ROWS and rows * int(columns) <= _GRID_CELLS
+
+
+def grid_of(rows: list[Row], name: str, line_word: str) -> Grid:
     if not rows:
         raise InputError(f"{name} is empty")
-    top = header_position([cells for _, cells in rows[: 4 * _HEADER_WITHIN]], wanted)
-    (header_line, header), body = rows[top], rows[top + 1 :]
-    notes = [f"{name}: the header is on {line_word} {header_line}"] if top else []
-    if body and _is_total(body):
-        notes.append(f"{name}: {line_word} {body.pop()[0]} holds totals and was left out")
-    if body and [cells[0] for _, cells in body] == header:
-        header = ["", *header]  # a matrix written without its corner cell
-    for line, cells in body:
-        if len(cells) > len(header):
-            check_width(cells, len(header), f"{line_word} {line} of {name}")
+    width = max(len(cells) for _, cells in rows)
+    cells = [cells + [""] * (width - len(cells)) for _, cells in rows]
+    return Grid(cells, [line for line, _ in rows], name, line_word, Marks(), [])
 
-    columns: dict[str, list[str | None]] = {}
-    for i, title in enumerate(header):
-        column = [(cells[i] or None) if i < len(cells) else None for _, cells in body]
-        if title or any(column):
-            columns[free_label(title, i + 1, columns)] = column
-    lines = np.array([line for line, _ in body], dtype=np.int64)
-    frame = pd.DataFrame(columns, dtype=object)
+
+def find_header(rows: list[Row], name: str, wanted: Collection[str]) -> Header:
+    """Among the first ``TOP_ROWS`` rows that are not blank."""
+    if not rows:
+        raise InputError(f"{name} is empty")
+    top = _header_position([cells for _, cells in rows], wanted)
+    line, titles = rows[top]
+    side = [cells[0] for _, cells in rows[top + 1 :]]
+    if side == (titles[: len(side)] if len(rows) == TOP_ROWS else titles):
+        titles = ["", *titles]  # a matrix written without its corner cell
+    labels: dict[str, None] = {}
+    repeats: Counter[str] = Counter()
+    for number, title in enumerate(titles, start=1):
+        label = stem = " ".join(title.split()) or f"column_{number}"
+        while label in labels:
+            repeats[stem] += 1
+            label = f"{stem}_{repeats[stem] + 1}"
+        labels[label] = None
+    return Header(line, titles, list(labels), top == 0)
+
+
+def table_under(
+    header: Header, columns: list[np.ndarray], lines: np.ndarray, name: str, line_word: str = "line"
+) -> Table:
+    """The columns hold text, so that ids are not taken for numbers, and None for an empty cell."""
+    notes = [] if header.is_first else [f"{name}: the header is on {line_word} {header.line}"]
+    if len(lines) > 2:
+        above = [column[:-1] for column in columns]
+        if is_total([column[-1] or "" for column in columns], len(columns), above):
+            notes.append(total_note(name, line_word, lines[-1]))
+            columns, lines = above, lines[:-1]
+    filled = {
+        label: column
+        for label, title, column in zip(header.labels, header.titles, columns, strict=True)
+        if title or any(column)
+    }
+    frame = pd.DataFrame(filled, dtype=object, copy=False)
     return Table(frame, name, is_file=True, lines=lines, line_word=line_word, notes=notes)
+
+
+def is_total(cells: list[str], width: int, above: list[np.ndarray] | None) -> bool:
+    """Whether a last row says that it holds totals, and does: a place called Total is kept.
+
+    It must add up the columns ``above``. Where those are gone, as in a long log, it must have gaps
+    and nothing but numbers after its title.
+    """
+    if not any(map(TOTAL.fullmatch, cells)):
+        return False
+    if above is None:
+        _, *others = filter(None, cells)
+        return len(others) + 1 < width and all(map(is_number, others))
+    return any(
+        math.isclose(np.nansum(values[:-1]), values[-1], rel_tol=1e-3)
+        for cell, column in zip(cells, above, strict=True)
+        if is_number(cell)
+        for values in readings([*filter(None, column), cell]).values()
+    )
+
+
+def total_note(name: str, line_word: str, line: int) -> str:
+    return f"{name}: {line_word} {line} holds totals and was left out"
 
 
 def is_blank(cells: list[str]) -> bool:
@@ -67,20 +132,13 @@ def check_width(cells: list[str], width: int, where: str) -> None:
         )
 
 
-def free_label(title: str, number: int, taken: Collection[str]) -> str:
-    label = stem = " ".join(title.split()) or f"column_{number}"
-    for repeat in range(2, len(taken) + 2):
-        label = f"{stem}_{repeat}" if label in taken else label
-    return label
-
-
 def known_names(cells: list[str], wanted: Collection[str]) -> int:
     """How many different column names that mean something to us are among the cells."""
     keys = {name_key(cell) for cell in cells[:100]}
     return len(keys & KNOWN_NAMES | keys & {name_key(name) for name in wanted})
 
 
-def header_position(rows: list[list[str]], wanted: Collection[str]) -> int:
+def _header_position(rows: list[list[str]], wanted: Collection[str]) -> int:
     filled = [sum(map(bool, cells)) for cells in rows]
     usual = max(Counter(filled).items(), key=lambda item: (item[1], item[0]))[0]
     first_full = next(
@@ -103,17 +161,3 @@ def is_number(cell: str) -> bool:
 
 def _heads_matrix(cells: list[str], below: list[list[str]]) -> bool:
     return len(below) > 1 and [row[0] for row in below[:2]] == cells[:2]
-
-
-def _is_total(body: list[Row]) -> bool:
-    """The last row says so and adds up: a place called Total is kept."""
-    *above, (_, last) = body
-    if len(above) < 2 or not any(TOTAL.fullmatch(cell) for cell in last):
-        return False
-    for i, cell in enumerate(last):
-        if is_number(cell):
-            column = [cells[i] for _, cells in above if i < len(cells) and cells[i]]
-            for values in readings([*column, cell]).values():
-                if math.isclose(np.nansum(values[:-1]), values[-1], rel_tol=1e-3):
-                    return True
-    return False

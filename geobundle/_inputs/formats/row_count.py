@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from geobundle._base.limits import Limit
-from geobundle._inputs.formats.layers import choose_layer
-from geobundle._inputs.formats.sources import PACKED, PARQUET, file_and_layer, is_delimited
+from geobundle._inputs.formats.layer_choice import choose_layer
+from geobundle._inputs.formats.sources import PARQUET, file_and_layer, is_delimited
+from geobundle._inputs.formats.unpacking import PACKED
 
 _BLOCK = 2**22
 _SPARE_LINES = 100  # for a header, titles and footnotes

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Collection
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -10,20 +9,27 @@ import geopandas
 import pandas as pd
 
 from geobundle._base.errors import InputError
-from geobundle._inputs.formats.delimited import read_delimited
-from geobundle._inputs.formats.excel import read_excel
-from geobundle._inputs.formats.geodata import read_gdal, read_parquet
+from geobundle._base.limits import LAYER_ROWS, ROWS, Limit
+from geobundle._inputs.formats.delimited import delimited_grid, read_delimited
+from geobundle._inputs.formats.gis_files import read_gdal
+from geobundle._inputs.formats.grid import Grid
+from geobundle._inputs.formats.unpacking import PACKED
+from geobundle._inputs.formats.workbooks import WORKBOOKS, Sheet
 from geobundle._model.table import Table
 
 _TEXT = ("", ".csv", ".tsv", ".psv", ".txt", ".dat")
-PACKED = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
-_EXCEL = (".xlsx", ".xlsm")
 PARQUET = (".parquet", ".geoparquet", ".pq")
 _LAYER_SUFFIX = "|layername="  # as QGIS spells a layer's source
 
 
 def open_table(
-    source: Any, role: str, layer: str | None = None, wanted: Collection[str] = ()
+    source: Any,
+    role: str,
+    layer: str | None = None,
+    wanted: Collection[str] = (),
+    *,
+    encoding: str | None = None,
+    most_rows: Limit | None = None,
 ) -> Table:
     """``role`` is the argument's name; ``wanted`` are the column names that the caller gave."""
     if isinstance(source, geopandas.GeoSeries):
@@ -41,12 +47,31 @@ def open_table(
 
     name, suffixed = file_and_layer(source)
     path = Path(name).expanduser()
+    most_rows = most_rows or (ROWS if role in ("flows", "trips") else LAYER_ROWS)
     try:
         if not name or not path.exists():
             raise InputError(f"{role}: there is no file {name or repr(name)}")
-        return _read_file(path, name, role, layer or suffixed or None, wanted)
+        return _read_file(path, name, role, layer or suffixed or None, wanted, encoding, most_rows)
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror or error}") from error
+
+
+def open_grid(
+    source: Any, role: str, layer: str | None = None, *, encoding: str | None = None
+) -> Grid | None:
+    """None unless the source is a small text file or sheet. ``open_table`` names what is amiss."""
+    if not isinstance(source, str | os.PathLike):
+        return None
+    name, suffixed = file_and_layer(source)
+    path, layer = Path(name).expanduser(), layer or suffixed or None
+    try:
+        if not path.is_file() or not path.stat().st_size:  # a pipe can be read only once
+            return None
+    except OSError:
+        return None
+    if path.suffix.lower() in WORKBOOKS:
+        return Sheet(path, name, role, layer, ()).as_grid()
+    return delimited_grid(path, name, encoding) if is_delimited(path) and not layer else None
 
 
 def file_and_layer(source: str | os.PathLike[str]) -> tuple[str, str]:
@@ -82,25 +107,25 @@ def _flat(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _read_file(
-    path: Path, name: str, role: str, layer: str | None, wanted: Collection[str]
+    path: Path,
+    name: str,
+    role: str,
+    layer: str | None,
+    wanted: Collection[str],
+    encoding: str | None,
+    most_rows: Limit,
 ) -> Table:
     extension = path.suffix.lower()
     if path.is_file() and not path.stat().st_size:
         raise InputError(f"{name} is empty")
-    if extension in _EXCEL:
-        return read_excel(path, name, role, layer, wanted)
-    if extension == ".xls":
-        raise InputError(f"{name} is in the old Excel format; save it as .xlsx or .csv")
+    if extension in WORKBOOKS:
+        return Sheet(path, name, role, layer, wanted).as_table(most_rows)
     if extension not in PARQUET and not is_delimited(path):
-        return read_gdal(path, name, role, layer)
+        return read_gdal(path, name, role, layer, encoding, most_rows)
     if layer is not None:
         raise InputError(f"layer {layer!r} was asked for, but {name} has no layers")
     if extension in PARQUET:
-        return read_parquet(path, name)
-    data = path.read_bytes()
-    if packer := PACKED.get(extension):
-        try:
-            data = import_module(packer).decompress(data)
-        except Exception as error:  # each module has errors of its own
-            raise InputError(f"cannot unpack {name}: {error}") from error
-    return read_delimited(data, name, wanted)
+        from geobundle._inputs.formats.parquet import read_parquet  # Arrow's datasets load slowly
+
+        return read_parquet(path, name, most_rows)
+    return read_delimited(path, name, wanted, encoding, most_rows)

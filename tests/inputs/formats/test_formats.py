@@ -1,5 +1,7 @@
 """Spreadsheets, Parquet and GIS files, and choosing among their layers."""
 
+from pathlib import Path
+
 import geopandas
 import openpyxl
 import pandas as pd
@@ -8,6 +10,7 @@ import pytest
 import shapely
 
 from geobundle import InputError
+from geobundle._inputs.formats.sources import open_grid
 from geobundle._inputs.read import read_layer, read_network
 
 FLOWS = pd.DataFrame({"origin": ["01", "NA"], "dest": ["NA", "0E8"], "count": [1.234, 20.0]})
@@ -117,3 +120,27 @@ def test_a_damaged_file_is_named(tmp_path, name):
 def test_a_layer_from_a_series():
     layer = read_layer(NODES.geometry.rename("outline"), role="barriers")
     assert (layer.geometry.tolist(), layer.crs) == (NODES.geometry.tolist(), NODES.crs)
+
+
+def test_old_excel():
+    check(FLOWS, Path(__file__).with_name("towns.xls"))
+
+
+def test_a_grid_keeps_titles_and_footnotes(tmp_path):
+    rows = [["Trips"], [], [None, "A", "B"], ["A", 0, 2.5], ["Source: us"]]
+    (tmp_path / "od.csv").write_text("Trips\n\n,A,B\nA,0,2.5\nSource: us")
+    for path in tmp_path / "od.csv", workbook(tmp_path / "od.xlsx", od=rows):
+        grid = open_grid(path, "flows")
+        assert grid.lines == [1, 3, 4, 5]
+        assert grid.cells == [
+            ["Trips", "", ""],
+            ["", "A", "B"],
+            ["A", "0", "2.5"],
+            ["Source: us", "", ""],
+        ]
+
+
+def test_rows_of_a_sheet_keep_their_numbers(tmp_path):
+    rows = [[], [], [None, *FLOW_ROWS[0]], [None, "01", "NA", "many"]]
+    with pytest.raises(InputError, match="'many' on row 4"):
+        read_network(workbook(tmp_path / "od.xlsx", flows=rows), NODES, weight="count")

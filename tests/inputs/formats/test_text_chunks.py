@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 from geobundle import GeobundleWarning, InputError
-from geobundle._inputs.formats.delimited import read_delimited
-from geobundle._inputs.formats.formulas import guarded, unguarded
-from geobundle._inputs.formats.long_text import LongText
+from geobundle._base.limits import ROWS
+from geobundle._inputs.formats.delimited import DelimitedText, read_delimited
+from geobundle._inputs.formats.formula_guard import guarded, unguarded
 from geobundle._inputs.tables.long_numbers import chunk_numbers
 from geobundle._model.table import Marks, Table
 
@@ -35,11 +35,11 @@ FILES = {
 
 @pytest.fixture(params=[16, 50, 1 << 20])
 def read(request, tmp_path, monkeypatch):
-    monkeypatch.setattr("geobundle._inputs.formats.long_text.BLOCK_BYTES", request.param)
+    monkeypatch.setattr("geobundle._inputs.formats.unpacking.BLOCK_BYTES", request.param)
 
     def read(data):
         (tmp_path / "trips.csv").write_bytes(data)
-        text = LongText(tmp_path / "trips.csv", "trips.csv", [])
+        text = DelimitedText(tmp_path / "trips.csv", "trips.csv", [])
         chunks = list(text.chunks(text.head.labels, lambda share: None))
         frame = pd.concat(chunk.frame for chunk in chunks)
         return frame.to_dict("list"), np.concatenate([chunk.lines for chunk in chunks]).tolist()
@@ -48,9 +48,10 @@ def read(request, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("name", FILES)
-def test_the_same_cells_and_lines(read, name):
+def test_the_same_cells_and_lines(read, name, tmp_path):
+    (tmp_path / "whole.csv").write_bytes(FILES[name])
     with warnings.catch_warnings(action="ignore"):
-        whole = read_delimited(FILES[name], "trips.csv", [])
+        whole = read_delimited(tmp_path / "whole.csv", "trips.csv", [], None, ROWS)
         assert read(FILES[name]) == (whole.frame.fillna("").to_dict("list"), whole.lines.tolist())
 
 

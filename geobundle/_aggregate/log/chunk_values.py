@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from geobundle._aggregate.log.columns import TripColumns
-from geobundle._aggregate.tally.sums import LARGEST_WEIGHT
+from geobundle._aggregate.log.trip_columns import TripColumns
+from geobundle._aggregate.tally.exact_sums import LARGEST_WEIGHT
 from geobundle._base.errors import InputError
 from geobundle._base.wording import shown
 from geobundle._inputs.tables.ends import line_ends
@@ -41,7 +41,7 @@ def decoded(column: pa.ChunkedArray) -> tuple[np.ndarray, list[str]]:
     array = column.combine_chunks()
     given = ~is_empty(array.dictionary)
     codes = np.where(given, np.cumsum(given) - 1, -1).astype(np.int32)[array.indices.to_numpy()]
-    return codes, array.dictionary.filter(given).to_pylist()
+    return codes, array.dictionary.filter(pa.array(given)).to_pylist()
 
 
 def is_empty(texts: pa.Array | pa.ChunkedArray) -> np.ndarray:

@@ -11,7 +11,7 @@ import pyogrio
 from geobundle._base.errors import OutputError
 from geobundle._base.wording import listed
 from geobundle._earth.crs import WGS84, is_on_earth
-from geobundle._inputs.formats.formulas import guarded
+from geobundle._inputs.formats.formula_guard import guarded
 from geobundle._outputs.atomic import check_writable, replacing
 from geobundle._outputs.files import database
 from geobundle._outputs.files.fields import to_fields

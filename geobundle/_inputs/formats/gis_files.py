@@ -1,40 +1,36 @@
-"""Parquet, GeoParquet and all that GDAL opens."""
+"""GeoPackage, Shapefile, GeoJSON and all else that GDAL opens."""
 
 import codecs
 import warnings
+import zipfile
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-import geopandas
 import pandas as pd
 
-from geobundle._base.errors import InputError
+from geobundle._base.errors import GeobundleWarning, InputError
+from geobundle._base.limits import CELLS, TEXT_BYTES, Limit
 from geobundle._base.names import name_key
 from geobundle._inputs.formats.decoding import decode
-from geobundle._inputs.formats.layers import choose_layer
+from geobundle._inputs.formats.layer_choice import choose_layer
+from geobundle._inputs.formats.unpacking import check_zip
 from geobundle._model.table import Table
 
 _OWN_FIDS = ("", "fid", "ogcfid")  # numbers that GDAL gave, not the user
 _JSON = (".geojson", ".json", ".topojson")
 
 
-def read_parquet(path: Path, name: str) -> Table:
-    import pyarrow.parquet
-
-    try:
-        is_geo = b"geo" in (pyarrow.parquet.ParquetDataset(path).schema.metadata or {})
-        frame = geopandas.read_parquet(path) if is_geo else pd.read_parquet(path)
-    except (pyarrow.ArrowException, ValueError) as error:
-        raise InputError(f"cannot read {name} as Parquet: {error}") from error
-    return Table(frame, name, is_file=True)
-
-
-def read_gdal(path: Path, name: str, role: str, layer: str | None) -> Table:
+def read_gdal(
+    path: Path, name: str, role: str, layer: str | None, encoding: str | None, most_rows: Limit
+) -> Table:
     import pyogrio
     import shapely
 
     notes: list[str] = []
-    source = _in_utf8(path, name, notes)
+    _check_size(path, name)
+    is_json = path.suffix.lower() in _JSON
+    source = _in_utf8(path, name, notes, encoding) if is_json else path
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Measured \\(M\\)")  # a flow map has no use for them
@@ -42,9 +38,15 @@ def read_gdal(path: Path, name: str, role: str, layer: str | None) -> Table:
             layers = [title for title in titles if title != "layer_styles"]
             layer = choose_layer(layers, layer, name, role)
             number = titles.index(layer)  # a file in memory gets a new name at each opening
-            info = pyogrio.read_info(source, layer=number)
-            read = partial(pyogrio.read_dataframe, source, layer=number)
+            options = {"layer": number, "encoding": None if is_json else encoding}
+            info = pyogrio.read_info(source, **options)
+            most_rows.check(info["features"])
+            CELLS.check_in(info["features"] * len(info["fields"]), name)
+            if info["features"] < 0:  # the format does not say
+                options["max_features"] = most_rows.most + 1
+            read = partial(pyogrio.read_dataframe, source, **options)
             frame = read(fid_as_index=True, on_invalid="fix")
+            most_rows.check_in(len(frame), name)
             if "geometry" in info["fields"] and info["geometry_type"]:
                 # pyogrio puts the geometry over a field of that name.
                 field = read(columns=["geometry"], read_geometry=False)["geometry"]
@@ -71,12 +73,21 @@ def _free_name(name: str, frame: pd.DataFrame) -> str:
     return _free_name(f"{name}_", frame) if name in frame else name
 
 
-def _in_utf8(path: Path, name: str, notes: list[str]) -> Path | bytes:
+def _check_size(path: Path, name: str) -> None:
+    """Of the formats that GDAL unpacks or parses whole before it can count their rows."""
+    if path.suffix.lower() in (*_JSON, ".kml", ".gml"):
+        TEXT_BYTES.check_in(path.stat().st_size, name)
+    elif path.is_file() and zipfile.is_zipfile(path):
+        with suppress(zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
+            check_zip(archive, name)
+
+
+def _in_utf8(path: Path, name: str, notes: list[str], encoding: str | None) -> Path | bytes:
     """GDAL reads JSON only as UTF-8, which is not what Notepad and PowerShell may save."""
-    if path.suffix.lower() not in _JSON:
-        return path
     data = path.read_bytes()
     if data.isascii() and b"\0" not in data[:4]:
         return path
-    recoded = decode(data, name, notes).encode()
+    recoded = decode(data, name, notes, encoding).encode()
+    for guess in notes:
+        warnings.warn(guess, GeobundleWarning, stacklevel=2)
     return path if recoded == data.removeprefix(codecs.BOM_UTF8) else recoded

@@ -1,12 +1,15 @@
 """The tally of a whole log as a frame of flows."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from geobundle._aggregate.log.cells import decoded, key_text
-from geobundle._aggregate.log.columns import COUNT, TripColumns
-from geobundle._aggregate.tally.sums import totals
+from geobundle._aggregate.log.chunk_values import decoded, key_text
+from geobundle._aggregate.log.trip_columns import COUNT, TripColumns
+from geobundle._aggregate.tally.exact_sums import totals
+from geobundle._base.names import natural_order
 from geobundle._inputs.columns import SIDES
 from geobundle._model.numbers import compact, typed
 from geobundle._model.table import Table
@@ -34,17 +37,17 @@ def flow_frame(tally: pa.Table, columns: TripColumns, head: Table) -> pd.DataFra
 
 def node_ids(tally: pa.Table) -> list[str]:
     """Every id that the trips name, in order."""
-    return sorted({text for side in SIDES for text in decoded(tally[side])[1]}, key=_natural)
+    return sorted({text for side in SIDES for text in decoded(tally[side])[1]}, key=_id_order)
 
 
-def _natural(text: str) -> tuple[bool, int, str]:
-    """Puts 9 before 10."""
-    return not text.isdigit(), len(text) * text.isdigit(), text
+def _id_order(text: str) -> tuple[bool, Any]:
+    """Numbers by their value, then other ids as pandas sorts them."""
+    return (False, natural_order(text)) if text.isdigit() else (True, text)
 
 
 def _ranks(texts: list[str]) -> np.ndarray:
     """Each text's place in the order; and last, that of no text."""
-    order = sorted(range(len(texts)), key=lambda row: _natural(texts[row]))
+    order = sorted(range(len(texts)), key=lambda row: _id_order(texts[row]))
     return np.argsort([*order, len(texts)])
 
 

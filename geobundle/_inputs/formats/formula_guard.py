@@ -2,9 +2,12 @@
 
 import re
 
+import pyarrow as pa
+import pyarrow.compute as pc
+
 _FORMULA = re.compile(r"'*[=+@-]")  # with apostrophes too, so that the guard can be undone
 _NEGATIVE = re.compile(r"-\d+(\.\d+)?", re.ASCII)
-_GUARD = re.compile(r"'[=+@-]")
+_GUARD = re.compile(rb"'[=+@-]")
 
 
 def guarded(text: str) -> str:
@@ -15,5 +18,9 @@ def unguarded(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 
-def has_guards(text: str) -> bool:
-    return "'" in text and _GUARD.search(text) is not None
+def unguarded_column(cells: pa.ChunkedArray) -> pa.ChunkedArray:
+    return pc.replace_substring_regex(cells, f"^'({_FORMULA.pattern})", r"\1")
+
+
+def has_guards(data: bytes) -> bool:
+    return b"'" in data and _GUARD.search(data) is not None

@@ -4,10 +4,10 @@ import geopandas
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from geobundle._aggregate.log.cells import is_empty
-from geobundle._aggregate.log.columns import COUNT, TripColumns
+from geobundle._aggregate.log.chunk_values import is_empty
+from geobundle._aggregate.log.trip_columns import COUNT, TripColumns
 from geobundle._aggregate.tally.faults import NO_WEIGHT, described
-from geobundle._aggregate.tally.flows import node_ids
+from geobundle._aggregate.tally.flow_table import node_ids
 from geobundle._aggregate.tally.summary import Summary
 from geobundle._base.errors import InputError
 from geobundle._base.wording import listed, shown

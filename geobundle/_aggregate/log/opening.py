@@ -6,14 +6,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Protocol
 
-from geobundle._aggregate.log.columns import TripColumns
 from geobundle._aggregate.log.dask_log import DaskLog
 from geobundle._aggregate.log.slices import slices
+from geobundle._aggregate.log.trip_columns import TripColumns
 from geobundle._aggregate.tally.summary import Summary, folded
 from geobundle._base.errors import InputError
 from geobundle._inputs.columns import named_column
-from geobundle._inputs.formats.long_parquet import LongParquet
-from geobundle._inputs.formats.long_text import LongText
+from geobundle._inputs.formats.delimited import DelimitedText
+from geobundle._inputs.formats.parquet import ParquetChunks
 from geobundle._inputs.formats.sources import PARQUET, file_and_layer, is_delimited, open_table
 from geobundle._model.numbers import decimal_marks
 from geobundle._model.table import Table
@@ -104,9 +104,9 @@ def _open(source: Any, wanted: Collection[str]) -> _Source:
                 if not (path.is_file() or path.is_dir()):
                     raise InputError(f"{name} is read more than once, so it cannot be a pipe")
                 if is_delimited(path):
-                    return LongText(path, name, wanted)
+                    return DelimitedText(path, name, wanted)
                 if path.suffix.lower() in PARQUET or (path.is_dir() and _holds_parquet(path)):
-                    return LongParquet(path, name)
+                    return ParquetChunks(path, name)
         except OSError as error:
             raise InputError(f"cannot read {name}: {error.strerror or error}") from error
     return _Loaded(open_table(source, "trips", None, wanted))

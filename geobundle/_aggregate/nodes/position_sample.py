@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from geobundle._aggregate.log.cells import decoded
+from geobundle._aggregate.log.chunk_values import decoded
 from geobundle._aggregate.tally.summary import Tally, add_up
 
 

@@ -1,0 +1,205 @@
+"""Measuring a workbook's sheets before they are loaded.
+
+Calamine sets aside memory for every cell from the first to the last, and ends the process if there
+is none. One space in a far corner of a sheet would be enough.
+"""
+
+import re
+import struct
+import zipfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from xml.parsers import expat
+
+from geobundle._base.errors import InputError
+from geobundle._base.limits import EMPTY_CELLS, SHEET_CELLS
+from geobundle._inputs.formats.compound_file import SIGNATURE, workbook_stream
+from geobundle._inputs.formats.unpacking import check_unpacked, check_zip
+
+_Attributes = dict[str, str]
+_SHORT_TEXT = 100  # letters, which take little room however many cells repeat them
+# Records of the old format: those of a cell begin with its row and column.
+_XLS_CELLS = {0x0006, 0x00BD, 0x00D6, 0x00FD, 0x0203, 0x0204, 0x0205, 0x027E}
+_XLS_RUN, _XLS_DIMENSIONS, _XLS_SHEET = 0x00BD, 0x0200, 0x0809
+
+
+class _Extent:
+    """The cells of the sheets that are loaded together."""
+
+    def __init__(self, path: Path, name: str) -> None:
+        self._name, self._size = name, path.stat().st_size
+        self._area = self._filled = self._rows = self._columns = self.letters = 0
+
+    def fill(self, row: int, column: int, count: int = 1) -> None:
+        """Rows and columns count from 1."""
+        self._filled += count
+        if row > self._rows:
+            self._rows = row
+        if column > self._columns:
+            self._columns = column
+
+    def end_sheet(self) -> None:
+        self._area += self._rows * self._columns
+        where = f"{self._name}, whose cells reach row {self._rows:,} and column {self._columns:,}"
+        EMPTY_CELLS.check_in(self._area - self._filled, where)
+        SHEET_CELLS.check_in(self._area, where)
+        check_unpacked(self.letters, self._size, self._name)
+        self._rows = self._columns = 0
+
+
+def check_workbook(path: Path, name: str) -> Callable[[str], None]:
+    """Checks what is loaded on opening, and returns the check to make before loading a sheet."""
+    with path.open("rb") as file:
+        is_old = file.read(len(SIGNATURE)) == SIGNATURE
+    if is_old:
+        check_unpacked(size := path.stat().st_size, size, name)
+        _measure_xls(workbook_stream(path.read_bytes()), _Extent(path, name))
+        return lambda title: None
+    if not zipfile.is_zipfile(path):
+        raise InputError(f"{name} is not a workbook; if it is text, give it the extension .csv")
+    with zipfile.ZipFile(path) as archive:
+        check_zip(archive, name)
+    if _members(path, "content.xml"):
+        _measure_ods(path, _Extent(path, name))
+        return lambda title: None
+    parts, lengths = _sheet_parts(path), _shared_lengths(path, name)
+    return cache(lambda title: _measure_xlsx(path, parts[title], lengths, _Extent(path, name)))
+
+
+def _members(path: Path, ending: str) -> list[str]:
+    with zipfile.ZipFile(path) as archive:
+        names = archive.namelist()
+    return [n for n in names if f"/{n}".replace("\\", "/").lower().endswith(f"/{ending.lower()}")]
+
+
+def _scan(
+    path: Path,
+    ending: str,
+    start: Callable[[str, _Attributes], object],
+    text: Callable[[str], object] | None = None,
+) -> None:
+    """Tags come without their prefix."""
+
+    def refuse_entities(*declaration: object) -> None:
+        raise ValueError("its XML declares entities")
+
+    for member in _members(path, ending):
+        parser = expat.ParserCreate()
+        parser.buffer_text = True
+        parser.EntityDeclHandler = refuse_entities
+        parser.StartElementHandler = lambda tag, found: start(tag.rpartition(":")[2], found)
+        parser.CharacterDataHandler = text
+        with zipfile.ZipFile(path) as archive, archive.open(member) as stream:
+            while block := stream.read(1 << 20):
+                parser.Parse(block)
+
+
+def _sheet_parts(path: Path) -> dict[str, str]:
+    targets, parts = {}, {}
+
+    def start(tag: str, found: _Attributes) -> None:
+        if tag == "Relationship":
+            targets[found["Id"]] = found["Target"].lstrip("/")
+        elif tag == "sheet":
+            link = next((value for key, value in found.items() if key.endswith(":id")), "")
+            parts[found["name"]] = targets.get(link, "")
+
+    _scan(path, "workbook.xml.rels", start)
+    _scan(path, "workbook.xml", start)
+    if not parts:
+        raise ValueError("it has no sheets; save it as .xlsx")
+    return parts
+
+
+def _shared_lengths(path: Path, name: str) -> dict[str, int]:
+    """Of the long texts that cells refer to by number. Each such cell gets its own copy."""
+    lengths = [0]
+
+    def start(tag: str, found: _Attributes) -> None:
+        if tag == "si":
+            lengths.append(0)
+        elif tag == "sst":
+            SHEET_CELLS.check_in(int(found.get("uniqueCount") or 0), name)
+
+    def text(letters: str) -> None:
+        lengths[-1] += len(letters)
+
+    _scan(path, "sharedStrings.xml", start, text)
+    return {str(i): length for i, length in enumerate(lengths[1:]) if length > _SHORT_TEXT}
+
+
+@cache
+def _column_number(letters: str) -> int:
+    if not re.fullmatch("[A-Za-z]{1,3}", letters):
+        raise ValueError(f"it has a cell in column {letters[:10]!r}")
+    return sum((ord(c) - 64) * 26**i for i, c in enumerate(reversed(letters.upper())))
+
+
+def _measure_xlsx(path: Path, part: str, lengths: dict[str, int], extent: _Extent) -> None:
+    row = column = 0
+    cell: _Attributes = {}
+
+    def start(tag: str, found: _Attributes) -> None:
+        nonlocal row, column, cell
+        if tag == "c":
+            cell, at = found, found.get("r", "")
+            letters = at.rstrip("0123456789")
+            column = _column_number(letters) if at else column + 1
+            row = int(at[len(letters) :]) if at else row
+        elif tag in ("v", "is"):
+            extent.fill(row, column)
+        elif tag == "row":
+            row, column = int(found.get("r", row + 1)), 0
+
+    def text(value: str) -> None:
+        if cell.get("t") == "s":
+            extent.letters += lengths.get(value.lstrip("0") or "0", 0)
+
+    _scan(path, part, start, text if lengths else None)
+    extent.end_sheet()
+
+
+def _measure_ods(path: Path, extent: _Extent) -> None:
+    row = column = 0
+    rows = columns = 1  # how often the row and the cell are repeated
+
+    def start(tag: str, found: _Attributes) -> None:
+        nonlocal row, column, rows, columns
+        if tag in ("table-cell", "covered-table-cell"):
+            columns = abs(int(found.get("table:number-columns-repeated", 1)))
+            column += columns
+            if any(key.startswith("office:") for key in found):
+                extent.fill(row, column, columns)
+                text(found.get("office:string-value", ""))
+        elif tag == "table-row":
+            rows = abs(int(found.get("table:number-rows-repeated", 1)))
+            row, column = row + rows, 0
+        elif tag == "s":  # a run of spaces
+            extent.letters += abs(int(found.get("text:c", 1))) * rows * columns
+        elif tag == "table":
+            extent.end_sheet()
+            row = 0
+
+    def text(letters: str) -> None:
+        extent.letters += len(letters.strip()) * rows * columns
+
+    _scan(path, "content.xml", start, text)
+    extent.end_sheet()
+
+
+def _measure_xls(stream: bytes, extent: _Extent) -> None:
+    position = 0
+    while position + 8 <= len(stream):
+        kind, size, row, column = struct.unpack_from("<4H", stream, position)
+        if kind in _XLS_CELLS:
+            count = max(size - 6, 6) // 6 if kind == _XLS_RUN else 1
+            extent.fill(row + 1, column + count, count)
+        elif kind == _XLS_DIMENSIONS and size == 14:  # room is reserved for what they state
+            top, bottom, left, right = struct.unpack_from("<2I2H", stream, position + 4)
+            if not (top <= bottom <= 2**16 and left <= right <= 2**8 + 1):
+                raise ValueError("a sheet states an impossible size")
+        elif kind == _XLS_SHEET:
+            extent.end_sheet()
+        position += 4 + size
+    extent.end_sheet()
