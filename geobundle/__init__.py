@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from geobundle._aggregate.api import aggregate
     from geobundle._api import bundle
     from geobundle._earth.passages import land
+    from geobundle._inputs.published import read_flows, read_nodes
     from geobundle._model.report import Report
     from geobundle._result import Result, read_file
 
@@ -26,6 +27,8 @@ __all__ = [
     "bundle",
     "land",
     "read_file",
+    "read_flows",
+    "read_nodes",
 ]
 
 # Loaded on first use, so that `geobundle --help` imports no heavy library.
@@ -36,6 +39,8 @@ _LAZY = {
     "Report": "_model.report",
     "Result": "_result",
     "read_file": "_result",
+    "read_flows": "_inputs.published",
+    "read_nodes": "_inputs.published",
 }
 
 

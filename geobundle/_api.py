@@ -3,7 +3,7 @@
 import dataclasses
 import os
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
@@ -21,7 +21,6 @@ from geobundle._geo.terrain.survey import Layers
 from geobundle._inputs.read import read_layer, read_network
 from geobundle._model.flow_map import FlowMap
 from geobundle._model.options import Options, working_crs
-from geobundle._model.series import series_column
 from geobundle._model.settings import Settings
 from geobundle._result import Result
 
@@ -30,7 +29,7 @@ _Table: TypeAlias = pd.DataFrame | str | os.PathLike[str]
 
 def bundle(
     flows: _Table,
-    nodes: _Table | None = None,
+    nodes: _Table | Sequence[_Table] | None = None,
     *,
     origin: str | None = None,
     destination: str | None = None,
@@ -61,11 +60,14 @@ def bundle(
     Parameters
     ----------
     flows : DataFrame, GeoDataFrame or path
-        One row a flow, with its ends as node ids, as coordinates or as a line; or a square matrix.
-    nodes : DataFrame, GeoDataFrame or path, optional
-        Points or polygons. Needed when the flows name their ends by id.
+        One row a flow, with its ends as node ids, as coordinates or as a line; a matrix; or a
+        table with a column for each period. ``read_flows`` has options for reading them.
+    nodes : DataFrame, GeoDataFrame, path or a list of them, optional
+        Points or polygons. Not needed when the flows have coordinates, or name countries, US states
+        or airports. Of two layers with the same ids, the first holds the origins.
     origin, destination : str, optional
-        The flows' columns that hold node ids. Found from the usual names when left out.
+        The flows' columns that hold node ids, or "A,B" for coordinates or an id in two columns.
+        Found from the usual names when left out.
     node_id : str, optional
         The nodes' column that holds their ids. Found from the usual names, else the index.
     weight : str, optional
@@ -95,7 +97,8 @@ def bundle(
         Draw only flows whose ``weight`` is at least this.
     direction : {"both", "sum", "net"}, default "both"
         What the flows between two nodes become: a lane each, one lane for their sum, or one for
-        their difference. ``top`` and ``min_weight`` then apply to that lane.
+        their difference. ``top`` and ``min_weight`` then apply to that lane. With "net", a
+        negative weight is a flow the other way.
     by : str, optional
         The flows' column, such as the year, that makes a series: one map for each value, all with
         the same routes, lane order and scale. ``top`` keeps the pairs with the largest total, and
@@ -169,12 +172,13 @@ def bundle(
                 destination=destination,
                 node_id=node_id,
                 weight=weight,
+                by=by,
+                signed=direction == "net",
                 flows_layer=flows_layer,
                 nodes_layer=nodes_layer,
                 most_rows=FLOWS if options.draws_every_row else ROWS,
             )
-            if by is not None:
-                options = dataclasses.replace(options, by=series_column(network.flows, by))
+            options = dataclasses.replace(options, by=network.by)
             closed = None
             if barriers is not None:
                 closed = read_layer(barriers, role="barriers", layer=barriers_layer).geometry

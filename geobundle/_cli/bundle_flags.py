@@ -1,15 +1,21 @@
 """The flags of ``geobundle route`` that say what to read and how to route it."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from typing import Any
 
 from geobundle._base.errors import InputError
 
 # Argument: (type, placeholder, help).
 INPUT_FLAGS = {
-    "nodes": (str, "FILE", "points or polygons that the flows' ids refer to"),
-    "origin": (str, "COLUMN", "the flows' origin ids, or their coordinates as X,Y"),
-    "destination": (str, "COLUMN", "the flows' destination ids, or their coordinates as X,Y"),
+    "nodes": (
+        str,
+        "FILE",
+        "points or polygons that the flows' ids refer to; may be repeated; "
+        "not needed for countries, "
+        "US states or airports",
+    ),
+    "origin": (str, "COLUMN", "the flows' origin ids; A,B for coordinates or an id in two parts"),
+    "destination": (str, "COLUMN", "likewise for the destination"),
     "node_id": (str, "COLUMN", "the nodes' ids"),
     "weight": (str, "COLUMN", "sets each lane's width; without it all lanes are equal"),
     "by": (str, "COLUMN", "a series: one map for each value, with the same routes and scale"),
@@ -19,6 +25,14 @@ INPUT_FLAGS = {
     "min_weight": (float, "W", "draw only flows of at least this weight"),
     "flows_layer": (str, "NAME", "layer or sheet of the flows' file"),
     "nodes_layer": (str, "NAME", "layer or sheet of the nodes' file"),
+}
+# Arguments of read_flows and read_nodes.
+READING_FLAGS = {
+    "where": (str, "COLUMN=VALUE", "read only these rows, or with != the others; may be repeated"),
+    "rows": (str, "SIDE", "what a matrix has in its rows: origins or destinations"),
+    "coordinates": (str, "X,Y", "the nodes' coordinate columns"),
+    "group": (str, "COLUMN", "nodes with the same value in this column become one"),
+    "encoding": (str, "NAME", "of the text files, such as cp1250"),
 }
 MAP_FLAGS = {
     "strength": (float, "S", "how hard to bundle: 0 for shortest routes (default: 1)"),
@@ -43,8 +57,14 @@ def add_input_flags(route: ArgumentParser) -> None:
     group = route.add_argument_group(
         "input", "Columns are found from the usual names when left out."
     )
-    for name, (kind, placeholder, text) in INPUT_FLAGS.items():
-        group.add_argument("--" + name.replace("_", "-"), type=kind, metavar=placeholder, help=text)
+    for name, (kind, placeholder, text) in (INPUT_FLAGS | READING_FLAGS).items():
+        how: dict[str, Any] = {"action": "append"} if name in ("nodes", "where") else {"type": kind}
+        group.add_argument("--" + name.replace("_", "-"), metavar=placeholder, help=text, **how)
+    group.add_argument(
+        "--header",
+        action=BooleanOptionalAction,
+        help="whether the flows' first row names the columns; without it, number them from 1",
+    )
     for name, text in _PASSAGE_FLAGS.items():
         group.add_argument(
             f"--{name}", action="append", metavar="NAMES", help=f"with --barriers land: {text}"
@@ -53,12 +73,26 @@ def add_input_flags(route: ArgumentParser) -> None:
 
 def input_files(arguments: Namespace) -> list[str]:
     """The files of flows and nodes."""
-    return [arguments.flows, *filter(None, [arguments.nodes])]
+    return [arguments.flows, *(arguments.nodes or [])]
 
 
 def bundle_arguments(arguments: Namespace) -> dict[str, Any]:
     """What the flags ask of ``bundle``, with the flows among it."""
-    values = {name: getattr(arguments, name) for name in ("flows", *BUNDLE_ARGUMENTS)}
+    from geobundle._inputs.flows import FlowsFile  # not for --help, which must be quick
+    from geobundle._inputs.nodes.layer import NodesFile
+
+    values = {name: getattr(arguments, name) for name in BUNDLE_ARGUMENTS}
+    encoding = arguments.encoding
+    values["flows"] = FlowsFile(
+        arguments.flows, arguments.rows, arguments.where, encoding, arguments.header
+    )
+    if arguments.nodes:
+        reading = (arguments.coordinates, arguments.group, encoding)
+        values["nodes"] = [NodesFile(path, *reading) for path in arguments.nodes]
+    elif arguments.coordinates is not None or arguments.group is not None:
+        raise InputError(
+            "--coordinates and --group name columns of the nodes, so they need --nodes"
+        )
     values["barriers"] = _barriers(arguments)
     return {name: value for name, value in values.items() if value is not None}
 

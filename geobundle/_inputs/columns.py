@@ -5,9 +5,9 @@ from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from geobundle._base.errors import InputError
-from geobundle._base.names import name_key
+from geobundle._base.names import matching_labels, name_key
 from geobundle._base.wording import listed, shown
-from geobundle._model.table import Table
+from geobundle._model.table import Table, distinct
 
 
 def _words(text: str) -> frozenset[str]:
@@ -20,17 +20,29 @@ _USUAL = {
     "destination": _words("destination destinations dest to target dst"),
 }
 _RARER = {
-    "origin": _words("o start departure dep pickup home residence exporter origen origine von"),
-    "destination": _words("d end arrival arr dropoff work workplace importer destino nach"),
+    "origin": _words(
+        "o start departure dep pickup home residence exporter origen origine von herkunft"
+    ),
+    "destination": _words(
+        "d end arrival arr dropoff work workplace importer asylum destino nach ziel"
+    ),
 }
 _WHOLE_NAMES = {
-    "origin": _words("geocode1 node1 id1 pulocationid startstationnumber"),
-    "destination": _words("geocode2 node2 id2 dolocationid endstationnumber"),
+    "origin": _words("geocode1 hgeocode node1 id1 pulocationid startstationnumber"),
+    "destination": _words("geocode2 wgeocode node2 id2 dolocationid endstationnumber"),
 }
 _ID_WORDS = _words("id code")
 _PLACE_WORDS = _words("node zone location place station stop area")
 ID_NAMES = _ID_WORDS | {place + word for place in (*_PLACE_WORDS, "geo") for word in _ID_WORDS}
+# Marks too short to mean a side unless two columns differ in nothing else.
+_MARKS = (({"0"}, {"1"}), ({"1"}, {"2"}), ({"a"}, {"b"}), ({"s"}, {"e"}), ({"h"}, {"w"}))
+_EARLIER = _words("previous prior last former ago birth")
+_LATER = _words("current present new residence")
+_TIME_WORDS = _words("time date datetime at")
+_DESCRIPTIONS = _ID_WORDS | _TIME_WORDS | _words("year month week day hour quarter period fid fips")
+_MOST_TWINNED = 200
 _LABEL_NAMES = ("name", "label", "title", "nameen", "nom", "nombre", "naam", "nome")
+_NAMED_PLACES = _PLACE_WORDS | _words("city town airport port")
 WEIGHT_NAMES = _words("count weight flow flows value volume trips magnitude")
 GEOMETRY_NAMES = _words("geometry wkt geom thegeom wktgeom shape")
 
@@ -66,8 +78,8 @@ def named_column(table: Table, name: Any, argument: str) -> Hashable:
     """The column that the caller named, in any case and spacing if that leaves only one."""
     if not isinstance(name, Hashable):
         raise InputError(f"{argument} must be a column name, not a {type(name).__name__}")
-    if matches := _matches(table, name):
-        return _only(table, matches, argument)
+    if matches := matching_labels(table.labels, name):
+        return only_column(table, matches, argument)
     raise InputError(f"{argument}: {table.name} has no column {shown(name)}; {its_columns(table)}")
 
 
@@ -75,8 +87,48 @@ def its_columns(table: Table) -> str:
     return f"its columns are {listed(table.labels, 20)}"
 
 
+def is_description(label: Hashable) -> bool:
+    """Whether the column, by its name, says which, when or where, and not how much."""
+    return bool(name_words(label) & (_DESCRIPTIONS | _AXIS_WORDS)) or name_key(label) in ID_NAMES
+
+
 def end_column(table: Table, side: str) -> Hashable | None:
     """The column of ids for ``side``, "origin" or "destination"."""
+    labels = end_rivals(table)[SIDES.index(side)]
+    return only_column(table, labels, side) if labels else None
+
+
+def end_rivals(table: Table) -> tuple[list[Hashable], list[Hashable]]:
+    """The columns that could best be the origin, and the destination, by their names."""
+    origins, destinations = (_side_columns(table, side) for side in SIDES)
+    if not origins or not destinations:
+        words = {label: name_words(label) for label in table.labels}
+        earlier = [label for label in words if words[label] & _EARLIER]
+        later = [label for label in words if words[label] & _LATER and label not in earlier]
+        if earlier and (destinations or later) and set(origins) <= {*earlier, *later}:
+            origins, destinations = earlier, destinations or later
+        elif years := [pair for pair in twins(table) if name_key(pair[0]).startswith("y1")]:
+            origins, destinations = map(list, zip(*years, strict=True))
+    pairs = [(o, d) for o, d in twins(table) if o in origins and d in destinations]
+    if pairs:
+        origins, destinations = (list(dict.fromkeys(side)) for side in zip(*pairs, strict=True))
+    return origins, destinations
+
+
+def twins(table: Table) -> list[tuple[Hashable, Hashable]]:
+    """Pairs of columns whose names differ only in the side, as from_city and to_city do."""
+    words = [(label, frozenset(name_words(label))) for label in table.labels[:_MOST_TWINNED]]
+    worded = tuple(_USUAL[side] | _RARER[side] for side in SIDES)
+    found = []
+    for start, end in (worded, *_MARKS):
+        origins, destinations = (
+            [(label, own - marks) for label, own in words if own & marks] for marks in (start, end)
+        )
+        found += [(o, d) for o, rest in origins for d, other in destinations if rest == other]
+    return list(dict.fromkeys(found))
+
+
+def _side_columns(table: Table, side: str) -> list[Hashable]:
     sides = _USUAL[side] | _RARER[side]
     with_id = {
         s + place + word for s in sides for place in ("", *_PLACE_WORDS) for word in _ID_WORDS
@@ -88,13 +140,9 @@ def end_column(table: Table, side: str) -> Hashable | None:
         [label for label, key, _ in keys if key in _USUAL[side]],
         [label for label, key, _ in keys if key in with_id],
         [label for label, key, _ in keys if key in _RARER[side] and not _is_time(table, label)],
-        [
-            label
-            for label, _, words in keys
-            if words & worded and not words & (_AXIS_WORDS | {"time", "date", "datetime", "at"})
-        ],
+        [c for c, _, words in keys if words & worded and not words & (_AXIS_WORDS | _TIME_WORDS)],
     )
-    return next((_only(table, tier, side) for tier in tiers if tier), None)
+    return next(filter(None, tiers), [])
 
 
 def check_two_ends(table: Table, labels: Sequence[Hashable]) -> None:
@@ -120,11 +168,23 @@ def end_name_column(table: Table, side: str) -> Hashable | None:
 
 
 def node_coordinates(table: Table) -> Coordinates | None:
+    advice = ", or name them with read_nodes(coordinates=) (--coordinates)"
     for parts in (lambda label: {name_key(label)}, name_words):
         for axes in _AXES:
             xs, ys = ([c for c in table.labels if parts(c) & names] for names in (axes.x, axes.y))
             if xs and ys:
-                return _coordinates(table, xs, ys, axes, "")
+                return _coordinates(table, xs, ys, axes, advice)
+    # Names that are run together, such as INTPTLAT and INTPTLONG, differ in nothing else.
+    keys = {name_key(label): label for label in table.labels}
+    ys = [label for key, label in keys.items() if "lat" in key]
+    pairs = [
+        (keys[twin], y)
+        for y in ys
+        for lon in ("lon", "long", "lng")
+        if (twin := lon.join(name_key(y).rsplit("lat", 1))) in keys
+    ]
+    if pairs:
+        return _coordinates(table, [x for x, _ in pairs], [y for _, y in pairs], _AXES[0], advice)
     return None
 
 
@@ -132,7 +192,7 @@ def end_coordinates(table: Table) -> tuple[Coordinates, Coordinates] | None:
     """The four columns of a table that places each flow's ends itself."""
     worded = tuple(_USUAL[side] | _RARER[side] for side in SIDES)
     for axes in _AXES:
-        for sides in (worded, ({"0"}, {"1"}), ({"1"}, {"2"}), ({"a"}, {"b"})):
+        for sides in (worded, *_MARKS):
             found = [
                 [_axis_columns(table, side, names) for names in (axes.x, axes.y)] for side in sides
             ]
@@ -145,37 +205,55 @@ def end_coordinates(table: Table) -> tuple[Coordinates, Coordinates] | None:
     return None
 
 
+def named_columns(table: Table, name: Any, argument: str) -> list[Hashable]:
+    """The one column that the caller named, or the several in a list or in "A,B"."""
+    parts = name.split(",") if isinstance(name, str) else name
+    if not isinstance(parts, list | tuple) or (
+        isinstance(name, Hashable) and matching_labels(table.labels, name)
+    ):
+        parts = [name]
+    return [named_column(table, part, argument) for part in (parts if len(parts) > 1 else [name])]
+
+
 def named_coordinates(table: Table, name: Any, argument: str) -> Coordinates | None:
     """The two columns, if ``name`` is a pair or "X,Y" and not the name of one column."""
-    if isinstance(name, Hashable) and (name is None or _matches(table, name)):
+    if name is None or len(pair := named_columns(table, name, argument)) != 2:
         return None
-    pair = name.split(",") if isinstance(name, str) else name
-    if not isinstance(pair, list | tuple) or len(pair) != 2:
-        return None
-    x, y = (named_column(table, part, argument) for part in pair)
-    lon, lat, _ = _AXES[0]
-    if name_words(x) & lat and name_words(y) & lon:
-        x, y = y, x
-    return Coordinates(x, y, bool(name_words(x) & lon and name_words(y) & lat))
+    return as_coordinates(pair)
+
+
+def as_coordinates(pair: Sequence[Hashable]) -> Coordinates:
+    """X and Y, in degrees if their names say so, and then in either order."""
+    is_lon, is_lat = (
+        [bool(re.search(word, name_key(label))) for label in pair] for word in ("lon|lng", "lat")
+    )
+    if is_lat[0] and is_lon[1] and not (is_lon[0] and is_lat[1]):
+        return Coordinates(pair[1], pair[0], True)
+    return Coordinates(pair[0], pair[1], is_lon[0] and is_lat[1])
+
+
+def is_axis(label: Hashable) -> bool:
+    return bool(name_words(label) & _AXIS_WORDS)
 
 
 def label_column(table: Table) -> Hashable | None:
-    """The column that holds the nodes' names, if one looks like it."""
+    """The column that holds the nodes' names, if one looks like it and tells them apart."""
     keys = [(label, name_key(label)) for label in table.labels if label in table.frame.columns]
-    for wanted in _LABEL_NAMES:
-        for label, key in keys:
-            if key == wanted:
-                return label
-    return next((label for label, _ in keys if "name" in name_words(label)), None)
+    for label in (label for wanted in _LABEL_NAMES for label, key in keys if key == wanted):
+        names = distinct(table.column(label))[1]
+        # Empty names say that the ids are serial numbers, which make no labels either.
+        if len(names) > 1 or names == [""] or table.column(label).count() == 1:
+            return label
+    worded = [label for label, _ in keys if "name" in name_words(label)]
+    for label in (*worded, *(label for label, key in keys if key in _NAMED_PLACES)):
+        names = distinct(table.column(label))[1]
+        has_words = any(re.search(r"[^\W\d]", str(name)) for name in names[:100])
+        if 2 * len(names) > len(table.frame) and (has_words or label in worded):
+            return label
+    return None
 
 
-def _matches(table: Table, name: Hashable) -> list[Hashable]:
-    labels, key = table.labels, name_key(name)
-    exact = [label for label in labels if label == name]
-    return exact or [label for label in labels if key and name_key(label) == key]
-
-
-def _only(table: Table, labels: list[Hashable], argument: str) -> Hashable:
+def only_column(table: Table, labels: list[Hashable], argument: str) -> Hashable:
     if len(labels) > 1:
         same = len(set(labels)) == 1
         advice = "give them different names" if same else f"choose one with {option(argument)}"

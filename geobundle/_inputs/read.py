@@ -1,43 +1,30 @@
 """Files and frames in, a network out."""
 
-from collections.abc import Hashable
-from typing import Any, NamedTuple
+from typing import Any
 
 import geopandas
 import numpy as np
+import pandas as pd
 
 from geobundle._base.errors import InputError
-from geobundle._base.limits import ROWS, Limit
-from geobundle._base.names import name_key
-from geobundle._base.wording import shown
+from geobundle._base.limits import ROWS, Limit, TooMany
 from geobundle._inputs import columns
-from geobundle._inputs.columns import SIDES, its_columns, option
-from geobundle._inputs.formats.row_count import refuse_long_flows
+from geobundle._inputs.columns import option
+from geobundle._inputs.flows import FlowsFile, Parts, open_flows
 from geobundle._inputs.formats.sources import nodes_beside, open_table
-from geobundle._inputs.tables import ids
-from geobundle._inputs.tables.coordinates import Placed, place, with_geometry
-from geobundle._inputs.tables.ends import Positions, end_positions, ends_on_nodes, nodes_at_ends
-from geobundle._inputs.tables.matrix import from_matrix
-from geobundle._inputs.tables.weights import read_weights
-from geobundle._model.network import Network
+from geobundle._inputs.nodes.given import Nodes
+from geobundle._inputs.nodes.layer import Linked, node_frame, open_rows, require_place
+from geobundle._inputs.tables.coordinates import with_geometry
+from geobundle._inputs.tables.end_columns import Ends, find_ends
+from geobundle._inputs.tables.ends import Positions, nodes_at_ends
+from geobundle._inputs.tables.totals import find_totals
+from geobundle._inputs.tables.weights import read_weights, refuse_negative, unsigned, weight_hint
+from geobundle._model.network import Network, check_flows
 from geobundle._model.numbers import typed
-from geobundle._model.table import Table
+from geobundle._model.series import series_column
+from geobundle._model.table import Table, distinct
 
-
-class _Ends(NamedTuple):
-    """What the flows say about their ends: ids, positions or both."""
-
-    columns: list[Hashable]
-    ids: np.ndarray | None
-    positions: Positions | None
-
-
-class _Linked(NamedTuple):
-    nodes: geopandas.GeoDataFrame
-    node_ids: np.ndarray
-    ends: np.ndarray
-    id_column: Any
-    name_column: Any
+__all__ = ["node_frame", "open_rows", "read_layer", "read_network", "require_place"]
 
 
 def read_network(
@@ -48,48 +35,79 @@ def read_network(
     destination: Any = None,
     node_id: Any = None,
     weight: Any = None,
+    by: Any = None,
+    signed: bool = False,
     flows_layer: str | None = None,
     nodes_layer: str | None = None,
     most_rows: Limit = ROWS,
 ) -> Network:
-    """Read flows and nodes in any of their forms, and join them."""
-    refuse_long_flows(flows, flows_layer, most_rows)
-    table = open_rows(flows, "flows", flows_layer, origin, destination, weight)
-    if origin is None and destination is None:
-        name = weight if isinstance(weight, str) and weight not in SIDES else "weight"
-        if matrix := from_matrix(table, name):
-            table, (origin, destination), weight = matrix, SIDES, name
-    most_rows.check(len(table.frame))
-    ends = _find_ends(table, origin, destination, has_nodes=nodes is not None)
-    if nodes is None and ends.positions is None:
-        nodes = nodes_beside(flows)
+    """Read flows and nodes in any of their forms, and join them.
+
+    With ``signed``, a negative weight is a flow the other way.
+    """
+    asked = flows if isinstance(flows, FlowsFile) else FlowsFile(flows)
+    given = None if nodes is None else Nodes(nodes, node_id, nodes_layer)
+    parts = Parts(origin, destination, weight, by)
+    try:
+        table, parts = open_flows(asked, flows_layer, parts, given.have if given else None)
+    except TooMany as error:  # too long even to be summed, so the lower limit's advice stands
+        if most_rows is ROWS or ROWS.things not in str(error):
+            raise
+        raise most_rows.refusal(f"more than that in {asked.source}") from None
+    _check_length(table, parts, most_rows if parts.by is None else ROWS)
+    is_node = given.have if given else lambda ids: np.zeros(len(ids), dtype=bool)
+    ends = find_ends(table, parts.origin, parts.destination, is_node, has_nodes=nodes is not None)
+    if (
+        given is None
+        and ends.positions is None
+        and (beside := nodes_beside(asked.source)) is not None
+    ):
+        given = Nodes(beside, node_id, nodes_layer)
 
     numbers = dict(ends.positions.numbers) if ends.positions else {}
-    weights = None
-    if weight is not None:
-        weight = columns.named_column(table, weight, "weight")
+    weights = weight = None
+    if parts.weight is not None:
+        weight = columns.named_column(table, parts.weight, "weight")
         weights = numbers[weight] = read_weights(table, weight)
-    elif likely := [c for c in table.labels if name_key(c) in columns.WEIGHT_NAMES]:
-        table.notes.append(f"all lanes are equally wide; {shown(likely[0])} could be the weight")
+    else:
+        table.notes += weight_hint(table, [*ends.columns, *numbers, parts.by])
 
-    if nodes is not None:
-        linked = _link(table, ends, open_rows(nodes, "nodes", nodes_layer, node_id), node_id)
+    if given is not None:
+        linked = given.link(table, ends.known_by, weights)
     elif node_id is not None or nodes_layer is not None:
         unused = "nodes_layer" if node_id is None else "node_id"
         raise InputError(f"{option(unused)} was given, but no {option('nodes')}")
     else:
         linked = _make_nodes(table, ends)
+    frame = typed(table, ends.columns, numbers)
+    by = None if parts.by is None else series_column(frame, parts.by)
+
+    rows, end_ids, totals = linked.ends, _end_names(ends, linked), None
+    if ends.ids is not None and (rows < 0).any():
+        totals = find_totals(table, end_ids, rows, weights)
+        # A total counts towards no node, and is no part of the volume.
+        is_total = totals[:, 0] | totals[:, 1]
+        rows = np.where(is_total[:, None], -1, rows)
+        weights = None if weights is None else np.where(is_total, np.nan, weights)
+    if weights is not None and (back := weights < 0).any():
+        if not signed:
+            refuse_negative(table, weight, weights, end_ids)
+        maps = np.zeros(len(rows)) if by is None else distinct(frame[by])[0]
+        weights = unsigned(table, weights, rows, maps)
+        rows, end_ids = (np.where(back[:, None], a[:, ::-1], a) for a in (rows, end_ids))
     return Network(
-        flows=typed(table, ends.columns, numbers),
+        flows=frame,
         nodes=linked.nodes,
         node_ids=linked.node_ids,
-        ends=linked.ends,
-        end_ids=_end_names(ends, linked),
+        ends=rows,
+        end_ids=end_ids,
         weights=weights,
         weight_column=weight if weight in list(table.frame.columns) else None,
         id_column=linked.id_column,
         name_column=linked.name_column,
         notes=tuple(dict.fromkeys(table.notes)),
+        totals=totals,
+        by=by,
     )
 
 
@@ -100,74 +118,31 @@ def read_layer(source: Any, *, role: str, layer: str | None = None) -> geopandas
     return with_geometry(typed(table, [placed.source], placed.numbers), placed, [])
 
 
-def open_rows(source: Any, role: str, layer: str | None, *names: Any) -> Table:
-    table = open_table(source, role, layer, [name for name in names if isinstance(name, str)])
-    if not len(table.frame):
-        raise InputError(f"there are no {role}: {table.name} is empty, with no rows")
-    return table
+def _check_length(flows: Table, parts: Parts, limit: Limit) -> None:
+    """Before the work of joining. The pairs are counted to see whether their sum is a way out."""
+    rows = pairs = len(flows.frame)
+    if limit.most < rows <= ROWS.most:
+        pair = np.zeros(rows, dtype=np.int64)
+        for label in (labels := _end_labels(flows, parts)):
+            codes, values = pd.factorize(flows.column(label), use_na_sentinel=False)
+            pair = pd.factorize(pair * len(values) + codes)[0]
+        pairs = int(pair.max()) + 1 if labels else rows
+    check_flows(rows, pairs, limit)
 
 
-def require_place(table: Table) -> Placed:
-    if placed := place(table):
-        return placed
-    raise InputError(
-        f"{table.name} has no geometry and no coordinates (lon and lat, or x and y); "
-        f"{its_columns(table)}"
-    )
-
-
-def node_frame(nodes: Table, placed: Placed, id_column: Any) -> geopandas.GeoDataFrame:
-    frame = typed(nodes, [id_column, columns.label_column(nodes), placed.source], placed.numbers)
-    return with_geometry(frame, placed, nodes.notes)
-
-
-def _find_ends(flows: Table, origin: Any, destination: Any, *, has_nodes: bool) -> _Ends:
-    given = dict(zip(SIDES, (origin, destination), strict=True))
-    start, end = (columns.named_coordinates(flows, name, side) for side, name in given.items())
-    if start and end:
-        return _Ends([], None, end_positions(flows, (start, end)))
-    if start or end:
-        raise InputError("origin and destination must both be one column, or both a pair X,Y")
-
-    positions = None if has_nodes else end_positions(flows)
-    found = {}
-    for side, name in given.items():
-        if name is not None:
-            found[side] = columns.named_column(flows, name, side)
-            continue
-        try:
-            if (label := columns.end_column(flows, side)) is not None:
-                found[side] = label
-        except InputError:
-            if positions is None:  # with positions, the ids would only have named the nodes
-                raise
-    if len(found) == 2:
-        labels = list(found.values())
-        columns.check_two_ends(flows, labels)
-        texts = np.column_stack([ids.id_texts(flows.column(label)) for label in labels])
-        return _Ends(labels, texts, positions)
-    if positions := positions or end_positions(flows):
-        return _Ends([], None, positions)
-    raise columns.unknown_ends(flows, [side for side in SIDES if side not in found])
-
-
-def _link(flows: Table, ends: _Ends, nodes: Table, node_id: Any) -> _Linked:
-    placed = require_place(nodes)
-    if ends.ids is not None:
-        node_ids, rows, id_column = ids.join(flows, ends.ids, nodes, node_id)
-    else:
-        assert ends.positions is not None
-        id_column, node_ids = ids.own_ids(nodes, node_id)
-        rows = ends_on_nodes(
-            flows, ends.positions, geopandas.GeoSeries(placed.geometry), nodes.name
+def _end_labels(flows: Table, parts: Parts) -> list[Any]:
+    sides = [
+        found if name is None else columns.named_columns(flows, name, side)
+        for side, name, found in zip(
+            columns.SIDES, parts[:2], columns.end_rivals(flows), strict=True
         )
-    frame, name_column = node_frame(nodes, placed, id_column), columns.label_column(nodes)
-    flows.notes += nodes.notes
-    is_column = id_column is not None and id_column in list(frame.columns)
-    return _Linked(frame, node_ids, rows, id_column if is_column else None, name_column)
+    ]
+    if all(sides):
+        return [*sides[0], *sides[1]]
+    return [label for end in columns.end_coordinates(flows) or () for label in end[:2]]
 
 
-def _make_nodes(flows: Table, ends: _Ends) -> _Linked:
+def _make_nodes(flows: Table, ends: Ends) -> Linked:
     if ends.positions is None:
         raise InputError(
             f"{flows.name} names its origins and destinations but does not say where they are: "
@@ -175,15 +150,14 @@ def _make_nodes(flows: Table, ends: _Ends) -> _Linked:
         )
     nodes, rows = nodes_at_ends(flows, ends.positions, ends.ids)
     node_ids = nodes["id"].to_numpy(dtype=object)
-    return _Linked(nodes, node_ids, rows, "id", "name" if "name" in nodes else None)
+    return Linked(nodes, node_ids, rows, "id", "name" if "name" in nodes else None)
 
 
-def _end_names(ends: _Ends, linked: _Linked) -> np.ndarray:
-    if ends.ids is not None:
-        return ends.ids
-    assert ends.positions is not None
+def _end_names(ends: Ends, linked: Linked) -> np.ndarray:
+    if not isinstance(positions := ends.known_by, Positions):
+        return positions
     names = linked.node_ids[linked.ends]
     lost = (linked.ends < 0).any(axis=1)
-    at = ends.positions._replace(xy=ends.positions.xy[lost]).texts()
+    at = positions._replace(xy=positions.xy[lost]).texts()
     names[lost] = np.where(linked.ends[lost] < 0, at, names[lost])
     return names

@@ -1,5 +1,6 @@
 """Nodes and flows as read and joined: what the inputs hand to the geographic layer."""
 
+from collections.abc import Hashable
 from typing import NamedTuple
 
 import geopandas
@@ -21,6 +22,7 @@ class Network(NamedTuple):
     name_column: str | None  # the column of nodes that labels them, if one looks like it
     notes: tuple[str, ...]  # what was guessed while reading, for the report
     totals: np.ndarray | None = None  # (flows, 2) whether the end is a total, and no place
+    by: Hashable | None = None  # the column of flows that makes a series
 
 
 def check_flows(rows: int, pairs: int, limit: Limit = FLOWS) -> None:

@@ -31,7 +31,7 @@ def repeats_concern(network: Network, options: Options) -> str | None:
     repeated = repeated[np.argsort(pair[repeated], kind="stable")[:_ROWS_SEARCHED]]
     labels = _telling_columns(network, rows[repeated], pair[repeated])
 
-    count = np.count_nonzero(sizes > 1)
+    count = int((sizes > 1).sum())
     start, end = map(shown, network.end_ids[rows[np.argmax(sizes[pair])]])
     apart = " and ".join(map(shown, labels))
     found = (

@@ -70,16 +70,19 @@ def plan_slots(network: Network, placed: np.ndarray, options: Options) -> Slots:
     rows = np.flatnonzero(status == ROUTED)
     ends = network.ends[rows].astype(np.int64)
     slot = np.arange(len(rows))
+    by_id = np.argsort(np.argsort(network.node_ids, kind="stable"))
+    tie = np.zeros(len(status), dtype=np.int64)  # so that the rows' order decides nothing
+    tie[rows] = by_id[ends[:, 0]] * len(by_id) + by_id[ends[:, 1]]
     if folds or options.by is not None:
         first, second = (ends if options.direction == "both" else np.sort(ends, axis=1)).T
         slot = _groups(first, second)
         on_map = _groups(slot, frame[rows])
         if folds:
             sign = np.where(ends[:, 0] == first, 1, -1 if options.direction == "net" else 1)
-            status[rows], weights[rows] = _folded(on_map, weights[rows], sign)
+            status[rows], weights[rows] = _folded(on_map, weights[rows], sign, tie[rows])
         else:  # the rows of a repeated pair keep their own lanes
-            slot = _groups(slot, _ranks(on_map, weights[rows]))
-        lead[rows] = rows[_heaviest(slot, weights[rows])][slot]
+            slot = _groups(slot, _ranks(on_map, weights[rows], tie[rows]))
+        lead[rows] = rows[_heaviest(slot, weights[rows], tie[rows])][slot]
 
     leads = Slots(status, weights, lead).leads
     if options.min_weight is not None:
@@ -87,7 +90,7 @@ def plan_slots(network: Network, placed: np.ndarray, options: Options) -> Slots:
     if options.top is not None:
         leads = leads[status[leads] == ROUTED]
         totals = np.bincount(lead[rows], weights[rows], len(lead))[leads]
-        status[leads[np.argsort(-totals, kind="stable")[options.top :]]] = FILTERED
+        status[leads[np.lexsort((tie[leads], -totals))[options.top :]]] = FILTERED
     slots = Slots(Slots(status, weights, lead).settled(status), weights, lead)
     if not folds and len(slots.leads) > FLOWS.most:
         pairs = _groups(*network.ends[slots.leads].astype(np.int64).T)
@@ -96,12 +99,12 @@ def plan_slots(network: Network, placed: np.ndarray, options: Options) -> Slots:
 
 
 def _folded(
-    pair: np.ndarray, weights: np.ndarray, sign: np.ndarray
+    pair: np.ndarray, weights: np.ndarray, sign: np.ndarray, tie: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Status and weight, once each pair's heaviest row in the winning direction carries it."""
     total = np.bincount(pair, weights * sign)
     balanced = np.abs(total) <= _ROUNDING * np.bincount(pair, weights)
-    carriers = _heaviest(pair, weights * sign * np.sign(total)[pair])[~balanced]
+    carriers = _heaviest(pair, weights * sign * np.sign(total)[pair], tie)[~balanced]
     status, folded = np.where(balanced[pair], BALANCED, MERGED), np.zeros(len(pair))
     status[carriers], folded[carriers] = ROUTED, np.abs(total[~balanced])
     return status, folded
@@ -112,17 +115,17 @@ def _groups(major: np.ndarray, minor: np.ndarray) -> np.ndarray:
     return np.unique(major * (minor.max(initial=0) + 1) + minor, return_inverse=True)[1]
 
 
-def _ranks(group: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """Each item's place in its group, from the heaviest. The earlier wins a tie."""
-    order = np.lexsort((-weights, group))
+def _ranks(group: np.ndarray, weights: np.ndarray, tie: np.ndarray) -> np.ndarray:
+    """Each item's place in its group, from the heaviest. The lower ``tie`` wins a tie."""
+    order = np.lexsort((tie, -weights, group))
     ranks = np.empty(len(group), dtype=np.int64)
     ranks[order] = np.arange(len(group)) - np.searchsorted(group[order], group[order])
     return ranks
 
 
-def _heaviest(group: np.ndarray, weights: np.ndarray) -> np.ndarray:
+def _heaviest(group: np.ndarray, weights: np.ndarray, tie: np.ndarray) -> np.ndarray:
     """For each group, its heaviest item."""
-    items = np.flatnonzero(_ranks(group, weights) == 0)
+    items = np.flatnonzero(_ranks(group, weights, tie) == 0)
     return items[np.argsort(group[items])]
 
 

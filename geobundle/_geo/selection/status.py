@@ -1,7 +1,5 @@
 """Which rows are drawn, and why the others are not."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -53,19 +51,15 @@ def name_rows(rows: np.ndarray, end_ids: np.ndarray) -> str:
     return examples(f"{str(end_ids[row, 0])!r} to {str(end_ids[row, 1])!r}" for row in rows)
 
 
-def summary_warning(status: np.ndarray, network: Any, reasons: list[str]) -> str | None:
+def summary_warning(status: np.ndarray, network: Network, reasons: list[str]) -> str | None:
     """One message about the rows that could not be drawn, but not those left out on request."""
     clauses, total = [], 0
     for code, meaning in _MEANINGS.items():
         rows = np.flatnonzero(status == code)
         if len(rows):
             why = "; ".join(reasons) if code == UNREACHABLE and reasons else meaning
-            if isinstance(network, np.ndarray):
-                which = name_rows(rows, network)
-            elif code == MISSING_NODE:
-                which = _missing(rows, network)
-            else:
-                which = name_rows(rows, network.end_ids)
+            is_missing = code == MISSING_NODE
+            which = _missing(rows, network) if is_missing else name_rows(rows, network.end_ids)
             clauses.append(f"{len(rows):,} {STATUSES[code]} ({why}): {which}")
             total += len(rows)
     if not clauses:

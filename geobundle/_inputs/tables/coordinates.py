@@ -24,17 +24,23 @@ class Placed(NamedTuple):
     source: Hashable | None = None  # the column of shapes that the geometry stands for
 
 
-def place(table: Table) -> Placed | None:
+def place(table: Table, named: Coordinates | None = None) -> Placed | None:
     own = table.geometry
+    if named:
+        return _points(table, named)
     if own is not None and not own.isna().all():
         return Placed(own.array, {}, own.name)
     if shapes := shapes_column(table):
         return shapes
     if columns := node_coordinates(table):
-        xy = read_coordinates(table, columns)
-        crs = WGS84 if columns.degrees else None
-        return Placed(to_points(xy, crs), {columns.x: xy[:, 0], columns.y: xy[:, 1]})
+        return _points(table, columns)
     return None if own is None else Placed(own.array, {}, own.name)
+
+
+def _points(table: Table, columns: Coordinates) -> Placed:
+    xy = read_coordinates(table, columns)
+    crs = WGS84 if columns.degrees else None
+    return Placed(to_points(xy, crs), {columns.x: xy[:, 0], columns.y: xy[:, 1]})
 
 
 def read_coordinates(table: Table, columns: Coordinates) -> np.ndarray:
@@ -80,7 +86,8 @@ def shapes_column(table: Table) -> Placed | None:
 
 def with_geometry(frame: pd.DataFrame, placed: Placed, notes: list[str]) -> geopandas.GeoDataFrame:
     """The frame with the geometry as its active one. No other column is lost to it."""
-    if isinstance(frame, geopandas.GeoDataFrame) and frame.active_geometry_name == placed.source:
+    is_geo = isinstance(frame, geopandas.GeoDataFrame)
+    if is_geo and placed.source is not None and frame.active_geometry_name == placed.source:
         return frame
     table = pd.DataFrame(frame)
     if placed.source is not None:

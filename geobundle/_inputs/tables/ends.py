@@ -9,11 +9,20 @@ import pandas as pd
 import shapely
 
 from geobundle._base.errors import InputError
-from geobundle._inputs.columns import Coordinates, end_coordinates
+from geobundle._inputs.columns import (
+    Coordinates,
+    end_coordinates,
+    is_axis,
+    is_description,
+    name_words,
+    twins,
+)
 from geobundle._inputs.tables.coordinates import WGS84, read_coordinates, shapes_column, to_points
+from geobundle._inputs.tables.ids import id_texts
 from geobundle._model.table import Table
 
 _LINE_TYPES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.MULTILINESTRING)
+_RENAMED = 1.2  # names for each position: a few stations change theirs
 _REACH = 0.01  # how far an end may lie from its node, as a share of the nodes' extent
 
 
@@ -50,6 +59,7 @@ def nodes_at_ends(
     """A node for each distinct end, and each flow's two rows among them.
 
     ``labels`` name the ends. They are the ids if each stands for one position, else names.
+    Nodes that only have a serial number get an empty name, which keeps them from being labelled.
     """
     xy = positions.xy.reshape(-1, 2) + 0.0  # no negative zero
     known = ~np.isnan(xy).any(axis=1)
@@ -61,15 +71,38 @@ def nodes_at_ends(
     ends[known] = keys.groupby(["x", "y", "name"], sort=False).ngroup()
     places = keys.drop_duplicates().reset_index(drop=True)
 
+    beside = _names_beside(flows, ends, len(places))
+    if labels is None and beside is not None:
+        places["name"], beside = beside, None
     if places["name"].is_unique and (places["name"] != "").all():
-        columns = {"id": places["name"]}
+        columns = {"id": places["name"]} | ({} if beside is None else {"name": beside})
     else:
-        columns = {"id": pd.Series(np.arange(1, len(places) + 1)).astype(str)}
-        if labels is not None:
-            columns["name"] = places["name"]
+        own = places["name"] if places["name"].nunique() > 1 else ""
+        serial = pd.Series(np.arange(1, len(places) + 1)).astype(str)
+        columns = {"id": serial, "name": own if beside is None else beside}
+    if "name" in columns and np.array_equal(columns["name"], columns["id"]):
+        del columns["name"]
     points = to_points(places[["x", "y"]].to_numpy(), positions.crs)
     flows.notes.append(f"the ends of the flows became {len(places):,} nodes")
     return geopandas.GeoDataFrame(columns, geometry=points), ends.reshape(-1, 2)
+
+
+def _names_beside(flows: Table, ends: np.ndarray, count: int) -> np.ndarray | None:
+    """A name for each node, from two columns such as airport1 and airport2 that go with it."""
+    found, known = [], ends >= 0
+    for pair in twins(flows):
+        if any(is_axis(label) or flows.column(label).dtype.kind in "biufmM" for label in pair):
+            continue
+        texts = np.column_stack([id_texts(flows.column(label)) for label in pair]).ravel()
+        named = pd.DataFrame({"node": ends, "name": texts})[known & (texts != "")].drop_duplicates()
+        first = named.drop_duplicates("node")
+        words = first["name"][first["name"].astype(str).str.contains(r"[^\d\W]")].nunique()
+        if len(named) <= _RENAMED * len(first) and 2 * words > count:
+            names = np.full(count, "", dtype=object)
+            names[first["node"]] = first["name"]
+            said = name_words(pair[0])
+            found.append((("name" in said, not is_description(pair[0]), words), names))
+    return max(found, key=lambda item: item[0])[1] if found else None
 
 
 def ends_on_nodes(

@@ -2,8 +2,7 @@
 
 import re
 import unicodedata
-from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Iterable
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -13,16 +12,21 @@ import pandas as pd
 from geobundle._base.errors import InputError
 from geobundle._base.names import name_key
 from geobundle._base.wording import listed, shown
-from geobundle._inputs.columns import ID_NAMES, named_column, option
+from geobundle._inputs.columns import ID_NAMES, SIDES, named_columns, option
 from geobundle._model.table import Table, distinct
 
 _WHOLE = re.compile(r"(-?)0*(\d+)(?:[.,]00?)?", re.ASCII)
-_CODE_LIKE = re.compile(r"id|code|cd$|fips|key|num|no$|nr$|zone|taz")
+CODE_LIKE = re.compile(r"id|code|cd$|fips|key|num|no$|nr$|zone|taz")
 _AMBIGUOUS = -2
+_MOSTLY = 0.9
+_DIGITS = {"statef": 2, "countyf": 3, "tractce": 6}  # of the parts of a US census code
+
+IsNode = Callable[[np.ndarray], np.ndarray]
+"""Which of some ids are among the nodes."""
 
 
 class Join(NamedTuple):
-    node_ids: np.ndarray
+    node_ids: np.ndarray  # one a row; an id that a flow uses may repeat
     ends: np.ndarray
     column: Hashable | None  # None for the index
 
@@ -50,34 +54,40 @@ def loose_key(text: str) -> str:
     return whole[1] + whole[2] if whole else text
 
 
-def join(flows: Table, end_ids: np.ndarray, nodes: Table, node_id: Any) -> Join:
+def join(
+    flows: Table, end_ids: np.ndarray, nodes: Table, node_id: Any, weights: np.ndarray | None = None
+) -> Join:
+    """Refuses a join that leaves most ids unknown, or no flow with both its ends."""
     codes, used = pd.factorize(end_ids.ravel())
     given = used != ""
     if not given.any():
         raise InputError(f"the origins and destinations of {flows.name} are all empty")
-    if node_id is None:
-        chosen = _choose(nodes, used[given])
-    else:
-        chosen = _candidate(nodes, named_column(nodes, node_id, "node_id"), used[given])
-    node_ids = unique_ids(nodes, chosen.label, chosen.ids)
+    node_ids, rows, label = match(flows, used, nodes, node_id, used[given])
+    ends = rows[codes].reshape(-1, 2)
+    where = f"{_described(label)} of {nodes.name}"
+    if (rows[given] >= 0).mean() < 0.5 and (ends >= 0).all(axis=1).mean() < 0.5:
+        unknown = heaviest_first(end_ids, ends < 0, weights)
+        raise InputError(
+            f"{len(unknown):,} of the {given.sum():,} ids in {flows.name} are not in {where}. The "
+            f"flows have {listed(unknown)}; the nodes have {listed(node_ids)}. If another column "
+            f"holds the ids, name it with {option('node_id')}" + _second_layer(ends)
+        )
+    require_a_flow(flows, end_ids, ends, weights, where)
+    return Join(node_ids, ends, label)
 
-    rows = np.full(len(used), -1, dtype=np.int64)
-    rows[given] = chosen.rows
+
+def match(flows: Table, used: np.ndarray, nodes: Table, node_id: Any, sought: np.ndarray) -> Join:
+    """The row of each ``used`` id, in the column that is named or that best holds ``sought``."""
+    label = _choose(nodes, sought).label if node_id is None else id_column(nodes, node_id)
+    given, rows = used != "", np.full(len(used), -1, dtype=np.int64)
+    _, ids, rows[given] = _candidate(nodes, label, used[given])
     for text in used[rows == _AMBIGUOUS]:
-        rivals = [other for other in node_ids if loose_key(other) == loose_key(text)]
+        rivals = [other for other in ids if loose_key(other) == loose_key(text)]
         raise InputError(
             f"the id {shown(text)} in {flows.name} could be any of the nodes {listed(rivals)}; "
             "write it as the nodes have it, in a text column"
         )
-    ends = rows[codes].reshape(-1, 2)
-    if chosen.share < 0.5 and (ends >= 0).all(axis=1).mean() < 0.5:
-        unknown = used[given][chosen.rows < 0]
-        raise InputError(
-            f"{len(unknown):,} of the {given.sum():,} ids in {flows.name} are not in "
-            f"{_described(chosen.label)} of {nodes.name}. The flows have {listed(unknown)}; the "
-            f"nodes have {listed(node_ids)}. If another column holds the ids, name it with "
-            f"{option('node_id')}"
-        )
+    node_ids = _told_apart(nodes, ids, ids[rows[rows >= 0]])
     respelled = np.flatnonzero((rows >= 0) & (node_ids[rows] != used))
     if len(respelled):
         first = respelled[0]
@@ -85,32 +95,79 @@ def join(flows: Table, end_ids: np.ndarray, nodes: Table, node_id: Any) -> Join:
             f"{len(respelled):,} of the flows' ids were matched to nodes that spell them "
             f"differently, such as {shown(used[first])} to {shown(node_ids[rows[first]])}"
         )
-    return Join(node_ids, ends, chosen.label)
+    return Join(node_ids, rows, label)
+
+
+def require_a_flow(
+    flows: Table, end_ids: np.ndarray, ends: np.ndarray, weights: np.ndarray | None, where: str
+) -> None:
+    if (ends >= 0).all(axis=1).any():
+        return
+    lost = (ends < 0).all(axis=0)
+    what = f"no {SIDES[np.argmax(lost)]} is" if lost.sum() == 1 else "no flow has both its ends"
+    raise InputError(
+        f"nothing in {flows.name} can be drawn: {what} in {where}. Unknown are "
+        f"{listed(heaviest_first(end_ids, ends < 0, weights))}" + _second_layer(ends)
+    )
+
+
+def heaviest_first(end_ids: np.ndarray, among: np.ndarray, weights: np.ndarray | None) -> list[str]:
+    among = among & (end_ids != "")
+    sizes = np.ones(len(end_ids)) if weights is None else np.abs(weights)
+    sums = pd.Series(sizes[np.nonzero(among)[0]]).groupby(end_ids[among], sort=False).sum()
+    return list(sums.sort_values(ascending=False, kind="stable").index)
+
+
+def _second_layer(ends: np.ndarray) -> str:
+    if (ends < 0).all(axis=0).sum() != 1:
+        return ""
+    return ". If they are in another layer, give both: nodes=[first, second] (--nodes twice)"
+
+
+def id_column(nodes: Table, node_id: Any) -> Hashable:
+    """The column that the caller named, or the columns of an id that is in several."""
+    labels = named_columns(nodes, node_id, "node_id")
+    return labels[0] if len(labels) == 1 else tuple(labels)
 
 
 def own_ids(nodes: Table, node_id: Any) -> tuple[Hashable | None, np.ndarray]:
-    """The nodes' ids where the flows have none to compare them with."""
+    """The nodes' ids where the flows have none to compare them with. They may repeat."""
     if node_id is not None:
-        label = named_column(nodes, node_id, "node_id")
+        label = id_column(nodes, node_id)
     else:
         label = next((label for label in nodes.labels if name_key(label) in ID_NAMES), None)
-    return label, unique_ids(nodes, label, _ids_of(nodes, label))
+    ids = ids_of(nodes, label)
+    return label, _told_apart(nodes, ids, ids)
 
 
-def unique_ids(nodes: Table, label: Hashable | None, ids: np.ndarray) -> np.ndarray:
+def node_rows(nodes: Table, node_id: Any, shown_ids: Iterable[str]) -> list[int]:
+    """The first row of each of a result's nodes, or -1."""
+    row_of = _first_rows(own_ids(nodes, node_id)[1])
+    found = ((text, re.search(r"\(row (\d+)\)$", text)) for text in shown_ids)
+    return [row_of.get(text, int(row[1]) - 1 if row else -1) for text, row in found]
+
+
+def _told_apart(nodes: Table, ids: np.ndarray, used: np.ndarray) -> np.ndarray:
     blank = np.flatnonzero(ids == "")
-    if len(blank):  # no flow can name them, but polygons among them are still obstacles
-        ids = ids.copy()
-        ids[blank] = [f"(row {row + 1})" for row in blank]
+    if len(blank):
         nodes.notes.append(f"{len(blank):,} nodes have no id, first on {nodes.where(blank[0])}")
-    if len(set(ids)) < len(ids):
-        repeated = [text for text, count in Counter(ids).items() if count > 1]
-        second = np.flatnonzero(ids == repeated[0])[1]
-        raise InputError(
-            f"node ids must be unique, but {_described(label)} repeats {listed(repeated, 10)} "
-            f"(see {nodes.where(second)})"
-        )
+    return told_apart(ids, used)
+
+
+def told_apart(ids: np.ndarray, used: Iterable[str]) -> np.ndarray:
+    """No flow names a node with no id, or with a repeated one that is not ``used``.
+
+    Polygons among those are still obstacles, so each gets its row for an id.
+    """
+    index = pd.Index(ids, dtype=object)
+    rows = np.flatnonzero((ids == "") | (index.duplicated(keep=False) & ~index.isin(used)))
+    ids = ids.copy()
+    ids[rows] = [f"{ids[row]} (row {row + 1})".lstrip() for row in rows]
     return ids
+
+
+def _first_rows(ids: np.ndarray) -> dict[str, int]:
+    return dict(zip(ids[::-1], range(len(ids) - 1, -1, -1), strict=True))
 
 
 def spell(value: Any) -> str:
@@ -125,14 +182,26 @@ def _described(label: Hashable | None) -> str:
     return "the index" if label is None else f"column {shown(label)}"
 
 
-def _ids_of(nodes: Table, label: Hashable | None) -> np.ndarray:
+def ids_of(nodes: Table, label: Hashable | None) -> np.ndarray:
+    if isinstance(label, tuple) and label not in nodes.labels:
+        return np.sum([padded(id_texts(nodes.column(part)), part) for part in label], axis=0)
     return id_texts(nodes.frame.index.to_flat_index() if label is None else nodes.column(label))
+
+
+def padded(texts: np.ndarray, label: Hashable, extra: int = 0) -> np.ndarray:
+    """One part of an id, with the leading zeros that it has lost if it is a number."""
+    codes, found = pd.factorize(texts)
+    if not all(text.isdecimal() for text in found if text):
+        return texts
+    usual = [digits for word, digits in _DIGITS.items() if word in name_key(label)]
+    width = max([*map(len, found), *usual]) + extra
+    return np.array([text and text.zfill(width) for text in found], dtype=object)[codes]
 
 
 def _candidate(nodes: Table, label: Hashable | None, used: np.ndarray) -> _Candidate:
     """Match exactly, and what is left by its loose key."""
-    ids = _ids_of(nodes, label)
-    row_of = {text: row for row, text in enumerate(ids)}
+    ids = ids_of(nodes, label)
+    row_of = _first_rows(ids)
     rows = np.array([row_of.get(text, -1) for text in used], dtype=np.int64)
     if (rows < 0).any():
         loose: dict[str, int] = {}
@@ -153,10 +222,10 @@ def _choose(nodes: Table, used: np.ndarray) -> _Candidate:
     numbered = all(map(_WHOLE.fullmatch, used))
     others = []
     for label in nodes.labels:
-        if numbered and usual and not _CODE_LIKE.search(name_key(label)):
+        if numbered and usual and not CODE_LIKE.search(name_key(label)):
             continue
         candidate = _candidate(nodes, label, used)
-        if not numbered or len(set(candidate.ids)) == len(candidate.ids):
+        if not numbered or len(set(candidate.ids)) >= _MOSTLY * len(candidate.ids):
             others.append(candidate)
     index = _candidate(nodes, None, used)
     positional = nodes.frame.index.equals(pd.RangeIndex(len(nodes.frame)))
@@ -178,6 +247,10 @@ def _choose(nodes: Table, used: np.ndarray) -> _Candidate:
 def _best(nodes: Table, candidates: list[_Candidate]) -> _Candidate:
     best = max(candidates, key=lambda candidate: candidate.share)
     tied = [candidate for candidate in candidates if candidate.share == best.share]
+    tied = [
+        candidate for candidate in tied if len(set(candidate.ids)) == len(candidate.ids)
+    ] or tied
+    best = tied[0]
     if any(not np.array_equal(candidate.rows, best.rows) for candidate in tied):
         names = ", ".join(_described(candidate.label) for candidate in tied)
         raise InputError(

@@ -19,8 +19,8 @@ def series(text, **options):
 
 
 def test_pairs_are_routed_once_for_their_widest_value():
-    result = series("ab 2 1, ba 3 1, cd 1 1, ab 8 2, ba 1 2, ad 4 2")
-    widest = geobundle.bundle(table("ba 3, cd 1, ab 8, ad 4"), NODES, weight="n")
+    result = series("ab 2 1, ba 3 1, cd 1 1, ab 8 2, ba 1 2, ad 4 2", node_radius=5)
+    widest = geobundle.bundle(table("ba 3, cd 1, ab 8, ad 4"), NODES, weight="n", node_radius=5)
     assert list(result.flows.geometry) == list(widest.flows.geometry[[2, 0, 1, 2, 0, 3]])
     np.testing.assert_allclose(result.flows["width"], result.flows["n"] * widest.report.width / 8)
     assert {row for rows in result.bundles["flows"] for row in rows} == {1, 2, 3, 5}

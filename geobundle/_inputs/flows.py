@@ -1,0 +1,183 @@
+"""A table of flows in any published form, as one with a row for each flow."""
+
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from geobundle._base.errors import InputError
+from geobundle._base.limits import TooMany
+from geobundle._base.names import matching_labels, name_key
+from geobundle._base.wording import listed
+from geobundle._inputs import columns
+from geobundle._inputs.columns import SIDES, WEIGHT_NAMES, option
+from geobundle._inputs.formats.sources import open_grid
+from geobundle._inputs.hints import hints_of
+from geobundle._inputs.nodes.layer import open_rows
+from geobundle._inputs.tables.coordinates import shapes_column
+from geobundle._inputs.tables.ids import IsNode
+from geobundle._inputs.tables.matrix.blocks import frame_block, grid_blocks
+from geobundle._inputs.tables.matrix.flows import Matrix, lay_out, matrix_flows
+from geobundle._inputs.tables.periods import lengthen, period_families
+from geobundle._inputs.tables.where import Condition, conditions, pick_rows
+from geobundle._model.table import Table
+
+ROW_SIDES = ("origins", "destinations")
+_PERIOD_NAMES = ("period", "year", "quarter", "month", "time", "date")
+_SPARE_ROWS = 20  # for headings and footnotes
+
+
+class FlowsFile(NamedTuple):
+    """A source of flows, and how to read it."""
+
+    source: Any
+    rows: str | None = None
+    where: Any = None
+    encoding: str | None = None
+    header: bool | None = None
+
+
+class Parts(NamedTuple):
+    """The columns that play a part, as far as they are known."""
+
+    origin: Any = None
+    destination: Any = None
+    weight: Any = None
+    by: Any = None
+
+
+def open_flows(
+    asked: FlowsFile,
+    layer: str | None,
+    parts: Parts,
+    is_node: IsNode | None,
+    *,
+    tidies: bool = False,
+) -> tuple[Table, Parts]:
+    """With ``tidies``, columns for periods are lengthened even if they may be no weights."""
+    if asked.rows is not None and (not isinstance(asked.rows, str) or asked.rows not in ROW_SIDES):
+        raise InputError(f"rows must be 'origins' or 'destinations', not {asked.rows!r}")
+    wanted, by = conditions(asked.where), parts.by
+    table, parts = _long_table(asked, layer, parts, is_node)
+    table, parts = _with_periods(table, parts, wanted, tidies)
+    table = pick_rows(table, wanted)
+    if by is None and parts.by is not None and table.column(parts.by).nunique() < 2:
+        parts = parts._replace(by=None)  # one period makes no series
+    return table, parts
+
+
+def _long_table(
+    asked: FlowsFile, layer: str | None, parts: Parts, is_node: IsNode | None
+) -> tuple[Table, Parts]:
+    may_be_matrix = parts.origin is None and parts.destination is None
+    weight = (
+        parts.weight if isinstance(parts.weight, str) and parts.weight not in SIDES else "weight"
+    )
+    try:
+        table = open_rows(asked.source, "flows", layer, *parts[:3], encoding=asked.encoding)
+    except TooMany:
+        raise
+    except InputError:
+        # Its headings may be beyond a reader of plain tables.
+        if not may_be_matrix or not (matrix := _matrix(asked, layer, None, weight, is_node)):
+            raise
+    else:
+        if hints := hints_of(table):
+            return _as_hinted(table, parts, hints)
+        matrix = _matrix(asked, layer, table, weight, is_node) if may_be_matrix else None
+    if matrix:
+        is_series = "period" in matrix.labels and parts.by is None
+        return matrix, Parts(*SIDES, weight, "period" if is_series else parts.by)
+    if asked.rows == "destinations":
+        raise InputError(
+            f"rows='destinations' turns a matrix round, but {table.name} has a row for each flow; "
+            f"name its columns with {option('origin')} and {option('destination')}"
+        )
+    return table, parts
+
+
+def _as_hinted(table: Table, parts: Parts, hints: dict[str, Any]) -> tuple[Table, Parts]:
+    """The caller's word comes first."""
+    by, weight = hints.get("by"), parts.weight
+    is_gone = by is not None and weight is not None and not matching_labels(table.labels, weight)
+    if is_gone and str(weight) in set(map(str, table.column(by).unique())):  # a period's column
+        table, parts = (
+            pick_rows(table, [Condition(by, [weight], True)]),
+            parts._replace(weight=None),
+        )
+    given = {part: label for part, label in parts._asdict().items() if label is not None}
+    return table, Parts(**hints | given)
+
+
+def _matrix(
+    asked: FlowsFile,
+    layer: str | None,
+    table: Table | None,
+    weight: Hashable,
+    is_node: IsNode | None,
+) -> Table | None:
+    has_ends = table is not None and _has_ends(table)
+    if table is not None and has_ends and len(table.frame) > 2 * table.frame.shape[1] + _SPARE_ROWS:
+        return None
+    grid = open_grid(asked.source, "flows", layer, encoding=asked.encoding)
+    blocks = grid_blocks(grid) if grid else [frame_block(table)] if table else []
+    known = is_node or (lambda ids: np.zeros(len(ids), dtype=bool))
+
+    def is_matrix(found: Matrix) -> bool:
+        if found.is_square:
+            return True
+        if has_ends and found.level == 0:
+            return False
+        if is_node is not None and found.names_nodes(is_node):
+            return True
+        return (asked.rows is not None and not has_ends) or (
+            is_node is None and found.has_matrix_shape()
+        )
+
+    matrices = [found for block in blocks if (found := lay_out(block, known))]
+    if not any(map(is_matrix, matrices)):
+        return None
+    flows = matrix_flows(matrices, asked.rows, weight, known)
+    source = grid or table
+    flows.notes[:0] = source.notes if source else []
+    return flows
+
+
+def _has_ends(table: Table) -> bool:
+    try:
+        is_placed = columns.end_coordinates(table) or shapes_column(table)
+    except InputError:
+        return True
+    return bool(is_placed) or table.geometry is not None or all(columns.end_rivals(table))
+
+
+def _with_periods(
+    table: Table, parts: Parts, wanted: list[Condition], tidies: bool
+) -> tuple[Table, Parts]:
+    """Columns for periods become a series if they are the weight, or if nothing else can be."""
+    if parts.weight is not None and (
+        not isinstance(parts.weight, Hashable) or matching_labels(table.labels, parts.weight)
+    ):
+        return table, parts
+    families = period_families(table)
+    asked = [name for name in (parts.by, *(one.column for one in wanted)) if isinstance(name, str)]
+    missing = [
+        n for n in asked if name_key(n) in _PERIOD_NAMES and not matching_labels(table.labels, n)
+    ]
+    if parts.weight is not None:
+        stems = matching_labels(list(families), parts.weight)
+    elif tidies or missing:
+        stems = list(families)
+    else:
+        stems = [s for s in families if parts.by is None and (not s or name_key(s) in WEIGHT_NAMES)]
+    if len(stems) != 1 or (parts.weight is None and len(families) > 1):
+        if families and parts.weight is None:
+            table.notes.append(
+                f"there is a column for each period of {listed(families)}; for a series, name one "
+                f"of these with {option('weight')}"
+            )
+        return table, parts
+    period = missing[0] if missing else "period"
+    weight = str(stems[0]) or "weight"
+    table = lengthen(table, families[str(stems[0])], period, weight)
+    return table, parts._replace(weight=weight, by=parts.by or period)

@@ -1,0 +1,1 @@
+"""The nodes, and the flows' ends among them."""

@@ -1,0 +1,102 @@
+"""The caller's nodes, in one layer or several, and the flows' ends among them."""
+
+import contextlib
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+
+from geobundle._base.errors import InputError
+from geobundle._inputs import columns
+from geobundle._inputs.nodes.layer import Layer, Linked, NodesFile, id_keys, linked_to, open_layer
+from geobundle._inputs.nodes.several import across_layers, stacked
+from geobundle._inputs.tables import ids
+from geobundle._inputs.tables.ends import Positions, ends_on_nodes
+from geobundle._inputs.tables.node_rows import grouped
+from geobundle._model.table import Table
+
+
+class Nodes:
+    """Opened when first needed, so that what is wrong with the flows is said first."""
+
+    def __init__(self, sources: Any, node_id: Any, layer: str | None) -> None:
+        is_list = isinstance(sources, list | tuple) and not isinstance(sources, NodesFile)
+        self._sources = list(sources) if is_list else [sources]
+        if not self._sources:
+            raise InputError("nodes is an empty list; give one or more layers, or leave it out")
+        self._node_id, self._layer = node_id, layer
+
+    @cached_property
+    def layers(self) -> list[Layer]:
+        layers = [open_layer(source, self._node_id, self._layer) for source in self._sources]
+        if len(layers) > 1 and any(map(_has_id, layers)):  # each may name its ids in its own way
+            return [one if _has_id(one) else one._replace(node_id=None) for one in layers]
+        return layers
+
+    def have(self, texts: np.ndarray) -> np.ndarray:
+        """Which of the ids are there, in the column of each layer that has most of them."""
+        keys = [ids.loose_key(text) for text in texts]
+        found = np.zeros(len(keys), dtype=bool)
+        for sets in self._keys:
+            found |= max((np.array([k in own for k in keys], bool) for own in sets), key=np.sum)
+        return found
+
+    @cached_property
+    def _keys(self) -> list[list[set[str]]]:
+        return [id_keys(layer) for layer in self.layers]
+
+    def link(
+        self, flows: Table, ends: np.ndarray | Positions, weights: np.ndarray | None
+    ) -> Linked:
+        layers = self.layers
+        if isinstance(ends, Positions):
+            linked = _by_position(flows, ends, layers)
+        elif len(layers) == 1:
+            table, _, node_id, _ = layers[0]
+            join = ids.join(flows, ends, table, node_id, weights)
+            linked = _grouped(flows, linked_to(layers[0], join), layers, weights)
+        else:
+            linked = _grouped(flows, across_layers(flows, ends, layers), layers, weights)
+            names = " or ".join(layer.table.name for layer in layers)
+            ids.require_a_flow(flows, ends, linked.ends, weights, names)
+        flows.notes += [note for layer in layers for note in layer.table.notes]
+        return linked
+
+
+def _has_id(layer: Layer) -> bool:
+    with contextlib.suppress(InputError):
+        return layer.node_id is not None and bool(
+            columns.named_columns(layer.table, layer.node_id, "")
+        )
+    return False
+
+
+def _grouped(
+    flows: Table, linked: Linked, layers: list[Layer], weights: np.ndarray | None
+) -> Linked:
+    label = next((layer.group for layer in layers if layer.group is not None), None)
+    if label is None:
+        return linked
+    sizes = np.ones(len(linked.ends)) if weights is None else np.nan_to_num(np.abs(weights))
+    traffic = np.bincount(linked.ends.ravel() + 1, np.repeat(sizes, 2), len(linked.nodes) + 1)[1:]
+    frame, rows = grouped(linked.nodes, label, traffic, flows.notes)
+    name = "name" if "name" in frame else None
+    return Linked(frame, frame["id"].to_numpy(object), np.append(rows, -1)[linked.ends], "id", name)
+
+
+def _by_position(flows: Table, positions: Positions, layers: list[Layer]) -> Linked:
+    parts = []
+    for layer in layers:
+        label, node_ids = ids.own_ids(layer.table, layer.node_id)
+        if not (shapely.get_dimensions(layer.placed.geometry.to_numpy()) == 2).any():
+            node_ids = ids.told_apart(node_ids, [])
+        part = linked_to(layer, ids.Join(node_ids, np.empty(0, np.int64), label))
+        is_serial = label is None and layer.table.frame.index.dtype.kind == "i"
+        if is_serial and part.name_column is None and "name" not in part.nodes:
+            part = part._replace(nodes=part.nodes.assign(name=""), name_column="name")
+        parts.append(part)
+    linked = parts[0] if len(parts) == 1 else stacked(parts, layers)
+    names = " or ".join(layer.table.name for layer in layers)
+    rows = ends_on_nodes(flows, positions, linked.nodes.geometry, names)
+    return _grouped(flows, linked._replace(ends=rows), layers, None)

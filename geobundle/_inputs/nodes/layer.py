@@ -1,0 +1,110 @@
+"""One layer of the caller's nodes."""
+
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+import geopandas
+import numpy as np
+import pandas as pd
+
+from geobundle._base.errors import InputError
+from geobundle._base.names import name_key
+from geobundle._inputs import columns
+from geobundle._inputs.columns import its_columns
+from geobundle._inputs.formats.sources import open_table
+from geobundle._inputs.hints import hints_of
+from geobundle._inputs.tables import ids
+from geobundle._inputs.tables.coordinates import Placed, place, with_geometry
+from geobundle._inputs.tables.node_rows import one_row_each
+from geobundle._model.numbers import typed
+from geobundle._model.table import Table
+
+
+class NodesFile(NamedTuple):
+    """A source of nodes, and how to read it."""
+
+    source: Any
+    coordinates: Any = None
+    group: Any = None
+    encoding: str | None = None
+
+
+class Layer(NamedTuple):
+    table: Table
+    placed: Placed
+    node_id: Any
+    group: Hashable | None
+
+
+class Linked(NamedTuple):
+    nodes: geopandas.GeoDataFrame
+    node_ids: np.ndarray
+    ends: np.ndarray
+    id_column: Any
+    name_column: Any
+
+
+def open_layer(source: Any, node_id: Any, layer: str | None) -> Layer:
+    asked = source if isinstance(source, NodesFile) else NodesFile(source)
+    table = open_rows(asked.source, "nodes", layer, node_id, encoding=asked.encoding)
+    hints = hints_of(table)
+    named = columns.named_coordinates(table, asked.coordinates, "coordinates")
+    if asked.coordinates is not None and named is None:
+        raise InputError(f"coordinates must name two columns, as X,Y; {its_columns(table)}")
+    group = hints.get("group") if asked.group is None else asked.group
+    group = None if group is None else columns.named_column(table, group, "group")
+    return Layer(table, require_place(table, named), node_id, group)
+
+
+def open_rows(source: Any, role: str, layer: str | None, *names: Any, **options: Any) -> Table:
+    wanted = [name for name in names if isinstance(name, str)]
+    table = open_table(source, role, layer, wanted, **options)
+    if not len(table.frame):
+        raise InputError(f"there are no {role}: {table.name} is empty, with no rows")
+    return table
+
+
+def require_place(table: Table, named: columns.Coordinates | None = None) -> Placed:
+    if placed := place(table, named):
+        return placed
+    raise InputError(
+        f"{table.name} has no geometry and no coordinates (lon and lat, or x and y); "
+        f"{its_columns(table)}. Name the coordinates with read_nodes(coordinates=) (--coordinates)"
+    )
+
+
+def node_frame(nodes: Table, placed: Placed, *as_text: Any) -> geopandas.GeoDataFrame:
+    frame = typed(nodes, [*as_text, columns.label_column(nodes), placed.source], placed.numbers)
+    return with_geometry(frame, placed, nodes.notes)
+
+
+def id_keys(layer: Layer) -> list[set[str]]:
+    """The loose keys in each column, or the index, that could hold the ids."""
+    table = layer.table
+    if layer.node_id is not None:
+        return [loose_keys(ids.ids_of(table, ids.id_column(table, layer.node_id)))]
+    usual = [label for label in table.labels if name_key(label) in columns.ID_NAMES]
+    others = [label for label in table.labels if label not in (*usual, *layer.placed.numbers)]
+    texts = (ids.ids_of(table, label) for label in (*others, *[None] * (not usual)))
+    distinct = [own for own in texts if 2 * len(set(own)) > len(own)]
+    return list(map(loose_keys, [ids.ids_of(table, label) for label in usual] + distinct)) or [
+        set()
+    ]
+
+
+def loose_keys(texts: np.ndarray) -> set[str]:
+    return set(map(ids.loose_key, set(texts) - {""}))
+
+
+def linked_to(layer: Layer, join: ids.Join) -> Linked:
+    table = layer.table
+    frame = node_frame(table, layer.placed, join.column, layer.group)
+    frame, rows = one_row_each(frame, join.node_ids, table)
+    is_column = join.column is not None and join.column in list(frame.columns)
+    return Linked(
+        frame,
+        pd.unique(join.node_ids),
+        np.append(rows, -1)[join.ends],
+        join.column if is_column else None,
+        columns.label_column(table),
+    )

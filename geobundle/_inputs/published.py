@@ -1,0 +1,157 @@
+"""`read_flows` and `read_nodes`: published tables as frames that `bundle` takes."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, TypeAlias, cast
+
+import geopandas
+import numpy as np
+import pandas as pd
+
+from geobundle._base.names import name_key
+from geobundle._inputs import columns
+from geobundle._inputs.columns import SIDES
+from geobundle._inputs.flows import FlowsFile, Parts, open_flows
+from geobundle._inputs.hints import with_hints
+from geobundle._inputs.nodes.layer import NodesFile, node_frame, open_layer
+from geobundle._inputs.tables.end_columns import find_ends
+from geobundle._inputs.tables.weights import read_weights
+from geobundle._model.numbers import compact, typed
+
+_Source: TypeAlias = pd.DataFrame | str | os.PathLike[str]
+_Columns: TypeAlias = str | int | Sequence[str | int]
+
+
+class _Default(str):
+    """A value that the caller did not choose, so that the table's own headings may overrule it."""
+
+
+_ORIGINS = cast(Literal["origins"], _Default("origins"))
+
+
+def read_flows(
+    path: _Source,
+    *,
+    rows: Literal["origins", "destinations"] = _ORIGINS,
+    where: Mapping[str, Any] | str | Sequence[str] | None = None,
+    origin: _Columns | None = None,
+    destination: _Columns | None = None,
+    weight: str | int | None = None,
+    layer: str | None = None,
+    encoding: str | None = None,
+    header: bool | None = None,
+) -> pd.DataFrame:
+    """Read a table of flows as it was published, into a frame with one row for each flow.
+
+    Parameters
+    ----------
+    path : path or DataFrame
+        A list of flows, a matrix, or a wide table with a column for each period.
+    rows : {"origins", "destinations"}, default "origins"
+        What a matrix has in its rows. Left out, a heading such as "Destination" decides.
+    where : mapping, str or list of str, optional
+        The rows to keep, as ``{"year": 2020, "sex": ["F", "M"]}``, or as ``"year=2020"`` and
+        ``"origin!=World"``. Values are compared as ids are; nothing is evaluated.
+    origin, destination : str, int or list, optional
+        The columns of the ends, by name or by number from 1, and several for an id in parts. Their
+        ids are put in the columns ``origin`` and ``destination``.
+    weight : str or int, optional
+        The column of weights, or the name that the columns of a wide table share.
+    layer : str, optional
+        The layer or sheet to read from a file that has several.
+    encoding : str, optional
+        Of a text file, such as "cp1250". Detected when left out.
+    header : bool, optional
+        Whether the first row names the columns. Detected when left out.
+
+    Returns
+    -------
+    DataFrame
+        A matrix gives the columns ``origin``, ``destination`` and ``weight``, and a wide table
+        ``period`` and ``weight``. The frame's ``attrs`` tell ``bundle`` about these columns, and
+        hold the notes for its report.
+
+    Raises
+    ------
+    InputError
+        If an argument, file, column or row cannot be used.
+
+    Examples
+    --------
+    >>> import geobundle, pandas
+    >>> matrix = pandas.DataFrame({"Destination": ["a", "b"], "a": [0, 5], "b": [2, 0]})
+    >>> geobundle.read_flows(matrix).values.tolist()
+    [['b', 'a', 2], ['a', 'b', 5]]
+    """
+    asked = FlowsFile(path, None if rows is _ORIGINS else rows, where, encoding, header)
+    table, parts = open_flows(asked, layer, Parts(origin, destination, weight), None, tidies=True)
+    numbers, named = {}, {"by": parts.by}
+    if parts.weight is not None:
+        label = named["weight"] = columns.named_column(table, parts.weight, "weight")
+        numbers[label] = read_weights(table, label)
+    as_text = [label for side in columns.end_rivals(table) for label in side]
+    own = {}
+    if parts.origin is not None or parts.destination is not None:
+        ends = find_ends(table, *parts[:2], lambda ids: np.zeros(len(ids), bool), has_nodes=True)
+        as_text += ends.columns
+        if ends.ids is None:
+            named |= {"origin": parts.origin, "destination": parts.destination}
+        else:
+            named |= {side: side for side in SIDES}
+            own = {} if tuple(ends.columns) == SIDES else dict(zip(SIDES, ends.ids.T, strict=True))
+    frame = typed(table, as_text, numbers).copy()
+    for label in set(numbers) & set(frame.columns):
+        frame[label] = compact(numbers[label])
+    for position, (side, ids) in enumerate(own.items()):
+        if side in frame.columns and ends.columns[position] == side and len(ends.columns) == 2:
+            continue
+        frame = frame.rename(columns={side: f"{side}_input"})
+        frame.insert(position, side, ids)
+    return with_hints(frame, table, **named)
+
+
+def read_nodes(
+    path: _Source,
+    *,
+    coordinates: str | Sequence[str] | None = None,
+    group: str | None = None,
+    layer: str | None = None,
+    encoding: str | None = None,
+) -> geopandas.GeoDataFrame:
+    """Read a layer or a table of nodes as it was published.
+
+    Parameters
+    ----------
+    path : path, DataFrame or GeoDataFrame
+        Points or polygons, or a table with coordinates or WKT.
+    coordinates : str or pair of str, optional
+        The two columns, as ``"X,Y"``. They are WGS 84 if their names have "lon" and "lat" in them,
+        and otherwise have no CRS. Found from the usual names when left out.
+    group : str, optional
+        A column, such as the town of each census block. ``bundle`` joins the flows to the rows,
+        and then makes one node of the rows that share a value.
+    layer : str, optional
+        The layer or sheet to read from a file that has several.
+    encoding : str, optional
+        Of a text file or a Shapefile, such as "cp1250". Detected when left out.
+
+    Returns
+    -------
+    GeoDataFrame
+        With every row and column.
+
+    Raises
+    ------
+    InputError
+        If an argument, file, column or row cannot be used.
+
+    Examples
+    --------
+    >>> import geobundle, pandas
+    >>> table = pandas.DataFrame({"id": ["a"], "E": [530000], "N": [180000]})
+    >>> geobundle.read_nodes(table, coordinates="E,N").set_crs(27700).geometry.x.tolist()
+    [530000.0]
+    """
+    table, placed, _, label = open_layer(NodesFile(path, coordinates, group, encoding), None, layer)
+    usual = [c for c in table.labels if name_key(c) in columns.ID_NAMES]
+    return with_hints(node_frame(table, placed, label, *usual), table, group=label)

@@ -1,0 +1,155 @@
+"""Which columns say where each flow starts and ends."""
+
+import re
+from collections.abc import Hashable, Iterator
+from itertools import product
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+import pandas as pd
+
+from geobundle._base.errors import InputError
+from geobundle._base.names import name_key
+from geobundle._base.wording import listed
+from geobundle._inputs import columns
+from geobundle._inputs.columns import SIDES
+from geobundle._inputs.tables.ends import Positions, end_positions
+from geobundle._inputs.tables.ids import CODE_LIKE, IsNode, id_texts, padded
+from geobundle._model.numbers import readings
+from geobundle._model.table import Table
+
+_Parts = tuple[list[Hashable], list[Hashable]]  # the origin's columns, and the destination's
+_MOST_RIVALS = 12
+_FRACTION = re.compile(r"-?\d*[.,]\d+|-\d+")
+_PART_NAME = re.compile(rf"{CODE_LIKE.pattern}|state|county|region|district|prov")
+_SEPARATORS = ("", "-", "_", ".", " ", ", ", "/", ":")
+
+
+class Ends(NamedTuple):
+    """What the flows say about their ends: ids, positions or both."""
+
+    columns: list[Hashable]
+    ids: np.ndarray | None
+    positions: Positions | None
+
+    @property
+    def known_by(self) -> np.ndarray | Positions:
+        """The ids, or else the positions."""
+        return cast(Positions, self.positions) if self.ids is None else self.ids
+
+
+def find_ends(
+    flows: Table, origin: Any, destination: Any, is_node: IsNode, *, has_nodes: bool
+) -> Ends:
+    named = [
+        None if name is None else columns.named_columns(flows, name, side)
+        for side, name in zip(SIDES, (origin, destination), strict=True)
+    ]
+    if any(labels and len(labels) > 1 for labels in named):
+        return _ends_in_parts(flows, (named[0] or [], named[1] or []), is_node)
+
+    positions = None if has_nodes else end_positions(flows)
+    rivals = [own or found for own, found in zip(named, columns.end_rivals(flows), strict=True)]
+    if all(rivals):
+        try:
+            parts, ids = _best_rivals(flows, (rivals[0], rivals[1]), None if positions else is_node)
+        except InputError:
+            if positions is None or all(named):  # else the ids would only have named the nodes
+                raise
+        else:
+            return Ends([*parts[0], *parts[1]], ids, positions)
+    if positions := positions or end_positions(flows):
+        return Ends([], None, positions)
+    sides = [side for side, labels in zip(SIDES, rivals, strict=True) if not labels]
+    raise columns.unknown_ends(flows, sides)
+
+
+def _ends_in_parts(flows: Table, parts: _Parts, is_node: IsNode) -> Ends:
+    """Two columns for each end are its coordinates, or an id such as state and county."""
+    start, end = parts
+    if len(start) != len(end):
+        raise InputError(
+            "origin and destination must both be one column, or both a pair X,Y, or both the "
+            "same number of parts of an id"
+        )
+    if len(start) > 2 or not any(_is_coordinate(flows, label) for label in (*start, *end)):
+        ids, share = _joined(flows, parts, is_node)
+        are_codes = all(any(_is_code(flows, label) for label in side) for side in parts)
+        if len(start) > 2 or share >= 0.5 or are_codes:
+            return Ends([*start, *end], ids, None)
+    named = columns.as_coordinates(start), columns.as_coordinates(end)
+    return Ends([], None, end_positions(flows, named))
+
+
+def _is_coordinate(flows: Table, label: Hashable) -> bool:
+    is_named = columns.is_axis(label) and not CODE_LIKE.search(name_key(label))
+    return is_named or any(map(_FRACTION.fullmatch, _first_texts(flows, label)))
+
+
+def _is_code(flows: Table, label: Hashable) -> bool:
+    texts = _first_texts(flows, label)
+    has_zeros = any(text.startswith("0") and len(text) > 1 for text in texts)
+    return has_zeros or not readings(texts) or bool(_PART_NAME.search(name_key(label)))
+
+
+def _first_texts(flows: Table, label: Hashable) -> np.ndarray:
+    return pd.unique(id_texts(flows.column(label).head(1000)))
+
+
+def _best_rivals(flows: Table, rivals: _Parts, is_node: IsNode | None) -> tuple[_Parts, np.ndarray]:
+    """Of several columns for a side, those that the nodes know, if that leaves no doubt."""
+    origins, destinations = rivals
+    twins = [(o, d) for o, d in columns.twins(flows) if o in origins and d in destinations]
+    pairs = twins or list(product(origins, destinations))
+    if len(pairs) == 1:
+        columns.check_two_ends(flows, pairs[0])
+        parts = [pairs[0][0]], [pairs[0][1]]
+        return parts, np.column_stack([id_texts(flows.column(label)) for label in pairs[0]])
+    if is_node is not None and len(pairs) <= _MOST_RIVALS:
+        are_paired = len(twins) == len(origins) == len(destinations)
+        options = [([o], [d]) for o, d in pairs if o != d] + [rivals] * are_paired
+        tried = [(parts, *_joined(flows, parts, is_node)) for parts in options]
+        parts, ids, most = max(tried, key=lambda option: option[2])
+        is_same = _same_places if are_paired else np.array_equal
+        if most >= 0.5 and all(is_same(ids, other) for _, other, share in tried if share == most):
+            flows.notes.append(
+                f"the origins were read from {listed(parts[0])}, and the destinations from "
+                f"{listed(parts[1])}"
+            )
+            return parts, ids
+    for side, labels in zip(SIDES, rivals, strict=True):
+        columns.only_column(flows, labels, side)
+    raise columns.unknown_ends(flows, list(SIDES))
+
+
+def _same_places(ids: np.ndarray, other: np.ndarray) -> bool:
+    """As the codes and the names of places are, but not two columns of codes that differ."""
+    differ = ids != other
+    pattern, other_pattern = (pd.factorize(texts.ravel())[0] for texts in (ids, other))
+    return np.array_equal(pattern, other_pattern) and set(ids[differ]).isdisjoint(other[differ])
+
+
+def _joined(flows: Table, parts: _Parts, is_node: IsNode) -> tuple[np.ndarray, float]:
+    """Each end's id, spelled as most of the nodes have it, and the share that they have."""
+    texts = {
+        part: np.column_stack([id_texts(flows.column(label)) for label in pair]).ravel()
+        for part, pair in enumerate(zip(*parts, strict=True))
+    }
+    codes = pd.DataFrame(texts).groupby(list(texts), sort=False).ngroup().to_numpy()
+    first = np.unique(codes, return_index=True)[1]
+    spellings = _spellings([own[first] for own in texts.values()], parts[0])
+    ids, share = max(((ids, float(is_node(ids).mean())) for ids in spellings), key=lambda x: x[1])
+    return ids[codes].reshape(-1, 2), share
+
+
+def _spellings(parts: list[np.ndarray], labels: list[Hashable]) -> Iterator[np.ndarray]:
+    if len(parts) == 1:
+        yield parts[0]
+        return
+    is_whole = (np.array(parts) != "").all(axis=0)
+    filled = [padded(texts, label) for texts, label in zip(parts, labels, strict=True)]
+    ways = [([*filled[:-1], padded(parts[-1], labels[-1], extra)], "") for extra in range(4)]
+    for texts, separator in (*ways, *product((parts, filled), _SEPARATORS)):
+        yield np.where(
+            is_whole, np.array(list(map(separator.join, zip(*texts, strict=True))), object), ""
+        )

@@ -1,0 +1,1 @@
+"""Origin-destination matrices, as they are published."""

@@ -1,0 +1,138 @@
+"""Parting a sheet into headings, row labels and cells."""
+
+import dataclasses
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from geobundle._inputs.formats.grid import Grid
+from geobundle._inputs.tables.ids import id_texts, loose_key
+from geobundle._inputs.tables.periods import period_of
+from geobundle._model.numbers import readings
+from geobundle._model.suppression import is_withheld, without_footnote
+from geobundle._model.table import Table
+
+# A letter such as x may be a suppression mark, but it may as well be the name of a place.
+_EMPTY, _NUMBER, _MARK, _LETTER, _TEXT = range(5)
+_ROWS_TRIED = 200
+
+
+class Block(NamedTuple):
+    heads: np.ndarray  # (levels, columns) text
+    body: Table  # its columns are numbered from 0
+    is_label: np.ndarray  # of each column: whether it holds words, not numbers
+    footnotes: frozenset[str] = frozenset()  # the digits that notes below the table begin with
+
+
+def frame_block(table: Table) -> Block:
+    """Of a frame, with its index as the first columns."""
+    frame = pd.DataFrame(table.frame)
+    names = ["" if name is None else name for name in frame.index.names]
+    columns = [pd.Series(frame.index.get_level_values(level)) for level in range(len(names))]
+    is_counter = frame.index.equals(pd.RangeIndex(len(frame))) and names == [""]
+    if is_counter and not (0 in frame.columns and len(frame) <= frame.shape[1]):
+        names, columns = [], []
+    heads = [id_texts(pd.Index([*names, *frame.columns], dtype=object, tupleize_cols=False))]
+    if frame.columns.name is not None:
+        heads.insert(0, np.full(len(heads[0]), "", dtype=object))
+        heads[0][len(names) : len(names) + 1] = str(frame.columns.name)
+    columns += [column for _, column in frame.items()]
+    body = pd.DataFrame({j: column.array for j, column in enumerate(columns)}, index=frame.index)
+    is_label = [
+        column.dtype.kind not in "iuf" and _is_wordy(_kinds(id_texts(column.head(_ROWS_TRIED))))
+        for column in columns
+    ]
+    return Block(np.array(heads), dataclasses.replace(table, frame=body), np.array(is_label))
+
+
+def grid_blocks(grid: Grid) -> list[Block]:
+    """One block for each set of headings. Where the same headings come again, it goes on."""
+    cells = np.array(grid.cells, dtype=object)
+    kinds = _kinds(cells)
+    numbers, words = ((kinds[:, 1:] == kind).sum(axis=1) for kind in (_NUMBER, _TEXT))
+    likely = (numbers > 0) & (2 * numbers >= words)
+    if not likely.any():
+        return []
+    is_label = np.array([_is_wordy(column) for column in kinds[likely].T])
+    inner = ~is_label & (np.arange(len(is_label)) > 0)
+    is_head = _heading_rows(cells, kinds, inner)
+    has_cells = (kinds[:, inner] != _EMPTY).any(axis=1)
+    notes = frozenset(text[0] for text in cells[~has_cells, 0] if text[:1].isdecimal())
+
+    found: dict[tuple[str, ...], tuple[np.ndarray, list[int]]] = {}
+    for head, body in _stretches(is_head, has_cells & ~is_head):
+        key = tuple(cells[head[is_head[head]]][-2:, inner].ravel())
+        found.setdefault(key, (_with_corner(cells[head], cells[body]), []))[1].extend(body)
+    blocks = []
+    for heads, rows in found.values():
+        frame, lines = pd.DataFrame(cells[rows], dtype=object), np.array(grid.lines)[rows]
+        table = Table(frame, grid.name, True, lines, grid.line_word, marks=grid.marks)
+        blocks.append(Block(heads, table, is_label, notes))
+    return blocks
+
+
+def _kinds(cells: np.ndarray) -> np.ndarray:
+    codes, texts = pd.factorize(cells.ravel())
+    kinds = [_NUMBER if text.replace(".", "", 1).isdecimal() else _kind(text) for text in texts]
+    return np.array(kinds, dtype=np.int8)[codes].reshape(cells.shape)
+
+
+def _kind(text: str) -> int:
+    if not text:
+        return _EMPTY
+    found = readings([without_footnote(text)])
+    if any(np.isfinite(values[0]) for values in found.values()):
+        return _NUMBER
+    if not found and not is_withheld(text):
+        return _TEXT
+    return _LETTER if text.isalpha() and not found else _MARK
+
+
+def _is_wordy(kinds: np.ndarray) -> bool:
+    counts = np.bincount(kinds, minlength=_TEXT + 1)
+    return bool(counts[_TEXT] > counts[_NUMBER] + counts[_MARK])
+
+
+def _heading_rows(cells: np.ndarray, kinds: np.ndarray, inner: np.ndarray) -> np.ndarray:
+    """Rows with words above the numbers, and a row of ids that are numbers themselves."""
+    numbers = (kinds[:, inner] == _NUMBER).sum(axis=1)
+    words, letters = ((kinds[:, inner] == kind).sum(axis=1) for kind in (_TEXT, _LETTER))
+    is_head = words + letters > numbers
+    for row in np.flatnonzero(is_head):
+        above = cells[:row][is_head[:row]][:, inner]
+        if cells[row, 0] and above.size and (not words[row] or cells[row, 0] in above):
+            is_head[row] = (cells[:row] == cells[row]).all(axis=1).any()
+    for first in np.flatnonzero(~is_head & (numbers > 0)):
+        if cells[first, 0] or not all(map(period_of, filter(None, cells[first, inner]))):
+            break
+        is_head[first] = True
+    else:
+        return is_head
+    texts = list(filter(None, cells[first, inner]))
+    below = {loose_key(text) for text in cells[first + 1 :, :3].ravel()}
+    labels = {loose_key(text) for text in cells[first + 1 :, 0]}
+    filled_above = (kinds[:first, inner] != _EMPTY).sum(axis=1).max(initial=0)
+    names_rows = len(set(texts)) == len(texts) and all(loose_key(t) in below for t in texts)
+    is_unlabelled = not cells[first, 0] or len(texts) >= len(labels) > 4
+    if filled_above < min(2, inner.sum()) or (names_rows and is_unlabelled):
+        is_head |= (cells == cells[first]).all(axis=1)
+    return is_head
+
+
+def _stretches(is_head: np.ndarray, is_body: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Runs of rows from a heading down to the first cells, each with the rows of cells below."""
+    rows = np.flatnonzero(is_head | is_body)
+    starts = rows[is_head[rows] & ~np.append(False, is_head[rows][:-1])]
+    for start, end in pairwise([*starts, len(is_head)]):
+        if len(body := start + np.flatnonzero(is_body[start:end])):
+            yield np.arange(start, body[0]), body
+
+
+def _with_corner(heads: np.ndarray, body: np.ndarray) -> np.ndarray:
+    """R writes a matrix without its corner cell."""
+    if heads[0, 0] and not heads[:, -1].any() and body[:, -1].any() and heads[0, 0] in body[:, 0]:
+        return np.roll(heads, 1, axis=1)
+    return heads

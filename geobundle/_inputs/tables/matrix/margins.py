@@ -1,0 +1,93 @@
+"""Rows and columns that hold the sums of others, whatever they are called."""
+
+import re
+
+import numpy as np
+
+from geobundle._inputs.formats.grid import TOTAL
+from geobundle._inputs.tables.ids import IsNode, loose_key
+
+_NAMED = re.compile(r"(sub-?)?total\b.*|.*\btotal", re.IGNORECASE)
+_ROUNDING = 0.005  # of a subtotal
+_ROUNDING_OF_ALL = 0.02  # a grand total may also count what the table leaves out
+
+
+def find_margins(
+    values: np.ndarray,
+    withheld: np.ndarray,
+    labels: tuple[np.ndarray, np.ndarray],
+    is_node: IsNode,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Which rows, and which columns, are totals or subtotals. A node never is."""
+    keys = [np.array([loose_key(text) for text in side], dtype=object) for side in labels]
+    free = [~is_node(side) for side in labels]
+    named = [
+        may & np.array([bool(TOTAL.fullmatch(t) or _NAMED.fullmatch(t)) for t in side])
+        for side, may in zip(labels, free, strict=True)
+    ]
+    codes = np.unique(np.concatenate(keys), return_inverse=True)[1]
+    sides = np.split(codes, [len(keys[0])])
+    diagonal = sides[0][:, None] == sides[1]
+    shared = [diagonal.any(axis=1), diagonal.any(axis=0)]
+
+    found = [mask.copy() for mask in named]
+    for axis in (0, 1):
+        is_square = (~shared[axis] & ~named[axis]).sum() == 1 and shared[axis].sum() > 1
+        for cells in (values, np.where(diagonal, np.nan, values)):
+            turned = [(a.T if axis else a)[:, ~named[1 - axis]] for a in (cells, withheld)]
+            lone = ~shared[axis] & is_square
+            _find_sums(turned[0], turned[1], labels[axis], free[axis], lone, found[axis])
+    # A place on both sides may add up by chance on one of them, but hardly on both.
+    rows = found[0] & (named[0] | ~shared[0] | (diagonal & found[1]).any(axis=1))
+    columns = found[1] & (named[1] | ~shared[1] | (diagonal.T & found[0]).any(axis=1))
+    return rows, columns
+
+
+def _find_sums(
+    values: np.ndarray,
+    withheld: np.ndarray,
+    labels: np.ndarray,
+    free: np.ndarray,
+    lone: np.ndarray,
+    found: np.ndarray,
+) -> None:
+    """Marks in ``found`` the rows that sum the run of rows after or before them, inner runs first.
+
+    A ``lone`` row is the only one that the other side lacks, which is evidence in itself.
+    """
+    while values.size and free.any():
+        rows = np.flatnonzero(~found)
+        cells = np.nan_to_num(values[rows])
+        sums, counts, gaps = (
+            np.vstack([np.zeros(part.shape[1]), np.cumsum(part, axis=0)])
+            for part in (cells, cells != 0, withheld[rows])
+        )
+        for at in np.flatnonzero(free[rows] & cells.any(axis=1)).tolist():
+            for start, end in _runs(sums[:, np.argmax(cells[at])], at):
+                is_all = end - start == len(rows) - 1
+                terms, total = counts[end] - counts[start], sums[end] - sums[start]
+                is_short = (gaps[end] > gaps[start]) & (cells[at] > total)
+                compared = ~np.isnan(values[rows[at]]) & ~is_short
+                error = np.abs(cells[at] - total)[compared].sum()
+                share = _ROUNDING_OF_ALL if is_all and compared.sum() > 1 else _ROUNDING
+                if not compared.any() or error > share * np.abs(total[compared]).sum():
+                    continue
+                looks_alike = len(set(map(len, labels[rows[[at, start, end - 1]]]))) == 1
+                additions = np.maximum(terms[compared] - 1, 0).sum()
+                is_sure = additions >= (4 if looks_alike else 2) and (is_all or compared.sum() > 1)
+                found[rows[at]] |= is_sure or (is_all and lone[rows[at]])
+        if not found[rows].any():
+            break
+
+
+def _runs(sums: np.ndarray, at: int) -> set[tuple[int, int]]:
+    """Runs of two or more rows beside this one that it may sum, going by one column."""
+    own, last, runs = sums[at + 1] - sums[at], len(sums) - 1, set()
+    if at + 3 <= last:
+        misses = np.abs(sums[at + 3 :] - sums[at + 1] - own)
+        ends = at + 3 + np.flatnonzero(misses == misses.min())[:5]
+        runs |= {(at + 1, int(end)) for end in (*ends, last)}
+    if at >= 2:
+        misses = np.abs(sums[at] - sums[: at - 1] - own)
+        runs |= {(int(start), at) for start in (*np.flatnonzero(misses == misses.min())[-5:], 0)}
+    return runs

@@ -1,0 +1,86 @@
+"""Wide tables, with a column for each period, as one row for each pair and period."""
+
+import calendar
+import re
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from geobundle._base.errors import InputError
+from geobundle._base.names import name_key
+from geobundle._base.wording import listed, shown
+from geobundle._inputs.tables.ids import spell
+from geobundle._inputs.tables.weights import suppression_notes
+from geobundle._inputs.tables.where import derived
+from geobundle._model.numbers import compact
+from geobundle._model.suppression import read_cells, withheld_codes
+from geobundle._model.table import Table
+
+_YEAR = r"(?:18|19|20)\d\d"
+_MONTH = "|".join(f"{name[:3]}(?:{name[3:]})?" for name in calendar.month_name[1:])
+_PERIOD = re.compile(
+    rf"(?<![a-z])(?:(?:{_MONTH}|Q[1-4])(?:[-_ ]?{_YEAR})?)(?![a-z\d])|"
+    rf"(?<!\d){_YEAR}(?:[-\u2013/_ ]{_YEAR}|-\d\d-\d\d|"
+    r"[-\u2013/_ ]?(?:[QSH][1-4]|[MW]?\d\d))?(?!\d)",
+    re.IGNORECASE,
+)
+_NO_STEM = {"", "x", "y", "yr", "year", "fy"}
+
+Family = dict[Hashable, str]
+"""The columns of one measure, each with its period."""
+
+
+def period_of(label: Any) -> tuple[str, str] | None:
+    """What is measured and when: "flow_1990" is ("flow", "1990"), and "1990" is ("", "1990")."""
+    text = re.sub(r" ?\[YR\d{4}\]| 00:00:00", "", spell(label))
+    if (found := _PERIOD.search(text)) is None:
+        return None
+    stem = " ".join(filter(None, (part.strip(" _-.,()") for part in text.split(found[0], 1))))
+    return ("" if name_key(stem) in _NO_STEM else stem), found[0]
+
+
+def period_families(table: Table) -> dict[str, Family]:
+    """The measures that have a column for each of two or more periods."""
+    families: dict[str, Family] = {}
+    for label in table.frame.columns:
+        if found := period_of(label):
+            families.setdefault(found[0], {})[label] = found[1]
+    return {stem: columns for stem, columns in families.items() if len(set(columns.values())) > 1}
+
+
+def period_values(texts: list[str]) -> Any:
+    """Years as numbers. Names such as those of months keep their order."""
+    if all(text.isdecimal() for text in texts):
+        return np.array(texts, dtype=np.int64)
+    if all(text[0].isdecimal() for text in texts):
+        return np.array(texts, dtype=object)
+    return pd.Categorical(texts, categories=list(dict.fromkeys(texts)), ordered=True)
+
+
+def lengthen(table: Table, family: Family, period: str, weight: str) -> Table:
+    """One row for each of the family's cells that is not empty or zero."""
+    others = table.frame.drop(columns=list(family))
+    for name in {period, weight} & set(others.columns):
+        raise InputError(
+            f"{table.name} has a column for each period, and also one named {shown(name)}; "
+            "rename that, or name one period's column as the weight"
+        )
+    cells = [read_cells(table, label) for label in family]
+    values, marks = (np.stack(part) for part in zip(*cells, strict=True))
+    coded = withheld_codes(values, weight)
+    marks[coded], values[coded] = [f"{code:.0f}" for code in values[coded]], np.nan
+    columns, rows = np.nonzero((np.nan_to_num(values) != 0) | (marks != ""))
+    if not len(rows):
+        raise InputError(f"{table.name} has no flows: {listed(family)} are all empty or zero")
+    frame = others.iloc[rows].reset_index(drop=others.index.names == [None])
+    frame[period] = period_values(list(family.values()))[columns]
+    frame[weight] = compact(values[columns, rows])
+    first, *_, last = family
+    table.notes.append(
+        f"the columns {shown(first)} to {shown(last)} were read as {len(family)} periods: "
+        f"{len(rows):,} of their {values.size:,} cells hold a flow"
+    )
+    table.notes += suppression_notes(marks)
+    return derived(table, frame, rows)

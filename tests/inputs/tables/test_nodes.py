@@ -1,0 +1,132 @@
+"""Nodes as they are published: repeated ids, several layers, groups, coordinates and names."""
+
+import geopandas
+import pandas as pd
+import pytest
+import shapely
+
+import geobundle
+from geobundle import InputError
+from geobundle._inputs.read import read_network
+from tests.inputs.tables.test_join import NODES, flows_with, nodes_with
+
+
+def zones(ids):
+    boxes = [shapely.box(2 * i, 0, 2 * i + 1, 1) for i in range(len(ids))]
+    return geopandas.GeoDataFrame({"id": ids}, geometry=boxes, crs=3857)
+
+
+def xs(network):
+    return network.nodes.geometry.x.to_numpy()[network.ends].tolist()
+
+
+@pytest.mark.parametrize("layer", [zones, lambda ids: nodes_with(id=ids)])
+def test_a_repeated_id_that_no_flow_uses_is_no_matter(layer):
+    network = read_network(flows_with(["a"], ["b"]), layer(["-99", "a", "-99", "b"]))
+    assert (network.ends.tolist(), len(set(network.node_ids))) == ([[1, 3]], 4)
+
+
+def test_polygons_that_share_an_id_are_one_zone():
+    network = read_network(flows_with(["a"], ["c"]), zones(["a", "b", "a", "c"]))
+    assert (network.nodes.area.tolist(), network.ends.tolist()) == ([2, 1, 1], [[0, 2]])
+
+
+def test_a_point_that_is_listed_twice_is_one_node():
+    network = read_network(flows_with(["a"], ["c"]), pd.concat([NODES, NODES]))
+    assert xs(network) == [[0, 2000]]
+
+
+def test_layers_may_differ_in_their_id_column_and_crs():
+    homes = pd.DataFrame({"id": ["a"], "lon": [0.0], "lat": [0.0]})
+    schools = geopandas.GeoDataFrame(
+        {"ref": ["s"], "name": "School"}, geometry=[shapely.Point(111319.49, 0)], crs=3857
+    )
+    network = read_network(flows_with(["a"], ["s"]), [homes, schools])
+    assert xs(network)[0] == pytest.approx([0, 1])
+    assert network.nodes[network.name_column].tolist() == ["a", "School"]
+
+
+def test_of_two_layers_with_the_same_ids_the_first_holds_the_origins():
+    first = nodes_with(id=[1, 2])
+    network = read_network(flows_with([1, 2], [1, 1]), [first, first.assign(x=[7, 8])])
+    assert xs(network) == [[0, 7], [1000, 7]]
+    assert len(set(network.node_ids)) == 4
+
+
+def test_a_place_in_both_layers_is_one_node():
+    network = read_network(flows_with(["a", "b"], ["b", "c"]), [NODES[:2], NODES[1:]])
+    assert (network.node_ids.tolist(), network.ends.tolist()) == (list("abc"), [[0, 1], [1, 2]])
+
+
+@pytest.mark.parametrize(
+    ("layers", "message"),
+    [
+        ([], "empty list"),
+        ([NODES, zones(["d"])], "one has a CRS"),
+        ([NODES[1:], NODES.assign(x=5)], "'b' stand for different places"),
+        ([NODES[:1], NODES[2:]], "no destination is in"),
+    ],
+)
+def test_unusable_layers(layers, message):
+    with pytest.raises(InputError, match=message):
+        read_network(flows_with(["a"], ["b"]), layers)
+
+
+def test_no_destination_among_the_nodes_is_an_error():
+    with pytest.raises(InputError, match=r"no destination is in column 'id'.*'Y', 'X'"):
+        read_network(flows_with(list("abc"), list("XXY"), n=[1, 1, 9]), NODES, weight="n")
+
+
+def test_a_group_is_one_node_in_the_middle_of_its_traffic():
+    nodes = geobundle.read_nodes(NODES.assign(town=["T (x)", "T (x)", "U (x)"]), group="town")
+    network = read_network(flows_with(["a", "b"], ["c", "c"], n=[1, 3]), nodes, weight="n")
+    assert xs(network) == [[750, 2000]] * 2
+    assert network.nodes[network.name_column].tolist() == ["T", "U"]
+
+
+def test_a_group_of_zones_is_their_union():
+    nodes = geobundle.read_nodes(zones(list("abc")).assign(town=list("TTU")), group="town")
+    assert read_network(flows_with(["a"], ["c"]), nodes).nodes.area.tolist() == [2, 1]
+
+
+@pytest.mark.parametrize(
+    ("names", "coordinates", "crs"),
+    [
+        (("INTPTLONG", "INTPTLAT"), None, "EPSG:4326"),
+        (("ptlng", "centlat"), "centlat,ptlng", "EPSG:4326"),
+        (("E", "N"), ("E", "N"), None),
+    ],
+)
+def test_coordinates(names, coordinates, crs):
+    nodes = geobundle.read_nodes(pd.DataFrame([[4, 50]], columns=names), coordinates=coordinates)
+    assert (nodes.geometry.tolist(), nodes.crs) == ([shapely.Point(4, 50)], crs)
+
+
+def test_one_column_is_no_pair_of_coordinates():
+    with pytest.raises(InputError, match="two columns"):
+        geobundle.read_nodes(NODES, coordinates="x")
+
+
+def test_node_ids_in_two_columns():
+    nodes = nodes_with(STATEFP=[1, 1], COUNTYFP=[1, 51])
+    network = read_network(flows_with(["01051"], ["01001"]), nodes, node_id="STATEFP,COUNTYFP")
+    assert network.ends.tolist() == [[1, 0]]
+
+
+@pytest.mark.parametrize(
+    ("columns", "labels"),
+    [
+        ({}, ["", "", ""]),
+        ({"s_land": "X", "e_land": "X"}, ["", "", ""]),
+        ({"driver1": ["p", "q"], "driver2": ["r", "s"]}, ["", "", ""]),
+        ({"s_city": ["p", "q"], "e_City": ["q", "r"]}, ["p", "q", "r"]),
+        (
+            {"from": [7, 8], "to": [8, 9], "from_name": ["p", "q"], "to_name": ["q", "r"]},
+            list("pqr"),
+        ),
+    ],
+)
+def test_labels_are_names_from_beside_the_coordinates_or_nothing(columns, labels):
+    flows = pd.DataFrame({"s_lon": [1, 2], "s_lat": 0, "e_lon": [2, 3], "e_lat": 0, **columns})
+    network = read_network(flows)
+    assert network.nodes[network.name_column or "id"].tolist() == labels
