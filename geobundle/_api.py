@@ -16,10 +16,11 @@ from geobundle._base.progress import reporting
 from geobundle._earth.passages import land
 from geobundle._geo.pipeline import build_flow_map
 from geobundle._geo.selection.largest import largest_flow
-from geobundle._geo.selection.repeats import repeats_concern
+from geobundle._geo.selection.repeats import tell_of_repeats
 from geobundle._geo.terrain.survey import Layers
 from geobundle._inputs.read import read_layer, read_network
 from geobundle._model.flow_map import FlowMap
+from geobundle._model.notes import Notes
 from geobundle._model.options import Options, working_crs
 from geobundle._model.settings import Settings
 from geobundle._result import Result
@@ -185,12 +186,11 @@ def bundle(
                 BARRIER_VERTICES.check(closed.count_coordinates().sum())
         layers = Layers(closed, cost, options.cost_limit)
         flow_map, concerns = build_flow_map(network, layers, options, stages)
-        repeated = repeats_concern(network, options)
-        if repeated and not options.folds:
-            concerns.insert(0, repeated)
-        flow_map = _with_notes(flow_map, repeated, largest_flow(flow_map))
+        notes = Notes(network.node_ids)
+        tell_of_repeats(network, options, notes)
+        flow_map = _with_notes(flow_map, *notes.lines, largest_flow(flow_map))
         stages.tell("done", 1.0)
-    for concern in concerns:
+    for concern in (*notes.warnings, *concerns):
         warnings.warn(concern, GeobundleWarning, stacklevel=2)
     return Result(flow_map)
 

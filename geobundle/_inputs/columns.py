@@ -215,6 +215,13 @@ def named_columns(table: Table, name: Any, argument: str) -> list[Hashable]:
     return [named_column(table, part, argument) for part in (parts if len(parts) > 1 else [name])]
 
 
+def has_columns(table: Table, name: Any) -> bool:
+    try:
+        return name is not None and bool(named_columns(table, name, ""))
+    except InputError:
+        return False
+
+
 def named_coordinates(table: Table, name: Any, argument: str) -> Coordinates | None:
     """The two columns, if ``name`` is a pair or "X,Y" and not the name of one column."""
     if name is None or len(pair := named_columns(table, name, argument)) != 2:

@@ -17,7 +17,8 @@ from geobundle._inputs.nodes.layer import open_rows
 from geobundle._inputs.tables.coordinates import shapes_column
 from geobundle._inputs.tables.ids import IsNode
 from geobundle._inputs.tables.matrix.blocks import frame_block, grid_blocks
-from geobundle._inputs.tables.matrix.flows import Matrix, lay_out, matrix_flows
+from geobundle._inputs.tables.matrix.flows import matrix_flows
+from geobundle._inputs.tables.matrix.layout import Matrix, lay_out
 from geobundle._inputs.tables.periods import lengthen, period_families
 from geobundle._inputs.tables.where import Condition, conditions, pick_rows
 from geobundle._model.table import Table
@@ -82,7 +83,7 @@ def _long_table(
         if not may_be_matrix or not (matrix := _matrix(asked, layer, None, weight, is_node)):
             raise
     else:
-        if hints := hints_of(table):
+        if hints := hints_of(table, Parts._fields):
             return _as_hinted(table, parts, hints)
         matrix = _matrix(asked, layer, table, weight, is_node) if may_be_matrix else None
     if matrix:

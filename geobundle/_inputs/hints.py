@@ -1,9 +1,11 @@
 """What ``read_flows`` and ``read_nodes`` found out, kept with the frame for ``bundle``."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
 
+from geobundle._inputs.columns import has_columns
 from geobundle._model.table import Marks, Table
 
 _KEY = "geobundle"
@@ -18,12 +20,15 @@ def with_hints(frame: pd.DataFrame, table: Table, **columns: Any) -> pd.DataFram
     return frame
 
 
-def hints_of(table: Table) -> dict[str, Any]:
-    """The columns that the frame still has. Its notes and number marks go to the table."""
+def hints_of(table: Table, parts: Iterable[str]) -> dict[str, Any]:
+    """The columns for these parts, if they are still there. Its notes go to the table."""
     hints = table.frame.attrs.get(_KEY)
     if not isinstance(hints, dict):
         return {}
     table.frame = table.frame.copy(deep=False)
     table.frame.attrs = {}
     table.notes[:0], table.marks = hints["notes"], Marks(*hints["marks"])
-    return {part: label for part, label in hints["columns"].items() if label in table.labels}
+    named = hints["columns"]
+    return {
+        part: named[part] for part in parts if part in named and has_columns(table, named[part])
+    }

@@ -69,8 +69,6 @@ def read_network(
     if parts.weight is not None:
         weight = columns.named_column(table, parts.weight, "weight")
         weights = numbers[weight] = read_weights(table, weight)
-    else:
-        table.notes += weight_hint(table, [*ends.columns, *numbers, parts.by])
 
     if given is not None:
         linked = given.link(table, ends.known_by, weights)
@@ -83,6 +81,8 @@ def read_network(
     by = None if parts.by is None else series_column(frame, parts.by)
 
     rows, end_ids, totals = linked.ends, _end_names(ends, linked), None
+    if weights is None:
+        table.notes += weight_hint(table, [*ends.columns, *numbers, by], end_ids)
     if ends.ids is not None and (rows < 0).any():
         totals = find_totals(table, end_ids, rows, weights)
         # A total counts towards no node, and is no part of the volume.

@@ -1,23 +1,29 @@
 """Pairs that have several rows, and the columns that tell those rows apart."""
 
-from collections.abc import Hashable
+import re
+from collections.abc import Hashable, Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from geobundle._base.wording import counted, shown
 from geobundle._model.network import Network
+from geobundle._model.notes import Notes
 from geobundle._model.options import Options
 from geobundle._model.table import distinct
 
 _ROWS_SEARCHED = 50_000
 _MOST_COLUMNS = 3
+_TOTAL = re.compile(r"total\b.*|all( .*)?|both sexes|insgesamt|(?-i:_?T)", re.IGNORECASE)
+
+_Columns = dict[Hashable, tuple[np.ndarray, list[Any]]]  # each one's codes and values
 
 
-def repeats_concern(network: Network, options: Options) -> str | None:
-    """What to say if pairs repeat and no argument settles what becomes of them."""
-    if options.repeats is not None:
-        return None
+def tell_of_repeats(network: Network, options: Options, notes: Notes) -> None:
+    """Warns if no argument settles what becomes of repeated pairs, or if their sum is wrong."""
+    if options.repeats == "keep":
+        return
     origin, destination = network.ends.T.astype(np.int64)
     drawable = (origin >= 0) & (destination >= 0) & (origin != destination)
     rows = np.flatnonzero(drawable if network.weights is None else drawable & (network.weights > 0))
@@ -27,9 +33,12 @@ def repeats_concern(network: Network, options: Options) -> str | None:
     sizes = np.bincount(pair)
     repeated = np.flatnonzero(sizes[pair] > 1)
     if not len(repeated):
-        return None
+        return
     repeated = repeated[np.argsort(pair[repeated], kind="stable")[:_ROWS_SEARCHED]]
-    labels = _telling_columns(network, rows[repeated], pair[repeated])
+    columns = _other_columns(network, rows[repeated])
+    labels = _telling_columns(
+        {label: codes for label, (codes, _) in columns.items()}, pair[repeated]
+    )
 
     count = int((sizes > 1).sum())
     start, end = map(shown, network.end_ids[rows[np.argmax(sizes[pair])]])
@@ -40,15 +49,24 @@ def repeats_concern(network: Network, options: Options) -> str | None:
         + (f", which differ in {apart}" if labels else ", which no other column tells apart")
     )
     if options.folds:
-        return f"{found}. They were summed."
+        notes.add(f"{found}. They were summed.")
+        for label, value in _totals_among(columns, pair[repeated]):
+            notes.add(
+                f"The sums count twice if {shown(value)} in column {shown(label)} is the total of "
+                "its other values. Pick those rows, or leave them out, with read_flows(where=) "
+                "(--where)",
+                warn=True,
+            )
+        return
     ranked = options.top is not None or options.min_weight is not None
     ways = ["Add them up with repeats='sum' (--repeats sum)"]
     if labels:
         ways += ["make a series with by= (--by)", "pick rows with read_flows(where=) (--where)"]
-    return (
+    notes.add(
         f"{found}. Each row has its own lane"
         + (", and the largest rows were kept, not the largest pairs" if ranked else "")
-        + f". {', '.join(ways)}, or accept this with repeats='keep'"
+        + f". {', '.join(ways)}, or accept this with repeats='keep'",
+        warn=True,
     )
 
 
@@ -57,15 +75,29 @@ def _split(group: np.ndarray, codes: np.ndarray) -> np.ndarray:
     return pd.factorize(group.astype(np.int64) * (codes.max(initial=0) + 2) + codes + 1)[0]
 
 
-def _telling_columns(network: Network, rows: np.ndarray, pair: np.ndarray) -> list[Hashable]:
-    """Those that part the rows with the fewest values: a year does, a second measure does not."""
+def _other_columns(network: Network, rows: np.ndarray) -> _Columns:
     frame = pd.DataFrame(network.flows).iloc[rows]
-    columns = [(n, frame.index.get_level_values(n)) for n in frame.index.names if n is not None]
-    codes = {
-        label: distinct(column)[0]
-        for label, column in (*columns, *frame.items())
+    levels = [(n, frame.index.get_level_values(n)) for n in frame.index.names if n is not None]
+    return {
+        label: distinct(column)
+        for label, column in (*levels, *frame.items())
         if label != network.weight_column and column.dtype.name != "geometry"
     }
+
+
+def _totals_among(columns: _Columns, pair: np.ndarray) -> Iterator[tuple[Hashable, str]]:
+    """Values such as "Total" that stand beside others in most pairs."""
+    for label, (codes, values) in columns.items():
+        for code, value in enumerate(values):
+            if isinstance(value, str) and _TOTAL.fullmatch(value):
+                beside = np.intersect1d(pair[codes == code], pair[codes != code])
+                if 2 * len(beside) > len(np.unique(pair)):
+                    yield label, value
+                break
+
+
+def _telling_columns(codes: dict[Hashable, np.ndarray], pair: np.ndarray) -> list[Hashable]:
+    """Those that part the rows with the fewest values: a year does, a second measure does not."""
     pair = pd.factorize(pair)[0]
 
     def groups(labels: list[Hashable]) -> int:
@@ -76,14 +108,14 @@ def _telling_columns(network: Network, rows: np.ndarray, pair: np.ndarray) -> li
 
     values = {label: np.log(max(len(np.unique(column)), 2)) for label, column in codes.items()}
     chosen: list[Hashable] = []
-    while codes and len(chosen) < _MOST_COLUMNS and (before := groups(chosen)) < len(rows):
+    while codes and len(chosen) < _MOST_COLUMNS and (before := groups(chosen)) < len(pair):
         gains = {c: np.log(groups([*chosen, c]) / before) / values[c] for c in codes}
         best = max(gains, key=gains.__getitem__)
         if not gains[best]:
             break
         chosen.append(best)
     reached = groups(chosen)
-    if reached < len(rows) and (alone := [c for c in codes if groups([c]) > reached]):
+    if reached < len(pair) and (alone := [c for c in codes if groups([c]) > reached]):
         return [max(alone, key=lambda label: groups([label]))]
     for label in list(chosen):
         if groups(rest := [c for c in chosen if c != label]) == reached:

@@ -1,6 +1,5 @@
 """The caller's nodes, in one layer or several, and the flows' ends among them."""
 
-import contextlib
 from functools import cached_property
 from typing import Any
 
@@ -30,8 +29,12 @@ class Nodes:
     @cached_property
     def layers(self) -> list[Layer]:
         layers = [open_layer(source, self._node_id, self._layer) for source in self._sources]
-        if len(layers) > 1 and any(map(_has_id, layers)):  # each may name its ids in its own way
-            return [one if _has_id(one) else one._replace(node_id=None) for one in layers]
+        has_id = [columns.has_columns(layer.table, self._node_id) for layer in layers]
+        if any(has_id):  # the others name their ids in their own way
+            return [
+                one if has else one._replace(node_id=None)
+                for one, has in zip(layers, has_id, strict=True)
+            ]
         return layers
 
     def have(self, texts: np.ndarray) -> np.ndarray:
@@ -62,14 +65,6 @@ class Nodes:
             ids.require_a_flow(flows, ends, linked.ends, weights, names)
         flows.notes += [note for layer in layers for note in layer.table.notes]
         return linked
-
-
-def _has_id(layer: Layer) -> bool:
-    with contextlib.suppress(InputError):
-        return layer.node_id is not None and bool(
-            columns.named_columns(layer.table, layer.node_id, "")
-        )
-    return False
 
 
 def _grouped(

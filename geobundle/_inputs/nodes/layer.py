@@ -47,7 +47,7 @@ class Linked(NamedTuple):
 def open_layer(source: Any, node_id: Any, layer: str | None) -> Layer:
     asked = source if isinstance(source, NodesFile) else NodesFile(source)
     table = open_rows(asked.source, "nodes", layer, node_id, encoding=asked.encoding)
-    hints = hints_of(table)
+    hints = hints_of(table, ["group"])
     named = columns.named_coordinates(table, asked.coordinates, "coordinates")
     if asked.coordinates is not None and named is None:
         raise InputError(f"coordinates must name two columns, as X,Y; {its_columns(table)}")

@@ -12,10 +12,10 @@ from geobundle._base.errors import InputError
 from geobundle._base.names import name_key
 from geobundle._base.wording import listed, shown
 from geobundle._inputs.tables.ids import spell
-from geobundle._inputs.tables.weights import suppression_notes
+from geobundle._inputs.tables.weights import mark_codes, suppression_notes
 from geobundle._inputs.tables.where import derived
 from geobundle._model.numbers import compact
-from geobundle._model.suppression import read_cells, withheld_codes
+from geobundle._model.suppression import read_cells
 from geobundle._model.table import Table
 
 _YEAR = r"(?:18|19|20)\d\d"
@@ -69,8 +69,7 @@ def lengthen(table: Table, family: Family, period: str, weight: str) -> Table:
         )
     cells = [read_cells(table, label) for label in family]
     values, marks = (np.stack(part) for part in zip(*cells, strict=True))
-    coded = withheld_codes(values, weight)
-    marks[coded], values[coded] = [f"{code:.0f}" for code in values[coded]], np.nan
+    mark_codes(values, marks, weight)
     columns, rows = np.nonzero((np.nan_to_num(values) != 0) | (marks != ""))
     if not len(rows):
         raise InputError(f"{table.name} has no flows: {listed(family)} are all empty or zero")

@@ -8,7 +8,7 @@ import pandas as pd
 from geobundle._base.errors import InputError
 from geobundle._base.names import name_key
 from geobundle._base.wording import counted, listed, shown
-from geobundle._inputs.columns import WEIGHT_NAMES, is_description, name_words, option
+from geobundle._inputs.columns import WEIGHT_NAMES, is_description, name_words, option, twins
 from geobundle._model.suppression import read_cells, read_marked, withheld_codes
 from geobundle._model.table import Table
 
@@ -18,18 +18,24 @@ _MEASURES = WEIGHT_NAMES | {
     *("tonnes", "tons", "net"),
 }
 _ROWS_TRIED = 1000
+_EVIDENCE = 20  # rows that repeat an end
 
 
 def read_weights(flows: Table, label: Hashable) -> np.ndarray:
     """Floats of either sign, with NaN where a row has none or it is suppressed."""
     weights, marks = read_cells(flows, label)
-    coded = withheld_codes(weights, label)
-    marks[coded], weights[coded] = [f"{code:.0f}" for code in weights[coded]], np.nan
+    mark_codes(weights, marks, label)
     flows.notes += suppression_notes(marks)
     check_weights(flows, label, np.abs(weights))
     if np.isnan(weights).all():
         raise InputError(f"the weight column {shown(label)} of {flows.name} has no values")
     return weights
+
+
+def mark_codes(values: np.ndarray, marks: np.ndarray, label: Hashable) -> None:
+    """Moves codes such as -1 from the values to the marks."""
+    coded = withheld_codes(values, label)
+    marks[coded], values[coded] = [f"{code:.0f}" for code in values[coded]], np.nan
 
 
 def suppression_notes(marks: np.ndarray) -> list[str]:
@@ -77,13 +83,16 @@ def unsigned(flows: Table, weights: np.ndarray, ends: np.ndarray, maps: np.ndarr
     return sizes
 
 
-def weight_hint(flows: Table, taken: Collection[Hashable]) -> list[str]:
+def weight_hint(flows: Table, taken: Collection[Hashable], ends: np.ndarray) -> list[str]:
     """A note on the column that looks like the weight, for a map that has none."""
     top = Table(flows.frame.head(_ROWS_TRIED), flows.name, marks=flows.marks)
+    taken = {*taken, *(label for pair in twins(flows) for label in pair)}  # those of the ends
     measures = [
         label
         for label in flows.labels
-        if label not in taken and not is_description(label) and _is_measure(top, label)
+        if label not in taken
+        and not is_description(label)
+        and _is_measure(top, label, ends[:_ROWS_TRIED])
     ]
     likely = (
         [label for label in measures if name_key(label) in _MEASURES]
@@ -98,10 +107,14 @@ def weight_hint(flows: Table, taken: Collection[Hashable]) -> list[str]:
     ]
 
 
-def _is_measure(table: Table, label: Hashable) -> bool:
+def _is_measure(table: Table, label: Hashable, ends: np.ndarray) -> bool:
+    """Numbers, and of the flow: a population has one value for each origin, or destination."""
     try:
-        return table.column(label).dtype.kind != "b" and bool(
-            (np.abs(read_marked(table, label)) > 0).any()
-        )
+        values = read_marked(table, label)
     except InputError:
         return False
+    for end in ends.T:
+        sizes = pd.Series(values).groupby(end).nunique()
+        if len(end) - len(sizes) >= _EVIDENCE and sizes.max() == 1:
+            return False
+    return table.column(label).dtype.kind != "b" and bool((np.abs(values) > 0).any())

@@ -40,6 +40,12 @@ def test_a_series_settles_only_the_repeats_that_it_parts():
         geobundle.bundle(table("ab 1 1, ab 1 1", ["n", "year"]), NODES, by="year")
 
 
+def test_a_total_among_the_summed_rows_is_pointed_out():
+    flows = table("ab 3, ab 1, ab 2").assign(sex=["T", "F", "M"])
+    with pytest.warns(GeobundleWarning, match="count twice if 'T' in column 'sex'"):
+        geobundle.bundle(flows, NODES, weight="n", repeats="sum")
+
+
 def test_keep_is_silent():
     assert bundle("ab 1, ab 2", repeats="keep").report.status == {"routed": 2}
 

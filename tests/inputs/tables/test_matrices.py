@@ -70,6 +70,7 @@ def test_headings_say_which_way_it_runs(read, head, right):
         ",Land,A,B,C\nLand,240,130,60,50\nA,30,,10,20\nB,120,90,,30\nC,90,40,50,",
         ",A,B,C,Razem\nA,,10,20,30\nB,90,,30,120\nC,40,50,,90\nRazem,130,60,50,",
         ",A,B,C,Total\nA,,10,20,77\nB,90,,30,177\nC,40,50,,177",
+        ",A,B,C,Out,In,Saldo\nA,,10,20,30,130,100\nB,90,,30,120,60,-60\nC,40,50,,90,50,-40",
         ",Population,A,B,C\nA,999,-,10,20\nB,888,90,-,30\nC,777,40,50,-",
         ",A*,B [1],C¹\nA,(X),10*,20 p\nB 1/,90²,(X),30 (e)\n.C,40,50,(X)\n* A note\n1/ Another",
         "Title\n\n,A,B,C\nA,,10,20\n,A,B,C\nB,90,,30\nC,40,50,\nSource: the office",
@@ -127,6 +128,17 @@ def test_subtotals_are_found_by_their_sums(seed):
         cells,
         check_names=False,
     )
+
+
+@pytest.mark.parametrize("ids", [("E1", "E2"), ("Hull", "York")])
+def test_of_codes_and_names_those_of_the_nodes_are_read(tmp_path, ids):
+    text = ",,Origin,\n,,Hull,York\nDestination,,E1,E2\nHull,E1,-,10\nYork,E2,30,-"
+    (tmp_path / "od.csv").write_text(text)
+    assert read_network(tmp_path / "od.csv", nodes(*ids)).ends.tolist() == [[1, 0], [0, 1]]
+
+
+def test_any_cell_settles_the_decimal_mark(read):
+    assert told(read(";A;B\nA;x;1.234\nB;2,5;x")) == "A>B 1234, B>A 2.5"
 
 
 def test_a_node_is_never_a_margin():

@@ -184,6 +184,11 @@ def test_an_id_in_parts_is_spelled_as_the_nodes_have_it(ids):
     assert network.ends.tolist() == [[1, 0]]
 
 
+def test_what_describes_the_origin_is_no_obvious_weight():
+    flows = flows_with(["a", "b"] * 20, "c", total=[5, 9] * 20)
+    assert read_network(flows, NODES).notes == ()
+
+
 def test_codes_are_not_coordinates_even_without_nodes():
     flows = pd.DataFrame({"st1": ["71"], "county1": "001", "st2": "71", "county2": "051"})
     with pytest.raises(InputError, match="does not say where they are"):

@@ -37,10 +37,25 @@ def find_margins(
             turned = [(a.T if axis else a)[:, ~named[1 - axis]] for a in (cells, withheld)]
             lone = ~shared[axis] & is_square
             _find_sums(turned[0], turned[1], labels[axis], free[axis], lone, found[axis])
+    if diagonal.sum() == shared[0].sum() == shared[1].sum() > 2:
+        i, j = np.nonzero(diagonal)
+        square = np.nan_to_num(values[np.ix_(i, j)])
+        found[0] |= free[0] & ~shared[0] & _are_balances(values[:, j], square)
+        found[1] |= free[1] & ~shared[1] & _are_balances(values[i].T, square)
     # A place on both sides may add up by chance on one of them, but hardly on both.
     rows = found[0] & (named[0] | ~shared[0] | (diagonal & found[1]).any(axis=1))
     columns = found[1] & (named[1] | ~shared[1] | (diagonal.T & found[0]).any(axis=1))
     return rows, columns
+
+
+def _are_balances(lines: np.ndarray, square: np.ndarray) -> np.ndarray:
+    """Which lines give each place its inflow or outflow, or their difference or sum."""
+    found = np.zeros(len(lines), dtype=bool)
+    for cells in (square, square - np.diag(np.diag(square))):
+        into, out = cells.sum(axis=0), cells.sum(axis=1)
+        for sums in (into, out, into - out, out - into, into + out):
+            found |= np.abs(lines - sums).sum(axis=1) < _ROUNDING * np.abs(sums).sum()
+    return found
 
 
 def _find_sums(

@@ -1,0 +1,104 @@
+"""Which column and which row of headings name the places of a matrix."""
+
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from geobundle._base.names import name_key
+from geobundle._inputs.columns import KNOWN_NAMES, is_description, name_words
+from geobundle._inputs.tables.ids import IsNode, id_texts, loose_key
+from geobundle._inputs.tables.matrix import headings
+from geobundle._inputs.tables.matrix.blocks import Block
+from geobundle._inputs.tables.periods import period_of
+
+_EDGE = 3  # columns of row labels, names or totals
+_NOT_PLACES = {"population", "net", "share", "percent", "rate", "rank"}
+
+
+class Matrix(NamedTuple):
+    block: Block
+    side: int  # the column that names the rows
+    level: int  # the row of headings that names the columns
+    heads: np.ndarray  # with merged cells filled in
+    columns: np.ndarray  # those that hold flows
+    labels: tuple[np.ndarray, np.ndarray]  # the places of the rows, and of those columns
+    turned: str | None  # the heading which shows that the rows are destinations
+
+    @property
+    def is_square(self) -> bool:
+        """Whether its two sides mostly name the same places."""
+        rows, columns = ({loose_key(text) for text in side} for side in self.labels)
+        shared = len(rows & columns)
+        return shared >= 2 and 2 * shared > max(len(rows), len(columns) - _EDGE)
+
+    def has_matrix_shape(self) -> bool:
+        """One column of distinct labels, and numbers under headings that mean nothing else."""
+        rows, columns = self.labels
+        frame, corner = self.block.body.frame, self.heads[self.level, self.side]
+        words = {tuple(frame[j]) for j in np.flatnonzero(self.block.is_label) if j != self.side}
+        return (
+            len(columns) >= 2
+            and words <= {tuple(frame[self.side])}
+            and len(set(rows)) == len(rows)
+            and not corner.isdecimal()
+            and not (corner and any(name_key(text) in KNOWN_NAMES - {"to"} for text in columns))
+            and not all(map(period_of, columns))
+        )
+
+    def names_nodes(self, is_node: IsNode) -> bool:
+        corner = self.heads[self.level, [self.side]]  # a node there is a row of a headerless table
+        return not is_node(corner)[0] and all(is_node(side).mean() >= 0.5 for side in self.labels)
+
+
+def lay_out(block: Block, is_node: IsNode) -> Matrix | None:
+    """The block as a matrix, if it has labels and numbers at all. It may yet be another table."""
+    width = len(block.is_label)
+    if width < 2:
+        return None
+    side, level = _side_and_level(block, is_node)
+    rows = id_texts(block.body.frame[side])
+    is_label = block.is_label.copy()
+    is_label[0 if side < width - 1 else side : side + 1] = True
+    heads = headings.spread(block.heads, is_label)
+    places, is_value = headings.value_columns(heads, level)
+    keys = set(map(loose_key, rows))
+    for j, text in enumerate(places):
+        is_other = name_words(text) & _NOT_PLACES or (j < _EDGE and is_description(text))
+        if not text or (is_other and loose_key(text) not in keys and not is_node(places[[j]])[0]):
+            is_value[j] = False
+    columns = np.flatnonzero(is_value & ~is_label)
+    if not len(columns):
+        return None
+
+    (rows, of_rows), (places, of_columns) = map(headings.without_prefix, (rows, places[columns]))
+    rows, places = (
+        np.where(is_node(own), own, headings.without_footnotes(own, across, block.footnotes))
+        for own, across in ((rows, places), (places, rows))
+    )
+    over_rows = block.heads[:, side] if block.heads[:, side].any() else block.heads[:, 0]
+    corner = [text for text in (*over_rows, of_rows) if text]
+    above = [*dict.fromkeys(heads[:level, columns].ravel()), of_columns]
+    turned = headings.destinations_in_rows(corner, above)
+    return Matrix(block, side, level, heads, columns, (rows, places), turned)
+
+
+def _side_and_level(block: Block, is_node: IsNode) -> tuple[int, int]:
+    """Those that name the same places; failing that, those that name nodes, or the most places."""
+    width = len(block.is_label)
+    edges = dict.fromkeys([*range(min(_EDGE, width - 1)), width - 1])
+    sides = {j: set(map(loose_key, set(id_texts(block.body.frame[j])))) for j in edges}
+
+    def known(keys: set[str]) -> bool:
+        return 2 * is_node(np.array(list(keys), dtype=object)).sum() > len(keys)
+
+    def fit(choice: tuple[int, int]) -> tuple[int, ...]:
+        side, level = choice
+        rows, others = sides[side], ~block.is_label & (np.arange(width) != side)
+        columns = headings.distinct_places(block.heads[level, others])
+        shared = len(rows & columns) if 2 * len(rows & columns) > len(rows) else 0
+        may_label = shared > 1 or side == 0 or block.is_label[side]
+        is_label = block.is_label[side]
+        return may_label, shared, known(rows), known(columns), is_label, len(rows), len(columns)
+
+    return max(product(edges, range(len(block.heads))), key=fit)
