@@ -52,7 +52,7 @@ def join_legs(solution: Solution, legs: Legs, widths: np.ndarray, period: float 
         np.cumsum([0, *np.diff(corridors.start), *map(len, seams.values()), *[1] * len(hops)]),
         np.concatenate([corridors.flows, *seams.values(), hops]),
     )
-    return solution._replace(lines=lines, corridors=_without(corridors, list(broken)))
+    return solution._replace(lines=lines, corridors=without_flows(corridors, list(broken)))
 
 
 def _follow(itinerary: Itinerary, leg_lines: np.ndarray, period: float | None) -> shapely.Geometry:
@@ -65,7 +65,7 @@ def _follow(itinerary: Itinerary, leg_lines: np.ndarray, period: float | None) -
     return shapely.LineString(np.vstack(pieces))
 
 
-def _without(corridors: Corridors, flows: list[int]) -> Corridors:
+def without_flows(corridors: Corridors, flows: list[int]) -> Corridors:
     stays = ~np.isin(corridors.flows, flows)
     counts = np.diff(np.append(0, np.cumsum(stays))[corridors.start])
     axes, widths, squeeze = (column[counts > 0] for column in corridors[:3])

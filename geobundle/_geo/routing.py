@@ -5,16 +5,19 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from geobundle._base.geometries import shift
 from geobundle._base.progress import Stages
 from geobundle._base.wording import counted
 from geobundle._core.problem import Problem, Solution
-from geobundle._earth.short_way_round import Unrolled, turns_of, unroll
-from geobundle._geo.footprints.outlines import cut_out
+from geobundle._earth.short_way_round import Unrolled, unroll
+from geobundle._geo.footprints.outlines import cut_out, in_order
 from geobundle._geo.footprints.seams import Legs, split_at_seams, whole_flows
-from geobundle._geo.footprints.symbols import discs
+from geobundle._geo.gates import Pieces, join_pieces, split_at_gates
 from geobundle._geo.legs import join_legs, solve_some
 from geobundle._geo.prepare import Layout
+from geobundle._geo.terrain.barriers import barrier_polygons
 from geobundle._geo.terrain.survey import Layers, Terrain, open_terrain, survey
+from geobundle._geo.terrain.water_access import Ports
 from geobundle._model.notes import Notes
 from geobundle._model.options import Options
 
@@ -24,70 +27,112 @@ class Routes(NamedTuple):
     footprints: np.ndarray  # as they were used, one for each of the layout's
     barriers: np.ndarray | None  # for a backdrop, in the nodes' CRS
     unreachable: dict[str, np.ndarray]  # the flows, by reason
+    has_shrunk: bool = False  # whether a symbol is smaller than the layout's
+
+
+class _Ground(NamedTuple):
+    """The legs laid flat, among what they have to get round."""
+
+    pieces: Pieces
+    world: Unrolled
+    terrain: Terrain
 
 
 def route_flows(
     layout: Layout, layers: Layers, options: Options, notes: Notes, stages: Stages
 ) -> Routes:
-    polygons, places = layout.footprints.polygons, layout.places
+    order = in_order(layout.footprints.polygons)  # so that the nodes' rows break no ties
+    rank, period = np.argsort(order), layout.places.period
     with stages.stage("footprints", 0.03):
-        legs = whole_flows(layout.pairs)
+        legs = whole_flows(rank[layout.pairs])
         if layout.sites.mode != "point" and len(layout.pairs):
-            legs = split_at_seams(polygons, layout.pairs)
-        footprints = np.concatenate([polygons, legs.doors])
-        turns = turns_of(
-            shapely.bounds(footprints)[:, ::2].mean(axis=1), legs.pairs, places.cylinder
-        )
-        world = unroll(footprints, legs.pairs, turns, places.period)
-    terrain = open_terrain(world)
-    if len(legs.pairs) and (layers.barriers is not None or layers.cost is not None):
-        with stages.stage("barriers", 0.04):
-            terrain, polygons = _on_terrain(layout, legs, world, layers, notes)
-            world = world.with_footprints(np.concatenate([polygons, legs.doors]))
-            terrain = terrain._replace(land=cut_out(terrain.land, world.footprints))
+            legs = split_at_seams(layout.footprints.polygons[order], legs.pairs)
+        ports = _ports(layout, order, legs, options)
+    is_open = not len(legs.pairs) or (layers.barriers is None and layers.cost is None)
+    with stages.stage("footprints" if is_open else "barriers", 0.04):
+        pieces, world, terrain = _lay_flat(layout, ports, legs, None if is_open else layers, notes)
+        footprints, shrunk = _settled(ports, world, terrain, layout.footprints.node[order], notes)
+        world = world.with_footprints(np.concatenate([footprints, pieces.gates]))
+        land = cut_out(terrain.land, world.footprints)
 
-    widths, separation = layout.lanes.padded[legs.flow], layout.lanes.equal_gap
-    problem = Problem(world.footprints, world.pairs, widths, separation, terrain.land, terrain.cost)
-    hopeful = np.flatnonzero(~terrain.landlocked & ~terrain.parted)
+    flow = legs.flow[pieces.leg]
+    widths, separation = layout.lanes.padded[flow], layout.lanes.equal_gap
+    problem = Problem(world.footprints, world.pairs, widths, separation, land, terrain.cost)
+    hopeless = pieces.leg[terrain.landlocked | terrain.parted]
+    hopeful = np.flatnonzero(~np.isin(pieces.leg, hopeless))
     solution = solve_some(problem, hopeful, options, stages.between(0.1, 0.95))
-    solution = join_legs(solution, legs, layout.lanes.padded, places.period)
+    solution = join_legs(join_pieces(solution, pieces, period), legs, layout.lanes.padded, period)
     for stage, seconds in solution.seconds.items():
         stages.add(stage, seconds)
     if legs.itineraries:
         flows = counted(len(legs.itineraries), "flow")
         notes.add(f"Along a seam between touching footprints, for lack of another way: {flows}.")
-    return Routes(solution, polygons, terrain.shown, _unreachable(solution.lines, legs, terrain))
+    unreachable = _unreachable(solution.lines, legs, flow, terrain)
+    return Routes(solution, footprints[rank], terrain.shown, unreachable, shrunk)
 
 
-def _on_terrain(
-    layout: Layout, legs: Legs, world: Unrolled, layers: Layers, notes: Notes
-) -> tuple[Terrain, np.ndarray]:
-    """The terrain, and the footprints with their symbols shrunk to suit it."""
+def _ports(layout: Layout, order: np.ndarray, legs: Legs, options: Options) -> Ports:
+    """The footprints in this order, and then the doors."""
     polygons, node, _, radii = layout.footprints
+    footprints = np.concatenate([polygons[order], legs.doors])
+    radii = np.append(radii[order], np.full(len(legs.doors), np.nan))
+    places, discs = footprints.copy(), np.flatnonzero(np.isfinite(radii))
+    places[discs] = shapely.points(layout.sites.xy[node[order[discs]]])
     pitches = np.repeat(layout.lanes.pitches[legs.flow], 2)
-    loads = np.bincount(world.pairs.ravel(), pitches, len(world.footprints))
-    with_doors = np.append(radii, np.full(len(legs.doors), np.nan))
-    terrain = survey(layers, layout.places, world, with_doors[world.original], loads, notes)
+    loads = np.bincount(legs.pairs.ravel(), pitches, len(footprints))
+    all_discs, may_move = layout.sites.mode == "point", options.node_radius is None
+    return Ports(footprints, places, radii, loads, all_discs, may_move)
+
+
+def _lay_flat(
+    layout: Layout, ports: Ports, legs: Legs, layers: Layers | None, notes: Notes
+) -> _Ground:
+    places, barriers, chart = layout.places, None, None
+    if layers is not None and layers.barriers is not None:
+        from geobundle._geo.terrain.chart import chart_world, charted_terrain  # loads numba
+
+        barriers = barrier_polygons(layers.barriers, places.nodes_crs, notes)
+        chart = chart_world(barriers, places, ports, legs.pairs) if layers.cost is None else None
+    pitches, is_known = layout.lanes.pitches[legs.flow], layers is None or chart is not None
+    pieces = split_at_gates(
+        ports.footprints, legs.pairs, pitches, places.cylinder, chart, allowed=is_known
+    )
+    footprints = np.concatenate([ports.footprints, pieces.gates])
+    world = unroll(footprints, pieces.pairs, pieces.turns, places.period)
+    if layers is None:
+        return _Ground(pieces, world, open_terrain(ports, world.pairs))
+    copies = ports.unrolled(pieces.gates, world)
+    if chart is not None:
+        return _Ground(pieces, world, charted_terrain(chart, places, copies, world, pieces.span))
+    return _Ground(pieces, world, survey(barriers, layers, places, copies, world.pairs, notes))
+
+
+def _settled(
+    ports: Ports, world: Unrolled, terrain: Terrain, node: np.ndarray, notes: Notes
+) -> tuple[np.ndarray, bool]:
+    """The footprints with their symbols where the terrain wants them, and whether any shrank."""
     inland = np.unique(world.original[terrain.inland])
-    notes.about(node[inland[inland < len(node)]], "Inside a barrier, and joined to open ground")
+    inland = np.sort(node[inland[inland < len(node)]])
+    notes.about(inland, "Inside a barrier, and joined to open ground")
+    footprints, changed = ports.footprints.copy(), terrain.changed
+    symbol = world.original[changed]
+    footprints[symbol] = shift(terrain.ports.footprints[changed], -world.offset[changed])
+    shrunk = np.unique(node[symbol[terrain.ports.radii[changed] < ports.radii[symbol]]])
+    notes.about(np.setdiff1d(node[symbol], shrunk), "Moved aside, so as not to block a passage")
+    notes.about(shrunk, "Drawn smaller, so as not to block a passage")
+    return footprints, bool(len(shrunk))
 
-    scale = np.ones(len(with_doors))
-    np.minimum.at(scale, world.original, terrain.scale)
-    shrunk = np.flatnonzero(scale < 1)
-    notes.about(node[shrunk], "Drawn smaller, so as not to block a passage")
-    polygons = polygons.copy()
-    centres = shapely.get_coordinates(shapely.centroid(polygons[shrunk]))
-    polygons[shrunk] = discs(centres, radii[shrunk] * scale[shrunk])
-    return terrain, polygons
 
-
-def _unreachable(lines: np.ndarray, legs: Legs, terrain: Terrain) -> dict[str, np.ndarray]:
+def _unreachable(
+    lines: np.ndarray, legs: Legs, flow: np.ndarray, terrain: Terrain
+) -> dict[str, np.ndarray]:
+    """``flow`` has one entry for each of the terrain's pairs."""
     left = np.flatnonzero(shapely.is_missing(lines))
     reasons = {}
     for reason, flows in (
         ("another footprint surrounds an end", np.flatnonzero(legs.enclosed)),
-        ("an end lies deep inside a barrier", legs.flow[terrain.landlocked]),
-        ("barriers part the ends", legs.flow[terrain.parted]),
+        ("an end lies deep inside a barrier", flow[terrain.landlocked]),
+        ("barriers part the ends", flow[terrain.parted]),
         ("footprints and barriers leave no gap", left),
     ):
         explained = np.isin(left, flows)

@@ -17,6 +17,11 @@ class Outlines(NamedTuple):
     trimmed: np.ndarray  # rows that lost an overlap to a smaller neighbour
 
 
+def in_order(polygons: np.ndarray) -> np.ndarray:
+    """An order that depends on where the polygons are, and not on their rows."""
+    return np.lexsort([shapely.area(polygons), *shapely.bounds(polygons).T[::-1]])
+
+
 def separate(polygons: np.ndarray) -> Outlines:
     """Weld walls that almost meet, and give each overlap to the smaller of its polygons."""
     host = np.arange(len(polygons))
@@ -25,11 +30,11 @@ def separate(polygons: np.ndarray) -> Outlines:
     if not len(first):
         return Outlines(polygons, host, host[:0])
     areas = shapely.area(polygons)
-    rank = np.argsort(np.argsort(areas, kind="stable"))
+    rank = np.argsort(np.lexsort([*shapely.bounds(polygons).T[::-1], areas]))
     once = rank[first] < rank[second]
     small, large = first[once], second[once]
     near = shapely.dwithin(polygons[small], polygons[large], weld)
-    order = np.argsort(rank[large[near]], kind="stable")
+    order = np.lexsort([rank[small[near]], rank[large[near]]])
     small, large = small[near][order], large[near][order]
 
     overlap = shapely.area(shapely.intersection(polygons[small], polygons[large]))

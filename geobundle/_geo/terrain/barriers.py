@@ -12,28 +12,35 @@ import pyproj
 import shapely
 
 from geobundle._base.errors import InputError
-from geobundle._base.geometries import explode, flatten, polygons_of, repair
+from geobundle._base.geometries import boxes_near, explode, flatten, polygons_of, repair
 from geobundle._base.interrupt import interruptibly
 from geobundle._base.wording import counted
 from geobundle._earth.crs import is_on_earth, same_crs
 from geobundle._earth.reproject import clip_polygons, crop, reproject
 from geobundle._earth.short_way_round import tile
-from geobundle._geo.terrain.shore_simplification import simplify_outwards
+from geobundle._geo.footprints.outlines import in_order
 from geobundle._geo.terrain.surroundings import MARGINS, ROOMY, Surroundings
-from geobundle._geo.terrain.water_access import Access, find_access
+from geobundle._geo.terrain.water_access import Access, Ports, find_access
 from geobundle._model.notes import Notes
 
 Land = Callable[[np.ndarray], np.ndarray]
 """Gives the closed polygons, on the plane, that reach into a window."""
+Tolerance = Callable[[np.ndarray], np.ndarray]
+"""Gives, for points of the shore, how far it may move there."""
 
-_SEAL = 1e-6  # of the window: a gap this narrow between two barriers is rounding, not a strait
+SEAL = 1e-6  # of the window: a gap this narrow between two barriers is rounding, not a strait
 _REACH = 0.15  # of the map's extent: how far inside a barrier a node may lie
 _LONGEST_REACH = 250_000.0  # metres
-_TOLERANCE = 1 / 700  # of the map's extent, among the nodes
+TOLERANCE = 1 / 700  # of the map's extent, among the nodes
 _COARSER_AWAY = 15  # times that, for each extent away from them
 _NEARLY_ALL = 1.2  # a window that can grow by less than this has the whole world in it
 _FEW_VERTICES = 500
 _MANY_VERTICES = 20_000
+
+
+class Barriers(NamedTuple):
+    polygons: np.ndarray  # valid, and in an order of their own
+    crs: pyproj.CRS | None
 
 
 class Waters(NamedTuple):
@@ -44,8 +51,7 @@ class Waters(NamedTuple):
 
 def barrier_polygons(
     barriers: geopandas.GeoSeries, nodes_crs: pyproj.CRS | None, notes: Notes
-) -> tuple[np.ndarray, pyproj.CRS | None]:
-    """The layer's valid polygons, and the CRS that they are in."""
+) -> Barriers:
     parts, _ = explode(flatten(barriers.to_numpy()))
     flat = shapely.get_dimensions(parts) == 2
     if len(parts) and not flat.any():
@@ -64,7 +70,7 @@ def barrier_polygons(
                 f"the barriers reach latitude {latitude:g}: longitude and latitude look swapped, "
                 f"or their CRS is not {crs.name!r}"
             )
-    return polygons, crs
+    return Barriers(polygons[in_order(polygons)], crs)
 
 
 def layer_crs(
@@ -97,54 +103,107 @@ def onto_plane(
     return clip_polygons(polygons, shapely.box(*(window + spare)))
 
 
-def find_waters(land: Land, around: Surroundings, ports: np.ndarray, pairs: np.ndarray) -> Waters:
-    """The water in a window that is large enough to hold a way for every flow that has one."""
-    reach = _REACH * around.extent
-    if around.metres:
-        reach = min(reach, _LONGEST_REACH / around.metres)
+def reach_of(extent: float, metres: float | None) -> float:
+    """How far inside a barrier a node may lie."""
+    return min(_REACH * extent, _LONGEST_REACH / metres if metres else np.inf)
 
-    def look(area: shapely.Geometry, beyond: shapely.Geometry) -> Waters:
-        window = np.array(area.bounds)
-        closed = interruptibly(_seal, land(window), _SEAL * (window[2] - window[0]))
+
+def find_waters(land: Land, around: Surroundings, ports: Ports, pairs: np.ndarray) -> Waters:
+    """The water in a window that is large enough to hold a way for every flow that has one."""
+    reach, used = reach_of(around.extent, around.metres), np.unique(pairs)
+    known: dict[bytes, np.ndarray] = {}
+
+    def look(area: shapely.Geometry, beyond: shapely.Geometry, whole: shapely.Geometry) -> Waters:
+        window = np.array(whole.bounds)
+        if window.tobytes() not in known:
+            polygons, gap = land(window), SEAL * (window[2] - window[0])
+            fixed = np.append(port_pins(ports, used, polygons), whole)
+            known[window.tobytes()] = closed_ground(polygons, gap, _tolerance(around, 1), fixed)
+        closed = shapely.multipolygons(known[window.tobytes()])
         waters = polygons_of(interruptibly(shapely.difference, area, closed))
         # Waters that leave the window may meet outside it.
         group = np.where(shapely.intersects(waters, beyond), -1, np.arange(len(waters)))
-        return Waters(window, waters, find_access(ports, pairs, waters, group, reach))
+        return Waters(window, waters, find_access(ports.places, pairs, waters, group, reach))
 
     for margin in MARGINS:
         area, roomy = around.area(margin), around.area(ROOMY * margin)
         if roomy.area < _NEARLY_ALL * area.area:
             break
-        ends = look(area, roomy - area).access.waters
+        ends = look(area, roomy - area, roomy).access.waters
         if (ends[:, 0] == ends[:, 1]).all():
             break
-    return look(roomy, shapely.Polygon())
+    return look(roomy, shapely.Polygon(), roomy)
 
 
-def _seal(polygons: np.ndarray, gap: float) -> shapely.Geometry:
-    """The polygons' union, without the cracks that rounding leaves between neighbours."""
-    first, second = shapely.STRtree(polygons).query(polygons, "dwithin", gap)
-    touching = np.zeros(len(polygons), dtype=bool)
-    touching[first[first != second]] = True
-    if not touching.any():
-        return shapely.multipolygons(polygons)
-    grown = shapely.buffer(polygons[touching], gap, join_style="mitre", mitre_limit=2)
-    return shapely.union(shapely.union_all(grown), shapely.multipolygons(polygons[~touching]))
+def port_pins(ports: Ports, used: np.ndarray, land: np.ndarray) -> np.ndarray:
+    """What the land must not grow over: footprints, true positions, and their way to the shore."""
+    places = ports.places[used]
+    polygon, place = shapely.STRtree(places).query(land, "contains")
+    holders, holder = np.unique(polygon, return_inverse=True)
+    shores = shapely.boundary(land[holders])[holder]
+    return np.concatenate([ports.footprints, places, shapely.shortest_line(shores, places[place])])
+
+
+def closed_ground(
+    polygons: np.ndarray, gap: float, tolerance: Tolerance, fixed: np.ndarray
+) -> np.ndarray:
+    """Disjoint polygons with fewer vertices, and without the cracks that rounding leaves."""
+    large, small = _neighbours(polygons, gap)
+    if len(small):
+        polygons, small = polygons.copy(), np.unique(small)
+        grown = interruptibly(
+            shapely.buffer, polygons[small], gap, join_style="mitre", mitre_limit=2
+        )
+        polygons[small] = grown
+        polygons = polygons_of(polygons)
+    # Uniting is much quicker afterwards.
+    polygons = _simplified(polygons, tolerance, fixed, _FEW_VERTICES)
+    return merged(polygons) if len(large) else polygons
+
+
+def merged(polygons: np.ndarray) -> np.ndarray:
+    """The polygons, with those that meet united."""
+    meets = np.zeros(len(polygons), dtype=bool)
+    meets[np.concatenate(_neighbours(polygons, 0.0))] = True
+    united = polygons_of(interruptibly(shapely.union_all, polygons[meets]))
+    return np.concatenate([united, polygons[~meets]])
+
+
+def _neighbours(polygons: np.ndarray, gap: float) -> tuple[np.ndarray, np.ndarray]:
+    """Each pair of polygons that come this near, the one with more vertices first."""
+    rank = np.argsort(np.argsort(shapely.get_num_coordinates(polygons), kind="stable"))
+    large, small = pairs = boxes_near(polygons, gap)
+    large, small = pairs[:, rank[large] > rank[small]]
+    shapely.prepare(polygons[large])
+    near = interruptibly(shapely.dwithin, polygons[large], polygons[small], gap)
+    return large[near], small[near]
+
+
+def _tolerance(around: Surroundings, coarseness: float) -> Tolerance:
+    low, high = around.bounds[:2], around.bounds[2:]
+
+    def at(xy: np.ndarray) -> np.ndarray:
+        away = np.hypot(*np.maximum(np.maximum(low - xy, xy - high), 0).T)
+        return coarseness * TOLERANCE * (around.extent + _COARSER_AWAY * away)
+
+    return at
+
+
+def _simplified(
+    land: np.ndarray, tolerance: Tolerance, fixed: np.ndarray, enough: int
+) -> np.ndarray:
+    if shapely.get_num_coordinates(land).sum() <= enough:
+        return land
+    from geobundle._geo.terrain.shore_simplification import simplify_outwards  # loads numba
+
+    return polygons_of(repair(simplify_outwards(land, tolerance, fixed))[0])
 
 
 def land_around(
     water: shapely.Geometry, window: np.ndarray, around: Surroundings, footprints: np.ndarray
 ) -> np.ndarray:
-    """Everything but the water, out to a frame round the window, with fewer vertices."""
-    low, high = around.bounds[:2], around.bounds[2:]
-
-    def tolerance(xy: np.ndarray) -> np.ndarray:
-        away = np.hypot(*np.maximum(np.maximum(low - xy, xy - high), 0).T)
-        return coarseness * _TOLERANCE * (around.extent + _COARSER_AWAY * away)
-
+    """Everything but the water, out to a frame round the window. Coarser, if there is much."""
     land = polygons_of(interruptibly(shapely.difference, around.frame(window), water))
-    for coarseness, enough in ((1, _FEW_VERTICES), (2, _MANY_VERTICES), (4, _MANY_VERTICES)):  # noqa: B007
-        if shapely.get_num_coordinates(land).sum() <= enough:
-            break
-        land = simplify_outwards(land, tolerance, footprints)
-    return polygons_of(repair(land)[0])
+    for coarseness in (2, 4):
+        land = _simplified(land, _tolerance(around, coarseness), footprints, _MANY_VERTICES)
+    return land

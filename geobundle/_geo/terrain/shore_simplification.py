@@ -11,141 +11,170 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from geobundle._base.geometries import explode
 from geobundle._base.interrupt import interruptibly
+from geobundle._core.arrays import as_coordinates, as_points
+from geobundle._core.geometry import cross, dot, foot, norm
+from geobundle._core.jit import helper, inline, kernel, whole
+from geobundle._geo.terrain.edge_tree import (
+    EdgeTree,
+    edge_tree,
+    edges_of,
+    extend,
+    nearby_order,
+    next_leaf,
+    ring_neighbours,
+)
 
 _ROUNDS = 40
-_EDGES_AT_ONCE = 50_000  # as geometries they take far more memory than their coordinates
+_FIRST_SHARE, _GROWTH = 0.08, 1.5  # of the tolerance, round by round: small steps go first
 _SHARPEST = -0.3  # cosine of the largest turn that one vertex may take over from two
 _BAY_DISCOUNT = 0.4  # no shortest route enters a bay, so filling one matters less
 
 
-class _Shore(NamedTuple):
+class Shore(NamedTuple):
     """The vertices of all rings, with land on the left."""
 
-    xy: np.ndarray
     ring: np.ndarray
+    tolerance: np.ndarray
     error: np.ndarray  # how far the edge that starts here may be from the true shore
     stuck: np.ndarray  # a step here was tried, and something was in the way
 
 
-class _Steps(NamedTuple):
-    """The step that each vertex could take."""
-
-    is_bay: np.ndarray
-    tip: np.ndarray  # of a sharpened cape
-    guard: np.ndarray  # the far corner of the water that must be clear
-    error: np.ndarray  # infinite where there is no step
+def shore_points(polygons: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The distinct vertices with land on their left, the ring of each, and the polygon of that."""
+    rings, owner = shapely.get_rings(shapely.orient_polygons(polygons), return_index=True)
+    xy, ring = shapely.get_coordinates(rings, return_index=True)
+    points = as_points(xy)
+    distinct = np.flatnonzero((ring[1:] == ring[:-1]) & (points[1:] != points[:-1]))
+    return points[distinct], ring[distinct], owner
 
 
 def simplify_outwards(
     polygons: np.ndarray, tolerance: Callable[[np.ndarray], np.ndarray], fixed: np.ndarray
 ) -> np.ndarray:
-    """Polygons that cover the given disjoint ones, and grow nowhere near a ``fixed`` geometry.
+    """Polygons that cover the given ones, and grow across no ``fixed`` point, line or outline.
 
     ``tolerance`` gives, for points of the shore, how far it may move there.
     """
-    polygons = shapely.orient_polygons(shapely.remove_repeated_points(polygons))
-    rings, owner = shapely.get_rings(polygons, return_index=True)
-    xy, ring = shapely.get_coordinates(rings, return_index=True)
-    distinct = np.append(ring[1:] == ring[:-1], False)
-    count = int(distinct.sum())
-    shore = _Shore(xy[distinct], ring[distinct], np.zeros(count), np.zeros(count, dtype=bool))
-    obstacles = shapely.STRtree(fixed)
-    generator = np.random.default_rng(0)
-    for _ in range(_ROUNDS):
-        after, before, size = _neighbours(shore.ring)
-        steps = _possible_steps(shore, before, after)
-        strain = steps.error / tolerance(shore.xy)
-        possible = (strain <= 1) & (size > 4) & ~shore.stuck
-        if possible.sum() <= len(possible) // 200:
+    order = nearby_order(shapely.bounds(polygons)[:, :2])
+    points, ring, owner = shore_points(polygons[order])
+    count = len(points)
+    shore = Shore(ring, tolerance(as_coordinates(points)), np.zeros(count), np.zeros(count, bool))
+    pins, pins_after = _pins(fixed)
+    for round_ in range(_ROUNDS):
+        share = min(_FIRST_SHARE * _GROWTH**round_, 1.0)
+        before, after = ring_neighbours(shore.ring)
+        tree = edge_tree(np.append(points, pins), np.append(after, pins_after + count))
+        interruptibly(_take_steps, tree, shore, before, np.bincount(shore.ring), share)
+        left = np.flatnonzero(tree.after[:count] >= 0)
+        points, shore = tree.points[left], Shore(*(column[left] for column in shore))
+        taken, count = count - len(left), len(left)
+        if share == 1 and taken <= count // 200:
             break
-        # Steps next to each other would share edges. Chance breaks up long even stretches.
-        rank = np.where(possible, generator.random(len(size)) * (0.2 + strain.clip(max=1)), np.inf)
-        rivals = np.minimum.reduce([rank[i] for i in (before, after, before[before], after[after])])
-        chosen = _clear_steps(shore, steps, np.flatnonzero(rank < rivals), before, after, obstacles)
-        shore = _take(shore, steps, chosen, before, after)
-    return shapely.polygons(shapely.linearrings(shore.xy, indices=shore.ring), indices=owner)
+    rings = shapely.linearrings(as_coordinates(points), indices=shore.ring)
+    return shapely.polygons(rings, indices=owner)[np.argsort(order)]
 
 
-def _neighbours(ring: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    sizes = np.bincount(ring)
-    first, size = (np.cumsum(sizes) - sizes)[ring], sizes[ring]
-    place = np.arange(len(ring)) - first
-    return first + (place + 1) % size, first + (place - 1) % size, size
+def _pins(fixed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The vertices of the geometries, and the next of each. A line's last is its own next."""
+    parts = explode(np.where(shapely.get_dimensions(fixed) == 2, shapely.boundary(fixed), fixed))[0]
+    parts = parts[nearby_order(shapely.bounds(parts)[:, :2])]
+    xy, part = shapely.get_coordinates(parts, return_index=True)
+    return as_points(xy), np.arange(len(xy)) + (np.diff(part, append=-1) == 0)
 
 
-def _cross(u: np.ndarray, v: np.ndarray) -> np.ndarray:
-    return u[:, 0] * v[:, 1] - u[:, 1] * v[:, 0]
+@kernel
+def _take_steps(
+    tree: EdgeTree, shore: Shore, before: np.ndarray, sizes: np.ndarray, share: float
+) -> None:
+    """One round, in which no two steps are next to each other."""
+    points, after, error = tree.points, tree.after, shore.error
+    waiting = whole(-1)
+    for at in range(len(before)):
+        if after[at] < 0 or at == waiting or shore.stuck[at] or sizes[shore.ring[at]] <= 4:
+            continue
+        back, ahead = before[at], after[at]
+        a, b, c = points[back], points[at], points[ahead]
+        is_bay = cross(b - a, c - b) <= 0
+        if is_bay:
+            tip, guard, depth = _bay(a, b, c)
+            moved = max(error[back], error[at]) + _BAY_DISCOUNT * depth
+        else:
+            tip, guard, depth = _cape(a, b, c, points[after[ahead]])
+            moved = error[at] + depth
+        if moved > share * shore.tolerance[at]:
+            continue
+        start = back if is_bay else at
+        if _is_blocked(tree, (before[start], back, at, ahead), points[start], b, c, guard):
+            shore.stuck[at] = True
+            continue
+        gone = at if is_bay else ahead
+        kept, waiting = before[gone], after[gone]
+        after[kept], before[waiting], after[gone] = waiting, kept, -1
+        sizes[shore.ring[at]] -= 1
+        error[back] = max(error[back], moved)
+        if not is_bay:
+            points[at], error[at] = tip, max(error[ahead], moved)
+            extend(tree, back, tip)
+            extend(tree, at, tip)
+        extend(tree, kept, points[waiting])
+        shore.stuck[back] = shore.stuck[waiting] = False
 
 
-def _distance_to_segment(point: np.ndarray, start: np.ndarray, step: np.ndarray) -> np.ndarray:
-    along = (((point - start) * step).sum(axis=1) / (step * step).sum(axis=1)).clip(0, 1)
-    return np.hypot(*(start + along[:, None] * step - point).T)
+@inline
+def _distance(point: complex, a: complex, b: complex) -> float:
+    return norm(a + foot(point, a, b) * (b - a) - point)
 
 
-def _possible_steps(shore: _Shore, before: np.ndarray, after: np.ndarray) -> _Steps:
-    a, b, c = shore.xy[before], shore.xy, shore.xy[after]
-    into, edge, chord = b - a, c - b, c - a
-    onward = edge[after]
-    is_bay = _cross(into, edge) <= 0
-    with np.errstate(divide="ignore", invalid="ignore"):
-        mouth = np.hypot(*chord.T)
-        depth = np.minimum(_distance_to_segment(b, a, chord), mouth / 2)
-        seaward = chord[:, ::-1] * (1, -1) / mouth[:, None]
-        beyond_bay = (a + c) / 2 + seaward * np.minimum(depth, mouth / 4)[:, None]
-        bay_error = np.maximum(shore.error[before], shore.error) + _BAY_DISCOUNT * depth
-
-        turn = _cross(into, onward)
-        cosine = (into * onward).sum(axis=1) / (np.hypot(*into.T) * np.hypot(*onward.T))
-        tip = b + into * (_cross(edge, onward) / turn)[:, None]
-        is_cape = ~is_bay & ~is_bay[after] & (turn > 0) & (cosine > _SHARPEST)
-        cape_error = np.where(is_cape, shore.error + _distance_to_segment(tip, b, edge), np.inf)
-        guard = np.where(is_bay[:, None], beyond_bay, 2 * tip - (b + c) / 2)
-    error = np.where(is_bay, bay_error, cape_error)
-    return _Steps(is_bay, tip, guard, np.where(np.isfinite(error), error, np.inf))
+@inline
+def _bay(a: complex, b: complex, c: complex) -> tuple[complex, complex, float]:
+    """As `_cape`, for dropping b."""
+    mouth = norm(c - a)
+    depth = min(_distance(b, a, c), mouth / 2)
+    return b, (a + c) * 0.5 - 1j * (c - a) * min(depth / (mouth + 1e-300), 0.25), depth
 
 
-def _clear_steps(
-    shore: _Shore,
-    steps: _Steps,
-    at: np.ndarray,
-    before: np.ndarray,
-    after: np.ndarray,
-    obstacles: shapely.STRtree,
-) -> np.ndarray:
-    """Those of the steps that are in nobody's way. The others are marked as stuck."""
-    xy, is_bay = shore.xy, steps.is_bay[at]
-    start = np.where(is_bay, before[at], at)
-    guards = shapely.polygons(np.stack([xy[start], xy[at], xy[after[at]], steps.guard[at]], axis=1))
-    tree = shapely.STRtree(guards)
-    own = np.stack([before[start], before[at], at, after[at]])
-    blocked = np.zeros(len(at), dtype=bool)
-    for low in range(0, len(xy), _EDGES_AT_ONCE):
-        batch = slice(low, low + _EDGES_AT_ONCE)
-        edges = shapely.linestrings(np.stack([xy[batch], xy[after[batch]]], axis=1))
-        edge, step = tree.query(edges)
-        foreign = (own[:, step] != low + edge).all(axis=0)
-        step, edge = step[foreign], edge[foreign]
-        blocked[step[shapely.intersects(guards[step], edges[edge])]] = True
-    blocked[obstacles.query(guards, predicate="intersects")[0]] = True
-    shore.stuck[at[blocked]] = True
-
-    first, second = interruptibly(tree.query, guards)
-    rivals = (first < second) & ~blocked[first] & ~blocked[second]
-    first, second = first[rivals], second[rivals]
-    blocked[second[shapely.intersects(guards[first], guards[second])]] = True
-    return at[~blocked]
+@inline
+def _cape(a: complex, b: complex, c: complex, d: complex) -> tuple[complex, complex, float]:
+    """The vertex that replaces b and c, the far corner of the water to be clear, and the error."""
+    into, onward = b - a, d - c
+    turn, sharpest = cross(into, onward), _SHARPEST * norm(into) * norm(onward)
+    if cross(c - b, onward) <= 0 or turn <= 0 or dot(into, onward) <= sharpest:
+        return b, b, np.inf
+    tip = b + into * (cross(c - b, onward) / turn)
+    return tip, 2 * tip - (b + c) * 0.5, _distance(tip, b, c)
 
 
-def _take(
-    shore: _Shore, steps: _Steps, at: np.ndarray, before: np.ndarray, after: np.ndarray
-) -> _Shore:
-    xy, ring, error, stuck = shore
-    bays, capes = at[steps.is_bay[at]], at[~steps.is_bay[at]]
-    error[before[at]] = np.maximum(error[before[at]], steps.error[at])
-    error[capes] = np.maximum(error[after[capes]], steps.error[capes])
-    xy[capes] = steps.tip[capes]
-    stuck[before[at]] = stuck[after[at]] = False
-    keep = np.ones(len(ring), dtype=bool)
-    keep[bays] = keep[after[capes]] = False
-    return _Shore(xy[keep], ring[keep], error[keep], stuck[keep])
+@helper
+def _is_blocked(
+    tree: EdgeTree, own: tuple[int, ...], a: complex, b: complex, c: complex, guard: complex
+) -> bool:
+    """Whether an edge other than ``own`` meets the triangle abc, or that from ac to the guard."""
+    reach = max(_distance(b, a, c), _distance(guard, a, c))
+    leaf = next_leaf(tree, whole(0), a, c, reach)
+    while leaf:
+        for edge in edges_of(tree, leaf):
+            if tree.after[edge] >= 0 and edge not in own:
+                p, q = tree.points[edge], tree.points[tree.after[edge]]
+                if _meets(p, q, c, b, a) or _meets(p, q, a, guard, c):
+                    return True
+        leaf = next_leaf(tree, leaf, a, c, reach)
+    return False
+
+
+@inline
+def _meets(p: complex, q: complex, a: complex, b: complex, c: complex) -> bool:
+    """Whether pq meets a triangle that turns left, or is flat."""
+    if (
+        max(p.real, q.real) < min(a.real, b.real, c.real)
+        or min(p.real, q.real) > max(a.real, b.real, c.real)
+        or max(p.imag, q.imag) < min(a.imag, b.imag, c.imag)
+        or min(p.imag, q.imag) > max(a.imag, b.imag, c.imag)
+    ):
+        return False
+    for start, end in ((a, b), (b, c), (c, a)):
+        if cross(end - start, p - start) < 0 and cross(end - start, q - start) < 0:
+            return False
+    sides = cross(q - p, a - p), cross(q - p, b - p), cross(q - p, c - p)
+    return min(sides) <= 0 <= max(sides)

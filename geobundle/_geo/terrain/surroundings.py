@@ -45,7 +45,7 @@ class Surroundings(NamedTuple):
         box = shapely.box(*window)
         if self.crs is None or not self.crs.is_projected:
             return box
-        world = _world(self.crs)
+        world = world_of(self.crs)
         if self.period:
             world = shapely.box(window[0], world.bounds[1], window[2], world.bounds[3])
         if world.covers(box) or not world.intersects(shapely.box(*self.bounds)):
@@ -54,7 +54,7 @@ class Surroundings(NamedTuple):
 
 
 @lru_cache(maxsize=8)
-def _world(crs: pyproj.CRS) -> shapely.Geometry:
+def world_of(crs: pyproj.CRS) -> shapely.Geometry:
     """What the CRS can show, a little short of the edge at which barriers are clipped."""
     projection = projection_of(crs)
     if projection.azimuthal:

@@ -7,22 +7,27 @@ import geopandas
 import numpy as np
 import shapely
 
-from geobundle._base.geometries import no_geometries, polygons_of
+from geobundle._base.geometries import extent_of, no_geometries, polygons_of
 from geobundle._base.interrupt import interruptibly
 from geobundle._core.problem import CostGrid
+from geobundle._earth.passages import are_closures
 from geobundle._earth.reproject import crop, reproject
-from geobundle._earth.short_way_round import Unrolled
 from geobundle._geo.footprints.node_geometry import Places
 from geobundle._geo.terrain.barriers import (
+    Barriers,
     Land,
-    barrier_polygons,
+    Waters,
     find_waters,
     land_around,
     onto_plane,
 )
+from geobundle._geo.terrain.straits import Traffic, clear_straits
 from geobundle._geo.terrain.surroundings import Surroundings
-from geobundle._geo.terrain.water_access import dig_channels, radii_that_leave_straits_open
+from geobundle._geo.terrain.water_access import Ports, dig_channels
 from geobundle._model.notes import Notes
+
+_MOST_VERTICES_SHOWN = 100_000
+_FINEST_SHOWN = 1e-4  # of the backdrop's extent, where it has more than that
 
 
 class Layers(NamedTuple):
@@ -34,59 +39,62 @@ class Layers(NamedTuple):
 
 
 class Terrain(NamedTuple):
-    scale: np.ndarray  # by which each footprint must shrink so as not to plug a strait
-    inland: np.ndarray  # the footprints that were given a channel
     landlocked: np.ndarray  # for each pair: an end lies deep inside a barrier
     parted: np.ndarray  # for each pair: barriers lie all the way between its ends
+    ports: Ports  # with the symbols clear of straits
+    inland: np.ndarray = np.empty(0, dtype=int)  # the footprints whose nodes are not in the water
+    changed: np.ndarray = np.empty(0, dtype=int)  # those that were moved or shrunk
     land: np.ndarray = no_geometries()
     cost: CostGrid | None = None
     shown: np.ndarray | None = None  # the barriers for a backdrop, in the nodes' CRS
 
 
-def open_terrain(layout: Unrolled) -> Terrain:
-    never = np.zeros(len(layout.pairs), dtype=bool)
-    return Terrain(np.ones(len(layout.footprints)), np.empty(0, dtype=int), never, never)
+def open_terrain(ports: Ports, pairs: np.ndarray) -> Terrain:
+    never = np.zeros(len(pairs), dtype=bool)
+    return Terrain(never, never, ports)
+
+
+def surroundings(places: Places, ports: Ports, pairs: np.ndarray) -> Surroundings:
+    used = ports.footprints[np.unique(pairs)]
+    return Surroundings(shapely.total_bounds(used), places.crs, places.period)
 
 
 def survey(
+    barriers: Barriers | None,
     layers: Layers,
     places: Places,
-    layout: Unrolled,
-    radii: np.ndarray,
-    loads: np.ndarray,
+    ports: Ports,
+    pairs: np.ndarray,
     notes: Notes,
 ) -> Terrain:
-    """For each footprint, ``radii`` is NaN unless it is a disc, and ``loads`` its lanes' width."""
-    used = layout.footprints[np.unique(layout.pairs)]
-    around = Surroundings(shapely.total_bounds(used), places.crs, places.period)
-    terrain, window = open_terrain(layout), around.window()
+    """The ground in a window round the ports, on any map but a world map with a chart."""
+    around = surroundings(places, ports, pairs)
+    terrain, window = open_terrain(ports, pairs), around.window()
     sources: list[Land] = []
     with ExitStack() as stack:
-        if layers.barriers is not None:
-            polygons, crs = barrier_polygons(layers.barriers, places.nodes_crs, notes)
-            if len(polygons):
-                sources.append(lambda window: onto_plane(polygons, crs, window, around))
+        if barriers is not None and len(barriers.polygons):
+            sources.append(lambda window: onto_plane(*barriers, window, around))
         if layers.cost is not None:
             from geobundle._geo.terrain.cost_raster import CostRaster, open_raster
 
             dataset = stack.enter_context(open_raster(layers.cost))
-            sites = shapely.get_coordinates(shapely.centroid(used))
+            sites = shapely.get_coordinates(shapely.centroid(ports.footprints[np.unique(pairs)]))
             raster = CostRaster(dataset, layers.cost_limit, around, places.nodes_crs, sites, notes)
             if raster.closes_cells():
                 sources.append(raster.land)
         if sources:
-            terrain, window = _among_barriers(sources, around, layout, radii, loads)
-        elif (
-            layers.cost is not None
-        ):  # flows may use all the ground whose cost is known, and no more
-            terrain = terrain._replace(
-                land=polygons_of(around.frame(window) - shapely.box(*window))
+            waters = find_waters(
+                lambda box: np.concatenate([land(box) for land in sources]), around, ports, pairs
             )
+            terrain, window = among_barriers(waters, around, ports, pairs), waters.window
+        elif layers.cost is not None:
+            # Flows may use all the ground whose cost is known, and no more.
+            land = polygons_of(around.frame(window) - shapely.box(*window))
+            terrain = terrain._replace(land=land)
 
         shown = []
-        if layers.barriers is not None:
-            nearby = crop(polygons, crs, window, places.crs)
-            shown.append(reproject(nearby, crs, places.nodes_crs))
+        if barriers is not None:
+            shown.append(backdrop(barriers, places, window))
         if layers.cost is not None:
             if raster.is_speckled:
                 notes.add(
@@ -97,38 +105,44 @@ def survey(
             terrain = terrain._replace(cost=raster.grid(window))
             tolerance = 1e-5 * around.extent
             shown.append(places.to_nodes_crs(raster.closed_cells, tolerance))
-    backdrop = np.concatenate(shown)
-    backdrop = backdrop[~shapely.is_missing(backdrop)]
-    return terrain._replace(shown=backdrop if len(backdrop) else None)
+    return with_backdrop(terrain, np.concatenate(shown))
 
 
-def _among_barriers(
-    sources: list[Land],
+def with_backdrop(terrain: Terrain, shown: np.ndarray) -> Terrain:
+    shown = shown[~shapely.is_missing(shown)]
+    return terrain._replace(shown=shown if len(shown) else None)
+
+
+def backdrop(barriers: Barriers, places: Places, window: np.ndarray | None) -> np.ndarray:
+    """The barriers in a window, or all, in the nodes' CRS and with the detail that a map shows."""
+    polygons = barriers.polygons[~are_closures(barriers.polygons)]
+    if window is not None:
+        polygons = crop(polygons, barriers.crs, window, places.crs)
+    if shapely.get_num_coordinates(polygons).sum() > _MOST_VERTICES_SHOWN:
+        tolerance = _FINEST_SHOWN * extent_of(polygons)
+        simple = interruptibly(shapely.simplify, polygons, tolerance, preserve_topology=False)
+        polygons = polygons_of(simple)
+    return reproject(polygons, barriers.crs, places.nodes_crs)
+
+
+def among_barriers(
+    waters: Waters,
     around: Surroundings,
-    layout: Unrolled,
-    radii: np.ndarray,
-    loads: np.ndarray,
-) -> tuple[Terrain, np.ndarray]:
-    footprints, pairs = layout.footprints, layout.pairs
-    is_disc = np.isfinite(radii)
-    ports = np.where(is_disc, shapely.centroid(footprints), footprints)
-    window, waters, access = find_waters(
-        lambda window: np.concatenate([land(window) for land in sources]), around, ports, pairs
-    )
+    ports: Ports,
+    pairs: np.ndarray,
+    traffic: Traffic | None = None,
+) -> Terrain:
+    access = waters.access
     served = access.waters[:, 0] >= 0
     berths = np.column_stack([pairs[served].ravel(), access.waters[served].ravel()])
     port, water = np.unique(berths, axis=0).T
-    sizes = np.where(is_disc, radii, np.sqrt(shapely.area(footprints)) / 2)
-    half_widths = np.clip(0.75 * loads, 0.2 * sizes, 0.7 * sizes)
-    channels, inland = dig_channels(ports[port], waters[water], half_widths[port])
-    sea = interruptibly(
-        shapely.union, shapely.multipolygons(waters[np.unique(water)]), shapely.union_all(channels)
+    sea = shapely.multipolygons(waters.polygons[np.unique(water)])
+    ports, changed = clear_straits(
+        ports, np.unique(port[np.isfinite(ports.radii[port])]), sea, traffic
     )
-
-    scale = np.ones(len(footprints))
-    scale[is_disc] = (
-        radii_that_leave_straits_open(ports[is_disc], radii[is_disc], sea) / radii[is_disc]
-    )
-    land = land_around(sea, window, around, footprints)
-    parted = ~served & ~access.landlocked
-    return Terrain(scale, port[inland], access.landlocked, parted, land), window
+    channels = dig_channels(ports, port, waters.polygons[water])
+    if len(channels):
+        sea = interruptibly(shapely.union, sea, shapely.union_all(channels))
+    inland = port[~shapely.intersects(waters.polygons[water], ports.places[port])]
+    land = land_around(sea, waters.window, around, ports.footprints)
+    return Terrain(access.landlocked, ~served & ~access.landlocked, ports, inland, changed, land)

@@ -5,12 +5,35 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from geobundle._base.geometries import polygons_of
+from geobundle._base.geometries import polygons_of, shift
+from geobundle._earth.short_way_round import Unrolled
 
 _AFLOAT_REACH = 0.02  # of the reach: a node in a lagoon may still cross a thin spit
-_SHRINK = 0.65
-_SHRINKS = 14
-_BERTH = 1.3  # of a symbol's radius: the room round it that must not plug a strait either
+AFLOAT = 0.85  # of its radius: a symbol whose centre is this near the water needs no channel
+
+
+class Ports(NamedTuple):
+    """One row a footprint."""
+
+    footprints: np.ndarray
+    places: np.ndarray  # a disc's true position, which it may have been moved off; else itself
+    radii: np.ndarray  # NaN unless it is a node's disc
+    loads: np.ndarray  # the width of its lanes
+    all_discs: bool  # whether all nodes are, so that no footprint can bar a flow's way
+    may_move: bool
+
+    @property
+    def middles(self) -> np.ndarray:
+        return shapely.bounds(self.footprints).reshape(-1, 2, 2).mean(axis=1)
+
+    def unrolled(self, gates: np.ndarray, world: Unrolled) -> "Ports":
+        """One row for each copy of a footprint or a gate."""
+        return self._replace(
+            footprints=world.footprints,
+            places=shift(np.append(self.places, gates)[world.original], world.offset),
+            radii=np.append(self.radii, np.full(len(gates), np.nan))[world.original],
+            loads=np.append(self.loads, np.zeros(len(gates)))[world.original],
+        )
 
 
 class Access(NamedTuple):
@@ -49,52 +72,37 @@ def find_access(
     return Access(chosen[same.ravel()], landlocked[same.ravel()])
 
 
-def dig_channels(
-    ports: np.ndarray, waters: np.ndarray, half_widths: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """A straight channel from each port that is not in its water; and which ports those are."""
-    dry = np.flatnonzero(~shapely.intersects(waters, ports))
-    ends = shapely.get_coordinates(shapely.shortest_line(waters[dry], ports[dry])).reshape(-1, 2, 2)
+def berths_of(places: np.ndarray, waters: np.ndarray, size: float) -> np.ndarray:
+    """Coordinates inside each water, within about ``size`` of where it is nearest to a place."""
+    xy = shapely.get_coordinates(shapely.shortest_line(waters, places))[::2]
+    for row in np.flatnonzero(
+        ~shapely.contains_xy(waters, *xy.T) | ~shapely.contains(waters, places)
+    ):
+        inner = water_near(waters[row], xy[row], size).point_on_surface()
+        xy[row] = xy[row] if inner.is_empty else inner.coords[0]
+    return xy
+
+
+def water_near(water: shapely.Geometry, centre: np.ndarray, distance: float) -> shapely.Geometry:
+    clipped = shapely.clip_by_rect(water, *(centre - distance), *(centre + distance))
+    return shapely.make_valid(clipped, method="structure", keep_collapsed=False)
+
+
+def dig_channels(ports: Ports, port: np.ndarray, waters: np.ndarray) -> np.ndarray:
+    """A straight channel from each of these ports that does not reach into its water."""
+    footprints, radii = ports.footprints[port], ports.radii[port]
+    is_disc = np.isfinite(radii)
+    starts = np.where(is_disc, shapely.points(ports.middles[port]), footprints)
+    dry = ~shapely.dwithin(waters, starts, AFLOAT * np.nan_to_num(radii))
+    # A symbol that was moved inland leads to its node's shore, and not to some other.
+    landings = shapely.get_point(shapely.shortest_line(waters[dry], ports.places[port[dry]]), 0)
+    ends = shapely.get_coordinates(shapely.shortest_line(landings, starts[dry])).reshape(-1, 2, 2)
     inland = ends[:, 1] - ends[:, 0]
     length = np.hypot(*inland.T)
+    sizes = np.where(is_disc, radii, np.sqrt(shapely.area(footprints)) / 2)[dry]
+    half_width = np.clip(0.75 * ports.loads[port[dry]], 0.2 * sizes, 0.7 * sizes)
     # A channel wider than it is long could cut through a cape and open a way for others.
-    half_width = np.minimum(half_widths[dry], length / 2)
+    half_width = np.minimum(half_width, length / 2)
     overshoot = inland * (half_width / (2 * length).clip(min=1e-300))[:, None]
     axes = shapely.linestrings(np.stack([ends[:, 0] - overshoot, ends[:, 1] + overshoot], axis=1))
-    return polygons_of(shapely.buffer(axes, half_width, cap_style="flat")), dry
-
-
-def radii_that_leave_straits_open(
-    centres: np.ndarray, radii: np.ndarray, water: shapely.Geometry
-) -> np.ndarray:
-    """The symbols' radii, less where one would cut the water round it in two."""
-    radii = radii.copy()
-    shore = shapely.boundary(water)
-    shapely.prepare(shore)
-    for symbol in np.flatnonzero(shapely.dwithin(shore, centres, _BERTH * radii)):
-        centre = centres[symbol]
-        nearby = _near(water, centre, 3 * radii[symbol])
-        for _ in range(_SHRINKS):
-            if not _plugs(centre, _BERTH * radii[symbol], nearby):
-                break
-            radii[symbol] *= _SHRINK
-    return radii
-
-
-def _near(water: shapely.Geometry, centre: shapely.Geometry, distance: float) -> shapely.Geometry:
-    x, y = centre.x, centre.y
-    clipped = shapely.clip_by_rect(water, x - distance, y - distance, x + distance, y + distance)
-    return shapely.make_valid(clipped, method="structure")
-
-
-def _plugs(centre: shapely.Geometry, radius: float, water: shapely.Geometry) -> bool:
-    """Whether a disc parts two stretches of the same water that both lead away from it."""
-    symbol = shapely.buffer(centre, radius, quad_segs=4)
-    within = shapely.buffer(centre, 1.9 * radius, quad_segs=4)
-    for stretch in polygons_of(water):
-        if stretch.intersects(symbol):
-            if not (rest := stretch - symbol).geom_type.startswith("Multi"):
-                continue
-            if (~shapely.covers(within, polygons_of(rest))).sum() > 1:
-                return True
-    return False
+    return polygons_of(shapely.buffer(axes, half_width, cap_style="flat"))

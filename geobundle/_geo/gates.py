@@ -1,0 +1,187 @@
+"""Flows that cross the edge of a world map, routed as two pieces that meet in a gate.
+
+A gate is a disc of open ground on the edge, with a copy on either side of the map. Each piece
+stays on the map, where it bundles with the other flows, and a curve inside the gate joins them.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+import shapely
+
+from geobundle._base.geometries import no_geometries
+from geobundle._core.problem import Solution
+from geobundle._earth.short_way_round import (
+    NEAR_THE_CUT,
+    Cylinder,
+    Ways,
+    free_meridian,
+    lay_flat,
+    overhangs,
+    straight_ways,
+    tile,
+)
+from geobundle._geo.footprints.symbols import discs
+from geobundle._geo.legs import without_flows
+
+if TYPE_CHECKING:
+    from geobundle._geo.terrain.chart import Chart
+
+_DETOUR = 0.01  # of its length, that a flow may add to share a gate
+_PLACES = 400  # on the edge, among which gates are chosen
+_RADIUS, _LARGEST = 0.015, 0.04  # of the period: for a few lanes, and for many
+_SMALLEST = 0.001
+_FILL = 0.8  # of the distance to the nearest obstacle
+_CURVE = np.linspace(0, 1, 14)[1:-1, None]
+
+
+class Pieces(NamedTuple):
+    """What the core is to route: the legs, then the second piece of each that passes a gate."""
+
+    gates: np.ndarray  # more footprints, numbered after the others
+    pairs: np.ndarray
+    turns: np.ndarray  # how many periods east to move each end
+    leg: np.ndarray  # of each piece
+    span: np.ndarray  # the least and the greatest x that the pieces reach
+
+
+def split_at_gates(
+    footprints: np.ndarray,
+    pairs: np.ndarray,
+    pitches: np.ndarray,
+    cylinder: Cylinder | None,
+    chart: Chart | None,
+    *,
+    allowed: bool,
+) -> Pieces:
+    """Gates are used only if flows would otherwise go all the way round the world."""
+    legs = np.arange(len(pairs))
+    if cylinder is None or not len(pairs):
+        return Pieces(no_geometries(), pairs, np.zeros_like(pairs), legs, np.zeros(2))
+    west, period = cylinder
+    middles = shapely.bounds(footprints) @ [0.5, 0.5j, 0.5, 0.5j]
+    ends = middles[pairs]
+    ways = straight_ways(ends.real, period) if chart is None else _ways_at_sea(chart)
+    turns = lay_flat(ends.real, ways, cylinder)
+    far = overhangs(ends.real, ways.laps, cylinder).min(axis=1) >= NEAR_THE_CUT * period
+    crossing = np.flatnonzero(far & (np.abs(ways.laps) == 1))
+    gate, gates = np.full(len(crossing), -1), no_geometries()
+    if allowed and len(crossing) and free_meridian(ways, cylinder) is None:
+        if chart is None:
+            runs = ends[crossing] + ways.laps[crossing, None] * [0, period]
+        else:
+            runs = _runs_over_the_edge(chart)[chart.voyage_of[crossing]]
+        runs = runs - period * (ways.laps[crossing, None] > 0)
+        gates, gate = _place_gates(runs, pitches[crossing], footprints, cylinder, chart)
+    split, gate = crossing[gate >= 0], gate[gate >= 0] + len(footprints)
+
+    reach = ways.reach + turns[:, :1] * period
+    reach[split] = west, west + period
+    eastward, first = (ways.laps[split] > 0).astype(int), pairs.copy()
+    first[split, 1], turns[split] = gate, np.column_stack([0 * split, eastward])
+    return Pieces(
+        gates,
+        np.vstack([first, np.column_stack([gate, pairs[split, 1]])]),
+        np.vstack([turns, np.column_stack([1 - eastward, 0 * split])]),
+        np.append(legs, split),
+        np.array([reach.min(), reach.max()]),
+    )
+
+
+def _ways_at_sea(chart: Chart) -> Ways:
+    runs, voyage, laps = chart.voyages
+    low, high = np.full(len(laps), np.inf), np.full(len(laps), -np.inf)
+    np.minimum.at(low, voyage, runs.real.min(axis=1))
+    np.maximum.at(high, voyage, runs.real.max(axis=1))
+    return Ways(laps[chart.voyage_of], np.column_stack([low, high])[chart.voyage_of])
+
+
+def _runs_over_the_edge(chart: Chart) -> np.ndarray:
+    """For each voyage that ends beyond the map's edge, a run on which it crosses that edge."""
+    (west, period), (runs, voyage, laps) = chart.cylinder, chart.voyages
+    beyond = runs.real > west + period * (laps[voyage, None] > 0)
+    crosses = beyond[:, 0] != beyond[:, 1]
+    found = np.zeros((len(laps), 2), dtype=complex)
+    found[voyage[crosses]] = runs[crosses]
+    return found
+
+
+def _place_gates(
+    runs: np.ndarray,
+    pitches: np.ndarray,
+    footprints: np.ndarray,
+    cylinder: Cylinder,
+    chart: Chart | None,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Few gates for these runs over the left edge, and the gate of each; -1 if none has room."""
+    west, period = cylinder
+    runs, run = np.unique(np.sort(runs), axis=0, return_inverse=True)
+    loads = np.bincount(run.ravel(), pitches + 1e-9 * period)
+    share = (west - runs[:, 0].real) / np.diff(runs.real)[:, 0].clip(min=1e-9)
+    ideal = runs[:, 0].imag + share * np.diff(runs.imag)[:, 0]
+    leeway = np.abs(np.diff(runs))[:, 0] * np.sqrt(2 * _DETOUR * share * (1 - share)).clip(min=0)
+    leeway = leeway.clip(_RADIUS * period / 2, np.inf if chart is None else chart.sea_room)
+    y = np.linspace((ideal - leeway).min(), (ideal + leeway).max(), _PLACES)
+    suits = (1 - ((y - ideal[:, None]) / leeway[:, None]) ** 2).clip(min=0).astype(np.float32)
+
+    obstacles = footprints if chart is None else np.append(footprints, chart.land)
+    obstacles = tile(obstacles, west - 2 * _LARGEST * period, west + 2 * _LARGEST * period, period)
+    room, points = np.full(_PLACES, _LARGEST * period), shapely.points(np.full(_PLACES, west), y)
+    if len(obstacles):
+        found = shapely.STRtree(obstacles).query_nearest(points, None, True, all_matches=False)
+        room = np.minimum(room, _FILL * found[1])
+    if chart is not None:
+        room = np.minimum(
+            room, _FILL * np.minimum(y - chart.sea.bounds[1], chart.sea.bounds[3] - y)
+        )
+        edge = shapely.LineString([(west, y[0]), (west, y[-1])])
+        shores = np.sort(
+            shapely.get_coordinates(edge & shapely.multipolygons(chart.land[chart.is_large]))[:, 1]
+        )
+        suits *= np.searchsorted(shores, y) == np.searchsorted(shores, ideal)[:, None]
+
+    gate, places, radii = np.full(len(runs), -1), [], []
+    while (waiting := np.flatnonzero(gate < 0)).size:
+        carried = loads[waiting] @ (suits[waiting] > 0)
+        wanted = np.maximum(_RADIUS * period, carried)
+        merit = (loads[waiting] @ np.sqrt(suits[waiting])) * np.sqrt((room / wanted).clip(0, 1))
+        best = int((merit * (room >= _SMALLEST * period)).argmax())
+        if room[best] < _SMALLEST * period or merit[best] <= 0:
+            break
+        radius = min(wanted[best], room[best])
+        # A run that passes through the gate uses it, whatever its leeway.
+        passes = (suits[waiting, best] > 0) | (np.abs(ideal[waiting] - y[best]) < radius)
+        gate[waiting[passes]] = len(places)
+        places.append((west, y[best]))
+        radii.append(radius)
+        room = np.minimum(room, _FILL * (np.abs(y - y[best]) - radius))
+    return discs(np.reshape(places, (-1, 2)), np.array(radii)), gate[run.ravel()]
+
+
+def join_pieces(solution: Solution, pieces: Pieces, period: float | None) -> Solution:
+    """A solution with one line a leg."""
+    if not len(pieces.gates) or period is None:
+        return solution
+    count = pieces.leg.max() + 1
+    lines, split = solution.lines[:count].copy(), pieces.leg[count:]
+    for leg, second in zip(split, solution.lines[count:], strict=True):
+        whole = lines[leg] is not None and second is not None
+        lines[leg] = _through_gate(lines[leg], second, period) if whole else None
+    corridors = solution.corridors._replace(flows=pieces.leg[solution.corridors.flows])
+    broken = split[shapely.is_missing(lines[split])].tolist()
+    return solution._replace(lines=lines, corridors=without_flows(corridors, broken))
+
+
+def _through_gate(
+    first: shapely.Geometry, second: shapely.Geometry, period: float
+) -> shapely.Geometry:
+    before, after = (shapely.get_coordinates(line) @ [1, 1j] for line in (first, second))
+    after = after + period * round((before[-1] - after[0]).real / period)
+    start, end = before[-1], after[0]
+    handles = 0.36 * abs(end - start) * np.exp(1j * np.angle([start - before[-2], end - after[1]]))
+    weights = [1, 3, 3, 1] * _CURVE ** np.arange(4) * (1 - _CURVE) ** np.arange(3, -1, -1)
+    curve = weights @ [start, start + handles[0], end + handles[1], end]
+    points = np.concatenate([before, curve, after])
+    return shapely.linestrings(points.real, points.imag)
