@@ -1,5 +1,6 @@
 """Routing a layout across its terrain: everything on the plane, from footprints to lanes."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from geobundle._earth.short_way_round import Unrolled, unroll
 from geobundle._geo.footprints.outlines import cut_out, in_order
 from geobundle._geo.footprints.seams import Legs, split_at_seams, whole_flows
 from geobundle._geo.gates import Pieces, join_pieces, split_at_gates
-from geobundle._geo.legs import join_legs, solve_some
+from geobundle._geo.legs import join_legs, solve_at_sea, solve_some
 from geobundle._geo.prepare import Layout
 from geobundle._geo.terrain.barriers import barrier_polygons
 from geobundle._geo.terrain.survey import Layers, Terrain, open_terrain, survey
@@ -60,7 +61,8 @@ def route_flows(
     problem = Problem(world.footprints, world.pairs, widths, separation, land, terrain.cost)
     hopeless = pieces.leg[terrain.landlocked | terrain.parted]
     hopeful = np.flatnonzero(~np.isin(pieces.leg, hopeless))
-    solution = solve_some(problem, hopeful, options, stages.between(0.1, 0.95))
+    solve = partial(solve_at_sea, span=layout.span) if terrain.is_sea else solve_some
+    solution = solve(problem, hopeful, options, stages.between(0.1, 0.95))
     solution = join_legs(join_pieces(solution, pieces, period), legs, layout.lanes.padded, period)
     for stage, seconds in solution.seconds.items():
         stages.add(stage, seconds)

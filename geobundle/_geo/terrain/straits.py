@@ -13,7 +13,8 @@ Traffic = Callable[[int, np.ndarray, float], shapely.Geometry]
 """Gives the ways of other flows past a footprint, within some distance of a point."""
 
 _BERTH = 1.15  # of a symbol's radius: the room round it that must not plug a strait either
-_AWAY = 1.9  # radii: water that reaches this far leads somewhere
+_AWAY = 1.7  # radii: water that reaches this far leads somewhere
+_SIGHT = 1.8  # radii: a way round that goes farther than this is another strait
 _STEPS = (0.3, 0.6, 0.9, 1.2, 1.6, 2.1)  # radii
 _DIRECTIONS = np.array([[np.cos(a), np.sin(a)] for a in np.arange(12) * np.pi / 6])
 _SHRINK, _SHRINKS = 0.65, 14
@@ -32,7 +33,7 @@ def clear_straits(
     # The smaller of two symbols that plug a strait together gives way.
     for symbol in symbols[coastal][np.argsort(ports.radii[symbols[coastal]], kind="stable")]:
         centre, radius = centres[symbol], ports.radii[symbol]
-        reach = (_STEPS[-1] + _AWAY + 0.5) * radius
+        reach = (_STEPS[-1] + _SIGHT) * radius
         passing = traffic(symbol, centre, reach) if traffic else None
         if passing is not None and not shapely.dwithin(passing, shapely.Point(centre), 2 * radius):
             continue
@@ -62,15 +63,15 @@ class _Harbour:
     ) -> None:
         self._others, self._traffic = others, traffic
         self._water = water - shapely.union_all(others)
-        self._stretches = polygons_of(self._water)
-        shapely.prepare([self._water, *self._stretches, traffic])
+        shapely.prepare([self._water, traffic])
 
     def is_plugged(self, centre: np.ndarray, radius: float) -> bool:
         """Whether a disc parts water that is in use on both sides, or shuts another node in."""
-        symbol, within = shapely.buffer(
-            shapely.Point(centre), np.array([_BERTH, _BERTH * _AWAY]) * radius, quad_segs=4
+        symbol, within, sight = shapely.buffer(
+            shapely.Point(centre), np.array([_BERTH, _AWAY, _SIGHT]) * radius, quad_segs=4
         )
-        for stretch in self._stretches[shapely.intersects(self._stretches, symbol)]:
+        stretches = polygons_of(water_near(self._water, centre, _SIGHT * radius) & sight)
+        for stretch in stretches[shapely.intersects(stretches, symbol)]:
             pieces = polygons_of(stretch - symbol)
             if len(pieces) < 2:
                 continue

@@ -26,6 +26,7 @@ from geobundle._geo.terrain.surroundings import Surroundings
 from geobundle._geo.terrain.water_access import Ports, dig_channels
 from geobundle._model.notes import Notes
 
+_COAST = 0.005  # of the map's extent
 _MOST_VERTICES_SHOWN = 100_000
 _FINEST_SHOWN = 1e-4  # of the backdrop's extent, where it has more than that
 
@@ -44,6 +45,7 @@ class Terrain(NamedTuple):
     ports: Ports  # with the symbols clear of straits
     inland: np.ndarray = np.empty(0, dtype=int)  # the footprints whose nodes are not in the water
     changed: np.ndarray = np.empty(0, dtype=int)  # those that were moved or shrunk
+    is_sea: bool = False  # whether the nodes are ports: symbols, and mostly on a shore
     land: np.ndarray = no_geometries()
     cost: CostGrid | None = None
     shown: np.ndarray | None = None  # the barriers for a backdrop, in the nodes' CRS
@@ -145,4 +147,12 @@ def among_barriers(
         sea = interruptibly(shapely.union, sea, shapely.union_all(channels))
     inland = port[~shapely.intersects(waters.polygons[water], ports.places[port])]
     land = land_around(sea, waters.window, around, ports.footprints)
-    return Terrain(access.landlocked, ~served & ~access.landlocked, ports, inland, changed, land)
+    parted, is_sea = ~served & ~access.landlocked, _are_ports(ports, np.unique(port), sea, around)
+    return Terrain(access.landlocked, parted, ports, inland, changed, is_sea, land)
+
+
+def _are_ports(ports: Ports, used: np.ndarray, sea: shapely.Geometry, around: Surroundings) -> bool:
+    shore, nodes = shapely.boundary(sea), ports.places[used[np.isfinite(ports.radii[used])]]
+    shapely.prepare([shore, sea])
+    coastal = shapely.dwithin(shore, nodes, _COAST * around.extent) | ~shapely.covers(sea, nodes)
+    return ports.all_discs and 2 * int(coastal.sum()) > len(nodes)

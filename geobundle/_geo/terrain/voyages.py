@@ -14,7 +14,7 @@ from geobundle._base.interrupt import interruptibly
 from geobundle._core.arrays import as_coordinates, collect_pairs
 from geobundle._core.geometry import cross, crosses
 from geobundle._core.jit import helper, inline, kernel, whole
-from geobundle._earth.crs import WGS84, transform, unit_vectors
+from geobundle._earth.crs import WGS84, transform
 from geobundle._earth.short_way_round import tile
 from geobundle._geo.terrain.edge_tree import (
     EdgeTree,
@@ -28,6 +28,8 @@ from geobundle._geo.terrain.shore_simplification import shore_points
 
 _OFFING = 1e-9  # of the period: how far off the shore a voyage rounds a cape
 _SOURCES_AT_ONCE = 200
+_HIGHEST_LATITUDE = 50.0  # to which a great circle may lead
+_SOUTHERN_OCEAN, _ICE = -58.0, 2.0  # beyond this latitude, a mile counts this many times
 
 
 class Voyages(NamedTuple):
@@ -62,11 +64,23 @@ def find_voyages(
     tree, direct = edge_tree(shore, after), np.unique(np.sort(pairs), axis=0)
     arguments = tree, points, sides, len(berths), direct, period
     edges = interruptibly(collect_pairs, lambda out: _sight(*arguments, out), 40 * len(points))
-    globe = unit_vectors(transform(as_coordinates(points), crs, WGS84))
-    chords = np.linalg.norm(globe[edges[:, 0]] - globe[edges[:, 1]], axis=1)
-    lengths = np.arcsin((chords / 2).clip(1e-12, 1))
+    lengths = _sea_distances(*transform(as_coordinates(points), crs, WGS84)[edges.T])
     graph = coo_array((lengths, tuple(edges.T)), shape=(len(points),) * 2).tocsr()
     return _follow(graph + graph.T, points, pairs, period)
+
+
+def _sea_distances(start: np.ndarray, end: np.ndarray) -> np.ndarray:
+    """Radians of composite sailing: a great circle, but along a parallel where that is icy."""
+    (x1, y1), (x2, y2) = np.radians(start.T), np.radians(end.T)
+    turn = np.abs((x2 - x1 + np.pi) % (2 * np.pi) - np.pi)
+    haversine = np.sin((y2 - y1) / 2) ** 2 + np.cos(y1) * np.cos(y2) * np.sin(turn / 2) ** 2
+    direct = 2 * np.arcsin(np.sqrt(haversine.clip(1e-24, 1)))
+    both = np.array([y1, y2]) * np.where(y1 + y2 < 0, -1, 1)
+    limit = np.abs(both).max(axis=0).clip(min=np.radians(_HIGHEST_LATITUDE))
+    on_parallel = turn - np.arccos((np.tan(both) / np.tan(limit)).clip(-1, 1)).sum(axis=0)
+    to_parallel = np.arccos((np.sin(both) / np.sin(limit)).clip(-1, 1)).sum(axis=0)
+    lengths = np.where(on_parallel > 0, to_parallel + np.cos(limit) * on_parallel, direct)
+    return lengths * np.where(np.minimum(y1, y2) < np.radians(_SOUTHERN_OCEAN), _ICE, 1)
 
 
 def _follow(graph: object, points: np.ndarray, pairs: np.ndarray, period: float) -> Voyages:
