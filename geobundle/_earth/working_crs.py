@@ -61,7 +61,7 @@ def _ocean_cut(longitudes: np.ndarray, pairs: np.ndarray) -> float:
         return float(cuts[room.clip(max=_CLEAR_OF_NODES).argmax()])
 
     def crossing(cut: float) -> int:
-        return np.count_nonzero(straight_ways((longitudes[pairs] - cut) % 360, 360).laps)
+        return int(np.count_nonzero(straight_ways((longitudes[pairs] - cut) % 360, 360).laps))
 
     pacific, atlantic = clearest(_PACIFIC), clearest(_ATLANTIC)
     return atlantic if crossing(atlantic) < _QUIETER * crossing(pacific) else pacific

@@ -142,7 +142,8 @@ def _place_gates(
         )
         suits *= np.searchsorted(shores, y) == np.searchsorted(shores, ideal)[:, None]
 
-    gate, places, radii = np.full(len(runs), -1), [], []
+    gate, radii = np.full(len(runs), -1), []
+    places: list[tuple[float, float]] = []
     while (waiting := np.flatnonzero(gate < 0)).size:
         carried = loads[waiting] @ (suits[waiting] > 0)
         wanted = np.maximum(_RADIUS * period, carried)
@@ -181,7 +182,7 @@ def _through_gate(
     after = after + period * round((before[-1] - after[0]).real / period)
     start, end = before[-1], after[0]
     handles = 0.36 * abs(end - start) * np.exp(1j * np.angle([start - before[-2], end - after[1]]))
-    weights = [1, 3, 3, 1] * _CURVE ** np.arange(4) * (1 - _CURVE) ** np.arange(3, -1, -1)
+    weights = _CURVE ** np.arange(4) * (1 - _CURVE) ** np.arange(3, -1, -1) * [1, 3, 3, 1]
     curve = weights @ [start, start + handles[0], end + handles[1], end]
     points = np.concatenate([before, curve, after])
     return shapely.linestrings(points.real, points.imag)

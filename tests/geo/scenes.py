@@ -34,9 +34,10 @@ def layer(*polygons, crs=METRES):
 
 
 def checked(flows, nodes, **options):
-    """Bundle, without the summary warning, and check the invariants."""
+    """Bundle, without warnings of repeats and of what is not drawn, and check the invariants."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*could not be drawn", geobundle.GeobundleWarning)
+        warnings.filterwarnings("ignore", ".*several rows", geobundle.GeobundleWarning)
         result = geobundle.bundle(flows, nodes, **options)
     check_invariants(result)
     return result
