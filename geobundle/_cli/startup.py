@@ -3,6 +3,7 @@
 import atexit
 import gc
 import os
+from contextlib import ExitStack, suppress
 from typing import Any
 
 
@@ -20,15 +21,19 @@ def start_quickly(*, routing: bool) -> None:
 def _load_kernels_without_the_compiler() -> None:
     """Before it reads compiled code from its cache, numba imports all that it can compile, and
     scipy.linalg. The kernels need none of that, and numba does it again when it does compile."""
-    from numba.core.caching import Cache
+    try:
+        from numba.core.caching import Cache
 
-    load = Cache.load_overload
+        load = Cache.load_overload
+    except (ImportError, AttributeError):  # private to numba, and only a shortcut
+        return
 
-    def load_only(cache: Cache, signature: Any, context: Any) -> Any:
-        context.refresh = lambda: None
-        try:
-            return load(cache, signature, context)
-        finally:
-            del context.refresh
+    def load_only(cache: Cache, *arguments: Any, **options: Any) -> Any:
+        with suppress(Exception), ExitStack() as undo:
+            _, context = arguments
+            context.refresh = lambda: None
+            undo.callback(delattr, context, "refresh")
+            return load(cache, *arguments, **options)
+        return load(cache, *arguments, **options)
 
-    Cache.load_overload = load_only  # type: ignore[method-assign]
+    Cache.load_overload = load_only  # type: ignore[method-assign, assignment]

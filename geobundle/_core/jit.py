@@ -13,7 +13,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import event
+
+from geobundle._core.kernel_cache import make_forgiving
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -22,8 +23,6 @@ _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     # Enough to simplify real-times-complex products; nothing that changes rounding.
     "fastmath": {"nnan", "nsz"},
-    "no_cfunc_wrapper": True,
-    "_nrt": False,
 }
 _CORE = __name__.rpartition(".")[0]
 
@@ -33,12 +32,12 @@ whole = cast(Callable[[int], int], np.int64)
 
 def helper(function: Function) -> Function:
     """Compile a function that only other compiled functions call."""
-    return _compiled(function, no_cpython_wrapper=True)
+    return _compiled(function, "no_cpython_wrapper")
 
 
 def inline(function: Function) -> Function:
     """A helper so small or so hot that a call would cost more than its body."""
-    return _compiled(function, no_cpython_wrapper=True, forceinline=True)
+    return _compiled(function, "no_cpython_wrapper", "forceinline")
 
 
 def kernel(function: Function) -> Function:
@@ -46,13 +45,22 @@ def kernel(function: Function) -> Function:
     # numba checks only the kernel's own file, so the helpers' files go into the cache's name.
     function.__qualname__ += "_" + _fingerprint(function.__module__)
     try:
-        return _compiled(function, cache=True)
-    except RuntimeError:  # neither the install nor the user's cache folder is writable
-        return _compiled(function)
+        compiled = _compiled(function, cache=True)
+    except (RuntimeError, OSError):  # neither the install nor the user's cache folder is writable
+        compiled = _compiled(function)
+    make_forgiving(compiled)
+    return compiled
 
 
-def _compiled(function: Function, **options: Any) -> Function:
-    return cast(Function, numba.njit(**_OPTIONS, **options)(function))
+def _compiled(function: Function, *switches: str, cache: bool = False) -> Function:
+    private = {"no_cfunc_wrapper": True, "_nrt": False, **dict.fromkeys(switches, True)}
+    known: dict[str, Any] = {name: value for name, value in private.items() if _is_option(name)}
+    return cast(Function, numba.njit(**_OPTIONS, **known, cache=cache)(function))
+
+
+def _is_option(name: str) -> bool:
+    """Those that numba does not document only save time, so any may be left out."""
+    return hasattr(getattr(sys.modules.get("numba.core.cpu"), "CPUTargetOptions", None), name)
 
 
 @cache
@@ -65,21 +73,3 @@ def _fingerprint(module_name: str) -> str:
         if source.startswith(_CORE):
             digest.update(_fingerprint(source).encode())
     return digest.hexdigest()[:8]
-
-
-class _CompileNotice(event.Listener):
-    """Explains the one long wait of a first run."""
-
-    told = False
-
-    def on_start(self, started: event.Event) -> None:
-        ours = started.data["dispatcher"].py_func.__module__.startswith(_CORE)
-        if ours and not self.told and sys.stderr is not None:
-            self.told = True
-            print("geobundle: compiling the router; later runs reuse it", file=sys.stderr)
-
-    def on_end(self, ended: event.Event) -> None:
-        pass
-
-
-event.register("numba:compile", _CompileNotice())
