@@ -1,13 +1,17 @@
 """Progress for the caller, and the time that each stage takes."""
 
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from geobundle._base.errors import InputError
+from geobundle._base.process import keeping_warning_filters
 
 Progress = Callable[[str, float], None]
 """Called with the stage's name and the share of the whole work that is done."""
+
+_BAR_LOCK = threading.RLock()
 
 
 class Stages:
@@ -43,16 +47,27 @@ def reporting(progress: bool | Callable[[str, float], object] | None) -> Iterato
     """Stages that report to a callable, to a bar on standard error, or to nobody."""
     if not (progress is None or isinstance(progress, bool) or callable(progress)):
         raise InputError(f"progress must be True, False or a callable, not {progress!r}")
-    if progress is not True:
-        yield Stages(progress or None)  # type: ignore[arg-type]
-        return
+    with keeping_warning_filters():
+        if progress is True:
+            with _bar() as show:
+                yield Stages(show)
+        else:
+            yield Stages(progress or None)  # type: ignore[arg-type]
+
+
+@contextmanager
+def _bar() -> Iterator[Progress]:
     from tqdm import tqdm
 
+    class Bar(tqdm):
+        monitor_interval = 0  # or a thread would stay behind
+
+    Bar.set_lock(_BAR_LOCK)  # making tqdm's own fixes how multiprocessing starts its processes
     layout = "{percentage:3.0f}% |{bar:30}| {elapsed} {desc}"
-    with tqdm(total=1.0, bar_format=layout, leave=False, miniters=0) as bar:
+    with Bar(total=1.0, bar_format=layout, leave=False, miniters=0) as bar:
 
         def show(stage: str, fraction: float) -> None:
             bar.set_description_str(stage, refresh=stage != bar.desc)
             bar.update(fraction - bar.n)
 
-        yield Stages(show)
+        yield show

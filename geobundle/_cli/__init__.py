@@ -8,11 +8,12 @@ import threading
 import warnings
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from importlib import import_module
 
 from geobundle._base.errors import GeobundleError, GeobundleWarning
+from geobundle._base.process import keeping_warning_filters
 from geobundle._cli.arguments import build_parser
 from geobundle._cli.messages import BAD_INPUT, FAILED, interrupted, say
 from geobundle._cli.startup import start_quickly
@@ -26,16 +27,32 @@ _WITH_LESS_MEMORY = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Without ``argv`` this is the process's only job, and it arranges the process to suit."""
-    if isinstance(sys.stdout, io.TextIOWrapper):  # the report quotes the user's ids
-        sys.stdout.reconfigure(errors="backslashreplace")
+    with _printing_any_text():
+        try:
+            arguments = build_parser().parse_args(argv)
+        except GeobundleError as error:
+            say("error", error)
+            return BAD_INPUT
+        if argv is None:
+            return supervised(partial(_run, arguments, alone=True))
+        with keeping_warning_filters():
+            return _run(arguments, alone=False)
+
+
+@contextmanager
+def _printing_any_text() -> Iterator[None]:
+    """The report quotes the user's ids."""
+    stream = sys.stdout
+    if not isinstance(stream, io.TextIOWrapper):
+        yield
+        return
+    before = stream.errors
+    stream.reconfigure(errors="backslashreplace")
     try:
-        arguments = build_parser().parse_args(argv)
-    except GeobundleError as error:
-        say("error", error)
-        return BAD_INPUT
-    if argv is None:
-        return supervised(partial(_run, arguments, alone=True))
-    return _run(arguments, alone=False)
+        yield
+    finally:
+        with suppress(OSError):  # it flushes
+            stream.reconfigure(errors=before)
 
 
 def _run(arguments: Namespace, *, alone: bool) -> int:
@@ -62,8 +79,12 @@ def _run(arguments: Namespace, *, alone: bool) -> int:
     if not arguments.quiet:
         try:
             print(summary, flush=True)
-        except BrokenPipeError:  # as under `| head`; Python would try to flush again at exit
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        except OSError as error:
+            if alone:  # Python would try to flush again at exit
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            if not isinstance(error, BrokenPipeError):  # as under `| head`
+                say("error", f"the files are written, but the report is not: {error.strerror}")
+                return FAILED
     return 0
 
 
@@ -77,7 +98,8 @@ def _is_interrupt(error: BaseException | None) -> bool:
 @contextmanager
 def _terminating_like_ctrl_c() -> Iterator[None]:
     """So that a plain ``kill`` also clears away the file being written."""
-    if threading.current_thread() is not threading.main_thread():
+    set_outside_python = signal.getsignal(signal.SIGTERM) is None  # so it could not be put back
+    if set_outside_python or threading.current_thread() is not threading.main_thread():
         yield
         return
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)

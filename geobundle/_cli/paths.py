@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+from geobundle._base.archives import archive_member
 from geobundle._base.errors import OutputError
 from geobundle._inputs.formats.sources import file_and_layer
 
@@ -16,6 +17,7 @@ def check_distinct(outputs: list[Path]) -> None:
 
 def check_not_input(path: Path, inputs: Iterable[str]) -> None:
     files = [Path(file_and_layer(name)[0]).expanduser() for name in inputs]
+    files += [member.archive for file in files if (member := archive_member(file))]
     if path.exists() and any(file.exists() and file.samefile(path) for file in files):
         raise OutputError(f"cannot write {path}: it is one of the inputs")
 

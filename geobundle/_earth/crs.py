@@ -1,6 +1,5 @@
 """What has to be known about a CRS to draw on it: where it tears, and how much it can show."""
 
-import warnings
 from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
 from typing import NamedTuple
@@ -10,6 +9,7 @@ import pyproj
 import shapely
 
 from geobundle._base.errors import InputError
+from geobundle._base.process import ignoring_warnings
 
 WGS84 = pyproj.CRS.from_epsg(4326)
 EARTH_RADIUS = 6_371_000.0
@@ -99,8 +99,7 @@ def transform(xy: np.ndarray, source: pyproj.CRS, target: pyproj.CRS) -> np.ndar
 @lru_cache(maxsize=32)
 def projection_of(crs: pyproj.CRS) -> Projection:
     """Of a projected CRS."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)  # the PROJ string is only read, not kept
+    with ignoring_warnings(category=UserWarning):  # the PROJ string is only read, not kept
         terms = crs.to_dict()
     name = terms.get("proj")
     meridian = float(terms.get("lon_0", terms.get("lonc", 6 * terms.get("zone", 30.5) - 183)))

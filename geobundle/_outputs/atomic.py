@@ -21,7 +21,7 @@ def check_writable(path: str | os.PathLike[str], *, overwrite: bool) -> None:
         if not target.parent.is_dir():
             raise OutputError(f"cannot write {path}: there is no folder {target.parent}")
         if target.exists() and not overwrite:
-            raise OutputError(f"{path} exists; replace it with overwrite=True or --overwrite")
+            raise _taken(path)
         if target.exists() and not os.access(target, os.W_OK):
             raise OutputError(f"cannot write {path}: it is read-only")
     except OSError as error:
@@ -49,19 +49,47 @@ def flush_to_disk(draft: Path) -> None:
         os.fsync(file.fileno())
 
 
-def move_into_place(draft: Path, path: str | os.PathLike[str]) -> None:
-    """Replace ``path`` in one step, keeping its permissions and any link that leads to it."""
+def move_into_place(draft: Path, path: str | os.PathLike[str], *, overwrite: bool) -> None:
+    """Write ``path`` in one step, keeping its permissions and any link that leads to it."""
     target = Path(path).expanduser().resolve()
     flush_to_disk(draft)
+    if not overwrite:
+        try:
+            _take_free_name(draft, target)
+        except FileExistsError:
+            raise _taken(path) from None
+        return
     if target.is_file():
         shutil.copymode(target, draft)
     draft.replace(target)
 
 
+def _take_free_name(draft: Path, target: Path) -> None:
+    """Of several writers that found the name free, the system lets only one have it."""
+    if os.name == "nt":
+        draft.rename(target)  # which never replaces there
+        return
+    try:
+        os.link(draft, target)
+    except FileExistsError:
+        raise
+    except OSError:  # a disk without hard links, such as FAT or a network share
+        target.touch(exist_ok=False)
+        try:
+            draft.replace(target)
+        except OSError:
+            target.unlink()
+            raise
+
+
+def _taken(path: str | os.PathLike[str]) -> OutputError:
+    return OutputError(f"{path} exists; replace it with overwrite=True or --overwrite")
+
+
 @contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
+def replacing(path: str | os.PathLike[str], *, overwrite: bool = True) -> Iterator[Path]:
     """Yield a temporary path with the name of ``path``, and move it into place on success."""
     with scratch_beside(path) as folder:
         draft = folder / Path(path).name
         yield draft
-        move_into_place(draft, path)
+        move_into_place(draft, path, overwrite=overwrite)

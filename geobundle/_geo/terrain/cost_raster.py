@@ -1,9 +1,9 @@
 """A cost raster: its closed cells become barriers, and the others a modest grid of multipliers."""
 
 import os
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,12 +11,15 @@ import numpy as np
 import pyproj
 import rasterio
 import shapely
+from rasterio.env import get_gdal_config, set_gdal_config
 from rasterio.features import shapes
 from rasterio.windows import Window
 
+from geobundle._base.archives import archive_member, is_remote
 from geobundle._base.errors import InputError
 from geobundle._base.geometries import no_geometries, polygons_of, repair
 from geobundle._base.limits import RASTER_CELLS
+from geobundle._base.process import Borrowed, ignoring_warnings
 from geobundle._core.problem import CostGrid
 from geobundle._earth.crs import is_on_earth, projection_of, transform
 from geobundle._earth.reproject import lattice
@@ -28,10 +31,12 @@ _CELLS = 1024  # along the longer side of what is kept in memory
 _SAMPLES = 8  # pixels read along each side of such a cell, at most
 _SAMPLES_OF_OVERVIEWS = 2
 _STRIP = 32  # rows of cells read at a time
-_CACHE_MB = 64
 _GRID = 384  # cells along the longer side of the core's grid
 _MOST_EDGES = 120_000  # between closed and open cells
 _CHEAPEST, _DEAREST = 0.01, 1e6  # times the median cost
+_SMALL_CACHE = Borrowed(
+    partial(get_gdal_config, "GDAL_CACHEMAX"), partial(set_gdal_config, "GDAL_CACHEMAX"), 64 * 2**20
+)
 
 
 class _Patch(NamedTuple):
@@ -53,20 +58,30 @@ def open_raster(source: Any) -> Iterator[Any]:
             f"cost must be a raster's path or an open rasterio dataset, not {type(source).__name__}"
         )
     name = os.fspath(source) if is_path else source.name
-    if is_path and not Path(name).exists():
-        raise InputError(f"the cost raster {name} does not exist")
     try:
-        with rasterio.Env(GDAL_CACHEMAX=_CACHE_MB * 2**20):
+        with _SMALL_CACHE, rasterio.Env():
             if not is_path:
                 yield source
                 return
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-                dataset = rasterio.open(Path(name).absolute())
+            with ignoring_warnings(category=rasterio.errors.NotGeoreferencedWarning):
+                dataset = rasterio.open(_local(source))
             with dataset:
                 yield dataset
     except rasterio.errors.RasterioError as error:
         raise InputError(f"the cost raster {name} cannot be read: {error}") from error
+
+
+def _local(source: str | os.PathLike[str]) -> str | Path:
+    """A name that GDAL cannot take for an address."""
+    if member := archive_member(source):
+        return member.gdal_name
+    name = os.fsdecode(source)
+    path = os.path.expanduser(name)  # noqa: PTH111 (Path's can raise)
+    if os.path.exists(path):  # noqa: PTH110 (likewise)
+        return Path(path).absolute()
+    if is_remote(name):
+        raise InputError(f"the cost raster {name} is not on this machine; download it first")
+    raise InputError(f"the cost raster {name} does not exist")
 
 
 class CostRaster:

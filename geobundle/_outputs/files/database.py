@@ -1,7 +1,7 @@
 """A GeoPackage as an SQLite database: what GDAL's Python bindings do not offer."""
 
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
@@ -9,6 +9,11 @@ from geobundle._base.errors import OutputError
 from geobundle._outputs.atomic import move_into_place, scratch_beside
 from geobundle._outputs.files.manifest import TABLES, VERSION_KEY
 
+PATIENCE = 5.0  # seconds to wait for another program's lock
+
+_SMALLEST_PAGE = 512  # bytes
+_LOCKED = (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED)
+_LOCKED_OUT = "another program has it locked; save or close it there, and try again"
 _STYLE_NAME = "geobundle"
 _STYLE_TABLE = """
 CREATE TABLE layer_styles (
@@ -29,10 +34,18 @@ _REGISTRIES = (
 
 
 def is_database(path: Path) -> bool:
-    if not path.is_file():
+    """Asking SQLite also undoes a write that was killed.
+
+    A look at the file's first bytes would, on closing it, drop every lock of this process on it.
+    """
+    if not path.is_file() or path.stat().st_size < _SMALLEST_PAGE:
         return False
-    with path.open("rb") as file:
-        return file.read(16) == b"SQLite format 3\0"
+    try:
+        with closing(sqlite3.connect(path, timeout=0)) as db:
+            db.execute("PRAGMA schema_version")
+    except sqlite3.Error as error:  # a locked or damaged one is a database too
+        return error.sqlite_errorcode != sqlite3.SQLITE_NOTADB
+    return True
 
 
 def tables(db: sqlite3.Connection) -> set[str]:
@@ -106,39 +119,89 @@ def quoted(name: str) -> str:
 
 @contextmanager
 def transaction(path: Path) -> Iterator[sqlite3.Connection]:
-    with closing(sqlite3.connect(path)) as db, db:
+    with _connected(path) as db, db:
         yield db
 
 
+def _connected(path: Path) -> closing[sqlite3.Connection]:
+    return closing(sqlite3.connect(path, timeout=PATIENCE))
+
+
+def reason(error: Exception) -> str:
+    locked = getattr(error, "sqlite_errorcode", 0) & 0xFF in _LOCKED
+    return _LOCKED_OUT if locked else str(error)
+
+
 @contextmanager
-def editing_copy(path: Path) -> Iterator[Path]:
-    """Yield a copy of the database, or a free name if there is none, to replace it on success."""
+def editing_copy(path: Path, *, overwrite: bool = True) -> Iterator[Path]:
+    """Yield a copy of the database, or a free name if there is none, to take its place on success.
+
+    ``overwrite`` is leave to replace a file that is not a database.
+    """
     with scratch_beside(path) as folder:
         draft = folder / "draft.gpkg"
         if not is_database(path):
             yield draft
-            move_into_place(draft, path)
+            if is_database(path):
+                raise _changed(path)
+            for log in ("-wal", "-journal"):  # a deleted database's would be played into this one
+                Path(f"{path.resolve()}{log}").unlink(missing_ok=True)
+            move_into_place(draft, path, overwrite=overwrite and path.exists())
             return
-        with closing(sqlite3.connect(path)) as original:
-            version = original.execute("PRAGMA data_version").fetchone()
-            _copy(original, draft, path)
-            yield draft
-            if original.execute("PRAGMA data_version").fetchone() != version:
-                raise OutputError(f"{path} was changed by another program meanwhile; try again")
-        real = path.resolve()
-        if real.with_name(f"{real.name}-wal").exists():
-            # Open elsewhere, as in QGIS. Its log would corrupt a file moved in under it, so the
-            # new content goes in through SQLite, in one transaction.
-            with closing(sqlite3.connect(draft)) as edited:
-                _copy(edited, path, path)
+        try:
+            with _connected(path) as original:
+                version = _version(original)
+                with _connected(draft) as copy:
+                    _copy(original, copy, path)
+                yield draft
+                _write_back(draft, original, version, path)
+        except sqlite3.Error as error:
+            raise OutputError(f"cannot write {path}: {reason(error)}") from error
+
+
+def _write_back(draft: Path, original: sqlite3.Connection, version: int, path: Path) -> None:
+    """In one transaction, and only if, with the lock in hand, nobody has written since the copy.
+
+    A file moved in instead would cut off the programs that have the old one open.
+    """
+
+    def check_unchanged() -> None:
+        if _version(original) != version:
+            raise _changed(path)
+
+    with _connected(draft) as edited:
+        if original.execute("PRAGMA journal_mode").fetchone() == ("wal",):
+            # A copy holds the write lock from its first step, and a log lets others read meanwhile.
+            with _connected(path) as target:
+                _copy(edited, target, path, check_unchanged)
         else:
-            move_into_place(draft, path)
+            original.execute("BEGIN EXCLUSIVE")
+            original.execute("PRAGMA locking_mode = EXCLUSIVE")  # keeps the lock until it closes
+            check_unchanged()
+            original.commit()  # a copy cannot start within a transaction
+            _copy(edited, original, path)
 
 
-def _copy(source: sqlite3.Connection, target: Path, shown: Path) -> None:
-    def give_up_if_locked(status: int, remaining: int, total: int) -> None:
-        if status in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):  # backup would wait for ever
-            raise OutputError(f"cannot write {shown}: another program has it locked")
+def _copy(
+    source: sqlite3.Connection,
+    target: sqlite3.Connection,
+    shown: Path,
+    between_steps: Callable[[], None] = lambda: None,
+) -> None:
+    def after_step(status: int, remaining: int, total: int) -> None:
+        if status & 0xFF in _LOCKED:  # backup would wait for ever
+            raise OutputError(f"cannot write {shown}: {_LOCKED_OUT}")
+        if status == sqlite3.SQLITE_OK:
+            between_steps()
 
-    with closing(sqlite3.connect(target)) as db:
-        source.backup(db, progress=give_up_if_locked)
+    (pages,) = source.execute("PRAGMA page_count").fetchone()
+    source.backup(target, pages=max(pages // 2, 1), progress=after_step)
+
+
+def _version(db: sqlite3.Connection) -> int:
+    """Changes when another connection commits."""
+    return db.execute("PRAGMA data_version").fetchone()[0]
+
+
+def _changed(path: Path) -> OutputError:
+    return OutputError(f"{path} was changed by another program meanwhile; try again")

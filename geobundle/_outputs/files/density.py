@@ -10,6 +10,7 @@ import shapely
 
 from geobundle._base.errors import OutputError
 from geobundle._earth.working_crs import to_plane
+from geobundle._model.drawable import drawable
 from geobundle._model.flow_map import FlowMap
 from geobundle._outputs.atomic import replacing
 from geobundle._outputs.design.series import series_of
@@ -30,13 +31,14 @@ class _Grid(NamedTuple):
     columns: int
 
 
-def write_density(flow_map: FlowMap, path: Path, resolution: float | None) -> None:
+def write_density(flow_map: FlowMap, path: Path, resolution: float | None, overwrite: bool) -> None:
     """In the working CRS. The cells times their area add up to the flows' weight times length.
 
     A series has a band for each map.
     """
     import rasterio
 
+    flow_map = drawable(flow_map)
     crs = flow_map.report.crs
     lines = to_plane(flow_map.flows.geometry, crs).to_numpy()
     parts, flow = shapely.get_parts(lines, return_index=True)
@@ -62,7 +64,7 @@ def write_density(flow_map: FlowMap, path: Path, resolution: float | None) -> No
         "tiled": True,
     }
     # GDAL goes on after a failed write to disk, so the file is made in memory.
-    with rasterio.MemoryFile() as memory, replacing(path) as draft:
+    with rasterio.MemoryFile() as memory, replacing(path, overwrite=overwrite) as draft:
         with memory.open(**profile) as raster:
             for index, name in enumerate(bands):
                 density = _spread(parts[band == index], weights[flow[band == index]], grid)

@@ -160,6 +160,8 @@ def _restored(values: pd.Series, dtype: str) -> pd.Series:
             return geopandas.GeoSeries.from_wkt(values, on_invalid="ignore")
         if dtype == "object":
             return values.astype(object).where(values.notna(), None)
+        if dtype == "bool" and values.isna().any():  # an added row's empty value is not False
+            return values.astype("boolean")
         return values.astype(dtype)
     except (TypeError, ValueError, NotImplementedError):  # edited since, or a type kept as text
         return values

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from geobundle._base.errors import OutputError
+from geobundle._model.drawable import drawable
 from geobundle._model.flow_map import FlowMap
 from geobundle._outputs.atomic import check_writable
 from geobundle._outputs.design.series import series_of
@@ -43,9 +44,13 @@ def check_geopackage(path: Path, *, overwrite: bool) -> None:
             check_writable(path, overwrite=overwrite)
             return
         with database.transaction(path) as db:
-            present, ours = database.tables(db), database.own_layers(db)
+            _check_layers(db, path, overwrite)
     except (OSError, sqlite3.Error) as error:
-        raise OutputError(f"cannot write into {path}: {error}") from error
+        raise OutputError(f"cannot write into {path}: {database.reason(error)}") from error
+
+
+def _check_layers(db: sqlite3.Connection, path: Path, overwrite: bool) -> None:
+    present, ours = database.tables(db), database.own_layers(db)
     if "gpkg_contents" not in present:
         raise OutputError(f"cannot write into {path}: it is a database but not a GeoPackage")
     if theirs := sorted(present & set(TABLES.values()) - ours):
@@ -60,7 +65,7 @@ def check_geopackage(path: Path, *, overwrite: bool) -> None:
         )
 
 
-def write_geopackage(flow_map: FlowMap, path: Path, *, lanes: bool) -> None:
+def write_geopackage(flow_map: FlowMap, path: Path, *, lanes: bool, overwrite: bool) -> None:
     layers = _layers(flow_map, lanes)
     links = _link_flows(flow_map, layers["flows"])
     series = series_of(flow_map)
@@ -72,12 +77,13 @@ def write_geopackage(flow_map: FlowMap, path: Path, *, lanes: bool) -> None:
     manifest = Manifest(
         flow_map.report, fields, links, flow_map.weight_column, flow_map.name_column
     )
-    styles = qgis_styles(flow_map, manifest, series)
+    styles = qgis_styles(drawable(flow_map, warn=False), manifest, series)
 
-    with database.editing_copy(path) as draft:
+    with database.editing_copy(path, overwrite=overwrite) as draft:
         kept: set[str] = set()
         if draft.exists():
             with database.transaction(draft) as db:
+                _check_layers(db, path, overwrite)  # another writer may have come first
                 for table in database.own_layers(db):
                     database.drop_layer(db, table)
                 kept = database.tables(db)
@@ -95,11 +101,13 @@ def write_geopackage(flow_map: FlowMap, path: Path, *, lanes: bool) -> None:
 
 def _layers(flow_map: FlowMap, lanes: bool) -> dict[str, _Layer]:
     # In the file, rows refer to each other by feature id, which outlives edits and deletions.
-    members = [str(np.add(rows, 1).tolist()) for rows in flow_map.bundles["flows"]]
+    bundles = flow_map.bundles
+    if "flows" in bundles:
+        bundles = bundles.assign(flows=[str(np.add(rows, 1).tolist()) for rows in bundles["flows"]])
     frames = {
         "flows": (flow_map.flows, FLOW_COLUMNS),
         "nodes": (flow_map.nodes, _NODE_COLUMNS),
-        "bundles": (flow_map.bundles.assign(flows=members), ()),
+        "bundles": (bundles, ()),
         "zones": (flow_map.zones, ("id",)),
         "barriers": (flow_map.barriers, ()),
         "lanes": (lane_polygons(flow_map) if lanes else None, FLOW_COLUMNS),

@@ -6,12 +6,13 @@ import shapely
 
 from geobundle._base.errors import OutputError
 from geobundle._earth.working_crs import from_plane, to_plane
+from geobundle._model.drawable import drawable
 from geobundle._model.flow_map import FlowMap
 
 
 def lane_polygons(flow_map: FlowMap) -> geopandas.GeoDataFrame:
     """The flows with each line widened to its lane. A row without a lane has no geometry."""
-    flows, report = flow_map.flows, flow_map.report
+    flows, report = drawable(flow_map).flows, flow_map.report
     lines = to_plane(flows.geometry, report.crs).to_numpy()
     widths = flows["width"].to_numpy(dtype=float, na_value=np.nan)
     drawn = ~shapely.is_missing(lines)

@@ -1,6 +1,5 @@
 """Writing one layer through GDAL."""
 
-import warnings
 from io import BytesIO
 from pathlib import Path
 from typing import Any
@@ -11,6 +10,7 @@ import pandas as pd
 import pyogrio
 import shapely
 
+from geobundle._base.process import ignoring_warnings
 from geobundle._outputs.files.fields import Names
 
 GDAL_ERRORS = (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError)
@@ -40,8 +40,7 @@ def write_layer(
         kind = f"Multi{kind}"
     column = Names(table.columns).claim("geometry")
     frame = geopandas.GeoDataFrame(table.assign(**{column: geometry.array}), geometry=column)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "'crs' was not provided")
+    with ignoring_warnings("'crs' was not provided"):
         pyogrio.write_dataframe(
             frame, path, geometry_type=kind, promote_to_multi=kind.startswith("Multi"), **options
         )

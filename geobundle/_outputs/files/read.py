@@ -1,7 +1,7 @@
 """Reading back a GeoPackage that geobundle wrote."""
 
-import json
 import os
+import re
 from pathlib import Path
 
 import geopandas
@@ -11,13 +11,18 @@ import pyogrio
 import shapely
 
 from geobundle._base.errors import InputError
+from geobundle._base.process import keeping_warning_filters
+from geobundle._model.drawable import numbers_in
 from geobundle._model.flow_map import FlowMap
 from geobundle._outputs.files.database import is_database
 from geobundle._outputs.files.fields import Field, from_fields
 from geobundle._outputs.files.manifest import TABLES, Manifest, from_metadata
 from geobundle._outputs.files.ogr import GDAL_ERRORS
 
+_FID = re.compile("[0-9]{1,19}")
 
+
+@keeping_warning_filters()
 def read_flow_map(path: str | os.PathLike[str]) -> FlowMap:
     path = Path(path).expanduser()
     if not path.is_file():
@@ -48,7 +53,14 @@ def read_flow_map(path: str | os.PathLike[str]) -> FlowMap:
 def _read_layer(path: Path, layer: str) -> tuple[pd.DataFrame, geopandas.GeoSeries]:
     """The fields, indexed by feature id, and the geometry."""
     meta, arrow = pyogrio.read_arrow(path, layer=layer, return_fids=True)
-    geometry = shapely.from_wkb(arrow[meta["geometry_name"]].to_numpy(zero_copy_only=False))
+    if not meta["geometry_name"]:
+        raise InputError(f"the layer {layer!r} of {path} has lost its geometry")
+    try:
+        geometry = shapely.from_wkb(arrow[meta["geometry_name"]].to_numpy(zero_copy_only=False))
+    except (shapely.errors.ShapelyError, NotImplementedError) as error:
+        raise InputError(
+            f"the layer {layer!r} of {path} has a curved or broken geometry: {error}"
+        ) from error
     single = shapely.get_num_geometries(geometry) == 1  # a layer has one type, so all are Multi
     geometry[single] = shapely.get_geometry(geometry[single], 0)
     table = arrow.drop_columns(meta["geometry_name"]).to_pandas(integer_object_nulls=True)
@@ -60,17 +72,24 @@ def _assemble(
 ) -> FlowMap:
     flows, nodes, links = stored["flows"][0], stored["nodes"][0], manifest.links
     ends = np.column_stack(
-        [nodes.index.get_indexer(flows[links[end]]) for end in ("origin", "destination")]
+        [
+            nodes.index.get_indexer(numbers_in(flows[links[end]]))
+            for end in ("origin", "destination")
+        ]
     )
     weights = None
     if "weight" in links:
-        weights = flows[links["weight"]].astype("Float64").to_numpy(float, na_value=np.nan)
-    in_map_order = np.argsort(flows[links["map"]].to_numpy(float)) if "map" in links else None
+        weights = numbers_in(flows[links["weight"]])
+    in_map_order = np.argsort(numbers_in(flows[links["map"]])) if "map" in links else None
     original = {field.stored for field in manifest.fields["flows"]}
     for name in set(links.values()) - original:
         del flows[name]
 
     frames = {role: _frame(*layer, manifest.fields[role]) for role, layer in stored.items()}
+    crs = frames["nodes"].crs
+    for role, frame in frames.items():
+        if crs is not None and frame.crs is not None and frame.crs != crs:  # reprojected since
+            frames[role] = frame.to_crs(crs)
     by = manifest.report.by
     for name in ("width", "status", *([] if by is None else [by])):
         if name not in frames["flows"]:
@@ -82,8 +101,8 @@ def _assemble(
     row_of = {fid: row for row, fid in enumerate(flows.index)}
     frames["bundles"]["flows"] = pd.Series(
         [
-            [row_of[fid] for fid in json.loads(fids or "[]") if fid in row_of]
-            for fids in frames["bundles"]["flows"]
+            [row_of[fid] for fid in map(int, _FID.findall(str(fids))) if fid in row_of]
+            for fids in frames["bundles"].get("flows", [""] * len(frames["bundles"]))
         ],
         index=frames["bundles"].index,
         dtype=object,

@@ -24,7 +24,7 @@ def shapefile_parts(path: Path) -> list[Path]:
     return [*(path.with_suffix(case(extension)) for extension in _PARTS), path]
 
 
-def write_shapefile(flows: geopandas.GeoDataFrame, kind: str, path: Path) -> None:
+def write_shapefile(flows: geopandas.GeoDataFrame, kind: str, path: Path, overwrite: bool) -> None:
     table = _fitted(flow_fields(flows, path, _NAME_BYTES), path)
     with scratch_beside(path) as folder:
         main = folder / "draft.shp"
@@ -35,12 +35,13 @@ def write_shapefile(flows: geopandas.GeoDataFrame, kind: str, path: Path) -> Non
             flush_to_disk(draft)  # beforehand, so that the moves take no time
         # Several files cannot be replaced at once. Without its .shp the set does not open, so
         # old lines are never read with new attributes.
-        path.unlink(missing_ok=True)
-        for part in shapefile_parts(path):
+        if overwrite:
+            path.unlink(missing_ok=True)
+        for part in shapefile_parts(path):  # of two writers, one fails at the first part
             draft = main.with_suffix(part.suffix.lower())
             if draft.exists():
-                move_into_place(draft, part)
-            else:
+                move_into_place(draft, part, overwrite=overwrite)
+            elif overwrite:
                 part.unlink(missing_ok=True)
 
 
@@ -54,7 +55,7 @@ def _fitted(table: pd.DataFrame, path: Path) -> pd.DataFrame:
                 f"a Shapefile holds {_TEXT_BYTES} bytes of text in a field, so longer values of "
                 f"{name!r} are cut short in {path.name}; a GeoPackage keeps them whole",
                 GeobundleWarning,
-                stacklevel=5,
+                stacklevel=6,
             )
     return table
 

@@ -18,7 +18,7 @@ from geobundle._outputs.files.ogr import FLOW_COLUMNS, write_layer
 _GEOJSON_TOLERANCE = 10.0  # metres
 
 
-def write_geojson(flows: geopandas.GeoDataFrame, kind: str, path: Path) -> None:
+def write_geojson(flows: geopandas.GeoDataFrame, kind: str, path: Path, overwrite: bool) -> None:
     if not is_on_earth(flows.crs):
         raise OutputError(
             f"cannot write {path}: GeoJSON is in WGS 84, and the data has no CRS on the Earth. "
@@ -29,18 +29,20 @@ def write_geojson(flows: geopandas.GeoDataFrame, kind: str, path: Path) -> None:
     # Without ids of their own, features would be numbered by a user's column named id.
     options = {"RFC7946": "YES", "COORDINATE_PRECISION": 9, "ID_GENERATE": "YES"}
     table = flow_fields(flows, path)
-    _write_from_memory(path, table, geometry, kind, driver="GeoJSON", layer_options=options)
-
-
-def write_flatgeobuf(flows: geopandas.GeoDataFrame, kind: str, path: Path) -> None:
-    options = {"SPATIAL_INDEX": "NO"}  # an index reorders the rows and needs a geometry in each
-    table = flow_fields(flows, path)
     _write_from_memory(
-        path, table, flows.geometry, kind, driver="FlatGeobuf", layer_options=options
+        path, overwrite, table, geometry, kind, driver="GeoJSON", layer_options=options
     )
 
 
-def write_geoparquet(flows: geopandas.GeoDataFrame, kind: str, path: Path) -> None:
+def write_flatgeobuf(flows: geopandas.GeoDataFrame, kind: str, path: Path, overwrite: bool) -> None:
+    options = {"SPATIAL_INDEX": "NO"}  # an index reorders the rows and needs a geometry in each
+    table = flow_fields(flows, path)
+    _write_from_memory(
+        path, overwrite, table, flows.geometry, kind, driver="FlatGeobuf", layer_options=options
+    )
+
+
+def write_geoparquet(flows: geopandas.GeoDataFrame, kind: str, path: Path, overwrite: bool) -> None:
     import pyarrow
 
     taken = Names(str(label) for label in flows.columns)
@@ -56,7 +58,7 @@ def write_geoparquet(flows: geopandas.GeoDataFrame, kind: str, path: Path) -> No
                 values = storable(values)
         columns[taken.claim(str(label)) if str(label) in columns else str(label)] = values.array
     frame = geopandas.GeoDataFrame(columns, index=flows.index, geometry="geometry")
-    with replacing(path) as draft:
+    with replacing(path, overwrite=overwrite) as draft:
         try:
             frame.to_parquet(draft)
         except (pyarrow.ArrowException, ValueError) as error:
@@ -64,12 +66,17 @@ def write_geoparquet(flows: geopandas.GeoDataFrame, kind: str, path: Path) -> No
 
 
 def _write_from_memory(
-    path: Path, table: pd.DataFrame, geometry: geopandas.GeoSeries, kind: str, **options: Any
+    path: Path,
+    overwrite: bool,
+    table: pd.DataFrame,
+    geometry: geopandas.GeoSeries,
+    kind: str,
+    **options: Any,
 ) -> None:
     """GDAL does not report a disk that fills up as it closes a file."""
     content = io.BytesIO()
     write_layer(content, table, geometry, kind, layer="flows", **options)
-    with replacing(path) as draft:
+    with replacing(path, overwrite=overwrite) as draft:
         draft.write_bytes(content.getbuffer())
 
 
@@ -88,6 +95,6 @@ def flow_fields(
             f"field names in {path.name} {rule}must differ in more than case, so it stores "
             + ", ".join(renamed),
             GeobundleWarning,
-            stacklevel=5,
+            stacklevel=6,
         )
     return table

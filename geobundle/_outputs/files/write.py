@@ -5,6 +5,7 @@ import sqlite3
 from pathlib import Path
 
 from geobundle._base.errors import OutputError
+from geobundle._base.process import keeping_warning_filters
 from geobundle._model.flow_map import FlowMap
 from geobundle._outputs.atomic import check_writable
 from geobundle._outputs.files import single_layer
@@ -39,6 +40,7 @@ def check_output(path: str | os.PathLike[str], *, overwrite: bool) -> None:
             check_writable(part, overwrite=overwrite)
 
 
+@keeping_warning_filters()
 def write_file(
     flow_map: FlowMap,
     path: str | os.PathLike[str],
@@ -57,12 +59,12 @@ def write_file(
         raise OutputError(f"cannot write {path}: {option} does not apply to {extension} files")
     try:
         if raster:
-            write_density(flow_map, path, resolution)
+            write_density(flow_map, path, resolution, overwrite)
         elif extension == ".gpkg":
-            write_geopackage(flow_map, path, lanes=lanes)
+            write_geopackage(flow_map, path, lanes=lanes, overwrite=overwrite)
         elif lanes:
-            _SINGLE_LAYER[extension](lane_polygons(flow_map), "Polygon", path)
+            _SINGLE_LAYER[extension](lane_polygons(flow_map), "Polygon", path, overwrite)
         else:
-            _SINGLE_LAYER[extension](flow_map.flows, "LineString", path)
+            _SINGLE_LAYER[extension](flow_map.flows, "LineString", path, overwrite)
     except (*GDAL_ERRORS, sqlite3.Error) as error:
         raise OutputError(f"cannot write {path}: {error}") from error

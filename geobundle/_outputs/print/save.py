@@ -1,5 +1,6 @@
 """Writing a picture, with no window and without touching pyplot's figures."""
 
+import io
 from collections.abc import Callable
 from numbers import Real
 from pathlib import Path
@@ -9,6 +10,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from geobundle._base.errors import InputError
+from geobundle._base.process import Borrowed, keeping_warning_filters
 from geobundle._outputs.atomic import replacing
 from geobundle._outputs.print.plot import blank_axes
 
@@ -19,14 +21,27 @@ _SETTINGS: dict[Any, Any] = {
     "figure.autolayout": False,
     "figure.constrained_layout.use": False,
 }
+_WITH_SETTINGS = Borrowed(
+    lambda: {key: matplotlib.rcParams[key] for key in _SETTINGS},
+    matplotlib.rcParams.update,
+    _SETTINGS,
+)
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
-def save_picture(plot: Callable[..., Any], path: Path, *, dpi: float = 250, **options: Any) -> None:
+@keeping_warning_filters()
+def save_picture(
+    plot: Callable[..., Any],
+    path: Path,
+    *,
+    overwrite: bool = True,
+    dpi: float = 250,
+    **options: Any,
+) -> None:
     if not isinstance(dpi, Real) or not 10 <= dpi <= 10_000:
         raise InputError(f"dpi must be a number from 10 to 10,000, not {dpi!r}")
     kind = path.suffix.lower()[1:]
-    with matplotlib.rc_context(_SETTINGS):
+    with _WITH_SETTINGS:
         figure = plot(ax=blank_axes(Figure, options.get("figsize")), **options).figure
         if kind == "png" and figure.get_size_inches().prod() * dpi**2 > _MOST_PIXELS:
             raise InputError(
@@ -36,5 +51,7 @@ def save_picture(plot: Callable[..., Any], path: Path, *, dpi: float = 250, **op
             figure.set_dpi(dpi)
             figure.get_layout_engine().execute(figure)
             figure.set_layout_engine(None)
-        with replacing(path) as draft:
-            figure.savefig(draft, format=kind, dpi=dpi, metadata=_UNDATED.get(kind))
+        content = io.BytesIO()  # on a full disk, matplotlib fails again as it tidies up
+        figure.savefig(content, format=kind, dpi=dpi, metadata=_UNDATED.get(kind))
+    with replacing(path, overwrite=overwrite) as draft:
+        draft.write_bytes(content.getbuffer())
