@@ -99,7 +99,7 @@ def test_long_ids_with_gaps_survive_parquet(tmp_path):
         (between(TOWNS, TOWNS, "xy") * 1e38, {"clusters": 2}, "no usable coordinates"),
         (POSITIONS * 1000, {"clusters": 2}, "no usable coordinates in 'start_lon'"),
         (POSITIONS, {"zones": CASES["ids"]["nodes"]}, "zones must be polygons"),
-        (POSITIONS, {"zones": ZONES.assign(code="FR")}, "must be unique"),
+        (IDS, {"nodes": pd.DataFrame({"id": list("aba"), "x": [0, 1, 2], "y": 0})}, "unique"),
     ],
 )
 def test_errors(trips, options, message):

@@ -171,3 +171,16 @@ def test_lines_keep_their_crs(name, tmp_path):
 def test_swapped_coordinates_are_an_error():
     with pytest.raises(InputError, match=r"no trip .* outside every zone.* swapped"):
         geobundle.aggregate(between(TOWNS[:, ::-1], TOWNS[:, ::-1]), zones=ZONES)
+
+
+def test_polygon_rows_that_share_an_id_are_one_zone():
+    boxes = shapely.box([0, 1, 2, 3], 0, [1, 2, 3, 4], 1)
+    zones = geopandas.GeoDataFrame({"LocationID": [1, 2, 2, 3]}, geometry=boxes, crs=3857)
+    by_id = pd.DataFrame({"PULocationID": [1, 2, 1], "DOLocationID": [2, 3, 3]})
+    by_position = pd.DataFrame({"x1": [0.5, 2.5, 0.5], "y1": 0.5, "x2": [1.5, 3.5, 3.5], "y2": 0.5})
+    for flows, nodes in (
+        geobundle.aggregate(by_id, zones),
+        geobundle.aggregate(by_position, zones=zones),
+    ):
+        assert flows.to_numpy().tolist() == [["1", "2", 1], ["1", "3", 1], ["2", "3", 1]]
+        assert nodes.area.tolist() == [1, 2, 1]

@@ -12,6 +12,7 @@ from geobundle._aggregate.log.trip_columns import TripColumns
 from geobundle._aggregate.tally.summary import Summary, folded
 from geobundle._base.errors import InputError
 from geobundle._inputs.columns import named_column
+from geobundle._inputs.formats.archives import find_member
 from geobundle._inputs.formats.delimited import DelimitedText
 from geobundle._inputs.formats.parquet import ParquetChunks
 from geobundle._inputs.formats.sources import PARQUET, file_and_layer, is_delimited, open_table
@@ -100,6 +101,9 @@ def _open(source: Any, wanted: Collection[str]) -> _Source:
         name, layer = file_and_layer(source)
         path = Path(name).expanduser()
         try:
+            member = find_member(path, name, "trips", layer or None)
+            if member and member.is_text and member.layer is None:
+                return DelimitedText(member, name, wanted)
             if name and not layer and path.exists():
                 if not (path.is_file() or path.is_dir()):
                     raise InputError(f"{name} is read more than once, so it cannot be a pipe")

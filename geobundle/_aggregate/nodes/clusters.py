@@ -57,7 +57,8 @@ class Clusters:
         self.ids = [str(row + 1) for row in range(len(self._xy))]
 
     def nodes(self) -> geopandas.GeoDataFrame:
-        return geopandas.GeoDataFrame({"id": self.ids}, geometry=to_points(self._xy, self._crs))
+        columns = {"id": self.ids, "name": ""}  # our own numbers would make poor labels
+        return geopandas.GeoDataFrame(columns, geometry=to_points(self._xy, self._crs))
 
     def locate(self, xy: np.ndarray) -> np.ndarray:
         """The row of each position's nearest node, or -1 for a stray."""

@@ -12,8 +12,9 @@ from geobundle._aggregate.log.chunk_values import coded, decoded
 from geobundle._aggregate.tally.counting import add_up_flows
 from geobundle._base.names import name_key
 from geobundle._inputs.columns import SIDES, named_column
-from geobundle._inputs.read import node_frame, open_rows, require_place
+from geobundle._inputs.nodes.layer import node_frame, open_rows, require_place
 from geobundle._inputs.tables import ids
+from geobundle._inputs.tables.node_rows import one_row_each
 from geobundle._model.table import Table
 
 
@@ -47,4 +48,4 @@ class GivenNodes:
         frame = frame.rename(columns={column: f"{column}_input" for column in rivals})
         frame = frame.reset_index(drop=True)
         frame.insert(0, "id", node_ids)
-        return frame
+        return one_row_each(frame, node_ids, self._table)[0].reset_index(drop=True)

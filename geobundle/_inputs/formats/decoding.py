@@ -59,7 +59,7 @@ def _decode_blocks(
 ) -> Iterator[str]:
     """The blocks end at a line's end, unless they are UTF-16 or UTF-32."""
     first = next(blocks, b"")
-    if encoding := _checked(encoding) or _wide_encoding(first):
+    if encoding := known_encoding(encoding) or _wide_encoding(first):
         try:
             yield from codecs.iterdecode(chain([first], blocks), encoding)
         except UnicodeError as error:
@@ -84,7 +84,7 @@ def _decode_blocks(
         yield text
 
 
-def _checked(encoding: str | None) -> str | None:
+def known_encoding(encoding: str | None) -> str | None:
     try:
         if encoding is not None:
             "a".encode(encoding)

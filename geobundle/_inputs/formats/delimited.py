@@ -14,9 +14,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from geobundle._base.errors import GeobundleWarning
-from geobundle._base.limits import CELLS, EMPTY_CELLS, Limit
-from geobundle._inputs.formats import grid
+from geobundle._base.limits import CELLS, EMPTY_CELLS
+from geobundle._inputs.formats import eurostat, grid
+from geobundle._inputs.formats.archives import Member
 from geobundle._inputs.formats.decoding import decode_lines
+from geobundle._inputs.formats.header import TOP_ROWS, Asked, Header, Row, find_header, header_note
 from geobundle._inputs.formats.separators import SNIFFED_LETTERS, file_marks, find_separator
 from geobundle._inputs.formats.text_rows import TextRows, text_rows
 from geobundle._inputs.formats.unpacking import Blocks
@@ -29,20 +31,18 @@ _SAMPLED_CELLS = 5000
 class _Reading:
     """One pass through a file, which may be a pipe."""
 
-    def __init__(
-        self, path: Path, name: str, wanted: Collection[str], encoding: str | None, *, held: bool
-    ) -> None:
-        self.name, self._wanted = name, wanted
+    def __init__(self, path: Path | Member, name: str, asked: Asked, *, held: bool) -> None:
+        self.name, self._asked = name, asked
         self.guesses: list[str] = []
         self.empty_rows = self.repeated_headers = 0
         self.file = Blocks(path, name, held=held)
-        texts = decode_lines(iter(self.file), name, self.guesses, encoding)
+        texts = decode_lines(iter(self.file), name, self.guesses, asked.encoding)
         head = ""
         while len(head) < SNIFFED_LETTERS and (text := next(texts, None)):
             head += text
         if "```" in head[:100]:
             head, texts = _unfenced(head), map(_unfenced, texts)
-        self.separator, head = find_separator(head, wanted)
+        self.separator, head = find_separator(head, asked.columns)
         self.blocks = self._filled(text_rows(chain([head], texts), self.separator, name))
 
     def _filled(self, blocks: Iterator[TextRows]) -> Iterator[TextRows]:
@@ -53,14 +53,14 @@ class _Reading:
                 yield rows[~blank]
 
     @cached_property
-    def header(self) -> grid.Header:
+    def header(self) -> Header:
         seen: list[TextRows] = []
-        top: list[grid.Row] = []
-        while len(top) < grid.TOP_ROWS and (rows := next(self.blocks, None)):
+        top: list[Row] = []
+        while len(top) < TOP_ROWS and (rows := next(self.blocks, None)):
             seen.append(rows)
-            top += _listed(rows[: grid.TOP_ROWS - len(top)])
+            top += _listed(rows[: TOP_ROWS - len(top)])
         self.blocks = chain(seen, self.blocks)
-        return grid.find_header(top, self.name, self._wanted)
+        return find_header(top, self.name, self._asked)
 
     def body(self) -> Iterator[TextRows]:
         line = self.header.line
@@ -70,6 +70,8 @@ class _Reading:
         """Without the header, which recurs where files were joined end to end."""
         header = self.header
         columns = rows.columns(header.labels, labels)
+        if not header.is_written:
+            return columns, rows.lines
         title = header.titles[header.labels.index(labels[0])]
         suspects = np.flatnonzero(pc.equal(columns[0], title))
         for label in labels[1:] if len(suspects) else ():
@@ -83,17 +85,14 @@ class _Reading:
         return columns.take(kept), rows.lines[kept]
 
 
-def read_delimited(
-    path: Path, name: str, wanted: Collection[str], encoding: str | None, most_rows: Limit
-) -> Table:
-    """``wanted`` are column names that the caller asked for, which help to find the header."""
-    reading = _Reading(path, name, wanted, encoding, held=True)
+def read_delimited(path: Path | Member, name: str, asked: Asked) -> Table:
+    reading = _Reading(path, name, asked, held=True)
     labels = reading.header.labels
     chunks, lines, count, missing = [], [np.empty(0, np.int64)], 0, 0
     for rows in reading.body():
         count += len(rows)
         missing += np.maximum(len(labels) - rows.widths, 0).sum()
-        most_rows.check_in(count - 1, name)  # one may hold totals
+        asked.most_rows.check_in(count - 1, name)  # one may hold totals
         CELLS.check_in(count * len(labels), name)
         EMPTY_CELLS.check_in(missing - count, name)
         columns, at = reading.parse(rows, labels)
@@ -107,11 +106,11 @@ def read_delimited(
         table.notes.append(f"{name}: repeats of the header were left out")
     for guess in reading.guesses:
         warnings.warn(guess, GeobundleWarning, stacklevel=2)
-    return table
+    return eurostat.unpacked(table) if len(table.frame.columns) else table
 
 
-def delimited_grid(path: Path, name: str, encoding: str | None) -> grid.Grid | None:
-    reading = _Reading(path, name, (), encoding, held=True)
+def delimited_grid(path: Path | Member, name: str, encoding: str | None) -> grid.Grid | None:
+    reading = _Reading(path, name, Asked(encoding=encoding), held=True)
     blocks, count, width = [], 0, 0
     for rows in reading.blocks:
         blocks.append(rows)
@@ -119,6 +118,8 @@ def delimited_grid(path: Path, name: str, encoding: str | None) -> grid.Grid | N
         if not grid.fits_a_grid(count, width):
             return None
     found = grid.grid_of([row for rows in blocks for row in _listed(rows)], name, "line")
+    if eurostat.HEADING.fullmatch(found.cells[0][0]):
+        return None
     below_titles = pd.DataFrame(found.cells[len(found.cells) // 2 :], dtype=object)
     return found._replace(marks=file_marks(below_titles, reading.separator), notes=reading.guesses)
 
@@ -126,10 +127,8 @@ def delimited_grid(path: Path, name: str, encoding: str | None) -> grid.Grid | N
 class DelimitedText:
     """A file that is too long to hold, as a run of tables. ``head`` is its first rows."""
 
-    def __init__(
-        self, path: Path, name: str, wanted: Collection[str], encoding: str | None = None
-    ) -> None:
-        self._open = lambda: _Reading(path, name, wanted, encoding, held=False)
+    def __init__(self, path: Path | Member, name: str, wanted: Collection[str]) -> None:
+        self._open = lambda: _Reading(path, name, Asked(wanted), held=False)
         self._warned: set[str] = set()
         reading = self._open()
         labels = reading.header.labels
@@ -138,7 +137,7 @@ class DelimitedText:
             chunk = _chunk(reading, rows[: _HEAD_ROWS - sum(map(len, lines))], labels)
             frames.append(chunk.frame)
             lines.append(np.asarray(chunk.lines))
-            if sum(map(len, lines)) >= grid.TOP_ROWS:
+            if sum(map(len, lines)) >= TOP_ROWS:
                 break
         frame = pd.concat(frames[1:] or frames, ignore_index=True)
         marks = file_marks(frame, reading.separator)
@@ -157,6 +156,8 @@ class DelimitedText:
             chunk.marks = self.head.marks
             yield chunk
             progress(reading.file.done)
+        if not reading.header.is_written:
+            notes.append(header_note(reading.name, "line", reading.header))
         if count := reading.empty_rows:  # a spreadsheet's padding, or records that say nothing
             notes.append(f"{reading.name}: rows with no value at all were left out ({count:,})")
         for note in reading.guesses + notes:
@@ -171,7 +172,7 @@ def _chunk(reading: _Reading, rows: TextRows, labels: list[str]) -> Table:
     return Table(frame, reading.name, is_file=True, lines=lines)
 
 
-def _listed(rows: TextRows) -> list[grid.Row]:
+def _listed(rows: TextRows) -> list[Row]:
     return [(int(line), rows.cells(row)) for row, line in enumerate(rows.lines)]
 
 

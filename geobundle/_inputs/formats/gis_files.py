@@ -10,9 +10,11 @@ from pathlib import Path
 import pandas as pd
 
 from geobundle._base.errors import GeobundleWarning, InputError
-from geobundle._base.limits import CELLS, TEXT_BYTES, Limit
+from geobundle._base.limits import CELLS, TEXT_BYTES
 from geobundle._base.names import name_key
-from geobundle._inputs.formats.decoding import decode
+from geobundle._inputs.formats.archives import Member
+from geobundle._inputs.formats.decoding import decode, known_encoding
+from geobundle._inputs.formats.header import Asked
 from geobundle._inputs.formats.layer_choice import choose_layer
 from geobundle._inputs.formats.unpacking import check_zip
 from geobundle._model.table import Table
@@ -21,16 +23,19 @@ _OWN_FIDS = ("", "fid", "ogcfid")  # numbers that GDAL gave, not the user
 _JSON = (".geojson", ".json", ".topojson")
 
 
-def read_gdal(
-    path: Path, name: str, role: str, layer: str | None, encoding: str | None, most_rows: Limit
-) -> Table:
+def read_gdal(file: Path | Member, name: str, role: str, layer: str | None, asked: Asked) -> Table:
     import pyogrio
     import shapely
 
     notes: list[str] = []
+    path = file.archive if isinstance(file, Member) else file
+    encoding, most_rows = known_encoding(asked.encoding), asked.most_rows
+    is_coded = file.name.lower().endswith((".shp", ".dbf", ".tab", ".mif"))  # others are UTF-8
     _check_size(path, name)
     is_json = path.suffix.lower() in _JSON
-    source = _in_utf8(path, name, notes, encoding) if is_json else path
+    source: Path | str | bytes = file.gdal_path if isinstance(file, Member) else file
+    if is_json:
+        source = _in_utf8(path, name, notes, encoding)
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Measured \\(M\\)")  # a flow map has no use for them
@@ -38,7 +43,7 @@ def read_gdal(
             layers = [title for title in titles if title != "layer_styles"]
             layer = choose_layer(layers, layer, name, role)
             number = titles.index(layer)  # a file in memory gets a new name at each opening
-            options = {"layer": number, "encoding": None if is_json else encoding}
+            options = {"layer": number, "encoding": encoding if is_coded else None}
             info = pyogrio.read_info(source, **options)
             most_rows.check(info["features"])
             CELLS.check_in(info["features"] * len(info["fields"]), name)

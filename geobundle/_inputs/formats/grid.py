@@ -1,29 +1,21 @@
-"""Finding the table in rows of text: under its title, without blank rows or a row of totals."""
+"""Rows of text as a grid, or as a table without blank rows or a row of totals."""
 
 import math
 import re
-from collections import Counter
-from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from geobundle._base.errors import InputError
-from geobundle._base.names import name_key
 from geobundle._base.wording import listed
-from geobundle._inputs.columns import KNOWN_NAMES
+from geobundle._inputs.formats.header import Header, Row, header_note, is_number
 from geobundle._model.numbers import readings
 from geobundle._model.table import Marks, Table
-
-Row = tuple[int, list[str]]
-"""A line number and the cells on that line."""
 
 TOTAL = re.compile(
     r"(grand |row |column )?(totals?|sum|summe|gesamt|totaal|totale|(?-i:All)):?", re.I
 )
-TOP_ROWS = 200  # enough to find the header
-_HEADER_WITHIN = 50
 _GRID_ROWS, _GRID_CELLS = 5000, 5_000_000
 
 
@@ -38,13 +30,6 @@ class Grid(NamedTuple):
     notes: list[str]
 
 
-class Header(NamedTuple):
-    line: int
-    titles: list[str]  # as they are written
-    labels: list[str]  # all different, and none empty
-    is_first: bool
-
-
 def fits_a_grid(rows: int, columns: int) -> bool:
     return rows <= _GRID_ROWS and rows * int(columns) <= _GRID_CELLS
 
@@ -57,31 +42,11 @@ def grid_of(rows: list[Row], name: str, line_word: str) -> Grid:
     return Grid(cells, [line for line, _ in rows], name, line_word, Marks(), [])
 
 
-def find_header(rows: list[Row], name: str, wanted: Collection[str]) -> Header:
-    """Among the first ``TOP_ROWS`` rows that are not blank."""
-    if not rows:
-        raise InputError(f"{name} is empty")
-    top = _header_position([cells for _, cells in rows], wanted)
-    line, titles = rows[top]
-    side = [cells[0] for _, cells in rows[top + 1 :]]
-    if side == (titles[: len(side)] if len(rows) == TOP_ROWS else titles):
-        titles = ["", *titles]  # a matrix written without its corner cell
-    labels: dict[str, None] = {}
-    repeats: Counter[str] = Counter()
-    for number, title in enumerate(titles, start=1):
-        label = stem = " ".join(title.split()) or f"column_{number}"
-        while label in labels:
-            repeats[stem] += 1
-            label = f"{stem}_{repeats[stem] + 1}"
-        labels[label] = None
-    return Header(line, titles, list(labels), top == 0)
-
-
 def table_under(
     header: Header, columns: list[np.ndarray], lines: np.ndarray, name: str, line_word: str = "line"
 ) -> Table:
     """The columns hold text, so that ids are not taken for numbers, and None for an empty cell."""
-    notes = [] if header.is_first else [f"{name}: the header is on {line_word} {header.line}"]
+    notes = [] if header.is_first and header.is_written else [header_note(name, line_word, header)]
     if len(lines) > 2:
         above = [column[:-1] for column in columns]
         if is_total([column[-1] or "" for column in columns], len(columns), above):
@@ -130,34 +95,3 @@ def check_width(cells: list[str], width: int, where: str) -> None:
             f"{where} has {len(cells)} fields ({listed(cells, 8)}) but the header has {width}; "
             "put quotes round a value that holds the separator"
         )
-
-
-def known_names(cells: list[str], wanted: Collection[str]) -> int:
-    """How many different column names that mean something to us are among the cells."""
-    keys = {name_key(cell) for cell in cells[:100]}
-    return len(keys & KNOWN_NAMES | keys & {name_key(name) for name in wanted})
-
-
-def _header_position(rows: list[list[str]], wanted: Collection[str]) -> int:
-    filled = [sum(map(bool, cells)) for cells in rows]
-    usual = max(Counter(filled).items(), key=lambda item: (item[1], item[0]))[0]
-    first_full = next(
-        i
-        for i, cells in enumerate(rows)
-        if filled[i] >= usual
-        or (filled[i] == usual - 1 > 1 and (not cells[0] or _heads_matrix(cells, rows[i + 1 :])))
-    )
-    # A row that names columns wins, unless it lies further down and has numbers, as data does.
-    scores = [
-        0 if i > first_full and any(map(is_number, cells[:100])) else known_names(cells, wanted)
-        for i, cells in enumerate(rows[:_HEADER_WITHIN])
-    ]
-    return scores.index(max(scores)) if max(scores) > 1 else first_full
-
-
-def is_number(cell: str) -> bool:
-    return any(np.isfinite(values).all() for values in readings([cell]).values())
-
-
-def _heads_matrix(cells: list[str], below: list[list[str]]) -> bool:
-    return len(below) > 1 and [row[0] for row in below[:2]] == cells[:2]

@@ -15,6 +15,7 @@ import pyarrow.parquet
 
 from geobundle._base.errors import InputError
 from geobundle._base.limits import CELLS, COLUMNS, TEXT_BYTES, Limit
+from geobundle._inputs.formats.arrow import with_geometry
 from geobundle._inputs.formats.unpacking import check_swelling
 from geobundle._model.table import Table
 
@@ -86,13 +87,7 @@ class ParquetChunks:
 
     def _frame(self, batch: pa.RecordBatch) -> pd.DataFrame:
         frame = batch.to_pandas(types_mapper=_pandas_type, ignore_metadata=True)
-        label = self._geo.get("primary_column")
-        if label not in frame or self._geo["columns"][label]["encoding"] != "WKB":
-            return frame
-        crs = self._geo["columns"][label].get("crs", "OGC:CRS84")
-        wkb = batch[label].to_numpy(zero_copy_only=False)
-        frame[label] = geopandas.GeoSeries.from_wkb(wkb, crs=crs)
-        return frame.set_geometry(label)
+        return with_geometry(frame, batch, self._geo)
 
 
 @contextmanager

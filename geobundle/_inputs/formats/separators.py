@@ -9,12 +9,14 @@ from itertools import islice
 
 import pandas as pd
 
-from geobundle._inputs.formats.grid import known_names
+from geobundle._inputs.formats import eurostat
+from geobundle._inputs.formats.header import known_names
 from geobundle._model.numbers import decimal_marks
 from geobundle._model.table import Marks
 
 SNIFFED_LETTERS = 120_000
 _SNIFFED_ROWS = 200
+_EVEN_ROWS = 0.9  # the share of one width that shows spaces to be separators, with no header
 _SEPARATORS = "\t;|,"  # in a tie the comma loses, as it also turns up inside numbers and names
 
 
@@ -22,6 +24,8 @@ def find_separator(text: str, wanted: Collection[str]) -> tuple[str, str]:
     """The separator, and the text without Excel's line that declares it, which is left empty."""
     if declared := re.match(r'"?sep=([^"\r\n])"?(?=[\r\n])', text, re.IGNORECASE):
         return declared[1], text[declared.end() :]
+    if eurostat.HEADING.fullmatch(text[:1000].partition("\t")[0].strip()):
+        return "\t", text
     return _sniff(text[:SNIFFED_LETTERS], wanted), text
 
 
@@ -43,4 +47,5 @@ def _sniff(head: str, wanted: Collection[str]) -> str:
 
     fits = {separator: fit(separator) for separator in _SEPARATORS}
     best = max(fits, key=fits.__getitem__)
-    return " " if fits[best] < (False, 0.5) and fit(" ")[0] else best
+    is_spaced = fits[best] < (False, 0.5) and fit(" ") >= (False, _EVEN_ROWS)
+    return " " if is_spaced else best

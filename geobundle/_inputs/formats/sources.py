@@ -10,9 +10,15 @@ import pandas as pd
 
 from geobundle._base.errors import InputError
 from geobundle._base.limits import LAYER_ROWS, ROWS, Limit
+from geobundle._base.names import name_key
+from geobundle._inputs.columns import GEOMETRY_NAMES, node_coordinates
+from geobundle._inputs.formats.archives import find_member
+from geobundle._inputs.formats.arrow import FEATHER, from_arrow, is_arrow_frame, read_feather
 from geobundle._inputs.formats.delimited import delimited_grid, read_delimited
 from geobundle._inputs.formats.gis_files import read_gdal
+from geobundle._inputs.formats.graphs import GRAPHML, from_graph, is_graph, read_graphml
 from geobundle._inputs.formats.grid import Grid
+from geobundle._inputs.formats.header import Asked
 from geobundle._inputs.formats.unpacking import PACKED
 from geobundle._inputs.formats.workbooks import WORKBOOKS, Sheet
 from geobundle._model.table import Table
@@ -29,6 +35,7 @@ def open_table(
     wanted: Collection[str] = (),
     *,
     encoding: str | None = None,
+    header: bool | None = None,
     most_rows: Limit | None = None,
 ) -> Table:
     """``role`` is the argument's name; ``wanted`` are the column names that the caller gave."""
@@ -36,13 +43,16 @@ def open_table(
         source = geopandas.GeoDataFrame(geometry=source.rename("geometry"))
     elif isinstance(source, pd.Series) and source.index.nlevels > 1:  # from a groupby
         source = source.to_frame("count" if source.name is None else source.name)
-    if isinstance(source, pd.DataFrame):
+    elif is_arrow_frame(source):
+        source = from_arrow(source, role)
+    if isinstance(source, pd.DataFrame) or is_graph(source):
         if layer is not None:
             raise InputError(f"layer {layer!r} was asked for, but {role} is a frame, not a file")
-        return Table(_flat(source), role)
+        return from_graph(source, role) if is_graph(source) else Table(_flat(source), role)
     if not isinstance(source, str | os.PathLike):
         raise InputError(
-            f"{role} must be a DataFrame, a GeoDataFrame or a path, not {type(source).__name__}"
+            f"{role} must be a DataFrame, a GeoDataFrame, a graph or a path, "
+            f"not {type(source).__name__}"
         )
 
     name, suffixed = file_and_layer(source)
@@ -51,7 +61,8 @@ def open_table(
     try:
         if not name or not path.exists():
             raise InputError(f"{role}: there is no file {name or repr(name)}")
-        return _read_file(path, name, role, layer or suffixed or None, wanted, encoding, most_rows)
+        asked = Asked(wanted, encoding, header, most_rows)
+        return _read_file(path, name, role, layer or suffixed or None, asked)
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror or error}") from error
 
@@ -70,7 +81,9 @@ def open_grid(
     except OSError:
         return None
     if path.suffix.lower() in WORKBOOKS:
-        return Sheet(path, name, role, layer, ()).as_grid()
+        return Sheet(path, name, role, layer, Asked()).as_grid()
+    if member := find_member(path, name, role, layer):
+        return delimited_grid(member, name, encoding) if member.is_text else None
     return delimited_grid(path, name, encoding) if is_delimited(path) and not layer else None
 
 
@@ -84,11 +97,13 @@ def is_delimited(path: Path) -> bool:
     return inner.suffix.lower() in _TEXT and not path.is_dir()
 
 
-def nodes_beside(flows: Any) -> str | None:
-    """The path of the flows' GeoPackage, which has been read, if it has a layer named nodes."""
-    if not isinstance(flows, str | os.PathLike):
-        return None
-    name = file_and_layer(flows)[0]
+def nodes_beside(flows: Any) -> Any:
+    """The flows' own source, which has been read, if it places their nodes too. Otherwise None."""
+    name = file_and_layer(flows)[0] if isinstance(flows, str | os.PathLike) else ""
+    if is_graph(flows) or name.lower().endswith(GRAPHML):
+        nodes = open_table(name or flows, "nodes")
+        has_shapes = any(name_key(label) in GEOMETRY_NAMES for label in nodes.frame.columns)
+        return (name or flows) if has_shapes or node_coordinates(nodes) else None
     if not name.lower().endswith(".gpkg"):
         return None
     import pyogrio
@@ -106,26 +121,26 @@ def _flat(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.set_axis(names, axis=1)
 
 
-def _read_file(
-    path: Path,
-    name: str,
-    role: str,
-    layer: str | None,
-    wanted: Collection[str],
-    encoding: str | None,
-    most_rows: Limit,
-) -> Table:
+def _read_file(path: Path, name: str, role: str, layer: str | None, asked: Asked) -> Table:
     extension = path.suffix.lower()
     if path.is_file() and not path.stat().st_size:
         raise InputError(f"{name} is empty")
     if extension in WORKBOOKS:
-        return Sheet(path, name, role, layer, wanted).as_table(most_rows)
-    if extension not in PARQUET and not is_delimited(path):
-        return read_gdal(path, name, role, layer, encoding, most_rows)
+        return Sheet(path, name, role, layer, asked).as_table()
+    if member := find_member(path, name, role, layer):
+        if not member.is_text:
+            return read_gdal(member, name, role, member.layer, asked)
+        layer = member.layer
+    elif extension not in (*PARQUET, *FEATHER, GRAPHML) and not is_delimited(path):
+        return read_gdal(path, name, role, layer, asked)
     if layer is not None:
         raise InputError(f"layer {layer!r} was asked for, but {name} has no layers")
     if extension in PARQUET:
         from geobundle._inputs.formats.parquet import read_parquet  # Arrow's datasets load slowly
 
-        return read_parquet(path, name, most_rows)
-    return read_delimited(path, name, wanted, encoding, most_rows)
+        return read_parquet(path, name, asked.most_rows)
+    if extension in FEATHER:
+        return read_feather(path, name, asked.most_rows)
+    if extension == GRAPHML:
+        return read_graphml(path, name, role, asked.most_rows)
+    return read_delimited(member or path, name, asked)

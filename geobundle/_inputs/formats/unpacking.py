@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
+from typing import IO
 
 from geobundle._base.errors import InputError
 from geobundle._base.limits import LINE_BYTES, SWELLING, TEXT_BYTES
+from geobundle._inputs.formats.archives import Member
 
 PACKED = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
 BLOCK_BYTES = 4 << 20
@@ -17,20 +19,20 @@ _HARMLESS_BYTES = 32_000_000
 class Blocks:
     """``done`` is the share read so far. A file that is ``held`` in memory has a bounded size."""
 
-    def __init__(self, path: Path, name: str, *, held: bool) -> None:
-        self._path, self._name, self._held = path, name, held
-        self._packer = PACKED.get(path.suffix.lower())
+    def __init__(self, source: Path | Member, name: str, *, held: bool) -> None:
+        self._source, self._name, self._held = source, name, held
+        self._path = source.archive if isinstance(source, Member) else source
+        self._is_packed = isinstance(source, Member) or source.suffix.lower() in PACKED
         self.done = 0.0
 
     def __iter__(self) -> Iterator[bytes]:
         rest, total = b"", 0
-        with self._reading(), self._path.open("rb") as file:
+        with self._reading(), self._path.open("rb") as file, self._unpacked(file) as stream:
             size = max(self._path.stat().st_size, 1)
-            stream = import_module(self._packer).open(file) if self._packer else file
             while block := stream.read(BLOCK_BYTES):
                 total += len(block)
                 if self._held:
-                    check_unpacked(total, size if self._packer else total, self._name)
+                    check_unpacked(total, size if self._is_packed else total, self._name)
                 self.done = file.tell() / size if file.seekable() else 0.0
                 block = rest + block
                 end = max(block.rfind(b"\n"), block.rfind(b"\r")) + 1
@@ -40,6 +42,12 @@ class Blocks:
                     yield block[:end]
             yield rest
 
+    def _unpacked(self, file: IO[bytes]) -> IO[bytes]:
+        if isinstance(self._source, Member):
+            return zipfile.ZipFile(file).open(self._source.name)
+        packer = PACKED.get(self._path.suffix.lower())
+        return import_module(packer).open(file) if packer else file
+
     @contextmanager
     def _reading(self) -> Iterator[None]:
         try:
@@ -48,7 +56,7 @@ class Blocks:
             raise
         except Exception as error:  # each packer has errors of its own
             reason = getattr(error, "strerror", None) or error
-            verb = "unpack" if self._packer else "read"
+            verb = "unpack" if self._is_packed else "read"
             raise InputError(f"cannot {verb} {self._name}: {reason}") from error
 
 

@@ -3,7 +3,7 @@
 import datetime
 import re
 import unicodedata
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from itertools import islice
@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from geobundle._base.errors import InputError
-from geobundle._base.limits import Limit
 from geobundle._inputs.formats import grid
+from geobundle._inputs.formats.header import TOP_ROWS, Asked, Row, find_header
 from geobundle._inputs.formats.layer_choice import choose_layer
 from geobundle._inputs.formats.workbook_bounds import check_workbook
 from geobundle._model.table import Marks, Table
@@ -26,12 +26,10 @@ _POINT_OR_THOUSANDS = re.compile(r" *-?[1-9]\d{0,2}\.\d{3} *")
 class Sheet:
     """The sheet that was asked for, or that suits the role."""
 
-    def __init__(
-        self, path: Path, name: str, role: str, layer: str | None, wanted: Collection[str]
-    ) -> None:
+    def __init__(self, path: Path, name: str, role: str, layer: str | None, asked: Asked) -> None:
         from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-        self._wanted = wanted
+        self._asked = asked
         with _reading(name), path.open("rb") as file:
             check_sheet = check_workbook(path, name)
             book = CalamineWorkbook.from_filelike(file)  # by its content, whatever its extension
@@ -41,8 +39,8 @@ class Sheet:
                 return book.get_sheet_by_name(title)
 
             @cache
-            def top(title: str) -> list[grid.Row]:
-                return list(islice(_rows(load(title)), grid.TOP_ROWS))
+            def top(title: str) -> list[Row]:
+                return list(islice(_rows(load(title)), TOP_ROWS))
 
             titles = [
                 sheet.name
@@ -53,24 +51,25 @@ class Sheet:
             if layer is None and len(titles) > 1 and role not in titles:
                 titles = [title for title in titles if top(title)]
             title = choose_layer(
-                titles, layer, name, role, "sheet", lambda t: _table(top(t), name, wanted)
+                titles, layer, name, role, "sheet", lambda t: _table(top(t), name, asked)
             )
             self._sheet = load(title)
         self._name = name if len(titles) == 1 else f"{name} ({title})"
         note = f"the {role} were read from the sheet {title!r} of {name}"
         self._notes = [note] if layer is None and len(titles) > 1 else []
 
-    def as_table(self, most_rows: Limit) -> Table:
+    def as_table(self) -> Table:
+        most_rows = self._asked.most_rows
         with _reading(self._name):
-            rows = list(islice(_rows(self._sheet), most_rows.most + grid.TOP_ROWS))
-            most_rows.check_in(len(rows) - grid.TOP_ROWS + 1, self._name)
-            table = _table(rows, self._name, self._wanted)
+            rows = list(islice(_rows(self._sheet), most_rows.most + TOP_ROWS))
+            most_rows.check_in(len(rows) - TOP_ROWS + 1, self._name)
+            table = _table(rows, self._name, self._asked)
             table.marks = self._marks()
         table.notes[:0] = self._notes
         return table
 
     def as_grid(self) -> grid.Grid | None:
-        rows: list[grid.Row] = []
+        rows: list[Row] = []
         with _reading(self._name):
             for row in _rows(self._sheet):
                 rows.append(row)
@@ -97,7 +96,7 @@ def _reading(name: str) -> Iterator[None]:
         raise InputError(f"cannot read {name} as a workbook: {error}") from error
 
 
-def _rows(sheet: Any) -> Iterator[grid.Row]:
+def _rows(sheet: Any) -> Iterator[Row]:
     """Those that are not blank, from column A on."""
     if sheet.start is None:
         return
@@ -106,8 +105,8 @@ def _rows(sheet: Any) -> Iterator[grid.Row]:
             yield number, [""] * (sheet.end[1] + 1 - len(cells)) + cells
 
 
-def _table(rows: list[grid.Row], name: str, wanted: Collection[str]) -> Table:
-    header = grid.find_header(rows[: grid.TOP_ROWS], name, wanted)
+def _table(rows: list[Row], name: str, asked: Asked) -> Table:
+    header = find_header(rows[:TOP_ROWS], name, asked)
     body = [row for row in rows if row[0] > header.line]
     cells = np.full((len(body), len(header.titles)), "", dtype=object)
     if body:

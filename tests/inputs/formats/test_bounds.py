@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import pyarrow as pa
+import pyarrow.feather
 import pyarrow.parquet
 import pytest
 
@@ -98,6 +99,10 @@ def parquet(values, rows, columns=2):
     return write
 
 
+def swollen_feather(path):
+    pyarrow.feather.write_feather(pa.table({"from": np.zeros(8_000_000)}), path, "zstd")
+
+
 NODES, ROW = b"id,lon,lat\n", b"1,2,3\n"
 CASES = {
     "rows.csv.gz": ("nodes", packed(NODES, ROW), "rows in a layer"),
@@ -130,6 +135,8 @@ CASES = {
     "rows.parquet": ("nodes", parquet([1], 6_000_000), "rows in a layer"),
     "texts.parquet": ("flows", parquet(["a" * 100_000], 50_000), "bytes of data"),
     "log.parquet": ("trips", parquet(["a" * 2_000_000], 2000), "bytes of data"),
+    "swollen.feather": ("flows", swollen_feather, "for each packed byte"),
+    "text.zip": ("flows", lambda path: archive(path, {"a.csv": b"a" * 50_000_000}), "in one line"),
     "swollen.zip": (
         "nodes",
         lambda path: archive(path, {"nodes.geojson": " " * 50_000_000}),

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 from geobundle import GeobundleWarning, InputError
-from geobundle._base.limits import ROWS
 from geobundle._inputs.formats.delimited import DelimitedText, read_delimited
 from geobundle._inputs.formats.formula_guard import guarded, unguarded
+from geobundle._inputs.formats.header import Asked
 from geobundle._inputs.tables.long_numbers import chunk_numbers
 from geobundle._model.table import Marks, Table
 
@@ -20,6 +20,7 @@ FILES = {
     "no last line feed": CLEAN.rstrip().encode(),
     "Windows": CLEAN.replace("\n", "\r\n").encode("utf-8-sig"),
     "old Mac": CLEAN.replace("\n", "\r").encode(),
+    "doubled returns": CLEAN.replace("\n", "\r\r\n").encode(),
     "UTF-16": CLEAN.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
     "code page": CLEAN.encode("cp1252"),
     "title": ("Trips in 2024\n\n" + CLEAN).encode(),
@@ -51,7 +52,7 @@ def read(request, tmp_path, monkeypatch):
 def test_the_same_cells_and_lines(read, name, tmp_path):
     (tmp_path / "whole.csv").write_bytes(FILES[name])
     with warnings.catch_warnings(action="ignore"):
-        whole = read_delimited(tmp_path / "whole.csv", "trips.csv", [], None, ROWS)
+        whole = read_delimited(tmp_path / "whole.csv", "trips.csv", Asked())
         assert read(FILES[name]) == (whole.frame.fillna("").to_dict("list"), whole.lines.tolist())
 
 
@@ -99,3 +100,7 @@ def test_a_guard_can_be_undone(text):
 @pytest.mark.parametrize("text", ["-5", "-0.5", "a=b", "'s-Hertogenbosch"])
 def test_harmless_text_needs_no_guard(text):
     assert guarded(text) == unguarded(text) == text
+
+
+def test_doubled_returns_end_one_line(read):
+    assert read(FILES["doubled returns"]) == read(FILES["clean"])

@@ -1,0 +1,125 @@
+"""Finding the header in rows of text: under a title, or not there at all."""
+
+import re
+from collections import Counter
+from collections.abc import Collection
+from typing import NamedTuple
+
+import numpy as np
+
+from geobundle._base.errors import InputError
+from geobundle._base.limits import ROWS, Limit
+from geobundle._base.names import name_key
+from geobundle._inputs.columns import KNOWN_NAMES
+from geobundle._model.numbers import readings
+
+Row = tuple[int, list[str]]
+"""A line number and the cells on that line."""
+
+_PERIOD = re.compile(r"(19|20)\d\d(\.0|\d\d)?")
+TOP_ROWS = 200  # enough to find the header
+_HEADER_WITHIN = 50
+
+
+class Asked(NamedTuple):
+    """What the caller says about a file."""
+
+    columns: Collection[str] = ()  # their names help to find the header
+    encoding: str | None = None
+    header: bool | None = None  # whether it has one. None: not known
+    most_rows: Limit = ROWS
+
+
+class Header(NamedTuple):
+    line: int  # the last before the rows
+    titles: list[str]  # as they are written
+    labels: list[str]  # all different, and none empty
+    is_first: bool
+    is_written: bool = True
+
+
+def find_header(rows: list[Row], name: str, asked: Asked) -> Header:
+    """Among the first ``TOP_ROWS`` rows that are not blank."""
+    if not rows:
+        raise InputError(f"{name} is empty")
+    cells = [cells for _, cells in rows]
+    top = _header_position(cells, asked.columns)
+    if asked.header is False or (asked.header is None and _is_data(cells[top:], asked.columns)):
+        while top and 2 * sum(map(bool, cells[top - 1])) > len(cells[top]):
+            top -= 1  # a row with gaps, and no title
+        numbered = [f"column_{i + 1}" for i in range(max(map(len, cells[top:])))]
+        return Header(rows[top][0] - 1, numbered, numbered, top == 0, is_written=False)
+    line, titles = rows[top]
+    side = [cells[0] for _, cells in rows[top + 1 :]]
+    if side == (titles[: len(side)] if len(rows) == TOP_ROWS else titles):
+        titles = ["", *titles]  # a matrix written without its corner cell
+    labels: dict[str, None] = {}
+    repeats: Counter[str] = Counter()
+    for number, title in enumerate(titles, start=1):
+        label = stem = " ".join(title.split()) or f"column_{number}"
+        while label in labels:
+            repeats[stem] += 1
+            label = f"{stem}_{repeats[stem] + 1}"
+        labels[label] = None
+    return Header(line, titles, list(labels), top == 0)
+
+
+def header_note(name: str, line_word: str, header: Header) -> str:
+    if header.is_written:
+        return f"{name}: the header is on {line_word} {header.line}"
+    return f"{name} has no header: its first row is {line_word} {header.line + 1}"
+
+
+def known_names(cells: list[str], wanted: Collection[str]) -> int:
+    """How many different column names that mean something to us are among the cells."""
+    keys = {name_key(cell) for cell in cells[:100]}
+    return len(keys & KNOWN_NAMES | keys & {name_key(name) for name in wanted})
+
+
+def _header_position(rows: list[list[str]], wanted: Collection[str]) -> int:
+    filled = [sum(map(bool, cells)) for cells in rows]
+    usual = max(Counter(filled).items(), key=lambda item: (item[1], item[0]))[0]
+    first_full = next(
+        i
+        for i, cells in enumerate(rows)
+        if filled[i] >= usual
+        or (filled[i] == usual - 1 > 1 and (not cells[0] or _heads_matrix(cells, rows[i + 1 :])))
+    )
+    # A row that names columns wins, unless it lies further down and has numbers, as data does.
+    scores = [
+        0 if i > first_full and any(map(is_number, cells[:100])) else known_names(cells, wanted)
+        for i, cells in enumerate(rows[:_HEADER_WITHIN])
+    ]
+    return scores.index(max(scores)) if max(scores) > 1 else first_full
+
+
+def is_number(cell: str) -> bool:
+    return any(np.isfinite(values).all() for values in readings([cell]).values())
+
+
+def _is_data(rows: list[list[str]], wanted: Collection[str]) -> bool:
+    """Whether the row that would be the header is like the rows below it."""
+    first = rows[0][:100]
+    below = [cells for cells in rows[1:] if cells != rows[0]]
+    names = [name for name in wanted if not (name.isdecimal() and 0 < int(name) <= len(rows[0]))]
+    words = [cell for cell in first if len(cell) > 1 or cell in names]  # a lone Y may be a yes
+    if not below or not first[0] or known_names(words, names) or known_names(first, ()) > 1:
+        return False
+    if len(first) > 3 and first[1:] == [cells[0] for cells in below[: len(first) - 1]]:
+        return False  # a matrix of numbered zones
+    numbers = [cell for cell in first if is_number(cell)]
+    for i, cell in enumerate(first):
+        column = [cells[i] for cells in below if i < len(cells) and cells[i]]
+        if not readings([cell]) and 2 * sum(map(is_number, column[:20])) > len(column[:20]):
+            return False
+    seen = {cell for cells in below for cell in cells[:100]}
+    if any(cell in seen for cell in first if cell and cell not in numbers):
+        return True
+    if len(numbers) == len(first):
+        return True
+    counts_up = len(numbers) > 2 and numbers == [str(i + 1) for i in range(len(numbers))]
+    return not counts_up and not all(map(_PERIOD.fullmatch, numbers))
+
+
+def _heads_matrix(cells: list[str], below: list[list[str]]) -> bool:
+    return len(below) > 1 and [row[0] for row in below[:2]] == cells[:2]

@@ -1,0 +1,64 @@
+"""Names and codes that statistics offices use, beyond those in the built-in files."""
+
+# Each wins over a spelling in the files. They are compared by spelling.official_key.
+NAMES = {
+    "countries": {
+        "ARE": "UAE",
+        "BES": "Bonaire|Bonaire, Saint Eustatius and Saba",
+        "BHS": "Bahamas",
+        "BIH": "Bosnia|Bosnia Herzegovina",
+        "BOL": "Plurinational State of Bolivia",
+        "BRN": "Brunei Darussalam",
+        "CHN": "Mainland China|China, P.R.: Mainland|PRC|China except Hong Kong",
+        "CIV": "Ivory Coast|Cote d Ivoire",
+        "COD": "Democratic Republic of the Congo|Congo-Kinshasa|DRC|Zaire|Congo, D.R.",
+        "COG": "Congo|Republic of the Congo|Congo-Brazzaville",
+        "DEU": "Federal Republic of Germany",
+        "EGY": "Arab Republic of Egypt",
+        "FLK": "Falkland Islands (Malvinas)",
+        "FRO": "Faroe Islands|Faeroe Islands|Faroes",
+        "FSM": "Federated States of Micronesia",
+        "GBR": "UK|Britain|Great Britain",
+        "HKG": "Hong Kong SAR|Hong Kong SAR, China|Hong Kong, China|China, P.R.: Hong Kong|"
+        "China, Hong Kong Special Administrative Region",
+        "IRN": "Islamic Republic of Iran",
+        "KOR": "Korea|Korea, South|Republic of Korea|S. Korea",
+        "LAO": "Lao PDR|Lao People's Democratic Republic",
+        "LBY": "Libyan Arab Jamahiriya|State of Libya",
+        "MAC": "Macao|Macau|Macao SAR|Macao SAR, China|Macao, China|Macau, China|"
+        "China, P.R.: Macao|China, Macao Special Administrative Region",
+        "MDA": "Republic of Moldova",
+        "MKD": "Macedonia|Macedonia, FYR|TFYR of Macedonia|Republic of North Macedonia|"
+        "The former Yugoslav Republic of Macedonia",
+        "MMR": "Burma|Myanmar (Burma)",
+        "NLD": "Holland|Kingdom of the Netherlands",
+        "PRK": "Korea, North|Democratic People's Republic of Korea|DPRK|DPR Korea|N. Korea",
+        "PSE": "State of Palestine|West Bank and Gaza|Palestinian Territories|"
+        "Occupied Palestinian Territory",
+        "RUS": "Russian Federation",
+        "TLS": "East Timor",
+        "TUR": "Turkey|Republic of Türkiye",
+        "TWN": "Chinese Taipei|Taiwan, China|Taiwan, Province of China|"
+        "China, Taiwan Province of China",
+        "TZA": "United Republic of Tanzania",
+        "USA": "US|USA",
+        "VAT": "Holy See|Holy See (Vatican City State)",
+        "VEN": "Venezuela, RB",
+        "VIR": "United States Virgin Islands",
+        "XKX": "Republic of Kosovo|"
+        "Kosovo (under United Nations Security Council Resolution 1244/99)",
+        "YEM": "Republic of Yemen",
+    },
+    "us-states": {
+        "DC": "Washington, D.C.|D.C.|Dist. of Columbia",
+        "VI": "Virgin Islands",
+        "WA": "Washington State",
+        "NY": "New York State",
+    },
+}
+# Eurostat's, withdrawn ones, Kosovo's, and the numbers of UN Comtrade.
+CODES = {
+    "iso_a2": {"UK": "GBR", "EL": "GRC"},
+    "id": {"ROM": "ROU", "ZAR": "COD", "TMP": "TLS", "KSV": "XKX", "KOS": "XKX", "XKO": "XKX"},
+    "iso_n3": {"251": "FRA", "381": "ITA", "579": "NOR", "699": "IND", "757": "CHE", "842": "USA"},
+}

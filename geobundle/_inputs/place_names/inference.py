@@ -1,0 +1,118 @@
+"""Which built-in places a table names, told from all of its ids together."""
+
+import re
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import geopandas
+import numpy as np
+import pandas as pd
+
+from geobundle._base.errors import InputError
+from geobundle._base.wording import counted, listed
+from geobundle._earth.places import KINDS, gazetteer, place_nodes
+from geobundle._inputs.place_names.schemes import Fit, fit
+
+_MOST_IDS = 40_000  # twice the airports
+_UNLIKELY = 0.01
+_HEADINGS = {
+    "countries": re.compile("countr|iso|m49|reporter|partner|export|import|citizenship"),
+    "us-states": re.compile("state|fips"),
+    "airports": re.compile("airport|iata|icao"),
+}
+
+
+class Found(NamedTuple):
+    kind: str
+    nodes: geopandas.GeoDataFrame  # the places that the table uses
+    ends: np.ndarray  # for each flow, two rows among the nodes, or -1
+    totals: np.ndarray  # for each flow, whether an end is a total or a group
+    notes: list[str]
+    unknown: list[str]  # the largest volume first, without the totals
+
+
+def find_places(
+    end_ids: np.ndarray,
+    weights: np.ndarray | None,
+    name: str,
+    kind: str | None = None,
+    headings: Sequence[Any] = (),
+) -> Found | None:
+    """None if no kind of place fits. ``headings`` are those of the ends, which may settle a tie."""
+    codes, ids = pd.factorize(np.where(end_ids == "", np.array(None), end_ids).ravel())
+    codes = codes.reshape(-1, 2)
+    if kind is None:
+        chosen = _infer(ids, name, " ".join(map(str, headings)).casefold())
+    else:
+        gazetteer(kind)
+        if (chosen := fit(kind, ids)) is None:
+            raise InputError(f"none of the ids in {name} is among the {kind}: it has {listed(ids)}")
+    if chosen is None:
+        return None
+
+    used = np.unique(chosen.rows[chosen.rows >= 0])
+    rows = np.where(chosen.rows >= 0, np.searchsorted(used, chosen.rows), -1)
+    sizes = np.ones(len(codes)) if weights is None else np.abs(np.nan_to_num(weights))
+    volumes = np.bincount(codes.ravel() + 1, np.repeat(sizes, 2), len(ids) + 1)[1:]
+    by_volume = np.argsort(-volumes, kind="stable")
+    totals = ids[by_volume[chosen.is_total[by_volume]]]
+    unknown = ids[by_volume[((rows < 0) & ~chosen.is_total)[by_volume]]]
+    notes = [f"the ids in {name} were read as {chosen.words}: {counted(len(used), 'place')}"]
+    if len(totals):
+        notes.append(f"totals and groups are not places, and are not drawn: {listed(totals)}")
+    return Found(
+        chosen.kind,
+        place_nodes(chosen.kind, used),
+        np.append(rows, -1)[codes],
+        np.append(chosen.is_total, False)[codes].any(axis=1),
+        notes,
+        unknown.tolist(),
+    )
+
+
+def is_convincing(found: Fit, ids: Sequence[str], *, is_expected: bool) -> bool:
+    """Small numbers fit by chance, so they need a sign beyond their fit."""
+    if not found.is_good or not found.is_numbered:
+        return found.is_good
+    is_padded = any(text.startswith("0") for text in ids) and len(set(map(len, ids))) == 1
+    has_sign = is_expected or (is_padded and found.share == 1)
+    return found.chance < _UNLIKELY or (has_sign and not _is_serial(ids))
+
+
+def _infer(ids: np.ndarray, name: str, headings: str) -> Fit | None:
+    if not 0 < len(ids) <= _MOST_IDS:
+        return None
+    texts = ids.tolist()
+    fits = [found for kind in KINDS if (found := fit(kind, texts)) and found.is_good]
+    expected = {kind for kind, words in _HEADINGS.items() if words.search(headings)}
+    likely = [f for f in fits if is_convincing(f, texts, is_expected=f.kind in expected)]
+    if not likely:
+        if (possible := [f for f in fits if f.share == 1]) and not _is_serial(texts):
+            raise _question(possible, texts, name, ", or the numbers of other zones")
+        return None
+    best = max(found.share for found in likely)
+    margin = 0 if best == 1 else 1.5 / len(ids)  # one id may be a slip
+    rivals = [found for found in likely if found.share >= best - margin]
+    if len(settled := [found for found in rivals if found.kind in expected]) == 1:
+        return settled[0]
+    if len(rivals) > 1:
+        raise _question(rivals, texts, name, "")
+    return rivals[0]
+
+
+def _is_serial(ids: Sequence[str]) -> bool:
+    numbers = {int(text) for text in ids if text.isdecimal() and len(text) < 9}
+    return bool(numbers) and min(numbers) <= 1 and max(numbers) - min(numbers) < len(numbers)
+
+
+def _question(fits: list[Fit], ids: list[str], name: str, otherwise: str) -> InputError:
+    def reading(found: Fit) -> str:
+        first = int(np.argmax(found.rows >= 0))
+        place = gazetteer(found.kind)["name"].iloc[found.rows[first]]
+        return f"{found.words} ({ids[first]} is {place})"
+
+    ways = " or ".join(f"nodes={f.kind!r} (--nodes {f.kind})" for f in fits)
+    return InputError(
+        f"the ids in {name} could be {' or '.join(map(reading, fits))}{otherwise}. "
+        f"Say which with {ways}, or give nodes of your own"
+    )

@@ -1,0 +1,85 @@
+"""Joining ids to a user's own layer, where the two name their places in different ways."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from geobundle._earth.places import KINDS, credit, gazetteer
+from geobundle._inputs.place_names.inference import is_convincing
+from geobundle._inputs.place_names.schemes import fit
+from geobundle._inputs.place_names.spelling import plain_key
+
+_MOST_ROWS = {"countries": 1000, "us-states": 200, "airports": 40_000}  # in a layer of that kind
+_MOST_NAMES = 200_000
+_SAMPLED_NAMES = 300
+
+
+def match_names(ids: Sequence[str], node_texts: Sequence[str]) -> np.ndarray:
+    """For each of the different ``ids``, its row in one column of the nodes, or -1."""
+    return match_layer(ids, pd.DataFrame({"name": node_texts}, dtype=object))
+
+
+def match_layer(ids: Sequence[str], nodes: pd.DataFrame) -> np.ndarray:
+    """The same by all columns: FRA finds a France whose code is -99."""
+    ids, rows = list(ids), np.full(len(ids), -1, dtype=np.int64)
+    if not ids or max(len(ids), len(nodes)) > _MOST_NAMES:
+        return rows
+    columns = [
+        [value.strip() if isinstance(value, str) else "" for value in column]
+        for _, column in nodes.items()
+        if column.dtype.kind in "OU" and column.dtype.name != "geometry"
+    ]
+    columns = [column for column in columns if any(column)]
+    keys = [plain_key(text) if any(map(str.isalpha, text)) else "" for text in ids]
+    if any(keys):
+        rows = max((_by_spelling(keys, column) for column in columns), key=_count, default=rows)
+    if (rows < 0).any():
+        kinds = [kind for kind in KINDS if len(nodes) <= _MOST_ROWS[kind]]
+        is_built_in = credit(nodes) is not None
+        tries = (_by_gazetteer(kind, ids, columns, is_built_in=is_built_in) for kind in kinds)
+        found = max(tries, key=_count, default=rows)
+        first, second = (found, rows) if _count(found) > _count(rows) else (rows, found)
+        # A few hits in some other column are chance.
+        rows = np.where(first >= 0, first, second if first is rows else -1)
+    return rows
+
+
+def _count(rows: np.ndarray) -> int:
+    return int((rows >= 0).sum())
+
+
+def _by_spelling(keys: list[str], column: list[str]) -> np.ndarray:
+    first: dict[str, int] = {}
+    for row, text in enumerate(column):
+        first.setdefault(text, row)
+    row_of: dict[str, int] = {}
+    for text, row in first.items():
+        key = plain_key(text)
+        row_of[key] = -1 if key in row_of else row
+    return np.array([row_of.get(key, -1) if key else -1 for key in keys], dtype=np.int64)
+
+
+def _by_gazetteer(
+    kind: str, ids: list[str], columns: list[list[str]], *, is_built_in: bool
+) -> np.ndarray:
+    """Both sides must be places of that kind as a whole, so a county of Washington is no state."""
+    row_of = np.full(len(gazetteer(kind)) + 1, -1, dtype=np.int64)
+    ours = fit(kind, ids)
+    if ours is None or not (is_built_in or is_convincing(ours, ids, is_expected=True)):
+        return np.full(len(ids), -1, dtype=np.int64)
+    readings = []
+    for column in columns:
+        texts = [text for text in dict.fromkeys(column) if text]
+        sample = fit(kind, texts[:_SAMPLED_NAMES]) if 2 * len(texts) > len(column) else None
+        theirs = fit(kind, texts) if sample and sample.share >= 0.25 else None
+        if theirs and is_convincing(theirs, texts, is_expected=False):
+            place_of = dict(zip(texts, theirs.rows, strict=True))
+            readings.append(np.array([place_of.get(text, -1) for text in column]))
+    taken: set[int] = set()
+    for places in sorted(readings, key=lambda places: -len(set(places))):
+        for row, place in enumerate(places):
+            if place >= 0 and row_of[place] < 0 and row not in taken:
+                row_of[place] = row
+                taken.add(row)
+    return row_of[ours.rows]
