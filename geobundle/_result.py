@@ -8,7 +8,8 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from geobundle._base.errors import InputError, OutputError
+from geobundle._base.errors import OutputError
+from geobundle._base.process import keeping_warning_filters
 from geobundle._outputs.atomic import check_writable
 from geobundle._outputs.design.look import Look
 
@@ -28,21 +29,20 @@ class Result:
     """A routed flow map, as :func:`geobundle.bundle` and :func:`geobundle.read_file` return it."""
 
     def __init__(self, flow_map: FlowMap) -> None:
+        from geobundle._model.row_guard import RowGuard
+
         self._map = flow_map
-        self._rows = {
-            name: list(getattr(self, name).geometry.to_numpy()) for name in ("flows", "nodes")
-        }
+        self._guard = RowGuard(flow_map)
 
     def _intact(self) -> FlowMap:
-        """Weights, ends and bundles refer to rows by position, so no row may have moved."""
-        for name, shapes in self._rows.items():
-            was, now = list(map(id, shapes)), list(map(id, getattr(self, name).geometry.to_numpy()))
-            if len(now) != len(was) or (now != was and sorted(now) == sorted(was)):
-                raise InputError(
-                    f"rows of result.{name} were added, removed or reordered in place, so the map "
-                    "cannot be drawn or written; sort or filter a copy instead"
-                )
+        self._guard.check(self._map)
         return self._map
+
+    def _drawable(self) -> FlowMap:
+        """With the gaps mended that edits in a GIS leave."""
+        from geobundle._model.drawable import drawable
+
+        return drawable(self._intact())
 
     @property
     def flows(self) -> geopandas.GeoDataFrame:
@@ -71,6 +71,7 @@ class Result:
             f"{len(self.nodes):,} nodes, {len(self.bundles):,} bundles>"
         )
 
+    @keeping_warning_filters()
     def plot(
         self,
         column: Any = None,
@@ -139,9 +140,10 @@ class Result:
         from geobundle._outputs.print.plot import plot
 
         look = Look(_read_backdrop(backdrop), extent, labels, direction, legend, theme, title, at)
-        design = design_map(self._intact(), colour_choice(column, colours), look)
+        design = design_map(self._drawable(), colour_choice(column, colours), look)
         return plot(design, ax=ax, figsize=figsize, alpha=alpha, legend_kwds=legend_kwds)
 
+    @keeping_warning_filters()
     def explore(
         self,
         column: Any = None,
@@ -187,7 +189,7 @@ class Result:
 
         look = Look(_read_backdrop(backdrop), extent, labels, direction, legend, theme, title, at)
         choice = colour_choice(column, colours)
-        design = design_map(self._intact(), choice, look)
+        design = design_map(self._drawable(), choice, look)
         return explore(design, choice, m=m, tooltip=tooltip, tiles=tiles, attr=attr)
 
     def to_file(
@@ -215,13 +217,13 @@ class Result:
 
             check_writable(target, overwrite=overwrite)
             _check_options(target, options, {"dpi"} | _drawing_options(self.plot) - {"ax"})
-            save_picture(self.plot, target, **options)
+            save_picture(self.plot, target, overwrite=overwrite, **options)
         elif extension in PAGE_EXTENSIONS:
             from geobundle._outputs.web.explore import save_page
 
             check_writable(target, overwrite=overwrite)
             _check_options(target, options, _drawing_options(self.explore))
-            save_page(self.explore(**options), target)
+            save_page(self.explore(**options), target, overwrite=overwrite)
         else:
             from geobundle._outputs.files.write import EXTENSIONS, write_file
 

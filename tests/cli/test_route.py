@@ -224,6 +224,7 @@ def stalled_while_writing(folder, command, stall):
 @posix
 @pytest.mark.parametrize("stall", STALLS)
 @pytest.mark.parametrize("command", COMMANDS)
+@pytest.mark.slow
 def test_ctrl_c_stops_a_write_that_would_never_end(folder, command, stall):
     (folder / ".geobundle-of-another-run").mkdir()
     with stalled_while_writing(folder, COMMANDS[command], stall) as (process, _):
@@ -242,6 +243,7 @@ def test_ctrl_c_stops_a_write_that_would_never_end(folder, command, stall):
         ("worker", "SIGKILL", 1, "lack of memory"),
     ],
 )
+@pytest.mark.slow
 def test_being_killed_leaves_no_file_and_no_process(folder, victim, number, status, message):
     with stalled_while_writing(folder, COMMANDS["aggregate"], "in Python") as (process, worker):
         os.kill(worker if victim == "worker" else process.pid, getattr(signal, number))
@@ -267,12 +269,14 @@ def test_help_loads_no_heavy_library(arguments):
     assert not loaded & {"numpy", "pandas", "geopandas", "shapely", "pyproj", "numba"}
 
 
+@pytest.mark.slow
 def test_a_geopackage_needs_no_drawing_library():
     loaded = loaded_by(*ROUTE, "-o", "m.gpkg")
     assert "pyogrio" in loaded
     assert not loaded & {"matplotlib", "folium", "rasterio", "openpyxl"}
 
 
+@pytest.mark.slow
 def test_a_warm_run_loads_no_compiler_and_routes_as_the_library_does(sample, folder):
     states = geopandas.read_file(sample.states)
     states[states["name"] == "Kansas"].to_file("kansas.gpkg")

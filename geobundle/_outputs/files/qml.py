@@ -1,7 +1,7 @@
 """The pieces of a QGIS style document. Built as elements, so that users' text stays text."""
 
 from typing import Any
-from xml.etree.ElementTree import Element, tostring
+from xml.etree.ElementTree import Element, tostring  # nosec B405 # only writes XML
 
 _EXPRESSION = 3  # QgsProperty.ExpressionBasedProperty
 

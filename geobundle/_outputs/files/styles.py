@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element  # nosec B405 # only writes XML
 
 import numpy as np
 

@@ -79,7 +79,7 @@ def _new_map(crs: str, title: str | None, tiles: Any, attr: str | None) -> foliu
     return page
 
 
-def save_page(page: folium.Map, path: Path) -> None:
+def save_page(page: folium.Map, path: Path, *, overwrite: bool) -> None:
     text = page_text(page)
-    with replacing(path) as draft:
+    with replacing(path, overwrite=overwrite) as draft:
         draft.write_text(text, encoding="utf-8", errors="xmlcharrefreplace")
