@@ -30,8 +30,12 @@ def check_table_output(path: Path, *, overwrite: bool) -> None:
         known = ", ".join(EXTENSIONS)
         raise OutputError(f"cannot write {path}: its name must end in one of {known}")
     check_writable(path, overwrite=overwrite)
+    _check_layers_are_ours(path, path)
+
+
+def _check_layers_are_ours(copy: Path, path: Path) -> None:
     try:
-        theirs = _other_layers(path) if database.is_database(path) else []
+        theirs = _other_layers(copy) if database.is_database(copy) else []
     except (OSError, sqlite3.Error, *GDAL_ERRORS) as error:
         raise OutputError(f"cannot replace {path}: {error}") from error
     if theirs:
@@ -46,6 +50,8 @@ def write_tables(
     nodes: geopandas.GeoDataFrame | None,
     flows_path: Path,
     nodes_path: Path | None = None,
+    *,
+    overwrite: bool,
 ) -> None:
     """Neither file is put in place until both are complete."""
     files = {flows_path: {"flows": flows}}
@@ -53,8 +59,9 @@ def write_tables(
         files.setdefault(nodes_path or flows_path, {})["nodes"] = nodes
     with ExitStack() as drafts:
         for path, layers in files.items():
-            drafting = database.editing_copy if holds_both(path) else replacing
-            draft = drafts.enter_context(drafting(path))
+            drafting = database.editing_copy if holds_both(path) and overwrite else replacing
+            draft = drafts.enter_context(drafting(path, overwrite=overwrite))
+            _check_layers_are_ours(draft, path)  # one may have been added during the counting
             draft.unlink(missing_ok=True)
             try:
                 for name, frame in layers.items():

@@ -35,7 +35,7 @@ def run(arguments: Namespace) -> str:
     elif nodes is not None and not keeps_nodes and _their_nodes(arguments) is None:
         _warn("the trips place their nodes too; to keep them, write a .gpkg or add --nodes-output")
     with status_line(f"writing {outputs[0].name}", shown=progress):
-        write_tables(flows, nodes, *outputs)
+        write_tables(flows, nodes, *outputs, overwrite=arguments.overwrite)
     command = _next_command(flows, outputs, arguments, nodes is not None and keeps_nodes)
     return f"{_totals(flows, nodes, arguments)}\nWrote {names(outputs)}. To draw it:\n  {command}"
 

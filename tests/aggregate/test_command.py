@@ -146,3 +146,18 @@ def test_every_argument_has_a_documented_flag(sample):
     assert all(f"`{name}`" in (docs / "aggregate.md").read_text() for name in arguments)
     section = (docs / "command.md").read_text().partition("## aggregate")[2]
     assert all(f"`{flag(name)}" in section for name in AGGREGATE_ARGUMENTS)
+
+
+@pytest.mark.parametrize(
+    ("name", "flags"), [("od.csv", ""), ("od.gpkg", ""), ("od.gpkg", "--overwrite")]
+)
+def test_what_another_writes_during_the_counting_is_kept(folder, monkeypatch, name, flags):
+    theirs = (folder / ("zones.gpkg" if name.endswith("gpkg") else "ids.csv")).read_bytes()
+
+    def counting(*arguments, **options):
+        (folder / name).write_bytes(theirs)
+        return geobundle.aggregate(*arguments, **options)
+
+    monkeypatch.setattr(aggregate, "aggregate", counting)
+    assert run(f"ids.csv -o {name} {flags}") == 2
+    assert (folder / name).read_bytes() == theirs

@@ -59,8 +59,8 @@ def _in_process(whole: Any, progress: Callable[[float], None]) -> Summary:
         left = len(state["ready"]) + len(state["waiting"]) + len(state["running"])
         progress(len(state["finished"]) / (len(state["finished"]) + left))
 
-    with Callback(posttask=after_task):
-        return whole.compute()
+    # A callback that is entered would hear the work of every thread.
+    return whole.compute(callbacks=[*Callback.active, (None, None, None, after_task, None)])
 
 
 def _on_cluster(

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from geobundle._base import process
 from geobundle._base.errors import GeobundleWarning, InputError
 from geobundle._base.limits import CELLS, TEXT_BYTES, Limit
 from geobundle._base.names import name_key
@@ -32,8 +33,7 @@ def read_gdal(
     is_json = path.suffix.lower() in _JSON
     source = _in_utf8(path, name, notes, encoding) if is_json else path
     try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Measured \\(M\\)")  # a flow map has no use for them
+        with process.ignoring_warnings(r"Measured \(M\)"):  # a flow map has no use for them
             titles = list(pyogrio.list_layers(source)[:, 0])
             layers = [title for title in titles if title != "layer_styles"]
             layer = choose_layer(layers, layer, name, role)
