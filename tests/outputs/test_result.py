@@ -1,12 +1,12 @@
 import re
 import subprocess
 import sys
+from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 from matplotlib import pyplot
-from matplotlib.figure import Figure
 from PIL import Image
 
 import geobundle
@@ -37,13 +37,13 @@ def test_a_file_is_replaced_only_on_request(towns, tmp_path, extension):
 
 
 def test_a_failed_write_leaves_the_old_picture(towns, tmp_path, monkeypatch):
-    def fill_the_disk(self, path, **options):
+    def fill_the_disk(path, content):
         path.write_text("half")
         raise OSError(28, "No space left on device")
 
     path = tmp_path / "map.png"
     path.write_text("old")
-    monkeypatch.setattr(Figure, "savefig", fill_the_disk)
+    monkeypatch.setattr(Path, "write_bytes", fill_the_disk)
     with pytest.raises(geobundle.OutputError, match="No space"):
         towns.to_file(path, overwrite=True)
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("map.png", "old")]

@@ -11,7 +11,7 @@ from geobundle._earth.crs import metres_per_unit
 from geobundle._earth.working_crs import to_plane
 from geobundle._model.flow_map import FlowMap
 from geobundle._model.series import Series
-from geobundle._outputs.design.colours.numbers import WeightClass, ramp_classes
+from geobundle._outputs.design.colours.classes import WeightClass, ramp_classes
 from geobundle._outputs.design.contents import is_directed
 from geobundle._outputs.design.frame import span_of_most
 from geobundle._outputs.design.themes import THEMES
