@@ -8,9 +8,20 @@ from geobundle._base.errors import InputError
 from geobundle._base.names import name_key
 from geobundle._inputs.formats.layer_choice import choose_layer
 
-_SPATIAL = (".shp", ".gpkg", ".geojson", ".fgb", ".gdb", ".kml", ".gml", ".topojson")
+_SPATIAL = (
+    ".shp",
+    ".gpkg",
+    ".geojson",
+    ".fgb",
+    ".gdb",
+    ".kml",
+    ".gml",
+    ".topojson",
+    ".tab",
+    ".mif",
+)
 _TEXT = (".csv", ".tsv", ".psv")
-_PERHAPS_DATA = (".json", ".txt", ".dat")
+_PERHAPS_DATA = (".json", ".txt", ".dat", "")
 
 
 class Member(NamedTuple):
@@ -44,7 +55,7 @@ def find_member(path: Path, name: str, role: str, layer: str | None) -> Member |
     named = [m for m in spatial + text + others if wanted in (name_key(m.stem), name_key(m))]
     if named and len({member.parent for member in named}) == 1:
         return Member(path, str(named[0]), None)
-    rivals = spatial or text or others
+    rivals = spatial or text or (others if others == members else [])  # not just a README
     if len(rivals) < 2:
         return Member(path, str(rivals[0]), layer) if rivals else None
     stems = [member.stem for member in rivals]

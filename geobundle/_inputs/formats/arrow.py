@@ -53,9 +53,9 @@ def read_feather(path: Path, name: str, most_rows: Limit) -> Table:
         COLUMNS.check_in(table.num_columns, name)
         CELLS.check_in(len(table) * table.num_columns, name)
         return Table(_frame(table), name, is_file=True)
-    except (InputError, MemoryError):
+    except InputError:
         raise
-    except (pa.ArrowException, ValueError) as error:
+    except (pa.ArrowException, ValueError, LookupError, TypeError) as error:
         raise InputError(f"cannot read {name} as Feather: {error}") from error
 
 

@@ -14,14 +14,15 @@ from xml.parsers import expat
 
 from geobundle._base.errors import InputError
 from geobundle._base.limits import EMPTY_CELLS, SHEET_CELLS
-from geobundle._inputs.formats.compound_file import SIGNATURE, workbook_stream
 from geobundle._inputs.formats.unpacking import check_unpacked, check_zip
+from geobundle._inputs.formats.xls_records import SIGNATURE, records, text_lengths, workbook_stream
 
 _Attributes = dict[str, str]
 _SHORT_TEXT = 100  # letters, which take little room however many cells repeat them
 # Records of the old format: those of a cell begin with its row and column.
 _XLS_CELLS = {0x0006, 0x00BD, 0x00D6, 0x00FD, 0x0203, 0x0204, 0x0205, 0x027E}
 _XLS_RUN, _XLS_DIMENSIONS, _XLS_SHEET = 0x00BD, 0x0200, 0x0809
+_XLS_TEXTS, _XLS_SHARED_TEXT = 0x00FC, 0x00FD
 
 
 class _Extent:
@@ -189,17 +190,21 @@ def _measure_ods(path: Path, extent: _Extent) -> None:
 
 
 def _measure_xls(stream: bytes, extent: _Extent) -> None:
-    position = 0
-    while position + 8 <= len(stream):
-        kind, size, row, column = struct.unpack_from("<4H", stream, position)
+    lengths: list[int] = []
+    for kind, (data, *continued) in records(stream):
         if kind in _XLS_CELLS:
-            count = max(size - 6, 6) // 6 if kind == _XLS_RUN else 1
+            row, column = struct.unpack_from("<2H", data)
+            count = max(len(data) - 6, 6) // 6 if kind == _XLS_RUN else 1
             extent.fill(row + 1, column + count, count)
-        elif kind == _XLS_DIMENSIONS and size == 14:  # room is reserved for what they state
-            top, bottom, left, right = struct.unpack_from("<2I2H", stream, position + 4)
+            if kind == _XLS_SHARED_TEXT:
+                number = int.from_bytes(data[6:10], "little")
+                extent.letters += sum(lengths[number : number + 1])
+        elif kind == _XLS_TEXTS:
+            lengths = text_lengths([data[8:], *continued])
+        elif kind == _XLS_DIMENSIONS and len(data) == 14:  # room is reserved for what they state
+            top, bottom, left, right = struct.unpack_from("<2I2H", data)
             if not (top <= bottom <= 2**16 and left <= right <= 2**8 + 1):
                 raise ValueError("a sheet states an impossible size")
         elif kind == _XLS_SHEET:
             extent.end_sheet()
-        position += 4 + size
     extent.end_sheet()

@@ -11,6 +11,7 @@ import shapely
 
 from geobundle import InputError
 from geobundle._inputs.formats.sources import open_grid
+from geobundle._inputs.formats.xls_records import text_lengths
 from geobundle._inputs.read import read_layer, read_network
 
 FLOWS = pd.DataFrame({"origin": ["01", "NA"], "dest": ["NA", "0E8"], "count": [1.234, 20.0]})
@@ -144,3 +145,9 @@ def test_rows_of_a_sheet_keep_their_numbers(tmp_path):
     rows = [[], [], [None, *FLOW_ROWS[0]], [None, "01", "NA", "many"]]
     with pytest.raises(InputError, match="'many' on row 4"):
         read_network(workbook(tmp_path / "od.xlsx", flows=rows), NODES, weight="count")
+
+
+def test_the_lengths_of_an_old_workbooks_texts_run_across_records():
+    styled = b"\x02\x00\x08\x01\x00ab" + b"\x00" * 4
+    parts = [styled + b"\x05\x00\x00abc", b"\x01d\x00e\x00" + b"\x01\x00\x00z"]
+    assert text_lengths(parts) == [2, 5, 1]
