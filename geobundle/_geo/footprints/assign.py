@@ -7,7 +7,7 @@ import shapely
 
 from geobundle._base.geometries import explode, inner_points, no_geometries
 from geobundle._base.limits import NODES, OUTLINE_VERTICES
-from geobundle._earth.crs import metres_per_unit
+from geobundle._earth.crs import WGS84, metres_per_unit, transform
 from geobundle._geo.footprints import symbols
 from geobundle._geo.footprints.node_geometry import Places
 from geobundle._geo.footprints.outlines import hulls_where_free, separate
@@ -42,10 +42,17 @@ class Footprints(NamedTuple):
 
 
 def find_sites(
-    places: Places, pairs: np.ndarray, mode: str, node_radius: float | None, notes: Notes
+    places: Places,
+    pairs: np.ndarray,
+    mode: str,
+    node_radius: float | None,
+    notes: Notes,
+    mainlands: np.ndarray | None = None,
 ) -> Sites:
+    """``mainlands`` has the longitude and latitude for the symbol of each built-in place."""
     shapes, count = places.shapes, len(places.shapes)
     areas = np.flatnonzero(shapely.get_dimensions(shapes) == 2)
+    mode = "point" if mode == "auto" and mainlands is not None else mode
     mode = _choose_mode(places, areas, mode, notes)
     bounds = shapely.bounds(shapes)
     xy = (bounds[:, :2] + bounds[:, 2:]) / 2
@@ -55,6 +62,8 @@ def find_sites(
         used = np.intersect1d(areas, pairs) if len(areas) else areas
         host[np.setdiff1d(areas, used)] = -1
         xy[used] = inner_points(shapes[used])[0]
+        if mainlands is not None:
+            xy[used] = _on_mainlands(xy[used], mainlands[used], places)
         sites = sites._replace(zones=areas)
     else:
         NODES.check(np.count_nonzero(host >= 0))
@@ -72,6 +81,13 @@ def find_sites(
     placed = host >= 0
     xy[placed] = xy[host[placed]]
     return sites
+
+
+def _on_mainlands(xy: np.ndarray, mainlands: np.ndarray, places: Places) -> np.ndarray:
+    if places.crs is None:
+        return xy
+    sites = transform(mainlands, WGS84, places.crs)
+    return np.where(np.isfinite(sites).all(axis=1, keepdims=True), sites, xy)
 
 
 def _choose_mode(places: Places, areas: np.ndarray, mode: str, notes: Notes) -> str:
