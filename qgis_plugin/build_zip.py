@@ -2,27 +2,46 @@
 
 from __future__ import annotations
 
-import sys
+import argparse
+import re
 import zipfile
 from pathlib import Path
+from typing import Mapping
 
 _PLUGIN = Path(__file__).resolve().parent
 _ROOT = _PLUGIN.parent
 _FOLDER = "geobundle_qgis"  # not "geobundle", which would hide the library in QGIS's console
 _SOURCES = (".css", ".html", ".js", ".py", ".qml", ".svg", ".txt", ".typed")
+_URL = r"https?://[^\s/]+\S*"
+# What the plugin repository asks of whoever publishes the zip, and the form of each.
+_PUBLISHER = {"email": r"[^\s@]+@[^\s@]+", "homepage": _URL, "repository": _URL, "tracker": _URL}
 
 
-def build(target: Path) -> None:
+def build(target: Path, publisher: Mapping[str, str] | None = None) -> None:
+    contents = {name: path.read_bytes() for name, path in _contents().items()}
+    contents["metadata.txt"] = _filled_in(
+        contents["metadata.txt"].decode(), publisher or {}
+    ).encode()
     target.parent.mkdir(parents=True, exist_ok=True)
     draft = target.with_name(f".{target.name}")
     with zipfile.ZipFile(draft, "w") as archive:
-        for name, path in sorted(_contents().items()):
-            entry = zipfile.ZipInfo(
-                f"{_FOLDER}/{name}"
-            )  # undated, so equal sources give equal zips
+        for name, content in sorted(contents.items()):
+            # Undated, so that equal sources give equal zips.
+            entry = zipfile.ZipInfo(f"{_FOLDER}/{name}")
             entry.external_attr = 0o644 << 16
-            archive.writestr(entry, path.read_bytes(), zipfile.ZIP_DEFLATED)
+            archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
     draft.replace(target)
+
+
+def _filled_in(metadata: str, publisher: Mapping[str, str]) -> str:
+    lines = metadata.splitlines()
+    for key, value in publisher.items():
+        if not re.fullmatch(_PUBLISHER[key], value):
+            kind = "an email address" if key == "email" else "a URL that starts with https://"
+            raise ValueError(f"--{key} must be {kind}, not {value!r}")
+        # The repository reads the file with configparser, for which % is special.
+        lines[lines.index(f"{key}=")] += value.replace("%", "%%")
+    return "\n".join(lines) + "\n"
 
 
 def _contents() -> dict[str, Path]:
@@ -39,5 +58,20 @@ def _sources(folder: Path) -> list[Path]:
     return [path for path in folder.rglob("*") if path.suffix in _SOURCES]
 
 
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Builds the zip that QGIS installs.")
+    parser.add_argument("target", type=Path)
+    for key in _PUBLISHER:
+        parser.add_argument(f"--{key}", default=argparse.SUPPRESS, help="for the plugin repository")
+    publisher = vars(parser.parse_args())
+    try:
+        build(publisher.pop("target"), publisher)
+    except ValueError as error:
+        parser.error(str(error))
+    missing = [f"--{key}" for key in _PUBLISHER if key not in publisher]
+    if missing:
+        print(f"QGIS can install this zip. To publish it, also give {', '.join(missing)}.")
+
+
 if __name__ == "__main__":
-    build(Path(sys.argv[1]))
+    main()

@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 from pathlib import Path
-from urllib.parse import quote
 
 from processing.core.ProcessingConfig import ProcessingConfig, Setting
-from qgis.core import QgsApplication, QgsNetworkAccessManager
+from qgis.core import QgsApplication
 from qgis.PyQt.QtGui import QIcon
-from qgis.PyQt.QtNetwork import QNetworkProxy
 
 from .runtime.environment import Environment
 from .runtime.interpreter import SETTING_LABEL
@@ -43,13 +41,3 @@ def chosen_python() -> str:
 def own_environment() -> Environment:
     # Outside the plugin's folder, which QGIS deletes on an upgrade.
     return Environment(Path(QgsApplication.qgisSettingsDirPath()).absolute() / "geobundle")
-
-
-def proxy_variables() -> dict[str, str]:
-    """The HTTP proxy of QGIS's network options, as pip reads it."""
-    proxy = QgsNetworkAccessManager.instance().fallbackProxy()
-    if proxy.type() != QNetworkProxy.ProxyType.HttpProxy or not proxy.hostName():
-        return {}
-    login = f"{quote(proxy.user(), safe='')}:{quote(proxy.password(), safe='')}@"
-    address = f"http://{login if proxy.user() else ''}{proxy.hostName()}:{proxy.port()}"
-    return {"http_proxy": address, "https_proxy": address}

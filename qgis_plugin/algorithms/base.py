@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 import shutil
-import tempfile
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,6 +11,7 @@ from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsProcess
 from qgis.PyQt.QtGui import QIcon
 
 from ..errors import Cancelled, Failure
+from ..runtime.folders import new_folder
 from ..runtime.package import icon_path
 
 # How the library's errors name an argument: "node_id= (--node-id)", "crs must" and "by:".
@@ -36,7 +36,7 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> Any:
         try:
-            folder = Path(tempfile.mkdtemp(prefix="gb", dir=QgsProcessingUtils.tempFolder()))
+            folder = new_folder(Path(QgsProcessingUtils.tempFolder()), "gb")
             try:
                 return self.perform(Run(parameters, context, feedback, folder))
             finally:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeatureSink,
+    QgsProcessingOutputLayerDefinition,
     QgsProcessingOutputNumber,
     QgsProcessingParameterFeatureSink,
 )
@@ -16,6 +17,7 @@ from .. import compat
 from ..errors import Failure
 from ..exchange.receiving import Received
 from ..exchange.styling import Style
+from ..exchange.unfinished import discard, fault_in
 from ..runtime.progress import Step
 from .base import Run
 from .parameters import described
@@ -107,13 +109,30 @@ class LayersAlgorithm(RoutingAlgorithm):
         temporary = run.context.temporaryLayerStore().mapLayer(destination)
         if temporary is not None and not crs.isValid():  # QGIS 3 would call it WGS 84
             temporary.setCrs(crs)
-        total = len(received)
+        fault = _add_features(sink, received, step)
+        del sink  # which closes it
+        fault = fault or fault_in(destination, len(received))
+        if not fault:
+            return destination
+        target = run.parameters.get(output.name)
+        appended = isinstance(target, QgsProcessingOutputLayerDefinition) and target.useRemapping()
+        gone = not appended and (temporary is not None or discard(destination))
+        state = "The unfinished layer was removed." if gone else "It holds only some of the rows."
+        raise Failure(f"Cannot write {destination} ({fault}). {state}")
+
+
+def _add_features(sink: Any, received: Received, step: Step) -> str | None:
+    """Returns what went wrong."""
+    total = len(received)
+    try:
         for row, feature in enumerate(received.features(), 1):
             if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
-                raise Failure(f"Cannot write row {row} to {destination}: {sink.lastError()}")
+                return f"row {row}: {sink.lastError()}"
             if row % 256 == 0:
                 step.reach(row / total)
-        return destination
+    except OSError as error:
+        return str(error)
+    return None if sink.flushBuffer() else f"its last rows: {sink.lastError()}"
 
 
 def _crs(routed: Routed) -> QgsCoordinateReferenceSystem:

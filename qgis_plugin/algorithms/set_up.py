@@ -10,9 +10,9 @@ from typing import Any
 from qgis.core import QgsProcessingOutputFile, QgsProcessingParameterFile
 from qgis.PyQt.QtCore import QLockFile
 
-from .. import settings
+from .. import downloads, settings
 from ..errors import Failure
-from ..runtime import base_python
+from ..runtime import base_python, standalone, uv
 from ..runtime.install import install
 from ..runtime.interpreter import program_path, users_choice
 from .base import Algorithm, Run
@@ -25,11 +25,13 @@ class SetUp(Algorithm):
     SUMMARY = "Run this once after installing or updating the plugin."
     HELP = (
         "Click <b>Run</b>. It takes a few minutes, and needs the internet and about 1 GB of disk.\n"
-        "Set-up downloads the Python packages that geobundle needs into a folder named "
-        "<i>geobundle</i> in your QGIS profile. It changes nothing in QGIS's own Python, and you "
-        "can cancel it at any time.\n"
-        "It needs Python 3.11 or later, and looks for one by itself. If there is none, it says "
-        "how to get one."
+        "Set-up downloads the Python packages that geobundle needs from the Python Package Index "
+        "(PyPI).\n"
+        "If no Python on this computer will do, it first downloads the installer uv "
+        f"{uv.VERSION} from PyPI (under 20 MB), and a standalone Python {standalone.VERSION} "
+        f"from {standalone.PUBLISHER}. Both are checked against their published hashes.\n"
+        "All of it goes into a folder named <i>geobundle</i> in your QGIS profile. Nothing changes "
+        "in QGIS's own Python or any other, and you can cancel at any time."
     )
 
     def initAlgorithm(self, config: Any = None) -> None:
@@ -39,7 +41,7 @@ class SetUp(Algorithm):
             optional=True,
             fileFilter="All files (*)",  # the default refuses a name without a dot, such as python3
         )
-        help_text = "A Python program, version 3.11 or later. Found by itself if not set."
+        help_text = "A Python program, version 3.11 or later. Found or downloaded if not set."
         self.addParameter(described(base, help_text, advanced=True))
         self.addOutput(QgsProcessingOutputFile("PYTHON", "Python with geobundle"))
 
@@ -59,8 +61,9 @@ class SetUp(Algorithm):
                 raise Failure("Set-up is already running, perhaps in another QGIS window.")
             raise Failure(f"Set-up cannot write in {environment.home}.")
         try:
+            network = downloads.network(run.feedback)
             python = install(
-                environment, pythons, settings.proxy_variables(), run.feedback, run.folder
+                environment, pythons, network, run.feedback, run.folder, may_download=not base
             )
         finally:
             lock.unlock()

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import re
-import sys
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, Iterator, Mapping
@@ -23,13 +22,6 @@ if sys.maxsize < 2 ** 32: sys.exit('it is a 32-bit program')
 import ctypes, ensurepip, sqlite3, ssl, venv
 print('usable %d %d' % sys.version_info[:2])
 """
-_HOW_TO_GET_ONE = {
-    "win32": "Install 64-bit Python 3.13 from python.org",
-    "darwin": "Install Python 3.13 from python.org",
-}
-_ON_LINUX = (
-    "Install one with your package manager (on Debian and Ubuntu, python3-venv or python3.11-venv)"
-)
 
 
 def candidates(platform: str, prefix: Path, variables: Mapping[str, str]) -> list[Path]:
@@ -54,6 +46,8 @@ def candidates(platform: str, prefix: Path, variables: Mapping[str, str]) -> lis
         folders = sorted(Path("/Library/Frameworks/Python.framework/Versions").glob("3.*/bin"))
         folders += [Path("/opt/homebrew/bin"), Path("/usr/local/bin"), Path("/opt/local/bin")]
         folders += [folder for folder in (*on_path, prefix / "bin") if folder != Path("/usr/bin")]
+        # The Python inside QGIS.app is too old, or makes environments that do not start.
+        folders = [folder for folder in folders if ".app/Contents" not in folder.as_posix()]
     else:
         folders = [prefix / "bin", *on_path, Path("/usr/bin"), Path("/usr/local/bin")]
 
@@ -89,11 +83,3 @@ def probe(python: Path, feedback: Any, folder: Path) -> tuple[int, int]:
     if version is None:
         raise Failure(f"{python}: {ended.last_line}")
     return int(version[1]), int(version[2])
-
-
-def none_usable(faults: list[str]) -> Failure:
-    return Failure(
-        f"geobundle needs Python {_OLDEST[0]}.{_OLDEST[1]} or later, and none was found that will "
-        f"do. {_HOW_TO_GET_ONE.get(sys.platform, _ON_LINUX)} and run set-up again, or choose one "
-        "under Advanced Parameters." + "".join(f"\nTried {fault}" for fault in faults)
-    )

@@ -1,11 +1,14 @@
-"""Running a program apart from QGIS, line by line, until it ends or the user cancels."""
+"""Running a program apart from QGIS, line by line, until it ends or the user cancels.
+
+The library cannot run inside QGIS, whose numpy and shapely are often too old for it.
+"""
 
 from __future__ import annotations
 
 import os
 import queue
 import signal
-import subprocess
+import subprocess  # nosec B404
 import sys
 import threading
 from collections import deque
@@ -64,7 +67,8 @@ def run(
 def _start(command: list[str], folder: Path, variables: Mapping[str, str]) -> subprocess.Popen:
     kept = {name: value for name, value in os.environ.items() if not name.startswith(_CLEARED)}
     try:
-        return subprocess.Popen(
+        # No shell: the program is a Python or uv, and the user's data goes to it in files.
+        return subprocess.Popen(  # nosec B603
             command,
             cwd=str(folder),
             env={**kept, **_SET, **variables},
@@ -95,7 +99,10 @@ def _kill_with_its_children(process: subprocess.Popen) -> None:
         if sys.platform == "win32":
             taskkill = Path(os.environ["SYSTEMROOT"], "System32", "taskkill.exe")
             command = [str(taskkill), "/F", "/T", "/PID", str(process.pid)]
-            subprocess.run(command, capture_output=True, stdin=subprocess.DEVNULL, **_detached())
+            # No shell: Windows's own program, by its full path, is given a number.
+            subprocess.run(  # nosec B603
+                command, capture_output=True, stdin=subprocess.DEVNULL, **_detached()
+            )
         else:
             os.killpg(process.pid, signal.SIGKILL)
     process.kill()

@@ -9,10 +9,11 @@ from __future__ import annotations
 import json
 import shutil
 import sys
-import tempfile
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Iterator, NamedTuple
+
+from .folders import new_folder
 
 _PREFIX = "env-"
 
@@ -29,6 +30,7 @@ def python_in(folder: Path) -> Path:
 class Environment:
     def __init__(self, home: Path) -> None:
         self.home = home
+        self.standalone = home / "python"  # outlasts environments, to be downloaded only once
         self._record = home / "current.json"
 
     def installed(self) -> Installed | None:
@@ -41,7 +43,7 @@ class Environment:
     @contextmanager
     def replacement(self, digest: str) -> Iterator[Path]:
         """An empty folder, which comes into use if the block succeeds and is removed if not."""
-        folder = Path(tempfile.mkdtemp(prefix=_PREFIX, dir=str(self.home)))
+        folder = new_folder(self.home, _PREFIX)
         try:
             yield folder
             draft = folder / self._record.name

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import shutil
 from pathlib import Path
-from typing import Any, Mapping
+from typing import Any, Iterator, Mapping
 
 from ..errors import Failure
-from . import base_python, child
+from . import child, standalone, venvs
 from .bridge import run_job
 from .environment import Environment, python_in
+from .folders import new_folder
+from .network import CHECK_THE_CONNECTION, Network
 from .package import LIBRARY_SOURCE, library_digest
 from .progress import Step
 
@@ -32,51 +34,92 @@ _ADVICE = (
     ),
     (
         ("Retrying (", "ConnectionError", "ProxyError", "timed out"),
-        "The packages could not be downloaded. Check your connection, and the proxy in "
-        "Settings > Options > Network, and run set-up again.",
-    ),
-    (
-        ("No matching distribution", "ResolutionImpossible"),
-        "A package is not to be had for this Python or this system. Try Python 3.13: install "
-        "it, and choose it under Advanced Parameters.",
+        f"The packages could not be downloaded. {CHECK_THE_CONNECTION}",
     ),
 )
+_NO_WHEEL = ("No matching distribution", "ResolutionImpossible")
+
+
+class _Unfit(Failure):
+    """The library does not work with this Python, and may with another."""
 
 
 def install(
     environment: Environment,
     pythons: list[Path],
-    proxy: Mapping[str, str],
+    network: Network,
     feedback: Any,
     scratch: Path,
+    *,
+    may_download: bool,
 ) -> Path:
     """Returns the new interpreter. On any failure the environment in use stays as it was."""
     if not LIBRARY_SOURCE.is_dir():
         raise Failure("This copy of the plugin lacks the library. Install geobundle_qgis.zip.")
-    with environment.replacement(library_digest()) as folder:
-        feedback.setProgressText("Making a Python environment")
-        python = _create(folder, pythons, feedback, scratch)
-        feedback.setProgressText("Downloading and installing packages")
-        _install_library(python, proxy, Step(feedback, 5, 60), scratch)
-        run_job(python, {"task": "warm up"}, scratch, Step(feedback, 60, 100))
-    return python
-
-
-def _create(folder: Path, pythons: list[Path], feedback: Any, scratch: Path) -> Path:
     faults: list[str] = []
-    for base in base_python.usable(pythons, feedback, scratch, faults):
-        feedback.pushInfo(f"Using {base}")
-        made = child.run([base, "-m", "venv", "--clear", folder], feedback, folder=scratch)
-        if made.status:
-            faults.append(f"{base}: {' '.join(made.lines[-8:])}")
-        # The Python inside an application can make environments that do not start.
-        elif any(base_python.usable([python_in(folder)], feedback, scratch, faults)):
-            return python_in(folder)
-    raise base_python.none_usable(faults)
+    with environment.replacement(library_digest()) as folder:
+        choices = _choices(environment, pythons, folder, network, feedback, faults)
+        for bases in choices if may_download else [pythons]:
+            feedback.setProgressText("Making a Python environment")
+            base = venvs.create(folder, bases, feedback, scratch, faults)
+            if base is None:
+                continue
+            feedback.pushInfo(f"Using {base}")
+            try:
+                _fill(python_in(folder), network, feedback, scratch)
+                return python_in(folder)
+            except _Unfit as unfit:
+                faults.append(f"{base}: {unfit}")
+                # A second copy of the same Python would fare no better.
+                if environment.standalone in base.parents:
+                    break
+        raise _none_will_do(faults, may_download)
+
+
+def _choices(
+    environment: Environment,
+    pythons: list[Path],
+    folder: Path,
+    network: Network,
+    feedback: Any,
+    faults: list[str],
+) -> Iterator[list[Path]]:
+    """The Pythons that are here, and only if those fail, a downloaded one."""
+    yield [*standalone.pythons_in(environment.standalone), *pythons]
+    for fault in faults:
+        feedback.pushInfo(f"Tried {fault}")
+    try:
+        # uv goes in the environment's folder: running a program in a temporary one may be barred.
+        yield standalone.download(environment.standalone, folder, network, Step(feedback, 0, 15))
+    except Failure as failure:
+        raise Failure(
+            f"{failure}\nYou can also install Python {standalone.VERSION} yourself, and set-up "
+            "will use that."
+        ) from failure
+
+
+def _none_will_do(faults: list[str], may_download: bool) -> Failure:
+    advice = (
+        "geobundle does not work with any Python that set-up could find or download."
+        if may_download
+        else "geobundle needs Python 3.11 or later, and the one that you chose will not do. Clear "
+        '"Python to start from", and set-up finds or downloads one.'
+    )
+    return Failure(advice + "".join(f"\nTried {fault}" for fault in faults))
+
+
+def _fill(python: Path, network: Network, feedback: Any, scratch: Path) -> None:
+    feedback.setProgressText("Downloading and installing packages")
+    _install_library(python, network.pip_variables, Step(feedback, 15, 60), scratch)
+    try:
+        run_job(python, {"task": "warm up"}, scratch, Step(feedback, 60, 100))
+    except Failure as failure:
+        raise _Unfit(str(failure)) from failure
 
 
 def _install_library(python: Path, proxy: Mapping[str, str], step: Step, scratch: Path) -> None:
-    source = shutil.copytree(LIBRARY_SOURCE, scratch / "source")  # pip builds in the folder
+    # A copy, since pip builds in the folder.
+    source = shutil.copytree(LIBRARY_SOURCE, new_folder(scratch, "pip") / "source")
     collected = 0
 
     def show(line: str) -> None:
@@ -95,14 +138,16 @@ def _install_library(python: Path, proxy: Mapping[str, str], step: Step, scratch
         variables={**proxy, "TMPDIR": str(scratch)},
     )
     if ended.status:
-        raise Failure(_explained(ended))
+        raise _explained(ended)
 
 
-def _explained(ended: child.Ended) -> str:
+def _explained(ended: child.Ended) -> Failure:
     errors = [line.strip() for line in ended.lines if line.strip().startswith("ERROR:")]
-    said = "\n".join(ended.lines)
-    advice = next(
-        (advice for signs, advice in _ADVICE if any(sign in said for sign in signs)),
-        "The log has the details.",
-    )
-    return f"Set-up failed. {advice}\npip said: {errors[-1] if errors else ended.last_line}"
+    pip_said = f"pip said: {errors[-1] if errors else ended.last_line}"
+    log = "\n".join(ended.lines)
+    for signs, advice in _ADVICE:
+        if any(sign in log for sign in signs):
+            return Failure(f"Set-up failed. {advice}\n{pip_said}")
+    if any(sign in log for sign in _NO_WHEEL):
+        return _Unfit(f"a package is not to be had for this Python or this system; {pip_said}")
+    return Failure(f"Set-up failed. The log has the details.\n{pip_said}")

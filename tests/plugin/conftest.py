@@ -6,6 +6,7 @@ import pytest
 
 from qgis_plugin.build_zip import build
 from tests.plugin.desktop import Desktop
+from tests.plugin.mirror import Mirror
 
 _PROGRAMS = {"qgis": "qgis", "qgis_process.bin": "qgis", "Xvfb": "xvfb"}
 
@@ -33,12 +34,20 @@ def flights(sample):
 
 
 @pytest.fixture(scope="session")
-def first_use(plugin_zip, flights, tmp_path_factory):
-    """From a fresh profile to a first map."""
+def mirror(tmp_path_factory):
     for program, package in _PROGRAMS.items():
         if not shutil.which(program, path=os.defpath):
             give_up = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
             give_up(f"there is no {program}; install Debian's {package}")
+    folder = tmp_path_factory.mktemp("mirror")
+    with Mirror(folder) as server:
+        yield server
+    shutil.rmtree(folder)
+
+
+@pytest.fixture(scope="session")
+def first_use(mirror, plugin_zip, flights, tmp_path_factory):
+    """From a fresh profile, on a computer without a Python, to a first map."""
     folder = tmp_path_factory.mktemp("qgis") / "Zoë's profiles"
     desktop = Desktop(folder)
     try:
@@ -46,7 +55,9 @@ def first_use(plugin_zip, flights, tmp_path_factory):
         route = {**flights, "TOP": 300, "OUTPUT": "TEMPORARY_OUTPUT"}
         before = desktop.run("geobundle:routeflows", **route)
         files = (desktop.profile / "geobundle").exists()
-        set_up = desktop.run("geobundle:setup")
+        earlier = desktop.set_variables(mirror.variables | mirror.packages_from_the_usual_index)
+        set_up = desktop.set_up(has_python=False)
+        desktop.set_variables(earlier)
         assert set_up["error"] is None, "\n".join([*set_up["log"], set_up["error"]])
         yield FirstUse(desktop, before, files, set_up, desktop.run("geobundle:routeflows", **route))
     finally:

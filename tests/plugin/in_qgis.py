@@ -1,11 +1,14 @@
 """Runs inside QGIS, and does what a user would when desktop.py asks for it."""
 
 import os
+import resource
 import runpy
 import sys
 import traceback
+from contextlib import ExitStack
 from multiprocessing.connection import Connection
 from pathlib import Path
+from unittest.mock import patch
 
 import processing
 import pyplugin_installer
@@ -66,11 +69,53 @@ def set_variables(variables):
     return before
 
 
-def set_proxy(port):
+def set_proxy(port, kind="HttpProxy", direct=()):
     proxy = QtNetwork.QNetworkProxy(QtNetwork.QNetworkProxy.NoProxy)
     if port:
-        proxy = QtNetwork.QNetworkProxy(proxy.HttpProxy, "127.0.0.1", port, "a@b", "c:d")
-    core.QgsNetworkAccessManager.instance().setFallbackProxyAndExcludes(proxy, [], [])
+        proxy = QtNetwork.QNetworkProxy(getattr(proxy, kind), "127.0.0.1", port, "a@b", "c:d")
+    core.QgsNetworkAccessManager.instance().setFallbackProxyAndExcludes(proxy, [], direct)
+
+
+def module(name):
+    return sys.modules[f"geobundle_qgis.{name}"]
+
+
+def set_up(home=None, has_python=True, dialog=False, **options):
+    """Set-up in a folder other than the profile's, or as if the computer had no Python."""
+    with ExitStack() as changes:
+        if home:
+            elsewhere = module("runtime.environment").Environment(Path(home))
+            changes.enter_context(
+                patch.object(module("settings"), "own_environment", lambda: elsewhere)
+            )
+        if not has_python:
+            search = module("runtime.base_python")
+            changes.enter_context(patch.object(search, "candidates", return_value=[]))
+        return (run_dialog if dialog else run)("geobundle:setup", **options)
+
+
+def pip_variables():
+    return module("downloads").network(Listener(None)).pip_variables
+
+
+def run_with_a_fault(fault, algorithm, **parameters):
+    """After two rows of the output, the disk is "full", or reading the next gives an "error"."""
+    received = module("exchange.receiving").Received
+    whole, limits = received.features, resource.getrlimit(resource.RLIMIT_FSIZE)
+
+    def features(self):
+        rows = list(whole(self))
+        yield from rows[:2]
+        if fault == "error":
+            raise OSError("Input/output error")
+        resource.setrlimit(resource.RLIMIT_FSIZE, (0, limits[1]))
+        yield from rows[2:]
+
+    try:
+        with patch.object(received, "features", features):
+            return run(algorithm, **parameters)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
 
 
 def run_while_locked(algorithm, path):
@@ -117,9 +162,12 @@ def add_raster(path, crs):
 
 class Listener(core.QgsProcessingFeedback):
     def __init__(self, cancel_at):
+        """``cancel_at`` is a text in the log, or a percentage."""
         super().__init__()
         self.said = {"log": [], "warnings": [], "progress": [], "cancelled": None}
-        self._cancel_at = cancel_at
+        self._cancel_at = cancel_at if isinstance(cancel_at, str) else None
+        if isinstance(cancel_at, int):
+            self.progressChanged.connect(lambda percent: percent >= cancel_at and self.cancel())
         self.progressChanged.connect(self.said["progress"].append)
 
     def pushInfo(self, text):
@@ -142,7 +190,7 @@ def children():
     return [int(pid) for path in lists for pid in path.read_text().split()]
 
 
-def run(algorithm, cancel_at=None, selected=(), **parameters):
+def run(algorithm, cancel_at=None, selected=(), append=False, **parameters):
     """Runs an algorithm, or a .model3 file, and loads its layers as the dialog does."""
     if algorithm.endswith(".model3"):
         path, algorithm = algorithm, core.QgsProcessingModelAlgorithm()
@@ -154,6 +202,10 @@ def run(algorithm, cancel_at=None, selected=(), **parameters):
     for one in algorithm.destinationParameterDefinitions():
         if one.type() == "sink" and one.name() in parameters:
             target = core.QgsProcessingOutputLayerDefinition(parameters[one.name()], PROJECT)
+            if append:
+                remapping = core.QgsRemappingSinkDefinition()
+                remapping.setDestinationWkbType(core.QgsWkbTypes.MultiLineString)
+                target.setRemappingDefinition(remapping)
             parameters[one.name()] = target
     feedback = Listener(cancel_at)
     context = processing.createContext(feedback)

@@ -31,6 +31,25 @@ def test_the_zip_is_fit_for_the_plugin_repository(files, plugin_zip):
     assert plugin_zip.stat().st_size < 25e6
 
 
+def test_the_publishers_addresses_are_filled_in(tmp_path):
+    given = dict.fromkeys(["homepage", "repository", "tracker"], "https://example.org/a%20b")
+    given["email"] = "maps@example.org"
+    build(tmp_path / "a.zip", given)
+    metadata = configparser.ConfigParser()
+    metadata.read_string(
+        zipfile.Path(tmp_path / "a.zip", "geobundle_qgis/metadata.txt").read_text()
+    )
+    assert {key: metadata["general"][key] for key in given} == given
+    assert all(metadata["general"].values())
+
+
+@pytest.mark.parametrize("homepage", ["", "example.org", "https://example.org\nname=other"])
+def test_an_address_that_the_repository_would_refuse_builds_nothing(tmp_path, homepage):
+    with pytest.raises(ValueError, match="--homepage must be a URL"):
+        build(tmp_path / "a.zip", {"homepage": homepage})
+    assert list(tmp_path.iterdir()) == []
+
+
 def test_the_zip_has_the_whole_library(files):
     paths = (path for path in (ROOT / "geobundle").rglob("*") if path.is_file())
     wanted = {f"library/{p.relative_to(ROOT).as_posix()}" for p in paths if p.suffix != ".pyc"}

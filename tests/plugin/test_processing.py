@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+import geopandas
 import pyogrio
 import pytest
 
@@ -134,3 +135,26 @@ def test_an_output_that_cannot_be_written_is_named(qgis, tmp_path, algorithm):
     (tmp_path / "file").touch()
     target = f"{tmp_path}/file/a.{'html' if algorithm == 'webmap' else 'gpkg'}"
     assert target in attempt(qgis, f"geobundle:{algorithm}", OUTPUT=target)["error"]
+
+
+def fail_midway(qgis, output, fault="error", **options):
+    layers = {"FLOWS": scenes.add_trips(qgis), "NODES": scenes.add_places(qgis), "OUTPUT": output}
+    run = qgis.run_with_a_fault(fault, "geobundle:routeflows", **layers, **scenes.FIELDS, **options)
+    assert run["results"] is None
+    return run["error"]
+
+
+@pytest.mark.parametrize("name", ["a.gpkg", "a.shp", "a.geojson"])
+def test_a_file_that_fills_the_disk_is_removed(qgis, tmp_path, name):
+    assert "was removed" in fail_midway(qgis, f"{tmp_path}/{name}", "full")
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_layer_that_fails_midway_takes_nothing_of_the_users_with_it(qgis, tmp_path):
+    path = tmp_path / "mine.gpkg"
+    lines = geopandas.GeoSeries.from_wkt(["MULTILINESTRING ((0 0, 1 1))"], crs=scenes.UTM)
+    lines.to_file(path, layer="roads")
+    assert "was removed" in fail_midway(qgis, f"ogr:dbname='{path}' table=\"flows\" (geom)")
+    assert list(pyogrio.list_layers(path)[:, 0]) == ["roads"]
+    assert "only some of the rows" in fail_midway(qgis, f"{path}|layername=roads", append=True)
+    assert pyogrio.read_dataframe(path).geometry[0] == lines[0]

@@ -12,25 +12,9 @@ from qgis_plugin.runtime import base_python, child
 from qgis_plugin.runtime.bridge import run_job
 from qgis_plugin.runtime.environment import Environment, python_in
 from qgis_plugin.runtime.progress import Step
+from tests.plugin.stand_ins import Feedback, program
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="the stand-ins are shell scripts")
-
-
-class Feedback:
-    cancelled = False
-
-    def isCanceled(self):
-        return self.cancelled
-
-    def pushConsoleInfo(self, line):
-        pass
-
-
-def program(path, script=""):
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(f"#!/bin/sh\n{script}\n")
-    path.chmod(0o755)
-    return path
 
 
 def test_arguments_reach_the_child_as_they_are(tmp_path):
@@ -84,32 +68,6 @@ def test_an_environment_is_replaced_only_by_a_finished_one(tmp_path):
     assert list(tmp_path.glob("env-*")) == [third]
 
 
-def test_on_windows_qgis_itself_and_the_stores_stub_are_never_started(tmp_path):
-    wanted = [
-        program(tmp_path / name)
-        for name in (
-            "QGIS/apps/Python312/python.exe",
-            "Local/Programs/Python/Python313/python.exe",
-            "Windows/py.exe",
-        )
-    ]
-    for name in ("QGIS/bin/qgis-bin.exe", "QGIS/bin/pythonw.exe", "WindowsApps/python.exe"):
-        program(tmp_path / name)
-    path = [str(tmp_path / name) for name in ("QGIS/bin", "WindowsApps", "gone", "Windows")]
-    variables = {"LOCALAPPDATA": str(tmp_path / "Local"), "PATH": os.pathsep.join(path)}
-    assert base_python.candidates("win32", wanted[0].parent, variables) == wanted
-
-
-def test_on_macos_the_applications_python_is_the_last_resort(tmp_path):
-    bundled = program(tmp_path / "QGIS.app/Contents/MacOS/bin/python3")
-    other = program(tmp_path / "tools/python3.12")
-    found = base_python.candidates(
-        "darwin", bundled.parents[1], {"PATH": f"/usr/bin{os.pathsep}{other.parent}"}
-    )
-    assert found[-2:] == [other, bundled]
-    assert Path("/usr/bin/python3") not in found
-
-
 def test_pythons_that_will_not_do_are_named_and_very_new_ones_come_last(tmp_path):
     newest = program(tmp_path / "newest", "echo usable 3 15")
     old = program(tmp_path / "old", "echo it is version 3.9; exit 1")
@@ -119,7 +77,7 @@ def test_pythons_that_will_not_do_are_named_and_very_new_ones_come_last(tmp_path
         [newest, old, tmp_path / "gone", usual], Feedback(), tmp_path, faults
     )
     assert list(found) == [usual, newest]
-    message = str(base_python.none_usable(faults))
+    message = "\n".join(faults)
     assert f"{old}: it is version 3.9" in message
     assert f"{tmp_path / 'gone'} cannot be started" in message
     assert base_python.probe(real, Feedback(), tmp_path) == sys.version_info[:2]

@@ -1,10 +1,6 @@
 """From the zip to a working provider, and every way in which the interpreter can be wrong."""
 
-import base64
-import os
-import socketserver
 import sys
-import threading
 from pathlib import Path
 
 import pytest
@@ -24,7 +20,7 @@ def python(first_use):
 def keeps_its_environment(qgis, python):
     yield
     home = qgis.profile / "geobundle"
-    assert set(home.iterdir()) == {home / "current.json", python.parents[1]}
+    assert set(home.iterdir()) == {home / "current.json", home / "python", python.parents[1]}
     assert python.parents[1].name in (home / "current.json").read_text()
 
 
@@ -43,34 +39,19 @@ def test_set_up_shows_progress_and_leaves_nothing_to_compile(first_use, python):
     assert not any("compiling" in line for line in first_use.first_run["log"])
 
 
+def test_without_a_python_set_up_gets_one_that_stays_in_the_profile(first_use, python):
+    home = first_use.desktop.profile / "geobundle"
+    assert python.resolve().is_relative_to(home / "python")
+    assert not [*python.parents[1].glob("uv*"), *python.parents[1].glob("mirror")]
+
+
 @pytest.mark.usefixtures("keeps_its_environment")
 def test_a_cancelled_set_up_leaves_nothing_behind(qgis):
     run = qgis.run("geobundle:setup", cancel_at="Installing build dependencies")
     assert (run["error"], run["results"]) == (None, {})
     assert len(run["cancelled"]) == 1
     assert qgis.children() == []
-
-
-@pytest.mark.usefixtures("keeps_its_environment")
-def test_set_up_goes_through_qgiss_proxy_and_says_when_it_cannot_download(qgis, variables):
-    requests = []
-
-    class HangingUp(socketserver.BaseRequestHandler):
-        def handle(self):
-            requests.append(self.request.recv(65536))
-
-    with socketserver.TCPServer(("127.0.0.1", 0), HangingUp) as proxy:
-        threading.Thread(target=proxy.serve_forever, daemon=True).start()
-        port = proxy.server_address[1]
-        variables(PIP_CONFIG_FILE=os.devnull, PIP_INDEX_URL=f"http://127.0.0.1:{port}/")
-        variables(PIP_FIND_LINKS=None, PIP_EXTRA_INDEX_URL=None, PIP_RETRIES="1")
-        variables(no_proxy=None, NO_PROXY=None)
-        qgis.set_proxy(port)
-        run = qgis.run("geobundle:setup")
-        qgis.set_proxy(None)
-        proxy.shutdown()
-    assert "could not be downloaded. Check your connection" in run["error"]
-    assert b"Proxy-Authorization: Basic " + base64.b64encode(b"a@b:c:d") in requests[0]
+    assert "Downloading uv" not in run["log"]
 
 
 @pytest.mark.usefixtures("keeps_its_environment")
