@@ -17,9 +17,9 @@ _STAGE = "Compiling the router"
 
 
 def warm_up() -> dict[str, Any]:
-    random = np.random.default_rng(1)
+    generator = np.random.default_rng(1)
     corners = np.mgrid[500:_SIDE:1000, 500:_SIDE:1000].reshape(2, -1).T
-    xy = corners + random.uniform(-200, 200, corners.shape) + (_WEST, _SOUTH)
+    xy = corners + generator.uniform(-200, 200, corners.shape) + (_WEST, _SOUTH)
     points = geopandas.GeoDataFrame({"id": range(len(xy))}, geometry=shapely.points(xy), crs=_CRS)
     origin, destination = np.triu_indices(len(xy), 1)
     flows = pd.DataFrame({"origin": origin, "destination": destination, "count": origin + 1})[::5]
@@ -33,7 +33,7 @@ def warm_up() -> dict[str, Any]:
         points.set_geometry(points.buffer(100, cap_style="square")),
         weight="count",
         barriers=geopandas.GeoSeries([wall], crs=_CRS),
-        cost=_raster(random.uniform(1, 3, (12, 12))),
+        cost=_raster(generator.uniform(1, 3, (12, 12))),
         progress=lambda _, done: tell_progress(_STAGE, 0.7 + 0.2 * done),
     )
     tell_progress("Trying the outputs", 0.9)

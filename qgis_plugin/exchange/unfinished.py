@@ -12,7 +12,7 @@ from qgis.core import (
 )
 
 # Other formats may leave out rows without a geometry, or cannot be read back.
-_KEEP_EVERY_ROW = (".geojson", ".gpkg", ".shp", ".sqlite")
+_KEEP_EVERY_ROW = (".geojson", ".gpkg", ".shp")
 
 
 def fault_in(destination: str, rows: int) -> str | None:
@@ -38,10 +38,10 @@ def discard(destination: str) -> bool:
             ogr = QgsProviderRegistry.instance().providerMetadata("ogr")
             ogr.createConnection(name, {}).dropVectorTable("", table)
         else:
-            for path in filter(
-                Path.exists, map(Path, (name, *QgsFileUtils.sidecarFilesForPath(name)))
-            ):
-                path.unlink()
+            journals = [f"{name}-{ending}" for ending in ("journal", "shm", "wal")]  # SQLite's
+            for path in map(Path, (name, *journals, *QgsFileUtils.sidecarFilesForPath(name))):
+                if path.exists():
+                    path.unlink()
     except (OSError, QgsProviderConnectionException):
         return False
     return True

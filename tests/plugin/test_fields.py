@@ -6,6 +6,8 @@ import pytest
 from tests.plugin import scenes
 from tests.plugin.scenes import TEMPORARY, UTM, attempt, layers_of, routed
 
+pytestmark = pytest.mark.slow
+
 ODD = 'it\'s "n" <b> [1] Zürich'
 
 

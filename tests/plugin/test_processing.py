@@ -11,6 +11,8 @@ from tests.conftest import ROOT
 from tests.plugin import scenes
 from tests.plugin.scenes import TEMPORARY, attempt, layers_of
 
+pytestmark = pytest.mark.slow
+
 # What release 0.1 offered, and a model saved with it. Add files for later releases; edit none.
 RELEASED = Path(__file__).with_name("released")
 
@@ -156,5 +158,6 @@ def test_a_layer_that_fails_midway_takes_nothing_of_the_users_with_it(qgis, tmp_
     lines.to_file(path, layer="roads")
     assert "was removed" in fail_midway(qgis, f"ogr:dbname='{path}' table=\"flows\" (geom)")
     assert list(pyogrio.list_layers(path)[:, 0]) == ["roads"]
-    assert "only some of the rows" in fail_midway(qgis, f"{path}|layername=roads", append=True)
+    roads = f"ogr:dbname='{path}' table=\"roads\" (geom)"
+    assert "only some of the rows" in fail_midway(qgis, roads, append=True)
     assert pyogrio.read_dataframe(path).geometry[0] == lines[0]

@@ -12,6 +12,8 @@ import geobundle
 from tests.plugin import scenes
 from tests.plugin.scenes import TEMPORARY, UTM, assert_same_lines, attempt, layers_of, routed
 
+pytestmark = pytest.mark.slow
+
 LOWER_48 = [-2_400_000, 200_000, 2_300_000, 3_200_000]
 
 

@@ -8,6 +8,8 @@ import pytest
 from tests.plugin.desktop import PLUGIN
 from tests.plugin.scenes import attempt, routed
 
+pytestmark = pytest.mark.slow
+
 WHAT_TO_CLICK = 'Processing Toolbox, open "geobundle", double-click "Set up geobundle"'
 
 
