@@ -25,7 +25,7 @@ NAMES = {
         "KOR": "Korea|Korea, South|Republic of Korea|S. Korea",
         "LAO": "Lao PDR|Lao People's Democratic Republic",
         "LBY": "Libyan Arab Jamahiriya|State of Libya",
-        "MAC": "Macao|Macau|Macao SAR|Macao SAR, China|Macao, China|Macau, China|"
+        "MAC": "Macao|Macau|Macao SAR|Macau SAR|Macao SAR, China|Macao, China|Macau, China|"
         "China, P.R.: Macao|China, Macao Special Administrative Region",
         "MDA": "Republic of Moldova",
         "MKD": "Macedonia|Macedonia, FYR|TFYR of Macedonia|Republic of North Macedonia|"

@@ -30,7 +30,8 @@ def match_layer(ids: Sequence[str], nodes: pd.DataFrame) -> np.ndarray:
         for _, column in nodes.items()
         if column.dtype.kind in "OU" and column.dtype.name != "geometry"
     ]
-    columns = [column for column in columns if any(column)]
+    # A column whose values mostly repeat holds the nodes' regions, and not their names.
+    columns = [column for column in columns if 2 * len(set(column) - {""}) > len(column)]
     keys = [plain_key(text) if any(map(str.isalpha, text)) else "" for text in ids]
     if any(keys):
         rows = max((_by_spelling(keys, column) for column in columns), key=_count, default=rows)
@@ -40,8 +41,7 @@ def match_layer(ids: Sequence[str], nodes: pd.DataFrame) -> np.ndarray:
         tries = (_by_gazetteer(kind, ids, columns, is_built_in=is_built_in) for kind in kinds)
         found = max(tries, key=_count, default=rows)
         first, second = (found, rows) if _count(found) > _count(rows) else (rows, found)
-        # A few hits in some other column are chance.
-        rows = np.where(first >= 0, first, second if first is rows else -1)
+        rows = np.where(first >= 0, first, second)
     return rows
 
 
@@ -71,7 +71,7 @@ def _by_gazetteer(
     readings = []
     for column in columns:
         texts = [text for text in dict.fromkeys(column) if text]
-        sample = fit(kind, texts[:_SAMPLED_NAMES]) if 2 * len(texts) > len(column) else None
+        sample = fit(kind, texts[:_SAMPLED_NAMES])
         theirs = fit(kind, texts) if sample and sample.share >= 0.25 else None
         if theirs and is_convincing(theirs, texts, is_expected=False):
             place_of = dict(zip(texts, theirs.rows, strict=True))

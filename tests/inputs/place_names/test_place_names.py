@@ -133,6 +133,7 @@ def test_a_layer_of_the_users_own():
     [
         (["WA", "DE"], ["Washington", "Delaware", "Kings", "Queens", "Bronx"]),
         (["1", "2"], ["Alabama", "Alaska"]),
+        (["kent"], ["Kent", "Kent", "Kent", "Essex"]),
         (["Leon"], ["León", "Léon"]),
         (["North West"], ["West North"]),
         (["1.2"], ["1-2"]),
