@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from geobundle._aggregate.api import aggregate
     from geobundle._api import bundle
     from geobundle._earth.passages import land
+    from geobundle._earth.places import places
     from geobundle._inputs.published import read_flows, read_nodes
     from geobundle._model.report import Report
     from geobundle._result import Result, read_file
@@ -26,6 +27,7 @@ __all__ = [
     "aggregate",
     "bundle",
     "land",
+    "places",
     "read_file",
     "read_flows",
     "read_nodes",
@@ -36,6 +38,7 @@ _LAZY = {
     "aggregate": "_aggregate.api",
     "bundle": "_api",
     "land": "_earth.passages",
+    "places": "_earth.places",
     "Report": "_model.report",
     "Result": "_result",
     "read_file": "_result",

@@ -10,9 +10,8 @@ INPUT_FLAGS = {
     "nodes": (
         str,
         "FILE",
-        "points or polygons that the flows' ids refer to; may be repeated; "
-        "not needed for countries, "
-        "US states or airports",
+        "points or polygons that the flows' ids refer to; may be repeated. Countries, US states "
+        "and airports are built in, and can be asked for as countries, us-states or airports",
     ),
     "origin": (str, "COLUMN", "the flows' origin ids; A,B for coordinates or an id in two parts"),
     "destination": (str, "COLUMN", "likewise for the destination"),

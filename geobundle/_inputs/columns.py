@@ -75,11 +75,16 @@ def name_words(label: Any) -> set[str]:
 
 
 def named_column(table: Table, name: Any, argument: str) -> Hashable:
-    """The column that the caller named, in any case and spacing if that leaves only one."""
+    """The column that the caller named, in any case and spacing if that leaves only one.
+
+    A number that names no column counts them, from 1.
+    """
     if not isinstance(name, Hashable):
         raise InputError(f"{argument} must be a column name, not a {type(name).__name__}")
     if matches := matching_labels(table.labels, name):
         return only_column(table, matches, argument)
+    if str(name).isdecimal() and 0 < int(str(name)) <= len(table.labels):
+        return table.labels[int(str(name)) - 1]
     raise InputError(f"{argument}: {table.name} has no column {shown(name)}; {its_columns(table)}")
 
 

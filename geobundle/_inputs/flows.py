@@ -14,8 +14,9 @@ from geobundle._inputs.columns import SIDES, WEIGHT_NAMES, option
 from geobundle._inputs.formats.sources import open_grid
 from geobundle._inputs.hints import hints_of
 from geobundle._inputs.nodes.layer import open_rows
+from geobundle._inputs.nodes.made import are_places
 from geobundle._inputs.tables.coordinates import shapes_column
-from geobundle._inputs.tables.ids import IsNode
+from geobundle._inputs.tables.ids import IsNode, no_nodes
 from geobundle._inputs.tables.matrix.blocks import frame_block, grid_blocks
 from geobundle._inputs.tables.matrix.flows import matrix_flows
 from geobundle._inputs.tables.matrix.layout import Matrix, lay_out
@@ -70,12 +71,14 @@ def open_flows(
 def _long_table(
     asked: FlowsFile, layer: str | None, parts: Parts, is_node: IsNode | None
 ) -> tuple[Table, Parts]:
-    may_be_matrix = parts.origin is None and parts.destination is None
+    may_be_matrix = parts[:2] == (None, None) and asked.header is not False
     weight = (
         parts.weight if isinstance(parts.weight, str) and parts.weight not in SIDES else "weight"
     )
     try:
-        table = open_rows(asked.source, "flows", layer, *parts[:3], encoding=asked.encoding)
+        table = open_rows(
+            asked.source, "flows", layer, *parts[:3], encoding=asked.encoding, header=asked.header
+        )
     except TooMany:
         raise
     except InputError:
@@ -94,7 +97,27 @@ def _long_table(
             f"rows='destinations' turns a matrix round, but {table.name} has a row for each flow; "
             f"name its columns with {option('origin')} and {option('destination')}"
         )
+    if asked.header is None and table.is_text and (numbered := _headerless(table, parts, is_node)):
+        table = open_rows(asked.source, "flows", layer, encoding=asked.encoding, header=False)
+        parts = numbered
     return table, parts
+
+
+def _headerless(table: Table, parts: Parts, is_node: IsNode | None) -> Parts | None:
+    """The parts by number, if the headings of both ends turn out to be nodes."""
+    if is_node is None or not all(columns.has_columns(table, name) for name in parts[:2]):
+        return None
+    heads = [columns.named_columns(table, name, "")[0] for name in parts[:2]]
+    if all(columns.end_rivals(table)) or not is_node(np.array(heads, dtype=object)).all():
+        return None
+
+    def numbered(name: Any) -> Any:
+        if not columns.has_columns(table, name):
+            return name
+        labels = columns.named_columns(table, name, "")
+        return ",".join(f"column_{table.labels.index(label) + 1}" for label in labels)
+
+    return Parts(*map(numbered, parts))
 
 
 def _as_hinted(table: Table, parts: Parts, hints: dict[str, Any]) -> tuple[Table, Parts]:
@@ -122,14 +145,14 @@ def _matrix(
         return None
     grid = open_grid(asked.source, "flows", layer, encoding=asked.encoding)
     blocks = grid_blocks(grid) if grid else [frame_block(table)] if table else []
-    known = is_node or (lambda ids: np.zeros(len(ids), dtype=bool))
+    known = is_node or no_nodes
 
     def is_matrix(found: Matrix) -> bool:
         if found.is_square:
             return True
         if has_ends and found.level == 0:
             return False
-        if is_node is not None and found.names_nodes(is_node):
+        if found.names_nodes(is_node or are_places):
             return True
         return (asked.rows is not None and not has_ends) or (
             is_node is None and found.has_matrix_shape()

@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Literal, TypeAlias, cast
 
 import geopandas
-import numpy as np
 import pandas as pd
 
 from geobundle._base.names import name_key
@@ -15,6 +14,7 @@ from geobundle._inputs.flows import FlowsFile, Parts, open_flows
 from geobundle._inputs.hints import with_hints
 from geobundle._inputs.nodes.layer import NodesFile, node_frame, open_layer
 from geobundle._inputs.tables.end_columns import find_ends
+from geobundle._inputs.tables.ids import no_nodes
 from geobundle._inputs.tables.weights import read_weights
 from geobundle._model.numbers import compact, typed
 
@@ -92,7 +92,7 @@ def read_flows(
     as_text = [label for side in columns.end_rivals(table) for label in side]
     own = {}
     if parts.origin is not None or parts.destination is not None:
-        ends = find_ends(table, *parts[:2], lambda ids: np.zeros(len(ids), bool), has_nodes=True)
+        ends = find_ends(table, *parts[:2], no_nodes, has_nodes=True)
         as_text += ends.columns
         if ends.ids is None:
             named |= {"origin": parts.origin, "destination": parts.destination}

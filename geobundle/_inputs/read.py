@@ -13,18 +13,17 @@ from geobundle._inputs.columns import option
 from geobundle._inputs.flows import FlowsFile, Parts, open_flows
 from geobundle._inputs.formats.sources import nodes_beside, open_table
 from geobundle._inputs.nodes.given import Nodes
-from geobundle._inputs.nodes.layer import Linked, node_frame, open_rows, require_place
+from geobundle._inputs.nodes.layer import Linked, require_place
+from geobundle._inputs.nodes.made import are_places, make_nodes
 from geobundle._inputs.tables.coordinates import with_geometry
 from geobundle._inputs.tables.end_columns import Ends, find_ends
-from geobundle._inputs.tables.ends import Positions, nodes_at_ends
+from geobundle._inputs.tables.ends import Positions
 from geobundle._inputs.tables.totals import find_totals
 from geobundle._inputs.tables.weights import read_weights, refuse_negative, unsigned, weight_hint
 from geobundle._model.network import Network, check_flows
 from geobundle._model.numbers import typed
 from geobundle._model.series import series_column
 from geobundle._model.table import Table, distinct
-
-__all__ = ["node_frame", "open_rows", "read_layer", "read_network", "require_place"]
 
 
 def read_network(
@@ -55,7 +54,7 @@ def read_network(
             raise
         raise most_rows.refusal(f"more than that in {asked.source}") from None
     _check_length(table, parts, most_rows if parts.by is None else ROWS)
-    is_node = given.have if given else lambda ids: np.zeros(len(ids), dtype=bool)
+    is_node = given.have if given else are_places
     ends = find_ends(table, parts.origin, parts.destination, is_node, has_nodes=nodes is not None)
     if (
         given is None
@@ -70,13 +69,14 @@ def read_network(
         weight = columns.named_column(table, parts.weight, "weight")
         weights = numbers[weight] = read_weights(table, weight)
 
-    if given is not None:
+    kind = given.kind if given and ends.positions is None else None
+    if given is not None and kind is None:
         linked = given.link(table, ends.known_by, weights)
     elif node_id is not None or nodes_layer is not None:
         unused = "nodes_layer" if node_id is None else "node_id"
         raise InputError(f"{option(unused)} was given, but no {option('nodes')}")
     else:
-        linked = _make_nodes(table, ends)
+        linked = make_nodes(table, ends, weights, kind)
     frame = typed(table, ends.columns, numbers)
     by = None if parts.by is None else series_column(frame, parts.by)
 
@@ -84,7 +84,7 @@ def read_network(
     if weights is None:
         table.notes += weight_hint(table, [*ends.columns, *numbers, by], end_ids)
     if ends.ids is not None and (rows < 0).any():
-        totals = find_totals(table, end_ids, rows, weights)
+        totals = find_totals(table, end_ids, rows, weights, linked.totals)
         # A total counts towards no node, and is no part of the volume.
         is_total = totals[:, 0] | totals[:, 1]
         rows = np.where(is_total[:, None], -1, rows)
@@ -142,20 +142,14 @@ def _end_labels(flows: Table, parts: Parts) -> list[Any]:
     return [label for end in columns.end_coordinates(flows) or () for label in end[:2]]
 
 
-def _make_nodes(flows: Table, ends: Ends) -> Linked:
-    if ends.positions is None:
-        raise InputError(
-            f"{flows.name} names its origins and destinations but does not say where they are: "
-            f"give {option('nodes')}, or flows with lines or coordinates such as origin_lon"
-        )
-    nodes, rows = nodes_at_ends(flows, ends.positions, ends.ids)
-    node_ids = nodes["id"].to_numpy(dtype=object)
-    return Linked(nodes, node_ids, rows, "id", "name" if "name" in nodes else None)
-
-
 def _end_names(ends: Ends, linked: Linked) -> np.ndarray:
     if not isinstance(positions := ends.known_by, Positions):
-        return positions
+        is_group = linked.is_grouped & (linked.ends >= 0)
+        return (
+            np.where(is_group, linked.node_ids[linked.ends], positions)
+            if linked.is_grouped
+            else positions
+        )
     names = linked.node_ids[linked.ends]
     lost = (linked.ends < 0).any(axis=1)
     at = positions._replace(xy=positions.xy[lost]).texts()

@@ -8,7 +8,15 @@ import shapely
 
 from geobundle._base.errors import InputError
 from geobundle._inputs import columns
-from geobundle._inputs.nodes.layer import Layer, Linked, NodesFile, id_keys, linked_to, open_layer
+from geobundle._inputs.nodes.layer import (
+    Layer,
+    Linked,
+    NodesFile,
+    built_in_kind,
+    id_keys,
+    linked_to,
+    open_layer,
+)
 from geobundle._inputs.nodes.several import across_layers, stacked
 from geobundle._inputs.tables import ids
 from geobundle._inputs.tables.ends import Positions, ends_on_nodes
@@ -25,6 +33,15 @@ class Nodes:
         if not self._sources:
             raise InputError("nodes is an empty list; give one or more layers, or leave it out")
         self._node_id, self._layer = node_id, layer
+
+    @property
+    def kind(self) -> str | None:
+        """Of built-in places, if they are all that is asked for."""
+        source, *others = self._sources
+        has_group = isinstance(source, NodesFile) and source.group is not None
+        return (
+            None if others or has_group or self._node_id or self._layer else built_in_kind(source)
+        )
 
     @cached_property
     def layers(self) -> list[Layer]:
@@ -77,7 +94,14 @@ def _grouped(
     traffic = np.bincount(linked.ends.ravel() + 1, np.repeat(sizes, 2), len(linked.nodes) + 1)[1:]
     frame, rows = grouped(linked.nodes, label, traffic, flows.notes)
     name = "name" if "name" in frame else None
-    return Linked(frame, frame["id"].to_numpy(object), np.append(rows, -1)[linked.ends], "id", name)
+    return Linked(
+        frame,
+        frame["id"].to_numpy(object),
+        np.append(rows, -1)[linked.ends],
+        "id",
+        name,
+        is_grouped=True,
+    )
 
 
 def _by_position(flows: Table, positions: Positions, layers: list[Layer]) -> Linked:

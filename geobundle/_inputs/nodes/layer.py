@@ -1,6 +1,7 @@
 """One layer of the caller's nodes."""
 
 from collections.abc import Hashable
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import geopandas
@@ -9,6 +10,7 @@ import pandas as pd
 
 from geobundle._base.errors import InputError
 from geobundle._base.names import name_key
+from geobundle._earth.places import KINDS, places
 from geobundle._inputs import columns
 from geobundle._inputs.columns import its_columns
 from geobundle._inputs.formats.sources import open_table
@@ -42,11 +44,16 @@ class Linked(NamedTuple):
     ends: np.ndarray
     id_column: Any
     name_column: Any
+    totals: np.ndarray | None = None  # the flows that are known to be totals
+    is_grouped: bool = False
 
 
 def open_layer(source: Any, node_id: Any, layer: str | None) -> Layer:
     asked = source if isinstance(source, NodesFile) else NodesFile(source)
-    table = open_rows(asked.source, "nodes", layer, node_id, encoding=asked.encoding)
+    kind = built_in_kind(asked)
+    table = open_rows(
+        places(kind) if kind else asked.source, "nodes", layer, node_id, encoding=asked.encoding
+    )
     hints = hints_of(table, ["group"])
     named = columns.named_coordinates(table, asked.coordinates, "coordinates")
     if asked.coordinates is not None and named is None:
@@ -54,6 +61,12 @@ def open_layer(source: Any, node_id: Any, layer: str | None) -> Layer:
     group = hints.get("group") if asked.group is None else asked.group
     group = None if group is None else columns.named_column(table, group, "group")
     return Layer(table, require_place(table, named), node_id, group)
+
+
+def built_in_kind(source: Any) -> str | None:
+    """The built-in places that a word like "countries" means. A file of that name comes first."""
+    word = source.source if isinstance(source, NodesFile) else source
+    return word if isinstance(word, str) and word in KINDS and not Path(word).is_file() else None
 
 
 def open_rows(source: Any, role: str, layer: str | None, *names: Any, **options: Any) -> Table:

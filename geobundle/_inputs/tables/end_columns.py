@@ -14,7 +14,7 @@ from geobundle._base.wording import listed
 from geobundle._inputs import columns
 from geobundle._inputs.columns import SIDES
 from geobundle._inputs.tables.ends import Positions, end_positions
-from geobundle._inputs.tables.ids import CODE_LIKE, IsNode, id_texts, padded
+from geobundle._inputs.tables.ids import CODE_LIKE, IsNode, id_texts, no_nodes, padded
 from geobundle._model.numbers import readings
 from geobundle._model.table import Table
 
@@ -46,7 +46,9 @@ def find_ends(
         for side, name in zip(SIDES, (origin, destination), strict=True)
     ]
     if any(labels and len(labels) > 1 for labels in named):
-        return _ends_in_parts(flows, (named[0] or [], named[1] or []), is_node)
+        return _ends_in_parts(
+            flows, (named[0] or [], named[1] or []), is_node if has_nodes else no_nodes
+        )
 
     positions = None if has_nodes else end_positions(flows)
     rivals = [own or found for own, found in zip(named, columns.end_rivals(flows), strict=True)]
@@ -60,6 +62,11 @@ def find_ends(
             return Ends([*parts[0], *parts[1]], ids, positions)
     if positions := positions or end_positions(flows):
         return Ends([], None, positions)
+    worded = [pair for pair in columns.twins(flows) if not readings(_first_texts(flows, pair[0]))]
+    if worded and not any(rivals):  # such as city1 and city2
+        starts, stops = map(list, zip(*worded, strict=True))
+        parts, ids = _best_rivals(flows, (starts, stops), is_node)
+        return Ends([*parts[0], *parts[1]], ids, None)
     sides = [side for side, labels in zip(SIDES, rivals, strict=True) if not labels]
     raise columns.unknown_ends(flows, sides)
 

@@ -12,7 +12,8 @@ import pandas as pd
 from geobundle._base.errors import InputError
 from geobundle._base.names import name_key
 from geobundle._base.wording import listed, shown
-from geobundle._inputs.columns import ID_NAMES, SIDES, named_columns, option
+from geobundle._inputs.columns import ID_NAMES, SIDES, label_column, named_columns, option
+from geobundle._inputs.place_names import match_layer
 from geobundle._model.table import Table, distinct
 
 _WHOLE = re.compile(r"(-?)0*(\d+)(?:[.,]00?)?", re.ASCII)
@@ -39,6 +40,10 @@ class _Candidate(NamedTuple):
     @property
     def share(self) -> float:
         return float(np.mean(self.rows != -1))
+
+
+def no_nodes(ids: np.ndarray) -> np.ndarray:
+    return np.zeros(len(ids), dtype=bool)
 
 
 def id_texts(values: pd.Series | pd.Index) -> np.ndarray:
@@ -78,7 +83,7 @@ def join(
 
 def match(flows: Table, used: np.ndarray, nodes: Table, node_id: Any, sought: np.ndarray) -> Join:
     """The row of each ``used`` id, in the column that is named or that best holds ``sought``."""
-    label = _choose(nodes, sought).label if node_id is None else id_column(nodes, node_id)
+    label = _id_label(nodes, sought) if node_id is None else id_column(nodes, node_id)
     given, rows = used != "", np.full(len(used), -1, dtype=np.int64)
     _, ids, rows[given] = _candidate(nodes, label, used[given])
     for text in used[rows == _AMBIGUOUS]:
@@ -87,6 +92,8 @@ def match(flows: Table, used: np.ndarray, nodes: Table, node_id: Any, sought: np
             f"the id {shown(text)} in {flows.name} could be any of the nodes {listed(rivals)}; "
             "write it as the nodes have it, in a text column"
         )
+    if (rows[given] < 0).any():
+        ids, rows[given] = _by_other_names(nodes, ids, used[given], rows[given])
     node_ids = _told_apart(nodes, ids, ids[rows[rows >= 0]])
     respelled = np.flatnonzero((rows >= 0) & (node_ids[rows] != used))
     if len(respelled):
@@ -96,6 +103,41 @@ def match(flows: Table, used: np.ndarray, nodes: Table, node_id: Any, sought: np
             f"differently, such as {shown(used[first])} to {shown(node_ids[rows[first]])}"
         )
     return Join(node_ids, rows, label)
+
+
+def _id_label(nodes: Table, sought: np.ndarray) -> Hashable | None:
+    fitting = _fitting(nodes, sought)
+    if isinstance(fitting, _Candidate):
+        return fitting.label
+    usual = [
+        rival for rival in fitting if rival.label is not None and name_key(rival.label) in ID_NAMES
+    ]
+    if (match_layer(list(sought), nodes.frame) >= 0).mean() >= 0.5:
+        return usual[0].label if usual else label_column(nodes)
+    if usual or not nodes.is_file:
+        return max(usual or fitting, key=lambda candidate: candidate.share).label
+    raise InputError(
+        f"no column of {nodes.name} holds the flows' ids, such as {listed(sought, 3)}. Its columns "
+        f"are {listed(nodes.labels, 20)}, and its first row is "
+        f"{listed([nodes.column(c).iloc[0] for c in nodes.labels], 20)}"
+    )
+
+
+def _by_other_names(
+    nodes: Table, ids: np.ndarray, used: np.ndarray, rows: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The nodes' ids and the rows, once ids that are left over have been sought by other names."""
+    found = match_layer(list(used), nodes.frame)
+    both = (rows >= 0) & (found >= 0)
+    if (ids[rows[both]] == ids[found[both]]).sum() < _MOSTLY * both.sum():
+        return ids, rows
+    ids, name = ids.copy(), label_column(nodes)
+    names = ids.copy() if name is None else ids_of(nodes, name)
+    is_shared = pd.Series(names).groupby(ids).transform("nunique").to_numpy() > 1
+    for text, row in zip(used[rows < 0], found[rows < 0], strict=True):
+        if row >= 0 and (is_shared[row] or not ids[row]):  # a stand-in, such as -99
+            ids[row] = text
+    return ids, np.where(rows < 0, found, rows)
 
 
 def require_a_flow(
@@ -212,8 +254,8 @@ def _candidate(nodes: Table, label: Hashable | None, used: np.ndarray) -> _Candi
     return _Candidate(label, ids, rows)
 
 
-def _choose(nodes: Table, used: np.ndarray) -> _Candidate:
-    """The column with a usual name that fits the flows; failing that, any other that does."""
+def _fitting(nodes: Table, used: np.ndarray) -> _Candidate | list[_Candidate]:
+    """The column with a usual name that fits the flows, or any other that does; or those tried."""
     usual = [_candidate(nodes, c, used) for c in nodes.labels if name_key(c) in ID_NAMES]
     if fitting := [candidate for candidate in usual if candidate.share >= 0.5]:
         return _best(nodes, fitting)
@@ -235,13 +277,7 @@ def _choose(nodes: Table, used: np.ndarray) -> _Candidate:
         best = _best(nodes, fitting)
         nodes.notes.append(f"node ids were taken from {_described(best.label)}")
         return best
-    if usual or not nodes.is_file:
-        return max(usual or [index, *others], key=lambda candidate: candidate.share)
-    raise InputError(
-        f"no column of {nodes.name} holds the flows' ids, such as {listed(used, 3)}. Its columns "
-        f"are {listed(nodes.labels, 20)}, and its first row is "
-        f"{listed([nodes.column(c).iloc[0] for c in nodes.labels], 20)}"
-    )
+    return [*usual, index, *others]
 
 
 def _best(nodes: Table, candidates: list[_Candidate]) -> _Candidate:

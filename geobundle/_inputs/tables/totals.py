@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from geobundle._inputs.formats.grid import TOTAL
+from geobundle._inputs.place_names import total_names
 from geobundle._inputs.tables.ids import heaviest_first, id_texts
 from geobundle._model.table import Table
 
@@ -15,16 +16,25 @@ _ROUNDING = 0.02
 
 
 def find_totals(
-    flows: Table, end_ids: np.ndarray, ends: np.ndarray, weights: np.ndarray | None
+    flows: Table,
+    end_ids: np.ndarray,
+    ends: np.ndarray,
+    weights: np.ndarray | None,
+    known: np.ndarray | None,
 ) -> np.ndarray:
-    """Which ends are totals: unknown ids that say so, or whose rows sum the others."""
+    """Which ends are totals: unknown ids that say so, or whose rows sum the others.
+
+    ``known`` are flows with a total at one end, going by the built-in places.
+    """
     totals = np.zeros(ends.shape, dtype=bool)
     for side in (0, 1):
         unknown = ends[:, side] < 0
         if unknown.any():
             ids = end_ids[:, side]
             names = pd.unique(ids[unknown])
-            found = {text for text in names if TOTAL.fullmatch(text) or _SAYS_TOTAL.search(text)}
+            found = {*names[total_names(names)], *filter(TOTAL.fullmatch, names)}
+            if known is not None:
+                found |= set(ids[unknown & known]) - set(ids[unknown & ~known])
             found |= _described_as_totals(flows, ids, unknown)
             if weights is not None:
                 found |= _sums(ids, ends[:, side], ends[:, 1 - side], np.nan_to_num(weights), found)

@@ -130,3 +130,48 @@ def test_labels_are_names_from_beside_the_coordinates_or_nothing(columns, labels
     flows = pd.DataFrame({"s_lon": [1, 2], "s_lat": 0, "e_lon": [2, 3], "e_lat": 0, **columns})
     network = read_network(flows)
     assert network.nodes[network.name_column or "id"].tolist() == labels
+
+
+def names(network):
+    return network.nodes[network.name_column].to_numpy()[network.ends].tolist()
+
+
+@pytest.mark.parametrize(
+    "nodes", [None, "countries", geobundle.places("countries")], ids=["found", "named", "given"]
+)
+def test_countries_need_no_nodes(nodes):
+    flows = flows_with(["Ivory Coast", "Malta", "Malta"], ["France", "Singapore", "World"])
+    network = read_network(flows, nodes)
+    codes = network.nodes["id"].to_numpy()
+    assert codes[network.ends[:2]].tolist() == [["CIV", "FRA"], ["MLT", "SGP"]]
+    assert (network.ends[2].tolist(), network.totals[2].tolist()) == ([-1, -1], [False, True])
+
+
+def test_of_regions_and_countries_the_known_places_are_read():
+    flows = pd.DataFrame(
+        {"region_from": "North", "region_to": "South", "land_from": ["Norway"], "land_to": "Chile"}
+    )
+    assert names(read_network(flows)) == [["Norway", "Chile"]]
+
+
+def test_a_matrix_of_one_column_of_countries():
+    network = read_network(pd.DataFrame({"Destination": ["Jordan", "Iraq"], "Syria": [5, 2]}))
+    assert network.node_ids[network.ends].tolist() == [["SYR", "JOR"], ["SYR", "IRQ"]]
+
+
+@pytest.mark.parametrize("node_id", [None, "id"])
+def test_a_country_with_a_stand_in_for_its_code_is_found_by_its_name(node_id):
+    layer = zones(["-99", "DEU", "-99", "ITA"]).assign(
+        name=["Norway", "Germany", "France", "Italy"]
+    )
+    network = read_network(flows_with(["FRA", "DEU"], ["DEU", "ITA"]), layer, node_id=node_id)
+    assert names(network) == [["France", "Germany"], ["Germany", "Italy"]]
+    assert (network.node_ids[2], network.nodes.area.tolist()) == ("FRA", [1] * 4)
+
+
+def test_codes_join_a_layer_that_has_only_names():
+    layer = zones(["Germany", "Côte d'Ivoire", "Italy"]).rename(columns={"id": "name"})
+    assert read_network(flows_with(["CIV", "ITA"], ["DEU", "DEU"]), layer).ends.tolist() == [
+        [1, 0],
+        [2, 0],
+    ]

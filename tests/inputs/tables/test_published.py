@@ -164,6 +164,7 @@ def test_totals_count_towards_no_node(total, weights, names):
         ("Residence 1 year ago", "Residence"),
         ("Country of birth", "Country of residence"),
         ("Country of Origin", "Country of Asylum"),
+        ("city1", "city2"),
         ("y1_statefips", "y2_statefips"),
     ],
 )
@@ -187,6 +188,18 @@ def test_an_id_in_parts_is_spelled_as_the_nodes_have_it(ids):
 def test_what_describes_the_origin_is_no_obvious_weight():
     flows = flows_with(["a", "b"] * 20, "c", total=[5, 9] * 20)
     assert read_network(flows, NODES).notes == ()
+
+
+@pytest.mark.parametrize("ends", [("a", "b"), (1, 2), ("1", "2")])
+def test_headings_that_are_nodes_are_a_first_row(saved, ends):
+    nodes = nodes_with(id=list("abcd"))
+    network = read_network(saved("a,b\nc,d\n"), nodes, origin=ends[0], destination=ends[1])
+    assert network.ends.tolist() == [[0, 1], [2, 3]]
+
+
+def test_columns_with_a_header_may_be_given_by_number(saved):
+    network = read_network(saved("p,q,r\na,b,5\n"), NODES, origin=2, destination="1", weight=3)
+    assert (network.ends.tolist(), network.weights.tolist()) == ([[1, 0]], [5])
 
 
 def test_codes_are_not_coordinates_even_without_nodes():
