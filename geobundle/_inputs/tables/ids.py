@@ -129,7 +129,9 @@ def _by_other_names(
     """The nodes' ids and the rows, once ids that are left over have been sought by other names."""
     found = match_layer(list(used), nodes.frame)
     both = (rows >= 0) & (found >= 0)
-    if (ids[rows[both]] == ids[found[both]]).sum() < _MOSTLY * both.sum():
+    agreeing = (ids[rows[both]] == ids[found[both]]).sum()
+    # A way of matching that misses or contradicts the ids which do join has hit by chance.
+    if agreeing < max(_MOSTLY * both.sum(), (rows >= 0).sum() / 2):
         return ids, rows
     ids, name = ids.copy(), label_column(nodes)
     names = ids.copy() if name is None else ids_of(nodes, name)

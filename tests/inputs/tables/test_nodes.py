@@ -175,3 +175,8 @@ def test_codes_join_a_layer_that_has_only_names():
         [1, 0],
         [2, 0],
     ]
+
+
+def test_a_stray_id_is_not_joined_to_another_column_by_chance():
+    nodes = nodes_with(id=[1, 2, 3], iata=["AAA", "BBB", "none"])
+    assert read_network(flows_with([1, 2], [2, "none"]), nodes).ends.tolist() == [[0, 1], [1, -1]]
