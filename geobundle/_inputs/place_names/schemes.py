@@ -75,7 +75,8 @@ def _fit_texts(kind: str, ids: Sequence[str]) -> Fit | None:
     for scheme in sorted(found, key=lambda scheme: -(found[scheme] >= 0).sum()):
         known = left[found[scheme][left] >= 0]
         # A stray NA among names is a missing value, and not Namibia.
-        is_stray = scheme != _NAME and len(known) < max(2, _SHARE_OF_A_SECOND_CODE * len(ids))
+        is_short = scheme != _NAME and all(len(ids[i]) == 2 for i in known)
+        is_stray = is_short and len(known) < max(2, _SHARE_OF_A_SECOND_CODE * len(ids))
         if len(known) and not (used and is_stray):
             rows[known], left = found[scheme][known], np.setdiff1d(left, known)
             used.append(scheme)

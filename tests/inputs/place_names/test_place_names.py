@@ -31,6 +31,7 @@ def codes(found):
         ("CA|GA|FR", "countries by ISO alpha-2", "CAN GAB FRA"),
         ("06|36|13", "US states by FIPS", "CA NY GA"),
         ("JFK|LHR|FRA|PAR", "airports by IATA", "JFK LHR FRA PAR"),
+        ("JFK|EGLL", "IATA code and ICAO code", "JFK LHR"),
         ("KJFK|EGLL", "airports by ICAO", "JFK LHR"),
         ("Serbia and Montenegro|Channel Islands", "countries by name", "SCG CHI"),
     ],
