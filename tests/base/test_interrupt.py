@@ -21,6 +21,7 @@ def heeding_ctrl_c():
     signal.signal(signal.SIGINT, before)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stage", STAGES)
 def test_a_stopped_run_does_not_spoil_the_next(stage):
     network = networks.local(200)

@@ -68,21 +68,21 @@ def own_layers(db: sqlite3.Connection) -> set[str]:
 def drop_layer(db: sqlite3.Connection, layer: str) -> None:
     """Remove one of our layers with its index, metadata and style. The user's styles stay."""
     present = tables(db)
-    where = "WHERE lower(table_name) = ?"
     for (column,) in db.execute(
-        f"SELECT column_name FROM gpkg_geometry_columns {where}", [layer]
+        "SELECT column_name FROM gpkg_geometry_columns WHERE lower(table_name) = ?", [layer]
     ).fetchall():
         db.execute(f"DROP TABLE IF EXISTS {quoted(f'rtree_{layer}_{column}')}")
     db.execute(f"DROP TABLE IF EXISTS {quoted(layer)}")
     db.execute(
-        f"DELETE FROM gpkg_metadata WHERE id IN (SELECT md_file_id FROM gpkg_metadata_reference"
-        f" {where} EXCEPT SELECT md_file_id FROM gpkg_metadata_reference"
+        "DELETE FROM gpkg_metadata WHERE id IN (SELECT md_file_id FROM gpkg_metadata_reference"
+        " WHERE lower(table_name) = ? EXCEPT SELECT md_file_id FROM gpkg_metadata_reference"
         " WHERE lower(table_name) IS NOT ?)",
         [layer, layer],
     )
     for registry in _REGISTRIES:
         if registry in present:
-            db.execute(f"DELETE FROM {registry} {where}", [layer])
+            # The table's name is one of the constants above, and the layer's name is bound.
+            db.execute(f"DELETE FROM {registry} WHERE lower(table_name) = ?", [layer])  # nosec B608
     if "layer_styles" in present:
         db.execute(
             "DELETE FROM layer_styles WHERE f_table_name = ? AND styleName = ?",
