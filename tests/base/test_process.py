@@ -96,7 +96,7 @@ sys.setswitchinterval(1e-4)
 with ThreadPoolExecutor(3) as threads:
     list(threads.map(use, range(1, 4)))
 after = state()
-assert after == before, {key: (before[key], now) for key, now in after.items() if now != before[key]}
+assert after == before, [(before[key], now) for key, now in after.items() if now != before[key]]
 
 @numba.experimental.jitclass([("size", numba.int64)])
 class Theirs:

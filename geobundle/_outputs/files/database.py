@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from geobundle._base.errors import OutputError
@@ -179,7 +179,20 @@ def _write_back(draft: Path, original: sqlite3.Connection, version: int, path: P
             original.execute("PRAGMA locking_mode = EXCLUSIVE")  # keeps the lock until it closes
             check_unchanged()
             original.commit()  # a copy cannot start within a transaction
-            _copy(edited, original, path)
+            with _logging_ahead(original, edited):
+                _copy(edited, original, path)
+
+
+@contextmanager
+def _logging_ahead(db: sqlite3.Connection, source: sqlite3.Connection) -> Iterator[None]:
+    """After a kill, a rollback journal shuts out readers until a writer comes. A log does not."""
+    if len({each.execute("PRAGMA page_size").fetchone() for each in (db, source)}) == 1:
+        db.execute("PRAGMA journal_mode = WAL")  # which cannot change the size of a page
+    try:
+        yield
+    finally:
+        with suppress(sqlite3.Error):  # on a full disk the log stays, and the database is whole
+            db.execute("PRAGMA journal_mode = DELETE")
 
 
 def _copy(

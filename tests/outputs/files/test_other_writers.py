@@ -57,6 +57,7 @@ def test_an_open_transaction_is_refused_and_keeps_its_row(project):
 def test_an_idle_connection_sees_the_map_and_goes_on_writing(project):
     with connect(project) as other:
         mode = other.execute("PRAGMA journal_mode").fetchone()
+        assert other.execute("SELECT * FROM diary").fetchall() == []  # fills its cache
         save(project)
         other.execute("INSERT INTO diary SELECT count(*) FROM flows")
     with connect(project) as db:
