@@ -54,6 +54,7 @@ def edited(folder, statements):
     return path
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("statements", "lines", "warns"), EDITS.values(), ids=EDITS)
 def test_an_edited_file_is_drawn_and_written(tmp_path, statements, lines, warns):
     result = read_file(path := edited(tmp_path, statements))
