@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from geobundle._base.errors import OutputError
@@ -68,21 +68,21 @@ def own_layers(db: sqlite3.Connection) -> set[str]:
 def drop_layer(db: sqlite3.Connection, layer: str) -> None:
     """Remove one of our layers with its index, metadata and style. The user's styles stay."""
     present = tables(db)
-    where = "WHERE lower(table_name) = ?"
     for (column,) in db.execute(
-        f"SELECT column_name FROM gpkg_geometry_columns {where}", [layer]
+        "SELECT column_name FROM gpkg_geometry_columns WHERE lower(table_name) = ?", [layer]
     ).fetchall():
         db.execute(f"DROP TABLE IF EXISTS {quoted(f'rtree_{layer}_{column}')}")
     db.execute(f"DROP TABLE IF EXISTS {quoted(layer)}")
     db.execute(
-        f"DELETE FROM gpkg_metadata WHERE id IN (SELECT md_file_id FROM gpkg_metadata_reference"
-        f" {where} EXCEPT SELECT md_file_id FROM gpkg_metadata_reference"
+        "DELETE FROM gpkg_metadata WHERE id IN (SELECT md_file_id FROM gpkg_metadata_reference"
+        " WHERE lower(table_name) = ? EXCEPT SELECT md_file_id FROM gpkg_metadata_reference"
         " WHERE lower(table_name) IS NOT ?)",
         [layer, layer],
     )
     for registry in _REGISTRIES:
         if registry in present:
-            db.execute(f"DELETE FROM {registry} {where}", [layer])
+            # The table's name is one of the constants above, and the layer's name is bound.
+            db.execute(f"DELETE FROM {registry} WHERE lower(table_name) = ?", [layer])  # nosec B608
     if "layer_styles" in present:
         db.execute(
             "DELETE FROM layer_styles WHERE f_table_name = ? AND styleName = ?",
@@ -179,7 +179,20 @@ def _write_back(draft: Path, original: sqlite3.Connection, version: int, path: P
             original.execute("PRAGMA locking_mode = EXCLUSIVE")  # keeps the lock until it closes
             check_unchanged()
             original.commit()  # a copy cannot start within a transaction
-            _copy(edited, original, path)
+            with _logging_ahead(original, edited):
+                _copy(edited, original, path)
+
+
+@contextmanager
+def _logging_ahead(db: sqlite3.Connection, source: sqlite3.Connection) -> Iterator[None]:
+    """After a kill, a rollback journal shuts out readers until a writer comes. A log does not."""
+    if len({each.execute("PRAGMA page_size").fetchone() for each in (db, source)}) == 1:
+        db.execute("PRAGMA journal_mode = WAL")  # which cannot change the size of a page
+    try:
+        yield
+    finally:
+        with suppress(sqlite3.Error):  # on a full disk the log stays, and the database is whole
+            db.execute("PRAGMA journal_mode = DELETE")
 
 
 def _copy(
