@@ -12,8 +12,7 @@ from geobundle._geo.footprints.seams import Itinerary, Legs
 from geobundle._geo.terrain.islets import are_islets, round_islets
 from geobundle._model.options import Options
 
-_INK_AT_SEA = 0.1  # capes and straits gather the flows anyway
-_CAPACITY_AT_SEA = 1e-6  # too little for a detour; with none, hubs would not seek room either
+_STRENGTH_AT_SEA = 0.12  # capes and straits gather the flows anyway
 
 
 def solve_some(problem: Problem, legs: np.ndarray, options: Options, tell: Progress) -> Solution:
@@ -36,16 +35,11 @@ def solve_at_sea(
     problem: Problem, legs: np.ndarray, options: Options, tell: Progress, span: float
 ) -> Solution:
     """A ship takes its own strait, however wide its lane is drawn and wherever the others go."""
-    settings = replace(
-        options.settings,
-        k_cap=_CAPACITY_AT_SEA * options.settings.k_cap,
-        k_ink=_INK_AT_SEA * options.settings.k_ink,
-    )
+    settings = replace(options.settings, k_cap=0.0)
+    options = replace(options, strength=_STRENGTH_AT_SEA * options.strength, settings=settings)
     small = are_islets(problem.barriers, problem.footprints, span)
     islets, land = problem.barriers[small], problem.barriers[~small]
-    solution = solve_some(
-        problem._replace(barriers=land), legs, replace(options, settings=settings), tell
-    )
+    solution = solve_some(problem._replace(barriers=land), legs, options, tell)
     lines = round_islets(solution.lines, islets, np.append(land, problem.footprints))
     return solution._replace(lines=lines)
 

@@ -205,5 +205,6 @@ def land_around(
     """Everything but the water, out to a frame round the window. Coarser, if there is much."""
     land = polygons_of(interruptibly(shapely.difference, around.frame(window), water))
     for coarseness in (2, 4):
-        land = _simplified(land, _tolerance(around, coarseness), footprints, _MANY_VERTICES)
+        fewest = _MANY_VERTICES + 5 * len(land)  # no island gets below a closed ring of four
+        land = _simplified(land, _tolerance(around, coarseness), footprints, fewest)
     return land

@@ -17,12 +17,14 @@ from geobundle._geo.terrain.barriers import (
     SEAL,
     TOLERANCE,
     Barriers,
+    Tolerance,
     Waters,
     closed_ground,
     merged,
     port_pins,
     reach_of,
 )
+from geobundle._geo.terrain.shore_simplification import simplify_outwards
 from geobundle._geo.terrain.surroundings import Surroundings, world_of
 from geobundle._geo.terrain.survey import (
     Terrain,
@@ -37,6 +39,7 @@ from geobundle._geo.terrain.water_access import Ports, berths_of, find_access
 _WORLD_MAP = 1 / 6  # of the period: the least extent
 _SEA_ROOM = 0.02  # of the period: how far from all voyages a flow may be drawn
 _ISLET = 0.25  # of that: smaller land does not change which way is the shortest
+_COARSER = 3  # times the tolerance, for the shores among which voyages are sought
 _SEAM = 1e-9  # of the period
 _MOST_RUNS = 2000  # more voyages than this leave hardly any sea unused
 _PRECISION = 500.0  # metres
@@ -87,7 +90,9 @@ def chart_world(
     calls = np.column_stack([pairs[served].ravel(), access[served].ravel()])
     calls, call = np.unique(calls, axis=0, return_inverse=True)
     berths = berths_of(ports.places[calls[:, 0]], waters[calls[:, 1]], 10 * SEAL * period)
-    found = find_voyages(land[is_large], as_points(berths), call.reshape(-1, 2), sea, places.crs)
+    fixed = np.append(shapely.points(berths), _seams(cylinder))
+    coarse = simplify_outwards(land[is_large], _everywhere(_COARSER * TOLERANCE * extent), fixed)
+    found = find_voyages(coarse, as_points(berths), call.reshape(-1, 2), sea, places.crs)
 
     sailed = served[np.unique(found.voyage)]
     laps, rest = straight.laps.copy(), np.setdiff1d(np.arange(len(pairs)), sailed)
@@ -107,16 +112,27 @@ def _land_once_round(
     west, period = places.cylinder
     planar = reproject(barriers.polygons, barriers.crs, places.crs, _PRECISION)
     planar = polygons_of(fold(planar, west, period))
-    low, high = west + _SEAM * period, west + (1 - _SEAM) * period
-    seams = shapely.linestrings([[(x, -period), (x, period)] for x in (low, high)])
+    seams = _seams(places.cylinder)
+    low, _, high, _ = shapely.total_bounds(seams)
     fixed = np.concatenate([seams, port_pins(ports, used, planar)])
-    land = closed_ground(planar, SEAL * period, lambda xy: np.full(len(xy), tolerance), fixed)
+    land = closed_ground(planar, SEAL * period, _everywhere(tolerance), fixed)
 
     def overlap(xy: np.ndarray) -> np.ndarray:
         xy[:, 0] += SEAL * period * ((xy[:, 0] > high).astype(int) - (xy[:, 0] < low))
         return xy
 
     return polygons_of(repair(shapely.transform(land, overlap))[0])
+
+
+def _seams(cylinder: Cylinder) -> np.ndarray:
+    """A line just inside each edge of the map, where the land must stay as it was cut."""
+    west, period = cylinder
+    x = west + np.array([_SEAM, 1 - _SEAM]) * period
+    return shapely.linestrings([[(at, -period), (at, period)] for at in x])
+
+
+def _everywhere(tolerance: float) -> Tolerance:
+    return lambda xy: np.full(len(xy), tolerance)
 
 
 def charted_terrain(
