@@ -47,7 +47,9 @@ def route_flows(
     with stages.stage("footprints", 0.03):
         legs = whole_flows(rank[layout.pairs])
         if layout.sites.mode != "point" and len(layout.pairs):
-            legs = split_at_seams(layout.footprints.polygons[order], legs.pairs)
+            legs = split_at_seams(
+                layout.footprints.polygons[order], legs.pairs, layout.lanes.pitches
+            )
         ports = _ports(layout, order, legs, options)
     is_open = not len(legs.pairs) or (layers.barriers is None and layers.cost is None)
     with stages.stage("footprints" if is_open else "barriers", 0.04):

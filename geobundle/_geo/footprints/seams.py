@@ -5,23 +5,18 @@ into legs, which end at small doors in front of the seam's mouths. A flow betwee
 hops over the mouth of their party wall, since through the wall it would have no length.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from geobundle._base.geometries import (
-    boxes_near,
-    explode,
-    extent_of,
-    no_geometries,
-    polygons_of,
-    typical_size,
-)
+from geobundle._base.geometries import boxes_near, explode, no_geometries, polygons_of
 from geobundle._geo.footprints.symbols import discs
+from geobundle._geo.footprints.walls import Walls, cheapest_ways, find_walls
 
-_CONTACT = 1e-9  # of the map's extent
-_PORCH = 0.15  # of the typical footprint's size: how far from its mouth a door may reach
+_PORCH = 0.15  # of the typical footprint's size: how far from its mouth a door or a hop may reach
+_SHARE = 0.45  # of the way to the next wall, so that they neither meet nor block a passage
+_HOP_SIZES = (1, 0.6, 0.3, 0.1)  # of that reach
 
 Itinerary = list[int | np.ndarray]
 """In travel order: legs by their number, and the coordinates of the seams between them."""
@@ -38,41 +33,21 @@ class Legs(NamedTuple):
     hops: dict[int, shapely.Geometry]  # the finished lines of flows between neighbours
 
 
-class _Walls(NamedTuple):
-    """A graph whose first vertices are the open spaces, and whose others are corners of seams."""
-
-    graph: Any  # a sparse array of lengths
-    spaces: np.ndarray
-    xy: np.ndarray  # of each vertex; NaN for a space
-    exits: list[set[int]]  # the vertices on each footprint's outline
-    fronts: shapely.STRtree  # the edges of all spaces
-    contact: float
-
-
-class _Porch(NamedTuple):
-    """The open ground round the mouth of a seam, all of it in full view of the mouth."""
-
-    mouth: shapely.Geometry
-    reach: float
-    wedge: shapely.Geometry
-    contact: float
-
-
 def whole_flows(pairs: np.ndarray) -> Legs:
     enclosed = np.zeros(len(pairs), dtype=bool)
     return Legs(no_geometries(), pairs, np.arange(len(pairs)), {}, enclosed, {})
 
 
-def split_at_seams(footprints: np.ndarray, pairs: np.ndarray) -> Legs:
-    """Each flow whose ends share no open space takes the way with the least length of seam."""
+def split_at_seams(footprints: np.ndarray, pairs: np.ndarray, pitches: np.ndarray) -> Legs:
+    """Each flow whose ends share no open space takes the seams that lie best on its way."""
     first, second = boxes_near(footprints, 0.0)
     outlines = shapely.boundary(footprints[first]), shapely.boundary(footprints[second])
     contacts, _ = explode(shapely.intersection(*(side[first < second] for side in outlines)))
     if not len(contacts) and not shapely.get_num_interior_rings(footprints).any():
         return whole_flows(pairs)
 
-    walls = _wall_graph(footprints, contacts)
-    spaces = len(walls.spaces)
+    walls = find_walls(footprints, contacts)
+    spaces, hops = len(walls.spaces), _hops(walls, footprints, pairs, pitches)
     doors: dict[tuple[int, int], int] = {}
     ends: list[list[int]] = []
     flows: list[int] = []
@@ -86,146 +61,106 @@ def split_at_seams(footprints: np.ndarray, pairs: np.ndarray) -> Legs:
         return len(ends) - 1
 
     walled_in = []
-    neighbours: dict[tuple[int, int], list[int]] = {}
     for flow, (a, b) in enumerate(pairs.tolist()):
-        shared = sorted(walls.exits[a] & walls.exits[b])
-        if shared and shared[-1] < spaces:
+        if flow in hops:
+            continue
+        if min(walls.exits[a] & walls.exits[b], default=spaces) < spaces:
             leg(flow, a, b)
-        elif mouth := _shared_mouth(walls, shared):
-            neighbours.setdefault(mouth, []).append(flow)
         else:
             walled_in.append(flow)
 
     itineraries: dict[int, Itinerary] = {}
-    paths = _paths(walls, pairs, np.array(walled_in, dtype=int))
-    for flow, path in paths.items():
+    for row, way in sorted(cheapest_ways(walls, pairs[walled_in]).items()):
+        flow = walled_in[row]
         itineraries[flow] = []
-        for run in np.split(np.arange(len(path)), np.flatnonzero(np.diff(path < spaces)) + 1):
-            if (space := path[at := run[0]]) >= spaces:
-                itineraries[flow].append(walls.xy[path[run]])
+        for run in np.split(np.arange(len(way)), np.flatnonzero(np.diff(way < spaces)) + 1):
+            if (space := way[at := run[0]]) >= spaces:
+                itineraries[flow].append(walls.xy[way[run]])
                 continue
-            origin = door(path[at - 1], space) if at else pairs[flow, 0]
-            destination = door(path[at + 1], space) if at + 1 < len(path) else pairs[flow, 1]
+            origin = door(way[at - 1], space) if at else pairs[flow, 0]
+            destination = door(way[at + 1], space) if at + 1 < len(way) else pairs[flow, 1]
             itineraries[flow].append(leg(flow, origin, destination))
 
     enclosed = np.zeros(len(pairs), dtype=bool)
-    enclosed[[flow for flow in walled_in if flow not in paths]] = True
-    porch = _PORCH * typical_size(footprints)
-    # Half the way to the next wall, so that doors neither meet nor block a passage.
-    polygons = np.array(
-        [_door(_porch(walls, *mouth, porch, 0.45)) for mouth in doors], dtype=object
-    )
-    hops = {}
-    for mouth, users in neighbours.items():
-        ground = _porch(walls, *mouth, porch, 0.9)
-        for lane, flow in enumerate(users):
-            hops[flow] = _hop(ground, (lane + 1) / len(users), *footprints[pairs[flow]])
+    enclosed[[flow for flow in walled_in if flow not in itineraries]] = True
+    polygons = np.array([_door(walls, *mouth) for mouth in doors], dtype=object)
     legs = np.array(ends, dtype=int).reshape(-1, 2)
     return Legs(polygons, legs, np.array(flows, dtype=int), itineraries, enclosed, hops)
 
 
-def _shared_mouth(walls: _Walls, shared: list[int]) -> tuple[int, int] | None:
-    """Where the wall between two neighbours comes out into a space that both of them face."""
-    mouths = [
-        (corner, space)
-        for space in shared
-        for corner in shared
-        if space < len(walls.spaces) <= corner and walls.graph[corner, space]
-    ]
-    return max(mouths, key=lambda mouth: walls.spaces[mouth[1]].area, default=None)
-
-
-def _paths(walls: _Walls, pairs: np.ndarray, flows: np.ndarray) -> dict[int, np.ndarray]:
-    """The vertices that each flow passes, for those that have a way."""
-    from scipy.sparse.csgraph import dijkstra
-
-    # Searching from the end with fewer exits gives a flow and its reverse the same way.
-    rank = np.argsort(np.argsort([len(exits) for exits in walls.exits], kind="stable"))
-    backwards = rank[pairs[:, 0]] > rank[pairs[:, 1]]
-    starts, goals = np.where(backwards[:, None], pairs[:, ::-1], pairs).T
-    paths = {}
-    for start in np.unique(starts[flows]):
-        sources = walls.exits[start]
-        if not sources:
-            continue
-        distance, parent, _ = dijkstra(
-            walls.graph, False, sorted(sources), return_predecessors=True, min_only=True
-        )
-        for flow in flows[starts[flows] == start]:
-            # A corner that both ends share would make a line of no length.
-            targets = sorted(walls.exits[goals[flow]] - sources)
-            if targets and np.isfinite(distance[targets]).any():
-                path = [targets[distance[targets].argmin()]]
-                while parent[path[-1]] >= 0:
-                    path.append(parent[path[-1]])
-                paths[int(flow)] = np.array(path if backwards[flow] else path[::-1])
-    return paths
-
-
-def _porch(walls: _Walls, corner: int, space: int, limit: float, share: float) -> _Porch:
-    """``share`` is how much of the way to the nearest wall that does not start at the corner."""
-    mouth = shapely.Point(walls.xy[corner])
+def _door(walls: Walls, corner: int, space: int) -> shapely.Geometry:
+    """A disc on the open ground that is in full view of a seam's mouth."""
+    mouth, limit = shapely.Point(walls.xy[corner]), _PORCH * walls.size
     nearby = walls.fronts.geometries[walls.fronts.query(mouth, "dwithin", limit)]
     distances = shapely.distance(nearby, mouth)
-    reach = share * distances[distances > walls.contact].min(initial=limit)
+    reach = _SHARE * distances[distances > walls.contact].min(initial=limit)
     wedges = polygons_of(walls.spaces[space] & mouth.buffer(reach))
-    return _Porch(mouth, reach, wedges[shapely.area(wedges).argmax()], walls.contact)
-
-
-def _door(porch: _Porch) -> shapely.Geometry:
-    spoke = shapely.maximum_inscribed_circle(porch.wedge, porch.reach / 200)
+    wedges = wedges[shapely.dwithin(wedges, mouth, 2 * walls.contact)]
+    spoke = shapely.maximum_inscribed_circle(wedges[shapely.area(wedges).argmax()], reach / 200)
     return discs(shapely.get_coordinates(spoke)[:1], np.array([0.7 * spoke.length]))[0]
 
 
-def _hop(
-    porch: _Porch, share: float, origin: shapely.Geometry, destination: shapely.Geometry
-) -> shapely.Geometry:
-    """An arc round the mouth, from one neighbour's front to the other's."""
-    circle = porch.mouth.buffer(0.95 * share * porch.reach, 8).exterior
-    arcs = shapely.get_parts(shapely.line_merge(porch.wedge & circle))
-    xy = shapely.get_coordinates(arcs[shapely.length(arcs).argmax()])
-    apart = shapely.distance(shapely.points(xy[[0, -1]])[:, None], [origin, destination])
-    if apart[0, 0] + apart[1, 1] > apart[0, 1] + apart[1, 0]:
-        xy, apart = xy[::-1], apart[::-1]
-    # A neighbour that has only its corner here is reached along the front of a third.
-    start, end = ([porch.mouth.coords[0]] * int(gap > porch.contact) for gap in apart.diagonal())
-    return shapely.LineString([*start, *xy, *end])
+def _hops(
+    walls: Walls, footprints: np.ndarray, pairs: np.ndarray, pitches: np.ndarray
+) -> dict[int, shapely.Geometry]:
+    """The line of each flow between two neighbours whose fronts meet."""
+    mouths: dict[int, set[int]] = {}
+    for corner, front in walls.mouths.tolist():
+        mouths.setdefault(corner, set()).add(int(walls.front_space[front]))
+    neighbours: dict[tuple[int, int], list[int]] = {}
+    for flow, (a, b) in enumerate(np.sort(pairs).tolist()):
+        if not mouths.keys().isdisjoint(walls.exits[a] & walls.exits[b]):
+            neighbours.setdefault((a, b), []).append(flow)
+
+    hops, areas = {}, shapely.area(walls.spaces)
+    for (a, b), flows in neighbours.items():
+        shared = walls.exits[a] & walls.exits[b]
+        choices = [(at, space) for at in shared & mouths.keys() for space in mouths[at] & shared]
+        choices.sort(key=lambda mouth: (-areas[mouth[1]], mouth[0]))  # the street comes first
+        arcs = _arcs(walls, choices, [a, b], footprints, pitches[flows])
+        for flow, arc in zip(flows, arcs, strict=False):
+            hops[flow] = arc if pairs[flow, 0] == a else arc.reverse()
+    return hops
 
 
-def _segments(lines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    xy, line = shapely.get_coordinates(lines, return_index=True)
-    joined = line[1:] == line[:-1]
-    return np.stack([xy[:-1][joined], xy[1:][joined]], axis=1), line[1:][joined]
+def _arcs(
+    walls: Walls,
+    mouths: list[tuple[int, int]],
+    pair: list[int],
+    footprints: np.ndarray,
+    pitches: np.ndarray,
+) -> list[shapely.Geometry]:
+    """An arc for each lane round the mouth that has most room; none if no mouth will do."""
+    limit = max(_PORCH * walls.size, 1.5 * pitches.sum())
+    options = []
+    for corner, space in mouths:
+        mouth = shapely.Point(walls.xy[corner])
+        near = walls.fronts.query(mouth, "dwithin", limit / _SHARE)
+        near = near[~np.isin(walls.front_owner[near], [*pair, -1])]
+        room = _SHARE * shapely.distance(walls.fronts.geometries[near], mouth).min(initial=np.inf)
+        options += [(size * min(room, limit), mouth, space) for size in _HOP_SIZES]
+    options.sort(key=lambda option: -np.ceil(3 * option[0] / limit))
+    for reach, mouth, space in options:
+        if reach <= 100 * walls.contact:
+            continue
+        # From the outside in, and closer together if there is no room for their widths.
+        steps = np.maximum(pitches, 0.2 * reach)
+        steps *= min(1, 0.8 * reach / steps.sum())
+        arcs = [
+            _arc(walls, mouth.buffer(radius, 8).exterior & walls.spaces[space], footprints[pair])
+            for radius in reach - np.cumsum(steps) + steps / 2
+        ]
+        if all(arc is not None for arc in arcs):
+            return arcs
+    return []
 
 
-def _wall_graph(footprints: np.ndarray, contacts: np.ndarray) -> _Walls:
-    from scipy.sparse import coo_array  # slow to load, and most maps have no seams
-
-    extent = extent_of(footprints)
-    contact = max(_CONTACT * extent, 8 * np.spacing(np.abs(shapely.total_bounds(footprints)).max()))
-    built = shapely.union_all(footprints)
-    spaces = polygons_of(shapely.envelope(built).buffer(extent, 1) - built)
-    spaces = spaces[shapely.area(spaces) > 100 * contact * shapely.length(spaces)]
-    rings, ring_space = shapely.get_rings(spaces, return_index=True)
-    fronts, front_ring = _segments(rings)
-    front_space, front_tree = ring_space[front_ring], shapely.STRtree(shapely.linestrings(fronts))
-
-    xy, part = shapely.get_coordinates(contacts, return_index=True)
-    corners, vertex = np.unique(xy, axis=0, return_inverse=True)
-    vertex, joined = vertex.ravel() + len(spaces), part[1:] == part[:-1]
-    seams = np.column_stack([vertex[:-1], vertex[1:]])[joined]
-    points = shapely.points(corners)
-    corner, front = front_tree.query(points, "dwithin", contact)
-    mouths = np.unique(np.column_stack([corner + len(spaces), front_space[front]]), axis=0)
-    lengths = np.append(np.hypot(*np.diff(xy, axis=0)[joined].T), np.full(len(mouths), contact))
-    size = len(spaces) + len(corners)
-    graph = coo_array((lengths, tuple(np.vstack([seams, mouths]).T)), shape=(size, size)).tocsr()
-
-    real = np.hypot(*(fronts[:, 1] - fronts[:, 0]).T) > 4 * contact
-    probes = np.concatenate([shapely.points(fronts[real].mean(axis=1)), points])
-    probed = np.append(front_space[real], np.arange(len(spaces), size))
-    exits: list[set[int]] = [set() for _ in footprints]
-    for probe, footprint in shapely.STRtree(footprints).query(probes, "dwithin", contact).T:
-        exits[footprint].add(int(probed[probe]))
-    xy = np.vstack([np.full((len(spaces), 2), np.nan), corners])
-    return _Walls(graph, spaces, xy, exits, front_tree, contact)
+def _arc(walls: Walls, lines: shapely.Geometry, ends: np.ndarray) -> shapely.Geometry | None:
+    """The one of the lines that leads from the first footprint to the second."""
+    for line in shapely.get_parts(shapely.line_merge(lines)):
+        tips = shapely.get_point(line, [0, -1])
+        if shapely.dwithin(tips, ends, walls.contact).all():
+            return line
+        if shapely.dwithin(tips[::-1], ends, walls.contact).all():
+            return line.reverse()
+    return None
