@@ -54,7 +54,7 @@ def _differ(was: _Marks, now: _Marks) -> bool:
 def _moved(was: np.ndarray, now: np.ndarray) -> np.ndarray:
     """The rows whose mark came from another row, and whose old mark went to one."""
     changed = was != now
-    return changed & np.isin(now, was[changed]) & np.isin(was, now[changed])
+    return changed & pd.Index(now).isin(was[changed]) & pd.Index(was).isin(now[changed])
 
 
 def _marks(frame: geopandas.GeoDataFrame, columns: list[Hashable]) -> _Marks:

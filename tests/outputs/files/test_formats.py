@@ -125,7 +125,7 @@ def test_density_conserves_weight_times_length(tmp_path, resolution):
         cells, (cell, _) = raster.read(1), raster.res
         assert raster.crs == UTM
         assert cells.sum() * cell**2 == pytest.approx((30 + 10) * 10_000, rel=1e-4)
-        middle, column = raster.index(WEST + 5000, SOUTH)
+        middle, column = map(int, raster.index(WEST + 5000, SOUTH))
     # Across a line, the density adds up to its weight.
     across = [cells[:middle, column].sum() * cell, cells[middle:, column].sum() * cell]
     assert across == pytest.approx([10, 30], rel=0.05)

@@ -38,7 +38,7 @@ def project(request, tmp_path, monkeypatch):
     small_map().zones.to_file(path := tmp_path / "project.gpkg", layer="zones")
     with connect(path) as db:
         db.execute(f"PRAGMA journal_mode = {request.param}")
-        db.execute("CREATE TABLE diary (entry)")
+        db.execute("CREATE TABLE diary (entry INTEGER)")
     return path
 
 
