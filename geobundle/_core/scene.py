@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from geobundle._core.arrays import as_coordinates, as_points
-from geobundle._core.graph.capacity import Gaps, allow_for_crowds, find_gaps
+from geobundle._core.graph.capacity import Gaps, allow_for_crowds, find_gaps, span_ends
 from geobundle._core.graph.chords import Chords, sample_chords
 from geobundle._core.graph.obstacles import Obstacles, build_obstacles
 from geobundle._core.graph.triangulation import Mesh, triangulate
@@ -18,6 +18,8 @@ from geobundle._core.walls import with_halos
 _SPREAD = 250.0  # mean distance of the nodes from their middle on a page about 1,000 across
 _HALO = 0.28  # radius that a node claims for each unit of width that arrives at it
 _WIDEST_MARGIN = 4.0
+_VISIBLE_MARGIN = 3.0  # a lane that comes closer to a symbol seems to end there
+_MARGIN_SHARE = 0.045  # of a typical gap, where that is less
 
 
 class Page(NamedTuple):
@@ -67,7 +69,12 @@ def build_scene(problem: Problem) -> Scene:
     gaps = find_gaps(mesh, strands.width)
     gaps = allow_for_crowds(gaps, ends, halo[strands.nodes], strands.width)
     size = _rounded(np.median(np.sqrt(shapely.area(obstacles.footprints) / np.pi)))
-    margin = float(min(0.5 * size, _WIDEST_MARGIN) + np.median(lanes.width) + separation)
+    spacing = _rounded(np.median(np.abs(np.subtract(*span_ends(mesh)))))
+    visible = min(_VISIBLE_MARGIN, _MARGIN_SHARE * spacing)
+    margin = min(0.5 * size, _WIDEST_MARGIN) + min(
+        np.median(lanes.width) + separation, _WIDEST_MARGIN
+    )
+    margin = float(max(margin, visible))
     terrain = _terrain(problem.cost, page)
     is_open = terrain is FLAT and obstacles.solid.is_empty
     chords = sample_chords(*(ends if is_open else ends[:0]).T.copy())

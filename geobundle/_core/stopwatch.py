@@ -27,7 +27,7 @@ class Stopwatch:
         tick(0.0)
         yield tick
         self._done += share
-        self.seconds[name] = time.perf_counter() - started
+        self.seconds[name] = self.seconds.get(name, 0.0) + time.perf_counter() - started
 
 
 def part_of(tick: Tick, index: int, parts: int) -> Tick:

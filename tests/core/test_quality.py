@@ -19,6 +19,7 @@ def check(case, *ceilings):
     assert not {name: scores[name] for name in MEASURES if scores[name] > limits[name]}
 
 
+@pytest.mark.slow
 def test_the_sample(sample):
     check(load_case(sample.folder, 2.5, 0.06), 1.08, 1.2, 0.38, 0.08, 440_000, 0.5)
 
@@ -42,6 +43,7 @@ def test_graph_layouts_are_routed_round_every_node(shared_data, name, radius, wi
     assert (case.pairs[line] == disc[:, None]).any(axis=1).all()
 
 
+@pytest.mark.slow
 def test_spokes_of_a_large_star_do_not_swirl_round_its_middle():
     result = geobundle.bundle(*networks.star(3000), weight="count")
     lines = result.flows.to_crs(result.report.crs).geometry.to_numpy()

@@ -143,6 +143,7 @@ def test_routes_stay_in_a_cheap_valley():
     assert np.abs(y - 20 * np.sin(x * np.pi / 50)).max() < 4
 
 
+@pytest.mark.slow
 def test_the_result_is_the_same_for_any_number_of_threads(monkeypatch):
     scenery, drawings = random_discs(5, nodes=900, flows=2500, width=0.01), []
     for threads in (1, 3):

@@ -7,6 +7,7 @@ import numpy as np
 from geobundle._core.arrays import directions
 from geobundle._core.drawing.fit import Fit
 from geobundle._core.geometry import cross, dot, norm
+from geobundle._core.hubs.bends import rounding_lengths
 from geobundle._core.hubs.ribbons import Ribbons
 from geobundle._core.jit import kernel
 from geobundle._core.ordering.order import Ordering
@@ -15,7 +16,6 @@ from geobundle._core.skeleton import Links, Skeleton, next_ports, opposite, port
 from geobundle._core.walls import HUB
 
 _WIDENING = 0.12  # slope of a bundle's side after a narrow place, where there is length for it
-_ROUNDING = 18.0  # page units before a hub at which even a single lane starts to turn
 
 
 class Bases(NamedTuple):
@@ -42,9 +42,11 @@ def place_bases(
     needed, desired = np.zeros((2, len(anchor)))
     anchors = Bases(anchor, anchor, across, anchor)
     _measure_turns(skeleton, ordering.offset, anchors, heading, needed, desired)
-    desired += 2 * mu * half + np.minimum(_ROUNDING, 0.3 * length)
-    desired = np.maximum(desired, _to_part(links, anchor, heading, half))
     regained = np.maximum(opposite(half) - half, 0) / _WIDENING
+    # A long curve next to a narrow place would spread the squeeze.
+    spare = np.bincount(links.vertex, np.minimum(half, opposite(half)) - 0.85 * ribbons.half)
+    desired += 2 * mu * half + rounding_lengths(2 * half * (spare[links.vertex] > 0), length)
+    desired = np.maximum(desired, _to_part(links, anchor, heading, half))
     desired = np.maximum(desired, regained)
     taper = ribbons.taper * fit.squeeze
     radius = scene.obstacles.disc_radius[node]

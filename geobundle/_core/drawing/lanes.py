@@ -63,6 +63,15 @@ def _cut(outlines: Outlines, node: int, points: np.ndarray, outer: int, inner: i
     return inner
 
 
+@kernel
+def cut_lines(outlines: Outlines, nodes: np.ndarray, points: np.ndarray, span: np.ndarray) -> None:
+    """End line i, which is ``points[span[i, 0]:span[i, 1]]``, at the edges of its two nodes."""
+    for line in range(len(span)):
+        end = _cut(outlines, nodes[line, 1], points, span[line, 0], span[line, 1] - 1)
+        span[line, 0] = _cut(outlines, nodes[line, 0], points, end, span[line, 0])
+        span[line, 1] = end + 1
+
+
 @helper
 def _hits(
     walls: Walls,

@@ -4,18 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geobundle._core.geometry import dot, norm
+from geobundle._core.geometry import dot, norm, unit
+from geobundle._core.hubs.bends import Bends, allow_for_curves, find_bends, no_bends
 from geobundle._core.hubs.contacts import FAR, find_contacts
 from geobundle._core.hubs.edits import Editor
 from geobundle._core.hubs.ribbons import Ribbons, place_ribbons
-from geobundle._core.jit import helper, kernel
+from geobundle._core.jit import helper, inline, kernel
 from geobundle._core.ordering.order import order_strands
-from geobundle._core.skeleton import Links, Skeleton, moved
+from geobundle._core.skeleton import Links, Skeleton, moved, opposite, port_headings, port_vectors
 from geobundle._core.terrain import Terrain, travel
 from geobundle._core.threads import share_out
 from geobundle._core.walls import HUB, TOUCHING
 
-_SWEEPS = 2  # over all hubs, between two looks at the walls
+_FEW_HUBS = 1500  # up to which the last steps can be thorough
 _BLOCK = 512  # vertices that see each other move; blocks do not, so they can move at once
 _HEADROOM = 1.3  # edges push back a little before they are short enough to be glued
 
@@ -34,6 +35,9 @@ class _Round(NamedTuple):
     shortest: np.ndarray  # of each edge
     home: np.ndarray  # where each vertex was when the contacts were found
     leash: np.ndarray  # how far from there it may go
+    aside: np.ndarray  # from each port's vertex to where its bundle lies
+    bends: Bends
+    sweeps: int  # over all hubs, before the next look at the walls
 
 
 def forces_of(editor: Editor) -> Forces:
@@ -45,26 +49,44 @@ def descend(editor: Editor, skeleton: Skeleton) -> Skeleton:
     links = skeleton.links
     at_node = (links.node[links.vertex] != HUB).reshape(-1, 2).any(axis=1)
     ribbons = place_ribbons(editor.scene, skeleton, None)
-    return _move(editor, skeleton, ribbons, editor.shortest(links) * at_node, rounds=3)
+    shortest = editor.shortest(links) * at_node
+    return _move(editor, skeleton, ribbons, shortest, no_bends(skeleton), rounds=3, sweeps=2)
 
 
 def settle(editor: Editor, skeleton: Skeleton) -> Skeleton:
-    """The last steps, with the bundles where they will be drawn and the hubs kept apart."""
-    ribbons = place_ribbons(editor.scene, skeleton, order_strands(skeleton))
-    return _move(editor, skeleton, ribbons, editor.shortest(skeleton.links), rounds=8)
+    """The last steps, with the bundles where they will be drawn, stiff, and the hubs kept apart."""
+    ordering, bends = order_strands(skeleton), find_bends(skeleton, editor.ink)
+    shortest = editor.shortest(skeleton.links)
+    for _ in range(3 if len(skeleton.links.points) < _FEW_HUBS else 1):
+        ribbons = place_ribbons(editor.scene, skeleton, ordering)
+        skeleton = _move(editor, skeleton, ribbons, shortest, bends, rounds=6, sweeps=4)
+    return skeleton
 
 
 def _move(
-    editor: Editor, skeleton: Skeleton, ribbons: Ribbons, shortest: np.ndarray, rounds: int
+    editor: Editor,
+    skeleton: Skeleton,
+    ribbons: Ribbons,
+    shortest: np.ndarray,
+    bends: Bends,
+    rounds: int,
+    sweeps: int,
 ) -> Skeleton:
     """In one round no hub moves as far as its edges' clearance, so the graph stays valid."""
     scene, forces, shortest = editor.scene, forces_of(editor), _HEADROOM * shortest
     links = skeleton.links._replace(points=skeleton.links.points.copy())
+    aside = np.zeros(len(links.vertex), dtype=complex)
+    if len(bends.onward):
+        aside = 1j * port_headings(links) * ribbons.shift
     for _ in range(rounds):
         contacts, clear = find_contacts(scene.obstacles.walls, links, ribbons, 3 * scene.margin)
         leash = np.minimum.reduceat(clear[links.ports >> 1], links.first[:-1])
         leash = np.maximum(0.8 * leash - 10 * TOUCHING, 0)
-        _step(links, scene.terrain, forces, _Round(contacts, shortest, links.points.copy(), leash))
+        if len(bends.onward):
+            vectors = port_vectors(links) + opposite(aside) - aside
+            allow_for_curves(contacts, bends, vectors, links.width)
+        round_ = _Round(contacts, shortest, links.points.copy(), leash, aside, bends, sweeps)
+        _step(links, scene.terrain, forces, round_)
     return moved(skeleton, links.points)
 
 
@@ -89,11 +111,40 @@ def hub_cost(
     return total
 
 
+@inline
+def _course(links: Links, round_: _Round, block: int, port: int) -> complex:
+    """Along a port's bundle, from end to end."""
+    near, far = links.vertex[port], links.vertex[port ^ 1]
+    here = links.points[near] if near // _BLOCK == block else round_.home[near]
+    there = links.points[far] if far // _BLOCK == block else round_.home[far]
+    return there + round_.aside[port ^ 1] - here - round_.aside[port]
+
+
+@helper
+def _bending(links: Links, round_: _Round, block: int, port: int) -> tuple[complex, float, complex]:
+    """What the turns at both ends of a port's edge add to its hub's force and curvature."""
+    bends, force, even, skew = round_.bends, 0j, 0.0, 0j
+    ours = _course(links, round_, block, port)
+    swing = 1j * ours * (1 / (dot(ours, ours) + 1e-12))
+    for end in (port, port ^ 1):
+        for slot in range(bends.first[end], bends.first[end + 1]):
+            theirs = _course(links, round_, block, bends.onward[slot])
+            slope, weight = swing, 2 * bends.stiffness[slot] / (norm(ours) + norm(theirs))
+            if end == port:  # both edges swing, and the turn is met again from the other
+                slope -= 1j * theirs * (1 / (dot(theirs, theirs) + 1e-12))
+                weight, theirs = 0.5 * weight, -theirs
+            turn = unit(theirs * ours.conjugate())
+            force -= weight * turn.imag * slope
+            even += 0.5 * weight * dot(slope, slope)
+            skew += 0.5 * weight * slope * slope
+    return force, even, skew
+
+
 @kernel
 def _descend(links: Links, terrain: Terrain, forces: Forces, round_: _Round, block: int) -> None:
     """Newton steps, hub by hub. The curvature maps a step s to ``even * s + skew * conj(s)``."""
-    points, (contacts, shortest, home, leash) = links.points, round_
-    for visit in range(_SWEEPS * _BLOCK):
+    points, (contacts, shortest, home, leash, aside, bends, sweeps) = links.points, round_
+    for visit in range(sweeps * _BLOCK):
         hub = block * _BLOCK + visit % _BLOCK
         if hub >= len(points) or links.node[hub] != HUB:
             continue
@@ -106,7 +157,10 @@ def _descend(links: Links, terrain: Terrain, forces: Forces, round_: _Round, blo
             there = points[other] if other // _BLOCK == block else home[other]
             per_length = 1 / (norm(there - points[hub]) + 1e-12)
             heading = (there - points[hub]) * per_length
-            pull += tension * heading
+            pull += tension * unit(there + aside[port ^ 1] - points[hub] - aside[port])
+            if bends.first[(port | 1) + 1] > bends.first[port & -2]:
+                bending = _bending(links, round_, block, port)
+                pull, even, skew = pull + bending[0], even + bending[1], skew + bending[2]
             # A string resists only sideways; some drag along it keeps the step finite.
             even += 0.65 * tension * per_length
             skew -= 0.35 * tension * per_length * heading * heading

@@ -18,6 +18,7 @@ class Prices(NamedTuple):
     haste: float = 1.0  # weight of the search's estimate; 1 finds the cheapest route exactly
     doubt: float = 0.0  # share of its old route's excess cost that a new one is expected to have
     patience: float = np.inf  # vertices that a search settles for each stride of its distance
+    bundling: float = 1.0  # price of ink against that of length, relative to the default
 
 
 class Traffic(NamedTuple):

@@ -9,12 +9,12 @@ from geobundle._core.strands import Strands
 from geobundle._model.settings import Settings
 
 _TYPICAL_SPAN = 250.0  # of a flow, on the page
-_INK = 2.55  # at strength 1 and k_ink 1
+_INK = 3.1  # at strength 1 and k_ink 1
 _FLOWS_A_NODE, _FLOWS_A_MAP = 8, 7000  # beyond which a map is crowded
 _FEW_FLOWS_A_NODE, _FEW_FLOWS_A_MAP = 3.5, 2000  # below which it is sparse
 _TURN = 0.08  # a right angle costs a typical flow as much as a detour of this share
-_CROSSINGS = 0.15  # and an average flow's crossings as much as this share
-_SHARED_INK = 0.3  # draws routes from little-used corridors to trunks
+_CROSSINGS = 0.2  # and an average flow's crossings as much as this share
+_SHARED_INK = 0.5  # draws routes from little-used corridors to trunks
 _HASTE = 0.33  # by which a search overrates what is left; more where the effort is great
 _MUCH_EFFORT = 60_000  # edges that all routes have together
 _DOUBT = 0.5
@@ -39,7 +39,12 @@ def set_prices(scene: Scene, graph: Graph, strength: float, settings: Settings) 
         haste=float(1 + fade * haste),
         doubt=_DOUBT * fade * scene.is_open,
         patience=patience,
+        bundling=bundling_of(strength, settings),
     )
+
+
+def bundling_of(strength: float, settings: Settings) -> float:
+    return float(strength * settings.k_ink * Settings.k_len / settings.k_len)
 
 
 def strand_pulls(strands: Strands) -> np.ndarray:

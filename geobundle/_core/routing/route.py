@@ -5,17 +5,19 @@ import numpy as np
 from geobundle._core.graph.build import Graph, visibility_graph
 from geobundle._core.graph.doors import open_doors
 from geobundle._core.routing.cost import Prices
+from geobundle._core.routing.detours import bound_detours, strand_slack
 from geobundle._core.routing.groups import route_groups
 from geobundle._core.routing.pricing import strand_pulls
 from geobundle._core.routing.router import Demand, Router
 from geobundle._core.scene import Scene
-from geobundle._core.skeleton import Skeleton, build_skeleton, rebuilt
+from geobundle._core.skeleton import Skeleton, build_skeleton
 from geobundle._core.stopwatch import Tick, part_of
 from geobundle._model.settings import Settings
 
 _JAMMED = 5.0  # load over capacity
 _PIONEERS = 10  # one in so many
 _RELIEF_INK = 0.03
+_ZIGZAG = 0.06  # of a first route's length: what moving its hubs will take out
 
 
 def route_strands(
@@ -25,8 +27,10 @@ def route_strands(
     pull = settings.k_len * strand_pulls(strands)
     graph, ends, reachable = open_doors(scene, graph, settings.cone_angle)
     router = Router(graph, Demand(ends, strands.width, pull), scene.gaps, prices)
-    router.route(_short_first(scene, np.flatnonzero(reachable)), part_of(tick, 0, 2))
-    _relieve_jams(scene, router, part_of(tick, 1, 2))
+    router.route(_short_first(scene, np.flatnonzero(reachable)), part_of(tick, 0, 3))
+    _relieve_jams(scene, router, part_of(tick, 1, 3))
+    slack = strand_slack(scene, prices.bundling) + _ZIGZAG
+    bound_detours(scene, router, slack, part_of(tick, 2, 3))
     return build_skeleton(router.routes(), strands.width, pull)
 
 
@@ -58,13 +62,14 @@ def reroute(
         scene, links.points, links.node, bundles, direct, 1.5 * settings.cone_angle
     )
 
-    demand = Demand(ends, skeleton.strand_width, skeleton.strand_pull)
+    demand = Demand(ends, skeleton.strand_width, skeleton.strand_pull.copy())
     router = Router(graph, demand, scene.gaps, prices)
     router.record(routed[::-1], (last - first)[::-1], skeleton.leaving[skeleton.moves[::-1]] >> 1)
     router.lay(routed)
-    router.route(_short_first(scene, routed), tick)
+    router.route(_short_first(scene, routed), part_of(tick, 0, 2))
     route_groups(router, settings.group_size)
-    return rebuilt(skeleton, router.routes())
+    bound_detours(scene, router, strand_slack(scene, prices.bundling), part_of(tick, 1, 2))
+    return build_skeleton(router.routes(), demand.width, demand.pull)
 
 
 def _short_first(scene: Scene, strands: np.ndarray) -> np.ndarray:

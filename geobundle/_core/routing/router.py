@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geobundle._core.arrays import ranges, starts
+from geobundle._core.arrays import owners, ranges, starts
 from geobundle._core.geometry import dot, unit
 from geobundle._core.graph.build import Graph
 from geobundle._core.graph.capacity import Gaps
@@ -49,8 +49,9 @@ class Router:
         self.book = Book(demand, begin, count, begin[:0])
         self._used = 0
 
-    def route(self, strands: np.ndarray, tick: Tick) -> None:
-        size = int(np.clip(len(strands) // _FEWEST_BATCHES, 1, _LARGEST_BATCH))
+    def route(self, strands: np.ndarray, tick: Tick, at_once: bool = False) -> None:
+        """``at_once`` is quicker, for strands that need not see each other's new routes."""
+        size = int(np.clip(len(strands) // (1 if at_once else _FEWEST_BATCHES), 1, _LARGEST_BATCH))
         found = np.empty((size, len(self.graph.points)), dtype=np.int32)
         for done in range(0, len(strands), size):
             self._route_batch(strands[done : done + size], found)
@@ -102,6 +103,12 @@ class Router:
         on_edge = np.diff(starts(is_jammed[graph.gaps])[graph.first_gap])
         on_route = starts(on_edge[book.edges[ranges(book.begin, book.size)]])[starts(book.size)]
         return np.flatnonzero(np.diff(on_route))
+
+    def travels(self, strands: np.ndarray | slice = slice(None)) -> np.ndarray:
+        """The length of these strands' routes, weighted by the cost of the ground."""
+        begin, size = self.book.begin[strands], self.book.size[strands]
+        travel = self.graph.travel[self.book.edges[ranges(begin, size)]]
+        return np.bincount(owners(starts(size)), travel, len(size))
 
     def routes(self) -> Routes:
         start = starts(self.book.size + (self.book.size > 0))

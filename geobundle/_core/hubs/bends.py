@@ -1,0 +1,60 @@
+"""How stiff bundles are, and how wide their curves: both grow with a bundle's width."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from geobundle._core.arrays import group_by
+from geobundle._core.skeleton import Skeleton, find_turns, opposite
+
+_STIFF_WIDTHS = 2.0  # a bundle resists bending over a length of so many times its width
+_STIFF_LENGTH = 6.0  # and this much more
+_THIN = 1.0  # page units; a narrower bundle is as limp as a string
+_ROUNDING_WIDTHS = 4.0  # before a hub at which a bundle would like to start turning
+_ROUNDING = 18.0  # page units before a hub at which even a single lane does
+
+
+class Bends(NamedTuple):
+    """Port p turns stiffly to each of ``onward[first[p]:first[p + 1]]``."""
+
+    first: np.ndarray
+    onward: np.ndarray
+    stiffness: np.ndarray  # a turn costs this times its angle squared, over its edges' length
+    width: np.ndarray
+
+
+def find_bends(skeleton: Skeleton, ink: float) -> Bends:
+    turns = find_turns(skeleton)
+    width = turns.total(skeleton.strand_width)
+    wide = np.flatnonzero(width > _THIN)
+    tension = ink + turns.total(skeleton.strand_pull)[wide]
+    stiffness = tension * (_STIFF_WIDTHS * width[wide] + _STIFF_LENGTH) ** 2
+    port = turns.ports[wide].ravel()
+    first, order = group_by(port, len(skeleton.links.vertex))
+    return Bends(first, port[order ^ 1], stiffness[order >> 1], width[wide][order >> 1])
+
+
+def no_bends(skeleton: Skeleton) -> Bends:
+    first = np.zeros(len(skeleton.links.vertex) + 1, dtype=np.int64)
+    return Bends(first, first[:0], np.empty(0), np.empty(0))
+
+
+def rounding_lengths(width: np.ndarray, length: np.ndarray) -> np.ndarray:
+    """How far from its hub a bundle on an edge this long would like to start turning."""
+    return _ROUNDING_WIDTHS * width + np.minimum(_ROUNDING, 0.3 * length)
+
+
+def allow_for_curves(
+    contacts: np.ndarray, bends: Bends, vectors: np.ndarray, width: np.ndarray
+) -> None:
+    """A curve cuts its corner, so the walls inside it must leave that much more room."""
+    port = np.repeat(np.arange(len(vectors)), np.diff(bends.first))
+    angle = np.angle(-vectors[bends.onward] * vectors[port].conj())
+    rightward = np.bincount(port, angle * bends.width, len(vectors)) / (width + 1e-300).repeat(2)
+    edges = np.flatnonzero((rightward != 0)[::2] | (opposite(rightward) != 0)[::2])
+    length, at = np.abs(vectors[2 * edges, None]), contacts["at"][edges]
+    setback = np.minimum(rounding_lengths(width[edges, None], length), 0.5 * length)
+    for end, distance, side in ((0, at, [1, 1, -1, -1]), (1, 1 - at, [-1, -1, 1, 1])):
+        inward = np.clip(rightward[2 * edges + end, None] * side, 0, 1)
+        depth = np.maximum(setback - distance * length, 0) ** 2 / (4 * setback)
+        contacts["need"][edges] += np.minimum(inward * depth, 0.5 * width[edges, None])

@@ -1,0 +1,61 @@
+"""Bounding every strand's detour: one that strays too far pays more for its length."""
+
+import numpy as np
+
+from geobundle._core.graph.build import Graph
+from geobundle._core.routing.cost import Prices
+from geobundle._core.routing.router import Router
+from geobundle._core.scene import Scene
+from geobundle._core.stopwatch import Tick, part_of
+
+_SMALL_MAP, _LARGE_MAP = 300, 1000  # strands
+_HEAVY_SLACK = 0.09, 0.15  # share of its length that a flow may add, on a small and a large map
+_LIGHT_SLACK = 0.19, 0.38
+_FORCED = 0.3  # part of its slack that is left to a flow which symbols alone turn aside
+_DEARER = 2.5
+_ROUNDS = 6
+
+
+def strand_slack(scene: Scene, bundling: float) -> np.ndarray:
+    """The share of its length that each strand may add. ``bundling`` is 1 by default."""
+    widths = np.sort(scene.lanes.width)
+    filled = np.cumsum(widths)
+    heavy = widths[np.searchsorted(filled, 0.45 * filled[-1])]  # from here, over half the volume
+    widest = np.zeros(len(scene.strands.width))
+    np.maximum.at(widest, scene.lanes.strand, scene.lanes.width)
+    weight = np.minimum((widest - widths[0]) / (heavy - widths[0] + 1e-12), 1)
+    size = np.log(len(widest)), np.log([_SMALL_MAP, _LARGE_MAP])
+    light, tight = np.interp(*size, _LIGHT_SLACK), np.interp(*size, _HEAVY_SLACK)
+    return (light + (tight - light) * weight**2) * max(bundling, 1.0)
+
+
+def bound_detours(scene: Scene, router: Router, slack: np.ndarray, tick: Tick) -> None:
+    """Route again, at a rising price of length, the strands that exceed their slack."""
+    demand, graph = router.book.demand, router.graph
+    straight = graph.cheapest * np.abs(np.diff(graph.points[demand.ends])[:, 0])
+    hidden = graph.cheapest * hidden_lengths(scene)
+    limit = straight + slack * (straight - hidden)
+    astray = np.flatnonzero(router.travels() > limit)
+    if not len(astray):
+        return
+    least = _least_travels(graph, router, astray, part_of(tick, 0, 2))
+    spare = slack[astray] * (least - hidden[astray]) * (_FORCED if scene.is_open else 1)
+    limit[astray] = np.maximum(limit[astray], least + spare)
+    for round_ in range(_ROUNDS):
+        astray = astray[router.travels(astray) > limit[astray]]
+        if not len(astray):
+            break
+        demand.pull[astray] *= _DEARER
+        router.route(astray, part_of(tick, _ROUNDS + round_, 2 * _ROUNDS))
+
+
+def hidden_lengths(scene: Scene) -> np.ndarray:
+    """How much of each strand's straight way lies inside its own two symbols."""
+    radii = scene.obstacles.disc_radius[scene.strands.nodes].sum(axis=1)
+    return np.minimum(radii, 0.8 * scene.strands.span)
+
+
+def _least_travels(graph: Graph, router: Router, strands: np.ndarray, tick: Tick) -> np.ndarray:
+    scout = Router(graph, router.book.demand, router.gaps, Prices(ink=0.0, overflow=0.0))
+    scout.route(strands, tick, at_once=True)
+    return scout.travels(strands)

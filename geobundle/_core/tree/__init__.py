@@ -1,0 +1,1 @@
+"""Maps with one origin or one destination, drawn as a tree whose lanes never cross."""
