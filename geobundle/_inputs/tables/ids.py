@@ -149,10 +149,9 @@ def require_a_flow(
         return
     lost = (ends < 0).all(axis=0)
     what = f"no {SIDES[np.argmax(lost)]} is" if lost.sum() == 1 else "no flow has both its ends"
-    raise InputError(
-        f"nothing in {flows.name} can be drawn: {what} in {where}. Unknown are "
-        f"{listed(heaviest_first(end_ids, ends < 0, weights))}" + _second_layer(ends)
-    )
+    unknown = heaviest_first(end_ids, ends < 0, weights)
+    cause = f"Unknown are {listed(unknown)}{_second_layer(ends)}" if unknown else "Cells are empty"
+    raise InputError(f"nothing in {flows.name} can be drawn: {what} in {where}. {cause}")
 
 
 def heaviest_first(end_ids: np.ndarray, among: np.ndarray, weights: np.ndarray | None) -> list[str]:

@@ -53,6 +53,7 @@ def nodes(*ids):
         ("Place of work,Residence,,\n,A,B,C", TURNED),
         ("Residence,Residence 5 years ago,,\n,A,B,C", TURNED),
         ("destination,A,B,C\norigin,,,", FLOWS),
+        ("Destination,Origin,,\n(persons),,,\n,A,B,C", TURNED),
         ("Migration by destination\n,A,B,C", FLOWS),
     ],
 )
@@ -139,6 +140,18 @@ def test_of_codes_and_names_those_of_the_nodes_are_read(tmp_path, ids):
 
 def test_any_cell_settles_the_decimal_mark(read):
     assert told(read(";A;B\nA;x;1.234\nB;2,5;x")) == "A>B 1234, B>A 2.5"
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_plain_matrix_loses_no_cell(read, seed):
+    random = np.random.default_rng(seed)
+    size = random.integers(3, 9)
+    cells = random.integers(0, [6, 900][seed % 2], (size, size)).astype(float)
+    cells = cells + cells.T if seed % 3 else cells
+    np.fill_diagonal(cells, np.nan)
+    ids = [str(n + 1) if seed < 4 else "Place" + "s" * n for n in range(size)]
+    flows = read(pd.DataFrame(cells, ids, ids).to_csv(float_format="%g"))
+    assert flows["weight"].tolist() == cells[cells > 0].tolist()
 
 
 def test_a_node_is_never_a_margin():

@@ -111,13 +111,13 @@ def _heading_rows(cells: np.ndarray, kinds: np.ndarray, inner: np.ndarray) -> np
         is_head[first] = True
     else:
         return is_head
-    texts = list(filter(None, cells[first, inner]))
-    below = {loose_key(text) for text in cells[first + 1 :, :3].ravel()}
-    labels = {loose_key(text) for text in cells[first + 1 :, 0]}
+    ids = [loose_key(text) for text in cells[first, inner] if text]
+    if cells[first, 0]:
+        names_rows = ids[:3] == [loose_key(text) for text in cells[first + 1 : first + 4, 0]]
+    else:
+        names_rows = set(ids) <= {loose_key(text) for text in cells[first + 1 :, :3].ravel()}
     filled_above = (kinds[:first, inner] != _EMPTY).sum(axis=1).max(initial=0)
-    names_rows = len(set(texts)) == len(texts) and all(loose_key(t) in below for t in texts)
-    is_unlabelled = not cells[first, 0] or len(texts) >= len(labels) > 4
-    if filled_above < min(2, inner.sum()) or (names_rows and is_unlabelled):
+    if filled_above < min(2, inner.sum()) or (names_rows and len(set(ids)) == len(ids) > 2):
         is_head |= (cells == cells[first]).all(axis=1)
     return is_head
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from geobundle._base.errors import InputError
 from geobundle._base.wording import listed, shown
-from geobundle._inputs.tables.ids import IsNode, id_texts
+from geobundle._inputs.tables.ids import IsNode, id_texts, loose_key
 from geobundle._inputs.tables.matrix.layout import Matrix
 from geobundle._inputs.tables.matrix.margins import find_margins
 from geobundle._inputs.tables.periods import period_of, period_values
@@ -60,7 +60,8 @@ def _cells(matrix: Matrix, weight: Hashable, is_node: IsNode, left_out: list[str
     has_flow = (np.nan_to_num(values) != 0) | withheld
     has_flow[total_rows], has_flow[:, total_columns] = False, False
     i, j = np.nonzero(has_flow)
-    inside = withheld[i, j] & (rows[i] == columns[j])  # a mark on the diagonal withholds no flow
+    keys = [np.array([loose_key(text) for text in side], dtype=object) for side in matrix.labels]
+    inside = withheld[i, j] & (keys[0][i] == keys[1][j])  # a mark on the diagonal withholds nothing
     i, j = i[~inside], j[~inside]
     flows: dict[Hashable, Any] = {"origin": rows[i], "destination": columns[j]}
     flows |= {name: texts[i] for name, texts in _row_groups(matrix, ~total_rows).items()}

@@ -93,9 +93,11 @@ def destinations_in_rows(corner: list[str], above: list[str]) -> str | None:
     *upper, of_rows = corner or [""]
     if len(halves := re.split(r"[\\/|]", of_rows)) == 2 and all(map(_leaning, halves)):
         return of_rows if _leaning(halves[0]) > _leaning(halves[1]) else None
-    if not _leaning(of_rows) and len(upper) == 1 and _leaning(upper[0]):
-        return None  # a pivot puts the columns' heading there, and a report that of the rows
-    of_columns = next((text for text in (*above, *upper) if _leaning(text)), "")
+    of_columns = next(filter(_leaning, above), "")
+    if of_columns:
+        of_rows = next(filter(_leaning, reversed(corner)), "")
+    elif _leaning(of_rows):  # a pivot table has the columns' heading over that of the rows
+        of_columns = next(filter(_leaning, upper), "")
     if _leaning(of_rows) <= _leaning(of_columns) or (
         _leaning(of_rows) <= 0 and _leaning(of_columns) > -2
     ):

@@ -97,7 +97,8 @@ def _side_and_level(block: Block, is_node: IsNode) -> tuple[int, int]:
         rows, others = sides[side], ~block.is_label & (np.arange(width) != side)
         columns = headings.distinct_places(block.heads[level, others])
         shared = len(rows & columns) if 2 * len(rows & columns) > len(rows) else 0
-        may_label = shared > 1 or side == 0 or block.is_label[side]
+        is_zones = shared >= max(2, len(rows - {"total"}))  # counts may pass for a few of them
+        may_label = is_zones or side == 0 or block.is_label[side]
         is_label = block.is_label[side]
         return may_label, shared, known(rows), known(columns), is_label, len(rows), len(columns)
 
