@@ -1,7 +1,5 @@
 """Calling the core with legs, and joining what it returns into whole flows."""
 
-from dataclasses import replace
-
 import numpy as np
 import shapely
 
@@ -9,10 +7,7 @@ from geobundle._base.geometries import no_geometries
 from geobundle._base.progress import Progress
 from geobundle._core.problem import Corridors, Costs, Problem, Solution
 from geobundle._geo.footprints.seams import Itinerary, Legs
-from geobundle._geo.terrain.islets import are_islets, round_islets
 from geobundle._model.options import Options
-
-_STRENGTH_AT_SEA = 0.12  # capes and straits gather the flows anyway
 
 
 def solve_some(problem: Problem, legs: np.ndarray, options: Options, tell: Progress) -> Solution:
@@ -29,19 +24,6 @@ def solve_some(problem: Problem, legs: np.ndarray, options: Options, tell: Progr
     lines[legs] = solution.lines
     corridors = solution.corridors._replace(flows=legs[solution.corridors.flows])
     return solution._replace(lines=lines, corridors=corridors)
-
-
-def solve_at_sea(
-    problem: Problem, legs: np.ndarray, options: Options, tell: Progress, span: float
-) -> Solution:
-    """A ship takes its own strait, however wide its lane is drawn and wherever the others go."""
-    settings = replace(options.settings, k_cap=0.0)
-    options = replace(options, strength=_STRENGTH_AT_SEA * options.strength, settings=settings)
-    small = are_islets(problem.barriers, problem.footprints, span)
-    islets, land = problem.barriers[small], problem.barriers[~small]
-    solution = solve_some(problem._replace(barriers=land), legs, options, tell)
-    lines = round_islets(solution.lines, islets, np.append(land, problem.footprints))
-    return solution._replace(lines=lines)
 
 
 def join_legs(solution: Solution, legs: Legs, widths: np.ndarray, period: float | None) -> Solution:

@@ -1,6 +1,5 @@
 """Routing a layout across its terrain: everything on the plane, from footprints to lanes."""
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,13 +13,16 @@ from geobundle._earth.short_way_round import Unrolled, unroll
 from geobundle._geo.footprints.outlines import cut_out, in_order
 from geobundle._geo.footprints.seams import Legs, split_at_seams, whole_flows
 from geobundle._geo.gates import Pieces, join_pieces, split_at_gates
-from geobundle._geo.legs import join_legs, solve_at_sea, solve_some
+from geobundle._geo.legs import join_legs, solve_some
 from geobundle._geo.prepare import Layout
+from geobundle._geo.shipping import solve_at_sea
 from geobundle._geo.terrain.barriers import barrier_polygons
 from geobundle._geo.terrain.survey import Layers, Terrain, open_terrain, survey
 from geobundle._geo.terrain.water_access import Ports
 from geobundle._model.notes import Notes
 from geobundle._model.options import Options
+
+_NARROWED = 0.5  # of its width
 
 
 class Routes(NamedTuple):
@@ -37,6 +39,7 @@ class _Ground(NamedTuple):
     pieces: Pieces
     world: Unrolled
     terrain: Terrain
+    is_charted: bool = False
 
 
 def route_flows(
@@ -53,7 +56,9 @@ def route_flows(
         ports = _ports(layout, order, legs, options)
     is_open = not len(legs.pairs) or (layers.barriers is None and layers.cost is None)
     with stages.stage("footprints" if is_open else "barriers", 0.04):
-        pieces, world, terrain = _lay_flat(layout, ports, legs, None if is_open else layers, notes)
+        pieces, world, terrain, is_world = _lay_flat(
+            layout, ports, legs, None if is_open else layers, notes
+        )
         footprints, shrunk = _settled(ports, world, terrain, layout.footprints.node[order], notes)
         world = world.with_footprints(np.concatenate([footprints, pieces.gates]))
         land = cut_out(terrain.land, world.footprints)
@@ -63,8 +68,15 @@ def route_flows(
     problem = Problem(world.footprints, world.pairs, widths, separation, land, terrain.cost)
     hopeless = pieces.leg[terrain.landlocked | terrain.parted]
     hopeful = np.flatnonzero(~np.isin(pieces.leg, hopeless))
-    solve = partial(solve_at_sea, span=layout.span) if terrain.is_sea else solve_some
-    solution = solve(problem, hopeful, options, stages.between(0.1, 0.95))
+    tell = stages.between(0.1, 0.95)
+    if terrain.is_sea:
+        solution = solve_at_sea(
+            problem, hopeful, options, tell, span=layout.span, is_world=is_world
+        )
+        if (solution.corridors.squeeze < _NARROWED).any():
+            notes.add("In straits, lanes overlap: a trunk there is narrower than its weight.")
+    else:
+        solution = solve_some(problem, hopeful, options, tell)
     solution = join_legs(join_pieces(solution, pieces, period), legs, layout.lanes.padded, period)
     for stage, seconds in solution.seconds.items():
         stages.add(stage, seconds)
@@ -107,7 +119,8 @@ def _lay_flat(
         return _Ground(pieces, world, open_terrain(ports, world.pairs))
     copies = ports.unrolled(pieces.gates, world)
     if chart is not None:
-        return _Ground(pieces, world, charted_terrain(chart, places, copies, world, pieces.span))
+        terrain = charted_terrain(chart, places, copies, world, pieces.span)
+        return _Ground(pieces, world, terrain, is_charted=True)
     return _Ground(pieces, world, survey(barriers, layers, places, copies, world.pairs, notes))
 
 

@@ -56,6 +56,23 @@ def test_neighbours_meet_in_the_street_each_flow_in_its_own_lane():
     assert there.bounds[0] < 0
 
 
+def test_a_flow_takes_a_seam_on_its_way_rather_than_the_shortest():
+    thin_west = {"w": box(0, 10, 6, 50), "x": box(-50, 25, -40, 35), "y": box(100, 25, 110, 35)}
+    result = checked(flows_of("cx", "cy"), nodes_of(BLOCK | thin_west), footprint="polygon")
+    west, east = result.flows.bounds.to_dict("records")
+    assert west["maxx"] <= 35
+    assert east["minx"] >= 25
+
+
+def test_a_flow_between_neighbours_keeps_off_a_third_that_comes_between_their_fronts():
+    wedge = shapely.Polygon([(10, 0), (20, 10), (0, 10)])
+    left, right = box(-10, 0, 10, 10) - wedge, box(10, 0, 30, 10) - wedge
+    nodes = nodes_of({"l": left, "r": right, "w": wedge})
+    result = checked(flows_of("lr", "lw"), nodes, footprint="polygon", width=0.2)
+    assert result.flows.geometry[0].distance(wedge) > 0.1
+    assert not result.flows.geometry[1].intersects(right.boundary)
+
+
 def test_a_courtyard_that_is_closed_only_at_corners():
     corners = {"s": box(10, 0, 50, 10), "n": box(10, 50, 50, 60)}
     result = checked(flows_of("cx", "yc"), nodes_of({**BLOCK, **corners}), footprint="polygon")
@@ -88,4 +105,13 @@ def test_prague(shared_data):
     assert result.report.footprint == "polygon"
     assert result.report.status == {"routed": len(flows)}
     assert result.nodes.symmetric_difference(nodes).area.max() < 1
+    straight = shapely.distance(*(nodes.centroid[flows[end]].to_numpy() for end in flows))
+    assert (result.flows.length / straight)[on_seams(result, nodes)].max() < 2.5
     assert f"another way: {on_seams(result, nodes).sum()} flows" in notes(result)
+
+
+def test_the_order_of_flows_and_buildings_changes_nothing():
+    flows, nodes = all_pairs(BLOCK), nodes_of(BLOCK)
+    first = checked(flows, nodes, footprint="polygon").flows.geometry.array
+    second = checked(flows[::-1], nodes[::-1], footprint="polygon").flows.geometry.array
+    assert shapely.equals_exact(first, second[::-1], 1e-9).all()

@@ -76,6 +76,31 @@ def test_a_symbol_does_not_plug_a_strait():
     assert "block a passage: 1 node ('p')" in notes(result)
 
 
+def test_a_symbol_with_a_true_area_is_moved_out_of_a_strait():
+    land = layer(box(400, 2, 600, 3000), box(400, -3000, 600, -2))
+    result = checked(flows_of("ab", "ap", "pb"), nodes_of({**SHORES, "p": (500, 3)}), barriers=land)
+    assert result.flows.length[0] < 1100
+    assert "Moved aside, so as not to block a passage: 1 node ('p')" in notes(result)
+    assert result.nodes.area.tolist() == pytest.approx([2 * result.report.area_per_weight] * 3)
+
+
+def test_a_wide_lane_takes_a_narrow_strait():
+    land = layer(box(400, 2, 600, 400), box(400, -400, 600, -2))
+    result = checked(flows_of("ab"), nodes_of(SHORES), barriers=land, width=40)
+    assert result.flows.length[0] < 1000
+    assert trespass(result, land).tolist() == [0]
+
+
+def test_islets_do_not_pinch_a_trunk_and_no_lane_crosses_one():
+    spots = np.random.default_rng(0).uniform((100, -40), (900, 40), (300, 2))
+    islets = shapely.buffer(shapely.points(spots), 0.9, quad_segs=2)
+    land = layer(box(-200, -200, 0, 200), box(1000, -200, 1200, 200), *islets)
+    result = checked(flows_of(*["ab"] * 8), nodes_of(SHORES), barriers=land, width=3)
+    assert trespass(result, land).tolist() == [0] * 8
+    across = result.flows.intersection(shapely.LineString([(500, -99), (500, 99)]))
+    assert np.ptp(across.y) > 20
+
+
 def test_an_inland_port_gets_to_the_sea_and_not_to_the_nearer_pond():
     land = layer(box(900, -2000, 3000, 2000) - box(1030, -10, 1050, 10))
     result = checked(flows_of("ab"), nodes_of(SHORES), barriers=land)

@@ -1,0 +1,35 @@
+"""Calling the core for flows between ports, which must keep to the ways that ships take."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from geobundle._base.progress import Progress
+from geobundle._core.problem import Problem, Solution
+from geobundle._geo.legs import solve_some
+from geobundle._geo.terrain.islets import are_islets, round_islets
+from geobundle._model.options import Options
+
+_STRENGTH = 0.12  # capes and straits gather the flows anyway; more draws them round the wrong one
+# Enough to keep a trunk outside a chain of islands. On a world map it would shun a canal.
+_CAPACITY = 0.15
+
+
+def solve_at_sea(
+    problem: Problem,
+    legs: np.ndarray,
+    options: Options,
+    tell: Progress,
+    *,
+    span: float,
+    is_world: bool,
+) -> Solution:
+    """A ship takes its own strait, however wide its lane is drawn and wherever the others go."""
+    k_cap = 0.0 if is_world else _CAPACITY * options.settings.k_cap
+    settings = replace(options.settings, k_cap=k_cap)
+    options = replace(options, strength=_STRENGTH * options.strength, settings=settings)
+    small = are_islets(problem.barriers, problem.footprints, span)
+    islets, land = problem.barriers[small], problem.barriers[~small]
+    solution = solve_some(problem._replace(barriers=land), legs, options, tell)
+    lines = round_islets(solution.lines, islets, np.append(land, problem.footprints))
+    return solution._replace(lines=lines)
