@@ -113,7 +113,7 @@ def _assemble(
         separation=lanes.separation,
         gap_ratio=lanes.gap_ratio,
         node_radius=symbols.largest if symbols else None,
-        area_per_weight=symbols.area_per_weight if symbols else None,
+        area_per_weight=symbols.area_per_weight if symbols and not routes.has_shrunk else None,
         strength=options.strength,
         settings=options.settings,
         status=status_counts(layout.status),

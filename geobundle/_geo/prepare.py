@@ -7,6 +7,7 @@ import shapely
 
 from geobundle._base.geometries import typical_size
 from geobundle._base.limits import FLOWS, NODES
+from geobundle._earth.places import symbol_sites
 from geobundle._earth.short_way_round import turns_of
 from geobundle._geo.footprints.assign import (
     Footprints,
@@ -60,7 +61,8 @@ def lay_out(network: Network, layers: Layers, options: Options, notes: Notes) ->
     places = place_nodes(
         shapes, network.nodes.crs, network.ends[rows], options.crs, notes, layers.barriers
     )
-    sites = find_sites(places, network.ends[rows], options.footprint, options.node_radius, notes)
+    mode, mainlands = options.footprint, symbol_sites(network.nodes)
+    sites = find_sites(places, network.ends[rows], mode, options.node_radius, notes, mainlands)
     pairs = sites.host[network.ends[rows]]
     apart = pairs[:, 0] != pairs[:, 1]
     status[rows[~apart]] = SAME_PLACE
