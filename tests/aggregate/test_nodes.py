@@ -72,7 +72,7 @@ def test_zones_agree_with_a_spatial_join(crs):
     ends = {}
     for side in ("start", "end"):
         points = geopandas.points_from_xy(trips[f"{side}_lon"], trips[f"{side}_lat"], crs=4326)
-        ends[side] = geopandas.GeoDataFrame(geometry=points.to_crs(crs)).sjoin(zones, "left")[
+        ends[side] = geopandas.GeoDataFrame(geometry=points.to_crs(crs)).sjoin(zones, how="left")[
             "code"
         ]
     expected = pd.DataFrame(ends).groupby(["start", "end"], dropna=False).size().reset_index()

@@ -1,5 +1,6 @@
 """Spreadsheets, Parquet and GIS files, and choosing among their layers."""
 
+import zipfile
 from pathlib import Path
 
 import geopandas
@@ -44,7 +45,12 @@ def workbook(path, **sheets):
 
 @pytest.mark.parametrize("extension", ["gpkg", "geojson", "shp", "shp.zip"])
 def test_gis_files(tmp_path, extension):
-    NODES.to_file(path := tmp_path / f"places.{extension}")
+    NODES.to_file(path := tmp_path / f"places.{extension.removesuffix('.zip')}")
+    if extension.endswith(".zip"):
+        parts = list(tmp_path.iterdir())
+        with zipfile.ZipFile(path := tmp_path / f"places.{extension}", "w") as archive:
+            for part in parts:
+                archive.write(part, part.name)
     assert check(FLOWS, path).nodes.crs == NODES.crs
 
 
