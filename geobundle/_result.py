@@ -82,11 +82,14 @@ class Result:
         backdrop: Any = None,
         extent: Any = None,
         labels: bool | int | str = True,
+        values: bool | int = False,
+        symbols: str = "total",
         direction: bool = True,
         legend: bool = True,
         legend_kwds: Mapping[str, Any] | None = None,
         theme: str = "light",
         title: str | None = None,
+        source: bool | str = True,
         alpha: float | None = None,
         **colours: Any,
     ) -> Axes:
@@ -99,6 +102,7 @@ class Result:
         ----------
         column
             A column of ``flows``, or one value a flow, to colour by. Default: the weight.
+            ``"origin"`` and ``"destination"`` give each place a hue, on its symbol too.
         at
             Of a series, the value or the list of values to draw. Default: all of them.
         ax
@@ -107,23 +111,32 @@ class Result:
             Size of the new figure, in inches. Default: fitted to the map.
         backdrop
             A GeoDataFrame, GeoSeries or path in any CRS, or a list of them, to draw beneath the
-            flows. Default: the zones, if the nodes were zones. ``False`` for none.
+            flows. Default: the land where its scale suits, and the zones if the nodes were zones.
+            ``False`` for none.
         extent
             The part to show: ``(xmin, ymin, xmax, ymax)`` in the CRS of ``flows``, or a
-            GeoDataFrame or GeoSeries to fit. Default: all of it.
+            GeoDataFrame or GeoSeries to fit, or ``"all"``. Default: the subject, with stand-ins
+            and insets for a few far nodes.
         labels
-            ``True`` labels as many of the busiest nodes as there is room for, a number at most
-            that many, and a column of ``nodes`` gives the text.
+            ``True`` labels every node that there is room for, a number at most that many of the
+            busiest, and a column of ``nodes`` gives the text.
+        values
+            How many of the largest flows have their weight written on them. ``True`` is 10.
+        symbols
+            What symbols show beside their total: ``"net"`` for the gain or loss, or
+            ``"internal"`` for the share that stays inside. ``"total"`` adds nothing.
         direction
             Whether to mark which way the flows go.
         legend
-            Whether to explain colour, width and direction below the map.
+            Whether to explain colour, width, symbols and scale below the map.
         legend_kwds
             Passed to matplotlib's colour bar or legend, as in geopandas.
         theme
             ``"light"`` or ``"dark"``.
         title
             Written above the map.
+        source
+            Text to begin the source line with, such as whose data it is. ``False`` for no line.
         alpha
             Opacity of the lanes.
         **colours
@@ -139,7 +152,10 @@ class Result:
         from geobundle._outputs.design.design import design_map
         from geobundle._outputs.print.plot import plot
 
-        look = Look(_read_backdrop(backdrop), extent, labels, direction, legend, theme, title, at)
+        layers = _read_backdrop(backdrop)
+        look = Look(
+            layers, extent, labels, direction, legend, theme, title, at, values, symbols, source
+        )
         design = design_map(self._drawable(), colour_choice(column, colours), look)
         return plot(design, ax=ax, figsize=figsize, alpha=alpha, legend_kwds=legend_kwds)
 
@@ -156,18 +172,23 @@ class Result:
         backdrop: Any = None,
         extent: Any = None,
         labels: bool | int | str = True,
+        values: bool | int = False,
+        symbols: str = "total",
         direction: bool = True,
         legend: bool = True,
         theme: str = "light",
         title: str | None = None,
+        source: bool | str = True,
         **colours: Any,
     ) -> folium.Map:
         """Make an interactive map that needs no network for anything but its base tiles.
 
         Parameters
         ----------
-        column, backdrop, extent, labels, direction, legend, theme, title, **colours
+        column, backdrop, extent, labels, values, symbols, direction, legend, theme, title, source
             As in :meth:`plot`. Without ``extent`` the first view leaves out far, quiet nodes.
+        **colours
+            As in :meth:`plot`.
         at
             Of a series, the value to show first. The reader can switch to any other.
         m
@@ -187,7 +208,10 @@ class Result:
         from geobundle._outputs.design.design import design_map
         from geobundle._outputs.web.explore import explore
 
-        look = Look(_read_backdrop(backdrop), extent, labels, direction, legend, theme, title, at)
+        layers = _read_backdrop(backdrop)
+        look = Look(
+            layers, extent, labels, direction, legend, theme, title, at, values, symbols, source
+        )
         choice = colour_choice(column, colours)
         design = design_map(self._drawable(), choice, look)
         return explore(design, choice, m=m, tooltip=tooltip, tiles=tiles, attr=attr)

@@ -47,7 +47,8 @@ def corridor(weights, *, crs, start, length, reverse=False, **sizes):
     """Flows side by side from a west node to an east one."""
     nodes = points({"west": start, "east": (start[0] + length, start[1])}, crs)
     ends = ("east", "west") if reverse else ("west", "east")
-    return geobundle.bundle(flows(*((*ends, w) for w in weights)), nodes, weight="count", **sizes)
+    table = flows(*((*ends, w) for w in weights))
+    return geobundle.bundle(table, nodes, weight="count", repeats="keep", **sizes)
 
 
 def awkward():
@@ -75,6 +76,14 @@ def zones():
     nodes.geometry = nodes.translate(400_000, 400_000)
     table = flows(("a", "b", 3), ("b", "d", 2), ("d", "c", 1))
     return geobundle.bundle(table, nodes, weight="count", footprint="point")
+
+
+def mainland_and_islands(*island_flows):
+    """Twenty towns in France, and two quiet ones far out in the Atlantic."""
+    towns = {f"t{n}": (n % 5 * 1.4, 44.5 + n // 5 * 1.3) for n in range(20)}
+    nodes = points(towns | {"Horta": (-28.6, 38.5), "Angra": (-27.2, 38.7)})
+    rows = [(f"t{n}", f"t{n + 1}", 10 + n) for n in range(19) if n % 5 < 4]
+    return geobundle.bundle(flows(*rows, *island_flows), nodes, weight="count")
 
 
 def midpoint(result, row, along=0.5):

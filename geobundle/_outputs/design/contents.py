@@ -4,10 +4,12 @@ from typing import Any, NamedTuple
 
 import geopandas
 import numpy as np
+import pandas as pd
 import shapely
 
 from geobundle._base.errors import InputError
 from geobundle._model.flow_map import FlowMap
+from geobundle._outputs.design.land import is_the_land
 from geobundle._outputs.design.look import extent_sides
 from geobundle._outputs.design.themes import THEMES, Theme
 from geobundle._outputs.design.wording import node_labels
@@ -16,7 +18,7 @@ from geobundle._outputs.design.wording import node_labels
 class Backdrop(NamedTuple):
     shapes: geopandas.GeoSeries
     fill: str  # the theme's colour for its polygons
-    frames_map: bool  # whether a picture should show all of it that holds a node
+    frames: bool  # whether a picture should show all of it that holds a node
 
 
 class Labels(NamedTuple):
@@ -56,6 +58,12 @@ def node_traffic(flow_map: FlowMap) -> np.ndarray:
     return flow_map.nodes[["total_in", "total_out"]].sum(axis=1).to_numpy(dtype=float)
 
 
+def overall_totals(flow_map: FlowMap) -> pd.DataFrame:
+    """Each node's weight "in", "out" and "internal"."""
+    sides = {f"total_{side}": side for side in ("in", "out", "internal")}
+    return pd.DataFrame(flow_map.nodes[list(sides)]).rename(columns=sides).fillna(0)
+
+
 def fitted_theme(flow_map: FlowMap, name: str) -> Theme:
     """Symbols are drawn like stations, but true outlines are part of the ground."""
     theme = THEMES[name]
@@ -86,15 +94,16 @@ def choose_backdrops(flow_map: FlowMap, backdrop: Any) -> list[Backdrop]:
             layers.append(Backdrop(shapes, "land", False))
     elif flow_map.zones is not None:
         layers.append(Backdrop(flow_map.zones.geometry, "land", True))
-    if flow_map.barriers is not None:
-        layers.append(Backdrop(flow_map.barriers.geometry, "barrier", False))
+    barriers = flow_map.barriers
+    if barriers is not None and (isinstance(backdrop, list) or not is_the_land(barriers.geometry)):
+        layers.append(Backdrop(barriers.geometry, "barrier", False))
     return layers
 
 
 def choose_extent(flow_map: FlowMap, extent: Any) -> geopandas.GeoSeries | None:
     """The shapes that the view must hold."""
     crs = flow_map.nodes.crs
-    if extent is None:
+    if extent is None or (isinstance(extent, str) and extent == "all"):
         return None
     if isinstance(extent, geopandas.GeoDataFrame | geopandas.GeoSeries):
         if not shapely.get_num_coordinates(extent.geometry.to_numpy()).any():

@@ -13,8 +13,10 @@ from geobundle._outputs.design.colours.colouring import Colouring
 from geobundle._outputs.design.colours.lanes import colour_lanes
 from geobundle._outputs.design.look import Look
 from geobundle._outputs.design.series import choose_maps, series_of
+from geobundle._outputs.design.symbols import Symbols, area_ladder, node_symbols
 from geobundle._outputs.design.themes import Theme
-from geobundle._outputs.design.widths import Ladder, width_ladders
+from geobundle._outputs.design.widths import Ladder, width_ladder
+from geobundle._outputs.design.wording import weight_name
 
 
 class Design(NamedTuple):
@@ -23,10 +25,13 @@ class Design(NamedTuple):
     theme: Theme
     rows: np.ndarray  # the flows that are drawn, from the bottom up
     colouring: Colouring
-    ladders: list[Ladder]
+    symbols: Symbols
+    widths: Ladder | None
+    areas: Ladder | None  # of symbols, by their diameters
     arrows: bool
     labels: contents.Labels | None
     backdrops: list[contents.Backdrop]
+    land: bool  # whether the built-in land lies beneath them, where the scale suits
     extent: geopandas.GeoSeries | None  # what the user asked to see
     series: Series | None
     maps: list[int]  # of the series, those to show
@@ -36,17 +41,30 @@ def design_map(flow_map: FlowMap, choice: ColourChoice, look: Look) -> Design:
     series = series_of(flow_map)
     rows = contents.drawn_rows(flow_map)
     theme = contents.fitted_theme(flow_map, look.theme)
+    colouring = colour_lanes(flow_map, rows, choice, theme)
     return Design(
         flow_map=flow_map,
         look=look,
         theme=theme,
         rows=rows,
-        colouring=colour_lanes(flow_map, rows, choice, theme),
-        ladders=width_ladders(flow_map, rows),
+        colouring=colouring,
+        symbols=node_symbols(contents.overall_totals(flow_map), look.symbols, colouring, theme),
+        widths=width_ladder(flow_map, rows),
+        areas=area_ladder(flow_map),
         arrows=bool(look.direction) and contents.is_directed(flow_map),
         labels=contents.choose_labels(flow_map, look.labels),
         backdrops=contents.choose_backdrops(flow_map, look.backdrop),
+        land=look.backdrop is None or look.backdrop is True,
         extent=contents.choose_extent(flow_map, look.extent),
         series=series,
         maps=choose_maps(flow_map, series, look.at),
     )
+
+
+def named(design: Design, name: str) -> Design:
+    """With the name that the user gave the colours in all keys, if they stand for the weight."""
+    flow_map = design.flow_map
+    if design.colouring.title != weight_name(flow_map):
+        return design
+    areas = area_ladder(flow_map, name if flow_map.report.direction == "both" else None)
+    return design._replace(widths=width_ladder(flow_map, design.rows, name), areas=areas)

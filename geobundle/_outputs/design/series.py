@@ -1,5 +1,6 @@
 """A flow map as a series: its maps, the lines that they share, and each one's node totals."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,9 +9,9 @@ import shapely
 
 from geobundle._base.errors import InputError
 from geobundle._base.wording import listed, shown
-from geobundle._model.flow_map import FlowMap
-from geobundle._model.numbers import read_numbers
+from geobundle._model.flow_map import DRAWN_WEIGHT, FlowMap
 from geobundle._model.series import Series, read_series
+from geobundle._model.suppression import read_marked
 from geobundle._model.table import Table
 from geobundle._outputs.design.wording import column_of
 
@@ -73,13 +74,14 @@ def node_totals(flow_map: FlowMap, series: Series) -> pd.DataFrame | None:
     None if the input's own weights are not to be had, as after rows were deleted in a GIS.
     """
     report, weights = flow_map.report, flow_map.weights
-    if report.direction != "both" and report.weight is not None:
+    folded = flow_map.weight_column == DRAWN_WEIGHT
+    if folded and report.weight is not None:
         if report.weight not in flow_map.flows:
             return None
-        weights = read_numbers(Table(flow_map.flows, "flows"), report.weight)
-    elif report.direction != "both" or weights is None:
+        weights = read_marked(Table(flow_map.flows, "flows"), report.weight)
+    elif folded or weights is None:
         weights = np.ones(len(series.frame))
-    weights = np.nan_to_num(weights)
+    weights = np.abs(np.nan_to_num(weights))
     origin, destination = flow_map.ends.T
     loop = origin == destination
     leaving = {"node": origin, "out": weights * ~loop, "in": 0.0, "internal": weights * loop}
@@ -90,3 +92,11 @@ def node_totals(flow_map: FlowMap, series: Series) -> pd.DataFrame | None:
     if not np.allclose(leaving_in_all, flow_map.nodes["total_out"], atol=0):
         return None
     return ends.groupby(["map", "node"], as_index=False).sum()
+
+
+def totals_by_map(flow_map: FlowMap, series: Series) -> Callable[[int], pd.DataFrame] | None:
+    """Gives one map's :func:`node_totals`, a row for every node."""
+    if (totals := node_totals(flow_map, series)) is None:
+        return None
+    nodes = pd.RangeIndex(len(flow_map.nodes))
+    return lambda index: totals[totals["map"] == index].set_index("node").reindex(nodes).fillna(0)

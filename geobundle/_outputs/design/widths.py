@@ -6,7 +6,7 @@ import numpy as np
 
 from geobundle._model.flow_map import FlowMap
 from geobundle._outputs.design.contents import lane_widths
-from geobundle._outputs.design.wording import number_text, shortened, weight_name
+from geobundle._outputs.design.wording import number_text, round_values, shortened, weight_name
 
 
 class Ladder(NamedTuple):
@@ -14,55 +14,47 @@ class Ladder(NamedTuple):
     steps: list[tuple[str, float]]  # label and width in the working CRS, the widest first
 
 
-def width_ladders(flow_map: FlowMap, rows: np.ndarray) -> list[Ladder]:
-    """One ladder for single lanes, and one for whole bundles where lanes are too thin to tell."""
+def width_ladder(flow_map: FlowMap, rows: np.ndarray, name: str | None = None) -> Ladder | None:
+    """One scale for lanes and trunks, up to the heaviest trunk."""
     widths = lane_widths(flow_map, rows)
-    if not len(rows) or widths.max() == 0:
-        return []
-    bundles = flow_map.bundles[flow_map.bundles["squeeze"] > 0.99]
-    # In a series a bundle is as wide on every map, and only its lanes say what it carries.
-    in_series = flow_map.report.by is not None
-    if flow_map.weights is None and in_series:
-        return []
-    if flow_map.weights is None:
-        gap, widest = flow_map.report.separation, float(widths.max())
-        counts = _round_values(1, max(flow_map.bundles["count"], default=1))
-        steps = [(number_text(count), count * (widest + gap) - gap) for count in counts]
-        return [Ladder("flows in a bundle", steps)]
-
-    name = shortened(weight_name(flow_map))
-    weights = flow_map.weights[rows]  # ascending, as the rows are
-    amounts = _round_values(weights[0], weights[-1]) or [weights[-1]]
-    steps = [(number_text(a), float(np.interp(a, weights, widths))) for a in amounts]
-    ladders = [Ladder(f"{name} in a lane", steps)]
-    totals = _round_values(weights[0], flow_map.bundles["weight"].to_numpy().max(initial=0))
-    if in_series:
-        steps = [(number_text(a), a * float(widths[-1] / weights[-1])) for a in totals]
-        ladders.append(Ladder(f"{name} in a bundle, without its gaps", steps))
-    elif bundles["weight"].sum() > 0:
-        # Gaps between lanes make this a typical width rather than an exact one.
-        per_weight = float(bundles["width"].sum() / bundles["weight"].sum())
-        steps = [(number_text(a), a * per_weight) for a in totals]
-        ladders.append(Ladder(f"{name} in a bundle, about", steps))
-    return ladders
+    weights = np.ones(len(rows)) if flow_map.weights is None else flow_map.weights[rows]
+    known = (widths > 0) & (weights > 0)
+    if not known.any():
+        return None
+    per_weight = float(np.median(widths[known] / weights[known]))
+    trunks = flow_map.bundles.reindex(columns=["weight"])["weight"].astype(float)
+    heaviest = float(np.nanmax([*weights[known], trunks.max()]))
+    amounts = round_values(min(1, weights[known].min()), heaviest) or [heaviest]
+    name = shortened(name or ("flows" if flow_map.weights is None else weight_name(flow_map)))
+    # Equal gaps, and the empty lanes of a series, make a trunk wider than what it carries.
+    tight = flow_map.report.gap_ratio is not None and flow_map.report.by is None
+    title = f"{name} in a lane or trunk" if tight else f"{name} in lanes, without gaps"
+    return Ladder(title, [(number_text(amount), amount * per_weight) for amount in amounts])
 
 
-def legible_steps(ladders: list[Ladder], scale: float, thinnest: float) -> Ladder | None:
+def legible_steps(
+    ladder: Ladder, scale: float, thinnest: float, widest: float
+) -> list[tuple[str, float]]:
     """Up to three steps that can be told apart, thinnest first, their widths times ``scale``."""
-    for title, steps in ladders:
-        chosen: list[tuple[str, float]] = []
-        for label, width in steps:
-            widest = chosen[-1][1] / 1.9 if chosen else 28 * thinnest
-            if thinnest <= width * scale <= widest:
-                chosen.append((label, width * scale))
-        if chosen and chosen[0][1] >= 3 * thinnest:
-            return Ladder(title, chosen[2::-1])
-    return None
+    chosen: list[tuple[str, float]] = []
+    for label, width in ladder.steps:
+        if thinnest <= width * scale <= (chosen[-1][1] / 1.9 if chosen else widest):
+            chosen.append((label, width * scale))
+    return chosen[2::-1]
 
 
-def _round_values(low: float, high: float) -> list[float]:
-    if high <= 0:
-        return []
-    powers = np.floor(np.log10(high)) - np.arange(7)
-    values = [float(f"{digit}e{power:.0f}") for power in powers for digit in (5, 2, 1)]
-    return [value for value in values if low <= value <= high]
+def casing_widths(flow_map: FlowMap, widths: np.ndarray) -> np.ndarray:
+    """On each side of a lane, its half of the gap: a casing this wide hides no neighbour."""
+    report = flow_map.report
+    if report.gap_ratio is None:
+        return np.full(len(widths), report.separation / 2)
+    return widths * report.gap_ratio / 2
+
+
+def trace_style(lane_count: int) -> tuple[float, float]:
+    """The pale line under a lane too thin to see: its width in points, and its share of colour.
+
+    The fewer lanes there are, the plainer it can be without drawing the eye from the trunks.
+    """
+    crowd = np.sqrt(max(lane_count, 1))
+    return float(np.clip(8 / crowd, 0.22, 0.55)), float(np.clip(14 / crowd, 0.33, 0.6))

@@ -11,7 +11,7 @@ import pandas as pd
 
 from geobundle._base.errors import InputError
 from geobundle._base.wording import listed
-from geobundle._model.flow_map import FlowMap
+from geobundle._model.flow_map import DRAWN_WEIGHT, FlowMap
 
 _LONGEST_LABEL = 30
 
@@ -23,6 +23,15 @@ def number_text(value: float) -> str:
     if 1000 <= abs(value) < 1e15:
         return f"{value:,.0f}"
     return f"{value:.4g}"
+
+
+def round_values(low: float, high: float) -> list[float]:
+    """The amounts between these that begin with 1, 2 or 5, the largest first."""
+    if not 0 < high < math.inf:
+        return []
+    powers = np.floor(np.log10(high)) - np.arange(7)
+    values = [float(f"{digit}e{power:.0f}") for power in powers for digit in (5, 2, 1)]
+    return [value for value in values if low <= value <= high]
 
 
 def value_text(value: Any) -> str:
@@ -55,13 +64,20 @@ def column_of(frame: pd.DataFrame, name: Any, argument: str, table: str) -> pd.S
     return frame.iloc[:, list(frame.columns).index(name)]
 
 
+def quantity_name(flow_map: FlowMap) -> str:
+    """What the input's weights count."""
+    column = flow_map.report.weight or flow_map.weight_column
+    if flow_map.weights is None or column == DRAWN_WEIGHT:
+        return "flows"
+    return str(column or "weight")
+
+
 def weight_name(flow_map: FlowMap) -> str:
     """What the lanes' widths stand for."""
-    report = flow_map.report
-    if report.direction == "both":
+    if flow_map.weight_column != DRAWN_WEIGHT:
         return str(flow_map.weight_column or "weight")
-    name = report.weight or "flows"
-    return f"net {name}" if report.direction == "net" else f"two-way {name}"
+    prefix = {"net": "net ", "sum": "two-way "}.get(flow_map.report.direction, "")
+    return prefix + quantity_name(flow_map)
 
 
 def column_title(flow_map: FlowMap, name: Any) -> str:
@@ -77,10 +93,25 @@ def node_ids(flow_map: FlowMap) -> list[str]:
 def node_names(flow_map: FlowMap) -> list[str]:
     """Each node's name, or its id where it has none."""
     ids = node_ids(flow_map)
-    if flow_map.name_column is None:
+    if not _has_names(flow_map):
         return ids
     names = flow_map.nodes[flow_map.name_column]
     return [value_text(name).strip() or id_ for name, id_ in zip(names, ids, strict=True)]
+
+
+def _has_names(flow_map: FlowMap) -> bool:
+    """A name that all nodes share tells none of them apart."""
+    if flow_map.name_column is None:
+        return False
+    names = flow_map.nodes[flow_map.name_column]
+    return len(names) < 2 or len({value_text(name) for name in names}) > 1
+
+
+def _unnamed(flow_map: FlowMap) -> list[bool]:
+    """An empty name, unlike a missing one, marks an id that is only a serial number."""
+    if flow_map.name_column is None:
+        return [False] * len(flow_map.nodes)
+    return [isinstance(name, str) and not name for name in flow_map.nodes[flow_map.name_column]]
 
 
 def names_an_end(flow_map: FlowMap, values: pd.Series, rows: np.ndarray) -> bool:
@@ -103,7 +134,8 @@ def node_labels(flow_map: FlowMap, column: Any = None) -> list[str]:
     coded = np.mean([id_.isalpha() and len(id_) <= 5 for id_ in ids]) > 0.8
     if wordy:
         names = ids if coded else _without_common_endings(names)
-    return [shortened(name) for name in names]
+    unnamed = _unnamed(flow_map)
+    return ["" if blank else shortened(name) for name, blank in zip(names, unnamed, strict=True)]
 
 
 def label_column(flow_map: FlowMap) -> str | None:

@@ -4,21 +4,22 @@ from typing import Any
 
 import numpy as np
 
-from geobundle._outputs.print.lanes import Lanes, points_per_unit
-from geobundle._outputs.print.steps import walk
+from geobundle._outputs.print.steps import on_page, walk
+from geobundle._outputs.print.view import Sight
 
-_CELL = 2.0  # points
-_HAIRLINE = 0.08  # points of solid ink that the faintest lane amounts to
-_WIDEST = 40  # cells: a wider lane counts as this wide
+_CELL = 1.5  # points
+_HAIRLINE = 0.3  # points of solid ink that a hairline amounts to, when it is the only lane
+_WIDEST = 60  # cells: a wider lane counts as this wide
 
 
 class Ink:
     """The lanes in view, as the area that they cover in each cell of a grid."""
 
-    def __init__(self, ax: Any, lanes: Lanes) -> None:
-        lanes, counts = lanes.sample(ax)
+    def __init__(self, ax: Any, sight: Sight) -> None:
+        lanes, counts = sight.lanes.sample()
         steps = walk(ax, lanes.lines, np.full(len(lanes.lines), _CELL))
-        widths = np.maximum(lanes.widths * points_per_unit(ax), _HAIRLINE)[steps.lane]
+        widths = np.maximum(lanes.widths / sight.point, _HAIRLINE / max(len(counts), 1) ** 0.25)
+        widths = widths[steps.lane]
         # A lane wider than a cell is laid down as several strips, side by side.
         strips = np.ceil(widths / _CELL).clip(max=_WIDEST).astype(int)
         step = np.repeat(np.arange(len(strips)), strips)
@@ -28,8 +29,11 @@ class Ink:
         self._shape = np.ceil(ax.bbox.size * 72 / ax.figure.dpi / _CELL).astype(int) + 1
         cells = np.ravel_multi_index(self._cells(places), self._shape)
         area = counts[steps.lane] * widths / strips * _CELL
-        covered = np.bincount(cells, area[step], self._shape.prod())
-        covered = covered.clip(max=_CELL**2).reshape(self._shape)
+        covered = np.bincount(cells, area[step], self._shape.prod()).astype(float)
+        # Even a hairline strikes a word through.
+        covered = (np.sqrt(covered.clip(max=_CELL**2)) * _CELL).reshape(self._shape)
+        barbs = sight.heads.corners.ravel()
+        covered[self._cells(on_page(ax, np.column_stack([barbs.real, barbs.imag])))] = 8 * _CELL**2
         self._sums = np.pad(covered.cumsum(axis=0).cumsum(axis=1), (1, 0))
 
     def under(self, middles: np.ndarray, half: complex) -> np.ndarray:

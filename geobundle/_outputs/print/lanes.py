@@ -1,61 +1,23 @@
 """Lanes whose widths are in the map's units, at any zoom and resolution."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import shapely
 from matplotlib.artist import allow_rasterization
-from matplotlib.axes import Axes
 from matplotlib.backends.backend_mixed import MixedModeRenderer
 from matplotlib.collections import LineCollection
-from matplotlib.colors import to_rgb
+from matplotlib.colors import to_rgba
 
 from geobundle._base.batches import batches
+from geobundle._outputs.design.widths import casing_widths, trace_style
+from geobundle._outputs.print.view import Sight, View
 
-_THINNEST = 0.3  # points
-_STRAY = 0.004  # points by which a line in a vector file may leave its course
-_SAMPLE = 3000  # lanes
-_TINT = 0.3  # the share of paper colour in the stroke beneath a thin lane
-
-
-class Lanes(NamedTuple):
-    """One entry for each unbroken part of a flow, in drawing order."""
-
-    lines: np.ndarray
-    widths: np.ndarray
-    weights: np.ndarray
-    colours: np.ndarray
-
-    def sample(self, ax: Axes) -> tuple["Lanes", np.ndarray]:
-        """Lanes in view, and how many each stands for: the heaviest, and some of the rest."""
-        seen = np.flatnonzero(self.in_view(ax))
-        light, heavy = seen[:-_SAMPLE], seen[-_SAMPLE:]
-        stride = len(light) // _SAMPLE + 1
-        counts = np.repeat([stride, 1], [len(light[::stride]), len(heavy)])
-        return self.subset(np.concatenate([light[::stride], heavy])), counts
-
-    def subset(self, kept: np.ndarray) -> "Lanes":
-        return Lanes(*(field[kept] for field in self))
-
-    def in_view(self, ax: Axes) -> np.ndarray:
-        (x0, x1), (y0, y1) = sorted(ax.get_xlim()), sorted(ax.get_ylim())
-        margin = self.widths.max(initial=0)
-        west, south, east, north = shapely.bounds(self.lines).T
-        seen = (west < x1 + margin) & (east > x0 - margin)
-        return seen & (south < y1 + margin) & (north > y0 - margin)
-
-
-class Sizing(NamedTuple):
-    """How a map of a series is drawn so that it can be compared with the others."""
-
-    crowding: float = 1.0  # the fullest map has this many times its lanes
-    marks: float = 1.0  # scales hairlines and dots, which on a small map would hide the widths
-
-
-def points_per_unit(ax: Axes) -> float:
-    origin, across, up = ax.transData.transform([(0, 0), (1, 0), (0, 1)])
-    pixels = np.sqrt(np.hypot(*(across - origin)) * np.hypot(*(up - origin)))
-    return float(pixels * 72 / ax.figure.dpi)
+# All in points.
+_STRAY = 0.004  # by which a line in a vector file may leave its course
+_CASED = 0.8  # the width from which a lane has a casing
+_WIDEST_CASING = 0.7
+_UNDER_HEAD = 0.3
 
 
 def vertex_lists(lines: np.ndarray) -> list[np.ndarray]:
@@ -77,51 +39,85 @@ def _thinned(lines: np.ndarray, pixel: float) -> list[np.ndarray]:
 class LaneCollection(LineCollection):
     """Sets its line widths from the axes' scale each time that it is drawn.
 
-    A lane too thin to see is drawn wider and fainter, so that lanes side by side add up to a
-    solid trunk. A vector file can be enlarged after it is drawn, so there every lane keeps its
-    true width and the wider stroke is a tint beneath it.
+    Every lane has its true width. One too thin to see lies on a pale trace, which is opaque so
+    that traces never add up to a trunk.
     """
 
-    def __init__(self, lanes: Lanes, paper: str, sizing: Sizing, **style: Any) -> None:
+    def __init__(self, view: View, **style: Any) -> None:
+        lanes = view.sheet.lanes
         super().__init__(vertex_lists(lanes.lines), colors=lanes.colours, **style)
-        self._lanes, self._paper, self._sizing = lanes, paper, sizing
+        self._view = view
 
     @allow_rasterization
     def draw(self, renderer: Any) -> None:
-        ax: Any = self.axes
-        seen = self._lanes.in_view(ax)
-        if not self.get_visible() or not seen.any():
+        view, sight = self._view, self._view.sight
+        lanes, paper = sight.lanes, np.array(to_rgba(view.design.theme.paper))
+        if not self.get_visible() or not len(lanes.lines):
             return
-        scale = points_per_unit(ax)
-        lines, widths = self._lanes.lines[seen], self._lanes.widths[seen] * scale
-        colours = np.broadcast_to(np.asarray(self.get_edgecolor()), (len(seen), 4))[seen]
-        # The fewer lanes there are, the bolder the thinnest can be without hiding the trunks.
-        crowd = np.sqrt(len(lines) * self._sizing.crowding)
-        thinnest = _THINNEST * self._sizing.marks * float(np.clip(10 / crowd, 1, 2.5))
-        faintest = np.clip(26 / crowd, 0.2, 1)
-        faded = colours.copy()
-        faded[:, 3] *= np.clip((widths / thinnest) ** 0.6, faintest, 1)
-
-        def simplified(lines: np.ndarray, stray: float) -> list[np.ndarray]:
-            return vertex_lists(shapely.simplify(lines, stray / scale, preserve_topology=False))
-
-        def stroke(paths: list[np.ndarray], **style: Any) -> None:
-            strokes = LineCollection(paths, snap=False, joinstyle="round", **style)
-            strokes.set(figure=ax.figure, transform=ax.transData, clip_box=self.get_clip_box())
-            strokes.set(clip_path=self.get_clip_path(), clip_on=self.get_clip_on())
-            for path in strokes.get_paths():
-                path.should_simplify = False  # it strays by a ninth of a pixel
-            strokes.draw(renderer)
-
+        lines, widths = _fitted_to_ends(view, sight), lanes.widths / sight.point
+        every = np.asarray(self.get_edgecolor())  # the user may have changed them
+        colours = np.broadcast_to(every, (len(view.sheet.lanes.rows), 4))[lanes.part]
         vector = isinstance(renderer, MixedModeRenderer) and not self.get_rasterized()
-        if vector and widths.max() > 0:
-            thin = widths < thinnest
-            faded[:, :3] += _TINT * (to_rgb(self._paper) - faded[:, :3])
-            tints = simplified(lines[thin], 0.08)
-            stroke(tints, colors=faded[thin], linewidths=thinnest, gid="flows-tint")
-            stroke(simplified(lines, _STRAY), colors=colours, linewidths=widths, gid=self.get_gid())
+
+        def paths(lines: np.ndarray, stray: float) -> list[np.ndarray]:
+            if not vector:
+                return _thinned(lines, 72 / view.ax.figure.dpi * sight.point)
+            simple = shapely.simplify(lines, stray * sight.point, preserve_topology=False)
+            return vertex_lists(simple)
+
+        trace, strength = trace_style(len(lines))
+        thin = np.flatnonzero(widths < trace * view.marks)
+        tints = colours.copy()
+        tints[:, :3] = paper[:3] + strength * (colours[:, :3] - paper[:3])
+        for some in filter(len, batches(lines[thin])):
+            style = {"colors": tints[thin[some]], "linewidths": trace * view.marks}
+            self._stroke(renderer, paths(lines[thin[some]], 0.08), gid="flows-tint", **style)
+
+        casings = casing_widths(view.design.flow_map, lanes.widths) / sight.point
+        cased = (widths >= _CASED) & (casings > 0) & (colours[:, 3] == 1)
+        for some in filter(len, batches(lines)):
+            own = paths(lines[some], _STRAY)
+            index = np.repeat(np.arange(len(some)), 1 + cased[some])
+            is_casing, lane = np.diff(index, append=-1) == 0, some[index]
+            self._stroke(
+                renderer,
+                [own[one] for one in index],
+                colors=np.where(is_casing[:, None], paper, colours[lane]),
+                linewidths=widths[lane] + 2 * is_casing * casings[lane].clip(max=_WIDEST_CASING),
+                gid=self.get_gid(),
+            )
+
+    def _stroke(self, renderer: Any, paths: list[np.ndarray], **style: Any) -> None:
+        ax = self._view.ax
+        strokes = LineCollection(paths, snap=False, joinstyle="round", capstyle="butt", **style)
+        strokes.set(figure=ax.figure, transform=ax.transData, clip_box=self.get_clip_box())
+        strokes.set(clip_path=self.get_clip_path(), clip_on=self.get_clip_on())
+        for path in strokes.get_paths():
+            path.should_simplify = False  # it strays by a ninth of a pixel
+        strokes.draw(renderer)
+
+
+def _fitted_to_ends(view: View, sight: Sight) -> np.ndarray:
+    """The lines, stopping at their heads, and tucked under the symbols that they leave."""
+    lanes, places = sight.lanes, view.sheet.places
+    necks = dict(zip(sight.heads.lane, sight.heads.neck + _UNDER_HEAD * sight.point, strict=True))
+    radii = np.append(places.radii, 0)[lanes.ends]
+    tucks = np.nan_to_num(np.minimum(0.4 * lanes.widths[:, None], 0.5 * radii))
+    tucks[lanes.widths < _CASED * sight.point] = 0
+    tucks *= view.design.flow_map.report.footprint == "point"
+    lines = lanes.lines.copy()
+    for lane in {*necks, *np.flatnonzero(tucks.any(axis=1))}:
+        z = shapely.get_coordinates(lines[lane]) @ np.array([1, 1j])
+        z = _tucked(z[::-1], tucks[lane, 0])[::-1]
+        if lane in necks:
+            along = np.append(0, np.abs(np.diff(z)).cumsum())
+            stop = necks[lane] + tucks[lane, 0]
+            z = np.append(z[along < stop], np.interp(stop, along, z))
         else:
-            widths = np.maximum(widths, thinnest)
-            for some in filter(len, batches(lines)):
-                paths = _thinned(lines[some], 72 / ax.figure.dpi / scale)
-                stroke(paths, colors=faded[some], linewidths=widths[some])
+            z = _tucked(z, tucks[lane, 1])
+        lines[lane] = shapely.linestrings(z.real, z.imag)
+    return lines
+
+
+def _tucked(z: np.ndarray, length: float) -> np.ndarray:
+    return np.append(z, z[-1] + length * np.exp(1j * np.angle(z[-1] - z[-2]))) if length else z

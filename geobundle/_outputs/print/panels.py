@@ -9,10 +9,11 @@ from matplotlib.axes import Axes
 from geobundle._base.errors import InputError
 from geobundle._outputs.design.themes import Theme
 from geobundle._outputs.design.wording import shortened
+from geobundle._outputs.print.lettering import lettering
 
 _MOST_PANELS = 60
-_CAPTION = 0.2  # inches above each map
-_GUTTER = 0.06  # inches between maps
+_CAPTION = 0.28  # inches above each map
+_GUTTER = 0.1  # inches between maps
 _ROOMY = 10.0  # inches across, from which a map has hairlines and dots of full size
 
 
@@ -67,7 +68,7 @@ def add_panels(
         panel.set(aspect="equal", xlim=frame[:, 0], ylim=frame[:, 1], xticks=[], yticks=[])
         panel.set(facecolor=theme.paper, gid=f"map-{index + 1}", frame_on=True)
         panel.spines[:].set_visible(False)
-        style: dict[str, Any] = {"size": 9, "weight": "bold", "color": theme.text}
-        panel.set_title(shortened(caption), loc="left", pad=3, y=1, parse_math=False, **style)
+        style = lettering(caption, 11, theme.text, bold=True)
+        panel.set_title(shortened(caption), loc="left", pad=3.5, y=1, **style)
         panels.append(panel)
     return panels

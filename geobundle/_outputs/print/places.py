@@ -1,78 +1,92 @@
-"""The backdrop and the nodes."""
+"""The nodes: their symbols or outlines, stand-ins, and leaders to true positions."""
 
 from typing import Any
 
 import numpy as np
 import shapely
-from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PathCollection
-from matplotlib.lines import Line2D
+from matplotlib.collections import PathCollection
+from matplotlib.colors import to_rgba
 from matplotlib.path import Path
+from matplotlib.transforms import Affine2D
 
-from geobundle._base.geometries import explode, inner_points
-from geobundle._outputs.design.themes import Theme
-from geobundle._outputs.print.lanes import points_per_unit, vertex_lists
+from geobundle._base.geometries import explode
+from geobundle._outputs.design.symbols import least_radius
+from geobundle._outputs.print.ground import outlines
+from geobundle._outputs.print.view import View
 
-
-def _outlines(polygons: np.ndarray) -> list[Path]:
-    return [
-        Path.make_compound_path(*(Path(xy, closed=True) for xy in vertex_lists(rings)))
-        for rings in map(shapely.get_rings, shapely.orient_polygons(polygons))
-    ]
+_DASHES = (0, (2.2, 1.5))
+_TRUE_DOT = 0.55  # points
 
 
-def draw_backdrop(ax: Axes, shapes: np.ndarray, fill: str, theme: Theme) -> None:
-    parts, _ = explode(shapes)
-    points, lines, polygons = (parts[shapely.get_dimensions(parts) == n] for n in range(3))
-    style: dict[str, Any] = {"edgecolors": theme.border, "zorder": 0.9, "gid": "backdrop"}
-    if len(polygons):
-        areas = PathCollection(_outlines(polygons), facecolors=fill, linewidths=0.4, **style)
-        areas.set_joinstyle("round")
-        ax.add_collection(areas, autolim=False)
-    if len(lines):
-        ax.add_collection(LineCollection(vertex_lists(lines), linewidths=0.7, **style), False)
-    if len(points):
-        x, y = shapely.get_coordinates(points).T
-        ax.add_artist(Line2D(x, y, ls="", marker=".", ms=3, color=theme.border, zorder=0.9))
+def mark_path(kind: str, centre: Any, radius: float, share: float) -> Path:
+    """A disc or a wedge with this share of a symbol's area."""
+    if kind == "net":
+        return Path.circle(centre, radius * np.sqrt(share))
+    wedge = Path.wedge(90 - 360 * share, 90) if share < 1 else Path.unit_circle()
+    return wedge.transformed(Affine2D().scale(radius).translate(*centre))
+
+
+def drawn_radii(view: View) -> np.ndarray:
+    """In points. A node too small to see is drawn as a dot."""
+    radii = view.sheet.places.radii
+    return np.maximum(radii / view.sight.point, view.marks * least_radius(len(radii)))
 
 
 class Nodes(PathCollection):
-    """The footprints as they were routed round. One too small to see is drawn as a dot.
+    """The footprints as they were routed round."""
 
-    ``dots`` scales those, for a small map.
-    """
-
-    def __init__(
-        self, footprints: np.ndarray, traffic: np.ndarray, theme: Theme, dots: float, **style: Any
-    ):
-        self._parts, self._node = explode(footprints)
-        self._outlines = _outlines(self._parts)
-        super().__init__(self._outlines, facecolors=theme.node, edgecolors=theme.node_edge, **style)
+    def __init__(self, view: View, **style: Any) -> None:
+        symbols = view.design.symbols
+        parts, self._node = explode(view.sheet.places.footprints)
+        flat = shapely.get_dimensions(parts) == 2
+        self._outlines, self._node = outlines(parts[flat]), self._node[flat]
+        self._view, self._symbols = view, symbols
+        fills, edge = symbols.fills[self._node], view.design.theme.node_edge
+        super().__init__(self._outlines, facecolors=fills, edgecolors=edge, **style)
         self.set_joinstyle("round")
-        bounds = shapely.bounds(self._parts)
-        self._centres = (bounds[:, :2] + bounds[:, 2:]) / 2
-        self._radii = (bounds[:, 2:] - bounds[:, :2]).max(axis=1) / 2
-        busy = np.sqrt(traffic / (traffic.max(initial=0) or 1))[self._node]
-        self._least = dots * np.clip(17 / np.sqrt(len(footprints) or 1), 0.35, 1.8) * (1 + busy)
-
-    def spots(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The nodes, a central place in the largest part of each, and its radius in points."""
-        ax: Any = self.axes
-        largest_first = np.argsort(-shapely.area(self._parts), kind="stable")
-        node, first = np.unique(self._node[largest_first], return_index=True)
-        main = largest_first[first]
-        centres, radii = self._centres[main], self._radii[main]
-        hollow = ~shapely.contains_xy(self._parts[main], centres)
-        centres[hollow], radii[hollow] = inner_points(self._parts[main[hollow]])
-        return node, centres, np.maximum(radii * points_per_unit(ax), self._least[main])
 
     def draw(self, renderer: Any) -> None:
-        ax: Any = self.axes
-        scale = points_per_unit(ax)
-        paths = list(self._outlines)
-        for part in np.flatnonzero(self._radii * scale < self._least):
-            paths[part] = Path.circle(self._centres[part], self._least[part] / scale)
+        if not self.get_visible():
+            return
+        view, places, point = self._view, self._view.sheet.places, self._view.sight.point
+        radii, paths = drawn_radii(view), list(self._outlines)
+        for part in np.flatnonzero((places.radii / point < radii)[self._node]):
+            node = self._node[part]
+            paths[part] = Path.circle(places.centres[node], radii[node] * point)
         if paths:
             self.set_paths(paths)
-            self.set_linewidth(np.clip(np.maximum(self._radii * scale, self._least) / 3, 0.2, 0.7))
+            self.set_linewidth(np.clip(0.3 + radii[self._node] / 12, 0.3, 0.75) * view.marks**0.5)
             super().draw(renderer)
+        self._draw_marks(renderer, radii * point - 0.3 * point)
+        self._draw_leaders(renderer, radii * point)
+        discs = [Path.circle(tuple(one.centre), one.radius) for one in view.sight.stand_ins]
+        theme = view.design.theme
+        style = {"facecolors": theme.node, "edgecolors": theme.node_edge, "linewidths": 0.6}
+        self._paint(renderer, discs, linestyles=[_DASHES], **style)
+
+    def _draw_marks(self, renderer: Any, radii: np.ndarray) -> None:
+        kind, _, shares, colours = self._symbols
+        marked = np.flatnonzero((shares > 0) & (radii > 0))
+        centres = self._view.sheet.places.centres
+        paths = [mark_path(kind, centres[node], radii[node], shares[node]) for node in marked]
+        self._paint(renderer, paths, facecolors=colours[marked], linewidths=0)
+
+    def _draw_leaders(self, renderer: Any, radii: np.ndarray) -> None:
+        """From a symbol that was moved, to a dot where its node is."""
+        view, places = self._view, self._view.sheet.places
+        theme, dot = view.design.theme, _TRUE_DOT * view.sight.point * view.marks
+        away = places.moved_from - places.centres
+        distance = np.hypot(*away.T)
+        moved = np.flatnonzero(distance > radii)
+        rims = places.centres[moved] + away[moved] * (radii / distance.clip(1e-300))[moved, None]
+        paths = [Path(ends) for ends in zip(rims, places.moved_from[moved], strict=True)]
+        paths += [Path.circle(true, dot) for true in places.moved_from[moved]]
+        for colour, width in ((to_rgba(theme.paper, 0.7), 0.9), (theme.faint_text, 0.35)):
+            style = {"facecolors": theme.faint_text, "edgecolors": [colour]}
+            self._paint(renderer, paths, linewidths=width * view.marks, **style)
+
+    def _paint(self, renderer: Any, paths: list[Path], **style: Any) -> None:
+        if paths:
+            ax, shapes = self._view.ax, PathCollection(paths, **style)
+            shapes.set(figure=ax.figure, transform=ax.transData, clip_box=ax.bbox)
+            shapes.draw(renderer)

@@ -22,6 +22,12 @@ def on_page(ax: Any, xy: np.ndarray) -> np.ndarray:
     return (pixels - complex(*ax.bbox.p0)) * (72 / ax.figure.dpi)
 
 
+def off_page(ax: Any, places: np.ndarray) -> np.ndarray:
+    """Undo :func:`on_page`."""
+    pixels = np.column_stack([places.real, places.imag]) * ax.figure.dpi / 72 + ax.bbox.p0
+    return ax.transData.inverted().transform(pixels)
+
+
 def walk(ax: Any, lines: np.ndarray, spacing: np.ndarray) -> Steps:
     """A step every ``spacing`` along each lane, where it is in view."""
     walks = [_walk_some(ax, lines, spacing, some) for some in batches(lines)]

@@ -13,7 +13,7 @@ from geobundle._base.batches import in_batches
 from geobundle._base.errors import InputError
 from geobundle._base.geometries import explode
 from geobundle._earth.crs import is_on_earth, metres_per_unit
-from geobundle._model.flow_map import FlowMap
+from geobundle._model.flow_map import DRAWN_WEIGHT, FlowMap
 from geobundle._outputs.design import contents
 from geobundle._outputs.design.colours.choice import ColourChoice
 from geobundle._outputs.design.colours.colouring import Ramp
@@ -86,7 +86,7 @@ def build_payload(design: Design, choice: ColourChoice, tooltip: Any) -> dict[st
         "weightName": weight_name(flow_map),
         "columns": [_column(v.iloc[rows]) for v in columns if _adds_to_tooltip(flow_map, v, rows)],
         "colourings": _colourings(flow_map, rows, choice, columns),
-        "widthLadders": [ladder._asdict() for ladder in design.ladders],
+        "widthLadders": [design.widths._asdict()] if design.widths else [],
     }
 
 
@@ -191,7 +191,7 @@ def _tooltip_columns(flow_map: FlowMap, tooltip: Any, choice: ColourChoice) -> l
     if tooltip is True:
         plain = [name for name, dtype in flows.dtypes.items() if dtype.name != "geometry"]
         # Beside a sum or a net flow, the weight of the one row that carries it would mislead.
-        folded = flow_map.report.direction != "both"
+        folded = flow_map.weight_column == DRAWN_WEIGHT
         left_out = ["width", "status", *[flow_map.report.weight] * folded]
         names = [name for name in plain if name not in left_out][:_MOST_DEFAULT_COLUMNS]
     elif tooltip is False or tooltip is None:

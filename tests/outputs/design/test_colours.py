@@ -4,10 +4,12 @@ import pytest
 from matplotlib import colormaps
 from matplotlib.colors import BoundaryNorm, LogNorm, to_hex, to_rgba_array
 
+import geobundle
 from geobundle import InputError
 from geobundle._outputs.design.colours.choice import ColourChoice
 from geobundle._outputs.design.colours.lanes import colour_lanes
 from geobundle._outputs.design.themes import THEMES
+from tests.outputs import scenes
 
 LIGHT = THEMES["light"]
 
@@ -63,13 +65,33 @@ def test_categories(towns):
 
 
 def test_a_column_of_node_ids_is_explained_by_their_names(towns):
-    assert labels(towns, column="origin") == ["Alpha", "Brévent", "Gamma", "Delta"]
+    assert labels(towns, column="origin") == ["Alpha", "Brévent", "Delta", "Gamma"]
 
 
 def test_only_the_largest_categories_get_a_colour_so_none_repeats(flights):
-    largest = flights.flows.groupby("origin")["count"].sum().nlargest(7).index
-    assert labels(flights, column="origin") == [*sorted(largest), "other"]
-    assert len(set(colours(flights, column="origin"))) == 8
+    gates = "gate " + flights.flows["origin"]
+    largest = flights.flows.groupby(gates)["count"].sum().nlargest(7).index
+    assert labels(flights, column=gates.rename("gate")) == [*sorted(largest), "other"]
+    assert len(set(colours(flights, column=gates.rename("gate")))) == 8
+
+
+@pytest.mark.parametrize("end", [0, 1])
+def test_places_have_a_hue_each_and_the_same_on_their_symbols(flights, end):
+    chosen = colouring(flights, column=("origin", "destination")[end])
+    assert len(np.unique(chosen.palette, axis=0)) == 21
+    np.testing.assert_array_equal(chosen.node_codes[flights._map.ends[:, end]], chosen.codes)
+
+
+def test_ids_that_are_numbers_are_places_and_not_amounts():
+    nodes = scenes.points({10: (0, 0), 20: (1, 1), 30: (2, 0)})
+    table = scenes.flows((10, 20, 1), (20, 30, 2), columns=("from", "to", "count"))
+    result = geobundle.bundle(table, nodes, weight="count")
+    assert labels(result, column="from") == labels(result, column="origin") == ["20", "10"]
+
+
+def test_a_ramp_has_ticks_at_both_ends(flights):
+    ticks = colouring(flights).ramp.ticks
+    assert (ticks[0], ticks[-1]) == (flights.flows["count"].min(), flights.flows["count"].max())
 
 
 @pytest.mark.parametrize(

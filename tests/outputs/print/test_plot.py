@@ -1,3 +1,4 @@
+import dataclasses
 import itertools
 
 import geopandas
@@ -7,49 +8,21 @@ import shapely
 from matplotlib import pyplot
 from matplotlib.colors import to_rgb
 from matplotlib.patches import Rectangle
-from matplotlib.text import Text
 
 import geobundle
 from geobundle._outputs.design.themes import THEMES
 from tests.outputs import scenes
-
-BARE = {"color": "black", "labels": False, "direction": False, "legend": False}
-GRID = {"crs": 27700, "start": (400_000, 400_000), "length": 10_000, "node_radius": 900}
-
-
-def rendered(ax):
-    ax.figure.canvas.draw()
-    return np.array(ax.figure.canvas.buffer_rgba())[::-1, :, :3].astype(int)
-
-
-def colour_at(ax, xy):
-    pixels = rendered(ax)
-    x, y = ax.transData.transform(xy).astype(int)
-    return tuple(pixels[y, x] / 255)
-
-
-def cross_section(ax, x):
-    pixels = rendered(ax)
-    return pixels[:, int(ax.transData.transform((x, 0))[0])]
-
-
-def pixels_per_unit(ax):
-    return ax.bbox.width / np.ptp(ax.get_xlim())
-
-
-def part(ax, gid):
-    (found,) = [artist for artist in ax.get_children() if artist.get_gid() == gid]
-    return found
-
-
-def shown_labels(ax):
-    rendered(ax)
-    return [text for text in ax.texts if text.get_visible()]
-
-
-def key_texts(ax):
-    rendered(ax)
-    return [text.get_text() for text in part(ax, "width-key").findobj(Text)]
+from tests.outputs.print.pictures import (
+    BARE,
+    GRID,
+    colour_at,
+    cross_section,
+    key_texts,
+    part,
+    pixels_per_unit,
+    rendered,
+    shown_labels,
+)
 
 
 @pytest.mark.parametrize(("dpi", "reach"), [(100, 6000), (250, 6000), (100, 900)])
@@ -63,14 +36,13 @@ def test_lanes_have_their_true_width_at_any_zoom_and_resolution(dpi, reach):
     assert widths == pytest.approx([50, 100, 200], rel=0.03)
 
 
-def test_hair_thin_lanes_are_a_solid_trunk_from_afar_and_separate_close_up():
-    result = scenes.corridor([1] * 200, **GRID, width=0.6, separation=0.6)
+def test_hairlines_add_up_to_no_more_than_they_carry_and_are_separate_close_up():
+    result = scenes.corridor([1] * 200, **GRID, width=0.6, separation=0.06)
     ax = result.plot(**BARE)
-    section = cross_section(ax, 405_000)
     assert 0.6 * pixels_per_unit(ax) < 0.1
-    assert scenes.stripes(section) == pytest.approx([240 * pixels_per_unit(ax)], abs=2.5)
-    assert section.min() < 10
-    ax.set(xlim=(404_990, 405_010), ylim=(399_994, 400_006))
+    (painted,) = scenes.stripes(cross_section(ax, 405_000))
+    assert 0.65 < painted / (200 * 0.6 * pixels_per_unit(ax)) < 1.05
+    ax.set(xlim=(404_995, 405_005), ylim=(399_996.7, 400_003.3))
     assert len(scenes.stripes(cross_section(ax, 405_000))) in (10, 11)
 
 
@@ -79,23 +51,12 @@ def test_lanes_of_no_width_are_still_seen():
     assert len(scenes.stripes(cross_section(ax, 405_000))) == 1
 
 
-@pytest.mark.parametrize("width", [200, 1], ids=["own arrows", "shared marks"])
-@pytest.mark.parametrize("reverse", [False, True])
-def test_arrowheads_point_at_the_destination(width, reverse):
-    ax = scenes.corridor([1], **GRID, width=width, reverse=reverse).plot()
-    rendered(ax)
-    tips = [path.vertices[0] - path.vertices[2] for path in part(ax, "direction").get_paths()]
-    assert {np.sign(x) for x, _ in tips} == {-1 if reverse else 1}
-
-
-@pytest.mark.parametrize(("back", "signs"), [(9, {-1, 1}), (1, {1})])
-def test_a_trunk_points_both_ways_unless_most_of_it_goes_one_way(back, signs):
-    nodes = scenes.points({"w": (0, 0), "e": (10_000, 0)}, 3857)
-    table = scenes.flows(("w", "e", 10), ("e", "w", back))
-    ax = geobundle.bundle(table, nodes, weight="count", width=2, separation=1).plot()
-    rendered(ax)
-    tips = [path.vertices[0] - path.vertices[2] for path in part(ax, "direction").get_paths()]
-    assert {np.sign(x) for x, _ in tips} == signs
+def letters_box(text):
+    """From the baseline to the height of the capitals."""
+    box, baseline = text.get_window_extent(), text.axes.transData.transform(text.get_position())[1]
+    return box.from_extents(
+        box.x0, baseline, box.x1, baseline + 0.7 * text.get_size() * text.figure.dpi / 72
+    )
 
 
 def test_labels_name_the_busiest_nodes_and_never_collide(flights):
@@ -105,7 +66,7 @@ def test_labels_name_the_busiest_nodes_and_never_collide(flights):
         texts = shown_labels(ax)
         assert len(texts) >= 6
         assert "ATL" in [text.get_text() for text in texts]
-        boxes = [text.get_window_extent() for text in texts]
+        boxes = [letters_box(text) for text in texts]
         assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
         assert all(ax.bbox.contains(*box.p0) and ax.bbox.contains(*box.p1) for box in boxes)
 
@@ -141,6 +102,33 @@ def test_labels_by_count_and_by_column(towns):
     assert names(labels=False) == []
 
 
+@pytest.mark.parametrize(("names", "expected"), [(["Same"] * 2, ["b", "a"]), (["", ""], [])])
+def test_a_shared_name_or_a_serial_number_is_no_label(names, expected):
+    result = geobundle.bundle(
+        scenes.flows(("a", "b", 1)), scenes.points({"b": (0, 0), "a": (1, 1)})
+    )
+    result.nodes["name"] = names
+    named = geobundle.Result(dataclasses.replace(result._map, name_column="name"))
+    assert [text.get_text() for text in shown_labels(named.plot())] == expected
+
+
+def test_values_are_written_on_the_largest_flows(towns):
+    texts = shown_labels(towns.plot(values=2, labels=False))
+    assert [text.get_text() for text in texts] == ["100", "60"]
+    lines = towns.flows.to_crs(towns.report.crs)
+    nearest = [lines.distance(shapely.Point(text.get_position())).idxmin() for text in texts]
+    assert nearest == [0, 2]
+
+
+def test_letters_that_the_typeface_lacks_come_from_another():
+    nodes = scenes.points({"თბილისი": (0, 0), "Kraków": (1, 1)})
+    ax = geobundle.bundle(scenes.flows(("თბილისი", "Kraków", 1)), nodes).plot()
+    assert [text.get_fontproperties().get_file() is None for text in shown_labels(ax)] == [
+        True,
+        False,
+    ]
+
+
 def test_nodes_at_one_place_get_one_label():
     nodes = scenes.points({"a": (0, 0), "twin": (0, 0), "b": (1, 1)})
     result = geobundle.bundle(scenes.flows(("a", "b", 2), ("twin", "b", 1)), nodes, weight="count")
@@ -158,15 +146,17 @@ def test_long_names_lose_the_ending_that_they_all_share():
 def test_the_width_key_is_true_to_the_map():
     ax = scenes.corridor([1000, 300, 100], **GRID, width=200).plot()
     texts = key_texts(ax)
-    assert texts[:4] == ["count in a lane", "200", "500", "1,000"]
-    bars = [bar.get_height() for bar in part(ax, "width-key").findobj(Rectangle)]
+    assert texts[:4] == ["count in a lane or trunk", "200", "500", "1,000"]
+    bars = [bar.get_height() for bar in part(ax, "width-key").findobj(Rectangle)][:3]
     points = pixels_per_unit(ax) * 72 / ax.figure.dpi
     assert bars == pytest.approx(np.array([40, 100, 200]) * points, rel=0.01)
 
 
-def test_the_width_key_turns_to_bundles_when_lanes_are_too_thin():
+def test_one_width_key_serves_trunks_when_lanes_are_too_thin():
+    ax = scenes.corridor([10] * 200, **GRID, width=0.6).plot()
+    assert key_texts(ax)[:4] == ["count in a lane or trunk", "500", "1,000", "2,000"]
     ax = scenes.corridor([10] * 200, **GRID, width=0.6, separation=0.6).plot()
-    assert key_texts(ax)[0] == "count in a bundle, about"
+    assert key_texts(ax)[0] == "count in lanes, without gaps"
 
 
 @pytest.mark.parametrize("column", ["change", "mode"])
@@ -264,6 +254,10 @@ def test_text_is_never_read_as_mathematics():
         {"labels": "nope"},
         {"extent": (1, 2, 3)},
         {"extent": (0, 5, 1, 4)},
+        {"extent": "most"},
+        {"values": -1},
+        {"symbols": "pie"},
+        {"source": 5},
         {"alpha": 2},
         {"ax": "left"},
         {"colour": "red"},

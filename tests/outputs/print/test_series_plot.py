@@ -9,7 +9,7 @@ from matplotlib.text import Text
 import geobundle
 from tests.outputs import scenes
 
-BARE = {"color": "black", "labels": False, "direction": False, "legend": False}
+BARE = {"color": "black", "labels": False, "direction": False, "legend": False, "backdrop": False}
 
 
 def rendered(ax):
@@ -92,8 +92,8 @@ def test_the_legend_shows_what_is_drawn(direction, name, limits):
     rendered(ax)
     assert (ax.child_axes[0].get_title("left"), ax.child_axes[0].get_xlim()) == (name, limits)
     words = [text.get_text() for text in artists(ax, "width-key")[0].findobj(Text)]
-    assert f"{name} in a lane" in words
-    assert ("direction" in words) == bool(artists(ax, "direction")) == (direction == "net")
+    assert f"{name} in lanes, without gaps" in words
+    assert bool(artists(ax, "direction")) == (direction == "net")
 
 
 @pytest.mark.parametrize("kind", ["png", "svg", "pdf"])

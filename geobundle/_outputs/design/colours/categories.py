@@ -24,7 +24,11 @@ def by_category(
     captions: dict[str, str],
     choice: ColourChoice,
     theme: Theme,
+    *,
+    are_places: bool,
 ) -> Colouring:
+    if are_places:
+        theme = theme._replace(categories=theme.categories + theme.places)
     texts = pd.Series([value_text(value) for value in values], dtype=object)
     totals = pd.Series(weights).groupby(texts).sum().drop("", errors="ignore")
     largest_first = list(totals.sort_values(ascending=False, kind="stable").index)
@@ -35,7 +39,9 @@ def by_category(
     else:
         # Colours that repeat would mislead, so the small categories share a neutral one.
         kept = set(largest_first[: len(theme.categories)] if choice.cmap is None else totals.index)
-        names = [name for name in _in_natural_order(values) if name in kept]
+        # The clearest hues come first, and go to the places that matter most.
+        order = largest_first if are_places and choice.cmap is None else _in_natural_order(values)
+        names = [name for name in order if name in kept]
     names = list(dict.fromkeys(names))
 
     palette = np.vstack([_category_colours(names, choice.cmap, theme), as_rgba(theme.neutral, "")])

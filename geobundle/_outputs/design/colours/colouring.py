@@ -18,3 +18,4 @@ class Colouring(NamedTuple):
     title: str = ""
     entries: tuple[tuple[str, int], ...] = ()  # the legend's labels, with their palette rows
     ramp: Ramp | None = None
+    node_codes: np.ndarray | None = None  # where places colour the lanes; -1 for no colour

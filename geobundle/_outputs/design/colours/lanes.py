@@ -17,10 +17,14 @@ from geobundle._outputs.design.themes import Theme
 from geobundle._outputs.design.wording import (
     column_of,
     column_title,
-    names_an_end,
     node_ids,
     node_labels,
+    node_names,
+    value_text,
 )
+
+ENDS = ("origin", "destination")
+_END_COLUMNS = (("origin", "orig", "from", "source"), ("destination", "dest", "to", "target"))
 
 
 def colour_lanes(
@@ -32,19 +36,17 @@ def colour_lanes(
             raise InputError("give either column or color, not both")
         return _fixed(choice.color, flow_map.flows.index, rows)
     if choice.column is not None:
-        values = _values(flow_map.flows, choice.column).iloc[rows]
+        values = _values(flow_map, choice.column, rows)
     elif flow_map.weights is not None and len(np.unique(flow_map.weights[rows])) > 1:
         values = pd.Series(flow_map.weights[rows], name=flow_map.weight_column or "weight")
     else:
         lane = theme.lane if choice.cmap is None else as_colormap(choice.cmap)(0.75)
         return _fixed(lane, flow_map.flows.index, rows)
 
-    if _is_categorical(values, choice):
-        weights = np.ones(len(rows)) if flow_map.weights is None else flow_map.weights[rows]
-        captions = {}
-        if names_an_end(flow_map, values, rows):
-            captions = dict(zip(node_ids(flow_map), node_labels(flow_map), strict=True))
-        colouring = by_category(values, weights, captions, choice, theme)
+    end = None if choice.column is None else _end_named(flow_map, values, rows)
+    as_numbers = any(v is not None for v in (choice.scheme, choice.norm, choice.vmin, choice.vmax))
+    if _is_categorical(values, choice) or (end is not None and not as_numbers):
+        colouring = _by_place_or_category(flow_map, rows, values, end, choice, theme)
     else:
         numbers = values.to_numpy(dtype=float, na_value=np.nan)
         by_number = by_ramp if choice.scheme is None else by_class
@@ -53,10 +55,56 @@ def colour_lanes(
     return _with_missing(colouring, choice, theme)._replace(title=title)
 
 
-def _values(flows: pd.DataFrame, column: Any) -> pd.Series:
-    if not isinstance(column, list | np.ndarray | pd.Series | pd.Index | pd.Categorical):
-        return column_of(flows, column, "column", "flows")
-    return _per_flow(column, flows.index, "column")
+def _values(flow_map: FlowMap, column: Any, rows: np.ndarray) -> pd.Series:
+    flows = flow_map.flows
+    if isinstance(column, list | np.ndarray | pd.Series | pd.Index | pd.Categorical):
+        return _per_flow(column, flows.index, "column").iloc[rows]
+    if isinstance(column, str) and column in ENDS:
+        # These two need no column, and a net flow may run against its row.
+        ids = np.array([*node_ids(flow_map), ""], dtype=object)[flow_map.ends[rows]]
+        given = column_of(flows, column, "column", "flows").iloc[rows] if column in flows else None
+        if given is None or (ids == _texts(given)[:, None]).any(axis=1).all():
+            return pd.Series(ids[:, ENDS.index(column)], name=column, dtype=object)
+    return column_of(flows, column, "column", "flows").iloc[rows]
+
+
+def _texts(values: pd.Series) -> np.ndarray:
+    return np.array([value_text(value) for value in values], dtype=object)
+
+
+def _end_named(flow_map: FlowMap, values: pd.Series, rows: np.ndarray) -> int | None:
+    """0 if the values stand for the flows' origins, and 1 if for their destinations."""
+    if values.name is not None and values.name == flow_map.weight_column:
+        return None
+    texts, name = _texts(values), str(values.name).lower()
+    known = [np.array([*n, ""], dtype=object) for n in (node_ids(flow_map), node_names(flow_map))]
+    for end, nodes in enumerate(flow_map.ends[rows].T):
+        if any((names[nodes] == texts).all() for names in known):
+            return end
+        pairs = len(set(zip(nodes, texts, strict=True)))
+        if name in _END_COLUMNS[end] and pairs == len(set(nodes)) == len(set(texts)):
+            return end
+    return None
+
+
+def _by_place_or_category(
+    flow_map: FlowMap,
+    rows: np.ndarray,
+    values: pd.Series,
+    end: int | None,
+    choice: ColourChoice,
+    theme: Theme,
+) -> Colouring:
+    """A place's hue is on its symbol too."""
+    weights = np.ones(len(rows)) if flow_map.weights is None else flow_map.weights[rows]
+    if end is None:
+        return by_category(values, weights, {}, choice, theme, are_places=False)
+    nodes, labels = flow_map.ends[rows, end], [*node_labels(flow_map), ""]
+    captions = {text: labels[node] for text, node in zip(_texts(values), nodes, strict=True)}
+    colouring = by_category(values, weights, captions, choice, theme, are_places=True)
+    node_codes = np.full(len(labels), -1)
+    node_codes[nodes] = colouring.codes
+    return colouring._replace(node_codes=node_codes[:-1])
 
 
 def _per_flow(values: Any, index: pd.Index, argument: str) -> pd.Series:

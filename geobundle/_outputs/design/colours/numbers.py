@@ -57,7 +57,7 @@ def _norm(known: np.ndarray, choice: ColourChoice) -> Any:
 
 
 def _ticks(norm: Any) -> list[float]:
-    """A few round values, spread evenly along the ramp."""
+    """Both ends, and a few round values spread evenly between them."""
     low, high = float(norm.vmin), float(norm.vmax)
     if isinstance(norm, colors.BoundaryNorm):
         return [float(bound) for bound in norm.boundaries]
@@ -65,10 +65,14 @@ def _ticks(norm: Any) -> list[float]:
     if low >= 0 and abs(norm((low + high) / 2) - 0.5) > 0.05:
         powers = 10.0 ** (np.floor(np.log10(high)) - np.arange(12))
         candidates = [power * digit for digit in (1, 5, 2) for power in powers] + candidates
-    ticks: list[float] = []
+    ticks = [low, high]
     for value in candidates:
-        room = max(0.19, 0.033 * len(number_text(value)))  # longer labels need more
-        if low <= value <= high and all(abs(norm(value) - norm(t)) >= room for t in ticks):
+        # Long labels need more room, and those at the ends lie wholly inside the bar.
+        own = len(number_text(value))
+        letters = (own + len(number_text(t)) * (1 + (t in (low, high))) for t in ticks)
+        rooms = (max(0.17, 0.045 + 0.0125 * count) for count in letters)
+        apart = (abs(norm(value) - norm(t)) >= room for t, room in zip(ticks, rooms, strict=True))
+        if low < value < high and all(apart):
             ticks.append(float(value))
     return sorted(ticks)
 

@@ -1,0 +1,88 @@
+"""A design laid out on the plane: its frame, and what becomes of the nodes beyond it."""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from geobundle._base.geometries import no_geometries
+from geobundle._earth.crs import is_on_earth, projection_of
+from geobundle._earth.working_crs import to_plane
+from geobundle._outputs.design.design import Design
+from geobundle._outputs.design.frame import (
+    MARGIN,
+    far_nodes,
+    frame_around,
+    long_side,
+    zones_to_frame,
+)
+from geobundle._outputs.design.insets import Inset, add_insets
+from geobundle._outputs.design.plane import Lanes, Places, lanes_on_plane, places_on_plane
+from geobundle._outputs.design.stand_ins import EDGE
+
+_ROOM_FOR_LABELS = 0.05  # of the long side, round the nodes
+_WORLD_WIDE = 0.6  # of the way round the Earth
+
+
+class Sheet(NamedTuple):
+    lanes: Lanes
+    places: Places
+    grounds: list[np.ndarray]  # the shapes of each of the design's backdrops
+    corners: np.ndarray  # lower left and upper right
+    far: np.ndarray  # whether each node was left out of the frame
+    insets: list[Inset]
+
+
+def lay_out(design: Design) -> Sheet:
+    crs = design.flow_map.report.crs
+    lanes, places = lanes_on_plane(design), places_on_plane(design.flow_map)
+    grounds = [to_plane(backdrop.shapes, crs).to_numpy() for backdrop in design.backdrops]
+    far = np.zeros(len(places.traffic), dtype=bool)
+    if design.extent is not None:
+        margin = MARGIN if hasattr(design.look.extent, "geometry") else 0
+        corners = frame_around([to_plane(design.extent, crs).to_numpy()], margin)
+        return Sheet(lanes, places, grounds, corners, far, [])
+
+    framing = [g for g, backdrop in zip(grounds, design.backdrops, strict=True) if backdrop.frames]
+    zones = np.concatenate([no_geometries(), *framing])
+    west, east = _edges_of_the_world(design)
+    placed = np.isfinite(places.radii)
+    width = np.ptp(places.centres[placed, 0]) if placed.any() else 0
+    if design.look.extent is None and width < _WORLD_WIDE * (east - west):
+        far[placed] = far_nodes(places.centres[placed], places.traffic[placed])
+    while True:
+        corners = _frame(lanes, places, placed & ~far, far, zones)
+        seen = far & ((places.centres > corners[0]) & (places.centres < corners[1])).all(axis=1)
+        if not seen.any():
+            break
+        far &= ~seen
+    if corners[1, 0] - corners[0, 0] > _WORLD_WIDE * (east - west):
+        corners[:, 0] = corners[:, 0].clip(west, east)
+    insets: list[Inset] = []
+    if design.look.extent is None:
+        insets, corners = add_insets(lanes, places, far, zones, corners)
+    return Sheet(lanes, places, grounds, corners, far, insets)
+
+
+def _frame(
+    lanes: Lanes, places: Places, near: np.ndarray, far: np.ndarray, zones: np.ndarray
+) -> np.ndarray:
+    stays = ~np.append(far, False)[lanes.ends].any(axis=1)
+    moved = places.moved_from[near & np.isfinite(places.moved_from[:, 0])]
+    shown = np.concatenate([lanes.lines[stays], places.footprints[near], shapely.points(moved)])
+    corners = frame_around([shown, zones_to_frame(zones, shown, places.centres[near])], MARGIN / 2)
+    roomy = frame_around([shown], _ROOM_FOR_LABELS)
+    corners = np.array([np.minimum(corners[0], roomy[0]), np.maximum(corners[1], roomy[1])])
+    # Stand-ins need a strip of their own, on the sides where flows leave.
+    leaving = places.centres[far]
+    sides = np.array([(leaving < corners[0]).any(axis=0), (leaving > corners[1]).any(axis=0)])
+    return corners + np.array([[-1], [1]]) * sides * EDGE * long_side(corners)
+
+
+def _edges_of_the_world(design: Design) -> tuple[float, float]:
+    crs = design.flow_map.report.crs
+    if crs is not None and is_on_earth(crs) and crs.is_projected:
+        projection = projection_of(crs)
+        if projection.period is not None:
+            return projection.west, projection.west + projection.period
+    return -np.inf, np.inf

@@ -1,0 +1,101 @@
+"""Stand-ins: symbols at the frame's edge, where flows leave for far nodes."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import shapely
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+from geobundle._outputs.design.frame import long_side
+from geobundle._outputs.design.plane import Lanes, Places
+
+# All as shares of the frame's long side.
+EDGE = 0.022  # between the frame and where lanes are cut
+_STEP = 0.001
+_TOGETHER = 0.006
+_SMALLEST = 0.002
+
+_LETTERS = 22
+
+
+class StandIn(NamedTuple):
+    centre: np.ndarray
+    radius: float
+    traffic: float  # the part of its nodes' traffic that comes this way
+    nodes: list[int]  # the busiest first
+    arrow: str  # which way they lie
+
+
+def cut_at_edge(
+    lanes: Lanes, places: Places, far: np.ndarray, corners: np.ndarray
+) -> tuple[Lanes, list[StandIn]]:
+    """The lanes with those of far nodes cut short, and the symbols that they then end at."""
+    size = long_side(corners)
+    inner = corners + np.array([[1], [-1]]) * EDGE * size
+    is_far = np.append(far, False)[lanes.ends]
+    lines, kept = lanes.lines.copy(), np.ones(len(lanes.lines), dtype=bool)
+    cuts = []
+    for lane in np.flatnonzero(is_far.any(axis=1)):
+        xy = _inside(lines[lane], inner, is_far[lane], size)
+        if len(xy) < 2:
+            kept[lane] = False
+            continue
+        lines[lane] = shapely.simplify(shapely.linestrings(xy), size * 1e-7)
+        for end, (last, before) in enumerate(((0, 1), (-1, -2))):
+            if is_far[lane, end]:
+                heading = (xy[last] - xy[before]) / (np.hypot(*xy[last] - xy[before]) or 1)
+                carried = lanes.widths[lane], lanes.weights[lane] or 1e-300
+                cuts.append((*xy[last], *heading, *carried, lanes.ends[lane, end]))
+    table = pd.DataFrame(cuts, columns=["x", "y", "dx", "dy", "width", "weight", "node"])
+    return lanes._replace(lines=lines).subset(kept), _stand_ins(table, places, corners)
+
+
+def _inside(
+    line: shapely.Geometry, inner: np.ndarray, is_far: np.ndarray, size: float
+) -> np.ndarray:
+    """The line's vertices, without those outside the box at an end that is far."""
+    if not line.length or not shapely.intersects(line, shapely.box(*inner.ravel())):
+        return np.empty((0, 2))
+    step = max(_STEP * size, line.length / 100_000)
+    xy = shapely.get_coordinates(shapely.segmentize(line, step))
+    inside = np.flatnonzero(((xy >= inner[0]) & (xy <= inner[1])).all(axis=1))
+    if not len(inside):
+        return xy[:0]
+    return xy[inside[0] if is_far[0] else 0 : inside[-1] + 1 if is_far[1] else None]
+
+
+def _stand_ins(cuts: pd.DataFrame, places: Places, corners: np.ndarray) -> list[StandIn]:
+    """One for each trunk, with its share of the area of its nodes' symbols."""
+    if cuts.empty:
+        return []
+    size = long_side(corners)
+    reach = _TOGETHER * size + 1.5 * cuts["width"].max()
+    pairs = KDTree(cuts[["x", "y"]]).query_pairs(reach, output_type="ndarray")
+    touching = coo_array((np.ones(len(pairs)), pairs.T), shape=(len(cuts), len(cuts)))
+    share = cuts["weight"] / cuts.groupby("node")["weight"].transform("sum")
+    cuts["traffic"] = share * places.traffic[cuts["node"]]
+    cuts["radius²"] = share * places.radii[cuts["node"]] ** 2
+    stand_ins = []
+    for _, trunk in cuts.groupby(connected_components(touching, directed=False)[1]):
+        x, y, dx, dy = np.average(trunk[["x", "y", "dx", "dy"]], axis=0, weights=trunk["weight"])
+        radius = max(float(np.sqrt(trunk["radius²"].sum())), _SMALLEST * size)
+        centre = np.array([x + dx * radius, y + dy * radius])
+        centre = centre.clip(corners[0] + radius, corners[1] - radius)
+        by_node = trunk.groupby("node")["weight"].sum().sort_values(ascending=False, kind="stable")
+        arrow = "←↓→↑"[np.abs(corners - centre).argmin()]
+        traffic = float(trunk["traffic"].sum())
+        stand_ins.append(StandIn(centre, radius, traffic, list(by_node.index), arrow))
+    return stand_ins
+
+
+def stand_in_text(stand_in: StandIn, labels: list[str]) -> str:
+    """Such as "← Hawaii", or "↑ ANC, FAI, JNU +2"."""
+    names = [labels[node] for node in stand_in.nodes if labels[node]]
+    fitting = max(1, int((np.cumsum([len(name) + 2 for name in names]) <= _LETTERS).sum()))
+    names = names[: min(fitting, 3)]
+    more = len(stand_in.nodes) - len(names)
+    text = ", ".join(names) + f" +{more}" * bool(more) if names else f"{more} beyond"
+    return f"{text} →" if stand_in.arrow == "→" else f"{stand_in.arrow} {text}"

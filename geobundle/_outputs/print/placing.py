@@ -1,0 +1,113 @@
+"""Finding a place on the page for a label, where it hides little and collides with nothing.
+
+Lengths are in points, and places are complex numbers from the axes' corner.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from geobundle._outputs.print.ink import Ink
+
+_PADDING = 1.4 + 0.9j
+_SIDES = np.exp(2j * np.pi * np.arange(16) / 16)
+_LEADERS = np.array([0, 6, 11, 17, 24, 33])
+_SOLID = 1.6  # the radius from which no label may cover a node
+
+# Harm is in square points of hidden ink.
+_LEADER_HARM, _HARM_A_POINT = 14.0, 1.3
+_NODE_HARM = 40.0  # for each node that a label hides, or could be taken to name
+_SIDE_HARM = 1.5 * (1 - (_SIDES * np.exp(-0.3j)).real) + 1.5 * np.abs((_SIDES**2).imag)
+
+
+class Label(NamedTuple):
+    middle: complex
+    half: complex  # of its width and height
+    leader: tuple[complex, complex] | None
+    harm: float
+    hidden: float  # the share of its box that is ink
+
+
+class Page:
+    """The nodes and lanes in view, and what has been placed among them."""
+
+    def __init__(self, size: complex, centres: np.ndarray, radii: np.ndarray, ink: Ink) -> None:
+        self.size, self.centres, self.radii, self.ink = size, centres, radii, ink
+        self._taken: list[shapely.Geometry] = []
+
+    def take(self, shape: shapely.Geometry) -> None:
+        self._taken.append(shape)
+
+    def add(self, label: Label) -> None:
+        self.take(boxes(np.array([label.middle]), label.half + _PADDING)[0])
+        if label.leader is not None:
+            self.take(lines(*np.array(label.leader)[:, None])[0])
+
+    def is_free(self, shapes: np.ndarray) -> np.ndarray:
+        free = shapely.contains(shapely.box(1, 1, self.size.real - 1, self.size.imag - 1), shapes)
+        free[shapely.STRtree(self._taken).query(shapes, "intersects")[0]] = False
+        return free
+
+    def inside(self, spot: int, half: complex) -> Label | None:
+        """In the node itself, if it fits."""
+        centre = self.centres[spot]
+        fits = abs(half.real + 0.75j * half.imag) + 0.8 < self.radii[spot]
+        if fits and self.is_free(boxes(np.array([centre]), half))[0]:
+            return Label(centre, half, None, 0.0, 0.0)
+        return None
+
+    def beside(self, spot: int, half: complex, longest: float) -> Label | None:
+        """Next to the node, or at the end of a line no longer than this: the least harmful."""
+        centre, radius, padded = self.centres[spot], self.radii[spot], half + _PADDING
+        lengths = _LEADERS[longest >= _LEADERS]
+        side, length = (grid.ravel() for grid in np.meshgrid(_SIDES, lengths))
+        rim, tip = centre + side * radius, centre + side * (radius + 0.6 + length)
+        # The box touches the tip with the corner or the edge that faces the node.
+        middles = tip + (2.7 * side.real).clip(-1, 1) * padded.real
+        middles += 1j * (1.5 * side.imag).clip(-1, 1) * padded.imag
+        led = length > 0
+        free = self.is_free(boxes(middles, padded))
+        free[led] &= self.is_free(lines(rim[led], tip[led]))
+
+        near = np.abs(self.centres - centre) < radius + longest + 2 * abs(padded) + self.radii + 6
+        near &= self.centres != centre
+        others, radii = self.centres[near], self.radii[near]
+        gaps = _to_boxes(others, middles, half) - radii
+        free &= ~((gaps < 0.4) & (radii >= _SOLID)).any(axis=1)
+        along = ((others - rim[:, None]) / side[:, None]).real.clip(0, length[:, None])
+        crossed = np.abs(rim[:, None] + along * side[:, None] - others) < radii + 0.5
+        free &= ~(led & (crossed & (radii >= _SOLID)).any(axis=1))
+        if not free.any():
+            return None
+
+        # A label seems to name any node that is as near to it as its own.
+        rivals = (gaps < 2.6) @ np.minimum(radii / 2, 1) ** 2
+        ink = self.ink.under(middles, half + 0.5 + 0.5j)
+        harm = ink + _NODE_HARM * rivals + np.tile(_SIDE_HARM, len(lengths))
+        harm += led * (_LEADER_HARM + _HARM_A_POINT * length)
+        for share in (0.17, 0.5, 0.83):  # a leader is hard to follow across lanes
+            on_lane = self.ink.under(rim + share * length * side, 1.5 + 1.5j) / 9
+            harm += 1.2 * length * on_lane
+        best = np.flatnonzero(free)[harm[free].round(6).argmin()]
+        leader = (rim[best], tip[best] + 0.5 * side[best]) if led[best] else None
+        hidden = ink[best] / (4 * half.real * half.imag or 1)
+        return Label(middles[best], half, leader, float(harm[best]), float(hidden))
+
+
+def _to_boxes(places: np.ndarray, middles: np.ndarray, half: complex) -> np.ndarray:
+    """(boxes, places) distances."""
+    away = places - middles[:, None]
+    return np.hypot(
+        (np.abs(away.real) - half.real).clip(0), (np.abs(away.imag) - half.imag).clip(0)
+    )
+
+
+def boxes(middles: np.ndarray, half: complex) -> np.ndarray:
+    low, high = middles - half, middles + half
+    return shapely.box(low.real, low.imag, high.real, high.imag)
+
+
+def lines(starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
+    ends = np.column_stack([starts, stops])
+    return shapely.linestrings(np.stack([ends.real, ends.imag], axis=-1))

@@ -1,0 +1,150 @@
+"""The strip below the map: keys that are true to the scale it is drawn at, and the source line."""
+
+import textwrap
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.offsetbox import AnchoredOffsetbox, HPacker, TextArea, VPacker
+from matplotlib.transforms import Bbox
+
+from geobundle._outputs.design.land import land_suits, scale_bar
+from geobundle._outputs.design.notes import source_line
+from geobundle._outputs.design.symbols import mark_key
+from geobundle._outputs.design.themes import Theme
+from geobundle._outputs.design.widths import legible_steps
+from geobundle._outputs.print import keys
+from geobundle._outputs.print.direction import DirectionMarks
+from geobundle._outputs.print.legend import strip_drop
+from geobundle._outputs.print.view import View, corners_of, points_per_unit
+
+# All in points.
+_GAP = 22.0
+_LEADING = 3.0
+_SCALE_BAR = 75.0
+_NOTE_SIZE = 7.5
+
+_Width = Callable[[Any], float]
+
+
+class _Below(AnchoredOffsetbox):
+    """Below ``ax``, which is the view's axes or holds them. Arranged whenever it is measured."""
+
+    def __init__(self, ax: Axes, view: View, theme: Theme, earlier: list[Any]) -> None:
+        super().__init__("upper left", pad=0, borderpad=0, frameon=False, child=TextArea(""))
+        self.set_clip_on(False)
+        self._ax, self._view, self._theme, self._drop = ax, view, theme, strip_drop(ax)
+        self._earlier = [artist for artist in earlier if artist is not None]
+
+    def draw(self, renderer: Any) -> None:
+        self._place(renderer)
+        super().draw(renderer)
+
+    def get_window_extent(self, renderer: Any = None) -> Bbox:
+        self._place(renderer or self._ax.figure._get_renderer())  # type: ignore[union-attr]
+        return super().get_window_extent(renderer)
+
+    def _place(self, renderer: Any) -> None:
+        ax, pixels = self._ax, self._ax.figure.dpi / 72
+        if (locate := self._view.ax.get_axes_locator()) is not None:  # a panel, not yet drawn
+            self._view.ax.apply_aspect(locate(self._view.ax, renderer))
+
+        def width(box: Any) -> float:
+            box.set_figure(ax.figure)
+            return float(box.get_bbox(renderer).width / pixels)
+
+        start = np.array([ax.bbox.x0, ax.bbox.y0 - self._drop * pixels])
+        boxes = [artist.get_tightbbox(renderer) for artist in self._earlier]
+        taken = Bbox.union([Bbox([start, start]), *filter(None, boxes)])
+        used = complex(taken.x1 - start[0], start[1] - taken.y0) / pixels
+        child, offset = self._arrange(ax.bbox.width / pixels, used, width)
+        child.set_figure(ax.figure)
+        self.set_child(child)
+        corner = start + pixels * np.array([offset.real, -offset.imag])
+        anchor = Bbox([corner, corner]).transformed(ax.transAxes.inverted())
+        self.set_bbox_to_anchor(anchor, ax.transAxes)
+
+    def _arrange(self, room: float, used: complex, width: _Width) -> tuple[Any, complex]:
+        """The box, and how far to the right and down it begins, given what is used already."""
+        raise NotImplementedError
+
+
+class Keys(_Below):
+    """The keys to width, symbols and direction: beside the key to colour, or else beneath it."""
+
+    def __init__(
+        self, ax: Axes, view: View, theme: Theme, colour_key: Any, direction: DirectionMarks | None
+    ) -> None:
+        super().__init__(ax, view, theme, [colour_key])
+        self.set_gid("width-key")
+        self._direction = direction
+
+    def _arrange(self, room: float, used: complex, width: _Width) -> tuple[Any, complex]:
+        boxes, left = self._keys(), used.real + _GAP * bool(used)
+        beside = left + max(map(width, boxes), default=0) <= room
+        rows: list[list[Any]] = [[] if boxes else [TextArea("")]]
+        for box in boxes:
+            filled = left * beside + sum(width(one) + _GAP for one in rows[-1])
+            if rows[-1] and filled + width(box) > room:
+                rows.append([])
+            rows[-1].append(box)
+        lines: list[Any] = [HPacker(children=row, sep=_GAP, pad=0, align="top") for row in rows]
+        offset = left if beside else 1j * (used.imag + 2 * _LEADING)
+        return VPacker(children=lines, sep=_LEADING, pad=0, align="left"), offset
+
+    def _keys(self) -> list[Any]:
+        design, theme, scale = self._view.design, self._theme, points_per_unit(self._view.ax)
+        colouring, found = design.colouring, []
+        if colouring.ramp is not None and colouring.entries:
+            missing = [
+                (label, keys.lane_sample(4, colouring.palette[code], head=False))
+                for label, code in colouring.entries
+            ]
+            found.append((" ", missing))
+        if design.widths is not None:
+            steps = legible_steps(design.widths, scale, 0.25, keys.WIDEST_LANE)
+            colour = colouring.palette[0] if len(colouring.palette) == 1 else theme.faint_text
+            lanes = [(a, keys.lane_sample(w, colour, head=design.arrows)) for a, w in steps]
+            found.append((design.widths.title, lanes))
+        if design.areas is not None:
+            steps = legible_steps(design.areas, scale, 3 * self._view.marks, keys.WIDEST_SYMBOL)
+            discs = [(label, keys.symbol_sample(size, design.theme)) for label, size in steps]
+            found.append((design.areas.title, discs))
+        if (marks := mark_key(design.look.symbols, design.theme)) is not None:
+            found.append((marks.title, keys.mark_samples(marks, design.theme)))
+        if self._direction is not None and self._direction.has_shared_marks():
+            found.append(("direction", [("mostly this way", keys.chevron_sample(design.theme))]))
+        return [keys.key(title, samples, theme) for title, samples in found if samples]
+
+
+class Footer(_Below):
+    """The source line, and at the right a scale bar if there is a legend."""
+
+    def __init__(self, ax: Axes, view: View, theme: Theme, earlier: list[Any]) -> None:
+        super().__init__(ax, view, theme, earlier)
+        self.set_gid("footer")
+
+    def _arrange(self, room: float, used: complex, width: _Width) -> tuple[Any, complex]:
+        scale = self._scale_bar() if self._view.design.look.legend else None
+        beside = 0 if scale is None else width(scale) + _GAP
+        parts: list[Any] = [self._source(room - beside), *([scale] if scale else [])]
+        gap = max(room - sum(map(width, parts)) - 0.5, 0)
+        return HPacker(children=parts, sep=gap, pad=0, align="bottom"), 1j * (used.imag + _LEADING)
+
+    def _scale_bar(self) -> Any:
+        ax, theme = self._view.ax, self._theme
+        scale = points_per_unit(ax)
+        bar = scale_bar(self._view.design.flow_map.report.crs, corners_of(ax), _SCALE_BAR / scale)
+        if bar is None:
+            return None
+        parts: list[Any] = [keys.words(bar[0], _NOTE_SIZE, theme.faint_text)]
+        parts.append(keys.scale_sample(bar[1] * scale, theme))
+        return HPacker(children=parts, sep=4, pad=0, align="center")
+
+    def _source(self, room: float) -> TextArea:
+        design = self._view.design
+        land = design.land and land_suits(design.flow_map.report.crs, corners_of(self._view.ax))
+        letters = int(np.clip(room / (0.52 * _NOTE_SIZE), 20, None))
+        line = textwrap.fill(source_line(design, with_land=land), letters)
+        return keys.words(line, _NOTE_SIZE, self._theme.faint_text)
