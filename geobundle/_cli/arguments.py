@@ -9,10 +9,12 @@ from typing import Any, NoReturn, get_args
 
 from geobundle._base.errors import InputError
 from geobundle._base.version import __version__
-from geobundle._cli.bundle_flags import INPUT_FLAGS, MAP_FLAGS
+from geobundle._cli.bundle_flags import MAP_FLAGS, add_input_flags
+from geobundle._cli.output_flags import add_output_flags, spelled_out
 from geobundle._model.settings import Settings
 
 _ROUTE_EXAMPLE = "example: geobundle route flows.csv --nodes nodes.csv --weight count -o map.gpkg"
+_DRAW_EXAMPLE = "example: geobundle draw map.gpkg --color origin --title Flights -o map.pdf"
 _AGGREGATE_EXAMPLE = "example: geobundle aggregate trips.csv --clusters 50 -o flows.gpkg"
 _USUAL_NAMES = "Columns are found from the usual names when left out."
 
@@ -38,9 +40,10 @@ class _Parser(argparse.ArgumentParser):
         # An abbreviation that works today could come to match two flags.
         super().__init__(allow_abbrev=False, **options)
 
-    def parse_known_args(self, *args: Any, **options: Any) -> Any:
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
         """Otherwise the top parser reports a command's unknown flag, and points to its own help."""
-        arguments, unknown = super().parse_known_args(*args, **options)
+        words = spelled_out(args) if self.usage else args  # only commands have a usage
+        arguments, unknown = super().parse_known_args(words, namespace)
         if unknown:
             self.error(f"unrecognized arguments: {' '.join(unknown)}")
         return arguments, unknown
@@ -56,6 +59,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"geobundle {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     _add_route(commands)
+    _add_draw(commands)
     _add_aggregate(commands)
     return parser
 
@@ -81,11 +85,24 @@ def _add_route(commands: argparse._SubParsersAction) -> None:
     route.add_argument(
         "flows", metavar="FLOWS", help="a table of ids or coordinates, lines, or a matrix"
     )
-    _add_flags(route.add_argument_group("input", _USUAL_NAMES), INPUT_FLAGS)
+    add_input_flags(route)
     sizes = "Sizes are in units of the working CRS, and fitted when left out."
     _add_flags(route.add_argument_group("map", sizes), MAP_FLAGS)
     _add_output(route.add_argument_group("output"))
     _add_settings(route.add_argument_group("method", "The defaults suit most maps."))
+
+
+def _add_draw(commands: argparse._SubParsersAction) -> None:
+    draw = commands.add_parser(
+        "draw",
+        prog="geobundle draw",
+        usage="%(prog)s MAP -o OUT [-o OUT ...] [options]",
+        help="draw a stored map again, without routing",
+        description="Draw a map that 'route' wrote as a GeoPackage, in another look or format.",
+        epilog=_DRAW_EXAMPLE,
+    )
+    draw.add_argument("map", metavar="MAP", help="a .gpkg that geobundle wrote")
+    _add_output(draw.add_argument_group("output"))
 
 
 def _add_aggregate(commands: argparse._SubParsersAction) -> None:
@@ -136,22 +153,7 @@ def _add_output(group: argparse._ArgumentGroup) -> None:
         action="store_true",
         help="replace existing output; a GeoPackage keeps its other layers",
     )
-    group.add_argument("--backdrop", metavar="FILE", help="a layer under pictures and pages")
-    group.add_argument(
-        "--extent",
-        nargs=4,
-        type=float,
-        metavar=("XMIN", "YMIN", "XMAX", "YMAX"),
-        help="the part that pictures show and pages open on, in the nodes' CRS",
-    )
-    group.add_argument(
-        "--at",
-        action="append",
-        metavar="VALUE",
-        help="the map of a series that pictures show and pages open on; pictures take several",
-    )
-    group.add_argument("--lanes", action="store_true", help="write the flows as polygons")
-    group.add_argument("--resolution", type=float, metavar="SIZE", help="cell size of a .tif")
+    add_output_flags(group)
     _add_messages(group)
 
 

@@ -4,6 +4,7 @@ import contextlib
 import dataclasses
 import inspect
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -77,6 +78,39 @@ def test_extent_crops_pictures_and_leaves_data_whole(folder):
     assert geobundle.read_file("m.gpkg").flows.geometry.notna().all()
 
 
+@pytest.mark.parametrize(
+    ("flags", "options"),
+    [
+        ("--color origin --theme dark", {"column": "origin", "theme": "dark"}),
+        ("--color crimson --labels none", {"color": "crimson", "labels": False}),
+        (
+            "--cmap red,blue --labels 1 --no-legend",
+            {"cmap": ["red", "blue"], "labels": 1, "legend": False},
+        ),
+        ("--title T --source S --values 2", {"title": "T", "source": "S", "values": 2}),
+        ("--size 5x4 --symbols net", {"figsize": (5, 4), "symbols": "net"}),
+        (
+            "--size 5 4 --backdrop none --extent all",
+            {"figsize": (5, 4), "backdrop": False, "extent": "all"},
+        ),
+    ],
+)
+def test_draw_restyles_a_stored_map_without_routing(folder, monkeypatch, flags, options):
+    assert main([*ROUTE, "-o", "m.gpkg"]) == 0
+    monkeypatch.setattr(route, "bundle", lambda *a, **k: pytest.fail("routing began"))
+    assert main(["draw", *flags.split(), "m.gpkg", "--dpi", "30", "-o", "m.png"]) == 0
+    geobundle.read_file("m.gpkg").to_file("same.png", dpi=30, **options)
+    assert (folder / "m.png").read_bytes() == (folder / "same.png").read_bytes()
+
+
+def test_tiles_reach_the_page(folder):
+    assert main([*ROUTE, "-o", "plain.html", "--tiles", "none"]) == 0
+    own = ["--tiles", "http://localhost/{z}/{x}/{y}.png", "--attr", "My tiles"]
+    assert main([*ROUTE, "-o", "own.html", *own]) == 0
+    assert "tile.openstreetmap" not in (folder / "plain.html").read_text()
+    assert "My tiles" in (folder / "own.html").read_text()
+
+
 def test_flags_reach_the_run():
     flags = "--width 9000 --separation 0 --strength 0 --crs EPSG:3035 --top 2 --k-cap 0 --passes 1"
     assert main([*ROUTE, *flags.split(), "--ordering", "simple", "-o", "m.gpkg"]) == 0
@@ -96,6 +130,9 @@ def test_every_argument_and_setting_has_a_documented_flag(sample, capsys):
     for name in [*BUNDLE_ARGUMENTS, *(f.name for f in dataclasses.fields(geobundle.Settings))]:
         assert flag(name) in helped
         assert f"`{flag(name)}" in page
+    assert [
+        name for name in re.findall(r"(?m)^  (--[\w-]+)", helped) if f"`{name}" not in page
+    ] == []
 
 
 @pytest.mark.parametrize(
@@ -109,6 +146,10 @@ def test_every_argument_and_setting_has_a_documented_flag(sample, capsys):
         ([*ROUTE, "-o", "m.gpkg", "--passes", "-1"], "passes"),
         ([*ROUTE, "-o", "m.gpkg", "--crs", "nowhere"], "nowhere"),
         ([*ROUTE, "-o", "m.gpkg", "--weight", "trips"], "no column 'trips'"),
+        ([*ROUTE, "-o", "m.png", "--at", "2019"], "needs --by"),
+        ([*ROUTE, "-o", "m.png", "--color", "mode"], "neither a colour nor a column"),
+        ([*ROUTE, "-o", "m.png", "--min-weight", "9"], "no flow can be drawn"),
+        (["draw", "flows.csv", "-o", "m.png"], "not a GeoPackage"),
         (["route", "two\nlines.csv", "-o", "m.gpkg"], "no file two lines.csv"),
     ],
 )
@@ -131,7 +172,12 @@ def test_bad_input_is_one_line_and_exit_2(folder, capsys, arguments, message):
         (["-o", "m.png", "--backdrop", "absent.shp"], "no file absent.shp"),
         (["--backdrop", "nodes.csv"], "--backdrop applies only"),
         (["-o", "m.png", "--extent", "0", "50", "9", "40"], "extent must be"),
-        (["-o", "m.png", "--at", "2019"], "needs --by"),
+        (["-o", "m.png", "--cmap", "nope"], "cmap must be"),
+        (["-o", "m.png", "--size", "0", "4"], "1 to 200 inches"),
+        (["-o", "m.png", "--dpi", "1"], "dpi must be"),
+        (["-o", "m.png", "--values", "-1"], "values must be"),
+        (["-o", "m.png", "--tiles", "none"], "--tiles applies only"),
+        (["-o", "m.html", "--dpi", "100"], "--dpi applies only"),
         (["--extent", "0", "40", "9", "50"], "--extent applies only"),
         (["-o", "m.tif", "--resolution", "0"], "above 0"),
     ],
@@ -262,7 +308,9 @@ def loaded_by(*arguments):
     return {line.rpartition("|")[2].strip().partition(".")[0] for line in run.stderr.splitlines()}
 
 
-@pytest.mark.parametrize("arguments", [["--help"], ["route", "--help"], ["aggregate", "--help"]])
+@pytest.mark.parametrize(
+    "arguments", [["--help"], ["route", "--help"], ["draw", "--help"], ["aggregate", "--help"]]
+)
 def test_help_loads_no_heavy_library(arguments):
     loaded = loaded_by(*arguments)
     assert "argparse" in loaded
