@@ -14,6 +14,19 @@ class CostGrid(NamedTuple):
     cell: float
 
 
+class Earlier(NamedTuple):
+    """The bundles of an earlier map, which are to be kept where they still fit."""
+
+    ends: np.ndarray  # (corridors, 2) the two ends of each axis, as complex numbers
+    widths: np.ndarray
+    squeeze: np.ndarray
+    start: np.ndarray  # corridor i carried ``flows[start[i]:start[i + 1]]``, left to right
+    flows: np.ndarray  # numbered as they were then
+    pitches: np.ndarray  # of each of those flows: the room that it took in a bundle
+    period: float = 0.0  # if the plane repeats along x, any copy of an end may be the one given
+    has_new_barriers: bool = False
+
+
 class Problem(NamedTuple):
     """Footprints and barriers are valid polygons that may touch but do not overlap."""
 
@@ -23,6 +36,7 @@ class Problem(NamedTuple):
     separation: float
     barriers: np.ndarray = np.empty(0, dtype=object)  # shapely Polygons
     cost: CostGrid | None = None
+    earlier: Earlier | None = None
 
 
 class Corridors(NamedTuple):
@@ -49,3 +63,4 @@ class Solution(NamedTuple):
     costs: Costs
     crossings: int  # of lanes, inside hubs
     seconds: dict[str, float]  # per stage
+    kept: float = 0.0  # the share of the flows that have their earlier routes

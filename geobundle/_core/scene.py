@@ -16,7 +16,8 @@ from geobundle._core.terrain import FLAT, Terrain
 from geobundle._core.walls import with_halos
 
 _SPREAD = 250.0  # mean distance of the nodes from their middle on a page about 1,000 across
-_HALO = 0.28  # radius that a node claims for each unit of width that arrives at it
+# Radius that a node claims for each unit of width that arrives at it, on a large and a small map.
+_HALO = 0.28, 0.1
 _WIDEST_MARGIN = 4.0
 _VISIBLE_MARGIN = 3.0  # a lane that comes closer to a symbol seems to end there
 _MARGIN_SHARE = 0.045  # of a typical gap, where that is less
@@ -66,7 +67,7 @@ def build_scene(problem: Problem) -> Scene:
     obstacles = obstacles._replace(walls=with_halos(obstacles.walls, halo))
     mesh = triangulate(obstacles, halo)
     ends = obstacles.outlines.centres[strands.nodes]
-    gaps = find_gaps(mesh, strands.width)
+    gaps = find_gaps(mesh, strands.width, strands.fewness * obstacles.solid.is_empty)
     gaps = allow_for_crowds(gaps, ends, halo[strands.nodes], strands.width)
     size = _rounded(np.median(np.sqrt(shapely.area(obstacles.footprints) / np.pi)))
     spacing = _rounded(np.median(np.abs(np.subtract(*span_ends(mesh)))))
@@ -92,7 +93,7 @@ def _halos(obstacles: Obstacles, strands: Strands) -> np.ndarray:
     """A node's perimeter is a capacity too: where its lanes exceed it, it claims a wider circle."""
     radius = obstacles.outlines.radius
     arriving = np.bincount(strands.nodes.ravel(), np.repeat(strands.width, 2), len(radius))
-    return np.maximum(_HALO * arriving - radius, 0)
+    return np.maximum(np.interp(strands.fewness, (0, 1), _HALO) * arriving - radius, 0)
 
 
 def _fit_page(problem: Problem) -> Page:

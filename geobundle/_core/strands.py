@@ -8,6 +8,8 @@ import shapely
 from geobundle._core.arrays import group_by, number_pairs
 from geobundle._core.graph.obstacles import Obstacles
 
+_FEW, _MANY = 300, 1000  # strands
+
 
 class Strands(NamedTuple):
     """All flows between the same two nodes, either way, share one route and lie side by side."""
@@ -16,6 +18,11 @@ class Strands(NamedTuple):
     width: np.ndarray  # of its lanes, with one separation for each
     span: np.ndarray  # straight distance between the two centres
     touching: np.ndarray  # whether the footprints touch, so that a straight lane has no length
+
+    @property
+    def fewness(self) -> float:
+        """1 on a small map, where a reader follows every flow, falling to 0 on a large one."""
+        return float(np.interp(np.log(len(self.span)), np.log([_FEW, _MANY]), [1, 0]))
 
 
 class Lanes(NamedTuple):

@@ -18,7 +18,7 @@ from tests.core.scenes import discs, problem, quiet, random_discs, solved
 
 @kernel
 def append_biarc(out, heading, end, end_heading):
-    return biarc(out, 1, out[0], heading, end, end_heading, 1e-9)
+    return biarc(out, 1, out[0], heading, end, end_heading, 1e-9, (-1, -1))
 
 
 def biarc_points(start, heading, end, end_heading):

@@ -4,25 +4,32 @@ import math
 
 import numpy as np
 
-from geobundle._core.geometry import cross, dot, norm
+from geobundle._core.geometry import cross, dot, norm, unit
 from geobundle._core.jit import helper
 
-_WIDEST_STEP = math.radians(14)
-_MOST_STEPS = 32
-MOST_POINTS = 2 * _MOST_STEPS
+WIDEST_STEP = math.radians(14)
+_CORNER = math.radians(19)
+MOST_STEPS = 32
+MOST_POINTS = 2 * MOST_STEPS
 
 
 @helper
 def _arc(
-    out: np.ndarray, size: int, start: complex, heading: complex, end: complex, tolerance: float
+    out: np.ndarray,
+    size: int,
+    start: complex,
+    heading: complex,
+    end: complex,
+    tolerance: float,
+    steps: int,
 ) -> int:
     chord = end - start
     half = math.atan2(cross(heading, chord), dot(heading, chord))
-    bulge = 0.25 * norm(chord) * abs(half)
-    steps = min(
-        int(max(2 * abs(half) / _WIDEST_STEP, math.sqrt(bulge / tolerance))) + 1, _MOST_STEPS
-    )
-    if steps > 1:
+    if steps <= 0 or 2 * abs(half) > _CORNER * steps:
+        bulge = 0.25 * norm(chord) * abs(half) * (steps < 0)
+        steps = int(max(2 * abs(half) / WIDEST_STEP, math.sqrt(bulge / tolerance))) + 1
+    steps = min(steps, MOST_STEPS)
+    if steps > 1 and abs(half) > 1e-9:
         turn = complex(math.cos(half / steps), math.sin(half / steps))
         step = heading * turn * (norm(chord) * turn.imag / math.sin(half))
         for _ in range(steps - 1):
@@ -43,11 +50,20 @@ def biarc(
     end: complex,
     end_heading: complex,
     tolerance: float,
+    facets: tuple[int, int],
 ) -> int:
-    """Append the points after ``start`` to ``out[:size]``, and return the new size."""
+    """Append the points after ``start`` to ``out[:size]``, and return the new size.
+
+    The arcs get ``facets`` chords unless that makes a corner; if negative, as ``tolerance`` asks.
+    """
     chord, forward = end - start, heading + end_heading
     along, aside, bend = dot(forward, chord), cross(forward, chord), cross(heading, end_heading)
-    if along > 0 and abs(aside) + abs(bend) * along < min(tolerance, 0.1 * along):
+    swerve = abs(aside) + abs(bend) * along
+    if along > 0 and (
+        swerve < 0.4 * along
+        if facets[0] == 0
+        else swerve < min(tolerance, 0.1 * along) * (facets[0] < 0)
+    ):
         out[size] = end
         return size + 1
 
@@ -66,7 +82,5 @@ def biarc(
     first = start + reach * (1 + skew) * heading
     second = end - reach * (1 - skew) * end_heading
     joint = first + 0.5 * (1 + skew) * (second - first)
-    size = _arc(out, size, start, heading, joint, tolerance)
-    return _arc(
-        out, size, joint, (second - first) * (1 / (norm(second - first) + 1e-300)), end, tolerance
-    )
+    size = _arc(out, size, start, heading, joint, tolerance, facets[0])
+    return _arc(out, size, joint, unit(second - first), end, tolerance, facets[1])

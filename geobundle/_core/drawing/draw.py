@@ -6,6 +6,7 @@ import numpy as np
 
 from geobundle._core.drawing.bases import Bases, place_bases
 from geobundle._core.drawing.canvas import Canvas
+from geobundle._core.drawing.facets import count_facets
 from geobundle._core.drawing.fit import Fitter
 from geobundle._core.drawing.lanes import CURVE, SKIPPED, STRAIGHT
 from geobundle._core.drawing.runs import Tracks
@@ -17,7 +18,6 @@ from geobundle._core.stopwatch import Tick
 from geobundle._core.walls import TOUCHING, clearances
 
 _MOST_ROUNDS = 60
-_MANY_BENDS = 1_000_000  # in all lanes; beyond this, arcs get coarser so as to fit in memory
 
 
 class Drawing(NamedTuple):
@@ -33,18 +33,20 @@ def draw(scene: Scene, skeleton: Skeleton, ordering: Ordering, mu: float, tick: 
     edges = links.vertex.reshape(-1, 2)
     ribbons = place_ribbons(scene, skeleton, ordering)
     fitter = Fitter(scene, skeleton, ribbons)
+    bases = place_bases(scene, skeleton, ordering, ribbons, fitter.fit, mu)
     tracks = Tracks(
         routes.start,
         skeleton.leaving,
         ordering.offset,
         routes.points[routes.vertices],
         scene.strands.nodes,
-        place_bases(scene, skeleton, ordering, ribbons, fitter.fit, mu),
+        bases,
         clearances(
             scene.obstacles.walls, links.points, links.node, edges, lanes.width.max() + TOUCHING
         ),
         np.zeros(len(routes.vertices), dtype=bool),
-        _tolerance(scene, np.diff(routes.start)[lanes.strand].sum()),
+        count_facets(skeleton, ordering, bases),
+        _tolerance(scene),
     )
     canvas = Canvas(scene)
     stale = np.diff(routes.start) > 0
@@ -60,12 +62,11 @@ def draw(scene: Scene, skeleton: Skeleton, ordering: Ordering, mu: float, tick: 
     return Drawing(*canvas.lines(), tracks.bases)
 
 
-def _tolerance(scene: Scene, bends: int) -> float:
-    """Arcs are cut into chords finely enough that neighbouring lanes stay apart."""
+def _tolerance(scene: Scene) -> float:
+    """A curve that a lane has to itself is cut so finely that neighbouring lanes stay apart."""
     pitch = scene.separation + np.median(scene.lanes.width)
     span = np.median(scene.strands.span)
-    finest = 1e-5 * span * max(1.0, bends / _MANY_BENDS) ** 2
-    return float(np.clip(0.15 * pitch, finest, 0.05) if pitch else 1e-4 * span)
+    return float(np.clip(0.15 * pitch, 2e-5 * span, 0.05) if pitch else 1e-4 * span)
 
 
 def _affected(skeleton: Skeleton, old: Bases, new: Bases, faults: np.ndarray) -> np.ndarray:

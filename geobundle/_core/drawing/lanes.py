@@ -27,16 +27,22 @@ CURVE, STRAIGHT, SKIPPED = range(3)
 
 
 @helper
-def _join_runs(runs: np.ndarray, count: int, out: np.ndarray, size: int, tolerance: float) -> int:
+def _join_runs(tracks: Tracks, runs: np.ndarray, count: int, out: np.ndarray, size: int) -> int:
     out[size] = runs[0].begin
     size += 1
     for index in range(count):
         run = runs[index]
         if index:
-            before = runs[index - 1]
-            size = biarc(out, size, before.end, before.heading, run.begin, run.heading, tolerance)
+            before, facets = runs[index - 1], (whole(-1), whole(-1))
+            if 1 < index < count - 1 and run.step == before.step + 1:
+                facets = whole(tracks.facets[run.step, 0]), whole(tracks.facets[run.step, 1])
+            start, end = out[size - 1], run.begin
+            size = biarc(
+                out, size, start, before.heading, end, run.heading, tracks.tolerance, facets
+            )
         run.point, out[size] = size - 1, run.end
-        size += 1
+        size += not run.is_brief
+        run.end_point = size - 1
     return size
 
 
@@ -116,8 +122,8 @@ def _note_faults(
     runs, begin, end = sheet.runs, sheet.span[lane, 0], sheet.span[lane, 1] - 1
     for part in range(2 * count + 1):
         before, run, is_run = runs[part >> 1], runs[(part >> 1) + 1], part & 1
-        low = max(begin, run.point if is_run else before.point + (part > 0))
-        high = min(end, run.point + is_run) if part < 2 * count else end
+        low = max(begin, run.point if is_run else before.end_point if part else before.point)
+        high = min(end, run.end_point if is_run else run.point) if part < 2 * count else end
         port = tracks.leaving[min(run.step, runs[count].step)]
         squeeze = min(norm(tracks.bases.across[port]), norm(tracks.bases.across[port ^ 1]))
         # A lane keeps its full width off a barrier, unless the strait is narrower than that.
@@ -151,7 +157,7 @@ def trace_lanes(
         count = list_runs(tracks, runs, strand, lanes.offset[flow])
         if begin + (count + 2) * (MOST_POINTS + 2) > len(points):
             return done
-        used = _join_runs(runs, count + 2, points, begin, tracks.tolerance)
+        used = _join_runs(tracks, runs, count + 2, points, begin)
         end = _cut(outlines, target, points, begin, used - 1)
         begin = _cut(outlines, source, points, end, begin)
         sheet.span[done, 0], sheet.span[done, 1] = begin, end + 1

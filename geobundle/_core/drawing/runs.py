@@ -8,6 +8,7 @@ from geobundle._core.drawing.bases import Bases
 from geobundle._core.geometry import dot, norm, unit
 from geobundle._core.jit import helper, inline
 
+_BRIEF = 0.06  # of its edge
 _SWERVE = np.cos(np.radians(30))  # a sidestep may lean this far from the runs on both sides
 
 RUN = np.dtype(
@@ -17,6 +18,8 @@ RUN = np.dtype(
         ("heading", "c16"),
         ("step", "i8"),  # that it leaves from
         ("point", "i8"),  # of its beginning on the sheet
+        ("end_point", "i8"),
+        ("is_brief", "?"),  # so short that the curves on both sides may as well meet
     ],
     align=True,
 )
@@ -33,7 +36,8 @@ class Tracks(NamedTuple):
     bases: Bases
     room: np.ndarray  # of each edge: its clearance
     keep: np.ndarray  # of each step: whether its run must be drawn even if that is awkward
-    tolerance: float  # how far a chord may stray from its arc
+    facets: np.ndarray  # of each step: the chords of its two arcs
+    tolerance: float  # how far a chord may stray from its arc, in a curve of the lane's own
 
 
 @inline
@@ -57,6 +61,8 @@ def list_runs(tracks: Tracks, runs: np.ndarray, strand: int, inner: float) -> in
         run.begin = bases.middle[port] + offset * bases.across[port]
         run.end = bases.middle[port ^ 1] - offset * bases.across[port ^ 1]
         run.heading, run.step = unit(run.end - run.begin), step
+        straight = norm(bases.middle[port] - bases.middle[port ^ 1])
+        run.is_brief = straight < _BRIEF * _edge_length(tracks, step)
         while count > 1 and _is_awkward(runs, count - 1, count):
             earlier = runs[count - 1]
             keep_earlier = tracks.keep[earlier.step] or count == 2
@@ -107,3 +113,4 @@ def _add_ends(tracks: Tracks, runs: np.ndarray, count: int) -> None:
     port = tracks.leaving[last.step] ^ 1
     tail.begin, tail.end = _funnel(tracks.bases, port, last.end, last.heading, target), target
     tail.heading, tail.step = unit(target - tail.begin), last.step + 1
+    head.is_brief = tail.is_brief = last.is_brief = False

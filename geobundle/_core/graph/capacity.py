@@ -11,7 +11,7 @@ from geobundle._core.grid import Grid, build_grid, nearby, own_copy
 from geobundle._core.jit import kernel
 from geobundle._core.threads import share_out
 
-_USABLE = 0.8  # share of a gap; a bundle that fills it all has to weave to hit it
+_USABLE = 0.8, 0.66  # share of a gap; a bundle that fills it all has to weave to hit it
 _AMPLE_STRAIT = 4.0  # lanes
 _LEFT_BY_HALOS = 0.4
 _CROWD = 1.5  # times the straight flows' width, so that they can still gather into bundles
@@ -30,8 +30,8 @@ def span_ends(mesh: Mesh) -> tuple[np.ndarray, np.ndarray]:
     return a + along * mesh.radius[mesh.spans[:, 0]], b - along * mesh.radius[mesh.spans[:, 1]]
 
 
-def find_gaps(mesh: Mesh, widths: np.ndarray) -> Gaps:
-    """The gaps that strands of these widths could overfill."""
+def find_gaps(mesh: Mesh, widths: np.ndarray, boldness: float = 0.0) -> Gaps:
+    """The gaps that strands of these widths could overfill. Bold ones, up to 1, weave less."""
     before, after = np.arange(len(mesh.points)), np.arange(len(mesh.points))
     after[mesh.sides[:, 0]], before[mesh.sides[:, 1]] = mesh.sides[:, 1], mesh.sides[:, 0]
 
@@ -45,7 +45,7 @@ def find_gaps(mesh: Mesh, widths: np.ndarray) -> Gaps:
     i, j = mesh.spans.T
     capacity = (reach(i, j) + reach(j, i)) / 2 - mesh.radius[i] - mesh.radius[j]
     outside_halos = np.maximum(capacity - mesh.halo[i] - mesh.halo[j], _LEFT_BY_HALOS * capacity)
-    capacity = _USABLE * outside_halos
+    capacity = np.interp(boldness, (0, 1), _USABLE) * outside_halos
     capacity[mesh.is_frame[i] | mesh.is_frame[j]] = np.inf
     keep = _are_bottlenecks(mesh, capacity) & (capacity < widths.sum())
     a, b = span_ends(mesh)

@@ -1,5 +1,7 @@
 """The order in which hubs are moved, edited and routed through again."""
 
+import numpy as np
+
 from geobundle._core.hubs.edits import Editor
 from geobundle._core.hubs.glue import glue
 from geobundle._core.hubs.hop import hop
@@ -8,7 +10,7 @@ from geobundle._core.hubs.moving import descend, settle
 from geobundle._core.hubs.shortcut import shortcut
 from geobundle._core.hubs.split import confine_squeeze, split_pressed
 from geobundle._core.routing.cost import Prices
-from geobundle._core.routing.route import reroute
+from geobundle._core.routing.route import reroute, route_shortest
 from geobundle._core.scene import Scene
 from geobundle._core.skeleton import Skeleton
 from geobundle._core.stopwatch import Tick, part_of
@@ -26,9 +28,7 @@ def optimise_hubs(
     scene: Scene, skeleton: Skeleton, prices: Prices, settings: Settings, tick: Tick
 ) -> Skeleton:
     """Lower the routing cost and give every bundle room. The graph is valid after each step."""
-    editor = Editor(
-        scene, prices.ink, float(settings.mu), float(settings.theta), prices.overflow > 0
-    )
+    editor = _editor(scene, prices, settings)
     is_large = len(skeleton.moves) > _LARGE
     before_rerouting = _MOVING if is_large else _MOVING + _MERGING
     passes = (1 if is_large else 2) if settings.passes is None else settings.passes
@@ -42,3 +42,21 @@ def optimise_hubs(
         if not is_last:
             skeleton = reroute(scene, skeleton, prices, settings, part_of(report, 1, 2))
     return skeleton
+
+
+def straighten(
+    scene: Scene,
+    skeleton: Skeleton,
+    strands: np.ndarray,
+    prices: Prices,
+    settings: Settings,
+    tick: Tick,
+) -> Skeleton:
+    """Take these strands out of any bundle that leads them astray."""
+    editor = _editor(scene, prices, settings)
+    skeleton = route_shortest(scene, skeleton, strands, settings, tick)
+    return settle(editor, confine_squeeze(editor, skeleton))
+
+
+def _editor(scene: Scene, prices: Prices, settings: Settings) -> Editor:
+    return Editor(scene, prices.ink, float(settings.mu), float(settings.theta), prices.overflow > 0)

@@ -8,7 +8,6 @@ from geobundle._core.routing.router import Router
 from geobundle._core.scene import Scene
 from geobundle._core.stopwatch import Tick, part_of
 
-_SMALL_MAP, _LARGE_MAP = 300, 1000  # strands
 _HEAVY_SLACK = 0.09, 0.15  # share of its length that a flow may add, on a small and a large map
 _LIGHT_SLACK = 0.19, 0.38
 _FORCED = 0.3  # part of its slack that is left to a flow which symbols alone turn aside
@@ -24,7 +23,7 @@ def strand_slack(scene: Scene, bundling: float) -> np.ndarray:
     widest = np.zeros(len(scene.strands.width))
     np.maximum.at(widest, scene.lanes.strand, scene.lanes.width)
     weight = np.minimum((widest - widths[0]) / (heavy - widths[0] + 1e-12), 1)
-    size = np.log(len(widest)), np.log([_SMALL_MAP, _LARGE_MAP])
+    size = 1 - scene.strands.fewness, (0, 1)
     light, tight = np.interp(*size, _LIGHT_SLACK), np.interp(*size, _HEAVY_SLACK)
     return (light + (tight - light) * weight**2) * max(bundling, 1.0)
 

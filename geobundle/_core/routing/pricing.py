@@ -17,6 +17,7 @@ _CROSSINGS = 0.2  # and an average flow's crossings as much as this share
 _SHARED_INK = 0.5  # draws routes from little-used corridors to trunks
 _HASTE = 0.33  # by which a search overrates what is left; more where the effort is great
 _MUCH_EFFORT = 60_000  # edges that all routes have together
+_BOLD_OVERFLOW = 4.0  # more on a small map, where one squeezed trunk is much of the picture
 _DOUBT = 0.5
 _PATIENCE = 2e6  # vertices that all searches of a pass may settle before they hurry
 _LEAST_PATIENCE = 6.0
@@ -30,9 +31,10 @@ def set_prices(scene: Scene, graph: Graph, strength: float, settings: Settings) 
     haste = _HASTE * np.clip(np.sqrt(effort / _MUCH_EFFORT), 1, 2.4)
     if not scene.is_open:  # real detours are needed, which a hasty search would get wrong
         haste, patience = 0.0, 50 * patience
+    overflow = settings.k_cap * (1 + _BOLD_OVERFLOW * scene.strands.fewness * scene.is_open)
     return Prices(
         ink=float(_INK * _crowdedness(scene.strands) * settings.k_ink * strength),
-        overflow=float(fade * settings.k_cap / strand_width) if strand_width else 0.0,
+        overflow=float(fade * overflow / strand_width) if strand_width else 0.0,
         crossings=float(fade * _CROSSINGS * settings.k_len),
         turn=float(fade * _TURN * settings.k_len),
         shared_ink=_SHARED_INK,

@@ -17,6 +17,7 @@ from geobundle._model.settings import Settings
 _JAMMED = 5.0  # load over capacity
 _PIONEERS = 10  # one in so many
 _RELIEF_INK = 0.03
+_TAUT = 4.0
 _ZIGZAG = 0.06  # of a first route's length: what moving its hubs will take out
 
 
@@ -50,6 +51,26 @@ def reroute(
     scene: Scene, skeleton: Skeleton, prices: Prices, settings: Settings, tick: Tick
 ) -> Skeleton:
     """Remove each strand and route it again, over the bundles and any new edges between hubs."""
+    router = _router_among_hubs(scene, skeleton, prices, settings)
+    router.route(_short_first(scene, np.flatnonzero(router.book.size)), part_of(tick, 0, 2))
+    route_groups(router, settings.group_size)
+    bound_detours(scene, router, strand_slack(scene, prices.bundling), part_of(tick, 1, 2))
+    return build_skeleton(router.routes(), skeleton.strand_width, router.book.demand.pull)
+
+
+def route_shortest(
+    scene: Scene, skeleton: Skeleton, strands: np.ndarray, settings: Settings, tick: Tick
+) -> Skeleton:
+    """Send these strands the shortest way between the hubs, and let them pull harder on it."""
+    router = _router_among_hubs(scene, skeleton, Prices(ink=0.0, overflow=0.0), settings)
+    router.route(strands, tick, at_once=True)
+    router.book.demand.pull[strands] *= _TAUT
+    return build_skeleton(router.routes(), skeleton.strand_width, router.book.demand.pull)
+
+
+def _router_among_hubs(
+    scene: Scene, skeleton: Skeleton, prices: Prices, settings: Settings
+) -> Router:
     routes, links = skeleton.routes, skeleton.links
     routed = np.flatnonzero(np.diff(routes.start))
     first, last = routes.start[routed], routes.start[routed + 1] - 1
@@ -66,10 +87,7 @@ def reroute(
     router = Router(graph, demand, scene.gaps, prices)
     router.record(routed[::-1], (last - first)[::-1], skeleton.leaving[skeleton.moves[::-1]] >> 1)
     router.lay(routed)
-    router.route(_short_first(scene, routed), part_of(tick, 0, 2))
-    route_groups(router, settings.group_size)
-    bound_detours(scene, router, strand_slack(scene, prices.bundling), part_of(tick, 1, 2))
-    return build_skeleton(router.routes(), demand.width, demand.pull)
+    return router
 
 
 def _short_first(scene: Scene, strands: np.ndarray) -> np.ndarray:
