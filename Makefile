@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test quick lint plugin bench figures
+.PHONY: demo test quick lowest lint plugin bench figures
 
 demo: .venv/.base
 	mkdir -p out
@@ -14,6 +14,14 @@ test: .venv/.with-test
 
 quick: .venv/.with-test
 	$(BIN)/pytest -m "not slow"
+
+# The quick tests on the oldest versions that pyproject.toml allows.
+lowest: .venv/.base
+	$(BIN)/pip install --quiet uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/lowest
+	$(BIN)/uv pip install --quiet --python .venv/lowest --resolution lowest-direct \
+		--only-binary :all: --editable ".[test]"
+	.venv/lowest/bin/pytest -m "not slow"
 
 # QGS202 is experimental: it guesses from a method's name alone that its result is a success flag.
 # The plugin repository scans the zip with bandit, and lets nobody waive B301.
