@@ -6,7 +6,7 @@ BIN := .venv/bin
 demo: .venv/.base
 	mkdir -p out
 	$(BIN)/geobundle route data/flows.csv --nodes data/nodes.csv --weight count \
-		--backdrop data/states.geojson --extent -120 24 -72 50 --overwrite \
+		--title "Flights in the United States, 2008" --overwrite \
 		-o out/flights.png -o out/flights.html -o out/flights.gpkg
 
 test: .venv/.with-test
