@@ -61,6 +61,18 @@ _SYNONYMS = {
     "bosphorus": ("turkish",),
     "dardanelles": ("turkish",),
 }
+# Rivers that sea-going ships use, and that are too narrow for the data.
+_RIVERS = (
+    # The St Lawrence, the Welland Canal, the Detroit and the St Marys
+    "(-71.2 46.8, -71.9 46.65, -72.55 46.33, -73.1 46.05, -73.5 45.55, -73.6 45.41, -74.2 45.22,"
+    " -74.75 45, -75.5 44.71, -76 44.28, -76.7 43.9)",
+    "(-79.22 43.35, -79.25 42.75)",
+    "(-83.1 41.9, -83.13 42.25, -83 42.34, -82.51 42.62, -82.42 43, -82.38 43.15)",
+    "(-83.88 45.9, -83.92 46.05, -84.15 46.2, -84.22 46.4, -84.35 46.5, -84.5 46.47, -84.8 46.6)",
+    # The Amazon, up to Manaus
+    "(-50.9 0, -51.7 -1.2, -52.5 -1.6, -53.5 -1.85, -54.7 -2.38, -55.5 -1.93, -56.7 -2.6,"
+    " -58.4 -3.18, -60 -3.15)",
+)
 _PACK_ICE = shapely.box(-180, 82, 180, 90)
 _ADAMS_BRIDGE = "(78.9 9.33, 79.3 9.28, 79.75 9.07, 80.1 8.9)"  # shoals between India and Sri Lanka
 
@@ -97,10 +109,9 @@ def land(
 
     fairways = [way.fairway for name, way in _PASSAGES.items() if name in opened and way.fairway]
     polygons = land_polygons().to_numpy().copy()
-    if fairways:
-        water = _strips(",".join(fairways), _FAIRWAY_WIDTH)
-        cut = shapely.STRtree(polygons).query(water, "intersects")
-        polygons[cut] = shapely.difference(polygons[cut], water)
+    water = _strips(",".join([*fairways, *_RIVERS]), _FAIRWAY_WIDTH)
+    cut = shapely.STRtree(polygons).query(water, "intersects")
+    polygons[cut] = shapely.difference(polygons[cut], water)
     closures = {name: shape for name, shape in _closures().items() if name not in opened}
     names = np.array(["land"] * len(polygons) + list(closures))
     parts, row = explode(np.append(polygons, list(closures.values())))

@@ -18,8 +18,7 @@ SIDES = {
 }
 
 
-def joined(barriers, name):
-    bounds, here, there = SIDES[name]
+def joined(barriers, bounds, here, there):
     near = shapely.make_valid(shapely.clip_by_rect(barriers.geometry.to_numpy(), *bounds))
     waters = shapely.get_parts(shapely.box(*bounds) - shapely.union_all(near))
     (ours,), (theirs,) = (shapely.contains_xy(waters, *xy).nonzero()[0] for xy in (here, there))
@@ -34,8 +33,13 @@ def default():
 @pytest.mark.parametrize("name", SIDES)
 def test_each_passage_can_be_switched(default, name):
     is_open = not name.startswith("north")
-    assert joined(default, name) == is_open
-    assert joined(land(**{"closed" if is_open else "open": [name]}), name) != is_open
+    assert joined(default, *SIDES[name]) == is_open
+    assert joined(land(**{"closed" if is_open else "open": [name]}), *SIDES[name]) != is_open
+
+
+def test_the_great_lakes_and_the_amazon_are_open_to_the_sea(default):
+    assert joined(default, (-93, 41, -60, 52), (-91.5, 46.9), (-62, 48.5))
+    assert joined(default, (-61, -4, -47, 2), (-59.9, -3.152), (-48, 1.5))
 
 
 def test_the_barriers_are_valid_and_closures_are_known_as_such(default):

@@ -7,7 +7,8 @@ import shapely
 
 from geobundle._base.geometries import polygons_of
 from geobundle._geo.footprints.symbols import discs
-from geobundle._geo.terrain.water_access import AFLOAT, Ports, water_near
+from geobundle._geo.terrain.channels import AFLOAT
+from geobundle._geo.terrain.water_access import Ports, water_near
 
 Traffic = Callable[[int, np.ndarray, float], shapely.Geometry]
 """Gives the ways of other flows past a footprint, within some distance of a point."""

@@ -20,10 +20,12 @@ from geobundle._geo.terrain.barriers import (
     find_waters,
     land_around,
     onto_plane,
+    reach_of,
 )
+from geobundle._geo.terrain.channels import dig_channels, dig_ways_out
 from geobundle._geo.terrain.straits import Traffic, clear_straits
 from geobundle._geo.terrain.surroundings import Surroundings
-from geobundle._geo.terrain.water_access import Ports, dig_channels
+from geobundle._geo.terrain.water_access import Ports
 from geobundle._model.notes import Notes
 
 _COAST = 0.005  # of the map's extent
@@ -142,13 +144,19 @@ def among_barriers(
     ports, changed = clear_straits(
         ports, np.unique(port[np.isfinite(ports.radii[port])]), sea, traffic
     )
-    channels = dig_channels(ports, port, waters.polygons[water])
-    if len(channels):
-        sea = interruptibly(shapely.union, sea, shapely.union_all(channels))
+    is_sea = _are_ports(ports, np.unique(port), sea, around)
+    sea = _joined(sea, dig_channels(ports, port, waters.polygons[water]))
+    if is_sea:
+        reach = reach_of(around.extent, around.metres)
+        sea = _joined(sea, dig_ways_out(ports, pairs[served], sea, reach))
     inland = port[~shapely.intersects(waters.polygons[water], ports.places[port])]
     land = land_around(sea, waters.window, around, ports.footprints)
-    parted, is_sea = ~served & ~access.landlocked, _are_ports(ports, np.unique(port), sea, around)
+    parted = ~served & ~access.landlocked
     return Terrain(access.landlocked, parted, ports, inland, changed, is_sea, land)
+
+
+def _joined(sea: shapely.Geometry, channels: np.ndarray) -> shapely.Geometry:
+    return interruptibly(shapely.union, sea, shapely.union_all(channels)) if len(channels) else sea
 
 
 def _are_ports(ports: Ports, used: np.ndarray, sea: shapely.Geometry, around: Surroundings) -> bool:

@@ -5,11 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from geobundle._base.geometries import polygons_of, shift
+from geobundle._base.geometries import shift
 from geobundle._earth.short_way_round import Unrolled
 
 _AFLOAT_REACH = 0.02  # of the reach: a node in a lagoon may still cross a thin spit
-AFLOAT = 0.85  # of its radius: a symbol whose centre is this near the water needs no channel
 
 
 class Ports(NamedTuple):
@@ -86,23 +85,3 @@ def berths_of(places: np.ndarray, waters: np.ndarray, size: float) -> np.ndarray
 def water_near(water: shapely.Geometry, centre: np.ndarray, distance: float) -> shapely.Geometry:
     clipped = shapely.clip_by_rect(water, *(centre - distance), *(centre + distance))
     return shapely.make_valid(clipped, method="structure", keep_collapsed=False)
-
-
-def dig_channels(ports: Ports, port: np.ndarray, waters: np.ndarray) -> np.ndarray:
-    """A straight channel from each of these ports that does not reach into its water."""
-    footprints, radii = ports.footprints[port], ports.radii[port]
-    is_disc = np.isfinite(radii)
-    starts = np.where(is_disc, shapely.points(ports.middles[port]), footprints)
-    dry = ~shapely.dwithin(waters, starts, AFLOAT * np.nan_to_num(radii))
-    # A symbol that was moved inland leads to its node's shore, and not to some other.
-    landings = shapely.get_point(shapely.shortest_line(waters[dry], ports.places[port[dry]]), 0)
-    ends = shapely.get_coordinates(shapely.shortest_line(landings, starts[dry])).reshape(-1, 2, 2)
-    inland = ends[:, 1] - ends[:, 0]
-    length = np.hypot(*inland.T)
-    sizes = np.where(is_disc, radii, np.sqrt(shapely.area(footprints)) / 2)[dry]
-    half_width = np.clip(0.75 * ports.loads[port[dry]], 0.2 * sizes, 0.7 * sizes)
-    # A channel wider than it is long could cut through a cape and open a way for others.
-    half_width = np.minimum(half_width, length / 2)
-    overshoot = inland * (half_width / (2 * length).clip(min=1e-300))[:, None]
-    axes = shapely.linestrings(np.stack([ends[:, 0] - overshoot, ends[:, 1] + overshoot], axis=1))
-    return polygons_of(shapely.buffer(axes, half_width, cap_style="flat"))
