@@ -7,6 +7,7 @@ from geobundle._base.geometries import polygons_of
 from geobundle._geo.terrain.water_access import Ports, water_near
 
 AFLOAT = 0.85  # of its radius: a symbol whose centre is this near the water needs no channel
+_BASIN = 0.08  # of a symbol's radius
 _COMPASS = np.array([[np.cos(a), np.sin(a)] for a in np.arange(48) * np.pi / 24])
 
 
@@ -20,6 +21,18 @@ def dig_channels(ports: Ports, port: np.ndarray, waters: np.ndarray) -> np.ndarr
     landings = shapely.get_point(shapely.shortest_line(waters[dry], ports.places[port[dry]]), 0)
     lines = shapely.shortest_line(landings, starts[dry])
     return polygons_of(_channels(lines, _half_widths(ports, port[dry])))
+
+
+def dig_basins(ports: Ports, symbols: np.ndarray, sea: shapely.Geometry) -> np.ndarray:
+    """A little water where a symbol meets only a river, which its centre cannot see along."""
+    basins = []
+    for centre, symbol in zip(ports.middles[symbols], symbols, strict=True):
+        size, rim = _BASIN * ports.radii[symbol], ports.footprints[symbol].exterior
+        wet = rim & water_near(sea, centre, ports.radii[symbol] + size)
+        quays = shapely.get_parts(shapely.line_merge(wet))
+        if (shapely.length(quays) < 2 * size).all():
+            basins += [quay.centroid.buffer(size, quad_segs=2) for quay in quays]
+    return np.array(basins, dtype=object)
 
 
 def dig_ways_out(
