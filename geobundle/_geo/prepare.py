@@ -7,6 +7,7 @@ import shapely
 
 from geobundle._base.geometries import typical_size
 from geobundle._base.limits import FLOWS, NODES
+from geobundle._earth.crs import is_on_earth
 from geobundle._earth.places import symbol_sites
 from geobundle._earth.short_way_round import turns_of
 from geobundle._geo.footprints.assign import (
@@ -18,11 +19,18 @@ from geobundle._geo.footprints.assign import (
 from geobundle._geo.footprints.node_geometry import Places, clean_shapes, place_nodes
 from geobundle._geo.footprints.proportional import equal_symbols, proportional_symbols
 from geobundle._geo.footprints.symbols import Symbols
+from geobundle._geo.previous.account import routes_alike
+from geobundle._geo.previous.bundles import Inheritance, inherit
+from geobundle._geo.previous.fitness import objection
+from geobundle._geo.previous.lanes import kept_lanes
+from geobundle._geo.previous.plane import Former, place_former
+from geobundle._geo.previous.symbols import kept_symbols
 from geobundle._geo.selection.rows_to_lanes import Slots, plan_slots
 from geobundle._geo.selection.status import SAME_PLACE
 from geobundle._geo.sizes import Lanes, fit_lanes, map_size, span_of
 from geobundle._geo.terrain.survey import Layers
 from geobundle._geo.totals import node_totals
+from geobundle._model.flow_map import FlowMap
 from geobundle._model.network import Network
 from geobundle._model.notes import Notes
 from geobundle._model.options import Options
@@ -44,6 +52,8 @@ class Layout(NamedTuple):
     lanes: Lanes
     symbols: Symbols | None
     footprints: Footprints
+    former: Former | None = None  # the map that this one updates
+    inheritance: Inheritance | None = None  # what the routes start from
 
     @property
     def pairs(self) -> np.ndarray:
@@ -51,16 +61,25 @@ class Layout(NamedTuple):
         return self.footprints.of_node[self.nodes]
 
 
-def lay_out(network: Network, layers: Layers, options: Options, notes: Notes) -> Layout:
+def lay_out(
+    network: Network,
+    layers: Layers,
+    options: Options,
+    notes: Notes,
+    previous: FlowMap | None = None,
+) -> Layout:
     has_barriers = layers.barriers is not None
     shapes = clean_shapes(network.nodes, notes)
     slots = plan_slots(network, ~shapely.is_missing(shapes), options)
     status, rows = slots.status.copy(), slots.leads
     FLOWS.check(len(rows))
-    NODES.check(np.count_nonzero(np.bincount(network.ends[rows].ravel())))
-    places = place_nodes(
-        shapes, network.nodes.crs, network.ends[rows], options.crs, notes, layers.barriers
-    )
+    used = np.flatnonzero(np.bincount(network.ends[rows].ravel()))
+    NODES.check(len(used))
+    if previous is not None and (why := objection(previous, network, shapes, used, options)):
+        notes.add(f"Nothing is kept of previous, because {why}.", warn=True)
+        previous = None
+    crs = previous.report.crs if previous and is_on_earth(previous.report.crs) else options.crs
+    places = place_nodes(shapes, network.nodes.crs, network.ends[rows], crs, notes, layers.barriers)
     mode, mainlands = options.footprint, symbol_sites(network.nodes)
     sites = find_sites(places, network.ends[rows], mode, options.node_radius, notes, mainlands)
     pairs = sites.host[network.ends[rows]]
@@ -78,9 +97,14 @@ def lay_out(network: Network, layers: Layers, options: Options, notes: Notes) ->
     room, ceiling = _room_for_lanes(sites, options) if options.width is None else (1.0, np.inf)
     room *= _ROOM_ON_TERRAIN if has_barriers or layers.cost is not None else 1.0
     size = map_size(ends, span)
-    lanes = fit_lanes(
-        ends, weights, options.width, options.separation, size=size, room=room, ceiling=ceiling
-    )
+    former = None
+    if previous is not None and len(rows):
+        former = place_former(previous, places, sites, network.node_ids, span)
+        lanes = kept_lanes(former, ends, weights, options)
+    else:
+        lanes = fit_lanes(
+            ends, weights, options.width, options.separation, size=size, room=room, ceiling=ceiling
+        )
     size *= _SYMBOLS_AMONG_BARRIERS if has_barriers else 1.0
     symbols = None
     if len(sites.disc_nodes) and options.node_radius is not None:
@@ -89,11 +113,16 @@ def lay_out(network: Network, layers: Layers, options: Options, notes: Notes) ->
         notes.about(cramped, "Smaller than node_radius, for lack of room")
     elif len(sites.disc_nodes):
         traffic = node_totals(network).traffic
-        symbols = proportional_symbols(sites, traffic, pairs, lanes, size, places.period)
+        symbols = kept_symbols(former, sites, traffic) if former else None
+        symbols = symbols or proportional_symbols(sites, traffic, pairs, lanes, size, places.period)
     footprints = make_footprints(sites, symbols)
-    return Layout(
-        places, sites, slots, status, rows, pairs, weights, span, lanes, symbols, footprints
+    layout = Layout(
+        places, sites, slots, status, rows, pairs, weights, span, lanes, symbols, footprints, former
     )
+    if former is None or not routes_alike(former.flow_map, options):
+        return layout
+    inheritance = inherit(former, sites, symbols, pairs, places.cylinder, span)
+    return layout._replace(inheritance=inheritance)
 
 
 def _room_for_lanes(sites: Sites, options: Options) -> tuple[float, float]:

@@ -52,6 +52,8 @@ class Report:
         As it was given.
     weight, by
         The columns of ``flows`` that gave the weights and the series, or None.
+    kept
+        What was kept of ``previous``, in words. Empty for a map that was made afresh.
     """
 
     crs: pyproj.CRS | None
@@ -73,6 +75,7 @@ class Report:
     by: str | None = None
     gap_ratio: float | None = None
     area_per_weight: float | None = None
+    kept: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         unit = unit_name(self.crs)
@@ -86,6 +89,7 @@ class Report:
         rows = [
             ("Flows", ", ".join(f"{count:,} {name}" for name, count in self.status.items())),
             *self._what_is_drawn(),
+            *([("Kept", "; ".join(self.kept))] if self.kept else []),
             ("Working CRS", _crs_name(self.crs)),
             ("Footprints", footprint),
             ("Lanes", f"up to {_number(self.width)} {unit} wide, {gaps}"),

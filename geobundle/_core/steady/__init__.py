@@ -1,0 +1,1 @@
+"""Updating an earlier map: its routes are read from its bundles, and only changes are routed."""

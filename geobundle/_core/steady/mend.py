@@ -1,0 +1,128 @@
+"""Routing what has changed, among the routes that are kept."""
+
+import numpy as np
+import shapely
+
+from geobundle._core.arrays import number_pairs, owners, ranges, starts
+from geobundle._core.graph.build import Graph, visibility_graph
+from geobundle._core.graph.doors import open_doors
+from geobundle._core.routing.cost import Prices
+from geobundle._core.routing.detours import bound_detours, strand_slack
+from geobundle._core.routing.pricing import strand_pulls
+from geobundle._core.routing.router import Demand, Router
+from geobundle._core.scene import Scene
+from geobundle._core.skeleton import Routes, Skeleton, build_skeleton
+from geobundle._core.steady.recall import Kept, look_up
+from geobundle._core.stopwatch import Tick, part_of
+from geobundle._core.walls import HUB, are_clear
+from geobundle._model.settings import Settings
+
+_GROWN = 2.0  # times its earlier width: such a strand takes a better route if there is one
+_ZIGZAG = 0.04  # of a route's length, allowed on top of its slack
+_UNBOUND = 1e6
+
+
+def with_kept_hubs(scene: Scene, graph: Graph, kept: Kept, cone_angle: float) -> Graph:
+    """The kept vertices under their own numbers, and then the routing graph's waypoints."""
+    routes, centres = kept.routes, len(scene.obstacles.footprints)
+    points = np.append(routes.points, graph.points[centres:])
+    node = np.append(routes.node, graph.node[centres:])
+    known = np.where(graph.edges < centres, 0, len(routes.points) - centres) + graph.edges
+    bundles = _moves(routes, np.arange(len(routes.start) - 1))
+    bundles = number_pairs(bundles[:, 0], bundles[:, 1], len(points))[0]
+    buried = shapely.intersects_xy(scene.obstacles.solid, points.real, points.imag) & (node == HUB)
+    bundles = bundles[~buried[bundles].any(axis=1)]
+    bundles = bundles[are_clear(scene.obstacles.walls, points, node, bundles)]
+    return visibility_graph(
+        scene, points, node, np.concatenate([bundles, known]), bundles[:0], cone_angle
+    )
+
+
+def route_changes(
+    scene: Scene,
+    graph: Graph,
+    kept: Kept,
+    prices: Prices,
+    settings: Settings,
+    has_new_barriers: bool,
+    tick: Tick,
+) -> Skeleton:
+    strands, routes = scene.strands, kept.routes
+    graph, ends, reachable = open_doors(scene, graph, settings.cone_angle)
+    had = np.flatnonzero(np.diff(routes.start))
+    tips = routes.vertices[np.column_stack([routes.start[had], routes.start[had + 1] - 1])]
+    usual, ends[had] = ends.copy(), tips
+    pull = settings.k_len * strand_pulls(strands)
+    router = Router(graph, Demand(ends, strands.width, pull), scene.gaps, prices)
+
+    is_cut = np.zeros(len(ends), dtype=bool)
+    edges, counts = _edges(graph, _moves(routes, had)), np.diff(routes.start)[had] - 1
+    is_cut[np.repeat(had, counts)[edges < 0]] = True
+    _lay(router, had[~is_cut[had]], counts[~is_cut[had]], edges[np.repeat(~is_cut[had], counts)])
+    _bridge(router, routes, np.flatnonzero(is_cut), part_of(tick, 0, 3))
+
+    is_new = router.book.size == 0
+    ends[is_new] = usual[is_new]
+    changed = (is_new & reachable) | (~is_new & (strands.width > _GROWN * kept.width))
+    by_span = np.argsort(strands.span.round(6), kind="stable")
+    router.route(by_span[changed[by_span]], part_of(tick, 1, 3))
+    # Where a barrier has gone, the way round it has become a needless detour.
+    slack = strand_slack(scene, prices.bundling) + _ZIGZAG
+    slack[~(changed | is_cut | has_new_barriers)] = _UNBOUND
+    bound_detours(scene, router, slack, part_of(tick, 2, 3))
+    return build_skeleton(router.routes(), strands.width, pull)
+
+
+def _moves(routes: Routes, strands: np.ndarray) -> np.ndarray:
+    """The two vertices of each edge along these strands' routes."""
+    steps = ranges(routes.start[strands], np.maximum(np.diff(routes.start)[strands] - 1, 0))
+    return np.column_stack([routes.vertices[steps], routes.vertices[steps + 1]])
+
+
+def _edges(graph: Graph, moves: np.ndarray) -> np.ndarray:
+    """The edge between each two vertices, or -1."""
+    size = len(graph.points)
+    keys = (np.minimum(*a.T) * size + np.maximum(*a.T) for a in (graph.edges, moves))
+    return look_up(*keys)
+
+
+def _lay(router: Router, strands: np.ndarray, counts: np.ndarray, edges: np.ndarray) -> None:
+    router.record(strands[::-1], counts[::-1], edges[::-1])
+    router.lay(strands)
+
+
+def _bridge(router: Router, routes: Routes, strands: np.ndarray, tick: Tick) -> None:
+    """Lay these strands' routes, with a new way round each stretch that is blocked.
+
+    Strands that were blocked together go round together. One without a way round is not laid.
+    """
+    if not len(strands):
+        return
+    graph, demand = router.graph, router.book.demand
+    moves, start = _moves(routes, strands), starts(np.diff(routes.start)[strands] - 1)
+    edges, owner = _edges(graph, moves), owners(start)
+    goes_on = (edges[:-1] < 0) & (edges[1:] < 0) & (owner[:-1] == owner[1:])
+    first = np.flatnonzero((edges < 0) & ~np.append(False, goes_on))
+    last = np.flatnonzero((edges < 0) & ~np.append(goes_on, False))
+    banks, gap = number_pairs(moves[first, 0], moves[last, 1], len(graph.points))
+    width, pull = (np.bincount(gap, a[strands[owner[first]]]) for a in (demand.width, demand.pull))
+    builder = Router(graph, Demand(banks, width, pull), router.gaps, router.prices)
+    builder.traffic = router.traffic
+    for done, bridge in enumerate(np.argsort(-width, kind="stable")):
+        builder.route(np.array([bridge]), lambda _: None)
+        tick(done / len(banks))
+        hubs = banks[bridge][graph.node[banks[bridge]] == HUB]
+        for search in builder.searches:  # a search shuts its ends, which it takes for nodes
+            search.labels["cost"][hubs] = np.inf
+    builder.take_up(np.arange(len(banks)))
+
+    book, parts = builder.book, [edges[move : move + 1] for move in range(len(edges))]
+    has_way = np.ones(len(strands), dtype=bool)
+    for move, bridge in zip(first, gap, strict=True):
+        way = book.edges[book.begin[bridge] : book.begin[bridge] + book.size[bridge]]
+        parts[move] = way[::-1] if banks[bridge, 0] == moves[move, 0] else way
+        has_way[owner[move]] &= bool(len(way)) or banks[bridge, 0] == banks[bridge, 1]
+    edges, owner = np.concatenate(parts), np.repeat(owner, [len(part) for part in parts])
+    stays = (edges >= 0) & has_way[owner]
+    counts = np.bincount(owner[stays], minlength=len(strands))
+    _lay(router, strands[has_way], counts[has_way], edges[stays])

@@ -1,0 +1,90 @@
+"""Optimising the hubs that are new, or whose bundles have lost room, while the others stay put."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from geobundle._core.arrays import owners, starts
+from geobundle._core.drawing.bases import place_bases
+from geobundle._core.drawing.fit import Fitter
+from geobundle._core.hubs.optimise import optimise_hubs
+from geobundle._core.hubs.ribbons import place_ribbons
+from geobundle._core.ordering.order import order_strands
+from geobundle._core.routing.cost import Prices
+from geobundle._core.scene import Scene
+from geobundle._core.skeleton import Routes, Skeleton, build_skeleton, rebuilt
+from geobundle._core.steady.recall import Kept, look_up
+from geobundle._core.stopwatch import Tick
+from geobundle._core.strands import Strands
+from geobundle._core.walls import HUB
+from geobundle._model.settings import Settings
+
+_PRESSED = 0.85  # of its earlier squeeze
+_VISIBLE = 0.5  # page units of width
+
+
+def relax_changes(
+    scene: Scene, skeleton: Skeleton, kept: Kept, prices: Prices, settings: Settings, tick: Tick
+) -> Skeleton:
+    links, step = skeleton.links, kept.steps_of(skeleton)
+    earlier = np.zeros(len(links.width))
+    earlier[skeleton.leaving[skeleton.moves[step >= 0]] >> 1] = kept.squeeze[step[step >= 0]]
+    squeeze = _expected_squeeze(scene, skeleton, settings.mu)
+    pressed = (squeeze < _PRESSED * earlier) & ((earlier - squeeze) * links.width > _VISIBLE)
+
+    edges = links.vertex.reshape(-1, 2)
+    is_loose = look_up(kept.routes.points, links.points) < 0
+    is_loose[edges[pressed]] = True
+    is_loose &= links.node == HUB
+    is_open = is_loose[edges].any(axis=1) | pressed | (earlier == 0)
+    if not is_open.any():
+        return skeleton
+
+    # Each stretch of a route from one fixed vertex to the next becomes a strand of its own.
+    routes, moves = skeleton.routes, skeleton.moves
+    moves = moves[is_open[skeleton.leaving[moves] >> 1]]
+    heads = np.flatnonzero(~is_loose[routes.vertices[moves]])
+    vertices = np.insert(routes.vertices[moves + 1], heads, routes.vertices[moves[heads]])
+    start = np.append(heads + np.arange(len(heads)), len(vertices))
+    node = np.where((links.node == HUB) & ~is_loose, len(scene.obstacles.footprints), links.node)
+    strand = skeleton.strand[moves[heads]]
+    part = build_skeleton(
+        Routes(links.points, node, start, vertices),
+        skeleton.strand_width[strand],
+        skeleton.strand_pull[strand],
+    )
+    settings = replace(settings, passes=0)
+    part = optimise_hubs(_with_pins(scene, strand), part, prices, settings, tick)
+    return rebuilt(skeleton, _spliced(routes, is_loose, moves[heads], part.routes))
+
+
+def _expected_squeeze(scene: Scene, skeleton: Skeleton, mu: float) -> np.ndarray:
+    ordering = order_strands(skeleton)
+    ribbons = place_ribbons(scene, skeleton, ordering)
+    fit = Fitter(scene, skeleton, ribbons).fit
+    across = place_bases(scene, skeleton, ordering, ribbons, fit, mu).across
+    return np.abs(across).reshape(-1, 2).min(axis=1)
+
+
+def _with_pins(scene: Scene, strands: np.ndarray) -> Scene:
+    """With one more node, of no size, which fixed hubs can pass for."""
+    obstacles, outlines = scene.obstacles, scene.obstacles.outlines
+    outlines = outlines._replace(radius=np.append(outlines.radius, 0.0))
+    return scene._replace(
+        obstacles=obstacles._replace(outlines=outlines, is_disc=np.append(obstacles.is_disc, True)),
+        strands=Strands(*(column[strands] for column in scene.strands)),
+    )
+
+
+def _spliced(routes: Routes, is_loose: np.ndarray, heads: np.ndarray, part: Routes) -> Routes:
+    """Without the loose hubs, and with the hubs of stretch i after step ``heads[i]``."""
+    is_inner = part.node[part.vertices] == HUB
+    after, stays = heads[owners(part.start)[is_inner]] + 1, ~is_loose[routes.vertices]
+    vertices = np.insert(routes.vertices, after, len(routes.points) + part.vertices[is_inner])
+    start = starts(stays)[routes.start] + np.searchsorted(after, routes.start)
+    return Routes(
+        np.append(routes.points, part.points),
+        np.append(routes.node, np.full(len(part.points), HUB)),
+        start,
+        vertices[np.insert(stays, after, True)],
+    )

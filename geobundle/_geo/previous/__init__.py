@@ -1,0 +1,1 @@
+"""What an update keeps of an earlier map: its plane, its scales, its symbols and its bundles."""
