@@ -4,7 +4,7 @@ import numpy as np
 
 from geobundle._base.progress import Progress
 from geobundle._core.canonical import in_canonical_order, in_given_order
-from geobundle._core.drafts import best_draft
+from geobundle._core.drafts import Draft, best_draft
 from geobundle._core.graph.build import routing_graph
 from geobundle._core.ordering.crossings import count_crossings
 from geobundle._core.problem import Problem, Solution
@@ -27,6 +27,11 @@ def solve(problem: Problem, strength: float, settings: Settings, progress: Progr
 def _solve(problem: Problem, strength: float, settings: Settings, watch: Stopwatch) -> Solution:
     with watch.stage("graph", 0.03):
         scene = build_scene(problem)
+    if problem.earlier is not None:
+        from geobundle._core.steady.update import update  # loads scipy's solvers
+
+        if updated := update(scene, problem.earlier, strength, settings, watch):
+            return updated
     if tree := _as_tree(scene, bundling_of(strength, settings), watch):
         return tree
     with watch.stage("graph", 0.07):
@@ -34,6 +39,10 @@ def _solve(problem: Problem, strength: float, settings: Settings, watch: Stopwat
     draft = best_draft(scene, graph, set_prices(scene, graph, strength, settings), settings, watch)
     if draft is None:
         return nothing_drawn(len(problem.pairs), watch.seconds)
+    return solution_of(scene, draft, watch)
+
+
+def solution_of(scene: Scene, draft: Draft, watch: Stopwatch) -> Solution:
     skeleton, ordering, drawing = draft
     with watch.stage("drawing", 0.04):
         crossings = count_crossings(skeleton, ordering, np.bincount(scene.lanes.strand))
