@@ -1,6 +1,7 @@
 """Symbols that would plug a strait: they are moved aside, or else drawn smaller."""
 
 from collections.abc import Callable
+from itertools import product
 
 import numpy as np
 import shapely
@@ -86,11 +87,11 @@ class _Harbour:
         return False
 
     def free_place(self, centre: np.ndarray, radius: float) -> np.ndarray | None:
-        """The nearest place that plugs nothing, and from which the disc still reaches the water."""
-        for step in _STEPS:
+        """The nearest place that plugs nothing; if possible, one from which it reaches the water."""
+        for reach, step in product((AFLOAT, _STEPS[-1]), _STEPS):
             places = centre + step * radius * _DIRECTIONS
             points = shapely.points(places)
-            fits = shapely.dwithin(self._water, points, AFLOAT * radius)
+            fits = shapely.dwithin(self._water, points, reach * radius)
             fits &= ~shapely.dwithin(points[:, None], self._others, _BERTH * radius).any(axis=1)
             ashore_first = np.argsort(-shapely.distance(self._water, points), kind="stable")
             for place in places[ashore_first[fits[ashore_first]]]:

@@ -22,7 +22,7 @@ from geobundle._geo.terrain.barriers import (
     onto_plane,
     reach_of,
 )
-from geobundle._geo.terrain.channels import dig_channels, dig_ways_out
+from geobundle._geo.terrain.channels import dig_basins, dig_channels, dig_ways_out
 from geobundle._geo.terrain.straits import Traffic, clear_straits
 from geobundle._geo.terrain.surroundings import Surroundings
 from geobundle._geo.terrain.water_access import Ports
@@ -141,12 +141,12 @@ def among_barriers(
     berths = np.column_stack([pairs[served].ravel(), access.waters[served].ravel()])
     port, water = np.unique(berths, axis=0).T
     sea = shapely.multipolygons(waters.polygons[np.unique(water)])
-    ports, changed = clear_straits(
-        ports, np.unique(port[np.isfinite(ports.radii[port])]), sea, traffic
-    )
+    symbols = np.unique(port[np.isfinite(ports.radii[port])])
+    ports, changed = clear_straits(ports, symbols, sea, traffic)
     is_sea = _are_ports(ports, np.unique(port), sea, around)
     sea = _joined(sea, dig_channels(ports, port, waters.polygons[water]))
     if is_sea:
+        sea = _joined(sea, dig_basins(ports, symbols, sea))
         reach = reach_of(around.extent, around.metres)
         sea = _joined(sea, dig_ways_out(ports, pairs[served], sea, reach))
     inland = port[~shapely.intersects(waters.polygons[water], ports.places[port])]

@@ -84,6 +84,15 @@ def test_a_symbol_with_a_true_area_is_moved_out_of_a_strait():
     assert result.nodes.area.tolist() == pytest.approx([2 * result.report.area_per_weight] * 3)
 
 
+def test_ports_one_behind_the_other_up_a_river_all_reach_the_sea():
+    river = shapely.LineString([(800, 0), (900, 30), (940, -10), (1000, 0)]).buffer(0.2)
+    land = layer(box(-300, -400, 0, 400), box(850, -400, 1400, 400) - river)
+    nodes = nodes_of({**SHORES, "c": (940, -10), "d": (970, -5)})
+    result = checked(flows_of("ab", "ac", "da"), nodes, barriers=land)
+    assert set(statuses(result)) == {"routed"}
+    assert result.report.area_per_weight is not None
+
+
 def test_a_wide_lane_takes_a_narrow_strait():
     land = layer(box(400, 2, 600, 400), box(400, -400, 600, -2))
     result = checked(flows_of("ab"), nodes_of(SHORES), barriers=land, width=40)
