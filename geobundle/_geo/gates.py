@@ -55,8 +55,12 @@ def split_at_gates(
     chart: Chart | None,
     *,
     allowed: bool,
+    kept: np.ndarray | None = None,
 ) -> Pieces:
-    """Gates are used only if flows would otherwise go all the way round the world."""
+    """Gates are used only if flows would otherwise go all the way round the world.
+
+    ``kept`` has the y of each leg's gate on an earlier map, or NaN.
+    """
     legs = np.arange(len(pairs))
     if cylinder is None or not len(pairs):
         return Pieces(no_geometries(), pairs, np.zeros_like(pairs), legs, np.zeros(2))
@@ -74,7 +78,8 @@ def split_at_gates(
         else:
             runs = _runs_over_the_edge(chart)[chart.voyage_of[crossing]]
         runs = runs - period * (ways.laps[crossing, None] > 0)
-        gates, gate = _place_gates(runs, pitches[crossing], footprints, cylinder, chart)
+        earlier = np.full(len(runs), np.nan) if kept is None else kept[crossing]
+        gates, gate = _place_gates(runs, pitches[crossing], earlier, footprints, cylinder, chart)
     split, gate = crossing[gate >= 0], gate[gate >= 0] + len(footprints)
 
     reach = ways.reach + turns[:, :1] * period
@@ -111,6 +116,7 @@ def _runs_over_the_edge(chart: Chart) -> np.ndarray:
 def _place_gates(
     runs: np.ndarray,
     pitches: np.ndarray,
+    earlier: np.ndarray,
     footprints: np.ndarray,
     cylinder: Cylinder,
     chart: Chart | None,
@@ -124,11 +130,14 @@ def _place_gates(
     leeway = np.abs(np.diff(runs))[:, 0] * np.sqrt(2 * _DETOUR * share * (1 - share)).clip(min=0)
     leeway = leeway.clip(_RADIUS * period / 2, np.inf if chart is None else chart.sea_room)
     y = np.linspace((ideal - leeway).min(), (ideal + leeway).max(), _PLACES)
+    kept = np.full(len(runs), np.nan)
+    np.fmax.at(kept, run.ravel(), earlier)
+    y = np.union1d(y, kept[np.isfinite(kept)])
     suits = (1 - ((y - ideal[:, None]) / leeway[:, None]) ** 2).clip(min=0).astype(np.float32)
 
     obstacles = footprints if chart is None else np.append(footprints, chart.land)
     obstacles = tile(obstacles, west - 2 * _LARGEST * period, west + 2 * _LARGEST * period, period)
-    room, points = np.full(_PLACES, _LARGEST * period), shapely.points(np.full(_PLACES, west), y)
+    room, points = np.full(len(y), _LARGEST * period), shapely.points(np.full(len(y), west), y)
     if len(obstacles):
         found = shapely.STRtree(obstacles).query_nearest(points, None, True, all_matches=False)
         room = np.minimum(room, _FILL * found[1])
@@ -145,15 +154,20 @@ def _place_gates(
     gate, radii = np.full(len(runs), -1), []
     places: list[tuple[float, float]] = []
     while (waiting := np.flatnonzero(gate < 0)).size:
+        # Earlier gates come first, each for its own runs, as long as they have room.
+        loyal = np.isin(kept[waiting], y[room >= _SMALLEST * period])
         carried = loads[waiting] @ (suits[waiting] > 0)
         wanted = np.maximum(_RADIUS * period, carried)
         merit = (loads[waiting] @ np.sqrt(suits[waiting])) * np.sqrt((room / wanted).clip(0, 1))
+        if loyal.any():
+            merit = loads[waiting] @ (kept[waiting, None] == y)
         best = int((merit * (room >= _SMALLEST * period)).argmax())
         if room[best] < _SMALLEST * period or merit[best] <= 0:
             break
         radius = min(wanted[best], room[best])
         # A run that passes through the gate uses it, whatever its leeway.
         passes = (suits[waiting, best] > 0) | (np.abs(ideal[waiting] - y[best]) < radius)
+        passes = np.where(loyal, kept[waiting] == y[best], passes)
         gate[waiting[passes]] = len(places)
         places.append((west, y[best]))
         radii.append(radius)

@@ -66,6 +66,8 @@ def route_flows(
     flow = legs.flow[pieces.leg]
     widths, separation = layout.lanes.padded[flow], layout.lanes.equal_gap
     problem = Problem(world.footprints, world.pairs, widths, separation, land, terrain.cost)
+    if layout.inheritance is not None:
+        problem = problem._replace(earlier=layout.inheritance.among(terrain.shown))
     hopeless = pieces.leg[terrain.landlocked | terrain.parted]
     hopeful = np.flatnonzero(~np.isin(pieces.leg, hopeless))
     tell = stages.between(0.1, 0.95)
@@ -110,8 +112,9 @@ def _lay_flat(
         barriers = barrier_polygons(layers.barriers, places.nodes_crs, notes)
         chart = chart_world(barriers, places, ports, legs.pairs) if layers.cost is None else None
     pitches, is_known = layout.lanes.pitches[legs.flow], layers is None or chart is not None
+    kept = layout.inheritance.gates[legs.flow] if layout.inheritance else None
     pieces = split_at_gates(
-        ports.footprints, legs.pairs, pitches, places.cylinder, chart, allowed=is_known
+        ports.footprints, legs.pairs, pitches, places.cylinder, chart, allowed=is_known, kept=kept
     )
     footprints = np.concatenate([ports.footprints, pieces.gates])
     world = unroll(footprints, pieces.pairs, pieces.turns, places.period)
