@@ -87,7 +87,7 @@ class _Harbour:
         return False
 
     def free_place(self, centre: np.ndarray, radius: float) -> np.ndarray | None:
-        """The nearest place that plugs nothing; if possible, one from which it reaches the water."""
+        """The nearest place that plugs nothing, and if possible still reaches the water."""
         for reach, step in product((AFLOAT, _STEPS[-1]), _STEPS):
             places = centre + step * radius * _DIRECTIONS
             points = shapely.points(places)
