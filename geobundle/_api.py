@@ -23,7 +23,7 @@ from geobundle._model.flow_map import FlowMap
 from geobundle._model.notes import Notes
 from geobundle._model.options import Options, working_crs
 from geobundle._model.settings import Settings
-from geobundle._result import Result
+from geobundle._result import Result, read_file
 
 _Table: TypeAlias = pd.DataFrame | str | os.PathLike[str]
 
@@ -50,6 +50,7 @@ def bundle(
     direction: Literal["both", "sum", "net"] = "both",
     by: str | None = None,
     repeats: Literal["sum", "keep"] | None = None,
+    previous: Result | str | os.PathLike[str] | None = None,
     flows_layer: str | None = None,
     nodes_layer: str | None = None,
     barriers_layer: str | None = None,
@@ -109,6 +110,9 @@ def bundle(
         What rows with the same origin and destination become: one lane for their sum, to which
         ``top`` and ``min_weight`` then apply, or a lane each. Left out, they keep their lanes and
         give a warning.
+    previous : Result or path, optional
+        An earlier map, or its GeoPackage, to update: its working CRS, scales, symbols, routes and
+        lane order are kept, and only what has changed is routed. Give the other arguments as then.
     flows_layer, nodes_layer, barriers_layer : str, optional
         The layer or sheet to read from a file that has several.
     progress : bool or callable, default False
@@ -167,6 +171,7 @@ def bundle(
 
     with reporting(progress) as stages:
         with stages.stage("reading", 0.0):
+            earlier = _earlier_map(previous)
             network = read_network(
                 flows,
                 nodes,
@@ -186,7 +191,7 @@ def bundle(
                 closed = read_layer(barriers, role="barriers", layer=barriers_layer).geometry
                 BARRIER_VERTICES.check(closed.count_coordinates().sum())
         layers = Layers(closed, cost, options.cost_limit)
-        flow_map, concerns = build_flow_map(network, layers, options, stages)
+        flow_map, concerns = build_flow_map(network, layers, options, stages, earlier)
         notes = Notes(network.node_ids)
         tell_of_repeats(network, options, notes)
         flow_map = _with_notes(flow_map, *notes.lines, largest_flow(flow_map))
@@ -199,6 +204,22 @@ def bundle(
 def names_land(barriers: Any) -> bool:
     """Whether the built-in land is meant. A file of that name comes first."""
     return isinstance(barriers, str) and barriers == "land" and not Path(barriers).exists()
+
+
+def _earlier_map(previous: Any) -> FlowMap | None:
+    if previous is None:
+        return None
+    if isinstance(previous, str | os.PathLike):
+        try:
+            previous = read_file(previous)
+        except InputError as error:
+            raise InputError(f"previous cannot be used: {error}") from error
+    if not isinstance(previous, Result):
+        raise InputError(
+            "previous must be a Result or the path of its GeoPackage, "
+            f"not {type(previous).__name__}"
+        )
+    return previous._drawable()
 
 
 def _with_notes(flow_map: FlowMap, *notes: str | None) -> FlowMap:

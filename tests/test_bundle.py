@@ -53,7 +53,7 @@ def test_every_status_and_one_warning(towns):
     assert result.report.status == result.flows["status"].value_counts().to_dict()
     assert len(caught) == 1
     assert "6 of 8 rows" in str(caught[0].message)
-    assert "'a' to 'z'" in str(caught[0].message)
+    assert "'z' 9" in str(caught[0].message)
     assert caught[0].filename == __file__
 
 

@@ -62,7 +62,7 @@ def in_qgis():
         }
         result.to_file(view["file"])
         subprocess.run(
-            [shutil.which("python3", path=os.defpath), ROOT / "tests/files/qgis_render.py"],
+            [shutil.which("python3", path=os.defpath), ROOT / "tests/outputs/files/qgis_render.py"],
             input=json.dumps([view]).encode(),
             env={**os.environ, "QT_QPA_PLATFORM": "offscreen"},
             stdout=subprocess.DEVNULL,

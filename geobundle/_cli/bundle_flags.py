@@ -44,6 +44,11 @@ MAP_FLAGS = {
     "barriers_layer": (str, "NAME", "layer of the barriers' file"),
     "cost": (str, "RASTER", "multiplies the cost of length; nodata is closed"),
     "cost_limit": (float, "VALUE", "cells of the cost raster above this are closed too"),
+    "previous": (
+        str,
+        "FILE",
+        "an earlier map's GeoPackage: keep its scale and routes, and route only the changes",
+    ),
 }
 _PASSAGE_FLAGS = {
     "open": "passages to open, such as northwest,northeast",
