@@ -52,6 +52,9 @@ class Report:
         As it was given.
     weight, by
         The columns of ``flows`` that gave the weights and the series, or None.
+    tolerance, group
+        Of :func:`bundle_routes`: how near lines had to be to share a way, and the column that
+        grouped them. None on any other map.
     kept
         What was kept of ``previous``, in words. Empty for a map that was made afresh.
     """
@@ -75,6 +78,8 @@ class Report:
     by: str | None = None
     gap_ratio: float | None = None
     area_per_weight: float | None = None
+    tolerance: float | None = None
+    group: str | None = None
     kept: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
@@ -100,6 +105,11 @@ class Report:
             ("Seconds", f"{sum(self.seconds.values()):.2f} ({stages})"),
             *(("Note", note) for note in self.notes),
         ]
+        if self.tolerance is not None:  # nothing was routed
+            rows = [
+                row for row in rows if row[0] not in ("Footprints", "Strength", "Cost", "Squeezed")
+            ]
+            rows.insert(2, ("Tolerance", f"{_number(self.tolerance)} {unit}"))
         return "\n".join(
             textwrap.fill(
                 text, _LINE, initial_indent=label.ljust(_LABEL), subsequent_indent=" " * _LABEL

@@ -2,7 +2,7 @@
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import spsolve
+from scipy.sparse.linalg import splu
 from scipy.spatial import KDTree
 
 from geobundle._core.arrays import as_coordinates, as_points, directions
@@ -88,5 +88,6 @@ def _newton_step(
     )
     normal = jacobian.T @ jacobian + _DAMPING * sparse.eye_array(size)
     step = np.zeros(len(points), dtype=complex)
-    step[is_free] = as_points(spsolve(normal.tocsc(), jacobian.T @ offset.real).reshape(-1, 2))
+    factors = splu(normal.tocsc(), "MMD_AT_PLUS_A", 0.0, 1, 1, {"SymmetricMode": True})
+    step[is_free] = as_points(factors.solve(jacobian.T @ offset.real).reshape(-1, 2))
     return step

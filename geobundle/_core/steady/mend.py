@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from geobundle._core.arrays import number_pairs, owners, ranges, starts
-from geobundle._core.graph.build import Graph, visibility_graph
+from geobundle._core.graph.build import Graph, routing_graph, visibility_graph
 from geobundle._core.graph.doors import open_doors
 from geobundle._core.routing.cost import Prices
 from geobundle._core.routing.detours import bound_detours, strand_slack
@@ -12,30 +12,36 @@ from geobundle._core.routing.pricing import strand_pulls
 from geobundle._core.routing.router import Demand, Router
 from geobundle._core.scene import Scene
 from geobundle._core.skeleton import Routes, Skeleton, build_skeleton
-from geobundle._core.steady.recall import Kept, look_up
+from geobundle._core.steady.recall import Kept
 from geobundle._core.stopwatch import Tick, part_of
 from geobundle._core.walls import HUB, are_clear
 from geobundle._model.settings import Settings
 
 _GROWN = 2.0  # times its earlier width: such a strand takes a better route if there is one
 _ZIGZAG = 0.04  # of a route's length, allowed on top of its slack
+_LEAN_CONES = 1.5
 _UNBOUND = 1e6
 
 
-def with_kept_hubs(scene: Scene, graph: Graph, kept: Kept, cone_angle: float) -> Graph:
-    """The kept vertices under their own numbers, and then the routing graph's waypoints."""
-    routes, centres = kept.routes, len(scene.obstacles.footprints)
-    points = np.append(routes.points, graph.points[centres:])
-    node = np.append(routes.node, graph.node[centres:])
-    known = np.where(graph.edges < centres, 0, len(routes.points) - centres) + graph.edges
-    bundles = _moves(routes, np.arange(len(routes.start) - 1))
-    bundles = number_pairs(bundles[:, 0], bundles[:, 1], len(points))[0]
+def graph_among(scene: Scene, kept: Kept, cone_angle: float, *, is_lean: bool) -> Graph:
+    """The kept vertices under their own numbers and, unless it is to be lean, fresh waypoints."""
+    points, node, start, _ = routes = kept.routes
+    known = _moves(routes, np.arange(len(start) - 1))
+    known = number_pairs(known[:, 0], known[:, 1], len(points))[0]
     buried = shapely.intersects_xy(scene.obstacles.solid, points.real, points.imag) & (node == HUB)
-    bundles = bundles[~buried[bundles].any(axis=1)]
-    bundles = bundles[are_clear(scene.obstacles.walls, points, node, bundles)]
-    return visibility_graph(
-        scene, points, node, np.concatenate([bundles, known]), bundles[:0], cone_angle
-    )
+    known = known[~buried[known].any(axis=1)]
+    known = known[are_clear(scene.obstacles.walls, points, node, known)]
+    direct = scene.strands.nodes[~scene.strands.touching & _are_changed(scene, kept)]
+    if is_lean:
+        return visibility_graph(scene, points, node, known, direct, _LEAN_CONES * cone_angle)
+    fresh, centres = routing_graph(scene, cone_angle), len(scene.obstacles.footprints)
+    edges = np.where(fresh.edges < centres, 0, len(points) - centres) + fresh.edges
+    points, node = np.append(points, fresh.points[centres:]), np.append(node, fresh.node[centres:])
+    return visibility_graph(scene, points, node, np.concatenate([known, edges]), direct, cone_angle)
+
+
+def _are_changed(scene: Scene, kept: Kept) -> np.ndarray:
+    return (np.diff(kept.routes.start) == 0) | (scene.strands.width > _GROWN * kept.width)
 
 
 def route_changes(
@@ -63,7 +69,7 @@ def route_changes(
 
     is_new = router.book.size == 0
     ends[is_new] = usual[is_new]
-    changed = (is_new & reachable) | (~is_new & (strands.width > _GROWN * kept.width))
+    changed = np.where(is_new, reachable, _are_changed(scene, kept))
     by_span = np.argsort(strands.span.round(6), kind="stable")
     router.route(by_span[changed[by_span]], part_of(tick, 1, 3))
     # Where a barrier has gone, the way round it has become a needless detour.
@@ -81,9 +87,9 @@ def _moves(routes: Routes, strands: np.ndarray) -> np.ndarray:
 
 def _edges(graph: Graph, moves: np.ndarray) -> np.ndarray:
     """The edge between each two vertices, or -1."""
-    size = len(graph.points)
-    keys = (np.minimum(*a.T) * size + np.maximum(*a.T) for a in (graph.edges, moves))
-    return look_up(*keys)
+    both, count = np.concatenate([graph.edges, moves]), len(graph.edges)
+    edges = number_pairs(both[:, 0], both[:, 1], len(graph.points))[1][count:]
+    return np.where(edges < count, edges, -1)
 
 
 def _lay(router: Router, strands: np.ndarray, counts: np.ndarray, edges: np.ndarray) -> None:

@@ -24,9 +24,16 @@ _VISIBLE = 0.5  # page units of width
 
 
 def relax_changes(
-    scene: Scene, skeleton: Skeleton, kept: Kept, prices: Prices, settings: Settings, tick: Tick
+    scene: Scene,
+    skeleton: Skeleton,
+    kept: Kept,
+    step: np.ndarray,
+    prices: Prices,
+    settings: Settings,
+    tick: Tick,
 ) -> Skeleton:
-    links, step = skeleton.links, kept.steps_of(skeleton)
+    """``step`` is ``kept.steps_of(skeleton)``."""
+    links = skeleton.links
     earlier = np.zeros(len(links.width))
     earlier[skeleton.leaving[skeleton.moves[step >= 0]] >> 1] = kept.squeeze[step[step >= 0]]
     squeeze = _expected_squeeze(scene, skeleton, settings.mu)

@@ -4,6 +4,7 @@ from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from geobundle._core.problem import Earlier
@@ -13,7 +14,7 @@ from geobundle._geo.footprints.symbols import Symbols
 from geobundle._geo.previous.plane import Former
 
 _NUDGE = 0.02  # of the map's span: a symbol that moves less takes its bundles along
-_SAME = 1e-7  # of the map's span
+_SAME = 1e-6  # of the map's span
 
 
 class Inheritance(NamedTuple):
@@ -94,14 +95,17 @@ def _gates(
     former: Former, bundles: Earlier, pairs: np.ndarray, west: float, near: float
 ) -> np.ndarray:
     """Only in a gate does a bundle end right on the edge of the map."""
-    on_edge = np.abs(former.nearest_copy(bundles.ends.real - west)) < 100 * near
-    found: dict[frozenset[int], float] = {}
-    for corridor, end in np.argwhere(on_edge):
-        flows = bundles.flows[bundles.start[corridor] : bundles.start[corridor + 1]]
-        y = near * round(bundles.ends[corridor, end].imag / near)
-        y = next((known for known in set(found.values()) if abs(known - y) < 100 * near), y)
-        found |= dict.fromkeys(map(frozenset, former.flow_map.ends[flows].tolist()), y)
-    return np.array([found.get(frozenset(pair), np.nan) for pair in pairs.tolist()])
+    on_edge = np.abs(former.nearest_copy(bundles.ends.real - west)) < near
+    corridor, end = np.nonzero(on_edge)
+    heights = np.full(len(bundles.ends), np.nan)
+    y = np.sort(bundles.ends[corridor, end].imag)
+    y = y[np.diff(y, prepend=-np.inf) > near]  # one for each gate
+    heights[corridor] = y[np.searchsorted(y, bundles.ends[corridor, end].imag, side="right") - 1]
+    heights = np.repeat(heights, np.diff(bundles.start))
+    seats = np.flatnonzero(np.isfinite(heights))
+    key = np.array([len(former.centres) + 1, 1])
+    known = pd.Series(heights[seats], np.sort(former.flow_map.ends[bundles.flows[seats]]) @ key)
+    return known.groupby(level=0).max().reindex(np.sort(pairs) @ key).to_numpy()
 
 
 def _measures(polygons: np.ndarray | None) -> np.ndarray:
