@@ -77,10 +77,10 @@ def fit_lanes(
     shares = weights / weights.max()
     pitches = (1 + _GAP) * shares
     if width is None:
-        cover = np.interp(np.log(len(ends)), _FLOW_COUNTS, _COVERS)
+        roomy = np.interp(np.log(len(ends)), _FLOW_COUNTS, _COVERS) / _busy_cover(ends, pitches)
         visible = size * _VISIBLE_LANE * min(1, _FEW_FLOWS / len(ends))
         width = min(
-            room * max(cover / _busy_cover(ends, pitches), visible),
+            room * float(np.clip(visible, roomy, 2.4 * roomy)),
             size * min(_WIDEST_LANE, _WIDEST_MEAN_LANE / float(shares.mean())),
             size * _widest_at_nodes(ends, pitches),
             _STUBBIEST * weighted_quantile(lengths_of(ends) / shares, shares**2, 0.5),
@@ -114,11 +114,20 @@ def _widest_at_nodes(ends: np.ndarray, pitches: np.ndarray) -> float:
     """The scale of lanes that can still leave the busiest node, on a map of size 1."""
     points = np.ascontiguousarray(ends).view(complex)[..., 0]
     places, place = np.unique(points.ravel(), return_inverse=True)
-    octant = (np.angle(points[:, ::-1] - points).ravel() // (np.pi / 4)).astype(int) % 8
-    loads = np.bincount(8 * place + octant, np.repeat(pitches, 2), 8 * len(places)).reshape(-1, 8)
-    fan = loads.sum(axis=1).max() * np.sqrt(len(places))
-    trunk = (loads + np.roll(loads, 1, axis=1)).max()
+    fan = np.bincount(place, np.repeat(pitches, 2)).max() * np.sqrt(len(places))
+    trunk = widest_trunks(ends, place.reshape(-1, 2), pitches, len(places)).max()
     return float(min(_WIDEST_FAN / fan, _WIDEST_TRUNK / trunk))
+
+
+def widest_trunks(
+    ends: np.ndarray, pairs: np.ndarray, pitches: np.ndarray, node_count: int
+) -> np.ndarray:
+    """For each node, the most width that leaves it within a right angle."""
+    points = np.ascontiguousarray(ends).view(complex)[..., 0]
+    octant = (np.angle(points[:, ::-1] - points) // (np.pi / 4)).astype(int) % 8
+    loads = np.bincount((8 * pairs + octant).ravel(), np.repeat(pitches, 2), 8 * node_count)
+    loads = loads.reshape(-1, 8)
+    return (loads + np.roll(loads, 1, axis=1)).max(axis=1)
 
 
 def narrowed(lanes: Lanes, share: float) -> Lanes:

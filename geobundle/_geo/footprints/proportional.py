@@ -5,7 +5,7 @@ import numpy as np
 from geobundle._geo.footprints.assign import Sites
 from geobundle._geo.footprints.displacement import Bonds, moved_apart
 from geobundle._geo.footprints.symbols import AREA_OF_UNIT_DISC, Symbols, radii_with_room
-from geobundle._geo.sizes import Lanes, rounded, weighted_quantile
+from geobundle._geo.sizes import Lanes, rounded, weighted_quantile, widest_trunks
 
 _PLAIN = 1 / 58  # of the map's size: the largest radius, unless the lanes need more
 _LARGEST = 1 / 26
@@ -14,10 +14,10 @@ _LOCAL_COVER = 0.13  # of the busy part of the map
 _NEIGHBOURHOOD = 1 / 12  # of the map's size
 _ROW = 12  # radii
 _RADIUS_PER_LOAD = 0.3  # of the width of all lanes at a node
-_RADIUS_PER_LANE = 0.7  # of the widest of them
+_RADIUS_PER_TRUNK = 0.58  # of the width of those on one side
 _SMALLEST = 1 / 40  # of the largest radius: less than this is a speck whatever its size
 _TRIES = 4  # with ever smaller symbols, where they cannot all be moved apart
-_VISIBLE_LENGTH = 1.8  # of a lane between two symbols, in its widths
+_VISIBLE_LENGTH = 2.6  # of a lane between two symbols, in its widths
 
 
 def equal_symbols(sites: Sites, radius: float, period: float | None) -> Symbols:
@@ -43,11 +43,9 @@ def proportional_symbols(
     totals = np.bincount(sites.host[placed], totals[placed], len(totals))[nodes]
     # Without the last digits, which depend on the order of the rows.
     shares = (totals / (totals.max() or 1)).astype(np.float32).astype(float).clip(_SMALLEST**2)
-    ends, both = pairs.ravel(), np.repeat(lanes.pitches, 2)
-    widest = np.zeros(len(placed))
-    np.maximum.at(widest, ends, both)
-    loads = np.bincount(ends, both, len(placed))
-    needed = np.maximum(_RADIUS_PER_LOAD * loads, _RADIUS_PER_LANE * widest)[nodes]
+    loads = np.bincount(pairs.ravel(), np.repeat(lanes.pitches, 2), len(placed))
+    trunks = widest_trunks(sites.xy[pairs], pairs, lanes.pitches, len(placed))
+    needed = np.maximum(_RADIUS_PER_LOAD * loads, _RADIUS_PER_TRUNK * trunks)[nodes]
     home = sites.xy[nodes]
     largest = rounded(_largest_radius(home, shares, needed, size))
     if sites.mode != "point":  # outlines cannot be asked to make room
@@ -58,7 +56,7 @@ def proportional_symbols(
     bonded = np.searchsorted(nodes, pairs)
     for _ in range(_TRIES):
         wanted = largest * np.sqrt(shares)
-        gaps = np.minimum(_VISIBLE_LENGTH * lanes.widths, 1.5 * largest)
+        gaps = np.minimum(_VISIBLE_LENGTH * lanes.widths, 2.2 * largest)
         centres = moved_apart(home, wanted, Bonds(bonded, gaps), period)
         radii = radii_with_room(centres, wanted, period)
         if (radii == wanted).all():
