@@ -50,6 +50,15 @@ OUTLINE_VERTICES = Limit(
 BARRIER_VERTICES = Limit(
     5_000_000, "barrier vertices", "Clip the barriers to the map's surroundings, or simplify them"
 )
+NETWORK_VERTICES = Limit(
+    5_000_000, "vertices in the network", "Clip it to the map's surroundings, or simplify its lines"
+)
+ROUTES = Limit(100_000, "lines", "Keep fewer, or merge those with the same course and weigh them")
+ROUTE_SAMPLES = Limit(
+    20_000_000,
+    "points along the lines at this tolerance",
+    "Give a larger tolerance (--tolerance), or fewer lines",
+)
 RASTER_CELLS = Limit(
     4_000_000_000,
     "cost raster cells round the nodes",

@@ -21,6 +21,7 @@ from geobundle._cli.supervisor import supervised
 
 _WITH_LESS_MEMORY = {
     "route": "draw fewer flows with --top or --min-weight",
+    "lines": "give fewer lines, or a larger --tolerance",
     "aggregate": "make fewer flows with --zones or --clusters, or give the log as CSV or Parquet",
 }
 
@@ -62,7 +63,7 @@ def _run(arguments: Namespace, *, alone: bool) -> int:
         try:
             with _terminating_like_ctrl_c():
                 if alone:
-                    start_quickly(routing=arguments.command == "route")
+                    start_quickly(routing=arguments.command in ("route", "lines"))
                 summary = import_module(f"geobundle._cli.{arguments.command}").run(arguments)
         except BaseException as error:
             if _is_interrupt(error):

@@ -24,3 +24,4 @@ class FlowMap:
     weights: np.ndarray | None  # floats, one a flow
     weight_column: str | None  # in flows
     name_column: str | None  # in nodes
+    network: geopandas.GeoDataFrame | None = None  # the lines that flows travel along

@@ -113,6 +113,7 @@ def _assemble(
         bundles=frames["bundles"],
         zones=frames.get("zones"),
         barriers=frames.get("barriers"),
+        network=frames.get("network"),
         report=manifest.report,
         ends=ends,
         weights=weights,
