@@ -28,8 +28,8 @@ _RARER = {
     ),
 }
 _WHOLE_NAMES = {
-    "origin": _words("geocode1 hgeocode node1 id1 pulocationid startstationnumber"),
-    "destination": _words("geocode2 wgeocode node2 id2 dolocationid endstationnumber"),
+    "origin": _words("geocode1 hgeocode cooiso node1 id1 pulocationid startstationnumber"),
+    "destination": _words("geocode2 wgeocode coaiso node2 id2 dolocationid endstationnumber"),
 }
 _ID_WORDS = _words("id code")
 _PLACE_WORDS = _words("node zone location place station stop area")

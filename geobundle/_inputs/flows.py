@@ -189,7 +189,7 @@ def _with_periods(
         n for n in asked if name_key(n) in _PERIOD_NAMES and not matching_labels(table.labels, n)
     ]
     if parts.weight is not None:
-        stems = matching_labels(list(families), parts.weight)
+        stems = [s for s in families if name_key(s or "weight") == name_key(parts.weight)]
     elif tidies or missing:
         stems = list(families)
     else:
@@ -202,6 +202,6 @@ def _with_periods(
             )
         return table, parts
     period = missing[0] if missing else "period"
-    weight = str(stems[0]) or "weight"
-    table = lengthen(table, families[str(stems[0])], period, weight)
+    weight = stems[0] or "weight"
+    table = lengthen(table, families[stems[0]], period, weight)
     return table, parts._replace(weight=weight, by=parts.by or period)

@@ -137,7 +137,7 @@ def _same_places(ids: np.ndarray, other: np.ndarray) -> bool:
 
 
 def _joined(flows: Table, parts: _Parts, is_node: IsNode) -> tuple[np.ndarray, float]:
-    """Each end's id, spelled as most of the nodes have it, and the share that they have."""
+    """Each end's id, spelled as most of the nodes have it, and the share of ends they have."""
     texts = {
         part: np.column_stack([id_texts(flows.column(label)) for label in pair]).ravel()
         for part, pair in enumerate(zip(*parts, strict=True))
@@ -145,7 +145,9 @@ def _joined(flows: Table, parts: _Parts, is_node: IsNode) -> tuple[np.ndarray, f
     codes = pd.DataFrame(texts).groupby(list(texts), sort=False).ngroup().to_numpy()
     first = np.unique(codes, return_index=True)[1]
     spellings = _spellings([own[first] for own in texts.values()], parts[0])
-    ids, share = max(((ids, float(is_node(ids).mean())) for ids in spellings), key=lambda x: x[1])
+    ids, share = max(
+        ((ids, float(is_node(ids)[codes].mean())) for ids in spellings), key=lambda x: x[1]
+    )
     return ids[codes].reshape(-1, 2), share
 
 

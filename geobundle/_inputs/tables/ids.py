@@ -49,7 +49,8 @@ def no_nodes(ids: np.ndarray) -> np.ndarray:
 def id_texts(values: pd.Series | pd.Index) -> np.ndarray:
     """Each value as text: 6.0 as "6", and no value as ""."""
     codes, found = distinct(values)
-    return np.array([*map(spell, found), ""], dtype=object)[codes]
+    texts = map(str if values.dtype.kind in "iu" else spell, found)
+    return np.array([*texts, ""], dtype=object)[codes]
 
 
 def loose_key(text: str) -> str:
@@ -70,7 +71,10 @@ def join(
     node_ids, rows, label = match(flows, used, nodes, node_id, used[given])
     ends = rows[codes].reshape(-1, 2)
     where = f"{_described(label)} of {nodes.name}"
-    if (rows[given] >= 0).mean() < 0.5 and (ends >= 0).all(axis=1).mean() < 0.5:
+    joined = (ends >= 0).all(axis=1)
+    # The flows of a few places may well list more totals and far places than nodes.
+    has_one_side = (ends >= 0).all(axis=0).any() and joined.sum() > 1
+    if (rows[given] >= 0).mean() < 0.5 and joined.mean() < 0.5 and not has_one_side:
         unknown = heaviest_first(end_ids, ends < 0, weights)
         raise InputError(
             f"{len(unknown):,} of the {given.sum():,} ids in {flows.name} are not in {where}. The "
@@ -139,6 +143,7 @@ def _by_other_names(
     for text, row in zip(used[rows < 0], found[rows < 0], strict=True):
         if row >= 0 and (is_shared[row] or not ids[row]):  # a stand-in, such as -99
             ids[row] = text
+            nodes.notes.append(f"{shown(text)} was matched by name, to {shown(names[row])}")
     return ids, np.where(rows < 0, found, rows)
 
 

@@ -94,11 +94,9 @@ def weight_hint(flows: Table, taken: Collection[Hashable], ends: np.ndarray) -> 
         and not is_description(label)
         and _is_measure(top, label, ends[:_ROWS_TRIED])
     ]
-    likely = (
-        [label for label in measures if name_key(label) in _MEASURES]
-        or [label for label in measures if name_words(label) & _MEASURES]
-        or (measures if len(measures) == 1 else [])
-    )
+    worded = [label for label in measures if name_words(label) & _MEASURES] or measures
+    likely = [label for label in measures if name_key(label) in _MEASURES]
+    likely = likely or worded * (len(worded) == 1)
     if not likely:
         return []
     return [

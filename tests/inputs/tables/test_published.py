@@ -202,6 +202,22 @@ def test_columns_with_a_header_may_be_given_by_number(saved):
     assert (network.ends.tolist(), network.weights.tolist()) == ([[1, 0]], [5])
 
 
+def test_one_countys_moves_among_its_totals(saved):
+    rows = [
+        "96,0,Total",
+        "97,1,Total in state",
+        "1,1,Stayers",
+        "1,51,Elmore",
+        "58,0,Other",
+        "59,0,Far",
+    ]
+    text = "y1_statefips,y1_countyfips,y2_statefips,y2_countyfips,y2_name\n1,1," + "\n1,1,".join(
+        rows
+    )
+    network = read_network(saved(text), nodes_with(id=["01001", "01051"]))
+    assert network.ends.tolist() == [[-1, -1], [-1, -1], [0, 0], [0, 1], [0, -1], [0, -1]]
+
+
 def test_codes_are_not_coordinates_even_without_nodes():
     flows = pd.DataFrame({"st1": ["71"], "county1": "001", "st2": "71", "county2": "051"})
     with pytest.raises(InputError, match="does not say where they are"):
