@@ -11,7 +11,7 @@ from typing import Mapping
 _PLUGIN = Path(__file__).resolve().parent
 _ROOT = _PLUGIN.parent
 _FOLDER = "geobundle_qgis"  # not "geobundle", which would hide the library in QGIS's console
-_SOURCES = (".css", ".html", ".js", ".py", ".qml", ".svg", ".txt", ".typed")
+_SOURCES = (".css", ".html", ".js", ".py", ".qml", ".svg", ".ttf", ".txt", ".typed", ".xz")
 _URL = r"https?://[^\s/]+\S*"
 # What the plugin repository asks of whoever publishes the zip, and the form of each.
 _PUBLISHER = {"email": r"[^\s@]+@[^\s@]+", "homepage": _URL, "repository": _URL, "tracker": _URL}

@@ -17,6 +17,14 @@ from qgis.PyQt import QtCore
 
 WkbType = Qgis.WkbType if Qgis.QGIS_VERSION_INT >= 33000 else QgsWkbTypes.Type
 
+if Qgis.QGIS_VERSION_INT >= 33000:
+    POINTS_AND_AREAS = Qgis.GeometryType.Point, Qgis.GeometryType.Polygon
+else:
+    POINTS_AND_AREAS = (
+        QgsWkbTypes.GeometryType.PointGeometry,
+        QgsWkbTypes.GeometryType.PolygonGeometry,
+    )
+
 if Qgis.QGIS_VERSION_INT >= 33600:
     ANY_TABLE = Qgis.ProcessingSourceType.Vector
     ANY_GEOMETRY = Qgis.ProcessingSourceType.VectorAnyGeometry

@@ -10,6 +10,10 @@ import pyogrio
 import shapely
 
 from geobundle._base.errors import InputError
+from geobundle._earth.passages import land
+from geobundle._inputs.columns import end_rivals
+from geobundle._inputs.tables.periods import period_families
+from geobundle._model.table import Table
 from geobundle._outputs.files.fields import Names
 
 
@@ -32,6 +36,49 @@ def sent_layer(job: dict[str, Any], role: str) -> pd.DataFrame | None:
 def _keeping_whole_numbers(kind: pyarrow.DataType) -> Any:
     """A NULL among them would make floats of them all, and long ids would be rounded."""
     return pd.Int64Dtype() if pyarrow.types.is_integer(kind) else None
+
+
+def sent_flows(job: dict[str, Any]) -> pd.DataFrame:
+    """Without the fields that the library would give a part which the user did not give them."""
+    flows = sent_layer(job, "flows")
+    table, arguments = Table(flows, "flows"), job["arguments"]
+    unasked: set[Any] = set()
+    if "weight" not in arguments:  # a column for each period would become rows of a series
+        unasked.update(*period_families(table).values())
+    if "origin" not in arguments and isinstance(flows, geopandas.GeoDataFrame):
+        unasked.update(*end_rivals(table))  # they would name the nodes, on a public page too
+    return table.frame.drop(columns=list(unasked - set(job["names"].values())))
+
+
+def sent_nodes(job: dict[str, Any]) -> Any:
+    """One layer, two, or the kind of built-in places."""
+    first, second = sent_layer(job, "nodes"), sent_layer(job, "nodes_2")
+    if first is None:
+        return job["places"]
+    if second is None:
+        return _with_plain_id(first)
+    own, shared = job["layers"]["nodes_2"]["id"], job["arguments"]["node_id"]
+    if own is not None:  # the library takes one name for both
+        in_the_way = {name: f"{name}_input" for name in second if name.lower() == shared.lower()}
+        second = second.rename(columns=in_the_way | {own: shared})
+    return [_with_plain_id(first), _with_plain_id(second)]
+
+
+def _with_plain_id(nodes: pd.DataFrame) -> pd.DataFrame:
+    """So that a column named ID is the result's own id, and not a second one beside it."""
+    return nodes.rename(columns=lambda name: "id" if name.lower() == "id" else name)
+
+
+def sent_barriers(job: dict[str, Any]) -> Any:
+    own = sent_layer(job, "barriers")
+    if job["sea"] is None:
+        return own
+    shores = land(**job["sea"])
+    if own is None:
+        return shores
+    if own.crs is None:
+        raise InputError("barriers: the layer needs a CRS, to be placed beside the world's land")
+    return pd.concat([shores.geometry, own.geometry.to_crs(shores.crs)], ignore_index=True)
 
 
 def cost_raster(cost: dict[str, Any] | None, opened: ExitStack) -> Any:

@@ -9,9 +9,10 @@ from typing import Any
 import pandas as pd
 
 from geobundle._api import bundle
-from geobundle._bridge.inputs import cost_raster, sent_layer
-from geobundle._bridge.layers import describe_layers, with_plain_id
+from geobundle._bridge.inputs import cost_raster, sent_barriers, sent_flows, sent_layer, sent_nodes
+from geobundle._bridge.layers import describe_layers
 from geobundle._bridge.messages import tell_progress
+from geobundle._bridge.table import read_table
 from geobundle._bridge.warm_up import warm_up
 from geobundle._result import Result
 
@@ -19,8 +20,7 @@ _ROUTING_SHARE = 0.9
 
 
 def make_layers(job: dict[str, Any]) -> dict[str, Any]:
-    flows, nodes = sent_layer(job, "flows"), sent_layer(job, "nodes")
-    nodes = None if nodes is None else with_plain_id(nodes)
+    flows, nodes = sent_flows(job), sent_nodes(job)
     result = _route(job, flows, nodes)
     crs, node_id = result.nodes.crs, job["arguments"].get("node_id")
     return {
@@ -32,21 +32,20 @@ def make_layers(job: dict[str, Any]) -> dict[str, Any]:
 
 
 def make_page(job: dict[str, Any]) -> dict[str, Any]:
-    result = _route(job, sent_layer(job, "flows"), sent_layer(job, "nodes"))
+    result = _route(job, sent_flows(job), sent_nodes(job))
     page, names = job["page"], job["names"]
     result.to_file(
         "map.html",
         column=names.get(page["column"]),
         tooltip=[names[name] for name in page["tooltip"]],
-        title=page["title"],
-        theme=page["theme"],
+        **page["look"],
         backdrop=sent_layer(job, "backdrop"),
         tiles="OpenStreetMap" if page["base_map"] else None,
     )
     return {"report": _report_lines(result)}
 
 
-def _route(job: dict[str, Any], flows: pd.DataFrame, nodes: pd.DataFrame | None) -> Result:
+def _route(job: dict[str, Any], flows: pd.DataFrame, nodes: Any) -> Result:
     def tell(stage: str, fraction: float) -> None:
         text = "Writing" if stage == "done" else f"Stage: {stage}"
         tell_progress(text, fraction * _ROUTING_SHARE)
@@ -55,7 +54,7 @@ def _route(job: dict[str, Any], flows: pd.DataFrame, nodes: pd.DataFrame | None)
         return bundle(
             flows,
             nodes,
-            barriers=sent_layer(job, "barriers"),
+            barriers=sent_barriers(job),
             cost=cost_raster(job["cost"], opened),
             progress=tell,
             **job["arguments"],
@@ -71,5 +70,6 @@ def _report_lines(result: Result) -> list[str]:
 TASKS: dict[str, Callable[[dict[str, Any]], dict[str, Any]]] = {
     "layers": make_layers,
     "page": make_page,
+    "table": read_table,
     "warm up": lambda job: warm_up(),
 }

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import shutil
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,9 +12,6 @@ from qgis.PyQt.QtGui import QIcon
 from ..errors import Cancelled, Failure
 from ..runtime.folders import new_folder
 from ..runtime.package import icon_path
-
-# How the library's errors name an argument: "node_id= (--node-id)", "crs must" and "by:".
-_LIBRARY_ARGUMENT = re.compile(r"\b(\w+)= \(--[\w-]+\)|^(\w+)(?= must |: )")
 
 
 class Run(NamedTuple):
@@ -45,12 +41,8 @@ class Algorithm(QgsProcessingAlgorithm):
             feedback.pushInfo("Cancelled. Nothing was written.")
             return {}
         except (Failure, OSError) as failure:
-            message = _LIBRARY_ARGUMENT.sub(self._label, str(failure))
+            message = str(failure)
         raise QgsProcessingException(message)
-
-    def _label(self, argument: re.Match[str]) -> str:
-        definition = self.parameterDefinition((argument[1] or argument[2]).upper())
-        return f'"{definition.description()}"' if definition else argument[0]
 
     def createInstance(self) -> Algorithm:
         return type(self)()

@@ -5,17 +5,20 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.core import (
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterLayer,
+    QgsProcessingParameterString,
 )
 
 from .. import compat
 
 # Models store a choice by its position: add new ones at the end, and never remove one.
+# "" leaves the choice to the library.
 CHOICES = {
     "DIRECTION": {
         "both": "A lane for each direction",
@@ -29,7 +32,34 @@ CHOICES = {
         "point": "Symbols inside them",
     },
     "THEME": {"light": "Light", "dark": "Dark"},
+    "PLACES": {
+        "": "Automatic",
+        "countries": "Countries",
+        "us-states": "US states",
+        "airports": "Airports",
+    },
+    "REPEATS": {
+        "": "A lane each, with a warning",
+        "sum": "One lane for their sum",
+        "keep": "A lane each",
+    },
+    "ROWS": {"": "What its headings say", "origins": "Origins", "destinations": "Destinations"},
+    "SYMBOLS": {
+        "total": "Their total",
+        "net": "Their total, and net gain or loss",
+        "internal": "Their total, and the share that stays inside",
+    },
+    "CLOSED": {
+        "suez": "Suez Canal",
+        "panama": "Panama Canal",
+        "kiel": "Kiel Canal",
+        "turkish": "Turkish straits",
+        "danish": "Danish straits",
+        "northwest": "Northwest Passage",
+        "northeast": "Northeast Passage",
+    },
 }
+CLOSED_BY_DEFAULT = [5, 6]
 _IN_UNITS = "In units of the working CRS, which are metres for data in degrees. Fitted if not set."
 
 
@@ -52,13 +82,17 @@ def choice(name: str, label: str) -> Any:
     return QgsProcessingParameterEnum(name, label, list(CHOICES[name].values()), defaultValue=0)
 
 
+def text(name: str, label: str, *, lines: bool = False) -> Any:
+    return QgsProcessingParameterString(name, label, multiLine=lines, optional=True)
+
+
 def _amount(name: str, label: str, default: float | None = None) -> Any:
     kind = compat.NumberType.Double
     return QgsProcessingParameterNumber(name, label, kind, default, default is None, 0)
 
 
 def flows_and_nodes(*, lines_too: bool) -> list[Any]:
-    """With ``lines_too``, flows that are lines need no nodes."""
+    """With ``lines_too``, flows that are lines need no fields for their ends."""
     return [
         described(
             layer("FLOWS", "Flows", [compat.ANY_TABLE]),
@@ -66,20 +100,37 @@ def flows_and_nodes(*, lines_too: bool) -> list[Any]:
         ),
         described(
             field("ORIGIN", "Origin field", optional=lines_too),
-            "The id of the node where a flow starts.",
+            "The name or id of the place where a flow starts.",
         ),
         described(
             field("DESTINATION", "Destination field", optional=lines_too),
-            "The id of the node where a flow ends.",
+            "The name or id of the place where a flow ends.",
         ),
         weight(),
         described(
-            layer("NODES", "Nodes", [compat.ANY_TABLE], optional=lines_too),
-            "The places: points, polygons, or a table with columns named lon and lat.",
+            layer("NODES", "Nodes", [compat.ANY_TABLE], optional=True),
+            "The places: points, polygons, or a table with columns named lon and lat. Not needed "
+            "for countries, US states or airports, nor for flows with lines or coordinates.",
         ),
         described(
-            field("NODE_ID", "Node id field", "NODES", optional=lines_too),
-            "The field of the nodes that holds the ids which the flows use.",
+            field("NODE_ID", "Node id field", "NODES"),
+            "The field of the nodes that holds the ids which the flows use. Found if not set.",
+        ),
+        described(
+            choice("PLACES", "Built-in places"),
+            "Without nodes, what the flows name. Needed only for codes that could be either.",
+            advanced=True,
+        ),
+        described(
+            layer("NODES_2", "Second layer of nodes", [compat.ANY_TABLE], optional=True),
+            "Such as schools, where the first has homes. An id that both have is an origin in the "
+            "first, and a destination in the second.",
+            advanced=True,
+        ),
+        described(
+            field("NODE_ID_2", "Id field of the second layer", "NODES_2"),
+            "Found if not set.",
+            advanced=True,
         ),
     ]
 
@@ -107,6 +158,11 @@ def routing(*, with_nodes: bool) -> list[Any]:
             choice("DIRECTION", "Opposite flows"),
             "What to draw when there is a flow from A to B and one from B to A.",
         ),
+        described(
+            choice("REPEATS", "Rows with the same ends"),
+            "What to draw when a pair has a row for each hour, year or product. Without a weight, "
+            "their sum is the number of rows.",
+        ),
     ]
     footprint = (
         choice("FOOTPRINT", "Draw polygon nodes as"),
@@ -120,8 +176,23 @@ def routing(*, with_nodes: bool) -> list[Any]:
         (_amount("MIN_WEIGHT", "Smallest weight to draw"), "Lighter flows are not drawn."),
         *([footprint] if with_nodes else []),
         (
+            QgsProcessingParameterBoolean("SEA", "Keep to the sea", False),
+            "For ships: the world's land is a barrier.",
+        ),
+        (
+            QgsProcessingParameterEnum(
+                "CLOSED",
+                "Closed passages at sea",
+                list(CHOICES["CLOSED"].values()),
+                allowMultiple=True,
+                defaultValue=CLOSED_BY_DEFAULT,
+                optional=True,
+            ),
+            "The canals and straits that ships may not take.",
+        ),
+        (
             layer("BARRIERS", "Barriers", [compat.POLYGONS], optional=True),
-            "Polygons that no flow may enter, such as land for ships.",
+            "Polygons that no flow may enter, such as lakes or closed airspace.",
         ),
         (
             QgsProcessingParameterRasterLayer("COST", "Cost raster", optional=True),

@@ -15,8 +15,9 @@ class RouteFlows(LayersAlgorithm):
         "in a lane of its own.\n"
         "<b>Flows</b> is a table with a row for each flow, such as <i>ATL, BOS, 853</i>. Choose "
         "the fields that hold its origin, its destination and, for the lane's width, its weight.\n"
-        "<b>Nodes</b> are the places: points, zones, buildings, or a table with <i>lon</i> and "
-        "<i>lat</i>. Choose the field that holds the ids which the flows use.\n"
+        "Countries, US states and airports are built in, by name or by code. For other places, "
+        "give <b>Nodes</b>: points, zones, buildings, or a table with <i>lon</i> and <i>lat</i>.\n"
+        "For a matrix, first run <i>Read a published table of flows</i>.\n"
         "If the map is too crowded, set <b>Largest flows to draw</b> to a few hundred.\n"
         + OUTPUT_HELP
     )

@@ -5,27 +5,32 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any, Collection, NamedTuple
 
-from .. import compat, settings
+from qgis.core import QgsWkbTypes
+
+from .. import compat
 from ..errors import Failure
 from ..exchange.sending import Sent, crs_text, send
-from ..runtime.bridge import run_job
-from ..runtime.interpreter import find_python
 from ..runtime.progress import Step
-from .base import Algorithm, Run
-from .parameters import CHOICES
+from .base import Run
+from .library import LibraryAlgorithm
+from .parameters import CHOICES, CLOSED_BY_DEFAULT
 
 _FLOW_FIELDS = ("ORIGIN", "DESTINATION", "WEIGHT", "BY")
 _AMOUNTS = ("STRENGTH", "MIN_WEIGHT", "COST_LIMIT", "WIDTH", "SEPARATION", "NODE_RADIUS")
 _NEEDS = (
-    ("TOP", "WEIGHT"),
     ("MIN_WEIGHT", "WEIGHT"),
+    ("TOP", "WEIGHT"),
     ("COST_LIMIT", "COST"),
     ("ORIGIN", "DESTINATION"),
     ("DESTINATION", "ORIGIN"),
     ("NODE_ID", "NODES"),
+    ("NODES_2", "NODES"),
+    ("NODE_ID_2", "NODES_2"),
+    ("NODE_ID_2", "NODE_ID"),
 )
 _ADDED_TO_FLOWS = ("width", "status")
-_ADDED_TO_NODES = ("total_in", "total_out", "total_internal")
+_ADDED_AT_TIMES = ("drawn_weight", "weight_value", "map_number")
+_ADDED_TO_NODES = ("total_in", "total_out", "total_internal", "true_x", "true_y")
 
 
 class Routed(NamedTuple):
@@ -34,40 +39,7 @@ class Routed(NamedTuple):
     answer: dict[str, Any]
 
 
-class RoutingAlgorithm(Algorithm):
-    def is_set(self, run: Run, name: str) -> bool:
-        if self.parameterDefinition(name) is None:
-            return False
-        value = run.parameters.get(name)
-        return not compat.is_null(value) and not (isinstance(value, str) and not value)
-
-    def chosen(self, run: Run, name: str) -> str:
-        return list(CHOICES[name])[self.parameterAsEnum(run.parameters, name, run.context)]
-
-    def source(self, run: Run, name: str) -> Any:
-        source = self.parameterAsSource(run.parameters, name, run.context)
-        if source is None:
-            raise Failure(self.invalidSourceError(run.parameters, name))
-        return source
-
-    def field_names(self, run: Run, name: str, source: Any) -> list[str]:
-        """What a field parameter names, as the source spells it."""
-        if not self.is_set(run, name):
-            return []
-        fields, names = source.fields(), []
-        definition = self.parameterDefinition(name)
-        wanted = [self.parameterAsString(run.parameters, name, run.context)]
-        if definition.allowMultiple():
-            wanted = compat.fields_of(self, run.parameters, name, run.context)
-        for one in wanted:
-            if fields.lookupField(one) < 0:
-                raise Failure(
-                    f'{definition.description()}: the layer has no field "{one}". '
-                    f"Its fields are: {', '.join(fields.names()) or 'none'}."
-                )
-            names.append(fields.at(fields.lookupField(one)).name())
-        return names
-
+class RoutingAlgorithm(LibraryAlgorithm):
     def route(
         self, run: Run, flows_source: Any, task: dict[str, Any], shown: Collection[str] = ()
     ) -> Routed:
@@ -78,55 +50,67 @@ class RoutingAlgorithm(Algorithm):
             for name in _FLOW_FIELDS
             for field in self.field_names(run, name, flows_source)
         }
-        cost = self._cost(run)
-        python = find_python(
-            settings.chosen_python(), settings.own_environment(), run.feedback, run.folder
-        )
+        job = {
+            **task,
+            "cost": self._cost(run),
+            "sea": self._sea(run),
+            "places": self.chosen(run, "PLACES"),
+        }
+        python = self.python(run)
 
         run.feedback.setProgressText("Reading the layers")
-        has_nodes, options = self.is_set(run, "NODES"), self._options(run)
-        folded = options.get("direction", "both") != "both"
+        options = self._options(run)
+        folded = options.get("direction", "both") != "both" or options.get("repeats") == "sum"
         flows = send(
             flows_source,
             run.folder / "flows.gpkg",
             Step(run.feedback, 0, 6),
             columns=[*columns.values(), *shown],
             reserved=(*_ADDED_TO_FLOWS, "drawn_weight") if folded else _ADDED_TO_FLOWS,
-            geometry=not (has_nodes and "origin" in columns),
+            others_avoid=_ADDED_AT_TIMES,
+            geometry="origin" not in columns or self._lines_give_the_ends(run, flows_source),
         )
         arguments = {**options, **{k: flows.names[v] for k, v in columns.items()}}
         layers = {"flows": flows.description}
         nodes = None
-        if has_nodes:
-            nodes, arguments["node_id"] = self._send_nodes(run)
+        if self.is_set(run, "NODES"):
+            nodes, arguments["node_id"] = self._send_nodes(run, "NODES", "NODE_ID")
             layers["nodes"] = nodes.description
+        if self.is_set(run, "NODES_2"):
+            second, node_id = self._send_nodes(run, "NODES_2", "NODE_ID_2")
+            layers["nodes_2"] = {**second.description, "id": node_id}
         for name in ("BARRIERS", "BACKDROP"):
             if self.is_set(run, name):
                 path = run.folder / f"{name.lower()}.gpkg"
                 sent = send(self.source(run, name), path, Step(run.feedback, 8, 10))
                 layers[name.lower()] = sent.description
 
-        job = {**task, "layers": layers, "arguments": arguments, "cost": cost}
-        answer = run_job(
-            python, {**job, "names": flows.names}, run.folder, Step(run.feedback, 10, 90)
-        )
-        for line in answer["report"]:
-            run.feedback.pushInfo(line)
-        return Routed(flows, nodes, answer)
+        job.update(layers=layers, arguments=arguments, names=flows.names)
+        return Routed(flows, nodes, self.ask(run, python, job, Step(run.feedback, 10, 90)))
 
     def _check_needs(self, run: Run) -> None:
-        for names in _NEEDS:
-            if self.is_set(run, names[0]) and not self.is_set(run, names[1]):
-                given, missing = (self.parameterDefinition(name).description() for name in names)
-                raise Failure(f'"{given}" is set, so "{missing}" has to be set too.')
+        counts_rows = self.chosen(run, "REPEATS") == "sum"  # the count is then the weight
+        for given, needed in _NEEDS:
+            is_met = self.is_set(run, needed) or (needed == "WEIGHT" and counts_rows)
+            if self.is_set(run, given) and not is_met:
+                raise Failure(
+                    f"{self.label(given)} is set, so {self.label(needed)} has to be set too."
+                )
+        if self.chosen(run, "PLACES") and self.is_set(run, "NODES"):
+            raise Failure(f"Set either {self.label('NODES')} or {self.label('PLACES')}, not both.")
+
+    def _lines_give_the_ends(self, run: Run, flows: Any) -> bool:
+        if self.is_set(run, "NODES") or self.chosen(run, "PLACES"):
+            return False
+        return QgsWkbTypes.geometryType(flows.wkbType()) not in compat.POINTS_AND_AREAS
 
     def _options(self, run: Run) -> dict[str, Any]:
         options: dict[str, Any] = {}
         for name in _AMOUNTS:
             if self.is_set(run, name):
                 options[name.lower()] = self.parameterAsDouble(run.parameters, name, run.context)
-        for name in ("DIRECTION", "FOOTPRINT"):
-            if self.is_set(run, name):
+        for name in ("DIRECTION", "FOOTPRINT", "REPEATS"):
+            if self.chosen(run, name):
                 options[name.lower()] = self.chosen(run, name)
         if self.is_set(run, "TOP"):
             options["top"] = self.parameterAsInt(run.parameters, "TOP", run.context)
@@ -134,14 +118,30 @@ class RoutingAlgorithm(Algorithm):
             options["crs"] = crs_text(self.parameterAsCrs(run.parameters, "CRS", run.context))
         return options
 
-    def _send_nodes(self, run: Run) -> tuple[Sent, str | None]:
+    def _sea(self, run: Run) -> dict[str, list[str]] | None:
+        """The arguments of the library's ``land``."""
+        names, closed = list(CHOICES["CLOSED"]), CLOSED_BY_DEFAULT
+        if self.is_set(run, "CLOSED"):
+            closed = sorted(self.parameterAsEnums(run.parameters, "CLOSED", run.context))
+        if self.is_set(run, "SEA") and self.parameterAsBoolean(run.parameters, "SEA", run.context):
+            return {
+                "open": [name for number, name in enumerate(names) if number not in closed],
+                "closed": [names[number] for number in closed],
+            }
+        if closed and closed != CLOSED_BY_DEFAULT:
+            raise Failure(
+                f"{self.label('CLOSED')} is set, so {self.label('SEA')} has to be ticked."
+            )
+        return None
+
+    def _send_nodes(self, run: Run, name: str, id_name: str) -> tuple[Sent, str | None]:
         """Every field goes, as the library looks among them for names and coordinates."""
-        source = self.source(run, "NODES")
-        node_id = next(iter(self.field_names(run, "NODE_ID", source)), None)
+        source = self.source(run, name)
+        node_id = next(iter(self.field_names(run, id_name, source)), None)
         is_named_id = node_id is None or node_id.lower() == "id"
         nodes = send(
             source,
-            run.folder / "nodes.gpkg",
+            run.folder / f"{name.lower()}.gpkg",
             Step(run.feedback, 6, 8),
             columns=source.fields().names(),
             reserved=_ADDED_TO_NODES if is_named_id else (*_ADDED_TO_NODES, "id"),

@@ -10,14 +10,14 @@ from qgis.core import (
     QgsProcessingParameterBoolean,
     QgsProcessingParameterField,
     QgsProcessingParameterFileDestination,
-    QgsProcessingParameterString,
+    QgsProcessingParameterNumber,
 )
 
 from .. import compat
 from ..errors import Failure
 from . import parameters
 from .base import Run
-from .parameters import choice, described, field, layer
+from .parameters import choice, described, field, layer, text
 from .routing import RoutingAlgorithm
 
 
@@ -28,8 +28,8 @@ class WebMap(RoutingAlgorithm):
     HELP = (
         "Routes the flows and writes one HTML file, which you can open in a browser, send or "
         "publish. Its readers can zoom, and point at a lane or a node to see its flows.\n"
-        "Give <b>Flows</b> and <b>Nodes</b> with their fields, as in <i>Route flows between "
-        "nodes</i>. If the flows are origin-destination lines, leave the nodes out.\n"
+        "Give <b>Flows</b> and their fields as in <i>Route flows between nodes</i>. Countries, US "
+        "states, airports and origin-destination lines need no <b>Nodes</b>.\n"
         "The page holds the nodes' ids and names, the weights and the fields that you choose "
         "here, and no other field. Only its base map needs the internet.\n"
         "After the run, open it from the <b>Results Viewer</b> panel."
@@ -41,16 +41,30 @@ class WebMap(RoutingAlgorithm):
         )
         for parameter in (
             *parameters.flows_and_nodes(lines_too=True),
+            described(text("TITLE", "Title"), "The map's heading."),
+            described(text("SOURCE", "Source"), "Whose data it is, for the foot of the map."),
             described(
-                QgsProcessingParameterString("TITLE", "Title", optional=True), "The map's heading."
+                field("COLOR", "Colour field"),
+                "By default the weight. The origin or destination field gives each place a hue.",
             ),
-            described(field("COLOR", "Colour field"), "By default, lanes are coloured by weight."),
             described(tooltip, "Shown when the reader points at a lane."),
             *parameters.routing(with_nodes=True),
+            described(
+                QgsProcessingParameterNumber(
+                    "VALUES", "Largest flows to label", compat.NumberType.Integer, None, True, 0
+                ),
+                "This many lanes have their weight written on them.",
+                advanced=True,
+            ),
+            described(
+                choice("SYMBOLS", "Node symbols show"),
+                "A symbol's area is the total of its flows.",
+                advanced=True,
+            ),
             described(choice("THEME", "Theme"), "The page's colours.", advanced=True),
             described(
                 QgsProcessingParameterBoolean("BASE_MAP", "OpenStreetMap base map", True),
-                "Without it the page needs no network.",
+                "Without it the page draws the land itself, and needs no network.",
                 advanced=True,
             ),
             described(
@@ -71,11 +85,17 @@ class WebMap(RoutingAlgorithm):
             raise Failure(f"Cannot write {target}: its folder does not exist.")
         flows = self.source(run, "FLOWS")
         colour, tooltip = (self.field_names(run, name, flows) for name in ("COLOR", "TOOLTIP"))
+        look = {
+            "title": self.text(run, "TITLE"),
+            "source": self.text(run, "SOURCE"),
+            "values": self.parameterAsInt(run.parameters, "VALUES", run.context),
+            "symbols": self.chosen(run, "SYMBOLS"),
+            "theme": self.chosen(run, "THEME"),
+        }
         page = {
             "column": colour[0] if colour else None,
             "tooltip": tooltip,
-            "title": self.parameterAsString(run.parameters, "TITLE", run.context) or None,
-            "theme": self.chosen(run, "THEME"),
+            "look": {name: value for name, value in look.items() if value},
             "base_map": self.parameterAsBoolean(run.parameters, "BASE_MAP", run.context),
         }
         self.route(run, flows, {"task": "page", "page": page}, colour + tooltip)

@@ -21,9 +21,8 @@ class Received:
         self._layer = QgsVectorLayer(f"{path}|layername={name}", name, "ogr", options)
         if not self._layer.isValid():
             raise Failure(f"QGIS cannot read the {name} that geobundle wrote to {path}.")
-        self._rows: list[int] | None = described["rows"]
+        self._rows: list[int] | None = described.get("rows")
         self._sent = sent
-        self.style: str = described["style"]
 
         added = described["added"]
         self._added = [self._layer.fields().indexOf(name) for name in added]
@@ -61,8 +60,8 @@ class Received:
         """A GeoPackage takes a field named fid or geom for its own, unless it is told not to."""
         names = [name.lower() for name in self.fields.names()]
         options = ["GEOMETRY_NAME=geom_2"] if "geom" in names else []
-        if "fid" in names and self._sent is not None:
-            keys = [feature[names.index("fid")] for feature in self._sent.features]
+        if "fid" in names:
+            keys = [feature[names.index("fid")] for feature in self.features()]
             if not all(type(key) is int and key >= 0 for key in keys) or len(set(keys)) < len(keys):
                 options.append("FID=fid_2")
         return options

@@ -1,7 +1,7 @@
 """Writing a Processing source as a GeoPackage for the library.
 
-Only the fields that the library needs are sent. The features wait in QGIS, and the outputs are
-made from them, so that no value changes its type on the way.
+The features wait in QGIS, and the outputs are made from them, so that no value changes its type on
+the way.
 """
 
 from __future__ import annotations
@@ -30,7 +30,7 @@ from .names import out_of_the_way
 class Sent(NamedTuple):
     fields: QgsFields  # all of the source's
     features: list[QgsFeature]  # without their geometry
-    names: dict[str, str]  # of the fields that were sent: in the source, and in the file
+    names: dict[str, str]  # of the fields that were asked for: in the source, and in the file
     crs: QgsCoordinateReferenceSystem | None  # None if no geometry was sent
 
     @property
@@ -51,15 +51,25 @@ def send(
     *,
     columns: Collection[str] = (),
     reserved: Collection[str] = (),
+    others_avoid: Collection[str] | None = None,
     geometry: bool = True,
 ) -> Sent:
-    """``reserved`` are the names of the columns that the library adds."""
+    """``reserved`` are the names of the columns that the library adds.
+
+    With ``others_avoid``, the fields beyond ``columns`` go too, under none of those names: the
+    library looks among them for coordinates, and for what tells repeated rows apart.
+    """
     fields = source.fields()
     free = dict(zip(fields.names(), out_of_the_way(fields.names(), [*reserved, "geometry"])))
     names = {name: free[name] for name in fields.names() if name in columns}
-    picked = [(fields.indexOf(name), fields.field(name).isNumeric()) for name in names]
+    going = dict(names)
+    if others_avoid is not None:
+        others = [name for name in fields.names() if name not in names]
+        taken = [*others_avoid, *names.values()]
+        going.update(zip(others, out_of_the_way([free[name] for name in others], taken)))
+    picked = [(fields.indexOf(name), fields.field(name).isNumeric()) for name in going]
     sent_fields = QgsFields()
-    for (index, is_number), name in zip(picked, names.values()):
+    for (index, is_number), name in zip(picked, going.values()):
         kind = fields.at(index).type()
         sent_fields.append(QgsField(name, kind) if is_number else compat.text_field(name))
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
 from ..errors import Failure
 from . import child
@@ -14,10 +14,12 @@ from .progress import Step
 _MARK = "@geobundle "
 
 
-def run_job(python: Path, job: dict[str, Any], folder: Path, step: Step) -> dict[str, Any]:
-    """The job's answer. Its files are in ``folder``."""
+def run_job(
+    python: Path, job: dict[str, Any], folder: Path, step: Step, reword: Callable[[str], str] = str
+) -> dict[str, Any]:
+    """The job's answer. Its files are in ``folder``. ``reword`` gets its warnings and errors."""
     (folder / "job.json").write_text(json.dumps(job), encoding="utf-8")
-    listener = _Listener(step)
+    listener = _Listener(step, reword)
     command = [python, "-m", "geobundle._bridge", "job.json"]
     ended = child.run(command, step.feedback, folder=folder, on_line=listener.hear)
     if listener.error is not None:
@@ -28,11 +30,11 @@ def run_job(python: Path, job: dict[str, Any], folder: Path, step: Step) -> dict
 
 
 class _Listener:
-    def __init__(self, step: Step) -> None:
+    def __init__(self, step: Step, reword: Callable[[str], str]) -> None:
         self.answer: dict[str, Any] | None = None
         self.error: str | None = None
         self.last_line = ""
-        self._step = step
+        self._step, self._reword = step, reword
         self._stages: set[str] = set()
 
     def hear(self, line: str) -> None:
@@ -49,9 +51,9 @@ class _Listener:
                 feedback.setProgressText(stage)
             self._step.reach(fraction)
         elif kind == "warning":
-            feedback.pushWarning(content)
+            feedback.pushWarning(self._reword(content))
         elif kind == "error":
-            self.error = content
+            self.error = self._reword(content)
         elif kind == "answer":
             self.answer = content
 

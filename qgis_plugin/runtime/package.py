@@ -22,6 +22,6 @@ def library_digest() -> str:
     """Tells two builds apart even if they have one version number."""
     digest = hashlib.sha256()
     for path in sorted(LIBRARY_SOURCE.rglob("*")):
-        if path.suffix in (".css", ".js", ".py", ".toml"):
+        if path.suffix in (".css", ".js", ".py", ".toml", ".xz"):
             digest.update(path.read_bytes())
     return digest.hexdigest()

@@ -1,5 +1,6 @@
 import os
 import shutil
+from contextlib import closing
 from typing import NamedTuple
 
 import pytest
@@ -65,10 +66,23 @@ def first_use(mirror, plugin_zip, flights, tmp_path_factory):
         shutil.rmtree(folder)  # pytest would keep its gigabyte
 
 
+@pytest.fixture(scope="session")
+def desktop(request, plugin_zip, tmp_path_factory):
+    """GEOBUNDLE_PYTHON saves the minutes of set-up, for all tests but those of set-up itself."""
+    python = os.environ.get("GEOBUNDLE_PYTHON")
+    if not python:
+        yield request.getfixturevalue("first_use").desktop
+        return
+    with closing(Desktop(tmp_path_factory.mktemp("qgis"))) as desktop:
+        desktop.install(str(plugin_zip))
+        desktop.choose_python(python)
+        yield desktop
+
+
 @pytest.fixture
-def qgis(first_use):
-    first_use.desktop.clear()
-    return first_use.desktop
+def qgis(desktop):
+    desktop.clear()
+    return desktop
 
 
 @pytest.fixture

@@ -57,6 +57,8 @@ def test_long_ids_are_not_rounded_and_nodes_keep_their_fields(qgis):
         "total_in",
         "total_out",
         "total_internal",
+        "true_x",
+        "true_y",
     ]
     drawn = [values["ID"].index(ids[number]) for number in (0, 1, 3)]
     assert [values["total_out"][row] for row in drawn] == [1, 0, 2]

@@ -4,6 +4,7 @@ import ast
 import configparser
 import sys
 import zipfile
+from pathlib import Path
 
 import pytest
 
@@ -27,7 +28,7 @@ def test_the_zip_is_fit_for_the_plugin_repository(files, plugin_zip):
     assert (general["qgisMinimumVersion"], general["qgisMaximumVersion"]) == ("3.22", "4.99")
     assert general["hasProcessingProvider"] == "yes"
     assert {general["icon"], "LICENSE", "__init__.py"} <= files.keys()
-    assert all("\0" not in content.decode() for content in files.values())
+    assert {Path(name).suffix for name in files if b"\0" in files[name]} == {".ttf", ".xz"}
     assert plugin_zip.stat().st_size < 25e6
 
 

@@ -134,10 +134,10 @@ def test_polygon_nodes_even_curved_or_invalid(qgis, footprint, keeps_outline):
     assert (area == pytest.approx(4e6, rel=0.01)) == keeps_outline
 
 
-def add_lines(qgis, crs=UTM):
+def add_lines(qgis, crs=UTM, prefix=""):
     at = {code: scenes.point(*xy) for code, xy in scenes.PLACES.items()}
     rows = [
-        [a, b, n, shapely.force_3d(shapely.LineString([at[a], at[b]])).wkt]
+        [prefix + a, prefix + b, n, shapely.force_3d(shapely.LineString([at[a], at[b]])).wkt]
         for a, b, n in scenes.TRIPS
     ]
     uri = f"LineStringZ?crs={crs}&field=from:string&field=to:string&field=n:integer"
@@ -196,8 +196,9 @@ def test_the_web_map_is_the_librarys_and_holds_only_the_chosen_fields(qgis, tmp_
     )
 
 
-def test_a_web_map_of_lines(qgis, tmp_path):
-    page = tmp_path / "map.html"
-    run = qgis.run("geobundle:webmap", FLOWS=add_lines(qgis), OUTPUT=str(page))
+def test_a_web_map_of_lines_has_no_names_that_were_not_chosen(qgis, tmp_path):
+    page, lines = tmp_path / "map.html", add_lines(qgis, prefix="secret ")
+    run = qgis.run("geobundle:webmap", FLOWS=lines, OUTPUT=str(page))
     assert "Flows: 4 routed, 1 missing_node" in run["log"]
+    assert "secret" not in page.read_text(encoding="utf-8")
     assert "tile.openstreetmap" in page.read_text(encoding="utf-8")
