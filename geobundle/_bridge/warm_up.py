@@ -14,6 +14,10 @@ from geobundle._bridge.messages import tell_progress
 _CRS = "EPSG:32633"
 _WEST, _SOUTH, _SIDE = 500_000, 5_000_000, 6000
 _STAGE = "Compiling the router"
+_VOYAGES = pd.DataFrame(  # round the world, so that each has to choose its way
+    [(4, 52, 122, 31), (122, 31, -119, 33), (-119, 33, 4, 52)],
+    columns=["origin_lon", "origin_lat", "destination_lon", "destination_lat"],
+)
 
 
 def warm_up() -> dict[str, Any]:
@@ -25,7 +29,7 @@ def warm_up() -> dict[str, Any]:
     flows = pd.DataFrame({"origin": origin, "destination": destination, "count": origin + 1})[::5]
 
     result = bundle(
-        flows, points, weight="count", progress=lambda _, done: tell_progress(_STAGE, 0.7 * done)
+        flows, points, weight="count", progress=lambda _, done: tell_progress(_STAGE, 0.6 * done)
     )
     wall = shapely.box(_WEST + 2950, _SOUTH + 1000, _WEST + 3050, _SOUTH + 4000)
     bundle(
@@ -34,8 +38,11 @@ def warm_up() -> dict[str, Any]:
         weight="count",
         barriers=geopandas.GeoSeries([wall], crs=_CRS),
         cost=_raster(generator.uniform(1, 3, (12, 12))),
-        progress=lambda _, done: tell_progress(_STAGE, 0.7 + 0.2 * done),
+        progress=lambda _, done: tell_progress(_STAGE, 0.6 + 0.1 * done),
     )
+    bundle(flows[flows["origin"] == 0], points, weight="count")  # a tree
+    tell_progress(_STAGE, 0.8)
+    bundle(_VOYAGES, barriers="land")
     tell_progress("Trying the outputs", 0.9)
     result.to_file("trial.gpkg")
     result.to_file("trial.html")

@@ -34,6 +34,7 @@ _OUTPUTS = (
     _Output("OUTPUT_NODES", "Node footprints", "The nodes as drawn, with totals.", "nodes", 4),
     _Output("OUTPUT_BUNDLES", "Bundles", "Each stretch of corridor, with its load.", "bundles", 2),
     _Output("OUTPUT_ZONES", "Outlines", "The areas that symbols stand for, if any.", "zones", 1),
+    _Output("OUTPUT_LAND", "Land", "The land round the map, unless that is a city.", "land", 0),
 )
 _LINE_LAYERS = ("flows", "bundles")
 OUTPUT_HELP = (

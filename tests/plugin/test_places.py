@@ -24,10 +24,9 @@ def test_countries_by_name_come_with_their_outlines(qgis):
     rows = [*MOVES, ("Atlantis", "France", 5)]
     run = without_nodes(qgis, rows)
     layers = layers_of(qgis, run)
-    expected = geobundle.bundle(pd.DataFrame(MOVES, columns=["from", "to", "n"]), weight="n")
-    flows = layers["Bundled flows"]
-    assert (flows["values"]["status"].pop(), flows["wkt"].pop()) == ("missing_node", None)
-    assert_same_lines(flows, expected.flows)
+    with pytest.warns(geobundle.GeobundleWarning, match="Atlantis"):
+        expected = geobundle.bundle(pd.DataFrame(rows, columns=["from", "to", "n"]), weight="n")
+    assert_same_lines(layers["Bundled flows"], expected.flows)
     assert layers["Node footprints"]["values"]["name"] == list(expected.nodes["name"])
     outlines = shapely.from_wkt(layers["Outlines"]["wkt"])
     assert shapely.contains_xy(outlines, 21, 52.2).sum() == 1

@@ -59,7 +59,9 @@ def test_a_column_for_each_period_becomes_rows_only_when_it_is_read(qgis, tmp_pa
     run = read(qgis, path)
     assert sorted(row[-1] for row in rows_of(qgis, run)) == [1, 2, 3, 4]
     assert 'choose "period" as the series field' in str(run["log"])
-    layer = scenes.routed(qgis, FLOWS=str(path), WEIGHT=None)
+    wide = [("a", "b", 1, "1", "2"), ("b", "c", 1, "3", "4")]
+    flows = scenes.add_trips(qgis, wide, "&field=2020:string&field=2021:string")
+    layer = scenes.routed(qgis, FLOWS=flows, WEIGHT=None)
     assert (layer["values"]["2021"], layer["values"]["status"]) == (["2", "4"], ["routed"] * 2)
 
 
