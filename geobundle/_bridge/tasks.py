@@ -14,17 +14,23 @@ from geobundle._bridge.layers import describe_layers
 from geobundle._bridge.messages import tell_progress
 from geobundle._bridge.table import read_table
 from geobundle._bridge.warm_up import warm_up
+from geobundle._outputs.files.geopackage import check_geopackage
 from geobundle._result import Result
 
 _ROUTING_SHARE = 0.9
 
 
 def make_layers(job: dict[str, Any]) -> dict[str, Any]:
+    if job["save"] is not None:
+        check_geopackage(Path(job["save"]), overwrite=True)
     flows, nodes = sent_flows(job), sent_nodes(job)
     result = _route(job, flows, nodes)
     crs, node_id = result.nodes.crs, job["arguments"].get("node_id")
+    layers = describe_layers(result, Path("result.gpkg"), flows, nodes, node_id)
+    if job["save"] is not None:
+        result.to_file(job["save"], overwrite=True)
     return {
-        "layers": describe_layers(result, Path("result.gpkg"), flows, nodes, node_id),
+        "layers": layers,
         "crs": crs and crs.to_string(),
         "drawn": int(result.flows.geometry.notna().sum()),
         "report": _report_lines(result),

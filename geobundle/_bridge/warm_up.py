@@ -31,6 +31,7 @@ def warm_up() -> dict[str, Any]:
     result = bundle(
         flows, points, weight="count", progress=lambda _, done: tell_progress(_STAGE, 0.6 * done)
     )
+    bundle(flows[1:], points, weight="count", previous=result)
     wall = shapely.box(_WEST + 2950, _SOUTH + 1000, _WEST + 3050, _SOUTH + 4000)
     bundle(
         flows,

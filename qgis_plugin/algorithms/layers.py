@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 from contextlib import closing
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsProcessingOutputNumber,
     QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFileDestination,
 )
 
 from .. import compat
+from ..errors import Failure
 from ..exchange.receiving import Received
 from ..exchange.styling import Style
 from ..runtime.progress import Step
 from .base import Run
-from .parameters import described
+from .parameters import GEOPACKAGE, described
 from .routing import Routed, RoutingAlgorithm
 from .sinks import fill_sink
 
@@ -58,21 +61,45 @@ class LayersAlgorithm(RoutingAlgorithm):
                 createByDefault=output.layer != "bundles",
             )
             self.addParameter(described(sink, output.help))
+        saved = QgsProcessingParameterFileDestination(
+            "OUTPUT_MAP", "Saved map", GEOPACKAGE, optional=True, createByDefault=False
+        )
+        self.addParameter(
+            described(saved, "All the layers in one styled file, which a later run can update.")
+        )
         self.addOutput(QgsProcessingOutputNumber("DRAWN_COUNT", "Rows drawn"))
         self.addOutput(QgsProcessingOutputNumber("UNDRAWN_COUNT", "Rows not drawn"))
 
     def perform(self, run: Run) -> dict[str, Any]:
-        routed = self.route(run, self.source(run, "FLOWS"), {"task": "layers"})
+        saved = self._saved_map(run)
+        routed = self.route(run, self.source(run, "FLOWS"), {"task": "layers", "save": saved})
         drawn = routed.answer["drawn"]
         results = {"DRAWN_COUNT": drawn, "UNDRAWN_COUNT": len(routed.flows.features) - drawn}
-        # The last chance: from here on, stopping would leave an output half-written.
-        Step(run.feedback, 90, 90).check_cancel()
+        if saved is None:  # the last chance: from here on, stopping would leave half of the outputs
+            Step(run.feedback, 90, 90).check_cancel()
+        else:
+            results["OUTPUT_MAP"] = saved
         for done, output in enumerate(_OUTPUTS):
             step = Step(run.feedback, 90 + 2 * done, 92 + 2 * done)
             destination = self._write(run, routed, output, step)
             if destination is not None:
                 results[output.name] = destination
         return results
+
+    def _saved_map(self, run: Run) -> str | None:
+        if not self.is_set(run, "OUTPUT_MAP"):
+            return None
+        path = Path(self.parameterAsFileOutput(run.parameters, "OUTPUT_MAP", run.context))
+        if path.suffix.lower() != ".gpkg":
+            raise Failure(f"The name of {self.label('OUTPUT_MAP')} has to end in .gpkg.")
+        for output in _OUTPUTS:
+            target = run.parameters.get(output.name)
+            text = str(target.sink.staticValue() if hasattr(target, "sink") else target)
+            if Path(text).absolute() == path.absolute() or f"'{path.as_posix()}'" in text:
+                raise Failure(
+                    f"{self.label('OUTPUT_MAP')} needs another file than {self.label(output.name)}."
+                )
+        return str(path.absolute())
 
     def _write(self, run: Run, routed: Routed, output: _Output, step: Step) -> str | None:
         """None if the user skips this output, or the map has no such layer."""

@@ -46,6 +46,10 @@ class LibraryAlgorithm(Algorithm):
     def text(self, run: Run, name: str) -> str | None:
         return self.parameterAsString(run.parameters, name, run.context) or None
 
+    def file(self, run: Run, name: str) -> str:
+        """In full, since the library runs in another folder."""
+        return str(Path(self.parameterAsFile(run.parameters, name, run.context)).absolute())
+
     def source(self, run: Run, name: str) -> Any:
         source = self.parameterAsSource(run.parameters, name, run.context)
         if source is None:

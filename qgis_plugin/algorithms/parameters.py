@@ -10,6 +10,7 @@ from qgis.core import (
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
+    QgsProcessingParameterFile,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
@@ -60,6 +61,7 @@ CHOICES = {
     },
 }
 CLOSED_BY_DEFAULT = [5, 6]
+GEOPACKAGE = "GeoPackage files (*.gpkg)"
 _IN_UNITS = "In units of the working CRS, which are metres for data in degrees. Fitted if not set."
 
 
@@ -199,6 +201,13 @@ def routing(*, with_nodes: bool) -> list[Any]:
             "Its first band multiplies the cost of length. Cells without data are closed.",
         ),
         (_amount("COST_LIMIT", "Highest cost to cross"), "Cells above this are closed too."),
+        (
+            QgsProcessingParameterFile(
+                "PREVIOUS", "Saved map to update", optional=True, fileFilter=GEOPACKAGE
+            ),
+            'The "Saved map" of an earlier run. Its scales and routes are kept, and only what has '
+            "changed is routed.",
+        ),
         (_amount("WIDTH", "Widest lane"), _IN_UNITS),
         (_amount("SEPARATION", "Gap between lanes"), _IN_UNITS),
         (_amount("NODE_RADIUS", "Radius of node symbols"), _IN_UNITS),

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from contextlib import closing
-from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -81,9 +80,7 @@ class ReadFlows(LibraryAlgorithm):
         arguments["rows"] = self.chosen(run, "ROWS")
         job = {
             "task": "table",
-            "path": str(
-                Path(self.parameterAsFile(run.parameters, "INPUT", run.context)).absolute()
-            ),
+            "path": self.file(run, "INPUT"),
             "arguments": {name: value for name, value in arguments.items() if value},
         }
         answer = self.ask(run, self.python(run), job, Step(run.feedback, 0, 50))

@@ -116,6 +116,8 @@ class RoutingAlgorithm(LibraryAlgorithm):
             options["top"] = self.parameterAsInt(run.parameters, "TOP", run.context)
         if self.is_set(run, "CRS"):
             options["crs"] = crs_text(self.parameterAsCrs(run.parameters, "CRS", run.context))
+        if self.is_set(run, "PREVIOUS"):
+            options["previous"] = self.file(run, "PREVIOUS")
         return options
 
     def _sea(self, run: Run) -> dict[str, list[str]] | None:

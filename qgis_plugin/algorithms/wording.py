@@ -13,7 +13,7 @@ _ARGUMENT = re.compile(
         [
             rf"\b(?:read_\w+\()?(\w+)=(?:'([\w-]+)')?\)?{_FLAG}",  # rows='origins' (--rows origins)
             r"\b(repeats)='(keep)'",
-            r"^([a-z_]+)(?= must |: )",
+            r"^([a-z_]+)(?= must | cannot |: )",
         ]
     )
 )

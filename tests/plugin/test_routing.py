@@ -202,3 +202,27 @@ def test_a_web_map_of_lines_has_no_names_that_were_not_chosen(qgis, tmp_path):
     assert "Flows: 4 routed, 1 missing_node" in run["log"]
     assert "secret" not in page.read_text(encoding="utf-8")
     assert "tile.openstreetmap" in page.read_text(encoding="utf-8")
+
+
+def test_a_saved_map_is_updated_in_place_and_keeps_the_users_layers(qgis, tmp_path):
+    path = tmp_path / "maps.gpkg"
+    geopandas.GeoSeries([scenes.point(0, 0)], crs=UTM).to_file(path, layer="mine")
+    first = attempt(qgis, OUTPUT_MAP=str(path))
+    assert first["results"]["OUTPUT_MAP"] == str(path)
+    rows = [*scenes.TRIPS, ("c", "d", 60)]
+    expected = library(rows, previous=path)
+    flows = scenes.add_trips(qgis, rows)
+    run = attempt(qgis, FLOWS=flows, PREVIOUS=str(path), OUTPUT_MAP=str(path))
+    before, after = (layers_of(qgis, one)["Bundled flows"] for one in (first, run))
+    assert_same_lines(after, expected.flows)
+    assert after["values"]["width"][:4] == pytest.approx(before["values"]["width"])
+    assert any(line.startswith("Kept: working CRS") for line in run["log"])
+    assert len(geobundle.read_file(path).flows) == 5
+    assert len(geopandas.read_file(path, layer="mine")) == 1
+
+
+def test_a_saved_map_is_not_confused_with_the_layer_of_flows(qgis, tmp_path):
+    path = str(tmp_path / "a.gpkg")
+    assert "needs another file" in attempt(qgis, OUTPUT=path, OUTPUT_MAP=path)["error"]
+    assert attempt(qgis, OUTPUT=path)["error"] is None
+    assert attempt(qgis, PREVIOUS=path)["error"].startswith('"Saved map to update" cannot be used')
