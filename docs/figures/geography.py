@@ -1,4 +1,4 @@
-"""Draws the pictures of docs/footprints.md and docs/projections.md."""
+"""Draws the pictures of docs/footprints.md, docs/barriers.md and docs/projections.md."""
 
 import tempfile
 import warnings
@@ -32,6 +32,20 @@ CITIES = {
     "London": (-0.1, 51.5),
     "New York": (-74.0, 40.7),
     "Santiago": (-70.7, -33.4),
+}
+PORTS = {
+    "Shanghai": (121.8, 31.2),
+    "Singapore": (103.85, 1.26),
+    "Sydney": (151.2, -33.97),
+    "Dubai": (55.06, 25.0),
+    "Durban": (31.03, -29.87),
+    "Odesa": (30.74, 46.49),
+    "Rotterdam": (4.1, 51.95),
+    "Lagos": (3.38, 6.43),
+    "Santos": (-46.3, -23.98),
+    "New York": (-74.05, 40.67),
+    "Valparaíso": (-71.62, -33.03),
+    "Los Angeles": (-118.26, 33.73),
 }
 
 
@@ -109,13 +123,14 @@ def along_a_valley(ax):
 
 def between_cities(names):
     cities = pd.DataFrame([(name, *CITIES[name]) for name in names], columns=["id", "lon", "lat"])
-    return geobundle.bundle(all_pairs(names), cities)
+    return geobundle.bundle(all_pairs(names), cities, width=70_000, node_radius=250_000)
 
 
-def graticule():
-    meridians = [[(x, -80), (x, 80)] for x in range(-180, 180, 30)]
-    parallels = [[(-180, y), (180, y)] for y in range(-60, 61, 30)]
-    return geopandas.GeoSeries(shapely.linestrings(meridians + parallels), crs=4326)
+def voyages():
+    ports = pd.DataFrame([(name, *xy) for name, xy in PORTS.items()], columns=["id", "lon", "lat"])
+    pairs = all_pairs(PORTS)
+    from_hubs = pairs.isin(["Shanghai", "Rotterdam"]).any(axis=1)
+    return geobundle.bundle(pairs[from_hubs], ports, barriers="land")
 
 
 def main():
@@ -130,10 +145,14 @@ def main():
     along_a_valley(right)
     save_figure(figure, "barriers.png")
 
+    figure, ax = plt.subplots(figsize=(13, 5.6), layout="tight")
+    show(voyages(), ax, "To and from Shanghai and Rotterdam", labels=True)
+    save_figure(figure, "voyages.png")
+
     figure, axes = plt.subplots(1, 2, figsize=(13, 4.6), width_ratios=[1, 2], layout="tight")
     titles = "The Pacific: azimuthal", "The world: cylindrical, the short way round"
     for ax, names, title in zip(axes, (list(CITIES)[:6], list(CITIES)), titles, strict=True):
-        show(between_cities(names), ax, title, labels=True, backdrop=graticule())
+        show(between_cities(names), ax, title, labels=True)
     save_figure(figure, "projections.png")
 
 

@@ -69,6 +69,7 @@ def _ocean_cut(longitudes: np.ndarray, pairs: np.ndarray) -> float:
 
 def _cap_centre(places: np.ndarray, widest: float) -> np.ndarray | None:
     """The places' mean, drawn towards outliers until all are near enough, or else None."""
+    places = places[np.lexsort(places.T)]  # so that the order of the nodes breaks no ties
     centre = places.mean(axis=0)
     for step in range(200):
         size = np.linalg.norm(centre)
