@@ -79,9 +79,9 @@ def zones():
 
 
 def mainland_and_islands(*island_flows):
-    """Twenty towns in France, and two quiet ones far out in the Atlantic."""
+    """Twenty towns in France, and quiet ones far out in the Atlantic."""
     towns = {f"t{n}": (n % 5 * 1.4, 44.5 + n // 5 * 1.3) for n in range(20)}
-    nodes = points(towns | {"Horta": (-28.6, 38.5), "Angra": (-27.2, 38.7)})
+    nodes = points(towns | {"Horta": (-28.6, 38.5), "Angra": (-27.2, 38.7), "Reykjavik": (-22, 64)})
     rows = [(f"t{n}", f"t{n + 1}", 10 + n) for n in range(19) if n % 5 < 4]
     return geobundle.bundle(flows(*rows, *island_flows), nodes, weight="count")
 

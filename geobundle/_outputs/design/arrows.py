@@ -1,34 +1,39 @@
 """Arrowheads: one at each lane's destination, with barbs as wide as its neighbours allow."""
 
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from geobundle._outputs.design.plane import Lanes
+from geobundle._outputs.design.sizes import MOST_OF_LANE, SPARSE, head_size
 
-# Sizes are in points. A thin flow needs a larger head than its width suggests.
-HEAD_LENGTH = (3.0, 1.1)  # a constant, and a multiple of the lane's width
-BARB = (1.0, 0.33)  # likewise, on each side
+# All in points.
+_WIDEST_WAYMARKED = 4.5  # a wider lane holds a chevron plainly
 _TIP_GAP = 0.4
 _CLEAR = 0.2
 _NARROWEST_HEAD = 1.6
 _THINNEST_LANE = 0.1  # thinner lanes are in nobody's way, and have a head only on a sparse map
 
-_SPARSE = 200  # lanes
 _MOST_LANES = 2500
-_MOST_OF_LANE = 0.6
+_MOST_WAYMARKED = 600  # lanes in view
+_WAY = np.linspace(0.75, 0.03, 19)
+
+
+class Waymarks(NamedTuple):
+    """Heads along the way, on thin lanes that have no room for one at their end."""
+
+    lane: np.ndarray
+    corners: np.ndarray
 
 
 class Heads(NamedTuple):
     lane: np.ndarray
     corners: np.ndarray  # (heads, 3) complex: the tip, then the left and the right of the base
     neck: np.ndarray  # how far along its line the head begins
-
-
-def head_size(widths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The length and each barb's reach, in points, where there is room."""
-    return HEAD_LENGTH[0] + HEAD_LENGTH[1] * widths, BARB[0] + BARB[1] * widths
+    plain: np.ndarray  # whether it has barbs enough to be seen at a glance
+    waymarks: Waymarks
 
 
 def arrowheads(lanes: Lanes, point: float, wanted: np.ndarray) -> Heads:
@@ -37,13 +42,13 @@ def arrowheads(lanes: Lanes, point: float, wanted: np.ndarray) -> Heads:
     A lane between others ends in a point of its own width, and one with a single neighbour in
     half an arrow.
     """
-    thinnest = _THINNEST_LANE * point * (len(lanes.lines) > _SPARSE)
+    thinnest = _THINNEST_LANE * point * (len(lanes.lines) > SPARSE)
     seen = np.flatnonzero(lanes.widths >= thinnest)[-_MOST_LANES:]
     lane = seen[wanted[seen] & (shapely.length(lanes.lines[seen]) > point)]
     lines, widths = lanes.lines[lane], lanes.widths[lane]
     length, barb = (size * point for size in head_size(widths / point))
     end = shapely.length(lines) - _TIP_GAP * point
-    shortened = np.minimum(1, _MOST_OF_LANE * end / length)
+    shortened = np.minimum(1, MOST_OF_LANE * end / length)
     neck, barb = end - length * shortened, barb * shortened
 
     tip, base, behind = (_along(lines, at) for at in (end, neck, neck - point / 20))
@@ -58,7 +63,29 @@ def arrowheads(lanes: Lanes, point: float, wanted: np.ndarray) -> Heads:
     tip += leftwards * (right - left) / barb * 0.3 * widths
     sides = base + leftwards * (widths / 2 + left), base - leftwards * (widths / 2 + right)
     kept = widths + left + right >= _NARROWEST_HEAD * point
-    return Heads(lane[kept], np.column_stack([tip, *sides])[kept], neck[kept])
+    plain = kept & (left + right >= 0.8 * barb)
+    lacking = lane[~plain] if len(lanes.lines) <= _MOST_WAYMARKED else lane[:0]
+    corners = np.column_stack([tip, *sides])[kept]
+    return Heads(
+        lane[kept], corners, neck[kept], plain[kept], _waymarks(lanes, lacking, others, point)
+    )
+
+
+def _waymarks(lanes: Lanes, some: np.ndarray, others: "_Segments", point: float) -> Waymarks:
+    """At most one a lane, as near its destination as it runs alone."""
+    some = some[lanes.widths[some] < _WIDEST_WAYMARKED * point]
+    lane, share = np.repeat(some, len(_WAY)), np.tile(_WAY, len(some))
+    lines, widths = lanes.lines[lane], lanes.widths[lane]
+    length, barb = (size * point for size in head_size(widths / point))
+    neck = share * (shapely.length(lines) - length)
+    base, tip = _along(lines, neck), _along(lines, neck + length)
+    leftwards = 1j * np.exp(1j * np.angle(tip - base))
+    free = shapely.length(lines) > 4 * length
+    for place, side in product((base, tip), (leftwards, -leftwards)):
+        free &= others.room(lane, place, side, widths, 2 * barb) > 1.3 * barb
+    first = np.flatnonzero(free)[np.unique(lane[free], return_index=True)[1]]
+    reach = leftwards * (widths / 2 + barb)
+    return Waymarks(lane[first], np.column_stack([tip, base + reach, base - reach])[first])
 
 
 def _along(lines: np.ndarray, distances: np.ndarray) -> np.ndarray:

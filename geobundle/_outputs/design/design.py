@@ -13,9 +13,9 @@ from geobundle._outputs.design.colours.colouring import Colouring
 from geobundle._outputs.design.colours.lanes import colour_lanes
 from geobundle._outputs.design.look import Look
 from geobundle._outputs.design.series import choose_maps, series_of
-from geobundle._outputs.design.symbols import Symbols, area_ladder, node_symbols
+from geobundle._outputs.design.symbols import Symbols, node_symbols
 from geobundle._outputs.design.themes import Theme
-from geobundle._outputs.design.widths import Ladder, width_ladder
+from geobundle._outputs.design.widths import Ladder, area_ladder, width_ladder
 from geobundle._outputs.design.wording import weight_name
 
 

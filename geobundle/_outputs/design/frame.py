@@ -13,13 +13,14 @@ _PAGE_AREA = 85.0
 _APART = 0.08  # of the nodes' diagonal: a wider gap parts two groups
 _MOST_FAR_TRAFFIC = 0.095
 _MOST_FAR_NODES = 0.4
-_LEAST_GAIN = 1.25  # in scale, for which far nodes are left out
+_CLOSE = 0.13  # of the subject's long side: what lies no farther out is shown in place
+_LEAST_GAIN = 1.4  # in scale, for which far nodes are left out
 _FEW, _LEAST_GAIN_FOR_FEW = 15, 3.0  # nodes, which read well at a small scale too
 _GROUP_COST, _TRAFFIC_COST = 0.08, 2.0  # against the logarithm of the area that is saved
 _ZONE_REACH, _IDLE_ZONE_REACH = 0.3, 0.08  # of the long side, by which zones may widen the frame
 
 
-def frame_around(shown: list[np.ndarray], margin: float) -> np.ndarray:
+def frame_around(shown: list[np.ndarray], margin: float | np.ndarray) -> np.ndarray:
     """The lower left and upper right corners of the map."""
     bounds = shapely.bounds(np.concatenate(shown))
     bounds = bounds[~np.isnan(bounds[:, 0])]
@@ -72,6 +73,8 @@ def far_nodes(xy: np.ndarray, traffic: np.ndarray) -> np.ndarray:
         if not dropped.any():
             break
         far[kept[dropped]] = True
+    low, high = xy[~far].min(axis=0), xy[~far].max(axis=0)
+    far &= np.hypot(*(xy - xy.clip(low, high)).T) > _CLOSE * (high - low).max()
     gain = _LEAST_GAIN if len(xy) > _FEW else _LEAST_GAIN_FOR_FEW
     return far if _scale(xy[~far]) >= gain * _scale(xy) else np.zeros_like(far)
 

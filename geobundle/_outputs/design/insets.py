@@ -16,14 +16,16 @@ _APART = 0.4
 _SMALLEST, _LARGEST = 0.085, 0.2
 _PADDING = 0.022  # leaves room for labels
 _GROWTH = (0, -0.03, 0.03, -0.07, 0.07, -0.13, 0.13, -0.23, 0.23)
-_CLOSE_UPS = (0.42, 0.36, 0.3, 0.24)
+_CLOSE_UPS = np.linspace(0.42, 0.16, 14)
 
 _GROWTH_COST = 6.0  # of the frame's area, against the harm of the insets' places
 _MOST_INSETS = 4
 _MOST_NAMED = 3  # nodes, by a stand-in
+_SLIGHT = 0.002  # of the volume: so little between far groups is only noted under the map
 _REDUCTIONS = np.array([1, 2, 3, 4, 5, 10, 20, 50, 100, 1000, 10_000, 100_000])
-_CROWDED = 0.55  # of the volume: a small part of the map with so much is shown enlarged
-_LEAST_ENLARGEMENT = 3
+_CROWDED = 0.45  # of the volume: a small part of the map with so much is shown enlarged
+_SMALL_CENTRE = 0.16  # of the frame's long side
+_LEAST_ENLARGEMENT = 2
 
 
 class Inset(NamedTuple):
@@ -34,7 +36,7 @@ class Inset(NamedTuple):
     @property
     def caption(self) -> str:
         if self.scale > 1:
-            return f"Enlarged {self.scale:,.0f} times"
+            return f"Enlarged {self.scale:,.6g} times"
         return "" if self.scale == 1 else f"All at 1/{1 / self.scale:,.0f} size"
 
 
@@ -47,7 +49,7 @@ def add_insets(
         _view(lanes, places, nodes, parts, size) for nodes in _groups(lanes, places, far, size)
     ]
     centre = _crowded_centre(lanes, places)
-    if centre is not None and _LEAST_ENLARGEMENT * long_side(centre) > _CLOSE_UPS[0] * size:
+    if centre is not None and long_side(centre) > _SMALL_CENTRE * size:
         centre = None
     if not views and centre is None:
         return [], corners
@@ -89,8 +91,15 @@ def _crowded_centre(lanes: Lanes, places: Places) -> np.ndarray | None:
     near = distance <= reach[order[enough]]
     if not 3 <= near.sum() <= len(near) / 2:
         return None
-    low, high = shapely.total_bounds(places.footprints[near]).reshape(2, 2)
-    half = np.maximum(high - low, 0.7 * (high - low).max()) / 2 + 0.14 * (high - low).max()
+    near |= shapely.intersects(
+        places.footprints, shapely.box(*_padded(places.footprints[near]).ravel())
+    )
+    return _padded(places.footprints[near])
+
+
+def _padded(shapes: np.ndarray) -> np.ndarray:
+    low, high = shapely.total_bounds(shapes).reshape(2, 2)
+    half = np.maximum(high - low, 0.7 * (high - low).max()) / 2 + 0.1 * (high - low).max()
     return (low + high) / 2 + np.array([-half, half])
 
 
@@ -99,7 +108,7 @@ def _close_up(
 ) -> list[Inset]:
     """As large as there is room for, if there is any."""
     for share in _CLOSE_UPS:
-        scale = share * long_side(corners) // long_side(shows)
+        scale = 2 * share * long_side(corners) // long_side(shows) / 2
         box, harm = room.best_box(
             (shows[1] - shows[0]) * scale, shows.mean(axis=0), corners, others
         )
@@ -111,11 +120,19 @@ def _close_up(
 def _groups(lanes: Lanes, places: Places, far: np.ndarray, size: float) -> list[np.ndarray]:
     """The groups of far nodes that stand-ins would not do for, the busiest first."""
     nodes, gap = np.flatnonzero(far), _APART * size
-    unseen = lanes.ends[np.append(far, True)[lanes.ends].all(axis=1)]
+    is_unseen = np.append(far, True)[lanes.ends].all(axis=1)
+    unseen, reached = lanes.ends[is_unseen], lanes.ends[~is_unseen]
+
+    def needs_inset(group: np.ndarray) -> bool:
+        own = np.isin(unseen, group)
+        slight = lanes.weights[is_unseen][own.any(axis=1)].sum() < _SLIGHT * lanes.weights.sum()
+        unreached = not np.isin(group, reached).all()
+        return len(group) > _MOST_NAMED or bool(own.all(axis=1).any()) or unreached or not slight
+
     while len(nodes):
         group = groups_of(places.centres[nodes], gap)
         groups = [nodes[group == one] for one in np.unique(group)]
-        groups = [one for one in groups if len(one) > _MOST_NAMED or np.isin(one, unseen).any()]
+        groups = [one for one in groups if needs_inset(one)]
         if len(groups) <= _MOST_INSETS:
             return sorted(groups, key=lambda one: -places.traffic[one].sum())
         gap *= 1.5

@@ -11,11 +11,14 @@ from geobundle._base.geometries import no_geometries, polygons_of, repair
 from geobundle._earth.coastlines import land_polygons
 from geobundle._earth.crs import EARTH_RADIUS, WGS84, is_on_earth, metres_per_unit, transform
 from geobundle._earth.reproject import lattice, reproject
-from geobundle._outputs.design.frame import long_side
+from geobundle._earth.working_crs import to_plane
+from geobundle._model.flow_map import FlowMap
+from geobundle._outputs.design.frame import frame_around, long_side
 from geobundle._outputs.design.wording import number_text, round_values
 
-LEAST_LAND_METRES = 150_000  # across a view; closer up, the coast would be visibly out of place
+LEAST_LAND_METRES = 70_000  # across a view; closer up, the coast would be visibly out of place
 _LEAST_LAND_DEGREES = 4
+_SURROUNDINGS = 0.4  # of the map's long side
 _DETAIL = 1 / 2500  # of the view
 _SCALE_HOLDS = 0.06  # within this share, everywhere and in every direction
 
@@ -29,12 +32,13 @@ def land_suits(crs: pyproj.CRS | None, corners: np.ndarray) -> bool:
 def land_in(crs: pyproj.CRS, corners: np.ndarray) -> np.ndarray:
     """Polygons on the plane that reach a little beyond this view, with the detail it can show."""
     margin = 0.03 * long_side(corners)
-    return _land_in(crs, tuple((corners + np.array([[-margin], [margin]])).ravel()))
+    window = corners + np.array([[-margin], [margin]])
+    metres = long_side(corners) * metres_per_unit(crs) * _DETAIL
+    return _clipped_land(crs, tuple(window.ravel()), metres)
 
 
 @lru_cache(maxsize=8)
-def _land_in(crs: pyproj.CRS, window: tuple[float, ...]) -> np.ndarray:
-    metres = long_side(np.reshape(window, (2, 2))) * metres_per_unit(crs) * _DETAIL
+def _clipped_land(crs: pyproj.CRS, window: tuple[float, ...], metres: float) -> np.ndarray:
     detail = float(np.degrees(min(metres / EARTH_RADIUS, 0.003)))
     land = land_polygons().to_numpy()
     land = land[shapely.area(land) > (2.5 * detail) ** 2]
@@ -47,6 +51,22 @@ def _land_in(crs: pyproj.CRS, window: tuple[float, ...]) -> np.ndarray:
     if not len(land := polygons_of(land)):
         return no_geometries()
     return polygons_of(shapely.clip_by_rect(reproject(land, WGS84, crs, metres), *window))
+
+
+def land_round(flow_map: FlowMap) -> geopandas.GeoSeries | None:
+    """The land of a map's region in the nodes' CRS, for a GIS. None where it does not suit."""
+    nodes, barriers = flow_map.nodes.geometry, flow_map.barriers
+    corners = frame_around([to_plane(nodes, flow_map.report.crs).to_numpy()], 0)
+    if flow_map.report.crs is None or not land_suits(flow_map.report.crs, corners):
+        return None
+    if barriers is not None and is_the_land(barriers.geometry):
+        return None
+    window = frame_around([nodes.to_numpy(), flow_map.flows.geometry.to_numpy()], _SURROUNDINGS)
+    metres = long_side(corners) * metres_per_unit(flow_map.report.crs) * _DETAIL
+    if nodes.crs.is_geographic:
+        window = window.clip((-180, -90), (180, 90))
+    land = _clipped_land(nodes.crs, tuple(window.ravel()), metres)
+    return geopandas.GeoSeries(land, crs=nodes.crs) if len(land) else None
 
 
 def is_the_land(barriers: geopandas.GeoSeries) -> bool:

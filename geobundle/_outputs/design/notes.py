@@ -1,17 +1,19 @@
 """The small print under a map: what it leaves out, and whose data it is."""
 
+from geobundle._base.wording import counted
 from geobundle._earth.coastlines import CREDIT
 from geobundle._earth.places import credit
 from geobundle._outputs.design.design import Design
 from geobundle._outputs.design.wording import printable
 
 
-def source_line(design: Design, *, with_land: bool) -> str:
+def source_line(design: Design, *, with_land: bool, unseen: int = 0) -> str:
     source = design.look.source
     if source is False:
         return ""
     own = [] if source is True else [" ".join(printable(source).split())]
-    parts = [*own, _selection(design), credit(design.flow_map.nodes), CREDIT * with_land]
+    beyond = f"Not shown: {counted(unseen, 'small flow')} between far places" * bool(unseen)
+    parts = [*own, _selection(design), beyond, credit(design.flow_map.nodes), CREDIT * with_land]
     return "  ·  ".join(part for part in parts if part)
 
 

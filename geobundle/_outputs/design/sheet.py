@@ -20,7 +20,7 @@ from geobundle._outputs.design.insets import Inset, add_insets
 from geobundle._outputs.design.plane import Lanes, Places, lanes_on_plane, places_on_plane
 from geobundle._outputs.design.stand_ins import EDGE
 
-_ROOM_FOR_LABELS = 0.05  # of the long side, round the nodes
+_ROOM_FOR_LABELS = np.array([0.05, 0.025])  # of the long side, beside and above the nodes
 _WORLD_WIDE = 0.6  # of the way round the Earth
 
 
@@ -31,6 +31,14 @@ class Sheet(NamedTuple):
     corners: np.ndarray  # lower left and upper right
     far: np.ndarray  # whether each node was left out of the frame
     insets: list[Inset]
+
+    def unseen(self) -> int:
+        """How many flows between far nodes show neither in the frame nor in an inset."""
+        lanes = self.lanes.subset(np.append(self.far, False)[self.lanes.ends].all(axis=1))
+        views = [
+            shapely.box(*one.ravel()) for one in (self.corners, *(i.shows for i in self.insets))
+        ]
+        return int((~shapely.intersects(lanes.lines[:, None], views).any(axis=1)).sum())
 
 
 def lay_out(design: Design) -> Sheet:

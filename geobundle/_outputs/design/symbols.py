@@ -10,13 +10,8 @@ from matplotlib.colors import to_rgba, to_rgba_array
 
 from geobundle._model.flow_map import FlowMap
 from geobundle._outputs.design.colours.colouring import Colouring
-from geobundle._outputs.design.contents import node_traffic
+from geobundle._outputs.design.sizes import NET_TINT
 from geobundle._outputs.design.themes import THEMES, Theme
-from geobundle._outputs.design.widths import Ladder
-from geobundle._outputs.design.wording import number_text, quantity_name, round_values, shortened
-
-BOLD_FROM, FAINT_UNDER = 10.0, 7.7  # sizes of labels
-_TINT = 0.22  # of the colour of gain or loss, in the rest of the symbol
 
 
 class Symbols(NamedTuple):
@@ -43,7 +38,7 @@ def node_symbols(totals: pd.DataFrame, kind: str, colouring: Colouring, theme: T
     if kind == "net":
         part = np.abs(into - out)
         marks = to_rgba_array([theme.outgoing, theme.incoming])[(into > out).astype(int)]
-        fills += _TINT * (marks - fills) * (part > 0.005 * whole)[:, None]
+        fills += NET_TINT * (marks - fills) * (part > 0.005 * whole)[:, None]
     elif kind == "internal":
         part, whole = internal, internal + out
     if colouring.node_codes is not None:
@@ -57,44 +52,12 @@ def mark_key(kind: str, theme: Theme) -> MarkKey | None:
     if kind == "net":
         totals = pd.DataFrame({"in": [5, 3], "out": [3, 5], "internal": 0})
         samples = node_symbols(totals, kind, plain, theme)
-        return MarkKey("net, as the inner disc", ["gain", "loss"], samples)
+        return MarkKey("Net, as the inner disc", ["gain", "loss"], samples)
     if kind == "internal":
         totals = pd.DataFrame({"in": 0, "out": [3, 1], "internal": [1, 3]})
         samples = node_symbols(totals, kind, plain, theme)
-        return MarkKey("share that stays inside", ["25%", "75%"], samples)
+        return MarkKey("Share that stays inside", ["25%", "75%"], samples)
     return None
-
-
-def area_ladder(flow_map: FlowMap, name: str | None = None) -> Ladder | None:
-    """Round totals and their symbols' diameters. None unless areas are in proportion."""
-    report, traffic = flow_map.report, node_traffic(flow_map)
-    if not report.area_per_weight or not traffic.any():
-        return None
-    amounts = round_values(min(1, traffic[traffic > 0].min()), traffic.max())
-    steps = [
-        (number_text(a), 2 * float(np.sqrt(a * report.area_per_weight / np.pi))) for a in amounts
-    ]
-    title = f"{shortened(name or quantity_name(flow_map))} in and out"
-    if report.by is not None:
-        title += ", all maps together"
-    elif report.share_drawn is not None and report.share_drawn < 1:
-        title += ", drawn or not"
-    return Ladder(title, steps)
-
-
-def least_radius(node_count: int) -> float:
-    """In points: a node that would be smaller is drawn as a dot of this size."""
-    return float(np.clip(14 / np.sqrt(node_count or 1), 0.4, 1.3))
-
-
-def label_sizes(traffic: np.ndarray) -> np.ndarray:
-    """In points, for each node: three ranks, by its traffic beside the others'."""
-    if len(traffic) <= 6:
-        return np.full(len(traffic), BOLD_FROM + 1.5)
-    rank, share = np.argsort(np.argsort(-traffic, kind="stable")), traffic / (traffic.max() or 1)
-    foremost = (rank < min(12, len(traffic) / 3)) & (share >= 0.3)
-    least = FAINT_UNDER if len(traffic) <= 80 else FAINT_UNDER - 0.7
-    return np.select([foremost, (rank < 25) | (share >= 0.1)], [BOLD_FROM, 8.5], least)
 
 
 def readable_on(fill: np.ndarray) -> str:

@@ -1,12 +1,20 @@
-"""The legend for width: round amounts, and how wide each is drawn."""
+"""The legends for lanes and symbols: round amounts, and how wide each is drawn."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from geobundle._model.flow_map import FlowMap
-from geobundle._outputs.design.contents import lane_widths
-from geobundle._outputs.design.wording import number_text, round_values, shortened, weight_name
+from geobundle._outputs.design.contents import lane_widths, node_traffic
+from geobundle._outputs.design.wording import (
+    number_text,
+    quantity_name,
+    round_values,
+    shortened,
+    weight_name,
+)
+
+_SAYS_NOTHING = ("count", "n", "value", "flow", "weight", "total", "volume", "amount")
 
 
 class Ladder(NamedTuple):
@@ -25,11 +33,33 @@ def width_ladder(flow_map: FlowMap, rows: np.ndarray, name: str | None = None) -
     trunks = flow_map.bundles.reindex(columns=["weight"])["weight"].astype(float)
     heaviest = float(np.nanmax([*weights[known], trunks.max()]))
     amounts = round_values(min(1, weights[known].min()), heaviest) or [heaviest]
-    name = shortened(name or ("flows" if flow_map.weights is None else weight_name(flow_map)))
+    name = name or ("flows" if flow_map.weights is None else weight_name(flow_map))
     # Equal gaps, and the empty lanes of a series, make a trunk wider than what it carries.
     tight = flow_map.report.gap_ratio is not None and flow_map.report.by is None
-    title = f"{name} in a lane or trunk" if tight else f"{name} in lanes, without gaps"
+    title = _titled("Lanes and trunks" if tight else "Lanes, without their gaps", name)
     return Ladder(title, [(number_text(amount), amount * per_weight) for amount in amounts])
+
+
+def area_ladder(flow_map: FlowMap, name: str | None = None) -> Ladder | None:
+    """Round totals and their symbols' diameters. None unless areas are in proportion."""
+    report, traffic = flow_map.report, node_traffic(flow_map)
+    if not report.area_per_weight or not traffic.any():
+        return None
+    amounts = round_values(min(1, traffic[traffic > 0].min()), traffic.max())
+    steps = [
+        (number_text(a), 2 * float(np.sqrt(a * report.area_per_weight / np.pi))) for a in amounts
+    ]
+    title = "Places: in + out"
+    if report.by is not None:
+        title += ", all maps together"
+    elif report.share_drawn is not None and report.share_drawn < 1:
+        title += ", of all flows"
+    title = _titled(title, name or quantity_name(flow_map))
+    return Ladder(title, steps)
+
+
+def _titled(title: str, name: str) -> str:
+    return title if name.lower() in _SAYS_NOTHING else f"{title} ({shortened(name)})"
 
 
 def legible_steps(
@@ -41,6 +71,12 @@ def legible_steps(
         if thinnest <= width * scale <= (chosen[-1][1] / 1.9 if chosen else widest):
             chosen.append((label, width * scale))
     return chosen[2::-1]
+
+
+def trace_label(ladder: Ladder, widths: np.ndarray, trace: float) -> str | None:
+    """What a lane carries that is drawn as a pale line of this width. None if hardly any are."""
+    above = [label for label, width in ladder.steps if width >= trace]
+    return f"under {above[-1]}" if above and (widths < trace / 2).mean() > 0.05 else None
 
 
 def casing_widths(flow_map: FlowMap, widths: np.ndarray) -> np.ndarray:

@@ -14,6 +14,8 @@ from geobundle._base.wording import listed
 from geobundle._model.flow_map import DRAWN_WEIGHT, FlowMap
 
 _LONGEST_LABEL = 30
+_MANY_NODES = 60
+_CODE_COLUMNS = ("iata", "iata_code", "code", "abbr", "abbreviation", "iso3", "iso_a3", "locode")
 
 
 def number_text(value: float) -> str:
@@ -126,30 +128,52 @@ def node_labels(flow_map: FlowMap, column: Any = None) -> list[str]:
     if column is not None:
         values = column_of(flow_map.nodes, column, "labels", "nodes")
         return [shortened(value_text(value)) for value in values]
-    names, ids = node_names(flow_map), node_ids(flow_map)
-    if not names:
-        return names
-    # Long names would cover the map, and letter codes such as airports' are known to readers.
-    wordy = np.percentile([len(name) for name in names], 75) > 18
-    coded = np.mean([id_.isalpha() and len(id_) <= 5 for id_ in ids]) > 0.8
-    if wordy:
-        names = ids if coded else _without_common_endings(names)
+    names = node_names(flow_map)
+    if (codes := _code_column(flow_map)) is not None:
+        short = flow_map.nodes[codes]
+        names = [c if _is_code(c) else name for c, name in zip(short, names, strict=True)]
+    elif _are_wordy(names):
+        names = _without_common_endings(names)
     unnamed = _unnamed(flow_map)
     return ["" if blank else shortened(name) for name, blank in zip(names, unnamed, strict=True)]
 
 
 def label_column(flow_map: FlowMap) -> str | None:
     """The column of nodes that the default labels come from, unless they are the ids."""
-    return None if node_labels(flow_map) == node_ids(flow_map) else flow_map.name_column
+    column = _code_column(flow_map) or (flow_map.name_column if _has_names(flow_map) else None)
+    return flow_map.name_column if any(_unnamed(flow_map)) else column
+
+
+def _are_wordy(names: list[str]) -> bool:
+    return bool(names) and bool(np.percentile([len(name) for name in names], 75) > 18)
+
+
+def _is_code(value: Any) -> bool:
+    return isinstance(value, str) and value.isalnum() and not value.isdecimal() and len(value) <= 5
+
+
+def _code_column(flow_map: FlowMap) -> str | None:
+    """Long names would cover the map, and letter codes such as airports' are known to readers."""
+    if not _are_wordy(node_names(flow_map)):
+        return None
+    nodes = flow_map.nodes
+    others = [name for name in nodes.columns if str(name).lower() in _CODE_COLUMNS]
+    for name in ["id", *others * (len(nodes) > _MANY_NODES)]:
+        codes = {value for value in column_of(nodes, name, "labels", "nodes") if _is_code(value)}
+        if sum(code.isalpha() for code in codes) > 0.8 * len(nodes):
+            return name
+    return None
 
 
 def _without_common_endings(names: list[str]) -> list[str]:
     """Words such as "Airport" or "Station" that end many names tell none of them apart."""
     split = [name.split() for name in names]
     uses = Counter(word for words in split for word in set(words))
+    common: set[str] = set()
     for words in split:
         while len(words) > 1 and uses[words[-1]] > max(10, len(names) / 10):
-            words.pop()
+            common.add(words.pop())
+    split = [words[:1] + [word for word in words[1:] if word not in common] for words in split]
     short = [" ".join(words) for words in split]
     repeats = Counter(short)
     return [new if repeats[new] == 1 else old for new, old in zip(short, names, strict=True)]

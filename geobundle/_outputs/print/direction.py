@@ -1,4 +1,4 @@
-"""Direction: a head at each lane's destination, and chevrons on lanes that cannot show one.
+"""Direction: a head at each lane's destination, and chevrons where that is not plain to see.
 
 Thin lanes that run together share a chevron, if two thirds of their weight goes the same way.
 """
@@ -6,17 +6,18 @@ Thin lanes that run together share a chevron, if two thirds of their weight goes
 from typing import Any
 
 import numpy as np
-from matplotlib.collections import PolyCollection
+import shapely
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import to_rgba
 from scipy.ndimage import uniform_filter
 
 from geobundle._base.geometries import no_geometries
 from geobundle._outputs.design.plane import Lanes
+from geobundle._outputs.design.sizes import CHEVRON_WIDTH
 from geobundle._outputs.print.steps import Steps, off_page, walk
 from geobundle._outputs.print.view import Sight, View
 
 # All in points.
-_CHEVRON_WIDTH = 2.6  # of the narrowest lane or trunk that has one
 _CELL = 4.0
 _SHARED_SPACING = 70.0
 
@@ -41,8 +42,21 @@ class DirectionMarks(PolyCollection):
 
     def draw(self, renderer: Any) -> None:
         self._choose()
-        if self.get_paths():
+        if self.get_paths() and self.get_visible():
+            self._draw_casings(renderer)
             super().draw(renderer)
+
+    def _draw_casings(self, renderer: Any) -> None:
+        """Along the heads' slopes, which sets them off from lanes that crowd in beside them."""
+        view, sight = self._view, self._view.sight
+        widths = sight.lanes.widths[sight.heads.lane] / sight.point
+        slopes = sight.heads.corners[:, [1, 0, 2]]
+        casings = LineCollection(list(np.stack([slopes.real, slopes.imag], axis=-1)), snap=False)
+        casings.set(color=view.design.theme.paper, linewidth=(widths / 3).clip(max=0.9))
+        casings.set(figure=view.ax.figure, transform=view.ax.transData, clip_box=view.ax.bbox)
+        casings.set(capstyle="butt", joinstyle="round")
+        if len(slopes) and self.get_alpha() in (None, 1):
+            casings.draw(renderer)
 
     def _choose(self) -> None:
         ax, sight = self._view.ax, self._view.sight
@@ -50,23 +64,29 @@ class DirectionMarks(PolyCollection):
             return
         self._sight, lanes, heads = sight, sight.lanes, sight.heads
         widths = lanes.widths / sight.point
-        passing = ~sight.arriving & (widths >= _CHEVRON_WIDTH)
-        own = walk(ax, np.where(passing, lanes.lines, no_geometries(len(widths))), 130 + 4 * widths)
-        reach = np.minimum(0.55 * widths, 1 + 0.3 * widths)[own.lane]
-        marked = passing.copy()
-        marked[heads.lane] = True
+        marked = np.zeros(len(widths), dtype=bool)
+        marked[heads.lane[heads.plain]] = marked[heads.waymarks.lane] = True
+        wide = ~marked & (widths >= CHEVRON_WIDTH)
+        spacing = np.minimum(170 + 4 * widths, shapely.length(lanes.lines) / sight.point / 1.1)
+        wide &= spacing > 3 * widths + 8
+        own = walk(ax, np.where(wide, lanes.lines, no_geometries(len(widths))), spacing.clip(8))
+        reach = np.minimum(0.6 * widths, 1.2 + 0.3 * widths)[own.lane]
+        marked |= wide
         places, reaches = np.empty((2, 0))
-        if widths[~marked].sum() >= _CHEVRON_WIDTH:
+        if widths[~marked].sum() >= CHEVRON_WIDTH:
             everywhere = walk(ax, lanes.lines, np.full(len(widths), _CELL))
             places, reaches = _shared_marks(everywhere, lanes._replace(widths=widths), marked)
         self._shared = bool(len(places))
 
         places, reaches = np.append(own.place, places), np.append(own.heading * reach, reaches)
         chevrons = off_page(ax, (places[:, None] + reaches[:, None] * CHEVRON).ravel())
-        tips = np.stack([heads.corners.real, heads.corners.imag], axis=-1)
+        corners = np.concatenate([heads.corners, heads.waymarks.corners])
+        tips = np.stack([corners.real, corners.imag], axis=-1)
         self.set_verts([*tips, *chevrons.reshape(-1, len(CHEVRON), 2)])
         paper = np.tile(to_rgba(self._view.design.theme.paper), (len(places), 1))
-        self.set(facecolor=np.concatenate([lanes.colours[heads.lane], paper]))
+        self.set(
+            facecolor=np.concatenate([lanes.colours[[*heads.lane, *heads.waymarks.lane]], paper])
+        )
 
 
 def _shared_marks(steps: Steps, lanes: Lanes, marked: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -91,7 +111,7 @@ def _shared_marks(steps: Steps, lanes: Lanes, marked: np.ndarray) -> tuple[np.nd
     one_way = (np.abs(axis) > 0.9 * total) & (np.abs(drift) > total / 3)
     # One side of a wide trunk may go one way, and the other side the other.
     one_way &= np.abs(around(votes * steps.heading, 7)) > around(share, 7).real / 3
-    cells = np.flatnonzero(one_way & (3 * total >= _CHEVRON_WIDTH) & (weight > total))
+    cells = np.flatnonzero(one_way & (3 * total >= CHEVRON_WIDTH) & (weight > total))
     cells = cells[np.argsort(-total[cells], kind="stable")]
     places = around(share * steps.place)[cells] / total[cells]
     kept = _spaced_out(places, _SHARED_SPACING)

@@ -41,23 +41,26 @@ def draw_backdrop(ax: Axes, shapes: np.ndarray, fill: str, theme: Theme) -> None
 
 
 class Land(PathCollection):
-    """The sea and the land in view, at scales that suit them. Images are drawn over it."""
+    """The frame line, and the sea and land at scales that suit them. Images are drawn over it."""
 
-    def __init__(self, design: Design) -> None:
+    def __init__(self, design: Design, host: Any) -> None:
+        """An inset has land if its ``host``, the axes that hold it, has."""
         theme = design.theme
         fill = theme.abroad if any(one.frames for one in design.backdrops) else theme.land
         super().__init__([], facecolors=fill, edgecolors=theme.coast, linewidths=0.35)
         self.set(zorder=-1, gid="land", joinstyle="round", in_layout=False)
+        self._host = host
         self._crs, self._theme = design.flow_map.report.crs, theme
 
     def draw(self, renderer: Any) -> None:
         ax: Any = self.axes
         corners = corners_of(ax)
-        if not self.get_visible() or self._crs is None or not land_suits(self._crs, corners):
+        if not self.get_visible():
             return
+        suits = land_suits(self._crs, corners_of(self._host))
         sea = Rectangle((0, 0), 1, 1, transform=ax.transAxes, figure=ax.figure, gid="sea")
-        sea.set(facecolor=self._theme.sea, edgecolor=self._theme.coast, linewidth=0.6)
+        sea.set(facecolor=self._theme.sea, fill=suits, edgecolor=self._theme.coast, linewidth=0.6)
         sea.draw(renderer)
-        if paths := outlines(land_in(self._crs, corners)):
+        if self._crs and suits and (paths := outlines(land_in(self._crs, corners))):
             self.set_paths(paths)
             super().draw(renderer)

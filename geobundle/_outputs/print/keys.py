@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.offsetbox import DrawingArea, HPacker, OffsetBox, TextArea, VPacker
 from matplotlib.patches import Circle, PathPatch, Polygon, Rectangle
 
-from geobundle._outputs.design.arrows import head_size
+from geobundle._outputs.design.sizes import head_size
 from geobundle._outputs.design.symbols import MarkKey
 from geobundle._outputs.design.themes import Theme
 from geobundle._outputs.print.direction import CHEVRON
@@ -15,7 +15,7 @@ from geobundle._outputs.print.places import mark_path
 
 TITLE_SIZE, TEXT_SIZE = 8.5, 8.0
 ROW = 28.0  # the height of the samples
-WIDEST_LANE, WIDEST_SYMBOL = 15.0, 28.0
+WIDEST_LANE, WIDEST_SYMBOL = 15.0, 40.0
 _SHAFT = 11.0
 
 
@@ -44,18 +44,17 @@ def _area(width: float, *artists: Any, height: float = ROW) -> DrawingArea:
 def lane_sample(width: float, colour: Any, *, head: bool) -> DrawingArea:
     length, barb = (float(size) for size in head_size(np.array(width)))
     length *= min(1, 12 / length)
-    shaft = Rectangle((0, -width / 2), _SHAFT + 4 * (not head), width, fc=colour, lw=0)
     if not head:
-        return _area(_SHAFT + 4, shaft)
-    neck, side = _SHAFT - 0.2, width / 2 + min(barb, 3)
-    tip = Polygon([(neck, side), (neck + length, 0), (neck, -side)], fc=colour, lw=0)
-    return _area(neck + length, shaft, tip)
+        return _area(_SHAFT + 4, Rectangle((0, -width / 2), _SHAFT + 4, width, fc=colour, lw=0))
+    upper = np.array([(0, width / 2), (_SHAFT, width / 2), (_SHAFT, width / 2 + min(barb, 3))])
+    outline = [*upper, (_SHAFT + length, 0), *upper[::-1] * (1, -1)]
+    return _area(_SHAFT + length, Polygon(outline, fc=colour, lw=0))
 
 
 def symbol_sample(diameter: float, theme: Theme, *, fill: Any = None, **style: Any) -> DrawingArea:
     fill = theme.node if fill is None else fill
     disc = Circle((diameter / 2, 0), diameter / 2, fc=fill, ec=theme.node_edge, lw=0.55, **style)
-    return _area(diameter, disc)
+    return _area(diameter, disc, height=max(ROW, diameter + 3))
 
 
 def mark_samples(marks: MarkKey, theme: Theme) -> list[tuple[str, DrawingArea]]:

@@ -15,10 +15,10 @@ from geobundle._outputs.print.places import Nodes
 from geobundle._outputs.print.view import View
 
 
-def draw_map(view: View, alpha: float | None) -> DirectionMarks | None:
+def draw_map(view: View, alpha: float | None, host: Any = None) -> DirectionMarks | None:
     ax, design, theme = view.ax, view.design, view.design.theme
     if design.land:
-        ax.add_collection(Land(design), autolim=False)
+        ax.add_collection(Land(design, host or ax), autolim=False)
     for ground, backdrop in zip(view.sheet.grounds, design.backdrops, strict=True):
         draw_backdrop(ax, ground, getattr(theme, backdrop.fill), theme)
     ax.add_collection(LaneCollection(view, alpha=alpha, zorder=2, gid="flows"), autolim=False)
@@ -45,7 +45,7 @@ def draw_insets(view: View, alpha: float | None) -> None:
         sheet = view.sheet._replace(
             corners=inset.shows, far=np.zeros_like(view.sheet.far), insets=[]
         )
-        draw_map(View(small, view.design, sheet, view.marks, caption=inset.caption), alpha)
+        draw_map(View(small, view.design, sheet, view.marks, caption=inset.caption), alpha, ax)
         if inset.caption:
             style = lettering(inset.caption, 7 * view.marks**0.25, theme.faint_text)
             style |= {"xycoords": "axes fraction", "textcoords": "offset points", "zorder": 4}

@@ -97,8 +97,8 @@ def _class_legend(
     in_strip = not options.keys() & {"loc", "bbox_to_anchor"}
     if in_strip:
         figure: Any = ax.figure
-        room = min(ax.bbox.width * 72 / figure.dpi, 360)
-        entry = 26 + 0.45 * TEXT_SIZE * max(len(str(label)) for label in labels)
+        room = min(ax.bbox.width * 72 / figure.dpi, 440)
+        entry = 22 + 0.4 * TEXT_SIZE * max(len(str(label)) for label in labels)
         shift = ScaledTranslation(0, -drop / 72, figure.dpi_scale_trans)
         style |= {"loc": "upper left", "bbox_to_anchor": (0, 0), "borderaxespad": 0, "borderpad": 0}
         style |= {"bbox_transform": ax.transAxes + shift}

@@ -10,7 +10,7 @@ from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
 from geobundle._base.geometries import explode
-from geobundle._outputs.design.symbols import least_radius
+from geobundle._outputs.design.sizes import least_radius
 from geobundle._outputs.print.ground import outlines
 from geobundle._outputs.print.view import View
 

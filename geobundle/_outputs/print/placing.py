@@ -12,12 +12,13 @@ from geobundle._outputs.print.ink import Ink
 
 _PADDING = 1.4 + 0.9j
 _SIDES = np.exp(2j * np.pi * np.arange(16) / 16)
-_LEADERS = np.array([0, 6, 11, 17, 24, 33])
+_LEADERS = np.array([0, 6, 11, 17, 24, 33, 44])
 _SOLID = 1.6  # the radius from which no label may cover a node
 
-# Harm is in square points of hidden ink.
+# Harm, for each square point of hidden ink and so on.
 _LEADER_HARM, _HARM_A_POINT = 14.0, 1.3
-_NODE_HARM = 40.0  # for each node that a label hides, or could be taken to name
+_INK_HARM = 2.2
+_NODE_HARM = 90.0  # for each node that a label hides, or could be taken to name
 _SIDE_HARM = 1.5 * (1 - (_SIDES * np.exp(-0.3j)).real) + 1.5 * np.abs((_SIDES**2).imag)
 
 
@@ -57,6 +58,15 @@ class Page:
             return Label(centre, half, None, 0.0, 0.0)
         return None
 
+    def across(self, spot: int, half: complex, least_share: float) -> Label | None:
+        """Over the middle of a node that spans this share of the label, if it hides no other."""
+        centre = self.centres[[spot]]
+        hides = _to_boxes(self.centres, centre, half)[0] < self.radii * (self.radii >= _SOLID)
+        wide = self.radii[spot] >= least_share * half.real
+        if wide and hides.sum() <= 1 and self.is_free(boxes(centre, half))[0]:
+            return Label(centre[0], half, None, 0.0, 0.0)
+        return None
+
     def beside(self, spot: int, half: complex, longest: float) -> Label | None:
         """Next to the node, or at the end of a line no longer than this: the least harmful."""
         centre, radius, padded = self.centres[spot], self.radii[spot], half + _PADDING
@@ -82,13 +92,13 @@ class Page:
             return None
 
         # A label seems to name any node that is as near to it as its own.
-        rivals = (gaps < 2.6) @ np.minimum(radii / 2, 1) ** 2
+        rivals = (gaps < np.where(led, 5, 2.6)[:, None]) @ np.minimum(radii / 2, 1) ** 2
         ink = self.ink.under(middles, half + 0.5 + 0.5j)
-        harm = ink + _NODE_HARM * rivals + np.tile(_SIDE_HARM, len(lengths))
+        harm = _INK_HARM * ink + _NODE_HARM * rivals + np.tile(_SIDE_HARM, len(lengths))
         harm += led * (_LEADER_HARM + _HARM_A_POINT * length)
         for share in (0.17, 0.5, 0.83):  # a leader is hard to follow across lanes
             on_lane = self.ink.under(rim + share * length * side, 1.5 + 1.5j) / 9
-            harm += 1.2 * length * on_lane
+            harm += 2.0 * length * on_lane
         best = np.flatnonzero(free)[harm[free].round(6).argmin()]
         leader = (rim[best], tip[best] + 0.5 * side[best]) if led[best] else None
         hidden = ink[best] / (4 * half.real * half.imag or 1)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
 from matplotlib.offsetbox import AnchoredOffsetbox, HPacker, TextArea, VPacker
 from matplotlib.transforms import Bbox
 
@@ -13,7 +14,7 @@ from geobundle._outputs.design.land import land_suits, scale_bar
 from geobundle._outputs.design.notes import source_line
 from geobundle._outputs.design.symbols import mark_key
 from geobundle._outputs.design.themes import Theme
-from geobundle._outputs.design.widths import legible_steps
+from geobundle._outputs.design.widths import Ladder, legible_steps, trace_label, trace_style
 from geobundle._outputs.print import keys
 from geobundle._outputs.print.direction import DirectionMarks
 from geobundle._outputs.print.legend import strip_drop
@@ -106,7 +107,7 @@ class Keys(_Below):
             steps = legible_steps(design.widths, scale, 0.25, keys.WIDEST_LANE)
             colour = colouring.palette[0] if len(colouring.palette) == 1 else theme.faint_text
             lanes = [(a, keys.lane_sample(w, colour, head=design.arrows)) for a, w in steps]
-            found.append((design.widths.title, lanes))
+            found.append((design.widths.title, self._trace(design.widths) + lanes))
         if design.areas is not None:
             steps = legible_steps(design.areas, scale, 3 * self._view.marks, keys.WIDEST_SYMBOL)
             discs = [(label, keys.symbol_sample(size, design.theme)) for label, size in steps]
@@ -114,8 +115,20 @@ class Keys(_Below):
         if (marks := mark_key(design.look.symbols, design.theme)) is not None:
             found.append((marks.title, keys.mark_samples(marks, design.theme)))
         if self._direction is not None and self._direction.has_shared_marks():
-            found.append(("direction", [("mostly this way", keys.chevron_sample(design.theme))]))
+            found.append(("Direction", [("mostly this way", keys.chevron_sample(design.theme))]))
         return [keys.key(title, samples, theme) for title, samples in found if samples]
+
+    def _trace(self, ladder: Ladder) -> list[tuple[str, Any]]:
+        view, widths = self._view, self._view.sheet.lanes.widths
+        trace, strength = trace_style(len(widths))
+        trace *= view.marks
+        label = (
+            trace_label(ladder, widths, trace / points_per_unit(view.ax)) if len(widths) else None
+        )
+        if label is None:
+            return []
+        colour = to_rgba(view.sheet.lanes.colours[0], strength)
+        return [(label, keys.lane_sample(max(trace, 0.4), colour, head=False))]
 
 
 class Footer(_Below):
@@ -146,5 +159,6 @@ class Footer(_Below):
         design = self._view.design
         land = design.land and land_suits(design.flow_map.report.crs, corners_of(self._view.ax))
         letters = int(np.clip(room / (0.52 * _NOTE_SIZE), 20, None))
-        line = textwrap.fill(source_line(design, with_land=land), letters)
+        unseen = self._view.sheet.unseen() if self._view.sight.framed else 0
+        line = textwrap.fill(source_line(design, with_land=land, unseen=unseen), letters)
         return keys.words(line, _NOTE_SIZE, self._theme.faint_text)

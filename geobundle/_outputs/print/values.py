@@ -14,7 +14,7 @@ from geobundle._outputs.print.view import View
 
 _SIZE = 7.5  # points
 _ALONG = 0.5 + np.array([0, *np.outer(np.arange(1, 11), [1, -1]).ravel()]) / 24
-_ASIDE = (0, 1, -1, 2.2, -2.2)  # heights of the text, where the lane itself has no room
+_ASIDE = (0, 1, -1, 1.6, -1.6, 0.1)  # heights of the text, where the lane itself has no room
 _BOX = np.array([-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j])
 
 
@@ -62,6 +62,8 @@ class Values:
         )
         headings = np.exp(1j * np.angle(after - before))
         headings[headings.real < 0] *= -1
+        barbs = on_page(view.ax, view.sight.heads.corners.ravel().view(float).reshape(-1, 2))
+        heads = shapely.STRtree(shapely.polygons(barbs.view(float).reshape(-1, 3, 2)))
         for aside in _ASIDE:
             places = middles + 2j * headings * aside * half.imag
             outline = _BOX.real * half.real + 1j * _BOX.imag * half.imag
@@ -71,6 +73,8 @@ class Values:
             nodes = shapely.points(page.centres[known].real, page.centres[known].imag)
             apart = shapely.distance(shapes[:, None], nodes) > page.radii[known]
             free = page.is_free(shapes) & apart.all(axis=1)
+            if aside != _ASIDE[-1]:
+                free[heads.query(shapes, "intersects")[0]] = False
             if free.any():
                 harm = page.ink.under(places, (1 + 1j) * 2 * half.imag) + 60 * np.abs(_ALONG - 0.5)
                 harm += 40 * np.abs(middles - (before + after) / 2)  # on a bend

@@ -30,14 +30,19 @@ def test_a_lane_ends_in_one_head_at_its_destination(width, reverse):
 
 def test_heads_are_in_proportion_and_clear_of_their_neighbours():
     result = scenes.corridor([4, 3, 2, 1], **GRID, width=200)
-    heads = marks(result.plot())
+    heads = marks(result.plot())[:4]
     flows = result.flows.sort_values("count")
     lanes = flows.buffer(flows["width"] / 2, cap_style="flat").to_numpy()
-    assert len(heads) == 4
     assert heads[3].area > 3 * heads[0].area
     for own, head in enumerate(heads):
         others = shapely.union_all(np.delete(lanes, own))
         assert head.intersection(others).area < 0.02 * head.area
+
+
+def test_a_lane_hemmed_in_at_its_end_is_marked_along_the_way():
+    result = scenes.corridor([1, 1, 1], **GRID, width=100)
+    along = [mark for mark in marks(result.plot()) if mark.centroid.x < 408_500]
+    assert {(pointing(mark), round(mark.centroid.y, -1)) for mark in along} == {(1, 400_000)}
 
 
 def test_a_lane_whose_destination_is_out_of_view_has_chevrons():

@@ -76,6 +76,13 @@ def test_extent_all_or_zooming_out_shows_far_nodes_in_place(islands):
         assert ("← Horta" in names(ax), insets(ax)) == (False, [])
 
 
+def test_a_small_flow_between_far_places_is_noted_if_it_is_not_shown():
+    reached = [("t0", "Horta", 4), ("t15", "Reykjavik", 4)]
+    ax = scenes.mainland_and_islands(*reached, ("Horta", "Reykjavik", 0.1)).plot()
+    assert insets(ax) == []
+    assert "Not shown: 1 small flow between far places" in footer(ax)[0]
+
+
 def test_far_nodes_with_much_of_the_traffic_stay_in_the_frame():
     result = scenes.mainland_and_islands(("t0", "Horta", 100))
     assert "Horta" in in_view(result, result.plot())
@@ -91,7 +98,7 @@ def test_a_crowded_centre_is_shown_enlarged_where_there_is_room():
     ax = result.plot()
     (inset,) = insets(ax)
     times = pixels_per_unit(inset) / pixels_per_unit(ax)
-    assert {"a", "b", "c", f"Enlarged {times:.0f} times"} <= set(names(inset))
+    assert {"a", "b", "c", f"Enlarged {times:.3g} times"} <= set(names(inset))
 
 
 def test_land_and_sea_are_drawn_and_credited(islands):

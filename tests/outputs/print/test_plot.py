@@ -7,7 +7,7 @@ import pytest
 import shapely
 from matplotlib import pyplot
 from matplotlib.colors import to_rgb
-from matplotlib.patches import Rectangle
+from matplotlib.patches import Polygon
 
 import geobundle
 from geobundle._outputs.design.themes import THEMES
@@ -146,17 +146,17 @@ def test_long_names_lose_the_ending_that_they_all_share():
 def test_the_width_key_is_true_to_the_map():
     ax = scenes.corridor([1000, 300, 100], **GRID, width=200).plot()
     texts = key_texts(ax)
-    assert texts[:4] == ["count in a lane or trunk", "200", "500", "1,000"]
-    bars = [bar.get_height() for bar in part(ax, "width-key").findobj(Rectangle)][:3]
+    assert texts[:4] == ["Lanes and trunks", "200", "500", "1,000"]
+    bars = [2 * arrow.get_xy()[0, 1] for arrow in part(ax, "width-key").findobj(Polygon)]
     points = pixels_per_unit(ax) * 72 / ax.figure.dpi
     assert bars == pytest.approx(np.array([40, 100, 200]) * points, rel=0.01)
 
 
 def test_one_width_key_serves_trunks_when_lanes_are_too_thin():
     ax = scenes.corridor([10] * 200, **GRID, width=0.6).plot()
-    assert key_texts(ax)[:4] == ["count in a lane or trunk", "500", "1,000", "2,000"]
+    assert key_texts(ax)[:5] == ["Lanes and trunks", "under 200", "500", "1,000", "2,000"]
     ax = scenes.corridor([10] * 200, **GRID, width=0.6, separation=0.6).plot()
-    assert key_texts(ax)[0] == "count in lanes, without gaps"
+    assert key_texts(ax)[0] == "Lanes, without their gaps"
 
 
 @pytest.mark.parametrize("column", ["change", "mode"])

@@ -92,7 +92,7 @@ def test_the_legend_shows_what_is_drawn(direction, name, limits):
     rendered(ax)
     assert (ax.child_axes[0].get_title("left"), ax.child_axes[0].get_xlim()) == (name, limits)
     words = [text.get_text() for text in artists(ax, "width-key")[0].findobj(Text)]
-    assert f"{name} in lanes, without gaps" in words
+    assert f"Lanes, without their gaps ({name})" in words
     assert bool(artists(ax, "direction")) == (direction == "net")
 
 

@@ -32,7 +32,7 @@ def share_in(ax, result, node, colour):
 def test_the_key_to_symbols_is_true_to_the_map(pair):
     ax = pair.plot()
     texts = key_texts(ax)
-    amount = float(texts[texts.index("count in and out") + 1])
+    amount = float(texts[texts.index("Places: in + out") + 1])
     radius = part(ax, "width-key").findobj(Circle)[0].radius * ax.figure.dpi / 72
     area = np.pi * (radius / pixels_per_unit(ax)) ** 2
     assert area / amount == pytest.approx(pair.nodes.area[0] / 100, rel=0.02)
