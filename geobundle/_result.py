@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 PICTURE_EXTENSIONS = (".png", ".svg", ".pdf")
 PAGE_EXTENSIONS = (".html", ".htm")
+STYLE_OPTIONS = ("column", "labels", "values", "symbols")  # of a GeoPackage
 
 
 class Result:
@@ -231,8 +232,9 @@ class Result:
         **options
             For a picture, ``dpi`` (default 250) and the arguments of :meth:`plot`; for a page,
             those of :meth:`explore`. For vector data, ``lanes=True`` writes the flows as
-            polygons. For a GeoTIFF, ``resolution`` is the size of a cell, and a series has a
-            band for each map.
+            polygons. A GeoPackage's QGIS style takes ``labels``, ``values``, ``symbols``, and
+            ``"origin"`` or ``"destination"`` as ``column``. For a GeoTIFF, ``resolution`` is the
+            size of a cell, and a series has a band for each map.
         """
         target = Path(path).expanduser()
         extension = target.suffix.lower()
@@ -249,13 +251,17 @@ class Result:
             _check_options(target, options, _drawing_options(self.explore))
             save_page(self.explore(**options), target, overwrite=overwrite)
         else:
+            from geobundle._outputs.files.qgis.styles import Styling
             from geobundle._outputs.files.write import EXTENSIONS, write_file
 
             if extension not in EXTENSIONS:
                 known = ", ".join([*EXTENSIONS, *PICTURE_EXTENSIONS, *PAGE_EXTENSIONS])
                 raise OutputError(f"cannot write {path}: its name must end in one of {known}")
-            _check_options(target, options, {"lanes", "resolution"})
-            write_file(self._intact(), target, overwrite=overwrite, **options)
+            styled = STYLE_OPTIONS if extension == ".gpkg" else ()
+            _check_options(target, options, {"lanes", "resolution", *styled})
+            look = {name: options.pop(name) for name in styled if name in options}
+            styling = Styling(column=look.pop("column", None), look=Look(**look))
+            write_file(self._intact(), target, overwrite=overwrite, styling=styling, **options)
 
 
 def _read_backdrop(backdrop: Any) -> list[geopandas.GeoSeries] | bool | None:

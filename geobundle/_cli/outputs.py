@@ -17,7 +17,9 @@ from geobundle._outputs.files.write import EXTENSIONS, RASTER_EXTENSIONS, check_
 from geobundle._result import PAGE_EXTENSIONS, PICTURE_EXTENSIONS, Result
 
 _DRAWINGS = (*PICTURE_EXTENSIONS, *PAGE_EXTENSIONS)
+_ENDS = ("origin", "destination")
 _APPLIES_TO = dict.fromkeys(OUTPUT_OPTIONS, _DRAWINGS) | {
+    **dict.fromkeys(("color", "labels", "values", "symbols"), (*_DRAWINGS, ".gpkg")),
     "size": PICTURE_EXTENSIONS,
     "dpi": PICTURE_EXTENSIONS,
     "tiles": PAGE_EXTENSIONS,
@@ -38,12 +40,17 @@ class Outputs:
         values = {name: getattr(arguments, name) for name in OUTPUT_OPTIONS}
         self._options = {name: value for name, value in values.items() if value is not None}
         for name in self._options:
-            if not any(path.suffix.lower() in _APPLIES_TO[name] for path in self.paths):
-                endings = ", ".join(_APPLIES_TO[name])
+            if not any(path.suffix.lower() in self._endings(name) for path in self.paths):
+                endings = ", ".join(self._endings(name))
                 raise OutputError(
                     f"{output_flag(name)} applies only to outputs that end in {endings}"
                 )
         self._options = {name: _checked(name, value) for name, value in self._options.items()}
+
+    def _endings(self, name: str) -> tuple[str, ...]:
+        """A GeoPackage's style is coloured by weight or by place, and by nothing else."""
+        by_column = name == "color" and self._options[name] not in _ENDS
+        return _DRAWINGS if by_column else _APPLIES_TO[name]
 
     def _check_paths(self, inputs: list[str]) -> None:
         for path in self.paths:
@@ -70,7 +77,7 @@ class Outputs:
             own = {
                 keywords.get(name, name): value
                 for name, value in self._options.items()
-                if path.suffix.lower() in _APPLIES_TO[name]
+                if path.suffix.lower() in self._endings(name)
             }
             try:
                 with status_line(f"writing {path.name}", shown=self._progress):
@@ -110,7 +117,7 @@ def _colour_keyword(result: Result, text: str) -> str:
     from matplotlib.colors import is_color_like
 
     columns = [name for name in result.flows.columns if name != "geometry"]
-    if text in ("origin", "destination", *columns):
+    if text in (*_ENDS, *columns):
         return "column"
     if is_color_like(text):
         return "color"

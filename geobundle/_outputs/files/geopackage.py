@@ -12,6 +12,7 @@ from geobundle._base.errors import OutputError
 from geobundle._model.drawable import drawable
 from geobundle._model.flow_map import FlowMap
 from geobundle._outputs.atomic import check_writable
+from geobundle._outputs.design.land import land_round
 from geobundle._outputs.design.series import series_of
 from geobundle._outputs.files import database
 from geobundle._outputs.files.fields import Field, Names, iso_times, to_fields
@@ -24,7 +25,7 @@ from geobundle._outputs.files.manifest import (
     to_metadata,
 )
 from geobundle._outputs.files.ogr import FLOW_COLUMNS, geopackage_columns, write_layer
-from geobundle._outputs.files.styles import qgis_styles
+from geobundle._outputs.files.qgis.styles import Styling, qgis_styles
 
 _NODE_COLUMNS = ("id", "total_in", "total_out", "total_internal")
 _LINE_LAYERS = ("flows", "bundles")
@@ -65,7 +66,9 @@ def _check_layers(db: sqlite3.Connection, path: Path, overwrite: bool) -> None:
         )
 
 
-def write_geopackage(flow_map: FlowMap, path: Path, *, lanes: bool, overwrite: bool) -> None:
+def write_geopackage(
+    flow_map: FlowMap, path: Path, *, lanes: bool, overwrite: bool, styling: Styling
+) -> None:
     layers = _layers(flow_map, lanes)
     links = _link_flows(flow_map, layers["flows"])
     series = series_of(flow_map)
@@ -77,7 +80,10 @@ def write_geopackage(flow_map: FlowMap, path: Path, *, lanes: bool, overwrite: b
     manifest = Manifest(
         flow_map.report, fields, links, flow_map.weight_column, flow_map.name_column
     )
-    styles = qgis_styles(drawable(flow_map, warn=False), manifest, series)
+    drawn = drawable(flow_map, warn=False)
+    styles = qgis_styles(drawn, manifest, series, styling)
+    if (land := land_round(drawn)) is not None:  # only to look at: it is not read back
+        layers["land"] = _Layer(pd.DataFrame(index=land.index), [], land)
 
     with database.editing_copy(path, overwrite=overwrite) as draft:
         kept: set[str] = set()

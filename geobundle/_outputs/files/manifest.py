@@ -26,6 +26,7 @@ TABLES = {
     "zones": "geobundle_zones",
     "barriers": "geobundle_barriers",
     "lanes": "geobundle_lanes",
+    "land": "geobundle_land",
 }
 
 T = TypeVar("T")

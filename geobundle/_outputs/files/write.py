@@ -13,6 +13,7 @@ from geobundle._outputs.files.density import write_density
 from geobundle._outputs.files.geopackage import check_geopackage, write_geopackage
 from geobundle._outputs.files.lanes import lane_polygons
 from geobundle._outputs.files.ogr import GDAL_ERRORS
+from geobundle._outputs.files.qgis.styles import Styling
 from geobundle._outputs.files.shapefile import shapefile_parts, write_shapefile
 
 _SINGLE_LAYER = {
@@ -48,6 +49,7 @@ def write_file(
     overwrite: bool = False,
     lanes: bool = False,
     resolution: float | None = None,
+    styling: Styling | None = None,
 ) -> None:
     """``lanes`` asks for the flows as polygons; ``resolution`` is a GeoTIFF's cell size."""
     check_output(path, overwrite=overwrite)
@@ -61,7 +63,9 @@ def write_file(
         if raster:
             write_density(flow_map, path, resolution, overwrite)
         elif extension == ".gpkg":
-            write_geopackage(flow_map, path, lanes=lanes, overwrite=overwrite)
+            write_geopackage(
+                flow_map, path, lanes=lanes, overwrite=overwrite, styling=styling or Styling()
+            )
         elif lanes:
             _SINGLE_LAYER[extension](lane_polygons(flow_map), "Polygon", path, overwrite)
         else:

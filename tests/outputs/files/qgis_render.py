@@ -47,6 +47,10 @@ def render(view):
         "features": {layer.name(): layer.featureCount() for layer in layers},
         "labels": sorted(label.labelText for label in labels),
         "bold": [label.labelFont.bold() for label in labels],
+        "legend": {
+            layer.name(): [item.label() for item in layer.renderer().legendSymbolItems()]
+            for layer in layers
+        },
         "errors": [error.message for error in job.errors()],
         "seconds": job.renderingTime() / 1000,
     }

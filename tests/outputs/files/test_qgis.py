@@ -9,10 +9,15 @@ from pathlib import Path
 
 import matplotlib.image
 import numpy as np
+import pyogrio
 import pyproj
 import pytest
+from matplotlib.colors import to_rgb
 
+import geobundle
+from geobundle._outputs.design.themes import THEMES
 from geobundle._outputs.files.write import write_file
+from tests.outputs import scenes
 from tests.outputs.files.scenes import SOUTH, UTM, WEST, small_map
 
 FEET = pyproj.CRS("+proj=utm +zone=33 +datum=WGS84 +units=us-ft")
@@ -89,3 +94,95 @@ def test_labels_are_bold_without_a_weight_that_qt_6_would_read_as_light(drawn):
     with closing(sqlite3.connect(said["file"])) as database:
         styles = database.execute("SELECT styleQML FROM layer_styles").fetchall()
     assert set(re.findall(r'fontWeight="(.*?)"', str(styles))) == {"-1"}
+
+
+@pytest.fixture(scope="module")
+def routed(system_python, tmp_path_factory):
+    """Routed maps, 10 km long, at 10 m a pixel, with the west node in row 200 and column 100."""
+    run, folder = system_python("qgis.core", "python3-qgis"), tmp_path_factory.mktemp("routed")
+    place = {"crs": UTM, "start": (WEST, SOUTH), "length": 10_000, "node_radius": 500}
+    one = scenes.corridor([1], **place, width=200)
+    nodes = scenes.points({"a": (WEST, SOUTH), "b": (WEST + 10_000, SOUTH)}, UTM)
+    table = scenes.flows(("a", "b", 75), ("b", "a", 25), ("a", "a", 225))
+    pair = geobundle.bundle(table, nodes, weight="count")
+    pair.nodes.loc[1, "true_y"] = SOUTH + 1500
+    maps = {
+        "one": (one, {"labels": False}),
+        "hairlines": (scenes.corridor([1] * 300, **place, width=0.5), {}),
+        "net": (pair, {"symbols": "net", "labels": False, "values": 1}),
+        "internal": (pair, {"symbols": "internal", "labels": False}),
+        "origin": (pair, {"column": "origin", "labels": False}),
+    }
+    views = []
+    for name, (result, options) in maps.items():
+        result.to_file(folder / f"{name}.gpkg", **options)
+        views.append(
+            {
+                "file": str(folder / f"{name}.gpkg"),
+                "layers": ["nodes", "flows"],
+                "extent": [WEST - 1000, SOUTH - 2000, WEST + 11_000, SOUTH + 2000],
+                "pixels": [1200, 400],
+                "png": str(folder / f"{name}.png"),
+            }
+        )
+    done = run(Path(__file__).with_name("qgis_render.py"), text=json.dumps(views))
+    assert done.returncode == 0, done.stderr
+    return {
+        name: (said, matplotlib.image.imread(view["png"])[..., :3])
+        for name, view, said in zip(maps, views, json.loads(done.stdout), strict=True)
+    }
+
+
+def coloured(picture, colour):
+    return np.abs(picture - to_rgb(colour)).max(axis=-1) < 0.08
+
+
+def test_a_lane_ends_in_an_arrowhead(routed):
+    across = coloured(routed["one"][1], THEMES["light"].lane).sum(axis=0)
+    barbs = across.argmax()
+    assert (across[600], across[160]) == pytest.approx((20, 20), abs=1.5)
+    assert 1015 < barbs < 1035 and across[barbs] > 30
+    assert across[barbs + 10] > across[barbs + 18] > across[1052]
+
+
+def test_hairlines_add_up_to_no_more_than_they_carry(routed):
+    lane = 1 - np.mean(to_rgb(THEMES["light"].lane))
+    painted = (1 - routed["hairlines"][1][:, 600].mean(axis=1)).sum() / lane
+    assert 0.5 < painted / (300 * 0.5 / 10) < 1.1
+
+
+def test_symbols_show_gain_and_loss_or_the_share_inside(routed):
+    theme, (said, net), (_, internal) = THEMES["light"], routed["net"], routed["internal"]
+    assert coloured(net[200, 100], theme.outgoing) and coloured(net[200, 1100], theme.incoming)
+    disc, wedge = coloured(net[:, :140], theme.outgoing), coloured(internal, theme.inside)
+    assert disc.sum() / wedge.sum() == pytest.approx(0.5 / 0.75, rel=0.15)
+    assert said["labels"] == ["75"]
+
+
+def test_a_moved_symbol_has_a_leader_and_the_legend_has_sizes(routed):
+    said, picture = routed["internal"]
+    assert picture[80, 1097:1103].min() < 0.9
+    assert {"Places: in + out", "100"} <= set(said["legend"]["nodes"])
+
+
+def test_a_place_and_its_flows_have_one_hue(routed):
+    said, picture = routed["origin"]
+    assert said["legend"]["flows"] == ["a", "b"]
+    for column, hue in zip((100, 1100), THEMES["light"].categories, strict=False):
+        assert coloured(picture[200, column], hue) and coloured(picture[:, 600], hue).any()
+
+
+def test_land_is_stored_where_its_scale_suits(tmp_path):
+    for name, result in (("region", scenes.towns()), ("city", scenes.zones())):
+        result.to_file(tmp_path / f"{name}.gpkg")
+    assert "geobundle_land" not in pyogrio.list_layers(tmp_path / "city.gpkg")
+    land = pyogrio.read_dataframe(tmp_path / "region.gpkg", layer="geobundle_land")
+    assert scenes.towns().nodes.within(land.union_all()).all()
+    scenes.zones().to_file(tmp_path / "region.gpkg", overwrite=True)
+    assert "geobundle_land" not in pyogrio.list_layers(tmp_path / "region.gpkg")
+
+
+def test_a_style_takes_no_other_column_than_an_end(tmp_path):
+    with pytest.raises(geobundle.InputError, match="'origin' or 'destination'"):
+        scenes.towns().to_file(tmp_path / "m.gpkg", column="mode")
+    assert list(tmp_path.iterdir()) == []

@@ -16,18 +16,70 @@ def rgba(colour: str, alpha: int = 255) -> str:
     return ",".join(map(str, [*bytes.fromhex(colour.removeprefix("#")), alpha]))
 
 
+def blend(paper: str, colour: str, share: float) -> str:
+    pairs = zip(bytes.fromhex(paper[1:]), bytes.fromhex(colour[1:]), strict=True)
+    return "#" + bytes(round(below + share * (above - below)) for below, above in pairs).hex()
+
+
 def symbol(kind: str, name: str, *layers: Element) -> Element:
     return element("symbol", *layers, type=kind, name=name, alpha=1, clip_to_extent=1)
 
 
 def symbol_layer(
-    kind: str, *children: Element, by_feature: dict[str, str] | None = None, **options: Any
+    kind: str,
+    *children: Element,
+    level: int = 0,
+    by_feature: dict[str, str] | None = None,
+    **options: Any,
 ) -> Element:
-    """``by_feature`` maps a property to the expression that sets it for each feature."""
-    layer = element("layer", _options(options), *children, class_=kind, enabled=1, locked=0)
+    """``by_feature`` maps a property to the expression that sets it for each feature.
+
+    All features' layers of one ``level`` are drawn before any of the next.
+    """
+    layer = element(
+        "layer", _options(options), *children, class_=kind, enabled=1, locked=0, pass_=level
+    )
     if by_feature:
         layer.append(data_defined("data_defined_properties", by_feature))
     return layer
+
+
+def fill(
+    colour: str, edge: str = "", edge_mm: float = 0, *, level: int = 0, **by_feature: str
+) -> Element:
+    return symbol_layer(
+        "SimpleFill",
+        level=level,
+        by_feature=by_feature,
+        color=colour,
+        joinstyle="round",
+        **_outline(edge, edge_mm),
+    )
+
+
+def disc(diameter: float, unit: str, colour: str, edge: str = "") -> Element:
+    return symbol_layer(
+        "SimpleMarker",
+        name="circle",
+        size=diameter,
+        size_unit=unit,
+        color=colour,
+        **_outline(edge, 0.2),
+    )
+
+
+def _outline(colour: str, width_mm: float) -> dict[str, Any]:
+    if not colour:
+        return {"outline_style": "no"}
+    return {"outline_color": colour, "outline_width": width_mm, "outline_width_unit": "MM"}
+
+
+def generated(name: str, geometry: str, kind: str, layer: Element, *, level: int) -> Element:
+    """Draws the geometry that an expression gives."""
+    options = {"SymbolType": kind.title(), "geometryModifier": geometry}
+    return symbol_layer(
+        "GeometryGenerator", symbol(kind, name, layer), level=level, by_feature=None, **options
+    )
 
 
 def data_defined(tag: str, expressions: dict[str, str]) -> Element:
@@ -39,7 +91,7 @@ def data_defined(tag: str, expressions: dict[str, str]) -> Element:
 
 
 def single_symbol(only: Element) -> Element:
-    return element("renderer-v2", element("symbols", only), type="singleSymbol")
+    return element("renderer-v2", element("symbols", only), type="singleSymbol", symbollevels=1)
 
 
 def graduated(field: str, classes: list[tuple[float, float, str, Element]]) -> Element:
@@ -55,6 +107,7 @@ def graduated(field: str, classes: list[tuple[float, float, str, Element]]) -> E
         _order_by(field),
         type="graduatedSymbol",
         attr=field,
+        symbollevels=1,
         graduatedMethod="GraduatedColor",
         enableorderby=1,
     )

@@ -1,0 +1,1 @@
+"""The styles that a GeoPackage carries for QGIS."""
