@@ -40,6 +40,11 @@ def is_directed(flow_map: FlowMap) -> bool:
     return flow_map.report.direction != "sum"
 
 
+def is_of_routes(flow_map: FlowMap) -> bool:
+    """Whether the lines' courses were given, so that they are the subject and not their ends."""
+    return flow_map.report.tolerance is not None
+
+
 def lane_widths(flow_map: FlowMap, rows: np.ndarray) -> np.ndarray:
     return flow_map.flows["width"].to_numpy(dtype=float, na_value=0.0)[rows]
 
@@ -97,6 +102,8 @@ def choose_backdrops(flow_map: FlowMap, backdrop: Any) -> list[Backdrop]:
     barriers = flow_map.barriers
     if barriers is not None and (isinstance(backdrop, list) or not is_the_land(barriers.geometry)):
         layers.append(Backdrop(barriers.geometry, "barrier", False))
+    if flow_map.network is not None:
+        layers.append(Backdrop(flow_map.network.geometry, "land", False))
     return layers
 
 

@@ -8,6 +8,7 @@ import shapely
 from geobundle._base.geometries import no_geometries
 from geobundle._earth.crs import is_on_earth, projection_of
 from geobundle._earth.working_crs import to_plane
+from geobundle._outputs.design.contents import is_of_routes
 from geobundle._outputs.design.design import Design
 from geobundle._outputs.design.frame import (
     MARGIN,
@@ -56,7 +57,8 @@ def lay_out(design: Design) -> Sheet:
     west, east = _edges_of_the_world(design)
     placed = np.isfinite(places.radii)
     width = np.ptp(places.centres[placed, 0]) if placed.any() else 0
-    if design.look.extent is None and width < _WORLD_WIDE * (east - west):
+    may_leave_out = design.look.extent is None and not is_of_routes(design.flow_map)
+    if may_leave_out and width < _WORLD_WIDE * (east - west):
         far[placed] = far_nodes(places.centres[placed], places.traffic[placed])
     while True:
         corners = _frame(lanes, places, placed & ~far, far, zones)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geobundle._model.flow_map import FlowMap
-from geobundle._outputs.design.contents import lane_widths, node_traffic
+from geobundle._outputs.design.contents import is_of_routes, lane_widths, node_traffic
 from geobundle._outputs.design.wording import (
     number_text,
     quantity_name,
@@ -27,7 +27,7 @@ def width_ladder(flow_map: FlowMap, rows: np.ndarray, name: str | None = None) -
     widths = lane_widths(flow_map, rows)
     weights = np.ones(len(rows)) if flow_map.weights is None else flow_map.weights[rows]
     known = (widths > 0) & (weights > 0)
-    if not known.any():
+    if not known.any() or (is_of_routes(flow_map) and flow_map.weights is None):
         return None
     per_weight = float(np.median(widths[known] / weights[known]))
     trunks = flow_map.bundles.reindex(columns=["weight"])["weight"].astype(float)

@@ -116,6 +116,7 @@ def _layers(flow_map: FlowMap, lanes: bool) -> dict[str, _Layer]:
         "bundles": (bundles, ()),
         "zones": (flow_map.zones, ("id",)),
         "barriers": (flow_map.barriers, ()),
+        "network": (flow_map.network, ()),
         "lanes": (lane_polygons(flow_map) if lanes else None, FLOW_COLUMNS),
     }
     return {

@@ -25,6 +25,7 @@ TABLES = {
     "bundles": "bundles",
     "zones": "geobundle_zones",
     "barriers": "geobundle_barriers",
+    "network": "geobundle_network",
     "lanes": "geobundle_lanes",
     "land": "geobundle_land",
 }

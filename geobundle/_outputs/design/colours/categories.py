@@ -1,6 +1,7 @@
 """A colour for each category."""
 
 from collections.abc import Mapping
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from geobundle._outputs.design.wording import (
 )
 
 _MOST_LEGEND_ENTRIES = 20
+_MOST_ROUTES = 48
 
 
 def by_category(
@@ -47,9 +49,8 @@ def by_category(
     palette = np.vstack([_category_colours(names, choice.cmap, theme), as_rgba(theme.neutral, "")])
     codes = pd.Index(names, dtype=object).get_indexer(texts)
     codes = np.where(texts == "", -1, np.where(codes < 0, len(names), codes))
-    listed = set(
-        largest_first[:_MOST_LEGEND_ENTRIES] if len(names) > _MOST_LEGEND_ENTRIES else names
-    )
+    most = max(_MOST_LEGEND_ENTRIES, len(theme.categories))
+    listed = set(largest_first[:most] if len(names) > most else names)
     entries = [
         (captions.get(name) or shortened(name), code)
         for code, name in enumerate(names)
@@ -58,6 +59,18 @@ def by_category(
     if (codes == len(names)).any():
         entries.append(("other", len(names)))
     return Colouring(palette, codes, entries=tuple(entries))
+
+
+def with_route_hues(theme: Theme) -> Theme:
+    """A route is followed by its colour, so it needs one even where hues grow alike."""
+    hues = [*theme.categories, *theme.places]
+    spare = np.array(list(product(np.linspace(0.05, 0.95, 7), repeat=3)))
+    contrast = np.abs((spare - colors.to_rgb(theme.paper)) @ (0.3, 0.59, 0.11))
+    spare = spare[(contrast > 0.35) & (np.ptp(spare, axis=1) < 0.5)]
+    while len(hues) < _MOST_ROUTES:
+        taken = colors.to_rgba_array([*hues, theme.neutral])[:, None, :3]
+        hues.append(colors.to_hex(spare[np.abs(spare - taken).sum(axis=2).min(axis=0).argmax()]))
+    return theme._replace(categories=tuple(hues))
 
 
 def _in_natural_order(values: pd.Series) -> list[str]:

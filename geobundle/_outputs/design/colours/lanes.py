@@ -1,5 +1,6 @@
 """Choosing what colours the lanes: one colour, categories or numbers."""
 
+import dataclasses
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,10 +10,11 @@ from matplotlib import colors
 
 from geobundle._base.errors import InputError
 from geobundle._model.flow_map import FlowMap
-from geobundle._outputs.design.colours.categories import by_category
+from geobundle._outputs.design.colours.categories import by_category, with_route_hues
 from geobundle._outputs.design.colours.choice import ColourChoice, as_colormap, as_rgba
 from geobundle._outputs.design.colours.colouring import Colouring
 from geobundle._outputs.design.colours.numbers import by_class, by_ramp
+from geobundle._outputs.design.contents import is_of_routes
 from geobundle._outputs.design.themes import Theme
 from geobundle._outputs.design.wording import (
     column_of,
@@ -35,6 +37,8 @@ def colour_lanes(
         if choice.column is not None:
             raise InputError("give either column or color, not both")
         return _fixed(choice.color, flow_map.flows.index, rows)
+    if choice.column is None and flow_map.report.group in flow_map.flows:
+        choice = dataclasses.replace(choice, column=flow_map.report.group, categorical=True)
     if choice.column is not None:
         values = _values(flow_map, choice.column, rows)
     elif flow_map.weights is not None and len(np.unique(flow_map.weights[rows])) > 1:
@@ -97,6 +101,8 @@ def _by_place_or_category(
 ) -> Colouring:
     """A place's hue is on its symbol too."""
     weights = np.ones(len(rows)) if flow_map.weights is None else flow_map.weights[rows]
+    if is_of_routes(flow_map):
+        return by_category(values, weights, {}, choice, with_route_hues(theme), are_places=False)
     if end is None:
         return by_category(values, weights, {}, choice, theme, are_places=False)
     nodes, labels = flow_map.ends[rows, end], [*node_labels(flow_map), ""]

@@ -73,6 +73,7 @@ def qgis_styles(
         "lanes": qml.document(renderer(lanes_weight, by_weight if lanes_weight else [], _filled)),
         "nodes": qml.document(nodes, node_labelling(flow_map, manifest, styling.look)),
         "bundles": qml.document(qml.single_symbol(_corridor(flow_map))),
+        "network": qml.document(qml.single_symbol(_street())),
         "land": ground(55, _THEME.coast, 0.12),
         "zones": ground(30, _THEME.border, 0.18),
         "barriers": ground(110, _THEME.border, 0.1),
@@ -175,6 +176,12 @@ def _corridor(flow_map: FlowMap) -> Element:
         by_feature={"outlineWidth": ground.width},
     )
     return qml.symbol("line", "0", layer)
+
+
+def _street() -> Element:
+    colour = qml.rgba(_THEME.faint_text, 70)
+    line = qml.symbol_layer("SimpleLine", line_color=colour, line_width=0.2, line_width_unit="MM")
+    return qml.symbol("line", "0", line)
 
 
 def _filled(name: str, colour: str, sample: float, level: int) -> Element:
