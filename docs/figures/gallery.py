@@ -1,4 +1,7 @@
-"""Draws the pictures of docs/gallery.md, the README's among them, by running the page's code."""
+"""Draws the pictures of docs/gallery.md, the README's among them, by running the page's code.
+
+With --web, which needs chromium, also the picture of the web map.
+"""
 
 import contextlib
 import shutil
@@ -13,7 +16,7 @@ ROOT = Path(__file__).resolve().parents[2]
 WIDTHS = {"flights.png": 1650}  # pixels
 sys.path.insert(0, str(ROOT))
 
-from tests.outputs.web.browser import MapPage, find_chromium, launch_chromium  # noqa: E402
+from tests.outputs.web.browser import MapPage, launch_chromium  # noqa: E402
 from tests.test_docs import examples  # noqa: E402
 
 
@@ -29,7 +32,7 @@ def photograph(path, flights):
 def publish(path):
     picture = Image.open(path).convert("RGB")
     picture.thumbnail((WIDTHS.get(path.name, 1400), 2000), Image.Resampling.LANCZOS)
-    small = picture.quantize(80, Image.Quantize.MAXCOVERAGE, kmeans=3)
+    small = picture.quantize(160, Image.Quantize.MAXCOVERAGE, kmeans=3)
     small.save(ROOT / "docs" / "images" / path.name, optimize=True)
 
 
@@ -40,9 +43,7 @@ def main():
         namespace = {}
         for example in examples(ROOT / "docs" / "gallery.md"):
             exec(example, namespace)
-        if find_chromium() is None:
-            print("gallery-web.png is not redrawn, since chromium is not on PATH")
-        else:
+        if "--web" in sys.argv:
             photograph(Path("gallery-web.html"), namespace["flights"])
         for path in Path().glob("*.png"):
             publish(path)

@@ -18,6 +18,7 @@ MOST_STAND_INS = 24
 _ALWAYS = 3  # the busiest nodes, which are named whatever they hide
 _LEADING, _BUSY = 0.3, 0.1  # of the busiest node's traffic
 _FEW = 60  # nodes in view
+_WEDGE = 0.17  # a smaller one leaves room for a name in the symbol
 _LETTER = 0.38  # the area that one takes, in squares of its size
 _SMALLEST = 5.6  # points, on a small map
 
@@ -73,7 +74,8 @@ def names_in_view(view: View, labels: Labels, page: Page) -> list[Name]:
         elif len(order) <= _FEW and view.marks == 1:
             allowance = _ON_A_SPARSE_MAP
         colour = theme.text if ranks[node] >= FAINT_UNDER else theme.faint_text
-        inside = readable_on(symbols.fills[node]) if symbols.shares[node] == 0 else None
+        hides_mark = symbols.shares[node] > (_WEDGE if symbols.kind == "internal" else 0)
+        inside = None if hides_mark else readable_on(symbols.fills[node])
         bold = bool(ranks[node] >= BOLD_FROM)
         names.append(Name(node, texts[node], sizes[node], bold, colour, inside, allowance))
     return names

@@ -40,6 +40,10 @@ class Nodes(PathCollection):
         parts, self._node = explode(view.sheet.places.footprints)
         flat = shapely.get_dimensions(parts) == 2
         self._outlines, self._node = outlines(parts[flat]), self._node[flat]
+        # A symbol is a polygon of many sides, whose corners would show when it is large.
+        places = view.sheet.places
+        self._round = np.isclose(shapely.area(places.footprints), np.pi * places.radii**2, 0.008, 0)
+        self._round &= view.design.flow_map.report.footprint == "point"
         self._view, self._symbols = view, symbols
         fills, edge = symbols.fills[self._node], view.design.theme.node_edge
         super().__init__(self._outlines, facecolors=fills, edgecolors=edge, **style)
@@ -50,7 +54,7 @@ class Nodes(PathCollection):
             return
         view, places, point = self._view, self._view.sheet.places, self._view.sight.point
         radii, paths = drawn_radii(view), list(self._outlines)
-        for part in np.flatnonzero((places.radii / point < radii)[self._node]):
+        for part in np.flatnonzero(((places.radii / point < radii) | self._round)[self._node]):
             node = self._node[part]
             paths[part] = Path.circle(places.centres[node], radii[node] * point)
         if paths:
