@@ -1,5 +1,6 @@
 """A flow map on a folium map."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -8,11 +9,12 @@ from folium.map import Layer
 
 from geobundle._base.errors import InputError
 from geobundle._earth.crs import is_on_earth
+from geobundle._model.level import Level
 from geobundle._outputs.atomic import replacing
 from geobundle._outputs.design.colours.choice import ColourChoice
-from geobundle._outputs.design.contents import is_directed
 from geobundle._outputs.design.design import Design
 from geobundle._outputs.web.elements import (
+    BaseTiles,
     OfflineMap,
     Scene,
     SceneLayer,
@@ -31,21 +33,16 @@ def explore(
     tooltip: Any,
     tiles: Any,
     attr: str | None,
+    levels: Callable[[], list[Level]] = list,
 ) -> folium.Map:
+    """``levels`` routes the grouped maps, and is called only if the page can use them."""
     flow_map, look = design.flow_map, design.look
     crs = "EPSG3857" if is_on_earth(flow_map.nodes.crs) else "Simple"
     if m is not None and not isinstance(m, folium.Map):
         raise InputError(f"m must be a folium.Map, not {type(m).__name__}")
     if m is not None and m.crs != crs:
         raise InputError(f"these flows need a folium.Map with crs={crs!r}, but m has {m.crs!r}")
-    payload = build_payload(design, choice, tooltip) | {
-        "ownsMap": m is None,
-        "theme": look.theme,
-        "title": look.title,
-        "legend": bool(look.legend),
-        "direction": design.arrows,
-        "directed": is_directed(flow_map),
-    }
+    payload = build_payload(design, choice, tooltip, levels, owns_map=m is None)
     if m is None:
         m = _new_map(crs, look.title, tiles, attr)
     scene = Scene(payload)
@@ -59,18 +56,18 @@ def explore(
 
 def _new_map(crs: str, title: str | None, tiles: Any, attr: str | None) -> folium.Map:
     on_earth = crs != "Simple"
-    page = OfflineMap(
-        tiles=None, crs=crs, control_scale=on_earth, zoom_control="topright", zoom_snap=0.25
-    )
+    page = OfflineMap(tiles=None, crs=crs, zoom_control="topright", zoom_snap=0.05)
     figure: Any = page.get_root()
     figure.header.add_child(Verbatim(f"<title>{inert(title or 'Flow map')}</title>"))
     if isinstance(tiles, folium.TileLayer):
+        if type(tiles) is folium.TileLayer:
+            tiles.__class__ = BaseTiles  # the same object, which the user may go on to use
         page.add_child(tiles)
     elif tiles and on_earth:
         # The street map is turned grey, or dark, so that it does not compete with the flows.
         muted = "gb-muted" if tiles == "OpenStreetMap" else None
         try:
-            layer = folium.TileLayer(tiles, attr=attr, name="Base map", class_name=muted)
+            layer = BaseTiles(tiles, attr=attr, name="Base map", class_name=muted)
         except ValueError as error:
             raise InputError(f"tiles {tiles!r}: {error}") from error
         layer.overlay = True  # so that it can be switched off

@@ -10,11 +10,9 @@ import shapely
 from geobundle._base.geometries import explode
 from geobundle._earth.crs import EARTH_RADIUS, WGS84, is_on_earth, transform
 from geobundle._earth.reproject import reproject
-from geobundle._outputs.design.frame import in_the_busy_part
 from geobundle._outputs.web.packing import pack, pack_paths
 
 WORLD = 256.0
-_CELLS = 1024  # across a map; within one, the projections' scales are taken to be constant
 _LAST_LATITUDE = 89.9  # lines run on a little past the last tile rather than along its edge
 
 
@@ -28,10 +26,10 @@ def to_screen(shapes: geopandas.GeoSeries, on_earth: bool, metres: float) -> np.
     lines = shapely.get_dimensions(degrees) == 1
     degrees = degrees.copy()
     degrees[lines] = shapely.segmentize(degrees[lines], step)
-    return shapely.transform(degrees, _mercator)
+    return shapely.transform(degrees, mercator)
 
 
-def _mercator(degrees: np.ndarray) -> np.ndarray:
+def mercator(degrees: np.ndarray) -> np.ndarray:
     latitude = np.radians(degrees[:, 1].clip(-_LAST_LATITUDE, _LAST_LATITUDE))
     y = 0.5 - np.arcsinh(np.tan(latitude)) / (2 * np.pi)
     return WORLD * np.column_stack([degrees[:, 0] / 360 + 0.5, y])
@@ -63,38 +61,20 @@ def whole(footprints: np.ndarray, on_earth: bool) -> np.ndarray:
     return footprints
 
 
-def stretch(xy: np.ndarray, line: np.ndarray, plane: pyproj.CRS | None) -> np.ndarray:
-    """At each vertex, how many pixels a unit of the working plane is across the line."""
+def stretch(xy: np.ndarray, plane: pyproj.CRS | None) -> np.ndarray:
+    """At each spot, the fewest pixels that a unit of the working plane is, in any direction."""
     if plane is None or not is_on_earth(plane) or not len(xy):
         return np.ones(len(xy))
-    spots, spot = _spots(xy)
     nudge = 1e-5
-    here, right, below = (
-        transform(_degrees(spots + step), WGS84, plane) for step in nudge * np.eye(3, 2, -1)
-    )
-    ahead = np.diff(xy.view(complex).ravel(), append=0)
-    last = np.flatnonzero(np.diff(line, append=-1))
-    ahead[last] = ahead[last - 1]
+    here, *moved = (transform(_degrees(xy + s), WGS84, plane) for s in nudge * np.eye(3, 2, -1))
     with np.errstate(all="ignore"):
-        right, below = ((moved - here) @ [1, 1j] / nudge for moved in (right, below))
-        area = np.abs((right.conj() * below).imag)
-        forward = right[spot] * ahead.real + below[spot] * ahead.imag
-        ratio = np.abs(forward) / np.abs(ahead) / area[spot]
+        slopes = np.nan_to_num(
+            (np.stack(moved, axis=1) - here[:, None]) / nudge, posinf=0, neginf=0
+        )
+        ratio = 1 / np.linalg.norm(slopes, 2, axis=(1, 2))
     # A nudge over the plane's own tear measures nothing.
-    typical = np.nanmedian(ratio[:: len(ratio) // 10_000 + 1])
-    sound = (ratio > typical / 100) & (ratio < typical * 100)
-    ratio[~sound] = np.interp(np.flatnonzero(~sound), np.flatnonzero(sound), ratio[sound])
-    return ratio
-
-
-def _spots(xy: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """One vertex for each cell of a fine grid that has any, and the one for each vertex."""
-    x, y = (axis - axis.min() for axis in xy.T)
-    scale = (_CELLS - 1) / (max(x.max(), y.max()) or 1)
-    cell = (y * scale).astype(np.int32) * _CELLS + (x * scale).astype(np.int32)
-    vertex = np.full(_CELLS**2, -1, dtype=np.int32)
-    vertex[cell] = np.arange(len(xy))
-    return xy[vertex[vertex >= 0]], (np.cumsum(vertex >= 0, dtype=np.int32) - 1)[cell]
+    typical = np.median(ratio)
+    return np.where((ratio > typical / 100) & (ratio < typical * 100), ratio, typical)
 
 
 def box_around(shapes: np.ndarray, on_earth: bool) -> list[float]:
@@ -122,26 +102,9 @@ def box_around(shapes: np.ndarray, on_earth: bool) -> list[float]:
     return [float(left), float(top), float(right), float(bottom)]
 
 
-def busy_part(
-    footprints: np.ndarray, traffic: np.ndarray, box: list[float], on_earth: bool
-) -> list[float]:
-    """The box without far nodes that have little traffic, if that shows the rest much larger."""
-    if not traffic.any() or (box[2] - box[0] > 0.75 * WORLD and on_earth):
-        return box
-    xy = shapely.bounds(footprints)[:, :2]
-    if on_earth:
-        xy[:, 0] = (xy[:, 0] - box[0] + 1) % WORLD + box[0] - 1
-    near = in_the_busy_part(xy, traffic)
-    busy = np.reshape(box_around(footprints[near], on_earth), (2, 2))
-    size = busy[1] - busy[0]
-    if near.sum() < 10 or size.prod() > 0.5 * (box[2] - box[0]) * (box[3] - box[1]):
-        return box
-    return (busy + 0.04 * np.array([-size, size])).ravel().tolist()
-
-
 def pack_shapes(shapes: np.ndarray, step: float) -> dict[str, Any]:
     """Polygons as their rings, or lines, or points as lines of no length."""
-    parts, shape = explode(shapely.simplify(shapes, 2 * step))
+    parts, shape = explode(shapes)
     kind = shapely.get_dimensions(parts)
     if (kind == 2).all():
         parts, polygon = shapely.get_rings(parts, return_index=True)
@@ -154,3 +117,9 @@ def pack_shapes(shapes: np.ndarray, step: float) -> dict[str, Any]:
         "paths": pack_paths(xy, path, step),
         "parts": pack(np.bincount(shape, minlength=len(shapes))),
     }
+
+
+def rounded(values: np.ndarray, step: float) -> list[Any]:
+    """With no more digits than ``step`` calls for, and None for NaN."""
+    short = np.round(values, int(np.ceil(-np.log10(step))))
+    return np.where(np.isfinite(short), short, np.array(None)).tolist()

@@ -30,14 +30,14 @@ def launch_chromium():
 
 
 class MapPage:
-    def __init__(self, browser, path, width=1000, height=700, **options):
+    def __init__(self, browser, path, width=1000, height=700, fragment="", **options):
         self.errors, self.blocked = [], []
         self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
         self.context.route(lambda url: not url.startswith("file:"), self._block)
         self.page = self.context.new_page()
         self.page.set_default_timeout(20_000)
-        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
-        self.page.goto(path.resolve().as_uri())
+        self.page.on("pageerror", lambda error: self.errors.append(error.stack or str(error)))
+        self.page.goto(path.resolve().as_uri() + f"#{fragment}" * bool(fragment))
         self.page.evaluate(_FIND_MAP)
         self.settle()
 
@@ -46,7 +46,10 @@ class MapPage:
         route.abort()
 
     def settle(self):
-        self.page.wait_for_function(_SETTLED)
+        try:
+            self.page.wait_for_function(_SETTLED)
+        finally:
+            assert not self.errors, self.errors
 
     def look_at(self, x, y, zoom):
         self.page.evaluate(

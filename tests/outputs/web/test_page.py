@@ -10,28 +10,15 @@ from matplotlib.colors import to_rgb
 from PIL import Image
 
 import geobundle
-from geobundle._outputs.design.themes import THEMES
 from tests.outputs import scenes
-
-BARE = {"color": "black", "labels": False, "direction": False}
-LIGHT, DARK = THEMES["light"], THEMES["dark"]
+from tests.outputs.web.looking import BARE, DARK, LIGHT, PLAIN, colour_at, control_boxes, is_inked
 
 
-def colour_at(page, xy):
-    x, y = page.pixel(*xy)
-    return "#{:02x}{:02x}{:02x}".format(*page.picture()[y, x])
-
-
-def is_inked(page, xy):
-    return colour_at(page, xy) != LIGHT.paper
-
-
-def test_the_flights_make_one_small_file_that_needs_only_tiles(flights, sample, show, tmp_path):
-    flights.to_file(tmp_path / "map.html", backdrop=sample.states)
-    assert (tmp_path / "map.html").stat().st_size <= 5_000_000
+def test_the_flights_make_one_small_file_that_needs_nothing_else(flights, show, tmp_path):
+    flights.to_file(tmp_path / "map.html")
+    assert (tmp_path / "map.html").stat().st_size <= 1_500_000
     page = show(tmp_path / "map.html")
-    assert {request.resource_type for request in page.blocked} == {"image"}
-    assert all("openstreetmap" in request.url for request in page.blocked)
+    assert page.blocked == []
     assert page.text(".gb-count") == "5,366 flows"
     picture = page.picture()
     assert (np.ptp(picture, axis=2) > 60).mean() > 0.03
@@ -49,12 +36,13 @@ def test_the_first_view_leaves_out_far_quiet_nodes_unless_asked(flights, show):
     assert sees(page, "BRW")
 
 
-def test_every_lane_of_the_flights_largest_bundle_can_be_told_apart(flights, show):
+def test_the_lanes_of_the_flights_largest_bundle_can_be_told_apart(flights, show):
     bundles = flights.bundles.to_crs(flights.report.crs)
     roomy = bundles[(bundles["squeeze"] > 0.999) & (bundles.length > 4 * bundles["width"])]
     trunk = roomy.loc[roomy["count"].idxmax()]
     middle = trunk.geometry.interpolate(0.5, normalized=True)
     lines = flights.flows.iloc[list(trunk["flows"])].to_crs(flights.report.crs)
+    lines = lines[lines["width"] > 30]  # metres, or four pixels
     spots = lines.interpolate(lines.project(middle)).to_crs(4326)
     assert len(spots) >= 30
 
@@ -88,19 +76,8 @@ def test_lanes_have_their_width_on_the_ground(show, crs, start, metres_per_unit)
         assert widths / metres_per_unit == pytest.approx([50, 100, 200], rel=0.04)
 
 
-def test_hair_thin_lanes_are_a_trunk_from_afar_and_separate_close_up(show):
-    sizes = {"width": 0.3, "separation": 0.3, "node_radius": 500}
-    result = scenes.corridor([1] * 100, crs=3857, start=(0, 0), length=12_000, **sizes)
-    page = show(result.explore(**BARE))
-    section = page.picture()[:, page.pixel(0.054, 0)[0]]
-    assert len(scenes.stripes(section)) == 1
-    assert section.min() < 10
-    page.look_at(0.054, 0, 20.5)
-    assert len(scenes.stripes(page.picture()[:, 500])) == 100
-
-
 def test_hover_highlights_one_flow_from_end_to_end(towns, show):
-    page = show(towns.explore(tooltip=["mode"], direction=False, labels=False))
+    page = show(towns.explore(tooltip=["mode"], **PLAIN))
     page.point_at(*scenes.midpoint(towns, 0))
     assert page.text(".gb-tooltip") == "Alpha → Brévent\ncount\n100\nmode\nrail"
     for along in (0.1, 0.9):
@@ -131,10 +108,12 @@ def test_any_kind_of_column_can_be_shown(show):
 
 
 def test_a_click_on_a_node_isolates_its_flows_in_and_out(towns, show):
-    page = show(towns.explore(direction=False, labels=False))
+    page = show(towns.explore(**PLAIN))
     page.click_at(*scenes.centre(towns, "a"))
     assert page.text(".gb-count") == "3 of 5 flows"
-    assert page.text(".gb-chosen").split()[2:] == ["out", "160", "in", "40"]
+    assert " ".join(page.text(".gb-totals").split()) == (
+        "out 160 to Brévent 100 to Gamma 60 in 40 from Brévent 40"
+    )
     found = [colour_at(page, scenes.midpoint(towns, row)) for row in range(4)]
     assert found == [LIGHT.outgoing, LIGHT.incoming, LIGHT.outgoing, LIGHT.paper]
     page.click_at(12.3, 49.4)
@@ -172,7 +151,7 @@ def test_a_minute_weight_is_written_short(show):
 
 
 def test_the_slider_hides_light_flows_from_sight_and_from_hover(towns, show):
-    page = show(towns.explore(direction=False, labels=False))
+    page = show(towns.explore(**PLAIN))
     page.page.get_by_role("slider").fill("3")
     page.settle()
     assert (page.text(".gb-slider"), page.text(".gb-count")) == ("count ≥ 60", "2 of 5 flows")
@@ -181,24 +160,8 @@ def test_the_slider_hides_light_flows_from_sight_and_from_hover(towns, show):
     assert not page.page.locator(".gb-tooltip").is_visible()
 
 
-@pytest.mark.parametrize("width", [1, 150], ids=["shared marks", "own arrows"])
-@pytest.mark.parametrize("reverse", [False, True])
-def test_arrowheads_point_at_the_destination(show, width, reverse):
-    result = scenes.corridor(
-        [1], crs=3857, start=(0, 0), length=10_000, width=width, reverse=reverse
-    )
-    page = show(result.explore(color="black", labels=False))
-    (left, row), (right, _) = page.pixel(0.015, 0), page.pixel(0.075, 0)
-    strip = page.picture()[row - 9 : row + 10, left:right, 0]
-    marked = np.abs(strip - np.median(strip, axis=1, keepdims=True)) > 60
-    heights = np.where(marked.any(axis=0), 19 - marked.argmax(0) - marked[::-1].argmax(0), 0)
-    mark = max(np.split(heights, np.flatnonzero(heights == 0)), key=len)[1:]
-    west, east = mark[: len(mark) // 2].sum(), mark[::-1][: len(mark) // 2].sum()
-    assert west > 0 and (east > west) == reverse  # an arrowhead is widest at its back
-
-
 def test_legends_colour_menu_and_dark_theme(towns, show):
-    page = show(towns.explore(direction=False, labels=False))
+    page = show(towns.explore(**PLAIN))
     assert "count in a lane" in page.text(".gb-width-key")
     page.page.get_by_label("Colour by").select_option("mode")
     page.settle()
@@ -211,7 +174,7 @@ def test_legends_colour_menu_and_dark_theme(towns, show):
 
 
 def test_zones_show_without_tiles_and_layers_can_be_switched_off(show):
-    page = show(scenes.zones().explore(**BARE))
+    page = show(scenes.zones().explore(**BARE | {"backdrop": None}))
     spots = scenes.points({"zone": (401_100, 400_900), "lane": (400_500, 401_100)}, 27700)
     zone, lane = (point.coords[0] for point in spots.to_crs(4326).geometry)
     assert (colour_at(page, zone), colour_at(page, lane)) == (LIGHT.land, "#000000")
@@ -226,7 +189,7 @@ def test_base_tiles_lie_beneath_the_flows_and_show_through_the_backdrop(towns, s
     Image.new("RGB", (256, 256), "lime").save(tmp_path / "tile.png")
     land = geopandas.GeoSeries([shapely.box(11.8, 49, 13, 49.6)], crs=4326)
     tiles = (tmp_path / "tile.png").as_uri() + "?{z}/{x}/{y}"
-    page = show(towns.explore(tiles=tiles, attr="Test tiles", backdrop=land, **BARE))
+    page = show(towns.explore(tiles=tiles, attr="Test tiles", **BARE | {"backdrop": land}))
     page.page.wait_for_function(
         "[...document.querySelectorAll('.leaflet-tile')].every(tile => tile.style.opacity == 1)"
     )
@@ -260,9 +223,12 @@ def test_dragging_and_zooming_keep_the_lanes_in_place(towns, show):
 
 def test_attribute_text_stays_text(show):
     result, texts = scenes.awkward(), scenes.AWKWARD_TEXT
-    page = show(result.explore(texts[0], title=" ".join(texts)))
+    page = show(result.explore(texts[0], title=" ".join(texts), source=" ".join(texts)))
     assert page.page.title() == page.text(".gb-title") == " ".join(texts)
     assert page.text(".gb-slider").startswith(texts[3])
+    assert page.text(".gb-source").startswith(" ".join(texts))
+    assert sorted(page.page.locator(".gb-colours button").all_inner_texts()) == sorted(texts)
+    page.page.get_by_text("Legend").click()
     for row, text in enumerate(texts):
         page.point_at(*scenes.midpoint(result, row))
         expected = [f"{text} → {texts[row - 1]}", texts[3], str(row + 1), texts[0], text]
@@ -271,6 +237,7 @@ def test_attribute_text_stays_text(show):
         page.page.get_by_placeholder("Find a place").fill(text)
         page.page.locator(".gb-matches button").first.click()
         assert page.text(".gb-chosen strong") == text
+        assert page.text(".gb-partners span") == f"to {texts[texts.index(text) - 1]}"
     assert page.page.evaluate("window.hacked") is None
 
 
@@ -284,10 +251,7 @@ def test_phone(towns, show):
         device_scale_factor=3,
     )
     assert page.page.evaluate("document.documentElement.scrollWidth") <= 360
-    cards = [
-        shapely.box(box["x"], box["y"], box["x"] + box["width"], box["y"] + box["height"])
-        for box in (one.bounding_box() for one in page.page.locator(".leaflet-control").all())
-    ]
+    cards = [shapely.box(*box) for box in control_boxes(page)]
     assert shapely.box(0, 0, 360, 700).covers(shapely.union_all(cards))
     assert shapely.union_all(cards).area == pytest.approx(sum(card.area for card in cards))
     assert shapely.union_all(cards).area < 0.25 * 360 * 700

@@ -7,12 +7,16 @@ import pytest
 import geobundle
 from tests.outputs import scenes
 
-BARE = {"color": "black", "labels": False, "tiles": None}
+BARE = {"color": "black", "labels": False, "tiles": None, "backdrop": False}
 
 
 def choose(page, label):
     page.page.get_by_role("combobox", name="year").select_option(label=label)
     page.settle()
+
+
+def totals(page):
+    return " ".join(page.page.locator(".gb-totals > :not(.gb-partners)").all_inner_texts()).split()
 
 
 def tooltip_at(page, xy):
@@ -61,9 +65,9 @@ def test_a_chosen_node_stays_chosen_and_has_each_maps_own_totals(show, direction
     result = scenes.years(direction)
     page = show(result.explore(**BARE))
     page.click_at(*scenes.centre(result, "west"))
-    assert page.text(".gb-chosen").split()[2:] == ["2010", "out", "100", "in", "20"]
+    assert totals(page) == ["2010", "out", "100", "in", "20"]
     choose(page, "2011")
-    assert page.text(".gb-chosen").split()[2:] == ["2011", "out", "10", "in", "50"]
+    assert totals(page) == ["2011", "out", "10", "in", "50"]
 
 
 def test_totals_that_cannot_be_parted_by_map_say_so(show):
@@ -71,7 +75,7 @@ def test_totals_that_cannot_be_parted_by_map_say_so(show):
     del result.flows["count"]
     page = show(result.explore(**BARE))
     page.click_at(*scenes.centre(result, "west"))
-    assert " ".join(page.text(".gb-chosen").split()[2:]) == "all maps together out 140 in 70"
+    assert " ".join(totals(page)) == "all maps together out 140 in 70"
 
 
 def test_a_net_lane_and_its_arrowheads_turn_round(show):
@@ -95,6 +99,22 @@ def test_a_net_lane_and_its_arrowheads_turn_round(show):
     choose(page, "2011")
     assert points_east() == {False}
     assert tooltip_at(page, middle) == "east → west net count 40 year 2011"
+
+
+def test_a_series_plays_until_it_is_stopped(show):
+    page = show(scenes.years().explore(**BARE))
+    play, menu = page.page.get_by_title("Play"), page.page.get_by_role("combobox", name="year")
+    page.page.clock.install()
+    play.press("Enter")
+    seen = []
+    for _ in range(2):
+        page.page.clock.fast_forward(1200)
+        seen.append(menu.input_value())
+        page.settle()
+    play.press("Enter")
+    stopped = menu.input_value()
+    page.page.clock.fast_forward(1200)
+    assert len(set(seen)) == 2 and menu.input_value() == stopped
 
 
 def test_a_sum_points_neither_way(show):

@@ -18,6 +18,11 @@ function viewOf(map, padding = 0) {
   };
 }
 
+// Where the window's own edges are on a canvas.
+function windowOf({ pad, width, height }) {
+  return [pad.x, pad.y, width - pad.x, height - pad.y];
+}
+
 // Unlike a timer, a message is not held back for some milliseconds.
 function soon(task) {
   const channel = new MessageChannel();
@@ -29,7 +34,7 @@ function soon(task) {
 }
 
 const CanvasLayer = L.Layer.extend({
-  options: { name: "", zIndex: 450, padding: 0.2 },
+  options: { name: "", zIndex: 450, padding: 0.2, isReady: () => true },
 
   // paint(context, view) is a generator that yields wherever it can be paused.
   initialize(paint, options) {
@@ -46,6 +51,13 @@ const CanvasLayer = L.Layer.extend({
     pane.style.zIndex = this.options.zIndex;
     pane.appendChild(this.canvas);
     this.repaint();
+  },
+
+  // What folium's keep_in_front() calls.
+  bringToFront() {
+    const pane = this.canvas.parentNode;
+    if (pane) pane.style.zIndex = this.options.zIndex + 100;
+    return this;
   },
 
   onRemove() {
@@ -77,7 +89,7 @@ const CanvasLayer = L.Layer.extend({
     if (!this._map) return;
     const job = (this.job = {});
     this.canvas.setAttribute("aria-busy", "true");
-    soon(() => this.advance(job));
+    if (this.options.isReady()) soon(() => this.advance(job));
   },
 
   advance(job) {
@@ -109,6 +121,7 @@ const CanvasLayer = L.Layer.extend({
     this.shown = view;
     this.job = null;
     this.place();
+    this.fire("painted");
   },
 
   place() {

@@ -1,217 +1,123 @@
-// Search, slider, legend and tooltip. The data's text only ever becomes text nodes.
+// The panel at the top left, the buttons, and the small print.
 
-const ROOM_BESIDE_CARDS = 850; // pixels across
-
-function element(tag, properties = {}, ...children) {
-  const made = Object.assign(document.createElement(tag), properties);
-  made.append(...children.filter((child) => child !== null));
-  return made;
-}
-
-function box(className, ...children) {
-  return element("div", { className }, ...children);
-}
-
-function swatch(colour, pixels = 4) {
-  const made = element("i", { className: "gb-swatch" });
-  Object.assign(made.style, { background: colour, height: `${pixels}px` });
-  return made;
-}
-
-function numberText(value) {
-  const size = Math.abs(value);
-  if (size && (size < 1e-6 || size >= 1e15)) return value.toExponential(2);
-  const digits = size >= 1000 ? { maximumFractionDigits: 2 } : { maximumSignificantDigits: 6 };
-  return value.toLocaleString("en-US", digits);
-}
-
-function flowsText(count) {
-  return `${numberText(count)} ${count === 1 ? "flow" : "flows"}`;
-}
-
-function addControl(map, position, content) {
-  L.DomEvent.disableClickPropagation(content);
-  L.DomEvent.disableScrollPropagation(content);
-  L.DomEvent.on(content, "click mousemove keydown", L.DomEvent.stopPropagation);
-  Object.assign(L.control({ position }), { onAdd: () => content }).addTo(map);
-  return content;
-}
-
-function plain(text) {
-  return text.normalize("NFD").replace(/\p{Mn}/gu, "").toLowerCase().trim();
-}
-
-function searchBox(scene) {
-  const { nodes } = scene, keys = nodes.names.map(plain), ids = nodes.ids.map(plain);
-  const input = element("input", {
-    type: "search", placeholder: "Find a place", ariaLabel: "Find a place", autocomplete: "off",
-  });
-  const list = box("gb-matches");
-  const choose = (node) => {
-    input.value = "";
-    list.replaceChildren();
-    scene.isolate(node);
-    scene.frame(node);
-  };
-  const offer = (node) => element(
-    "button", { type: "button", onclick: () => choose(node) }, nodes.names[node],
-    nodes.ids[node] === nodes.names[node] ? null : element("small", {}, nodes.ids[node]));
-  input.oninput = () => {
-    const query = plain(input.value);
-    if (!query) return list.replaceChildren();
-    const tests = [
-      (n) => ids[n] === query || keys[n] === query,
-      (n) => keys[n].startsWith(query),
-      (n) => keys[n].includes(query) || ids[n].includes(query),
-    ];
-    const found = [...new Set(tests.flatMap((test) => [...keys.keys()].filter(test)))];
-    list.replaceChildren(...(found.length ? found.slice(0, 7).map(offer) : [box("gb-note", "No match")]));
-  };
-  const search = box("gb-search", input, list);
-  search.onkeydown = (event) => {
-    const stops = [input, ...list.querySelectorAll("button")];
-    const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-    if (step) {
-      event.preventDefault();
-      stops[stops.indexOf(document.activeElement) + step]?.focus();
-    } else if (event.key === "Enter" && event.target === input) {
-      stops[1]?.click();
-    } else if (event.key === "Escape") {
-      list.replaceChildren();
-      scene.isolate(-1);
-    }
-  };
-  return search;
-}
+const MOST_PARTNERS = 5;
+const SCALE_HOLDS = 0.06; // within this share, all over the view
 
 function weightSlider(scene) {
-  const stops = [...new Set(scene.lanes.weights)].sort((a, b) => a - b);
+  const stops = [...new Set(scene.detail.data.flows.weights)].sort((a, b) => a - b);
   if (stops.length < 2) return null;
-  const name = scene.data.weightName;
-  const caption = element("span", {}, `${name} ≥ ${numberText(stops[0])}`);
-  const input = element("input", { type: "range", min: 0, max: stops.length - 1, value: 0 });
-  input.oninput = () => {
-    caption.textContent = `${name} ≥ ${numberText(stops[input.value])}`;
-    scene.setLeastWeight(stops[input.value]);
-  };
+  const caption = element("span"), input = element("input", { type: "range", min: 0, max: stops.length - 1 });
+  input.oninput = () => scene.set({ leastWeight: input.valueAsNumber && stops[input.value] });
+  following(scene, "change", () => {
+    input.value = stops.findLastIndex((stop) => stop < scene.leastWeight) + 1;
+    input.ariaValueText = caption.textContent =
+      `${scene.data.weightName} ≥ ${numberText(Math.max(scene.leastWeight, stops[0]))}`;
+  });
   return element("label", { className: "gb-slider" }, caption, input);
 }
 
-function nodeTotals(scene, node) {
-  const { theme, series } = scene, totals = series?.totals ?? scene.nodes;
-  const total = (label, value, colour) => box(
-    "gb-row", element("span", {}, colour ? swatch(colour) : null, label),
-    element("b", {}, numberText(value)));
+function groupSwitch(scene) {
+  if (scene.levels.length < 2) return null;
+  const input = element("input", { type: "checkbox", onchange: () => scene.set({ groups: input.checked }) });
+  following(scene, "change", () => (input.checked = scene.groups));
+  return element("label", { className: "gb-switch" }, input, "Group places when zoomed out");
+}
+
+// `partners(side)` gives what goes under the totals out and in.
+function nodeTotals(scene, node, partners = () => null) {
+  const { theme, level: { series, nodes, data } } = scene, totals = series?.totals ?? nodes;
   const coloured = node === scene.chosen && scene.coloursBySide();
+  const total = (side, colour) => row([coloured && colour ? swatch(colour) : null, side], numberText(totals[side][node]));
   return [
     series ? box("gb-note", series.totals ? series.labels[series.index] : "all maps together") : null,
-    total("out", totals.out[node], coloured && theme.outgoing),
-    total("in", totals.in[node], coloured && theme.incoming),
-    totals.internal[node] ? total("internal", totals.internal[node]) : null,
+    data.totalsNote ? box("gb-note", data.totalsNote) : null,
+    total("out", theme.outgoing), partners("out"),
+    total("in", theme.incoming), partners("in"),
+    totals.internal[node] ? total("internal") : null,
   ];
 }
 
-function addPanel(scene) {
-  const { title } = scene.data, chosen = box("gb-chosen"), count = box("gb-note gb-count");
-  const update = () => {
-    const shown = scene.shown.length, all = scene.all.length;
-    count.textContent = shown === all ? flowsText(all) : `${numberText(shown)} of ${flowsText(all)}`;
-    if (scene.chosen < 0) return chosen.replaceChildren();
-    const close = element(
-      "button", { type: "button", title: "Show all flows", onclick: () => scene.isolate(-1) }, "×");
-    const name = element("strong", {}, scene.nodes.names[scene.chosen]);
-    chosen.replaceChildren(box("", box("gb-row", name, close), ...nodeTotals(scene, scene.chosen)));
-  };
-  scene.on("change", update);
-  update();
-  const heading = title ? box("gb-title", title) : null;
-  return addControl(scene.map, "topleft", box(
-    "gb-card gb-panel", heading, mapSelector(scene), searchBox(scene), chosen, weightSlider(scene), count));
+// The chosen node's largest flows on one side. Lanes that point neither way make one list.
+function partnerList(scene, side) {
+  const { chosen, level: { lanes, nodes }, data: { directed } } = scene;
+  const leaves = (flow) => lanes.origin[flow] === chosen;
+  const flows = scene.shown.filter((flow) => (directed ? leaves(flow) === (side === "out") : side === "in"));
+  const rows = flows.slice(-MOST_PARTNERS).reverse().map((flow) => {
+    const partner = (leaves(flow) ? lanes.destination : lanes.origin)[flow];
+    const light = () => scene.highlight({ flow, node: -1 }), dim = () => scene.highlight(NOTHING);
+    const name = `${!directed ? "with" : side === "out" ? "to" : "from"} ${nodes.names[partner]}`;
+    return button(
+      { onmouseenter: light, onfocus: light, onmouseleave: dim, onblur: dim, onclick: () => scene.choose(partner) },
+      row(name, lanes.weights ? numberText(lanes.weights[flow]) : ""));
+  });
+  const more = flows.length - rows.length;
+  return box("gb-partners", ...rows, more ? box("gb-note", `and ${numberText(more)} more`) : null);
 }
 
-function colourKey(scene) {
-  if (scene.coloursBySide()) return [];
-  const { palettes, ramp, entries } = scene.colouring, palette = palettes[scene.themeName];
-  const parts = entries.map(([label, code]) => box("gb-entry", swatch(palette[code]), label));
-  if (!ramp) return parts;
-  const bar = box("gb-ramp", ...ramp.ticks.map(([share, label]) => {
-    const tick = element("span", {}, label);
-    tick.style.left = `${100 * share}%`;
-    return tick;
-  }));
-  bar.style.background = `linear-gradient(to right, ${ramp.colours[scene.themeName].join()})`;
-  return [bar, ...parts];
-}
-
-// The same choice as legible_steps() in widths.py.
-function widthKey(scene) {
-  // Hidden lanes leave gaps in a bundle, so that its width no longer says how much it carries.
-  const ladders = scene.data.widthLadders.slice(0, scene.active ? 1 : undefined);
-  for (const { title, steps } of ladders) {
-    const samples = [];
-    for (const [label, width] of steps) {
-      const pixels = width * scene.unitPixels, last = samples.at(-1)?.pixels ?? Infinity;
-      if (pixels <= Math.min(22, last / 1.9) && pixels >= 0.8) samples.push({ label, pixels });
+function chosenPlace(scene) {
+  const card = box("gb-chosen");
+  following(scene, "change", () => {
+    const { chosen, level, map } = scene, hadFocus = card.contains(document.activeElement);
+    if (chosen < 0) {
+      if (hadFocus) map.getContainer().focus();
+      return card.replaceChildren();
     }
-    if (!samples.length || samples[0].pixels < 2.5) continue;
-    const entry = ({ label, pixels }) => box("gb-entry", swatch("currentColor", pixels), label);
-    return [box("gb-heading", title), box("gb-widths", ...samples.slice(0, 3).reverse().map(entry))];
-  }
-  return [];
+    const close = button({ className: "gb-close", title: "Show all flows", onclick: () => scene.choose(-1) }, "×");
+    const place = map.unproject([level.nodes.x[chosen], level.nodes.y[chosen]], 0);
+    const open = () => map.setView(place, level.data.opensAt + 0.5, { animate: false });
+    card.replaceChildren(box(
+      "", box("gb-row", element("strong", {}, level.nodes.names[chosen]), close),
+      level.isGrouped ? button({ className: "gb-link", onclick: open }, "Zoom in to open") : null,
+      box("gb-totals", ...nodeTotals(scene, chosen, (side) => partnerList(scene, side)))));
+    if (hadFocus) close.focus();
+  });
+  return card;
 }
 
-function addLegend(scene) {
-  const { colourings } = scene.data, colours = box("gb-colours"), widths = box("gb-width-key");
-  const heading = colourings.length < 2 ? box("gb-heading", colourings[0].title) : element(
-    "select",
-    { ariaLabel: "Colour by", onchange: (event) => scene.setColouring(event.target.selectedIndex) },
-    ...colourings.map(({ title }) => element("option", {}, title || "one colour")));
-  const direction = scene.data.direction ? box("gb-note", "▷ mostly one way    ◁▷ both ways") : null;
+function addPanel(scene) {
+  const { title } = scene.data, count = element("div", { className: "gb-note gb-count", role: "status" });
+  following(scene, "change", () => {
+    const { level } = scene, shown = scene.shown.length, all = level.flows.length;
+    count.textContent = (shown === all ? "" : `${numberText(shown)} of `) + flowsText(all) +
+      (level.isGrouped ? `\nbetween ${numberText(level.nodes.count)} groups` : "");
+  });
+  const panel = box(
+    "gb-card gb-panel", title ? box("gb-title", title) : null, mapSelector(scene), searchBox(scene),
+    chosenPlace(scene), weightSlider(scene), groupSwitch(scene), box("gb-row", count, dashSwitch(scene)));
+  panel.addEventListener("keydown", ({ key }) => key === "Escape" && scene.choose(-1));
+  return addControl(scene.map, "topleft", panel);
+}
+
+function dashSwitch(scene) {
+  if (!scene.data.directed) return null;
+  const { dashes, map } = scene, input = element("input", { type: "checkbox" });
+  const label = element("label", { className: "gb-switch" }, input, "Animate");
   const update = () => {
-    heading.hidden = scene.coloursBySide();
-    colours.replaceChildren(...colourKey(scene));
-    widths.replaceChildren(...widthKey(scene));
+    label.hidden = CALM.matches;
+    if (input.checked && !CALM.matches) dashes.addTo(map);
+    else dashes.remove();
   };
-  scene.on("change scale", update);
+  CALM.addEventListener("change", (input.onchange = update));
   update();
-  return addControl(scene.map, "bottomleft", element(
-    "details", { className: "gb-card gb-legend", open: scene.map.getSize().x > ROOM_BESIDE_CARDS },
-    element("summary", {}, "Legend"), heading, colours, widths, direction));
+  return label;
 }
 
-function addThemeButton(scene) {
-  const onclick = () => scene.setTheme(scene.themeName === "dark" ? "light" : "dark");
-  addControl(scene.map, "topright", element(
-    "button", { type: "button", className: "gb-card gb-theme", title: "Light or dark", onclick }, "◐"));
+function addButtons(scene) {
+  const { map, data } = scene;
+  const add = (title, sign, onclick) => addControl(map, "topright", button({ className: "gb-card gb-button", title, onclick }, sign));
+  add("Show the whole map", "⤢", () => scene.isReady && frameBox(scene, data.wholeBox));
+  add("Light or dark", "◐", () => scene.setTheme(scene.themeName === "dark" ? "light" : "dark"));
 }
 
-class Tooltip {
-  constructor(scene) {
-    this.scene = scene;
-    this.card = element("div", { className: "gb-card gb-tooltip", hidden: true });
-    this.columns = scene.data.columns.map((column) => ({ ...column, codes: unpack(column.codes) }));
-    scene.map.getContainer().append(this.card);
-  }
-
-  describe({ flow, node }) {
-    const { lanes, nodes, data } = this.scene;
-    this.card.hidden = flow < 0 && node < 0;
-    if (this.card.hidden) return;
-    const row = (name, value) => box("gb-row", element("span", {}, name), element("b", {}, value));
-    const lines = node >= 0 ? [element("strong", {}, nodes.names[node]), ...nodeTotals(this.scene, node)] : [
-      element("strong", {}, nodes.names[lanes.origin[flow]], data.directed ? " → " : " ↔ ",
-        nodes.names[lanes.destination[flow]]),
-      lanes.weights ? row(data.weightName, numberText(lanes.weights[flow])) : null,
-      ...this.columns.map(({ name, values, codes }) => row(name, values[codes[flow]])),
-    ];
-    this.card.replaceChildren(box("", ...lines));
-  }
-
-  moveTo({ x, y }) {
-    if (this.card.hidden) return;
-    const size = this.scene.map.getSize(), { offsetWidth: width, offsetHeight: height } = this.card;
-    const left = Math.max(4, x + 16 + width < size.x ? x + 16 : x - 16 - width);
-    const top = Math.max(4, y + 16 + height < size.y ? y + 16 : y - 16 - height);
-    this.card.style.transform = `translate(${Math.round(left)}px, ${Math.round(top)}px)`;
-  }
+// The source line, and a scale bar wherever Web Mercator's scale is much the same all over the view.
+function addSmallPrint(scene) {
+  const { map, data } = scene;
+  if (data.source) map.attributionControl?.addAttribution(element("p", {}, element("span", { className: "gb-source" }, data.source)).innerHTML);
+  if (!data.ownsMap || !scene.wraps || !data.legend) return;
+  const bar = L.control.scale({ position: "bottomright", imperial: false }).addTo(map).getContainer();
+  following(scene, "scale", () => {
+    const bounds = map.getBounds(), stretch = (latitude) => Math.cos((latitude * Math.PI) / 180);
+    const ratios = [bounds.getNorth(), bounds.getSouth()].map((edge) => stretch(edge) / stretch(map.getCenter().lat));
+    bar.style.display = ratios.every((ratio) => Math.abs(ratio - 1) <= SCALE_HOLDS) ? "" : "none";
+  });
 }

@@ -1,38 +1,72 @@
-// Direction marks, by the same rules as print/direction.py: a lane wide enough carries its own
-// arrowheads, and thinner lanes that run together share one mark.
+// Direction, by the rules of design/arrows.py and print/direction.py: a head at each lane's
+// destination, and chevrons on lanes and one-way trunks that cannot show one. Sizes are in pixels.
 
-const OWN_ARROW_PIXELS = 4;
-const CELL = 7;
-const MARK_SPACING = 95;
+const NARROWEST_HEAD = 2.1, CHEVRON_WIDTH = 3.5;
+const CELL = 6, MARK_SPACING = 95;
 
-function arrowhead(context, x, y, dx, dy, size, outline) {
+// Gives the strokes that can be told apart a `head`: three corners, and where it begins.
+function addHeads(strokes, view, radiusAtEnd) {
+  const sections = new Sections(strokes, view), widest = strokes.at(-1)?.width ?? 0;
+  for (const stroke of strokes) {
+    if (!stroke.arrives) continue;
+    const { width } = stroke, end = stroke.rim(radiusAtEnd(stroke.flow)) - 0.8;
+    if (end < 3) continue;
+    const shortened = Math.min(1, (0.5 * end) / (4 + 1.1 * width));
+    const neck = end - (4 + 1.1 * width) * shortened, barb = (1.4 + 0.33 * width) * shortened;
+    const base = stroke.at(neck), tip = stroke.at(end), free = [Infinity, Infinity];
+    sections.across(base, (width + widest) / 2 + 2 * barb + 1, (other, aside) => {
+      const side = Number(aside > 0);
+      if (other !== stroke) free[side] = Math.min(free[side], Math.abs(aside) - (width + other.width) / 2);
+    });
+    const [left, right] = free.map((room) => clamp(room / 2 - 0.25, 0, barb));
+    if (width + left + right < NARROWEST_HEAD) continue;
+    const beside = ({ x, y }, aside) => [x - base.dy * aside, y + base.dx * aside];
+    const lean = ((left - right) / barb) * 0.3 * width;
+    const corners = [beside(tip, lean), beside(base, -width / 2 - left), beside(base, width / 2 + right)];
+    stroke.head = { neck, corners };
+  }
+}
+
+function fillCorners(context, corners) {
   context.beginPath();
-  context.moveTo(x + dx * size, y + dy * size);
-  context.lineTo(x - (dx * 0.7 + dy * 0.7) * size, y - (dy * 0.7 - dx * 0.7) * size);
-  context.lineTo(x - dx * 0.5 * size, y - dy * 0.5 * size);
-  context.lineTo(x - (dx * 0.7 - dy * 0.7) * size, y - (dy * 0.7 + dx * 0.7) * size);
+  for (const corner of corners) context.lineTo(...corner);
   context.closePath();
-  if (outline) context.stroke();
   context.fill();
 }
 
-function* paintDirection(context, view, lanes, runs, theme) {
+function chevron(context, { x, y, dx, dy }, size) {
+  const shape = [[0.8, 0], [-0.7, 0.75], [-0.25, 0], [-0.7, -0.75]];
+  fillCorners(context, shape.map(([u, v]) => [x + (u * dx - v * dy) * size, y + (u * dy + v * dx) * size]));
+}
+
+// Calls visit(spot) every `spacing` pixels of a stroke that are on the canvas.
+function walk(stroke, { width, height }, spacing, visit) {
+  let distance = spacing * (0.3 + 0.5 * ((stroke.flow * 0.618034) % 1));
+  while (distance < stroke.length) {
+    const spot = stroke.at(distance), beyond = Math.max(-spot.x, -spot.y, spot.x - width, spot.y - height);
+    if (beyond < 0) visit(spot);
+    distance += spacing * Math.max(1, Math.floor(beyond / spacing));
+  }
+}
+
+// A stroke may stand for `count` lanes. Returns whether any lanes share a chevron.
+function* paintChevrons(context, view, strokes, theme) {
   const columns = Math.ceil(view.width / CELL) + 2, rows = Math.ceil(view.height / CELL) + 2;
   const [weight, sumX, sumY, forwardX, forwardY, axisX, axisY] =
     Array.from({ length: 7 }, () => new Float32Array(columns * rows));
-  Object.assign(context, {
-    lineJoin: "round", lineWidth: 1.5, fillStyle: theme.paper, strokeStyle: theme.text,
-  });
-  let done = 0;
-  for (const run of runs) {
-    const width = lanes.pixels(run.flow, (run.first + run.last) >> 1, run.copy);
-    if (width >= OWN_ARROW_PIXELS) {
-      const size = Math.min(0.62 * width, 2 + 0.35 * width);
-      lanes.walk(run, 220 + 4 * width, (x, y, dx, dy) => arrowhead(context, x, y, dx, dy, size));
+  context.fillStyle = theme.paper;
+  let done = 0, anyMarked = false;
+  for (const stroke of strokes) {
+    const { width, count = 1 } = stroke, [tipX, tipY] = stroke.head?.corners[0] ?? [];
+    const headed = touches(windowOf(view), 0, [tipX, tipY, tipX, tipY]);
+    if (!headed && width >= CHEVRON_WIDTH) {
+      const size = Math.min(0.55 * width, 1.3 + 0.3 * width);
+      walk(stroke, view, 170 + 4 * width, (spot) => chevron(context, spot, size));
     }
-    // Wide lanes count against a shared mark, which would contradict their own.
-    const share = lanes.weight(run.flow) || 1e-9, votes = width < OWN_ARROW_PIXELS ? share : 0;
-    lanes.walk(run, CELL, (x, y, dx, dy) => {
+    // Lanes with marks of their own count against a shared one, which might contradict them.
+    const share = width * count, votes = headed || width >= CHEVRON_WIDTH ? 0 : share;
+    anyMarked ||= !votes;
+    walk(stroke, view, CELL, ({ x, y, dx, dy }) => {
       const cell = (Math.floor(y / CELL) + 1) * columns + Math.floor(x / CELL) + 1;
       weight[cell] += share;
       sumX[cell] += share * x;
@@ -42,38 +76,32 @@ function* paintDirection(context, view, lanes, runs, theme) {
       axisX[cell] += votes * (dx * dx - dy * dy); // the doubled angle is the same both ways
       axisY[cell] += votes * 2 * dx * dy;
     });
-    if (++done % 400 === 0) yield;
+    if (++done % 200 === 0) yield;
   }
 
-  const around = (grid, cell) => {
+  const around = (grid, cell, reach = 1) => {
     let sum = 0;
-    for (let i = cell - columns; i <= cell + columns; i += columns) {
-      sum += (grid[i - 1] || 0) + grid[i] + (grid[i + 1] || 0);
+    for (let row = -reach; row <= reach; row++) {
+      for (let i = -reach; i <= reach; i++) sum += grid[cell + row * columns + i] || 0;
     }
     return sum;
   };
-  const cells = [];
-  weight.forEach((value, cell) => {
-    if (!value) return;
-    const alignment = Math.hypot(around(axisX, cell), around(axisY, cell)) / around(weight, cell);
-    if (alignment > 0.96) cells.push(cell);
+  const found = [];
+  weight.forEach((own, cell) => {
+    const total = own && around(weight, cell);
+    if (total < 3 * CHEVRON_WIDTH || 9 * own < total) return;
+    const dx = around(forwardX, cell), dy = around(forwardY, cell), drift = Math.hypot(dx, dy);
+    if (drift < total / 3 || Math.hypot(around(axisX, cell), around(axisY, cell)) < 0.9 * total) return;
+    // One side of a wide trunk may go one way, and the other side the other.
+    if (Math.hypot(around(forwardX, cell, 3), around(forwardY, cell, 3)) < around(weight, cell, 3) / 3) return;
+    const x = around(sumX, cell) / total, y = around(sumY, cell) / total;
+    found.push({ x, y, dx: dx / drift, dy: dy / drift, total });
   });
-  cells.sort((a, b) => weight[b] - weight[a]);
-  yield;
-
   const marks = [];
-  for (const cell of cells) {
-    if (weight[cell] < 0.02 * weight[cells[0]]) break;
-    const x = sumX[cell] / weight[cell], y = sumY[cell] / weight[cell];
-    const angle = Math.atan2(around(axisY, cell), around(axisX, cell)) / 2;
-    const dx = Math.cos(angle), dy = Math.sin(angle);
-    const net = (around(forwardX, cell) * dx + around(forwardY, cell) * dy) / around(weight, cell);
-    const twoWay = Math.abs(net) < 1 / 3, spacing = MARK_SPACING * (twoWay ? 2 : 1);
-    if (marks.some((mark) => (mark.x - x) ** 2 + (mark.y - y) ** 2 < spacing ** 2)) continue;
-    marks.push({ x, y });
-    for (const sign of twoWay ? [1, -1] : [Math.sign(net)]) {
-      const shift = twoWay ? 3.9 * sign : 0;
-      arrowhead(context, x + shift * dx, y + shift * dy, sign * dx, sign * dy, twoWay ? 3.4 : 4.5, true);
-    }
+  for (const spot of found.sort((a, b) => b.total - a.total)) {
+    if (marks.every(({ x, y }) => Math.hypot(x - spot.x, y - spot.y) >= MARK_SPACING)) marks.push(spot);
   }
+  if (marks.length < (anyMarked ? 4 : 1)) return false;
+  for (const mark of marks) chevron(context, mark, Math.min(0.18 * mark.total, 3.6));
+  return true;
 }

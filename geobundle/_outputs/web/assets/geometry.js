@@ -1,38 +1,13 @@
-// Unpacking the page's geometry, and finding what lies under a point.
+// The page's geometry, and finding what lies under a point.
 // Positions are Leaflet's pixels at zoom 0; a view turns them into pixels of a canvas.
 
 const CHUNK = 12; // segments that share a bounding box
 const WORLD = 256; // width of the Earth at zoom 0
 
-// The inverse of pack() in packing.py.
-function unpack(text) {
-  const values = new Float64Array(text.length);
-  let count = 0, value = 0, place = 1;
-  for (let i = 0; i < text.length; i++) {
-    const code = text.charCodeAt(i), digit = (code === 62 ? 92 : code) - 63;
-    value += (digit & 31) * place;
-    place *= 32;
-    if (digit < 32) {
-      values[count++] = value % 2 ? -(value + 1) / 2 : value / 2;
-      value = 0;
-      place = 1;
-    }
-  }
-  return values.subarray(0, count);
-}
-
-function runningTotal(steps, unit = 1) {
-  for (let i = 0, total = 0; i < steps.length; i++) steps[i] = (total += steps[i]) * unit;
-  return steps;
-}
-
 // Lines or rings: path p has the vertices from start[p] up to start[p + 1].
 class Paths {
-  constructor(packed) {
-    this.start = Int32Array.from([0, ...runningTotal(unpack(packed.sizes))]);
-    this.count = this.start.length - 1;
-    this.x = runningTotal(runningTotal(unpack(packed.x)), packed.step);
-    this.y = runningTotal(runningTotal(unpack(packed.y)), packed.step);
+  constructor({ start, x, y }) {
+    Object.assign(this, { start, x, y, count: start.length - 1 });
     this.boxes = new Float64Array(4 * this.count);
     this.firstChunk = new Int32Array(this.count + 1);
     for (let p = 0; p < this.count; p++) {
@@ -115,6 +90,11 @@ class Paths {
 
 function clamp(value, low, high) {
   return Math.min(high, Math.max(low, value));
+}
+
+// The copy of x that is nearest to `near`, on a map that repeats.
+function nearestCopy(x, near, wraps) {
+  return wraps ? x + WORLD * Math.round((near - x) / WORLD) : x;
 }
 
 function touches(boxes, at, box) {

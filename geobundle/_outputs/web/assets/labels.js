@@ -1,100 +1,168 @@
-// Labels for the busiest nodes in view, placed where they hide little and collide with nothing.
+// Text on the map: stand-ins for far places, the largest flows' weights, and the nodes' names.
+// Each is put where it hides little, and collides with no other and with no control.
 
-const LABEL_FONT = "600 12px system-ui, sans-serif";
-const INK_CELL = 4; // pixels
-const INK_SAMPLE = 3000; // flows, which stand for all when there are more
-const MOST_HIDDEN = 220; // square pixels of ink under a label that was not asked for
-const FEWEST_LABELS = 8, ALWAYS_LABELLED = 3;
+const INK_CELL = 3; // pixels
+const MOST_LABELS = 160, MOST_TRIED = 600;
+const ALWAYS_LABELLED = 12, MOST_HIDDEN = 0.3; // of a lesser label's box that may be ink
+const AROUND = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1]];
 
-// The area that lanes cover in each cell of a grid over the view.
-class Ink {
-  constructor(view) {
-    this.view = view;
-    this.columns = Math.ceil(view.width / INK_CELL);
-    this.cells = new Float32Array(this.columns * Math.ceil(view.height / INK_CELL));
+// The colour for text on this one: see readable_on() in symbols.py.
+function readableOn(colour, { light }) {
+  const [red, green, blue] = channelsOf(colour).map((value) => (value / 255) ** 2.2);
+  return 0.2126 * red + 0.7152 * green + 0.0722 * blue > 0.3 ? light.text : light.paper;
+}
+
+class Lettering {
+  constructor(context, view, scene) {
+    Object.assign(this, { context, view, scene, theme: scene.theme, taken: controlBoxes(scene.map) });
+    Object.assign(context, { textBaseline: "middle", textAlign: "center", lineJoin: "round", lineWidth: 3 });
+    const { nodes } = scene.level, { active } = scene;
+    this.spots = nodes.inView(view, scene.groundUnit()).filter(({ node }) => !active || active.has(node));
+    this.drawing = scene.map.hasLayer(scene.layers.flows) && scene.drawing?.view.scale === view.scale ? scene.drawing : null;
+    if (!this.drawing) return;
+    // Drawing's pixels less these are the view's.
+    this.shift = { x: view.left - this.drawing.view.left, y: view.top - this.drawing.view.top };
+    const [width, height] = [view.width, view.height].map((size) => Math.ceil(size / INK_CELL) || 1);
+    const small = element("canvas", { width, height }).getContext("2d", { willReadFrequently: true });
+    small.scale(1 / INK_CELL, 1 / INK_CELL);
+    small.drawImage(scene.layers.flows.canvas, -this.shift.x, -this.shift.y, this.drawing.view.width, this.drawing.view.height);
+    this.ink = small.getImageData(0, 0, width, height);
   }
 
-  *lay(lanes, flows) {
-    const stride = Math.ceil(flows.length / INK_SAMPLE);
-    let done = 0;
-    for (const run of lanes.runs(flows.filter((_, i) => i % stride === 0), this.view)) {
-      lanes.walk(run, INK_CELL, (x, y, dx, dy, vertex) => {
-        const width = Math.max(lanes.pixels(run.flow, vertex, run.copy), 0.15);
-        const strips = Math.ceil(width / INK_CELL), area = (stride * INK_CELL * width) / strips;
-        for (let strip = (1 - strips) / 2; strip < strips / 2; strip++) {
-          this.cells[this.cell(x - dy * strip * INK_CELL, y + dx * strip * INK_CELL)] += area;
-        }
-      });
-      if (++done % 300 === 0) yield;
-    }
-  }
-
-  cell(x, y) {
-    const { width, height } = this.view;
-    return Math.floor(clamp(y, 0, height - 1) / INK_CELL) * this.columns +
-      Math.floor(clamp(x, 0, width - 1) / INK_CELL);
-  }
-
-  under([left, top, right, bottom]) {
+  // The share of a box that lanes cover.
+  inkUnder(box) {
+    if (!this.ink) return 0;
+    const [left, top, right, bottom] = box.map((side) => Math.round(side / INK_CELL)), { data, width } = this.ink;
     let sum = 0;
-    for (let y = top + INK_CELL; y <= bottom - INK_CELL; y += INK_CELL) {
-      for (let x = left + INK_CELL; x <= right - INK_CELL; x += INK_CELL) {
-        sum += Math.min(this.cells[this.cell(x, y)], INK_CELL ** 2);
+    for (let y = top; y < bottom; y++) for (let x = left; x < right; x++) sum += data[4 * (y * width + x) + 3] || 0;
+    return sum / 255 / ((right - left) * (bottom - top));
+  }
+
+  isFree(box) {
+    const { width, height } = this.view;
+    return box[0] > 0 && box[1] > 0 && box[2] < width && box[3] < height && !this.taken.some((other) => touches(other, 0, box));
+  }
+
+  // Sets the font, and gives half the text's width and height.
+  measure(text, size, isBold) {
+    this.context.font = `${isBold ? 600 : 400} ${size}px system-ui, sans-serif`;
+    return [this.context.measureText(text).width / 2 + 2, size / 2 + 1];
+  }
+
+  write(text, box, fillStyle, halo = this.theme.paper) {
+    const { context } = this, x = (box[0] + box[2]) / 2, y = (box[1] + box[3]) / 2 + 0.5;
+    if (halo) Object.assign(context, { strokeStyle: `${halo}d0`, lineWidth: 3 }).strokeText(text, x, y);
+    Object.assign(context, { fillStyle }).fillText(text, x, y);
+    this.taken.push(box);
+  }
+
+  // The free box beside a spot that hides least.
+  beside({ node, x, y, radius }, [halfWidth, halfHeight], gaps = [1]) {
+    let best = null;
+    for (const gap of gaps) {
+      for (const [order, [across, down]] of AROUND.entries()) {
+        const reach = (radius + gap) / Math.hypot(across, down);
+        const box = boxAt(x + across * (reach + halfWidth), y + down * (reach + halfHeight), halfWidth, halfHeight);
+        if (!this.isFree(box)) continue;
+        const hides = (other) => other.node !== node && (other.radius > 3 || this.spots.length < 400) &&
+          Math.hypot(other.x - clamp(other.x, box[0], box[2]), other.y - clamp(other.y, box[1], box[3])) < other.radius;
+        const hidden = this.inkUnder(box), covers = this.spots.some(hides), harm = hidden + 0.015 * order + covers;
+        if (!best || harm < best.harm) best = { box, hidden, covers, harm };
       }
+      if (best) break;
     }
-    return sum;
+    return best;
   }
-}
 
-// `most` is the number of labels that was asked for, or null.
-function paintLabels(context, view, named, most, ink, theme) {
-  Object.assign(context, {
-    font: LABEL_FONT, textBaseline: "middle", lineWidth: 3.5,
-    strokeStyle: theme.paper, fillStyle: theme.text,
-  });
-  const { pad } = view, right = view.width - pad.x, bottom = view.height - pad.y;
-  const shows = (box) => box[0] > pad.x && box[1] > pad.y && box[2] < right && box[3] < bottom;
-  const spots = named.filter(({ text, x, y }) => text && shows([x, y, x, y]));
-  const room = most ?? roomForLabels(spots), sparing = most === null && spots.length > FEWEST_LABELS;
-  // The nodes that may yet be labelled must stay in sight.
-  const dots = spots.slice(0, room).map(({ x, y }) => [x - 3, y - 3, x + 3, y + 3]), taken = [];
-  for (const [rank, { text, x, y, radius }] of spots.slice(0, 4 * room).entries()) {
-    if (taken.length === room) break;
-    if (taken.some((other) => touches(other, 0, [x, y, x, y]))) continue;
-    const others = [...taken, ...dots.filter((dot) => dot[0] !== x - 3 || dot[1] !== y - 3)];
-    const [best] = labelBoxes(x, y, radius, context.measureText(text).width)
-      .filter((box) => shows(box) && !others.some((other) => touches(other, 0, box)))
-      .map((box) => ({ box, hidden: ink.under(box) }))
-      .sort((a, b) => a.hidden - b.hidden);
-    if (!best || (sparing && rank >= ALWAYS_LABELLED && best.hidden > MOST_HIDDEN)) continue;
-    taken.push(best.box);
-    if (radius < 3.5) { // in a crowd of small nodes, a dark dot shows which one is meant
+  *names() {
+    const { scene, theme, spots } = this, { labels, sizes, mostLabels } = scene.level.nodes, { nodes } = scene.level;
+    const named = spots
+      .filter(({ node, x, y }) => labels[node] && (scene.active || nodes.total(node) > 0) && this.isFree([x, y, x, y]))
+      .sort((a, b) => scene.prominence(b.node) - scene.prominence(a.node));
+    let room = mostLabels ?? MOST_LABELS;
+    for (const [rank, spot] of named.slice(0, Math.max(room, MOST_TRIED)).entries()) {
+      if (!room) break;
+      if (rank % 50 === 0) yield;
+      const { node, x, y, radius } = spot, text = labels[node], size = named.length < 30 ? Math.max(sizes[node], 12) : sizes[node];
+      // Inside its symbol if it fits there, a little smaller if need be.
+      const half = this.measure(text, size, size > 13), fit = Math.min(1, (radius - 1) / Math.hypot(half[0] - 2, half[1] / 2));
+      const inside = boxAt(x, y, fit * half[0], fit * half[1]);
+      if (scene.data.symbols === "total" && fit * size >= Math.max(9, 0.75 * size) && this.isFree(inside)) {
+        this.measure(text, fit * size, size > 13);
+        this.write(text, inside, readableOn(scene.nodeFill(node), scene.data.themes), null);
+      } else {
+        const best = this.beside(spot, half), isLesser = mostLabels === null && rank >= ALWAYS_LABELLED;
+        if (!best || (isLesser && (best.covers || (best.hidden > MOST_HIDDEN && named.length > 40)))) continue;
+        this.write(text, best.box, size < 11 ? theme.faint_text : theme.text);
+      }
+      room--;
+    }
+  }
+
+  // Each on its lane and in its colour, as near the middle as there is room.
+  values(count) {
+    const { drawing, context, scene, shift } = this, { palette, codeOf } = scene.laneColours(), done = new Set();
+    for (const stroke of drawing.heaviest(4 * count)) {
+      if (done.size === count || done.has(stroke.flow)) continue;
+      const text = numberText(drawing.lanes.weight(stroke.flow)), half = this.measure(text, 11, true), places = [];
+      walk(stroke, drawing.view, 8, ({ x, y }) => places.push(boxAt(x - shift.x, y - shift.y, half[0] + 2, half[1] + 1)));
+      const seen = places.filter((box) => touches(windowOf(this.view), 0, box));
+      if (seen.length) done.add(stroke.flow);
+      const [best] = seen
+        .map((box, i) => ({ box, harm: this.inkUnder(box) + Math.abs(i / seen.length - 0.5) }))
+        .filter(({ box }) => this.isFree(box) && !this.spots.some(({ x, y, radius }) => touches(boxAt(x, y, radius, radius), 0, box)))
+        .sort((a, b) => a.harm - b.harm);
+      if (!best) continue;
+      const [left, top, right, bottom] = best.box, colour = palette[codeOf(stroke.flow)];
       context.beginPath();
-      context.arc(x, y, 2.6, 0, 2 * Math.PI);
-      context.stroke();
+      context.roundRect(left, top, right - left, bottom - top, 5);
+      Object.assign(context, { fillStyle: colour, strokeStyle: this.theme.paper, lineWidth: 1.5 }).stroke();
       context.fill();
+      this.write(text, best.box, readableOn(colour, scene.data.themes), null);
     }
-    context.strokeText(text, best.box[0] + 3, best.box[1] + 8);
-    context.fillText(text, best.box[0] + 3, best.box[1] + 8);
+  }
+
+  // Where lanes leave the window for the places that the first view leaves out, as "← HNL, OGG +2".
+  standIns() {
+    const { drawing, shift } = this, { lanes, nodes } = drawing.level, exits = [];
+    const far = new Set(nodes.far);
+    for (const { node, x, y } of this.spots) if (this.isFree([x, y, x, y])) far.delete(node);
+    const leaving = drawing.runs.filter(({ flow }) => far.has(lanes.origin[flow]) !== far.has(lanes.destination[flow]));
+    for (const run of leaving.slice(-150).reverse()) {
+      const { flow } = run, isOutward = far.has(lanes.destination[flow]), seen = [];
+      const node = (isOutward ? lanes.destination : lanes.origin)[flow];
+      walk(drawing.strokesOf(flow)[0], drawing.view, 6, (spot) => {
+        const x = spot.x - shift.x, y = spot.y - shift.y;
+        if (this.isFree(boxAt(x, y, 6, 6))) seen.push({ ...spot, x, y });
+      });
+      const exit = seen.at(isOutward ? -1 : 0), sign = isOutward ? 1 : -1;
+      if (!exit || this.isFree(boxAt(exit.x, exit.y, 20, 20))) continue;
+      const near = exits.find(({ x, y }) => Math.hypot(x - exit.x, y - exit.y) < 60);
+      const arrow = "→↓←↑".at(Math.round(Math.atan2(sign * exit.dy, sign * exit.dx) / (Math.PI / 2)) % 4);
+      if (near) near.nodes.add(node);
+      else exits.push({ x: exit.x, y: exit.y, radius: 4, arrow, nodes: new Set([node]) });
+    }
+    for (const exit of exits) {
+      let letters = 0;
+      const names = [...exit.nodes].map((node) => nodes.labels[node]).filter(Boolean)
+        .filter((name, i) => ((letters += name.length + 2) <= 22 && i < 3) || !i);
+      const more = exit.nodes.size - names.length;
+      const words = names.length ? names.join(", ") + (!more ? "" : drawing.level.isGrouped ? ", …" : ` +${more}`) : `${more} beyond`;
+      const text = exit.arrow === "→" ? `${words} →` : `${exit.arrow} ${words}`;
+      const best = this.beside(exit, this.measure(text, 12, false), [1, 14]);
+      if (best) this.write(text, best.box, this.theme.text);
+    }
   }
 }
 
-// Inside the node if it fits there, else all round it.
-function labelBoxes(x, y, radius, width) {
-  const sides = radius > 0.7 * width ? [[0, 0]] :
-    [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1]];
-  return sides.map(([across, down]) => {
-    const gap = (radius + 1) / (Math.hypot(across, down) || 1), half = width / 2 + 3;
-    const cx = x + across * (gap + half), cy = y + down * (gap + 8);
-    return [cx - half, cy - 8, cx + half, cy + 8];
-  });
+function boxAt(x, y, halfWidth, halfHeight) {
+  return [x - halfWidth, y - halfHeight, x + halfWidth, y + halfHeight];
 }
 
-// As many as cover a small share of the area that the nodes span.
-function roomForLabels(spots) {
-  if (spots.length <= 2 * FEWEST_LABELS) return spots.length;
-  const span = (axis) => spots.reduce((most, spot) => Math.max(most, spot[axis]), 0) -
-    spots.reduce((least, spot) => Math.min(least, spot[axis]), Infinity);
-  let letters = (0.02 * span("x") * span("y")) / 90;
-  return clamp(spots.filter(({ text }) => (letters -= text.length + 1) > 0).length, FEWEST_LABELS, 40);
+function* paintLettering(context, view, scene) {
+  const lettering = new Lettering(context, view, scene), { nodes, lanes } = scene.level;
+  const hasLanes = lettering.drawing?.level === scene.level;
+  if (hasLanes && nodes.labels && nodes.far.length) lettering.standIns();
+  if (hasLanes && lanes.weights && scene.data.values) lettering.values(scene.data.values);
+  if (nodes.labels) yield* lettering.names();
 }

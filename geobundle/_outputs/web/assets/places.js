@@ -1,123 +1,130 @@
-// The nodes and the backdrop.
+// The nodes: symbols with their marks and leaders, or true outlines.
 
-// Polygons, lines and points. Shape s is made of the paths from first[s] up to first[s + 1].
-class Shapes {
-  constructor(data) {
-    this.paths = new Paths(data.paths);
-    this.first = Int32Array.from([0, ...runningTotal(unpack(data.parts))]);
-    this.count = this.first.length - 1;
-  }
+const SIDES = ["out", "in", "internal"];
+const SEE_THROUGH = 70; // pixels: a larger footprint must not hide the ground that it stands on
 
-  trace(context, shape, copy) {
-    context.beginPath();
-    for (let p = this.first[shape]; p < this.first[shape + 1]; p++) {
-      if (!touches(this.paths.boxes, p, copy.box)) continue;
-      this.paths.trace(context, copy, this.paths.start[p], this.paths.start[p + 1] - 1);
-    }
-  }
+function circle(context, x, y, radius) {
+  context.beginPath();
+  context.arc(x, y, radius, 0, 2 * Math.PI);
 }
 
-function* paintBackdrop(context, view, layers, theme, overTiles) {
-  context.lineJoin = context.lineCap = "round";
-  context.strokeStyle = theme.border;
-  for (const { shapes, fill, lineWidth } of layers) {
-    context.lineWidth = lineWidth;
-    context.fillStyle = theme[fill];
-    for (const copy of copiesOf(view, shapes.paths.box, 4)) {
-      for (let shape = 0; shape < shapes.count; shape++) {
-        shapes.trace(context, shape, copy);
-        context.globalAlpha = overTiles ? 0.4 : 1;
-        if (fill) context.fill("evenodd");
-        context.globalAlpha = 1;
-        context.stroke();
-        if (shape % 200 === 0) yield;
-      }
-    }
+// A disc for net gain or loss, or a wedge for what stays inside: see node_symbols() in symbols.py.
+function paintMark(context, { x, y, radius }, kind, [out, into, internal], theme, isTinted) {
+  if (kind === "net" && Math.abs(into - out) > 0) {
+    const share = Math.abs(into - out) / (into + out), opacity = context.globalAlpha;
+    context.fillStyle = into > out ? theme.incoming : theme.outgoing;
+    context.globalAlpha = isTinted && share > 0.005 ? 0.22 * opacity : 0;
+    circle(context, x, y, radius);
+    context.fill();
+    context.globalAlpha = opacity;
+    circle(context, x, y, radius * Math.sqrt(share));
+    context.fill();
+  } else if (kind === "internal" && internal > 0) {
+    context.fillStyle = theme.inside;
+    context.beginPath();
+    context.moveTo(x, y);
+    context.arc(x, y, radius, -Math.PI / 2, Math.PI * ((2 * internal) / (internal + out) - 0.5));
+    context.fill();
   }
 }
 
 class Nodes {
+  // The busiest come first. `unit` is, throughout, pixels to a unit of the working plane.
   constructor(data) {
-    Object.assign(this, data.table); // ids, names, labels, out, in, internal; the largest first
-    this.shapes = new Shapes(data.shapes);
-    this.count = this.shapes.count;
-    const { paths, first } = this.shapes;
+    Object.assign(this, data);
+    this.shapes = data.shapes && new Shapes(data.shapes);
+    this.count = this.ids.length;
+    this.placed = [...this.ids.keys()].filter((node) => this.x[node] !== null);
     this.boxes = new Float64Array(4 * this.count);
-    for (let node = 0; node < this.count; node++) {
-      this.boxes.set(paths.boxes.subarray(4 * first[node], 4 * first[node] + 4), 4 * node);
+    for (const node of this.placed) {
+      const x = this.x[node], y = this.y[node], reach = this.reach[node];
+      this.boxes.set([x - reach, y - reach, x + reach, y + reach], 4 * node);
     }
-    this.leastRadius = clamp(clamp(innerWidth / 30, 20, 40) / Math.sqrt(this.count), 0.9, 3);
+    this.box = boxAround(this.boxes, this.placed);
+    this.leastRadius = clamp(clamp(innerWidth / 40, 14, 28) / Math.sqrt(this.count), 0.8, 2.5);
   }
 
   total(node) {
     return this.out[node] + this.in[node];
   }
 
-  // Where a node is on the canvas. One too small to see is drawn as a dot.
-  spot(node, { scale, left, top }) {
-    const { boxes } = this, i = 4 * node;
-    const radius = (Math.max(boxes[i + 2] - boxes[i], boxes[i + 3] - boxes[i + 1]) * scale) / 2;
-    const least = this.leastRadius * (1 + Math.sqrt(this.total(node) / (this.total(0) || 1)) / 2);
-    return {
-      x: ((boxes[i] + boxes[i + 2]) / 2) * scale - left,
-      y: ((boxes[i + 1] + boxes[i + 3]) / 2) * scale - top,
-      radius: Math.max(radius, least),
-      dot: radius < least,
-    };
+  // One too small to see is drawn as a dot.
+  radius(node, unit) {
+    return Math.max(this.radii[node] * unit, this.leastRadius);
   }
 
-  outline(context, node, copy) {
-    const { x, y, radius, dot } = this.spot(node, copy);
-    context.lineWidth = clamp(radius / 3, 0.5, 1.3);
-    if (!dot) return this.shapes.trace(context, node, copy);
-    context.beginPath();
-    context.arc(x, y, radius, 0, 2 * Math.PI);
-  }
-
-  inView(view, margin) {
-    const seen = [], copies = copiesOf(view, this.shapes.paths.box, margin);
-    for (let node = 0; node < this.count; node++) {
-      for (const copy of copies) if (touches(this.boxes, node, copy.box)) seen.push({ node, copy });
+  inView(view, unit, margin = 0, nodes = this.placed) {
+    const spots = [], copies = copiesOf(view, this.box, margin + 4);
+    for (const node of nodes) {
+      for (const copy of copies) {
+        if (!touches(this.boxes, node, copy.box)) continue;
+        const x = this.x[node] * copy.scale - copy.left, y = this.y[node] * copy.scale - copy.top;
+        spots.push({ node, copy, x, y, radius: this.radius(node, unit) });
+      }
     }
-    return seen;
+    return spots;
   }
 
-  // `active` holds the nodes that shown flows end at, or is null for all.
-  *paint(context, view, theme, active, chosen) {
-    const seen = this.inView(view, 6);
-    context.strokeStyle = theme.node_edge;
+  outline(context, { node, copy, x, y, radius }) {
+    if (this.shapes && radius > this.leastRadius) this.shapes.trace(context, node, copy);
+    else circle(context, x, y, radius);
+  }
+
+  // Lanes run on beneath symbols, and would show through the large ones.
+  clearUnder(context, view, unit) {
+    if (this.shapes) return;
+    context.save();
+    Object.assign(context, { globalCompositeOperation: "destination-out", fillStyle: "#000" });
+    for (const { x, y, radius } of this.inView(view, unit)) {
+      if (radius < 4) continue;
+      circle(context, x, y, radius - 0.5);
+      context.fill();
+    }
+    context.restore();
+  }
+
+  *paint(context, view, scene) {
+    const { theme, active } = scene, totals = scene.level.series?.totals ?? this;
+    const spots = this.inView(view, scene.groundUnit(), 60).reverse();
     context.lineJoin = "round";
-    for (let i = seen.length - 1; i >= 0; i--) {
-      const { node, copy } = seen[i];
-      const opacity = !active || active.has(node) ? 1 : 0.25;
-      context.fillStyle = node === chosen ? theme.text : theme.node;
-      this.outline(context, node, copy);
-      // Close up, a footprint must not hide the ground that it stands on.
-      context.globalAlpha = opacity * clamp(30 / this.spot(node, copy).radius, 0.45, 1);
+    for (const [i, spot] of spots.entries()) {
+      const { node, radius } = spot, opacity = !active || active.has(node) ? 1 : 0.25;
+      const fill = scene.nodeFill(node);
+      context.globalAlpha = opacity * clamp(SEE_THROUGH / radius, 0.45, 1);
+      context.fillStyle = fill;
+      this.outline(context, spot);
       context.fill("evenodd");
-      context.globalAlpha = opacity;
-      context.stroke();
+      if (scene.data.symbols !== "total") {
+        paintMark(context, spot, scene.data.symbols, SIDES.map((side) => totals[side][node]), theme, fill === theme.node);
+        this.outline(context, spot);
+      }
+      const lineWidth = node === scene.chosen ? 3 : clamp(0.45 + radius / 12, 0.45, 1.1);
+      Object.assign(context, { globalAlpha: opacity, strokeStyle: theme.node_edge, lineWidth }).stroke();
       if (i % 500 === 0) yield;
     }
+    for (const spot of spots) if (!active || active.has(spot.node)) this.paintLeader(context, spot, theme);
     context.globalAlpha = 1;
   }
 
-  // The spots in view that deserve a label, the chosen node first and then the busiest.
-  named(view, active, chosen) {
-    return this.inView(view, 6)
-      .filter(({ node }) => (active ? active.has(node) : this.total(node) > 0))
-      .sort((a, b) => (b.node === chosen) - (a.node === chosen))
-      .map(({ node, copy }) => ({ text: this.labels[node], ...this.spot(node, copy) }));
+  // From a symbol that was moved, to a dot where its node is.
+  paintLeader(context, { node, copy, x, y, radius }, theme) {
+    const [dx, dy] = (this.moved[node] ?? [0, 0]).map((step) => step * copy.scale), distance = Math.hypot(dx, dy);
+    if (distance <= radius + 1.5) return;
+    circle(context, x + dx, y + dy, 1);
+    context.moveTo(x + dx, y + dy);
+    context.lineTo(x + (dx * radius) / distance, y + (dy * radius) / distance);
+    for (const [strokeStyle, lineWidth, globalAlpha] of [[theme.paper, 1.8, 0.7], [theme.faint_text, 0.7, 1]]) {
+      Object.assign(context, { strokeStyle, lineWidth, globalAlpha }).stroke();
+    }
   }
 
   // The node at the corner of the view, or within `reach` pixels of it; else -1.
-  pick(view, reach) {
+  pick(view, unit, reach) {
     let best = -1, nearest = reach;
-    const { paths, first } = this.shapes;
-    for (const { node, copy } of this.inView(view, reach + 5)) {
-      const { x, y, radius } = this.spot(node, copy);
-      const inside = paths.ringHolds(first[node], copy.left / copy.scale, copy.top / copy.scale);
-      const distance = inside ? -Infinity : radius < 8 ? Math.hypot(x, y) - radius : Infinity;
+    for (const { node, copy, x, y, radius } of this.inView(view, unit, reach)) {
+      let distance = Math.hypot(x, y) - radius;
+      if (this.shapes?.paths.ringHolds(this.shapes.first[node], copy.left / copy.scale, copy.top / copy.scale)) return node;
+      if (radius >= 8 && (this.shapes || distance > 0)) distance = Infinity;
       if (distance < nearest) [best, nearest] = [node, distance];
     }
     return best;

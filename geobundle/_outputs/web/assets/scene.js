@@ -4,41 +4,73 @@ const NOTHING = { flow: -1, node: -1 };
 
 const Scene = L.Evented.extend({
   initialize(map, data) {
-    Object.assign(this, { map, data, chosen: -1, leastWeight: -Infinity, hovered: NOTHING });
-    this.lanes = new Lanes(data.flows);
-    this.nodes = new Nodes(data.nodes);
-    this.series = data.series && new Series(data.series, this.nodes.count);
-    this.all = this.shown = this.series?.flows ?? [...Array(this.lanes.count).keys()];
-    this.active = null;
-    this.tooltip = new Tooltip(this);
+    Object.assign(this, { map, data, wraps: Boolean(map.options.crs.wrapLng), hovered: NOTHING, cards: [] });
+    Object.assign(this, { chosen: -1, leastWeight: 0, colouringIndex: 0, only: new Set(), groups: true });
+    this.hairlines = new Hairlines();
     this.makeLayers();
-    this.cards = [this.tooltip.card];
-    this.setColouring(0);
     this.setTheme(data.theme);
     if (data.ownsMap) this.takeOverMap();
-    this.cards.push(addPanel(this));
-    if (data.legend) this.cards.push(addLegend(this));
-    this.setTheme(data.theme);
+    map.on("layeradd layerremove", ({ layer }) => layer instanceof L.TileLayer && this.watch(layer));
+    map.eachLayer((layer) => layer instanceof L.TileLayer && this.watch(layer));
+    inflateAll(data).then(() => whenSized(map, () => this.start()));
+  },
+
+  start() {
+    const { map, data } = this;
+    this.levels = data.levels.map((level) => new Level(level, this.wraps)); // the coarsest first
+    this.detail = this.levels.at(-1);
+    this.tooltip = new Tooltip(this);
+    this.set({});
+    this.cards.push(this.tooltip.card, addPanel(this), data.legend && addLegend(this));
+    addSmallPrint(this);
+    this.setTheme(this.themeName);
+    map.on("moveend", () => (this.levelForZoom() === this.level ? this.fire("scale") : this.set({})));
+    // In a frame, as in a notebook, the address is not the reader's to share.
+    const ownsAddress = data.ownsMap && window === window.top;
+    if (data.ownsMap && !(ownsAddress && followFragment(this))) frameBox(this, data.box);
+    if (ownsAddress) keepFragment(this);
 
     map.on("mousemove", (event) => this.dragging || this.hover(event.containerPoint));
     map.on("click", (event) => this.click(event.containerPoint));
     map.on("mouseout movestart zoomstart", () => this.highlight(NOTHING));
     map.on("movestart moveend", (event) => (this.dragging = event.type === "movestart"));
-    map.on("keydown", (event) => event.originalEvent.key === "Escape" && this.isolate(-1));
-    map.on("layeradd layerremove", ({ layer }) => layer instanceof L.TileLayer && this.watch(layer));
-    map.eachLayer((layer) => layer instanceof L.TileLayer && this.watch(layer));
+    map.on("keydown", (event) => event.originalEvent.key === "Escape" && this.choose(-1));
+    const resized = new ResizeObserver(() => {
+      map.getContainer().style.setProperty("--gb-panel-height", `${this.cards[1].offsetHeight}px`);
+      this.lettering.repaint();
+    });
+    for (const card of this.cards.slice(1).filter(Boolean)) {
+      resized.observe(card);
+      card.addEventListener("mouseenter", () => this.highlight(NOTHING));
+    }
+    this.isReady = true;
+    this.land.repaint();
+    this.changed("backdrop", "flows", "nodes");
   },
 
   makeLayers() {
-    const backdrop = this.data.backdrop.map((part) => ({ ...part, shapes: new Shapes(part.shapes) }));
-    const layer = (name, zIndex, paint, padding = 0.2) => new CanvasLayer(paint, { name, zIndex, padding });
-    this.layers = {
+    const { map, data } = this, isReady = () => this.isReady;
+    // Beneath the user's own shapes, if some of those are to be kept in front.
+    const front = data.staysBehind ? 260 : 450;
+    const layer = (name, zIndex, paint, options) => new CanvasLayer(paint, { name, zIndex, isReady, ...options });
+    this.land = layer("land", 150, (context, view) => paintLand(context, view, data.land, this.theme));
+    const { flows, nodes } = (this.layers = {
       backdrop: layer("backdrop", 250, (context, view) =>
-        paintBackdrop(context, view, backdrop, this.theme, this.tiles && this.map.hasLayer(this.tiles))),
-      flows: layer("flows", 450, (context, view) => this.paintFlows(context, view)),
-      nodes: layer("nodes", 470, (context, view) => this.paintNodes(context, view)),
-    };
-    this.spotlight = layer("highlight", 460, (context, view) => this.paintHighlight(context, view), 0);
+        paintBackdrop(context, view, data.backdrop, this.theme, this.tiles && map.hasLayer(this.tiles))),
+      flows: layer("flows", front, (context, view) => this.paintFlows(context, view)),
+      nodes: layer("nodes", front + 20, (context, view) => this.level.nodes.paint(context, view, this)),
+    });
+    // These follow the lanes as they were painted, and so wait for them.
+    const after = { padding: 0, isReady: () => this.isReady && !flows.job };
+    this.lettering = layer("labels", front + 130, (context, view) => paintLettering(context, view, this), after);
+    this.dashes = new DashLayer(this, { name: "dashes", zIndex: front + 5, ...after });
+    this.spotlight = layer("highlight", front + 10, (context, view) => this.paintHighlight(context, view), after);
+    flows.on("painted remove", ({ type }) => {
+      if (type === "remove") this.drawing = null;
+      for (const follower of [this.lettering, this.dashes, this.spotlight]) follower.repaint();
+      this.fire("scale");
+    });
+    nodes.on("add remove", ({ type }) => (type === "add" ? this.lettering.addTo(map) : this.lettering.remove()));
   },
 
   // The backdrop is solid until base tiles arrive, and then lets them show through.
@@ -51,177 +83,176 @@ const Scene = L.Evented.extend({
   },
 
   takeOverMap() {
-    const { map, data } = this;
+    const { map, data } = this, [x0, y0, x1, y1] = data.box;
     map.getContainer().classList.add("gb-map");
-    addThemeButton(this);
+    addButtons(this);
     // Not setMinZoom(), which would start a zoom that ends after the first view is set.
     L.setOptions(map, { minZoom: data.zooms[0], maxZoom: data.zooms[1] });
-    // A map in a hidden tab has no size yet.
-    if (map.getSize().x) return this.fit(data.box);
-    map.setView([0, 0], data.zooms[0], { animate: false });
-    new ResizeObserver((_, observer) => {
-      if (!map.invalidateSize().getSize().x) return;
-      observer.disconnect();
-      this.fit(data.box);
-    }).observe(map.getContainer());
+    const corners = [map.unproject([x0, y0], 0), map.unproject([x1, y1], 0)];
+    if (map.getSize().x) map.fitBounds(corners, { animate: false });
+    else map.setView([0, 0], data.zooms[0], { animate: false });
+    if (data.land) this.land.addTo(map);
   },
 
-  fit([x0, y0, x1, y1]) {
-    const { map } = this, corners = [map.unproject([x0, y0], 0), map.unproject([x1, y1], 0)];
-    // Leave some room for the cards, beside the map or above it.
-    const { x, y } = map.getSize(), paddingTopLeft = x > ROOM_BESIDE_CARDS ? [275, 16] : [12, y > x ? 110 : 12];
-    map.fitBounds(corners, { paddingTopLeft, paddingBottomRight: [24, 16], animate: false });
+  // Pixels to a unit of the working plane. Web Mercator's scale varies over a view, but widths and
+  // areas must not, so all take one that is small enough for nearly every lane to keep its room.
+  groundUnit() {
+    const view = viewOf(this.map), key = [view.scale, view.left, view.top, view.width, view.height].join();
+    if (key === this.measured?.key) return this.measured.unit;
+    const { scale } = view, middleX = (view.left + view.width / 2) / scale, middleY = (view.top + view.height / 2) / scale;
+    const samples = this.data.stretches.map(([x, y, stretch]) => {
+      const across = Math.abs(nearestCopy(x, middleX, this.wraps) - middleX) / view.width;
+      return { stretch, beyond: Math.max(across, Math.abs(y - middleY) / view.height, 0.5 / scale) };
+    });
+    const least = Math.min(...samples.map(({ beyond }) => beyond));
+    const seen = samples.filter(({ beyond }) => beyond === least).map(({ stretch }) => stretch).sort((a, b) => a - b);
+    this.measured = { key, unit: (seen[Math.floor(0.2 * seen.length)] ?? 1) * scale };
+    return this.measured.unit;
   },
 
-  frame(node) {
-    const box = boxAround(this.nodes.boxes, [node]), centre = (box[0] + box[2]) / 2;
-    const { boxes } = this.lanes.paths;
-    for (const path of this.shown.map((flow) => this.lanes.path[flow])) {
-      // A flow across 180 degrees may reach the node in the next copy of the Earth.
-      const middle = (boxes[4 * path] + boxes[4 * path + 2]) / 2;
-      const shift = this.map.options.crs.wrapLng ? WORLD * Math.round((centre - middle) / WORLD) : 0;
-      box[0] = Math.min(box[0], boxes[4 * path] + shift);
-      box[1] = Math.min(box[1], boxes[4 * path + 1]);
-      box[2] = Math.max(box[2], boxes[4 * path + 2] + shift);
-      box[3] = Math.max(box[3], boxes[4 * path + 3]);
-    }
-    if (this.shown.length) this.fit(box);
-    else this.map.panTo(this.map.unproject([centre, (box[1] + box[3]) / 2], 0));
+  // The lanes' own pixels to a unit of width: more than the ground's, if few are shown.
+  laneScale() {
+    const unit = this.groundUnit(), { map } = this;
+    const isFew = this.active && this.selections.every(({ length }) => length <= FEW_FLOWS);
+    const roomy = !isFew ? 0 : Math.min(...this.selections.map((flows) =>
+      roomyUnit(this.level.lanes, flows, 2 ** map.getZoom(), map.getSize())));
+    const isSpread = roomy > LEAST_GAIN * unit && roomy < Infinity;
+    return { unit: isSpread ? roomy : unit, isSpread };
   },
 
   // Whether the colours tell the chosen node's flows out from its flows in.
   coloursBySide() {
-    return this.chosen >= 0 && this.data.directed;
+    return this.chosen >= 0 && this.data.directed && !this.only.size;
   },
 
-  colourOf(flow) {
-    if (!this.coloursBySide()) return this.colouring.palettes[this.themeName][this.codes[flow]];
-    return this.lanes.origin[flow] === this.chosen ? this.theme.outgoing : this.theme.incoming;
+  laneColours() {
+    const { theme, chosen, colouring: { palettes, flowCodes } } = this, { origin } = this.level.lanes;
+    if (!this.coloursBySide()) return { palette: palettes[this.themeName], codeOf: (flow) => flowCodes[flow] };
+    return { palette: [theme.incoming, theme.outgoing], codeOf: (flow) => Number(origin[flow] === chosen) };
+  },
+
+  nodeFill(node) {
+    const { nodeCodes, palettes } = this.colouring;
+    return (!this.coloursBySide() && palettes[this.themeName][nodeCodes?.[node]]) || this.theme.node;
+  },
+
+  // Labels go first to the nodes with most of what is shown.
+  prominence(node) {
+    return node === this.chosen ? Infinity : (this.active?.get(node) ?? -node);
   },
 
   *paintFlows(context, view) {
-    const { lanes, theme } = this, colourOf = (flow) => this.colourOf(flow);
-    const runs = lanes.runs(this.shown, view);
-    yield;
-    // The fewer lanes there are, the bolder the thinnest can be without hiding the trunks.
-    const look = {
-      least: runs.length < 40 ? 1.4 : 1 / view.ratio,
-      faintest: clamp((17 * view.ratio) / Math.sqrt(runs.length), 0.16, 1),
-    };
-    yield* lanes.paint(context, runs, colourOf, look);
-    if (this.data.direction) yield* paintDirection(context, view, lanes, runs, theme);
-    this.unitPixels = lanes.unitPixels(runs);
-    this.fire("scale");
-  },
-
-  *paintNodes(context, view) {
-    const { nodes, theme, active, chosen } = this;
-    yield* nodes.paint(context, view, theme, active, chosen);
-    if (!nodes.labels) return;
-    const ink = new Ink(view);
-    yield* ink.lay(this.lanes, this.shown);
-    paintLabels(context, view, nodes.named(view, active, chosen), nodes.mostLabels, ink, theme);
+    const drawing = new Drawing(this, view);
+    yield* drawing.paint(context);
+    this.drawing = drawing;
   },
 
   *paintHighlight(context, view) {
-    const { lanes, nodes, theme, hovered: { flow, node } } = this;
-    const runs = lanes.runs(flow < 0 ? [] : [flow], view);
-    context.lineJoin = context.lineCap = "round";
-    for (const [colour, extra] of [[theme.paper, 4], [theme.text, 0]]) {
-      context.strokeStyle = colour;
-      for (const run of runs) lanes.stroke(context, run, { least: 2.5, extra });
+    const { drawing, level: { lanes, nodes }, hovered: { flow, node } } = this;
+    const ends = flow < 0 ? [node] : [lanes.origin[flow], lanes.destination[flow]];
+    if (flow >= 0 && drawing) {
+      context.save();
+      drawing.align(context, view);
+      drawing.paintHighlight(context, flow, this.data.directed);
+      context.restore();
     }
-    Object.assign(context, { fillStyle: theme.text, strokeStyle: theme.paper, lineWidth: 2.5 });
-    for (const run of this.data.directed ? runs : []) {
-      const size = 5 + 0.7 * lanes.pixels(flow, run.first, run.copy);
-      lanes.walk(run, 16 * size, (x, y, dx, dy) => arrowhead(context, x, y, dx, dy, size, true));
-    }
-    context.strokeStyle = theme.text;
-    for (const end of flow < 0 ? [node] : [lanes.origin[flow], lanes.destination[flow]]) {
-      for (const copy of copiesOf(view, nodes.shapes.paths.box, 8)) {
-        nodes.outline(context, end, copy);
-        context.lineWidth = 6;
-        context.stroke();
-      }
+    Object.assign(context, { strokeStyle: this.theme.text, lineWidth: 6, lineJoin: "round" });
+    for (const spot of nodes.inView(view, this.groundUnit(), 4, ends)) {
+      nodes.outline(context, spot);
+      context.stroke();
     }
   },
 
   pick(point) {
-    const { map } = this, view = viewOf(map), coarse = matchMedia("(pointer: coarse)").matches;
+    const { map, drawing } = this, view = viewOf(map), coarse = matchMedia("(pointer: coarse)").matches;
     const spot = { ...view, left: view.left + point.x, top: view.top + point.y, width: 0, height: 0 };
-    const node = map.hasLayer(this.layers.nodes) ? this.nodes.pick(spot, coarse ? 10 : 3) : -1;
-    if (node >= 0 || !map.hasLayer(this.layers.flows)) return { flow: -1, node };
-    return { flow: this.lanes.pick(this.shown, spot, coarse ? 12 : 5), node };
+    const node = map.hasLayer(this.layers.nodes) ? this.level.nodes.pick(spot, this.groundUnit(), coarse ? 10 : 3) : -1;
+    // A dimmed node does not stand in the way of a lane.
+    const isDimmed = this.active && !this.active.has(node);
+    const flow = (node < 0 || isDimmed) && drawing?.shown === this.shown ? drawing.pick(spot, node >= 0 ? 0 : coarse ? 12 : 5) : -1;
+    return { flow, node: flow < 0 ? node : -1 };
   },
 
   hover(point) {
-    this.highlight(this.pick(point));
+    const target = this.pick(point);
+    if (this.highlight(target)) this.tooltip.describe(target);
     this.tooltip.moveTo(point);
   },
 
   click(point) {
     const { flow, node } = this.pick(point);
-    if (flow < 0) this.isolate(node === this.chosen ? -1 : node);
+    if (flow < 0) this.choose(node === this.chosen ? -1 : node);
     else this.hover(point); // a finger cannot hover
   },
 
+  // Returns whether that changed anything.
   highlight(target) {
-    if (target.flow === this.hovered.flow && target.node === this.hovered.node) return;
+    if (target.flow === this.hovered.flow && target.node === this.hovered.node) return false;
     this.hovered = target;
-    this.tooltip.describe(target);
+    this.tooltip.describe(NOTHING);
     this.map.getContainer().classList.toggle("gb-pointing", target.node >= 0);
     if (target.flow < 0 && target.node < 0) this.spotlight.remove();
     else if (this.map.hasLayer(this.spotlight)) this.spotlight.repaint();
     else this.spotlight.addTo(this.map);
+    return true;
   },
 
-  isolate(node) {
-    if (node === this.chosen) return;
-    this.chosen = node;
-    this.filter();
-  },
-
-  setLeastWeight(weight) {
-    this.leastWeight = weight;
-    this.filter();
+  choose(chosen, level = this.level) {
+    if (chosen !== this.chosen || level !== this.level) this.set({ chosen, level });
   },
 
   showMap(index) {
-    this.series.choose(index);
-    this.all = this.series.flows;
-    this.filter();
+    for (const { series } of this.levels) series.choose(index);
+    this.set({});
   },
 
-  filter() {
-    const { lanes, chosen } = this;
-    this.shown = this.all.filter((flow) => lanes.weight(flow) >= this.leastWeight &&
-      (chosen < 0 || lanes.origin[flow] === chosen || lanes.destination[flow] === chosen));
-    const ends = this.shown.flatMap((flow) => [lanes.origin[flow], lanes.destination[flow]]);
-    this.active = chosen < 0 && this.shown.length === this.all.length ? null : new Set([chosen, ...ends]);
+  // Whatever asks about single places or flows is answered without groups.
+  levelForZoom() {
+    const isParticular = this.leastWeight > 0 || this.colouringIndex || this.only.size ||
+      (this.chosen >= 0 && this.level === this.detail);
+    if (!this.groups || isParticular) return this.detail;
+    return this.levels.find(({ data }) => this.map.getZoom() < (data.opensAt ?? Infinity));
+  },
+
+  // Changes any of chosen, leastWeight, colouringIndex, only and groups.
+  set(changes) {
+    Object.assign(this, changes);
+    const level = this.levelForZoom();
+    if (level !== this.level) Object.assign(this, { level, chosen: -1 });
+    const { chosen, only, leastWeight } = this, { lanes, series } = level;
+    const { flowCodes } = (this.colouring = level.colouring(this.colouringIndex));
+    const passes = (flow) => lanes.weight(flow) >= leastWeight && (!only.size || only.has(flowCodes[flow])) &&
+      (chosen < 0 || lanes.origin[flow] === chosen || lanes.destination[flow] === chosen);
+    const isFiltered = chosen >= 0 || only.size > 0 || leastWeight > 0;
+    this.shown = isFiltered ? level.flows.filter(passes) : level.flows;
+    // The maps of a series keep one scale, which must suit them all.
+    this.selections = series && isFiltered ? series.maps.map((flows) => flows.filter(passes)) : [this.shown];
+    this.active = isFiltered ? new Map(chosen < 0 ? [] : [[chosen, 0]]) : null; // the shown weight at each node
+    for (const flow of isFiltered ? this.shown : []) {
+      for (const end of [lanes.origin[flow], lanes.destination[flow]]) {
+        this.active.set(end, (this.active.get(end) ?? 0) + lanes.weight(flow));
+      }
+    }
     this.changed("flows", "nodes");
-  },
-
-  setColouring(index) {
-    this.colouring = this.data.colourings[index];
-    this.codes = unpack(this.colouring.codes);
-    this.changed("flows");
   },
 
   setTheme(name) {
     this.themeName = name;
     this.theme = this.data.themes[name];
-    for (const themed of this.data.ownsMap ? [this.map.getContainer()] : this.cards) {
+    for (const themed of this.data.ownsMap ? [this.map.getContainer()] : this.cards.filter(Boolean)) {
       themed.dataset.theme = name;
       for (const key of ["paper", "land", "border", "text", "faint_text", "lane"]) {
         themed.style.setProperty(`--gb-${key}`, this.theme[key]);
       }
     }
+    this.land.repaint();
     this.changed("backdrop", "flows", "nodes");
   },
 
   changed(...layers) {
     this.highlight(NOTHING);
     for (const name of layers) this.layers[name].repaint();
+    this.lettering.repaint();
     this.fire("change");
   },
 });

@@ -1,22 +1,25 @@
 // A series: which of its maps is shown, and the control that switches between them.
 
+const PLAY_MS = 1200; // for each map
+
 class Series {
   constructor(data, nodeCount) {
     const { name, labels, totals } = data;
-    Object.assign(this, { name, labels, nodeCount, mapOf: unpack(data.mapOf) });
+    Object.assign(this, { name, labels, nodeCount, maps: labels.map(() => []) });
+    unpack(data.mapOf).forEach((map, flow) => this.maps[map].push(flow));
     this.allTotals = totals && { ...totals, map: unpack(totals.map), node: unpack(totals.node) };
     this.choose(data.first);
   }
 
   choose(index) {
     this.index = index;
-    this.flows = [...this.mapOf.keys()].filter((flow) => this.mapOf[flow] === index);
+    this.flows = this.maps[index];
     this.totals = this.allTotals && this.totalsOf(index);
   }
 
   totalsOf(index) {
     const { allTotals: all } = this, totals = {};
-    for (const side of ["out", "in", "internal"]) {
+    for (const side of SIDES) {
       totals[side] = new Float64Array(this.nodeCount);
       all.map.forEach((map, row) => map === index && (totals[side][all.node[row]] = all[side][row]));
     }
@@ -25,18 +28,22 @@ class Series {
 }
 
 function mapSelector(scene) {
-  if (!scene.series) return null;
-  const { name, labels, index } = scene.series;
+  const { series } = scene.detail;
+  if (!series) return null;
+  const { name, labels } = series;
   const select = element("select", {}, ...labels.map((label) => element("option", {}, label)));
-  select.selectedIndex = index;
   select.onchange = () => scene.showMap(select.selectedIndex);
-  const step = (by, word, sign) => {
-    const onclick = () => {
-      select.selectedIndex = (select.selectedIndex + by + labels.length) % labels.length;
-      select.onchange();
-    };
-    return element("button", { type: "button", title: word, ariaLabel: `${word} ${name}`, onclick }, sign);
+  following(scene, "change", () => (select.selectedIndex = series.index));
+  const step = (by) => scene.showMap((series.index + by + labels.length) % labels.length);
+  let timer = null;
+  const play = button({ title: "Play", ariaPressed: false }, "▶\uFE0E");
+  play.onclick = () => {
+    // A map that is still being painted is not skipped.
+    timer = timer ? clearInterval(timer) : setInterval(() => scene.layers.flows.job || step(1), PLAY_MS);
+    Object.assign(play, { ariaPressed: Boolean(timer), textContent: timer ? "❚❚" : "▶\uFE0E" });
   };
-  return box("gb-series", element("label", {}, element("span", {}, name), select),
-    step(-1, "Previous", "‹"), step(1, "Next", "›"));
+  return box(
+    "gb-series", element("label", {}, element("span", {}, name), select),
+    button({ title: `Previous ${name}`, onclick: () => step(-1) }, "‹"),
+    button({ title: `Next ${name}`, onclick: () => step(1) }, "›"), play);
 }

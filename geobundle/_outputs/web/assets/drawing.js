@@ -1,0 +1,131 @@
+// The shown flows as they are painted in one view.
+
+const SPARSE = 200, MOST_STROKES = 2500; // lanes
+const THINNEST_HEADED = 0.13, CASED = 1.1; // pixels
+
+function channelsOf(colour) {
+  const [red, green, blue, alpha = 255] = colour.match(/\w\w/g).map((pair) => parseInt(pair, 16));
+  return [red, green, blue, alpha / 255];
+}
+
+class Drawing {
+  constructor(scene, view) {
+    const { level, shown } = scene;
+    Object.assign(this, { scene, view, level, shown, lanes: level.lanes, ...scene.laneScale() });
+  }
+
+  *paint(context) {
+    const { scene, view, lanes, unit, level } = this, { hairlines, theme } = scene;
+    const runs = lanes.runs(this.shown, view, unit), { palette, codeOf } = scene.laneColours();
+    const channels = palette.map(channelsOf), groundUnit = scene.groundUnit();
+    const radiusAtEnd = (flow) => level.nodes.shapes ? 0 : level.nodes.radius(lanes.destination[flow], groundUnit);
+    this.runs = runs;
+    yield;
+    if (this.isSpread) this.spread = yield* spreadOut(runs.map((run) => lanes.stroke(run, unit, 0)), view);
+
+    // The widest lanes become strokes, which can have heads. The runs before them are hairlines.
+    hairlines.begin(view);
+    const thinnest = runs.length > SPARSE ? THINNEST_HEADED : 0;
+    let first = this.spread ? 0 : runs.length;
+    for (; first > 0; first--) {
+      const pixels = lanes.pixels(runs[first - 1].flow, unit);
+      if (hairlines.takes(pixels) && (pixels < thinnest || runs.length - first >= MOST_STROKES)) break;
+    }
+    const strokes = this.spread ?? runs.slice(first).map((run) => lanes.stroke(run, unit));
+    yield;
+    if (scene.data.direction) addHeads(strokes.slice(-MOST_STROKES), view, radiusAtEnd);
+    for (let i = 0; i < first; i++) {
+      const { flow, copy, ...run } = runs[i];
+      hairlines.add(lanes.paths, run.first, run.last, copy, lanes.pixels(flow, unit), channels[codeOf(flow)]);
+      if (i % 100 === 0) yield;
+    }
+    const asItIs = { scale: 1, left: 0, top: 0 };
+    for (const [i, stroke] of strokes.entries()) {
+      const { x, width, flow } = stroke;
+      if (hairlines.takes(width)) hairlines.add(stroke, 0, x.length - 1, asItIs, width, channels[codeOf(flow)]);
+      if (i % 100 === 0) yield;
+    }
+    yield* hairlines.paint(context, runs.length);
+
+    context.lineJoin = "round";
+    for (const [i, stroke] of strokes.entries()) {
+      if (hairlines.takes(stroke.width)) continue;
+      const code = codeOf(stroke.flow);
+      this.paintStroke(context, stroke, palette[code], channels[code][3] === 1);
+      if (i % 50 === 0) yield;
+    }
+    for (const { head, flow } of strokes) {
+      context.fillStyle = palette[codeOf(flow)];
+      if (head) fillCorners(context, head.corners);
+    }
+    if (scene.data.direction) {
+      const stride = Math.ceil(first / 1500), sample = [];
+      for (let i = 0; i < first; i += stride) sample.push(Object.assign(lanes.stroke(runs[i], unit, 4), { count: stride }));
+      this.hasSharedMarks = yield* paintChevrons(context, view, [...sample, ...strokes], theme);
+    }
+    level.nodes.clearUnder(context, view, groundUnit);
+  }
+
+  paintStroke(context, stroke, colour, isOpaque) {
+    const { gapRatio, separation } = this.level.data, { width } = stroke;
+    const gap = this.spread ? SPREAD_GAP * width : gapRatio === null ? separation * this.unit : gapRatio * width;
+    context.beginPath();
+    stroke.trace(context, stroke.head && stroke.head.neck + 0.4);
+    if (isOpaque && gap && width >= CASED) { // a casing of half the gap hides no neighbour
+      Object.assign(context, { strokeStyle: this.scene.theme.paper, lineWidth: width + Math.min(gap, 1.9) });
+      context.stroke();
+    }
+    Object.assign(context, { strokeStyle: colour, lineWidth: width });
+    context.stroke();
+  }
+
+  // The strokes of the heaviest flows in view, the heaviest first.
+  heaviest(count) {
+    if (this.spread) return this.spread.slice(-count).reverse();
+    return this.runs.slice(-count).reverse().map((run) => this.lanes.stroke(run, this.unit));
+  }
+
+  strokesOf(flow) {
+    if (this.spread) return this.spread.filter((stroke) => stroke.flow === flow);
+    return this.lanes.runs([flow], this.view, this.unit).map((run) => this.lanes.stroke(run, this.unit));
+  }
+
+  // Makes a context for another view take this one's pixels.
+  align(context, { scale, left, top }) {
+    const growth = scale / this.view.scale;
+    context.translate(this.view.left * growth - left, this.view.top * growth - top);
+    context.scale(growth, growth);
+  }
+
+  // The lane nearest to the corner of `spot`, if within `reach` pixels; else -1.
+  pick(spot, reach) {
+    const { view } = this, growth = spot.scale / view.scale;
+    if (!this.spread) return this.lanes.pick(this.shown, spot, this.unit * growth, reach);
+    let best = -1, nearest = reach;
+    for (const stroke of this.spread) {
+      const middle = stroke.distanceTo(spot.left / growth - view.left, spot.top / growth - view.top);
+      const edge = Math.max(0, middle - stroke.width / 2);
+      if (edge <= nearest) [best, nearest] = [stroke.flow, edge];
+    }
+    return best;
+  }
+
+  paintHighlight(context, flow, directed) {
+    const { theme } = this.scene;
+    context.lineJoin = "round";
+    for (const stroke of this.strokesOf(flow)) {
+      const width = Math.max(stroke.width, 2.5), size = 5 + 0.7 * width;
+      context.beginPath();
+      stroke.trace(context);
+      for (const [strokeStyle, extra] of [[theme.paper, 4], [theme.text, 0]]) {
+        Object.assign(context, { strokeStyle, lineWidth: width + extra }).stroke();
+      }
+      Object.assign(context, { fillStyle: theme.text, strokeStyle: theme.paper, lineWidth: 1 });
+      if (!directed) continue;
+      walk(stroke, this.view, 16 * size, (spot) => {
+        chevron(context, spot, size);
+        context.stroke();
+      });
+    }
+  }
+}

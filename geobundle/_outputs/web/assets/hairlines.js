@@ -1,0 +1,86 @@
+// Lanes thinner than a pixel. A canvas would round their ink away or pile it up, so each pixel's
+// ink is summed here, and a trunk is exactly as wide and as dark as what it carries.
+
+const MOST_RASTER_PIXELS = 3.5e6;
+const CHANNELS = 5; // ink, the red, green and blue in it, and how many lines pass
+
+class Hairlines {
+  begin(view) {
+    this.ratio = Math.min(view.ratio, Math.sqrt(MOST_RASTER_PIXELS / (view.width * view.height)));
+    this.width = Math.max(2, Math.ceil(view.width * this.ratio));
+    this.height = Math.max(2, Math.ceil(view.height * this.ratio));
+    this.isEmpty = true;
+  }
+
+  takes(pixels) {
+    return pixels * this.ratio < 1;
+  }
+
+  // The vertices from `first` to `last`, which `view` turns into pixels.
+  add({ x, y }, first, last, view, pixels, [red, green, blue, alpha]) {
+    if (this.isEmpty) {
+      const size = CHANNELS * this.width * this.height;
+      this.sums = this.sums?.length === size ? this.sums.fill(0) : new Float32Array(size);
+      this.isEmpty = false;
+    }
+    const { ratio, sums, width, height } = this, thickness = Math.max(pixels * ratio * alpha, 1e-6);
+    const scale = view.scale * ratio, left = view.left * ratio + 0.5, top = view.top * ratio + 0.5;
+    let ax = x[first] * scale - left, ay = y[first] * scale - top;
+    for (let i = first + 1; i <= last; i++) {
+      const bx = x[i] * scale - left, by = y[i] * scale - top;
+      const dx = Math.abs(bx - ax), dy = Math.abs(by - ay), flat = dx > dy;
+      if (dx + dy < 2 && i < last) continue;
+      // One step a pixel along the longer axis, shared between two pixels on the other.
+      const a = flat ? ax : ay, b = flat ? bx : by, beside = flat ? ay : ax;
+      const slope = ((flat ? by : bx) - beside) / (b - a), slant = Math.sqrt(1 + slope * slope);
+      const ahead = CHANNELS * (flat ? 1 : width), aside = CHANNELS * (flat ? width : 1);
+      const stop = Math.min(Math.max(a, b), flat ? width : height), limit = (flat ? height : width) - 1;
+      for (let step = Math.max(0, Math.ceil(Math.min(a, b))); step < stop; step++) {
+        const place = beside + slope * (step - a);
+        if (place < 0 || place >= limit) continue;
+        const whole = place | 0;
+        let share = (1 - place + whole) * slant;
+        for (let side = 0, at = step * ahead + whole * aside; side < 2; side++, at += aside) {
+          const ink = share * thickness;
+          sums[at] += ink;
+          sums[at + 1] += ink * red;
+          sums[at + 2] += ink * green;
+          sums[at + 3] += ink * blue;
+          sums[at + 4] += share;
+          share = slant - share;
+        }
+      }
+      ax = bx;
+      ay = by;
+    }
+  }
+
+  // Under them lies a pale trace, which never adds up to a trunk: see trace_style() in widths.py.
+  *paint(context, laneCount) {
+    if (this.isEmpty) return;
+    const { width, height, ratio } = this, crowd = Math.sqrt(laneCount);
+    const traceWidth = clamp(16 / crowd, 0.5, 1.2) * ratio, strength = clamp(14 / crowd, 0.33, 0.6);
+    if (this.image?.width !== width || this.image.height !== height) {
+      this.image = new ImageData(width, height);
+      this.canvas = element("canvas", { width, height });
+    }
+    this.image.data.fill(0);
+    for (let row = 0; row < height; row += 200) {
+      this.develop(row * width, Math.min(row + 200, height) * width, traceWidth, strength);
+      yield;
+    }
+    this.canvas.getContext("2d", { willReadFrequently: true }).putImageData(this.image, 0, 0);
+    context.drawImage(this.canvas, 0, 0, width / ratio, height / ratio);
+  }
+
+  develop(first, end, traceWidth, strength) {
+    const { sums } = this, { data } = this.image;
+    for (let pixel = first, at = first * CHANNELS; pixel < end; pixel++, at += CHANNELS) {
+      const ink = sums[at];
+      if (!ink) continue;
+      const trace = strength * Math.min(1, sums[at + 4] * traceWidth);
+      for (let band = 0; band < 3; band++) data[4 * pixel + band] = sums[at + 1 + band] / ink;
+      data[4 * pixel + 3] = 255 * Math.max(ink, trace);
+    }
+  }
+}

@@ -1,0 +1,30 @@
+// A level is the map of the places themselves, or of one grouping of them. It is unpacked on first use.
+
+class Level {
+  constructor(data, wraps) {
+    this.data = data;
+    this.isGrouped = data.opensAt !== null;
+    this.nodes = new Nodes(data.nodes);
+    this.series = data.series && new Series(data.series, this.nodes.count);
+    this.wraps = wraps;
+  }
+
+  get lanes() {
+    return (this.unpacked ??= new Lanes(this.data.flows, this.nodes, this.wraps));
+  }
+
+  // All of them, or all of one map of a series.
+  get flows() {
+    return this.series?.flows ?? (this.everyFlow ??= [...this.data.flows.widths.keys()]);
+  }
+
+  colouring(index) {
+    const colouring = this.data.colourings[index];
+    colouring.flowCodes ??= unpack(colouring.codes);
+    return colouring;
+  }
+
+  get columns() {
+    return (this.unpackedColumns ??= this.data.columns.map((column) => ({ ...column, codes: unpack(column.codes) })));
+  }
+}

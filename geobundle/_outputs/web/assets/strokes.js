@@ -1,0 +1,118 @@
+// A stroke is a stretch of one lane in a canvas's pixels, from the origin towards the destination.
+
+class Stroke {
+  // `leaves` and `arrives` say whether it begins and ends with its lane.
+  constructor(x, y, { flow, width, leaves, arrives }) {
+    Object.assign(this, { x, y, flow, width, leaves, arrives, along: [0] });
+    for (let i = 1; i < x.length; i++) {
+      this.along.push(this.along[i - 1] + Math.sqrt((x[i] - x[i - 1]) ** 2 + (y[i] - y[i - 1]) ** 2));
+    }
+    this.length = this.along.at(-1);
+  }
+
+  segmentAt(distance) {
+    let low = 0, high = this.x.length - 2;
+    while (low < high) {
+      const middle = (low + high + 1) >> 1;
+      if (this.along[middle] <= distance) low = middle;
+      else high = middle - 1;
+    }
+    return low;
+  }
+
+  // The place this far along, and the heading there.
+  at(distance) {
+    const { x, y, along } = this, i = this.segmentAt(distance), size = along[i + 1] - along[i] || 1;
+    const dx = (x[i + 1] - x[i]) / size, dy = (y[i + 1] - y[i]) / size, past = distance - along[i];
+    return { x: x[i] + dx * past, y: y[i] + dy * past, dx, dy };
+  }
+
+  trace(path, until = this.length) {
+    const { x, y } = this, last = this.segmentAt(until), end = this.at(until);
+    path.moveTo(x[0], y[0]);
+    for (let i = 1; i <= last; i++) path.lineTo(x[i], y[i]);
+    path.lineTo(end.x, end.y);
+  }
+
+  // How far along it is last `radius` away from its own end.
+  rim(radius) {
+    const x = this.x.at(-1), y = this.y.at(-1);
+    let distance = this.length - radius;
+    for (let tries = 0; tries < 4 && distance > 0; tries++) {
+      const spot = this.at(distance);
+      distance -= radius - Math.hypot(spot.x - x, spot.y - y);
+    }
+    return Math.max(distance, 0);
+  }
+
+  distanceTo(x, y) {
+    let least = Infinity;
+    for (let i = 0; i < this.x.length - 1; i++) {
+      least = Math.min(least, Paths.prototype.distanceToSegment.call(this, i, x, y));
+    }
+    return least;
+  }
+}
+
+const SECTION_CELL = 12; // pixels
+
+// Finds the strokes that a short straight line meets.
+class Sections {
+  constructor(strokes, view) {
+    this.columns = Math.ceil(view.width / SECTION_CELL);
+    this.rows = Math.ceil(view.height / SECTION_CELL);
+    this.cells = Array(this.columns * this.rows);
+    this.strokes = strokes;
+    const count = strokes.reduce((sum, { x }) => sum + x.length, 0);
+    const segments = (this.segments = new Float64Array(4 * count));
+    this.owner = new Int32Array(count);
+    this.asked = new Int32Array(count);
+    this.question = 0;
+    let segment = 0;
+    const enter = (cell) => (this.cells[cell] ??= []).push(segment);
+    strokes.forEach(({ x, y }, index) => {
+      for (let i = 0; i < x.length - 1; i++, segment++) {
+        segments[4 * segment] = x[i];
+        segments[4 * segment + 1] = y[i];
+        segments[4 * segment + 2] = x[i + 1] - x[i];
+        segments[4 * segment + 3] = y[i + 1] - y[i];
+        this.owner[segment] = index;
+        this.eachCell(x[i], y[i], x[i + 1], y[i + 1], enter);
+      }
+    });
+  }
+
+  eachCell(ax, ay, bx, by, visit) {
+    if (ay > by) return this.eachCell(bx, by, ax, ay, visit);
+    const slope = (bx - ax) / (by - ay), lastRow = Math.min(by / SECTION_CELL, this.rows - 1);
+    for (let row = Math.max(0, Math.floor(ay / SECTION_CELL)); row <= lastRow; row++) {
+      const top = row * SECTION_CELL, bottom = top + SECTION_CELL;
+      const from = ay >= top ? ax : ax + slope * (top - ay);
+      const to = by <= bottom ? bx : ax + slope * (bottom - ay);
+      const last = Math.min(Math.max(from, to) / SECTION_CELL, this.columns - 1);
+      for (let column = Math.max(0, Math.floor(Math.min(from, to) / SECTION_CELL)); column <= last; column++) {
+        visit(row * this.columns + column);
+      }
+    }
+  }
+
+  // Calls visit(stroke, aside, cosine) for each that passes a spot within `reach` on either side.
+  // `aside` is positive towards (-dy, dx), and `cosine` is of the angle between the headings.
+  across({ x, y, dx, dy }, reach, visit) {
+    const { segments, asked } = this, question = ++this.question;
+    this.eachCell(x + dy * reach, y - dx * reach, x - dy * reach, y + dx * reach, (cell) => {
+      const members = this.cells[cell];
+      for (let m = 0; members && m < members.length; m++) {
+        const segment = members[m], i = 4 * segment;
+        if (asked[segment] === question) continue;
+        asked[segment] = question;
+        const ax = segments[i] - x, ay = segments[i + 1] - y, sx = segments[i + 2], sy = segments[i + 3];
+        const before = ax * dx + ay * dy, forward = sx * dx + sy * dy;
+        if (before > 0 === before + forward > 0) continue;
+        const aside = ay * dx - ax * dy - ((sy * dx - sx * dy) * before) / forward;
+        if (Math.abs(aside) > reach) continue;
+        visit(this.strokes[this.owner[segment]], aside, forward / Math.sqrt(sx * sx + sy * sy));
+      }
+    });
+  }
+}

@@ -1,0 +1,229 @@
+"""One level of a page: a flow map's lanes, nodes and keys, in Leaflet's pixels at zoom 0."""
+
+from typing import Any, NamedTuple
+
+import geopandas
+import numpy as np
+import pandas as pd
+import shapely
+
+from geobundle._base.batches import in_batches
+from geobundle._base.errors import InputError
+from geobundle._base.geometries import largest_parts
+from geobundle._earth.crs import is_on_earth, metres_per_unit
+from geobundle._outputs.design import contents
+from geobundle._outputs.design.colours.choice import ColourChoice
+from geobundle._outputs.design.design import Design
+from geobundle._outputs.design.frame import far_nodes
+from geobundle._outputs.design.plane import Places, places_on_plane
+from geobundle._outputs.design.series import node_totals, shared_lines
+from geobundle._outputs.design.symbols import label_sizes, true_positions
+from geobundle._outputs.design.wording import (
+    node_ids,
+    node_names,
+    quantity_name,
+    shortened,
+    weight_name,
+)
+from geobundle._outputs.web import screen
+from geobundle._outputs.web.columns import pack_colourings, pack_columns
+from geobundle._outputs.web.packing import pack, pack_paths
+
+_SIDES = ("out", "in", "internal")
+# Lines are kept on a grid. Its steps across a middling lane fall as the vertices grow many.
+_VERTEX_COUNTS, _STEPS = np.log([1e5, 1e6, 1e7]), np.log([64, 12, 3])
+_ENOUGH_STEPS = 5  # across one of the thinnest lanes
+_STRETCH_SAMPLES = 400
+_PIXELS_PER_POINT = 4 / 3
+_WORLD_WIDE = 0.6  # of the way round the Earth
+
+
+class Layout(NamedTuple):
+    """A design on the screen."""
+
+    design: Design
+    lines: np.ndarray  # each different one, from west to east
+    line: np.ndarray  # for each drawn flow
+    backward: np.ndarray  # and whether it runs against that line
+    footprints: np.ndarray
+    places: Places  # on the working plane
+    far: np.ndarray  # whether the first view leaves each node out
+    box: list[float]
+    stretches: np.ndarray  # rows of x, y, and pixels to a unit of the plane there
+    step: float  # how true lines are kept
+    metres: float  # the same on the ground
+
+
+def lay_out(design: Design) -> Layout:
+    flow_map, rows, plane = design.flow_map, design.rows, design.flow_map.report.crs
+    on_earth = is_on_earth(flow_map.nodes.crs)
+    widths = contents.lane_widths(flow_map, rows)
+    pitch = float(np.median(widths)) + flow_map.report.separation if len(rows) else 0.0
+    metres = 100.0
+    if plane is not None and plane.is_projected and pitch > 0:
+        metres = float(np.clip(pitch * metres_per_unit(plane), 0.01, 1000))
+
+    def on_screen(some: np.ndarray) -> np.ndarray:
+        shapes = geopandas.GeoSeries(some, crs=flow_map.flows.crs)
+        return screen.unbroken(screen.to_screen(shapes, on_earth, metres), on_earth)
+
+    shared = shared_lines(flow_map, rows)
+    lines = in_batches(on_screen, flow_map.flows.geometry.to_numpy()[shared.rows])
+    # Lines that run the same way, and follow their like, pack best.
+    first, last = (shapely.get_x(shapely.get_point(lines, end)) for end in (0, -1))
+    turned = first > last
+    lines[turned] = shapely.reverse(lines[turned])
+    order = np.lexsort((np.maximum(first, last), np.minimum(first, last)))
+
+    footprints = screen.whole(screen.to_screen(flow_map.nodes.geometry, on_earth, metres), on_earth)
+    box = screen.box_around(np.concatenate([lines, footprints]), on_earth)
+    extent = max(box[2] - box[0], box[3] - box[1]) or 1.0
+    spots = _spots_along(lines, footprints)
+    stretch = screen.stretch(spots, plane)
+    step = _grid_step(design, lines) * np.median(stretch) if pitch else np.inf
+
+    places = places_on_plane(flow_map)
+    placed, far = np.isfinite(places.radii), np.zeros(len(footprints), dtype=bool)
+    if design.look.extent is None and not (on_earth and extent > _WORLD_WIDE * screen.WORLD):
+        far[placed] = far_nodes(places.centres[placed], places.traffic[placed])
+    return Layout(
+        design=design,
+        lines=lines[order],
+        line=np.argsort(order)[shared.line],
+        backward=shared.backward ^ turned[shared.line],
+        footprints=footprints,
+        places=places,
+        far=far,
+        box=box,
+        stretches=np.column_stack([spots, stretch]),
+        step=float(np.clip(step, extent / 3e7, extent / 1e5)),
+        metres=metres,
+    )
+
+
+def _grid_step(design: Design, lines: np.ndarray) -> float:
+    report, widths = design.flow_map.report, contents.lane_widths(design.flow_map, design.rows)
+    gaps = report.separation if report.gap_ratio is None else report.gap_ratio * widths
+    thinnest, middling = np.percentile(widths + gaps, [2, 50])
+    vertices = shapely.get_num_coordinates(lines).sum()
+    steps = np.exp(np.interp(np.log(vertices), _VERTEX_COUNTS, _STEPS))
+    return float(max(middling / steps, thinnest / _ENOUGH_STEPS))
+
+
+def _spots_along(lines: np.ndarray, footprints: np.ndarray) -> np.ndarray:
+    every = np.arange(_STRETCH_SAMPLES if len(lines) else 0)
+    some = lines[every * len(lines) // _STRETCH_SAMPLES]
+    along = shapely.line_interpolate_point(some, every * 0.618034 % 1, normalized=True)
+    centres = shapely.centroid(footprints[:: len(footprints) // 100 + 1])
+    return shapely.get_coordinates(np.concatenate([along, centres]))
+
+
+def pack_level(layout: Layout, choice: ColourChoice, columns: list[pd.Series]) -> dict[str, Any]:
+    design = layout.design
+    flow_map, rows, report = design.flow_map, design.rows, design.flow_map.report
+    ranking = contents.node_ranking(flow_map)
+    lanes = quantity_name(flow_map) if flow_map.weights is None else weight_name(flow_map)
+    return {
+        "opensAt": None,
+        "flows": _flows(layout, ranking),
+        "series": _series(design, ranking),
+        "nodes": _nodes(layout, ranking),
+        "columns": pack_columns(flow_map, rows, columns),
+        "colourings": pack_colourings(flow_map, rows, ranking, choice, columns),
+        "widths": design.widths and design.widths._asdict(),
+        "laneTitle": f"{shortened(lanes)} in a lane",
+        "areas": design.areas and design.areas._asdict(),
+        "gapRatio": report.gap_ratio,
+        "separation": report.separation,
+    }
+
+
+def _flows(layout: Layout, ranking: np.ndarray) -> dict[str, Any]:
+    flow_map, rows = layout.design.flow_map, layout.design.rows
+    ends = np.argsort(ranking)[flow_map.ends[rows]]
+    return {
+        "paths": pack_paths(*shapely.get_coordinates(layout.lines, return_index=True), layout.step),
+        "path": pack(layout.line),
+        "backward": pack(layout.backward),
+        "widths": _digits(contents.lane_widths(flow_map, rows)),
+        "weights": None if flow_map.weights is None else _numbers(flow_map.weights[rows]),
+        "origin": pack(ends[:, 0]),
+        "destination": pack(ends[:, 1]),
+    }
+
+
+def _series(design: Design, ranking: np.ndarray) -> dict[str, Any] | None:
+    flow_map, rows, series, first = design.flow_map, design.rows, design.series, design.maps
+    if series is None:
+        return None
+    if design.look.at is not None and len(first) > 1:
+        raise InputError("at is the one map that a page shows first, so it cannot be several")
+    totals = node_totals(flow_map, series)
+    return {
+        "name": str(flow_map.report.by),
+        "labels": series.labels,
+        "first": first[0],
+        "mapOf": pack(series.frame[rows]),
+        "totals": None
+        if totals is None
+        else {
+            "map": pack(totals["map"]),
+            "node": pack(np.argsort(ranking)[totals["node"]]),
+            **{side: _numbers(totals[side]) for side in _SIDES},
+        },
+    }
+
+
+def _nodes(layout: Layout, ranking: np.ndarray) -> dict[str, Any]:
+    def ranked(texts: list[str]) -> list[str]:
+        return [texts[node] for node in ranking]
+
+    flow_map, labels, step = layout.design.flow_map, layout.design.labels, layout.step
+    nodes, footprints = flow_map.nodes.iloc[ranking], layout.footprints[ranking]
+    main = shapely.bounds(largest_parts(footprints))
+    xy = (main[:, :2] + main[:, 2:]) / 2
+    reach = 1.3 * np.abs(shapely.bounds(footprints) - np.tile(xy, 2)).max(axis=1)
+    radii, outlines, moved = layout.places.radii[ranking], None, {}
+    if flow_map.report.footprint == "point":
+        radii = np.sqrt(shapely.area(layout.places.footprints[ranking]) / np.pi)
+        moved = _moves(layout, ranking, xy)
+    else:
+        outlines = screen.pack_shapes(shapely.simplify(footprints, step / 2), step / 4)
+    return {
+        "ids": ranked(node_ids(flow_map)),
+        "names": ranked(node_names(flow_map)),
+        "labels": labels and ranked(labels.texts),
+        "mostLabels": labels and labels.most,
+        "sizes": screen.rounded(
+            label_sizes(layout.places.traffic[ranking]) * _PIXELS_PER_POINT, 0.1
+        ),
+        "x": screen.rounded(xy[:, 0], step),
+        "y": screen.rounded(xy[:, 1], step),
+        "radii": _digits(radii),
+        "reach": _digits(reach),
+        "shapes": outlines,
+        "moved": moved,
+        "far": np.flatnonzero(layout.far[ranking]).tolist(),
+        **{side: _numbers(nodes[f"total_{side}"]) for side in _SIDES},
+    }
+
+
+def _moves(layout: Layout, ranking: np.ndarray, xy: np.ndarray) -> dict[int, list[float]]:
+    """For symbols that were moved apart, the way back to their nodes."""
+    flow_map = layout.design.flow_map
+    on_earth = is_on_earth(flow_map.nodes.crs)
+    true = screen.to_screen(true_positions(flow_map), on_earth, layout.metres)[ranking]
+    back = shapely.bounds(true)[:, :2] - xy
+    if on_earth:
+        back[:, 0] -= screen.WORLD * np.rint(back[:, 0] / screen.WORLD)
+    half = np.ptp(shapely.bounds(layout.footprints[ranking])[:, ::2], axis=1) / 2
+    return {int(n): _digits(back[n]) for n in np.flatnonzero(np.hypot(*back.T) > 0.3 * half)}
+
+
+def _digits(sizes: np.ndarray) -> list[float]:
+    return [float(f"{size:.4g}") for size in np.nan_to_num(sizes)]
+
+
+def _numbers(values: Any) -> list[float]:
+    finite = np.nan_to_num(np.asarray(values, dtype=float)).tolist()
+    return [int(value) if value.is_integer() and value < 1e15 else value for value in finite]
