@@ -17,7 +17,7 @@ _FINEST = WORLD / 100_000  # about as true as the land itself is
 _LEAST_WINDOW = WORLD / 60
 _LAND_ERROR = WORLD / 50_000
 
-_MOST_FINE_VERTICES = 90_000
+_MOST_FINE_VERTICES = 70_000
 
 
 def pack_land(design: Design, box: list[float]) -> dict[str, Any]:

@@ -17,7 +17,8 @@ from geobundle._outputs.design.design import Design
 from geobundle._outputs.design.frame import far_nodes
 from geobundle._outputs.design.plane import Places, places_on_plane
 from geobundle._outputs.design.series import node_totals, shared_lines
-from geobundle._outputs.design.symbols import label_sizes, true_positions
+from geobundle._outputs.design.sizes import label_sizes
+from geobundle._outputs.design.symbols import true_positions
 from geobundle._outputs.design.wording import (
     node_ids,
     node_names,
@@ -31,8 +32,7 @@ from geobundle._outputs.web.packing import pack, pack_paths
 
 _SIDES = ("out", "in", "internal")
 # Lines are kept on a grid. Its steps across a middling lane fall as the vertices grow many.
-_VERTEX_COUNTS, _STEPS = np.log([1e5, 1e6, 1e7]), np.log([64, 12, 3])
-_ENOUGH_STEPS = 5  # across one of the thinnest lanes
+_VERTEX_COUNTS, _STEPS = np.log([1e5, 1e6, 1e7]), np.log([48, 10, 3])
 _STRETCH_SAMPLES = 400
 _PIXELS_PER_POINT = 4 / 3
 _WORLD_WIDE = 0.6  # of the way round the Earth
@@ -104,10 +104,9 @@ def lay_out(design: Design) -> Layout:
 def _grid_step(design: Design, lines: np.ndarray) -> float:
     report, widths = design.flow_map.report, contents.lane_widths(design.flow_map, design.rows)
     gaps = report.separation if report.gap_ratio is None else report.gap_ratio * widths
-    thinnest, middling = np.percentile(widths + gaps, [2, 50])
     vertices = shapely.get_num_coordinates(lines).sum()
     steps = np.exp(np.interp(np.log(vertices), _VERTEX_COUNTS, _STEPS))
-    return float(max(middling / steps, thinnest / _ENOUGH_STEPS))
+    return float(np.median(widths + gaps) / steps)
 
 
 def _spots_along(lines: np.ndarray, footprints: np.ndarray) -> np.ndarray:
@@ -131,7 +130,7 @@ def pack_level(layout: Layout, choice: ColourChoice, columns: list[pd.Series]) -
         "columns": pack_columns(flow_map, rows, columns),
         "colourings": pack_colourings(flow_map, rows, ranking, choice, columns),
         "widths": design.widths and design.widths._asdict(),
-        "laneTitle": f"{shortened(lanes)} in a lane",
+        "laneTitle": f"Single lanes ({shortened(lanes)})",
         "areas": design.areas and design.areas._asdict(),
         "gapRatio": report.gap_ratio,
         "separation": report.separation,
@@ -141,8 +140,9 @@ def pack_level(layout: Layout, choice: ColourChoice, columns: list[pd.Series]) -
 def _flows(layout: Layout, ranking: np.ndarray) -> dict[str, Any]:
     flow_map, rows = layout.design.flow_map, layout.design.rows
     ends = np.argsort(ranking)[flow_map.ends[rows]]
+    xy, line = shapely.get_coordinates(layout.lines, return_index=True)
     return {
-        "paths": pack_paths(*shapely.get_coordinates(layout.lines, return_index=True), layout.step),
+        "paths": pack_paths(xy, line, layout.step),
         "path": pack(layout.line),
         "backward": pack(layout.backward),
         "widths": _digits(contents.lane_widths(flow_map, rows)),

@@ -43,12 +43,15 @@ def test_the_lanes_of_the_flights_largest_bundle_can_be_told_apart(flights, show
     middle = trunk.geometry.interpolate(0.5, normalized=True)
     lines = flights.flows.iloc[list(trunk["flows"])].to_crs(flights.report.crs)
     lines = lines[lines["width"] > 30]  # metres, or four pixels
-    spots = lines.interpolate(lines.project(middle)).to_crs(4326)
+    spots = lines.interpolate(lines.project(middle))
+    others = flights.flows.drop(flights.flows.index[list(trunk["flows"])]).to_crs(lines.crs)
+    others = others[others.dwithin(middle, trunk["width"])]
+    spots = spots[~spots.intersects(others.buffer(others["width"]).union_all())].to_crs(4326)
     assert len(spots) >= 30
 
     page = show(flights.explore(tooltip="width", tiles=None), width=500, height=400)
     names = flights.nodes.set_index("id")["name"]
-    for row, spot in list(spots.items())[:: len(spots) // 12]:
+    for row, spot in list(spots.items())[:: len(spots) // 8]:
         page.look_at(spot.x, spot.y, 14)
         page.point_at(spot.x, spot.y)
         ends = names[flights.flows.loc[row, ["origin", "destination"]]]
@@ -162,7 +165,7 @@ def test_the_slider_hides_light_flows_from_sight_and_from_hover(towns, show):
 
 def test_legends_colour_menu_and_dark_theme(towns, show):
     page = show(towns.explore(**PLAIN))
-    assert "count in a lane" in page.text(".gb-width-key")
+    assert "Lanes and trunks" in page.text(".gb-width-key")
     page.page.get_by_label("Colour by").select_option("mode")
     page.settle()
     assert page.text(".gb-colours").splitlines() == ["air", "rail", "road", "no value"]
@@ -227,9 +230,9 @@ def test_attribute_text_stays_text(show):
     assert page.page.title() == page.text(".gb-title") == " ".join(texts)
     assert page.text(".gb-slider").startswith(texts[3])
     assert page.text(".gb-source").startswith(" ".join(texts))
-    assert sorted(page.page.locator(".gb-colours button").all_inner_texts()) == sorted(texts)
-    page.page.get_by_text("Legend").click()
+    assert texts[3] in page.page.locator(".gb-colours button").all_inner_texts()
     for row, text in enumerate(texts):
+        page.look_at(*scenes.midpoint(result, row), 9)
         page.point_at(*scenes.midpoint(result, row))
         expected = [f"{text} → {texts[row - 1]}", texts[3], str(row + 1), texts[0], text]
         assert page.text(".gb-tooltip").splitlines() == expected

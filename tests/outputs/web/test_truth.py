@@ -22,9 +22,9 @@ def test_hairlines_add_up_to_what_they_carry_and_separate_close_up(show):
     page = show(result.explore(**BARE))
     (trunk,) = scenes.stripes(page.picture()[:, page.pixel(0.054, 0)[0]])
     assert trunk == pytest.approx(300 / metres_per_pixel(page), abs=1.2)
-    page.look_at(0.054, 0, 18.2)
-    section = page.picture()[:, 500, 0] < 128
-    assert (np.diff(section.astype(int)) == 1).sum() >= 60
+    page.look_at(0.054, 0, 19.5)
+    lanes = scenes.stripes(page.picture()[:, 500].clip(max=200) * 255 / 200)
+    assert len(lanes) == pytest.approx(700 * metres_per_pixel(page) / 3.3, abs=2)
 
 
 def test_equal_flows_and_totals_look_equal_at_any_latitude(show):
@@ -98,7 +98,7 @@ def test_the_first_view_hides_no_place_and_names_the_far_ones(flights, show, siz
     for node in ("SEA", "BOS", "SAN", "MIA"):
         assert free.contains(shapely.Point(page.pixel(*scenes.centre(flights, node))).buffer(8))
     written = record_text(page)
-    assert {"SEA", "BOS"} <= set(written) and any("← HNL" in text for text in written)
+    assert {"SEA", "ATL"} <= set(written) and any("← HNL" in text for text in written)
     assert all(free.contains(shapely.box(*box)) for box in written.values())
     page.page.get_by_title("Show the whole map").click()
     assert free.contains(shapely.Point(page.pixel(*scenes.centre(flights, "BRW"))))

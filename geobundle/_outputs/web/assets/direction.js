@@ -2,28 +2,47 @@
 // destination, and chevrons on lanes and one-way trunks that cannot show one. Sizes are in pixels.
 
 const NARROWEST_HEAD = 2.1, CHEVRON_WIDTH = 3.5;
+const MOST_WAYMARKED = 600, WIDEST_WAYMARKED = 6; // lanes in view; a wider lane holds a chevron plainly
 const CELL = 6, MARK_SPACING = 95;
 
 // Gives the strokes that can be told apart a `head`: three corners, and where it begins.
 function addHeads(strokes, view, radiusAtEnd) {
   const sections = new Sections(strokes, view), widest = strokes.at(-1)?.width ?? 0;
+  const freeBeside = (stroke, spot, reach) => {
+    const free = [Infinity, Infinity];
+    sections.across(spot, (stroke.width + widest) / 2 + reach, (other, aside) => {
+      const side = Number(aside > 0);
+      if (other !== stroke) free[side] = Math.min(free[side], Math.abs(aside) - (stroke.width + other.width) / 2);
+    });
+    return free;
+  };
   for (const stroke of strokes) {
     if (!stroke.arrives) continue;
     const { width } = stroke, end = stroke.rim(radiusAtEnd(stroke.flow)) - 0.8;
     if (end < 3) continue;
     const shortened = Math.min(1, (0.5 * end) / (4 + 1.1 * width));
     const neck = end - (4 + 1.1 * width) * shortened, barb = (1.4 + 0.33 * width) * shortened;
-    const base = stroke.at(neck), tip = stroke.at(end), free = [Infinity, Infinity];
-    sections.across(base, (width + widest) / 2 + 2 * barb + 1, (other, aside) => {
-      const side = Number(aside > 0);
-      if (other !== stroke) free[side] = Math.min(free[side], Math.abs(aside) - (width + other.width) / 2);
-    });
-    const [left, right] = free.map((room) => clamp(room / 2 - 0.25, 0, barb));
+    const base = stroke.at(neck), tip = stroke.at(end);
+    const [left, right] = freeBeside(stroke, base, 2 * barb + 1).map((room) => clamp(room / 2 - 0.25, 0, barb));
+    stroke.isHemmedIn = left + right < 0.8 * barb;
+    if (stroke.isHemmedIn && width < WIDEST_WAYMARKED && strokes.length <= MOST_WAYMARKED) {
+      stroke.waymark = waymarkOf(stroke, end, freeBeside);
+    }
     if (width + left + right < NARROWEST_HEAD) continue;
     const beside = ({ x, y }, aside) => [x - base.dy * aside, y + base.dx * aside];
     const lean = ((left - right) / barb) * 0.3 * width;
     const corners = [beside(tip, lean), beside(base, -width / 2 - left), beside(base, width / 2 + right)];
     stroke.head = { neck, corners };
+  }
+}
+
+// The corners of a head along the way, as near the destination as the lane runs alone.
+function waymarkOf(stroke, end, freeBeside) {
+  const length = 4 + 1.1 * stroke.width, barb = 1.4 + 0.33 * stroke.width, reach = stroke.width / 2 + barb;
+  for (let share = 0.75; share > 0.1 && end > 4 * length; share -= 0.04) {
+    const [base, tip] = [0, length].map((ahead) => stroke.at(share * (end - length) + ahead));
+    if (Math.min(...[base, tip].flatMap((spot) => freeBeside(stroke, spot, 2 * barb))) < 1.3 * barb) continue;
+    return [[tip.x, tip.y], ...[reach, -reach].map((aside) => [base.x - base.dy * aside, base.y + base.dx * aside])];
   }
 }
 
@@ -59,7 +78,7 @@ function* paintChevrons(context, view, strokes, theme) {
   for (const stroke of strokes) {
     const { width, count = 1 } = stroke, [tipX, tipY] = stroke.head?.corners[0] ?? [];
     const headed = touches(windowOf(view), 0, [tipX, tipY, tipX, tipY]);
-    if (!headed && width >= CHEVRON_WIDTH) {
+    if ((!headed || (stroke.isHemmedIn && !stroke.waymark)) && width >= CHEVRON_WIDTH) {
       const size = Math.min(0.55 * width, 1.3 + 0.3 * width);
       walk(stroke, view, 170 + 4 * width, (spot) => chevron(context, spot, size));
     }

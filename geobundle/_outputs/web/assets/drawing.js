@@ -54,9 +54,10 @@ class Drawing {
       this.paintStroke(context, stroke, palette[code], channels[code][3] === 1);
       if (i % 50 === 0) yield;
     }
-    for (const { head, flow } of strokes) {
+    for (const { head, waymark, flow } of strokes) {
       context.fillStyle = palette[codeOf(flow)];
       if (head) fillCorners(context, head.corners);
+      if (waymark) fillCorners(context, waymark);
     }
     if (scene.data.direction) {
       const stride = Math.ceil(first / 1500), sample = [];
