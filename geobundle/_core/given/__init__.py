@@ -1,0 +1,1 @@
+"""Lanes along ways that are given: streets, or the courses of routes."""

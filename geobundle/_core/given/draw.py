@@ -1,0 +1,161 @@
+"""Handing ordered walks to the drawing, and their lanes back in the caller's units."""
+
+from typing import NamedTuple, cast
+
+import numpy as np
+import shapely
+
+from geobundle._core.arrays import as_coordinates, as_points, directions
+from geobundle._core.drawing.bases import Bases, place_bases
+from geobundle._core.drawing.canvas import Canvas
+from geobundle._core.drawing.facets import count_facets
+from geobundle._core.drawing.fit import Fit
+from geobundle._core.drawing.runs import Tracks
+from geobundle._core.given.junctions import subdivided
+from geobundle._core.given.order import skeleton_of
+from geobundle._core.given.ways import Riders, Shapes, Ways, bundle_widths
+from geobundle._core.graph.obstacles import Obstacles, build_obstacles
+from geobundle._core.hubs.ribbons import place_ribbons
+from geobundle._core.ordering.order import Ordering, lay_out
+from geobundle._core.scene import Page, Scene
+from geobundle._core.skeleton import Skeleton, next_ports, opposite
+from geobundle._core.strands import Lanes
+from geobundle._core.walls import HUB
+
+_PAGE = 1000.0
+# Of the curve that a free bundle would take: these must stay near their ways.
+_ROUNDING_AT_BENDS, _ROUNDING_AT_JUNCTIONS = 0.14, 0.22
+_STRAY = 0.02  # page units by which a chord may leave its arc
+_U_TURN = np.exp(-1j * np.linspace(0, np.pi, 13)[1:-1])
+
+
+class Ends(NamedTuple):
+    """Footprints at which lanes end."""
+
+    footprints: np.ndarray
+    node: np.ndarray  # of each vertex: the footprint that it is the centre of, or HUB
+
+
+class _Surroundings(NamedTuple):
+    """All that the drawing reads of a scene."""
+
+    obstacles: Obstacles
+    lanes: Lanes
+
+
+def draw_legs(legs: Ways, riders: Riders, rank: np.ndarray, mu: float, ends: Ends | None) -> Shapes:
+    """A lane for each leg. Without ``ends``, lanes stop side by side."""
+    points = legs.shapes.points
+    middle = complex(points.mean())
+    page = Page(middle, _PAGE / max(np.ptp(points.real), np.ptp(points.imag)))
+    skeleton, ordering = _on_page(legs, riders, rank, page)
+    links, (_, _, start, vertices) = skeleton.links, skeleton.routes
+    footprints = np.array([shapely.box(*(_PAGE * np.array([3, 3, 3.1, 3.1])))])  # out of the way
+    if ends is not None:
+        links.node[: len(ends.node)] = ends.node
+        footprints = shapely.transform(
+            ends.footprints, lambda xy: as_coordinates(page.to_page(as_points(xy)))
+        )
+    count = len(start) - 1
+    lanes = Lanes(np.arange(count), np.zeros(count, dtype=bool), *np.zeros((2, count)))
+    scene = cast(Scene, _Surroundings(build_obstacles(footprints, footprints[:0]), lanes))
+
+    ribbons = place_ribbons(scene, skeleton, ordering)
+    rounding = np.where(links.vertex < len(legs.points), _ROUNDING_AT_JUNCTIONS, _ROUNDING_AT_BENDS)
+    rounding = rounding * np.clip(4 * ribbons.half, 1e-4, 1)  # a hairline keeps its corners
+    rounding[links.node[links.vertex] != HUB] = 1
+    fit = Fit(ribbons.shift, np.ones(len(rounding)), rounding)
+    bases = place_bases(scene, skeleton, ordering, ribbons, fit, mu)
+    outer = np.column_stack([start[:-1], start[1:] - 1])
+    steps = links.points[vertices]
+    if ends is None:
+        bases = bases._replace(corner=bases.middle)
+        steps[outer] = _open_ends(skeleton, ordering, bases, outer)
+    tracks = Tracks(
+        start=start,
+        leaving=skeleton.leaving,
+        offset=ordering.offset,
+        points=steps,
+        nodes=np.maximum(links.node[vertices[outer]], 0),
+        bases=bases,
+        room=np.zeros(len(links.width)),
+        keep=np.zeros(len(vertices), dtype=bool),
+        facets=count_facets(skeleton, ordering, bases),
+        tolerance=_STRAY,
+    )
+    canvas = Canvas(scene)
+    canvas.trace(tracks, lanes.strand)
+    drawn = Shapes(*canvas.lines())
+    moves = np.abs(np.diff(drawn.points, prepend=0)) > 1e-7
+    moves[drawn.first[:-1]] = True
+    moves[drawn.first[1:] - 1] |= np.add.reduceat(moves, drawn.first[:-1], dtype=np.int64) < 2
+    drawn = drawn.keeping(moves)
+    return drawn._replace(points=drawn.points / page.scale + page.origin)
+
+
+def joined(lanes: Shapes, walk: np.ndarray) -> Shapes:
+    """One line for each walk that has legs, with half a circle wherever it turns back."""
+    points, turns = lanes.points, lanes.first[1:-1][np.diff(walk) == 0]
+    before, after = points[turns - 1, None], points[turns, None]
+    spoke, heading = (before - after) / 2, before - points[turns - 2, None]
+    arcs = spoke * np.where((spoke * heading.conj()).imag > 0, _U_TURN, _U_TURN.conj())
+    points = np.insert(points, np.repeat(turns, len(_U_TURN)), (after + spoke + arcs).ravel())
+    first = lanes.first + len(_U_TURN) * np.searchsorted(turns, lanes.first)
+    return Shapes(points, first[np.diff(walk, prepend=-1, append=-1) != 0])
+
+
+def _on_page(legs: Ways, riders: Riders, rank: np.ndarray, page: Page) -> tuple[Skeleton, Ordering]:
+    """With a hub at every corner. The junctions keep their numbers."""
+    corners, first = legs.shapes
+    outer = np.column_stack([first[:-1], first[1:] - 1]).ravel()
+    inner, number = (
+        np.delete(np.arange(len(corners)), outer),
+        np.empty(len(corners), dtype=np.int64),
+    )
+    number[outer], number[inner] = legs.vertex, len(legs.points) + np.arange(len(inner))
+    tails = np.delete(np.arange(len(corners)), first[1:] - 1)
+    vertex = np.column_stack([number[tails], number[tails + 1]]).ravel()
+    points = page.to_page(np.append(legs.points, corners[inner]))
+    segments = first - np.arange(len(first))
+    fine = subdivided(legs, segments)._replace(
+        points=points, vertex=vertex, shapes=Shapes.straight(points[vertex])
+    )
+    riders = riders._replace(pitch=riders.pitch * page.scale)
+    skeleton = skeleton_of(fine, riders.pitch)
+    by_step = np.zeros(len(skeleton.leaving), dtype=np.int64)
+    by_step[skeleton.moves] = np.repeat(rank, np.diff(segments)[legs.ports >> 1])
+    ordering = lay_out(skeleton, by_step)
+    if riders.share:
+        links = skeleton.links._replace(width=bundle_widths(fine, riders))
+        skeleton = skeleton._replace(links=links)
+        ordering = _sharing(skeleton, ordering, riders)
+    return skeleton, ordering
+
+
+def _sharing(skeleton: Skeleton, ordering: Ordering, riders: Riders) -> Ordering:
+    """With one offset for each group on an edge."""
+    leg, port = skeleton.strand[ordering.moves], skeleton.leaving[ordering.moves]
+    is_new = np.diff(riders.group[leg], prepend=-1) != 0
+    is_new[ordering.first[:-1]] = True
+    width, pitch = skeleton.links.width, riders.pitch[leg]
+    middle = np.cumsum(pitch * is_new) - pitch / 2 - (np.cumsum(width) - width / 2)[port >> 1]
+    offset = np.zeros_like(ordering.offset)
+    offset[ordering.moves] = np.where(port & 1, -middle, middle)
+    return ordering._replace(offset=offset)
+
+
+def _open_ends(
+    skeleton: Skeleton, ordering: Ordering, bases: Bases, outer: np.ndarray
+) -> np.ndarray:
+    """Where each lane begins and ends: abreast of its junction, or at a bundle across its way."""
+    links, moves = skeleton.links, outer - [0, 1]
+    heading = directions(opposite(bases.anchor) - bases.anchor)
+    across, other, following = np.zeros(len(heading)), np.arange(len(heading)), next_ports(links)
+    for _ in range(np.diff(links.first).max() - 1):
+        other = following[other]
+        slant = np.abs((heading[other] * heading.conj()).imag)
+        across = np.maximum(across, slant * links.width[other >> 1] / 2)
+    setback = np.abs(bases.anchor - bases.middle)
+    onward = np.maximum(setback - across, 1e-3 * setback)
+    port, offset = skeleton.leaving[moves] ^ [0, 1], ordering.offset[moves] * [1, -1]
+    return bases.middle[port] + offset * bases.across[port] - heading[port] * onward[port]

@@ -1,0 +1,158 @@
+"""Merging the junctions and ways that lie closer together than their bundles are wide."""
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from geobundle._core.arrays import as_coordinates, owners, starts
+from geobundle._core.given.ways import (
+    Riders,
+    Shapes,
+    Ways,
+    between_junctions,
+    bundle_widths,
+    with_edges,
+    with_ports,
+)
+
+_MOST_ROUNDS = 16
+_ROOM = 1.1  # between two junctions, for each unit of their bundles' half widths
+_FADE = 4.0  # an edge follows its moved end over so many times the distance moved
+_NEIGHBOURS = 4
+
+
+def merge_close(ways: Ways, riders: Riders, tolerance: float) -> Ways:
+    """Anything nearer than ``tolerance`` is merged, however thin its bundles."""
+    for _ in range(_MOST_ROUNDS):
+        before = ways.edges, len(ways.ports)
+        for merge in (_split_beside_junctions, _merge_junctions, _merge_parallels):
+            if ways.edges:
+                ways = merge(ways, bundle_widths(ways, riders) / 2, tolerance)
+        ways = between_junctions(ways)
+        if (ways.edges, len(ways.ports)) == before:
+            break
+    return ways
+
+
+def reach_of(ways: Ways, half: np.ndarray) -> np.ndarray:
+    """Half the width of the widest bundle at each vertex."""
+    reach = np.zeros(len(ways.points))
+    np.maximum.at(reach, ways.vertex, np.repeat(half, 2))
+    return reach
+
+
+def _matched(a: np.ndarray, b: np.ndarray, crowding: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Of the pairs whose distance is under 1 of what they need, the tightest that share nothing."""
+    close = np.flatnonzero((crowding < 1) & (a != b))
+    close = close[np.argsort(crowding[close], kind="stable")]
+    taken: set[int] = set()
+    chosen = []
+    for pair in zip(a[close].tolist(), b[close].tolist(), strict=True):
+        if taken.isdisjoint(pair):
+            taken.update(pair)
+            chosen.append(pair)
+    first, second = np.array(chosen, dtype=np.int64).reshape(-1, 2).T
+    return first, second
+
+
+def _split_beside_junctions(ways: Ways, half: np.ndarray, tolerance: float) -> Ways:
+    """Give an edge a vertex where it brushes past a junction, and a loop one at its far end."""
+    reach, ends, lines = reach_of(ways, half), ways.vertex.reshape(-1, 2), ways.shapes.lines()
+    used = np.unique(ways.vertex)
+    spots = shapely.points(as_coordinates(ways.points[used]))
+    widest = np.maximum(tolerance, 2 * reach[used])
+    spot, edge = shapely.STRtree(lines).query(spots, "dwithin", widest)
+    # The wider of the two finds the other.
+    more = shapely.STRtree(spots).query(lines, "dwithin", 2 * half)
+    spot, edge = np.append(spot, more[1]), np.append(edge, more[0])
+    foreign = (ends[edge] != used[spot, None]).all(axis=1)
+    spot, edge = spot[foreign], edge[foreign]
+
+    apart, lengths = shapely.distance(spots[spot], lines[edge]), ways.shapes.lengths()
+    at = shapely.line_locate_point(lines[edge], spots[spot])
+    brushes = apart < np.maximum(0.8 * tolerance, reach[used[spot]] + half[edge])
+    brushes &= np.minimum(at, lengths[edge] - at) > apart + 1e-9 * lengths[edge]
+    order = np.flatnonzero(brushes)[np.argsort(apart[brushes], kind="stable")]
+    loops = np.flatnonzero((ends[:, 0] == ends[:, 1]) & (lengths > 0))
+    edges, first = np.unique(np.append(edge[order], loops), return_index=True)
+    return _split(ways, edges, np.append(at[order], lengths[loops] / 2)[first])
+
+
+def _split(ways: Ways, edges: np.ndarray, at: np.ndarray) -> Ways:
+    """``edges`` are distinct and in order."""
+    (points, first), along = ways.shapes, ways.shapes.along()
+    at = at + along[first[edges]]
+    index = np.searchsorted(along, at).clip(first[edges] + 1, first[edges + 1] - 1)
+    share = (at - along[index - 1]) / np.maximum(along[index] - along[index - 1], 1e-300)
+    cuts = points[index - 1] + share.clip(0, 1) * (points[index] - points[index - 1])
+    is_cut = np.bincount(edges, minlength=ways.edges)
+    earlier = starts(is_cut)
+    shapes = Shapes(
+        np.insert(points, np.repeat(index, 2), np.repeat(cuts, 2)),
+        np.insert(first + 2 * earlier, edges + 1, index + 2 * earlier[edges] + 1),
+    )
+    added = np.repeat(len(ways.points) + np.arange(len(edges)), 2)
+    vertex = np.insert(ways.vertex, np.repeat(2 * edges + 1, 2), added)
+    ways = ways._replace(points=np.append(ways.points, cuts), vertex=vertex, shapes=shapes)
+    return subdivided(ways, starts(1 + is_cut))
+
+
+def subdivided(ways: Ways, first: np.ndarray) -> Ways:
+    """The walks once edge e has become the edges from ``first[e]`` up to ``first[e + 1]``."""
+    edge, back = ways.ports >> 1, ways.ports & 1
+    begin = starts(np.diff(first)[edge])
+    move = owners(begin)
+    nth = np.arange(begin[-1]) - begin[move]
+    outer = np.where(back, 2 * first[edge + 1] - 1, 2 * first[edge])
+    return ways._replace(start=begin[ways.start], ports=outer[move] + nth * (2 - 4 * back)[move])
+
+
+def _merge_junctions(ways: Ways, half: np.ndarray, tolerance: float) -> Ways:
+    reach, used = reach_of(ways, half), np.unique(ways.vertex)
+    xy = as_coordinates(ways.points[used])
+    apart, nearest = KDTree(xy).query(xy, range(1, min(_NEIGHBOURS + 1, len(used)) + 1))
+    a, b = np.repeat(used, nearest.shape[1]), used[nearest.ravel()]
+    needed = np.maximum(tolerance, _ROOM * (reach[a] + reach[b])) + 1e-300
+    a, b = _matched(a, b, np.minimum(apart.ravel(), needed) / needed)
+
+    points, renamed = ways.points.copy(), np.arange(len(ways.points))
+    say = np.bincount(ways.vertex, np.repeat(half, 2) ** 2, len(points)) + 1e-300
+    points[a] += (points[b] - points[a]) * (say[b] / (say[a] + say[b]))
+    renamed[b] = a
+    vertex = renamed[ways.vertex]
+    shapes = _following(ways.shapes, (points[vertex] - ways.points[ways.vertex]).reshape(-1, 2))
+    ways = ways._replace(points=points, vertex=vertex, shapes=shapes)
+
+    tail, head = vertex.reshape(-1, 2).T
+    strays = np.abs(shapes.points - points[tail][owners(shapes.first)])
+    room = np.maximum(tolerance, _ROOM * (reach[tail] + half))
+    fits = (tail != head) | (np.maximum.reduceat(strays, shapes.first[:-1]) > room)
+    return with_edges(ways, np.flatnonzero(fits))
+
+
+def _following(shapes: Shapes, moves: np.ndarray) -> Shapes:
+    """The lines with their ends moved by these (lines, 2) vectors."""
+    line, along, lengths = owners(shapes.first), shapes.along(), shapes.lengths()
+    along = along - along[shapes.first[line]]
+    fade = np.minimum(_FADE * np.abs(moves), lengths[:, None])[line] + 1e-300
+    distances = np.column_stack([along, lengths[line] - along])
+    shares = 1 - np.minimum(distances, fade) / fade
+    shares[shapes.first[:-1]], shares[shapes.first[1:] - 1] = (1, 0), (0, 1)
+    return Shapes(shapes.points + (moves[line] * shares).sum(axis=1), shapes.first)
+
+
+def _merge_parallels(ways: Ways, half: np.ndarray, tolerance: float) -> Ways:
+    """Of two close edges between the same junctions, the wider takes the other's walks."""
+    ends = ways.vertex.reshape(-1, 2)
+    key = ends.min(axis=1) * len(ways.points) + ends.max(axis=1)
+    order = np.lexsort((-half, key))
+    a, b = np.append(order[:-1], order[:-2]), np.append(order[1:], order[2:])
+    twins = (key[a] == key[b]) & (ends[a, 0] != ends[a, 1])
+    a, b = a[twins], b[twins]
+    apart = shapely.hausdorff_distance(*(ways.shapes.subset(side).lines() for side in (a, b)))
+    needed = np.maximum(tolerance, _ROOM * (half[a] + half[b])) + 1e-300
+    a, b = _matched(a, b, np.minimum(apart, needed) / needed)
+    new_port = np.arange(len(ways.vertex))
+    new_port[2 * b] = 2 * a + (ends[a, 0] != ends[b, 0])
+    new_port[2 * b + 1] = new_port[2 * b] ^ 1
+    return with_ports(ways, new_port)

@@ -1,0 +1,159 @@
+"""Ordering the lanes of walks, which unlike routes may loop, turn back and end anywhere.
+
+Walks are cut into legs where they turn back. Each leg is then led on from both ends, by an edge
+that is never drawn, into a gap between the ways there. That makes it a route of the paper.
+"""
+
+import heapq
+from collections.abc import Iterator
+
+import numpy as np
+
+from geobundle._base.interrupt import interruptibly
+from geobundle._core.arrays import owners, starts
+from geobundle._core.given.ways import Riders, Ways, end_ports
+from geobundle._core.ordering.crossings import count_crossings
+from geobundle._core.ordering.order import lay_out
+from geobundle._core.ordering.simple import simple_ranks
+from geobundle._core.skeleton import Links, Routes, Skeleton, next_ports
+from geobundle._core.walls import HUB
+
+_EFFORT = 1_500_000  # moves that may be ordered again in the search for better gaps
+_OVERHEAD = 2000  # of one trial, in moves
+_SWEEPS = 2
+
+
+def skeleton_of(ways: Ways, pitch: np.ndarray, bearing: np.ndarray | None = None) -> Skeleton:
+    """Every walk must have a move. ``bearing`` orders the ports round their vertices."""
+    walks, walk = len(ways.start) - 1, owners(ways.start)
+    start, moves = ways.start + np.arange(walks + 1), np.arange(len(walk)) + walk
+    leaving, vertices = np.full((2, start[-1]), -1)
+    leaving[moves] = ways.ports
+    vertices[moves + 1], vertices[moves] = ways.vertex[ways.ports ^ 1], ways.vertex[ways.ports]
+    node = np.full(len(ways.points), HUB)
+    first = starts(np.bincount(ways.vertex, minlength=len(node)))
+    ports = np.lexsort(
+        (np.angle(ways.shapes.headings()) if bearing is None else bearing, ways.vertex)
+    )
+    width = np.bincount(ways.ports >> 1, pitch[walk], ways.edges)
+    links = Links(ways.points, node, ways.vertex, first, ports, width, np.zeros_like(width))
+    routes, passages = Routes(ways.points, node, start, vertices), moves[leaving[moves - 1] >= 0]
+    return Skeleton(routes, links, owners(start), leaving, moves, passages, pitch, 0 * pitch)
+
+
+def order_legs(legs: Ways, riders: Riders, *, thorough: bool = True) -> tuple[np.ndarray, int]:
+    """Each move's place on its edge, from the right as seen from the even port; and the crossings.
+
+    ``riders`` has one entry a leg.
+    """
+    orderer = _Orderer(legs, riders)
+    gaps = orderer.widest_gaps()
+    rank, crossings = orderer.tried(gaps)
+    trials = thorough * _EFFORT // (len(legs.ports) + _OVERHEAD)
+    for _, (ends, gap) in zip(range(trials), orderer.choices(), strict=False):
+        if not crossings:
+            break
+        if gaps[ends[0]] != gap:
+            other = gaps.copy()
+            other[ends] = gap
+            other_rank, fewer = orderer.tried(other)
+            if fewer < crossings:
+                gaps, rank, crossings = other, other_rank, fewer
+    return rank, crossings
+
+
+class _Orderer:
+    """A gap is named by the port that it follows anticlockwise."""
+
+    def __init__(self, legs: Ways, riders: Riders) -> None:
+        self._legs, self._riders, self._ends = legs, riders, end_ports(legs).ravel()
+        self._skeleton = skeleton = skeleton_of(legs, riders.pitch)
+        self._place = np.argsort(skeleton.links.ports)
+        self._number = _numbered_from_trunks(skeleton)
+
+        # A group lies where its longest leg on the edge would.
+        edge, leg = legs.ports >> 1, owners(legs.start)
+        key = riders.group[leg] * legs.edges + edge
+        by_length = np.argsort(-np.diff(legs.start)[leg], kind="stable")
+        _, first, lane = np.unique(key[by_length], return_index=True, return_inverse=True)
+        self._leader = np.empty_like(leg)
+        self._leader[by_length] = by_length[first][lane]
+        self._counted = skeleton
+        if riders.share:  # legs that take a turn in one lane count once
+            steps = skeleton.passages
+            turn = np.sort([skeleton.leaving[steps - 1] ^ 1, skeleton.leaving[steps]], axis=0)
+            turn = np.vstack([turn, riders.group[skeleton.strand[steps]]])
+            once = np.unique(turn, axis=1, return_index=True)[1]
+            self._counted = skeleton._replace(passages=steps[once])
+
+    def widest_gaps(self) -> np.ndarray:
+        links, bearing = self._skeleton.links, np.angle(self._legs.shapes.headings())
+        angle = (bearing[next_ports(links)] - bearing) % (2 * np.pi)
+        last = links.first[links.vertex[self._ends] + 1] - 1
+        return np.lexsort((angle, links.vertex))[last]
+
+    def choices(self) -> Iterator[tuple[np.ndarray, int]]:
+        """Ends that go together, with each gap that they could take."""
+        links, group = self._skeleton.links, np.repeat(self._riders.group, 2)
+        free = np.flatnonzero(np.diff(links.first)[links.vertex[self._ends]] > 1)
+        keys = group[free] * len(links.vertex) + self._ends[free]
+        for key in np.tile(np.unique(keys), _SWEEPS):
+            vertex = links.vertex[key % len(links.vertex)]
+            for gap in links.ports[links.first[vertex] : links.first[vertex + 1]]:
+                yield free[keys == key], gap
+
+    def tried(self, gaps: np.ndarray) -> tuple[np.ndarray, int]:
+        legs, number = self._legs, self._number
+        ports = len(legs.vertex)
+        used, stub = np.unique(gaps, return_inverse=True)
+        vertex, bearing = np.empty((2, ports + 2 * len(used)), dtype=np.int64)
+        vertex[number], bearing[number] = legs.vertex, 2 * self._place
+        vertex[ports::2], bearing[ports::2] = legs.vertex[used], 2 * self._place[used] + 1
+        vertex[ports + 1 :: 2], bearing[ports + 1 :: 2] = len(legs.points) + np.arange(len(used)), 0
+        stubs = (ports + 2 * stub).reshape(-1, 2) + np.array([1, 0])
+        led_on = legs._replace(
+            points=np.append(legs.points, np.zeros(len(used))),
+            vertex=vertex,
+            start=legs.start + 2 * np.arange(len(legs.start)),
+            ports=np.insert(number[legs.ports], np.repeat(legs.start, 2)[1:-1], stubs.ravel()),
+        )
+        skeleton = skeleton_of(led_on, self._riders.pitch, bearing)
+        rank = interruptibly(simple_ranks, skeleton)[skeleton.moves[led_on.ports < ports]]
+        rank = self._in_groups(np.where(number[legs.ports & ~1] & 1, -rank, rank))
+        by_step = np.zeros(len(self._skeleton.leaving), dtype=np.int64)
+        by_step[self._skeleton.moves] = rank
+        ordering = lay_out(self._skeleton, by_step)
+        return rank, count_crossings(self._counted, ordering, np.ones(len(stubs), dtype=np.int64))
+
+    def _in_groups(self, key: np.ndarray) -> np.ndarray:
+        """Ranks that bring each group together. In its own lanes, traffic keeps to the right."""
+        ports = self._legs.ports
+        side = ports & (not self._riders.share)
+        order = np.lexsort((key, side, key[self._leader], ports >> 1))
+        rank = np.empty_like(order)
+        rank[order] = np.arange(len(order))
+        return rank - starts(np.bincount(ports >> 1))[ports >> 1]
+
+
+def _numbered_from_trunks(skeleton: Skeleton) -> np.ndarray:
+    """New numbers for the ports: busy edges first, each facing one that comes before it.
+
+    An edge takes its order from there, so lanes cross where they part and not along a trunk.
+    """
+    links = skeleton.links
+    load = np.bincount(skeleton.leaving[skeleton.moves] >> 1, minlength=len(links.width))
+    priority = (-np.repeat(load, 2)).tolist()
+    first, ports, vertex = links.first.tolist(), links.ports.tolist(), links.vertex.tolist()
+    number, count = [-1] * len(vertex), 0
+    for seed in (2 * np.argsort(-load, kind="stable")).tolist():
+        waiting = [(0, seed)]
+        while waiting:
+            port = heapq.heappop(waiting)[1]
+            if number[port] < 0:
+                number[port], number[port ^ 1] = count + 1, count
+                count += 2
+                for end in (vertex[port], vertex[port ^ 1]):
+                    for other in ports[first[end] : first[end + 1]]:
+                        if number[other] < 0:
+                            heapq.heappush(waiting, (priority[other], other))
+    return np.array(number)

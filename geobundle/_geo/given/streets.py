@@ -1,0 +1,206 @@
+"""Routing a layout along a network."""
+
+import geopandas
+import numpy as np
+import shapely
+
+from geobundle._base.errors import InputError
+from geobundle._base.geometries import flatten, no_geometries
+from geobundle._base.limits import NETWORK_VERTICES
+from geobundle._base.progress import Stages
+from geobundle._base.wording import counted
+from geobundle._core.arrays import as_coordinates, as_points
+from geobundle._core.given.conflation import sampled
+from geobundle._core.given.draw import Ends
+from geobundle._core.given.network import Joined, join_network
+from geobundle._core.given.paths import cheapest_paths, walks_taken
+from geobundle._core.given.solve import corridors_of, draw_walks, with_room
+from geobundle._core.given.stations import beside_bundles, hubs_of, with_spurs
+from geobundle._core.given.ways import Riders, Ways, between_junctions, bundle_widths
+from geobundle._core.problem import Costs, Solution
+from geobundle._core.solution import nothing_drawn
+from geobundle._core.stopwatch import Stopwatch
+from geobundle._core.walls import HUB
+from geobundle._earth.crs import unit_name
+from geobundle._earth.reproject import reproject
+from geobundle._geo.footprints.assign import make_footprints
+from geobundle._geo.footprints.symbols import Symbols
+from geobundle._geo.given.lines import check_coordinates, line_parts, short_way
+from geobundle._geo.given.sizes import fitting_width, sized_lanes
+from geobundle._geo.prepare import Layout
+from geobundle._geo.routing import Routes
+from geobundle._geo.sizes import lengths_of, rounded, weighted_quantile
+from geobundle._geo.terrain.barriers import layer_crs
+from geobundle._model.notes import Notes
+from geobundle._model.options import Options
+
+_GAP = 0.15
+_TRUNK = 1 / 38  # of the map's size
+_RADIUS_PER_LOAD = 0.62  # of the width of all lanes at a node
+_LEAST_SYMBOL = 0.45  # of the radius that it would have on open ground
+
+
+def route_along(
+    lines: geopandas.GeoSeries, layout: Layout, options: Options, notes: Notes, stages: Stages
+) -> tuple[Layout, Routes, geopandas.GeoDataFrame]:
+    """The layout with lanes and symbols that suit the network, its routes, and the backdrop."""
+    watch = Stopwatch(stages.between(0.05, 0.95))
+    nodes, pairs = np.unique(layout.nodes, return_inverse=True)
+    pairs = pairs.reshape(-1, 2)
+    with watch.stage("graph", 0.15):
+        planar, shown = _network_lines(lines, layout, notes)
+        joined = join_network(planar, as_points(layout.sites.xy[nodes]))
+        unreachable = _tell_of_joins(joined, nodes, pairs, layout, notes)
+    flows = np.setdiff1d(np.arange(len(pairs)), [f for some in unreachable.values() for f in some])
+    solution = nothing_drawn(len(pairs), {})
+    if len(flows):
+        layout, solution = _solve(joined, nodes, pairs, flows, layout, options, watch)
+    for stage, seconds in watch.seconds.items():
+        stages.add(stage, seconds)
+    backdrop = geopandas.GeoDataFrame(geometry=shown, crs=layout.places.nodes_crs)
+    return layout, Routes(solution, layout.footprints.polygons, None, unreachable), backdrop
+
+
+def _network_lines(
+    layer: geopandas.GeoSeries, layout: Layout, notes: Notes
+) -> tuple[np.ndarray, np.ndarray]:
+    """On the plane, and in the nodes' CRS."""
+    places, given = layout.places, flatten(layer.to_numpy())
+    crs = layer_crs(layer.crs, places.nodes_crs, "network's lines", notes)
+    NETWORK_VERTICES.check(shapely.get_num_coordinates(given).sum())
+    check_coordinates(given, crs, "network")
+    lines, _ = line_parts(given)
+    if not len(lines):
+        raise InputError("network has no lines; of polygons, take their boundary")
+    if others := int(np.isin(shapely.get_dimensions(given), (0, 2)).sum()):
+        notes.add(
+            f"Points and polygons are no part of the network: {counted(others, 'row')}.", warn=True
+        )
+    lines = short_way(lines, crs)
+    planar, _ = line_parts(reproject(lines, crs, places.crs))
+    if not len(planar):
+        raise InputError("the network lies outside the working CRS; check its CRS and the nodes'")
+    return planar, line_parts(reproject(lines, crs, places.nodes_crs))[0]
+
+
+def _tell_of_joins(
+    joined: Joined, nodes: np.ndarray, pairs: np.ndarray, layout: Layout, notes: Notes
+) -> dict[str, np.ndarray]:
+    """Returns the flows that have no way, by reason."""
+
+    def length(size: float) -> str:
+        return f"{rounded(size):,.10g} {unit_name(layout.places.crs)}"
+
+    is_far = joined.vertex < 0
+    if len(nodes) and is_far.all():
+        raise InputError(
+            f"no node is near the network: the nearest is {length(joined.distance.min())} from it. "
+            "Check that both are of the same place, and that each has the right CRS"
+        )
+    if joined.gaps_closed:
+        ends = counted(joined.gaps_closed, "loose end")
+        notes.add(f"Joined to a line of the network within {length(joined.gap)}: {ends}.")
+    notes.about(nodes[joined.passed_over], "Joined to the main network, past a nearer fragment")
+    notes.about(nodes[is_far], f"More than {length(joined.reach)} from the network")
+    if len(nodes):
+        notes.add(f"Nodes join the network within {length(joined.distance[~is_far].max())}.")
+    far = is_far[pairs].any(axis=1)
+    parted = ~far & (joined.part[pairs[:, 0]] != joined.part[pairs[:, 1]])
+    reasons = {"an end is far from the network": far, "no line connects the ends": parted}
+    return {reason: np.flatnonzero(flows) for reason, flows in reasons.items() if flows.any()}
+
+
+def _solve(
+    joined: Joined,
+    nodes: np.ndarray,
+    pairs: np.ndarray,
+    flows: np.ndarray,
+    layout: Layout,
+    options: Options,
+    watch: Stopwatch,
+) -> tuple[Layout, Solution]:
+    reached, pairs = np.unique(pairs[flows], return_inverse=True)
+    nodes, joins, pairs = nodes[reached], joined.vertex[reached], pairs.reshape(-1, 2)
+    with watch.stage("routing", 0.35) as tick:
+        # All flows between two nodes, either way, share a path.
+        keys = pairs.min(axis=1) * len(nodes) + pairs.max(axis=1)
+        keys, strand = np.unique(keys, return_inverse=True)
+        ends = joins[np.column_stack(np.divmod(keys, len(nodes)))]
+        weights = np.bincount(strand, layout.weights[flows])
+        paths = between_junctions(
+            cheapest_paths(joined.network, ends, weights, options.strength, tick)
+        )
+        paths = walks_taken(paths, strand, pairs[:, 0] > pairs[:, 1])
+    with watch.stage("hubs", 0.15):
+        layout = _with_lanes(layout, paths, flows, strand, options)
+        riders = Riders(layout.lanes.pitches[flows], strand)
+        ways = with_room(paths, riders, 0.0)
+        ways, hubs = hubs_of(ways, pairs, joined.network.points[joins])
+        loads = np.bincount(pairs.ravel(), np.repeat(riders.pitch, 2))
+        layout, centres = _with_symbols(layout, ways, riders, nodes, hubs, loads, options)
+        ways = with_spurs(ways, hubs, centres, pairs)
+    node = np.append(np.full(len(ways.points) - len(nodes), HUB), np.arange(len(nodes)))
+    footprints = layout.footprints.polygons[layout.footprints.of_node[nodes]]
+    drawn = draw_walks(ways, riders, options.settings.mu, watch, Ends(footprints, node))
+    with watch.stage("ordering", 0.0):
+        stretches = corridors_of(paths, riders)
+
+    lines = no_geometries(len(layout.rows))
+    lines[flows] = drawn.lines
+    lengths = paths.shapes.lengths()
+    travelled = np.bincount(
+        stretches.flows, np.repeat(lengths, np.diff(stretches.start)), len(flows)
+    )
+    detours = travelled / lengths_of(layout.sites.xy[nodes[pairs]])
+    costs = Costs(float(lengths.sum()), float(detours.sum()), 0.0)
+    widths = stretches.widths - layout.lanes.equal_gap
+    stretches = stretches._replace(widths=widths, flows=flows[stretches.flows])
+    return layout, Solution(lines, stretches, costs, drawn.crossings, watch.seconds)
+
+
+def _with_lanes(
+    layout: Layout, paths: Ways, flows: np.ndarray, strand: np.ndarray, options: Options
+) -> Layout:
+    shares, width = layout.weights / layout.weights.max(), options.width
+    if width is None:
+        width = layout.lanes.widest
+        if paths.edges:
+            lengths = paths.shapes.lengths()
+            loads = bundle_widths(paths, Riders((1 + _GAP) * shares[flows], strand))
+            width = fitting_width(
+                sampled(paths.shapes, layout.span / 50).points, lengths, loads, shares, _TRUNK
+            )
+    return layout._replace(lanes=sized_lanes(shares, width, options.separation, _GAP))
+
+
+def _with_symbols(
+    layout: Layout,
+    ways: Ways,
+    riders: Riders,
+    nodes: np.ndarray,
+    hubs: np.ndarray,
+    loads: np.ndarray,
+    options: Options,
+) -> tuple[Layout, np.ndarray]:
+    """With symbols that suit their lanes, beside the bundles; and the centre of each node."""
+    sites, symbols = layout.sites, layout.symbols
+    centres = as_points(sites.xy[nodes])
+    is_disc = shapely.is_missing(sites.outlines[nodes])
+    outlines = sites.outlines[nodes[~is_disc]]
+    centres[~is_disc] = as_points(shapely.get_coordinates(shapely.point_on_surface(outlines)))
+    if symbols is None or not is_disc.any():
+        return layout, centres
+    disc = np.searchsorted(sites.disc_nodes, nodes[is_disc])
+    hubs, loads, share = hubs[is_disc], loads[is_disc], 1.0
+    if options.node_radius is None:
+        needed = _RADIUS_PER_LOAD * loads / symbols.radii[disc]
+        share = float(
+            np.clip(weighted_quantile(needed, symbols.radii[disc], 0.8), _LEAST_SYMBOL, 1)
+        )
+    radii, widths = share * symbols.radii, bundle_widths(ways, riders)
+    centres[is_disc] = beside_bundles(ways, widths, hubs, centres[is_disc], radii[disc], loads)
+    xy = sites.xy[sites.disc_nodes]
+    xy[disc] = as_coordinates(centres[is_disc])
+    area = symbols.area_per_weight and symbols.area_per_weight * share**2
+    symbols = Symbols(xy, radii, share * symbols.largest, area)
+    return layout._replace(symbols=symbols, footprints=make_footprints(sites, symbols)), centres
