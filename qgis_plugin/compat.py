@@ -58,12 +58,6 @@ def is_null(value: Any) -> bool:
     return value is None or (hasattr(value, "isNull") and value.isNull())
 
 
-def stack(details: Any, height: int) -> None:
-    """From QGIS 3.32, an output with a greater height is loaded above the others."""
-    if hasattr(details, "layerSortKey"):
-        details.layerSortKey = height
-
-
 def fields_of(algorithm: Any, parameters: Any, name: str, context: Any) -> Any:
     if Qgis.QGIS_VERSION_INT >= 33200:
         return algorithm.parameterAsStrings(parameters, name, context)

@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 DATA = Path(__file__).resolve().parents[2] / "data"
-FIELDS = {"ORIGIN": "origin", "DESTINATION": "destination", "WEIGHT": "count", "NODE_ID": "id"}
+FIELDS = {"ORIGIN": "origin", "DESTINATION": "destination", "WEIGHT": "count"}
 
 
 def main(folder):
@@ -30,12 +30,9 @@ def main(folder):
 
     project, window = core.QgsProject.instance(), iface.mainWindow()
     iface.newProject()
-    layers = {
-        name.upper(): project.addMapLayer(core.QgsVectorLayer(f"{DATA}/{name}.csv", name))
-        for name in ("nodes", "flows")
-    }
+    flows = project.addMapLayer(core.QgsVectorLayer(f"{DATA}/flows.csv", "flows"))
     dialog = processing.createAlgorithmDialog(
-        "geobundle:routeflows", layers | FIELDS | {"TOP": 600}
+        "geobundle:routeflows", FIELDS | {"FLOWS": flows, "TOP": 100}
     )
     shoot(dialog, "qgis-dialog", 900, 960)
     finished = QtCore.QEventLoop()
@@ -45,8 +42,7 @@ def main(folder):
     dialog.close()
     settle()
 
-    core.QgsSettings().setValue("app/projections/promptWhenMultipleTransformsExist", False)
-    project.setCrs(core.QgsCoordinateReferenceSystem("EPSG:5070"))
+    view = iface.mapCanvas().extent()
     for dock in window.findChildren(QtWidgets.QDockWidget):
         dock.setVisible(dock.objectName() in ("Layers", "ProcessingToolbox"))
     for bar in window.findChildren(QtWidgets.QToolBar):
@@ -58,7 +54,7 @@ def main(folder):
     window.resizeDocks([toolbox], [270], QtCore.Qt.Horizontal)
     iface.messageBar().clearWidgets()
     settle()
-    iface.mapCanvas().setExtent(core.QgsRectangle(-2_500_000, 200_000, 2_400_000, 3_200_000))
+    iface.mapCanvas().setExtent(view)
     iface.mapCanvas().refresh()
     shoot(window, "qgis-map", 1440, 720)
 

@@ -13,6 +13,7 @@ from geobundle._bridge.inputs import cost_raster, sent_barriers, sent_flows, sen
 from geobundle._bridge.layers import describe_layers
 from geobundle._bridge.messages import tell_progress
 from geobundle._bridge.table import read_table
+from geobundle._bridge.view import first_view
 from geobundle._bridge.warm_up import warm_up
 from geobundle._outputs.files.geopackage import check_geopackage
 from geobundle._result import Result
@@ -32,6 +33,7 @@ def make_layers(job: dict[str, Any]) -> dict[str, Any]:
     return {
         "layers": layers,
         "crs": crs and crs.to_string(),
+        "view": first_view(result._intact()),
         "drawn": int(result.flows.geometry.notna().sum()),
         "report": _report_lines(result),
     }

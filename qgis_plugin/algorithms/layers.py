@@ -15,6 +15,7 @@ from qgis.core import (
 
 from .. import compat
 from ..errors import Failure
+from ..exchange.arranging import Arrangement
 from ..exchange.receiving import Received
 from ..exchange.styling import Style
 from ..runtime.progress import Step
@@ -43,7 +44,8 @@ _LINE_LAYERS = ("flows", "bundles")
 OUTPUT_HELP = (
     "<b>Bundled flows</b> has every input row, with its <i>width</i> and its <i>status</i>. A row "
     "that could not be drawn has no line, and its status says why.\n"
-    "Lanes have a width on the ground, so give the project a projected CRS that suits the area."
+    "Lanes have a width on the ground, so the project needs a projected CRS that suits the area. "
+    "A project with no map in it yet is given one."
 )
 
 
@@ -79,9 +81,10 @@ class LayersAlgorithm(RoutingAlgorithm):
             Step(run.feedback, 90, 90).check_cancel()
         else:
             results["OUTPUT_MAP"] = saved
+        arrangement = Arrangement(routed.answer["view"])
         for done, output in enumerate(_OUTPUTS):
             step = Step(run.feedback, 90 + 2 * done, 92 + 2 * done)
-            destination = self._write(run, routed, output, step)
+            destination = self._write(run, routed, output, arrangement, step)
             if destination is not None:
                 results[output.name] = destination
         return results
@@ -101,7 +104,9 @@ class LayersAlgorithm(RoutingAlgorithm):
                 )
         return str(path.absolute())
 
-    def _write(self, run: Run, routed: Routed, output: _Output, step: Step) -> str | None:
+    def _write(
+        self, run: Run, routed: Routed, output: _Output, arrangement: Arrangement, step: Step
+    ) -> str | None:
         """None if the user skips this output, or the map has no such layer."""
         answer = routed.answer["layers"].get(output.layer)
         if answer is None:
@@ -119,7 +124,7 @@ class LayersAlgorithm(RoutingAlgorithm):
                 run.feedback.pushInfo(f'{output.label}: your field "{old}" is kept as "{new}".')
             style = Style(answer["style"], received.fields.names())
             style.store(destination, run.feedback)
-            style.apply_on_loading(destination, output.height, run.context)
+            style.apply_on_loading(destination, run.context, arrangement, output.height)
         return destination
 
 

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 from qgis.core import QgsProcessingLayerPostProcessorInterface, QgsVectorLayer
 from qgis.PyQt.QtXml import QDomDocument, QDomElement
 
-from .. import compat
+from .arranging import Arrangement
 
 _STYLE_NAME = "geobundle"
 
@@ -21,16 +21,19 @@ class Style(QgsProcessingLayerPostProcessorInterface):
         self._qml = qml
         self._field_names = field_names
 
-    def apply_on_loading(self, destination: str, height: int, context: Any) -> None:
+    def apply_on_loading(
+        self, destination: str, context: Any, arrangement: Arrangement, height: int
+    ) -> None:
         if context.willLoadLayerOnCompletion(destination):
             details = context.layerToLoadOnCompletionDetails(destination)
             Style._waiting.add(self)
             details.setPostProcessor(self)
-            compat.stack(details, height)
+            self._arrangement, self._height = arrangement, height
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
         self._apply(layer, feedback)
         layer.triggerRepaint()
+        self._arrangement.add(layer, self._height)
         Style._waiting.discard(self)
 
     def store(self, destination: str, feedback: Any) -> None:

@@ -131,6 +131,15 @@ def clear():
     PROJECT.removeAllMapLayers()
 
 
+def view():
+    """The layers from the top, the project's projection, and what the canvas shows in degrees."""
+    degrees = core.QgsCoordinateReferenceSystem("EPSG:4326")
+    to_degrees = core.QgsCoordinateTransform(PROJECT.crs(), degrees, PROJECT)
+    box = to_degrees.transformBoundingBox(qgis.utils.iface.mapCanvas().extent())
+    names = [node.name() for node in PROJECT.layerTreeRoot().findLayers()]
+    return names, PROJECT.crs().toProj(), (box.xMinimum(), box.xMaximum())
+
+
 def add_layer(name, uri, provider="ogr", subset="", selected=None):
     layer = core.QgsVectorLayer(uri, name, provider)
     assert layer.isValid(), uri

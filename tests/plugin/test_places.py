@@ -35,6 +35,17 @@ def test_countries_by_name_come_with_their_outlines(qgis):
     assert "Atlantis" in str(run["warnings"])
 
 
+def test_the_first_map_of_a_project_sets_its_projection_and_its_frame(qgis):
+    without_nodes(qgis, [("Alaska", "Texas", 1), ("Ohio", "Texas", 9), ("Utah", "Alaska", 7)])
+    names, projection, (west, east) = qgis.view()
+    assert names == ["Node footprints", "Bundled flows", "Outlines", "trips"]
+    assert projection.startswith("+proj=laea")
+    assert west < -111 and east > -83
+
+    without_nodes(qgis, [("China", "Brazil", 1), ("Spain", "Australia", 9), ("Canada", "India", 7)])
+    assert qgis.view()[1:] == (projection, pytest.approx((west, east)))
+
+
 def test_codes_that_fit_two_kinds_of_place_ask_in_the_dialogs_words(qgis):
     rows = [("CA", "GA", 5), ("CO", "GA", 3)]
     error = without_nodes(qgis, rows)["error"]

@@ -27,7 +27,7 @@ def library(rows=scenes.TRIPS, columns=(), **options):
 def test_the_sample_is_routed_and_drawn_as_in_the_librarys_geopackage(
     qgis, flights, sample, tmp_path
 ):
-    outputs = dict.fromkeys(["OUTPUT", "OUTPUT_NODES", "OUTPUT_BUNDLES"], TEMPORARY)
+    outputs = dict.fromkeys(["OUTPUT", "OUTPUT_NODES", "OUTPUT_BUNDLES", "OUTPUT_LAND"], TEMPORARY)
     run = qgis.run("geobundle:routeflows", **flights, **outputs, TOP=400)
     layers = layers_of(qgis, run)
     result = geobundle.bundle(sample.flows, sample.nodes, weight="count", top=400)
@@ -41,10 +41,10 @@ def test_the_sample_is_routed_and_drawn_as_in_the_librarys_geopackage(
     assert len({percent // 10 for percent in run["progress"]}) >= 7
 
     result.to_file(tmp_path / "a.gpkg")
-    ours = [run["loaded"][name] for name in ("Node footprints", "Bundled flows", "Bundles")]
+    ours = [run["loaded"][name] for name in ("Node footprints", "Bundled flows", "Bundles", "Land")]
     theirs = [
         qgis.add_layer(name, f"{tmp_path}/a.gpkg|layername={name}")
-        for name in ("nodes", "flows", "bundles")
+        for name in ("nodes", "flows", "bundles", "geobundle_land")
     ]
     pictures = []
     for name, stack in (("plugin.png", ours), ("library.png", theirs)):
