@@ -12,7 +12,7 @@ from geobundle._outputs.design.frame import far_nodes, frame_around, long_side
 
 # QGIS smears what crosses a world map's edge, and the layers are cut only at 180 degrees.
 _WORLD = "ESRI:54003"
-_MARGIN = 0.07
+_MARGIN = 0.1  # room for labels
 _LEAST_GAIN = 1.6  # for leaving out far nodes, which have no stand-ins in QGIS
 
 
