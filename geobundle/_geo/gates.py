@@ -13,6 +13,7 @@ import shapely
 
 from geobundle._base.geometries import no_geometries
 from geobundle._core.problem import Solution
+from geobundle._earth.reproject import clip_polygons
 from geobundle._earth.short_way_round import (
     NEAR_THE_CUT,
     Cylinder,
@@ -136,7 +137,10 @@ def _place_gates(
     suits = (1 - ((y - ideal[:, None]) / leeway[:, None]) ** 2).clip(min=0).astype(np.float32)
 
     obstacles = footprints if chart is None else np.append(footprints, chart.land)
-    obstacles = tile(obstacles, west - 2 * _LARGEST * period, west + 2 * _LARGEST * period, period)
+    low, high = west + 2 * _LARGEST * period * np.array([-1, 1])
+    obstacles = clip_polygons(
+        tile(obstacles, low, high, period), shapely.box(low, -period, high, period)
+    )
     room, points = np.full(len(y), _LARGEST * period), shapely.points(np.full(len(y), west), y)
     if len(obstacles):
         found = shapely.STRtree(obstacles).query_nearest(points, None, True, all_matches=False)

@@ -72,7 +72,7 @@ class _Harbour:
         symbol, within, sight = shapely.buffer(
             shapely.Point(centre), np.array([_BERTH, _AWAY, _SIGHT]) * radius, quad_segs=4
         )
-        stretches = polygons_of(water_near(self._water, centre, _SIGHT * radius) & sight)
+        stretches = polygons_of(self._water & sight)
         for stretch in stretches[shapely.intersects(stretches, symbol)]:
             pieces = polygons_of(stretch - symbol)
             if len(pieces) < 2:
