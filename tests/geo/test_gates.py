@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 from geobundle._earth.short_way_round import Cylinder, free_meridian, straight_ways
-from tests.geo.scenes import checked, flows_of, nodes_of
+from tests.geo.scenes import all_pairs, checked, flows_of, nodes_of
 
 RING = {
     "a": (140, 35),
@@ -15,7 +15,7 @@ RING = {
     "e": (100, 36),
     "f": (20, -30),
 }
-# The first two cross the Pacific, and go on beside flows that do not.
+# Together they go all the way round, and the first two cross the Pacific.
 PAIRS = ("ac", "be", "bc", "ea", "cd", "de", "df")
 
 
@@ -24,10 +24,18 @@ def result():
     return checked(flows_of(*PAIRS), nodes_of(RING, 4326), strength=3)
 
 
-def test_flows_bundle_with_those_on_both_sides_of_the_edge(result):
+def test_flows_bundle_with_those_on_both_sides_of_the_edge():
+    random = np.random.default_rng(0)
+    spots = np.column_stack([np.r_[-130:150:20], random.uniform(25, 45, 14)])
+    places = {name: tuple(xy) for name, xy in zip("ghijklmnopqrst", spots, strict=True)}
+    flows = flows_of(*all_pairs(places).values, "fg")
+    result = checked(flows, nodes_of(places | {"f": (-70, -40)}, 4326))
     assert result.report.crs.name.endswith("longitude 11")
-    for pair in ({0, 2}, {1, 3}, {0, 1}):
-        assert any(pair <= set(flows) for flows in result.bundles["flows"])
+    crosses = (result.flows.geom_type == "MultiLineString").to_numpy()
+    mixed = result.bundles[[0 < crosses[rows].mean() < 1 for rows in result.bundles["flows"]]]
+    west, _, east, _ = mixed.total_bounds
+    assert west < -60
+    assert east > 60
 
 
 def test_a_flow_passes_the_edge_without_a_kink(result):

@@ -21,7 +21,9 @@ def test_zones(shared_data, name, status):
     assert result.report.status == status
     assert "zones" in notes(result)
     zones = result._map.zones.set_index("id").geometry[result.nodes["id"]]
-    assert shapely.contains(zones.to_numpy(), result.nodes.geometry.to_numpy()).all()
+    assert shapely.contains_xy(
+        zones.to_numpy(), result.nodes["true_x"], result.nodes["true_y"]
+    ).all()
 
 
 def test_openflights(shared_data):
