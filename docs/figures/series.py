@@ -19,11 +19,7 @@ def main():
     warnings.simplefilter("ignore", geobundle.GeobundleWarning)  # about the counts of zero
     tables = DATA / "flows_2010_2019.csv", DATA / "nodes.geojson"
     result = geobundle.bundle(*tables, weight="count", by="year", direction="net", top=60)
-    ax = result.plot(
-        at=[2010, 2013, 2016, 2019],
-        extent=(-120, 24.5, -72, 50),
-        direction=False,
-    )
+    ax = result.plot(at=[2010, 2013, 2016, 2019])
     save_figure(ax.figure, "series.png")
 
 
