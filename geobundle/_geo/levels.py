@@ -9,9 +9,7 @@ from scipy.spatial import KDTree
 from geobundle._base.errors import InputError
 from geobundle._base.progress import reporting
 from geobundle._earth.working_crs import to_plane
-from geobundle._geo.pipeline import build_flow_map
 from geobundle._geo.selection.status import STATUSES, UNREACHABLE
-from geobundle._geo.terrain.survey import Layers
 from geobundle._model.flow_map import DRAWN_WEIGHT, FlowMap
 from geobundle._model.level import Level
 from geobundle._model.network import Network
@@ -90,6 +88,10 @@ def _routed(
     flow_map: FlowMap, rows: np.ndarray, group_of: np.ndarray, busiest: np.ndarray, xy: np.ndarray
 ) -> FlowMap | None:
     """None if barriers keep any of the sums from being drawn, for totals must be conserved."""
+    # The router is slow to import, and most pages never need it.
+    from geobundle._geo.pipeline import build_flow_map
+    from geobundle._geo.terrain.survey import Layers
+
     report, crs = flow_map.report, flow_map.nodes.crs
     weight = report.weight if flow_map.weight_column == DRAWN_WEIGHT else flow_map.weight_column
     weight = weight or "flows"

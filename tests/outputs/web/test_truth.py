@@ -22,7 +22,7 @@ def test_hairlines_add_up_to_what_they_carry_and_separate_close_up(show):
     page = show(result.explore(**BARE))
     (trunk,) = scenes.stripes(page.picture()[:, page.pixel(0.054, 0)[0]])
     assert trunk == pytest.approx(300 / metres_per_pixel(page), abs=1.2)
-    page.look_at(0.054, 0, 19.5)
+    page.look_at(0.054, 0, 20.6)
     lanes = scenes.stripes(page.picture()[:, 500].clip(max=200) * 255 / 200)
     assert len(lanes) == pytest.approx(700 * metres_per_pixel(page) / 3.3, abs=2)
 
