@@ -1,5 +1,9 @@
 """From a network to a flow map, stage by stage."""
 
+import dataclasses
+
+import geopandas
+
 from geobundle._base.progress import Stages
 from geobundle._base.wording import counted
 from geobundle._geo.assembly import assemble
@@ -19,12 +23,19 @@ def build_flow_map(
     options: Options,
     stages: Stages,
     previous: FlowMap | None = None,
+    streets: geopandas.GeoSeries | None = None,
 ) -> tuple[FlowMap, list[str]]:
     """The flow map, and what its caller should be warned of."""
     notes = Notes(network.node_ids)
     with stages.stage("footprints", 0.02):
         layout = lay_out(network, layers, options, notes, previous)
-    layout, routes = route_with_room(layout, layers, options, notes, stages)
+    if streets is None:
+        backdrop = None
+        layout, routes = route_with_room(layout, layers, options, notes, stages)
+    else:
+        from geobundle._geo.given.streets import route_along  # loads numba
+
+        layout, routes, backdrop = route_along(streets, layout, options, notes, stages)
     for reason, flows in routes.unreachable.items():
         rows = layout.rows[flows]
         layout.status[rows] = UNREACHABLE
@@ -33,5 +44,6 @@ def build_flow_map(
     layout = layout._replace(status=layout.slots.settled(layout.status))
     with stages.stage("tables", 0.95):
         flow_map = assemble(network, layout, routes, options, notes, stages.seconds)
+    flow_map = dataclasses.replace(flow_map, network=backdrop)
     summary = summary_warning(layout.status, network, list(routes.unreachable))
     return flow_map, notes.warnings + ([summary] if summary else [])

@@ -36,7 +36,8 @@ from geobundle._model.notes import Notes
 from geobundle._model.options import Options
 
 _SYMBOLS_AMONG_BARRIERS = 0.5  # a large symbol would hide the coast that its port is on
-_ROOM_ON_TERRAIN = 0.25  # flows that would spread out are pressed together at capes and in valleys
+_ROOM_AMONG_BARRIERS = 0.25  # flows that would spread out are pressed together at capes
+_ROOM_ON_A_RASTER = 0.12  # and still more in valleys
 _LANES_PER_OUTLINE = 12  # the widest lane fits this often across a typical footprint
 
 
@@ -95,7 +96,10 @@ def lay_out(
     span = min(span_of(ends), places.period or np.inf)
 
     room, ceiling = _room_for_lanes(sites, options) if options.width is None else (1.0, np.inf)
-    room *= _ROOM_ON_TERRAIN if has_barriers or layers.cost is not None else 1.0
+    if layers.cost is not None:
+        room *= _ROOM_ON_A_RASTER
+    elif has_barriers:
+        room *= _ROOM_AMONG_BARRIERS
     size = map_size(ends, span)
     former = None
     if previous is not None and len(rows):
