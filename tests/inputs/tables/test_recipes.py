@@ -46,7 +46,7 @@ def commuting():
     towns = pd.read_csv("ri_xwalk.csv.gz", index_col=0, low_memory=False)["ctycsubname"]
     rows = pd.read_csv("ri_od_main_JT00_2019.csv.gz")
     home, work = rows["h_geocode"].map(towns), rows["w_geocode"].map(towns)
-    return rows[home != work].groupby([home, work])["S000"].sum().nlargest(60)
+    return rows[home != work].groupby([home, work])["S000"].sum().nlargest(30)
 
 
 def taxis():
