@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from geobundle._inputs.published import read_flows, read_nodes
     from geobundle._model.report import Report
     from geobundle._result import Result, read_file
+    from geobundle._routes_api import bundle_routes
 
 __all__ = [
     "GeobundleError",
@@ -26,6 +27,7 @@ __all__ = [
     "Settings",
     "aggregate",
     "bundle",
+    "bundle_routes",
     "land",
     "places",
     "read_file",
@@ -37,6 +39,7 @@ __all__ = [
 _LAZY = {
     "aggregate": "_aggregate.api",
     "bundle": "_api",
+    "bundle_routes": "_routes_api",
     "land": "_earth.passages",
     "places": "_earth.places",
     "Report": "_model.report",

@@ -51,6 +51,7 @@ def bundle(
     by: str | None = None,
     repeats: Literal["sum", "keep"] | None = None,
     previous: Result | str | os.PathLike[str] | None = None,
+    network: _Table | geopandas.GeoSeries | None = None,
     flows_layer: str | None = None,
     nodes_layer: str | None = None,
     barriers_layer: str | None = None,
@@ -113,6 +114,9 @@ def bundle(
     previous : Result or path, optional
         An earlier map, or its GeoPackage, to update: its working CRS, scales, symbols, routes and
         lane order are kept, and only what has changed is routed. Give the other arguments as then.
+    network : GeoDataFrame, GeoSeries or path, optional
+        Lines, such as streets, in any CRS, that the flows must travel along, in either direction.
+        ``result.bundles`` then has the total on each stretch.
     flows_layer, nodes_layer, barriers_layer : str, optional
         The layer or sheet to read from a file that has several.
     progress : bool or callable, default False
@@ -164,6 +168,9 @@ def bundle(
         raise InputError("cost_limit closes cells of the cost raster, but no cost is given")
     if barriers is None and barriers_layer is not None:
         raise InputError("barriers_layer is given, but no barriers")
+    for name, value in (("barriers", barriers), ("cost", cost), ("previous", previous)):
+        if network is not None and value is not None:
+            raise InputError(f"network decides where flows go, so it cannot be used with {name}")
     if names_land(barriers):
         if barriers_layer is not None:
             raise InputError("barriers_layer is given, but the built-in land has no layers")
@@ -172,7 +179,8 @@ def bundle(
     with reporting(progress) as stages:
         with stages.stage("reading", 0.0):
             earlier = _earlier_map(previous)
-            network = read_network(
+            streets = None if network is None else read_layer(network, role="network").geometry
+            graph = read_network(
                 flows,
                 nodes,
                 origin=origin,
@@ -185,15 +193,15 @@ def bundle(
                 nodes_layer=nodes_layer,
                 most_rows=FLOWS if options.draws_every_row else ROWS,
             )
-            options = dataclasses.replace(options, by=network.by)
+            options = dataclasses.replace(options, by=graph.by)
             closed = None
             if barriers is not None:
                 closed = read_layer(barriers, role="barriers", layer=barriers_layer).geometry
                 BARRIER_VERTICES.check(closed.count_coordinates().sum())
         layers = Layers(closed, cost, options.cost_limit)
-        flow_map, concerns = build_flow_map(network, layers, options, stages, earlier)
-        notes = Notes(network.node_ids)
-        tell_of_repeats(network, options, notes)
+        flow_map, concerns = build_flow_map(graph, layers, options, stages, earlier, streets)
+        notes = Notes(graph.node_ids)
+        tell_of_repeats(graph, options, notes)
         flow_map = _with_notes(flow_map, *notes.lines, largest_flow(flow_map))
         stages.tell("done", 1.0)
     for concern in (*notes.warnings, *concerns):

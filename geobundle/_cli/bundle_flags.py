@@ -42,6 +42,7 @@ MAP_FLAGS = {
     "footprint": (str, "MODE", "what polygon nodes become: auto (default), polygon, hull or point"),
     "barriers": (str, "FILE", "polygons that no flow may enter, or 'land' for voyages at sea"),
     "barriers_layer": (str, "NAME", "layer of the barriers' file"),
+    "network": (str, "FILE", "lines, such as streets, that the flows must travel along"),
     "cost": (str, "RASTER", "multiplies the cost of length; nodata is closed"),
     "cost_limit": (float, "VALUE", "cells of the cost raster above this are closed too"),
     "previous": (
