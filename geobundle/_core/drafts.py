@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from geobundle._core.arrays import owners
 from geobundle._core.drawing.draw import Drawing, draw
 from geobundle._core.graph.build import Graph
 from geobundle._core.hubs.optimise import optimise_hubs, straighten
@@ -16,10 +17,12 @@ from geobundle._core.skeleton import Skeleton, port_vectors
 from geobundle._core.stopwatch import Stopwatch
 from geobundle._model.settings import Settings
 
-# What later drafts multiply the prices of ink and of overfilled gaps by.
-_VARIANTS = (0.8, 2.5), (0.65, 0.6), (0.5, 1.5), (0.9, 0.3), (0.4, 4.0)
-_EFFORT = 4000  # edges of all routes, in all later drafts together
-_MOST_EDGES_TO_MEND = 50_000
+# What later drafts multiply the prices of ink and of overfilled gaps by, and the fewness.
+_VARIANTS = (0.75, 2.5, 0.0), (0.5, 0.6, 1.0), (0.6, 1.0, 0.3), (1.3, 0.4, 1.0), (0.35, 1.5, 0.7)
+_EFFORT = 4500  # edges of all routes, in all later drafts together
+_FEW_EDGES = 800  # up to which even a faultless draft is worth comparing with others
+_SWERVE, _INK = 0.1, 0.13  # as faults: a radian of S-bend in every lane, and no bundling at all
+_SQUEEZE = 5.0  # as a fault: all ink squeezed, against one lane twice as long as it may be
 _LEEWAY = 1.25  # times its slack: lanes lie beside their routes, and swing round symbols
 _NARROW, _NARROW_INK = 0.85, 0.035  # a squeeze that misleads, and the share of ink that may have it
 
@@ -35,17 +38,18 @@ def best_draft(
 ) -> Draft | None:
     """None if no flow has a route."""
     best = _draft(scene, graph, prices, settings, watch, 1.0)
-    if best is None or not scene.is_open or len(best.skeleton.moves) > _MOST_EDGES_TO_MEND:
+    if best is None or not scene.is_open or best.skeleton.is_large:
         return best
     slack = _LEEWAY * strand_slack(scene, prices.bundling)
     best, least = _mended(scene, best, slack, prices, settings, watch)
-    for ink, overflow in _VARIANTS[: _EFFORT // len(best.skeleton.moves)]:
-        if not least or not prices.ink:
+    for ink, overflow, fewness in _VARIANTS[: _EFFORT // len(best.skeleton.moves)]:
+        if not prices.ink or (not least and len(best.skeleton.moves) > _FEW_EDGES):
             break
         varied = prices._replace(ink=ink * prices.ink, overflow=overflow * prices.overflow)
+        varied = varied._replace(fewness=fewness * prices.fewness)
         if draft := _draft(scene, graph, varied, settings, watch, 0.0):
             draft, faults = _mended(scene, draft, slack, varied, settings, watch)
-            if faults < least:
+            if faults + _swerve(scene, draft) < least + _swerve(scene, best):
                 best, least = draft, faults
     return best
 
@@ -105,9 +109,23 @@ def _excess(scene: Scene, drawing: Drawing, slack: np.ndarray) -> np.ndarray:
     return np.maximum(detour - 1 - slack, 0).round(6)
 
 
+def _swerve(scene: Scene, draft: Draft) -> float:
+    """How much lanes turn, above all to and fro, and how little they share."""
+    points, start = draft.drawing.points, draft.drawing.start
+    flow, steps = owners(start), np.diff(points)
+    angle = np.angle(steps[1:] * steps[:-1].conj()) * (flow[2:] == flow[:-2])
+    left, right = (np.bincount(flow[2:], np.maximum(s * angle, 0), len(start) - 1) for s in (1, -1))
+    weight = np.bincount(flow[1:], np.abs(steps) * (np.diff(flow) == 0), len(left))
+    shared = np.abs(port_vectors(draft.skeleton.links)[::2]).sum() / weight.sum()
+    weight *= scene.lanes.width + scene.separation + 1e-9
+    swerve = np.average(np.minimum(left, right) + 0.3 * np.maximum(left, right), weights=weight)
+    return round(float(_SWERVE * swerve + _INK * shared), 6)
+
+
 def _narrowness(draft: Draft) -> float:
     """By how much the share of the ink that is squeezed exceeds what may be."""
     links = draft.skeleton.links
     squeeze = np.abs(draft.drawing.bases.across).reshape(-1, 2).min(axis=1)
     ink = np.abs(port_vectors(links)[::2]) * links.width * squeeze
-    return round(max(ink[squeeze < _NARROW].sum() / (ink.sum() + 1e-300) - _NARROW_INK, 0.0), 6)
+    narrow = ink[squeeze < _NARROW].sum() / (ink.sum() + 1e-300)
+    return round(_SQUEEZE * max(narrow - _NARROW_INK, 0.0), 6)

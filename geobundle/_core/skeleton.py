@@ -12,6 +12,8 @@ import numpy as np
 from geobundle._core.arrays import directions, number_pairs, pair_number
 from geobundle._core.jit import kernel
 
+_LARGE = 50_000  # edges of all routes
+
 
 class Routes(NamedTuple):
     """Strand s passes ``vertices[start[s]:start[s + 1]]``: none twice, and none if unreachable."""
@@ -43,6 +45,11 @@ class Skeleton(NamedTuple):
     passages: np.ndarray  # the steps that both arrive and leave
     strand_width: np.ndarray
     strand_pull: np.ndarray
+
+    @property
+    def is_large(self) -> bool:
+        """Whether the routes are so many that less work on each is enough."""
+        return len(self.moves) > _LARGE
 
 
 class Turns(NamedTuple):

@@ -14,6 +14,7 @@ from geobundle._core.terrain import travels
 from geobundle._core.walls import HUB, are_clear
 
 _SPACING = 40.0
+_MANY_POINTS = 4000  # beyond which edges are so short that fewer directions will do
 _SPACING_ON_TERRAIN = 14.0  # close enough to follow a valley
 
 ARC = np.dtype([("head", "i4"), ("edge", "i4"), ("travel", "f8"), ("heading", "c8")], align=True)
@@ -44,6 +45,8 @@ def routing_graph(scene: Scene, cone_angle: float) -> Graph:
     points = np.concatenate([centres, waypoints.points])
     node = np.concatenate([np.arange(len(centres)), np.full(len(waypoints.points), HUB)])
     threads = waypoints.threads + len(centres)
+    if scene.is_open and len(points) > _MANY_POINTS:
+        cone_angle = min(1.5 * cone_angle, np.pi / 3)
     return visibility_graph(
         scene, points, node, threads, scene.strands.nodes[~scene.strands.touching], cone_angle
     )

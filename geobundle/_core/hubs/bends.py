@@ -5,13 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from geobundle._core.arrays import group_by
-from geobundle._core.skeleton import Skeleton, find_turns, opposite
+from geobundle._core.skeleton import Skeleton, find_turns, opposite, port_vectors
 
 _STIFF_WIDTHS = 2.0  # a bundle resists bending over a length of so many times its width
-_STIFF_LENGTH = 6.0  # and this much more
+_STIFF_LENGTH = (0, 3), (6.0, 40.0)  # and this much more, by its width
+_STIFFEST = 0.8  # of its edges' length
 _THIN = 1.0  # page units; a narrower bundle is as limp as a string
 _ROUNDING_WIDTHS = 4.0  # before a hub at which a bundle would like to start turning
-_ROUNDING = 18.0  # page units before a hub at which even a single lane does
+_ROUNDING = (0, 4), (18.0, 70.0)  # and this much earlier, by its width
 
 
 class Bends(NamedTuple):
@@ -28,7 +29,10 @@ def find_bends(skeleton: Skeleton, ink: float) -> Bends:
     width = turns.total(skeleton.strand_width)
     wide = np.flatnonzero(width > _THIN)
     tension = ink + turns.total(skeleton.strand_pull)[wide]
-    stiffness = tension * (_STIFF_WIDTHS * width[wide] + _STIFF_LENGTH) ** 2
+    stiff = _STIFF_WIDTHS * width[wide] + np.interp(width[wide], *_STIFF_LENGTH)
+    # Short edges thread a crowd of symbols, where a bundle must give way rather than be squeezed.
+    length = np.abs(port_vectors(skeleton.links))[turns.ports[wide]].mean(axis=1)
+    stiffness = tension * np.minimum(stiff, _STIFFEST * length) ** 2
     port = turns.ports[wide].ravel()
     first, order = group_by(port, len(skeleton.links.vertex))
     return Bends(first, port[order ^ 1], stiffness[order >> 1], width[wide][order >> 1])
@@ -41,7 +45,7 @@ def no_bends(skeleton: Skeleton) -> Bends:
 
 def rounding_lengths(width: np.ndarray, length: np.ndarray) -> np.ndarray:
     """How far from its hub a bundle on an edge this long would like to start turning."""
-    return _ROUNDING_WIDTHS * width + np.minimum(_ROUNDING, 0.3 * length)
+    return _ROUNDING_WIDTHS * width + np.minimum(np.interp(width, *_ROUNDING), 0.35 * length)
 
 
 def allow_for_curves(
@@ -57,4 +61,4 @@ def allow_for_curves(
     for end, distance, side in ((0, at, [1, 1, -1, -1]), (1, 1 - at, [-1, -1, 1, 1])):
         inward = np.clip(rightward[2 * edges + end, None] * side, 0, 1)
         depth = np.maximum(setback - distance * length, 0) ** 2 / (4 * setback)
-        contacts["need"][edges] += np.minimum(inward * depth, 0.5 * width[edges, None])
+        contacts["need"][edges] += np.minimum(inward * depth, 0.5 * width[edges, None] + 3)

@@ -16,7 +16,7 @@ from geobundle._core.terrain import Terrain, travel
 from geobundle._core.threads import share_out
 from geobundle._core.walls import HUB, TOUCHING
 
-_FEW_HUBS = 1500  # up to which the last steps can be thorough
+_FEW_HUBS = 600  # up to which the last steps can be thorough
 _BLOCK = 512  # vertices that see each other move; blocks do not, so they can move at once
 _HEADROOM = 1.3  # edges push back a little before they are short enough to be glued
 
@@ -57,9 +57,10 @@ def settle(editor: Editor, skeleton: Skeleton) -> Skeleton:
     """The last steps, with the bundles where they will be drawn, stiff, and the hubs kept apart."""
     ordering, bends = order_strands(skeleton), find_bends(skeleton, editor.ink)
     shortest = editor.shortest(skeleton.links)
-    for _ in range(3 if len(skeleton.links.points) < _FEW_HUBS else 1):
+    times, rounds, sweeps = (3, 6, 6) if len(skeleton.links.points) < _FEW_HUBS else (1, 5, 3)
+    for _ in range(times):
         ribbons = place_ribbons(editor.scene, skeleton, ordering)
-        skeleton = _move(editor, skeleton, ribbons, shortest, bends, rounds=6, sweeps=4)
+        skeleton = _move(editor, skeleton, ribbons, shortest, bends, rounds, sweeps)
     return skeleton
 
 

@@ -16,7 +16,7 @@ from geobundle._core.skeleton import Skeleton
 from geobundle._core.stopwatch import Tick, part_of
 from geobundle._model.settings import Settings
 
-_LARGE = 50_000  # edges of all routes, beyond which less work before tidying is enough
+_LAST_INK = 0.3  # on a small map: forks slide back until their branches part gently
 _MOVING = (hop, descend, glue)
 _MERGING = (join_neighbours, zip_forks, glue, shortcut)
 _TIDYING = (*_MOVING, shortcut, join_neighbours, zip_forks, descend, glue, shortcut)
@@ -29,11 +29,13 @@ def optimise_hubs(
 ) -> Skeleton:
     """Lower the routing cost and give every bundle room. The graph is valid after each step."""
     editor = _editor(scene, prices, settings)
-    is_large = len(skeleton.moves) > _LARGE
+    is_large = skeleton.is_large
     before_rerouting = _MOVING if is_large else _MOVING + _MERGING
     passes = (1 if is_large else 2) if settings.passes is None else settings.passes
     for part in range(passes + 1):
         is_last, report = part == passes, part_of(tick, part, passes + 1)
+        if is_last:
+            editor = editor._replace(ink=editor.ink * _LAST_INK**prices.fewness)
         edits = _TIDYING + _FINISHING if is_last else before_rerouting
         shares = len(edits) * (1 if is_last else 2)
         for done, edit in enumerate(edits):

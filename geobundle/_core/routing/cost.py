@@ -19,6 +19,7 @@ class Prices(NamedTuple):
     doubt: float = 0.0  # share of its old route's excess cost that a new one is expected to have
     patience: float = np.inf  # vertices that a search settles for each stride of its distance
     bundling: float = 1.0  # price of ink against that of length, relative to the default
+    fewness: float = 0.0  # 1 on a small, open map, where a reader sees every swerve
 
 
 class Traffic(NamedTuple):

@@ -11,6 +11,8 @@ from geobundle._core.stopwatch import Tick, part_of
 _HEAVY_SLACK = 0.09, 0.15  # share of its length that a flow may add, on a small and a large map
 _LIGHT_SLACK = 0.19, 0.38
 _FORCED = 0.3  # part of its slack that is left to a flow which symbols alone turn aside
+_AIM = 0.65  # part of its slack that a route on a small map is held to, since lanes add to it
+_BOLDEST = 0.7  # part of its slack that a flow gives up if it is far wider than the rest
 _DEARER = 2.5
 _ROUNDS = 6
 
@@ -32,6 +34,9 @@ def bound_detours(scene: Scene, router: Router, slack: np.ndarray, tick: Tick) -
     """Route again, at a rising price of length, the strands that exceed their slack."""
     demand, graph = router.book.demand, router.graph
     straight = graph.cheapest * np.abs(np.diff(graph.points[demand.ends])[:, 0])
+    width = scene.strands.width + 1e-12
+    boldness = np.clip(width / width.max() * (1 - width.mean() / width.max()), 0, 1)
+    slack = slack * _AIM**router.prices.fewness * (1 - _BOLDEST * boldness)
     hidden = graph.cheapest * hidden_lengths(scene)
     limit = straight + slack * (straight - hidden)
     astray = np.flatnonzero(router.travels() > limit)

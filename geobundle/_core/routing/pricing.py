@@ -9,15 +9,17 @@ from geobundle._core.strands import Strands
 from geobundle._model.settings import Settings
 
 _TYPICAL_SPAN = 250.0  # of a flow, on the page
-_INK = 3.1  # at strength 1 and k_ink 1
+_INK = 3.6  # at strength 1 and k_ink 1
 _FLOWS_A_NODE, _FLOWS_A_MAP = 8, 7000  # beyond which a map is crowded
 _FEW_FLOWS_A_NODE, _FEW_FLOWS_A_MAP = 3.5, 2000  # below which it is sparse
-_TURN = 0.08  # a right angle costs a typical flow as much as a detour of this share
-_CROSSINGS = 0.2  # and an average flow's crossings as much as this share
+_TURN = 0.06  # a right angle costs a typical flow as much as a detour of this share
+_CROSSINGS = 0.22  # and an average flow's crossings as much as this share
 _SHARED_INK = 0.5  # draws routes from little-used corridors to trunks
-_HASTE = 0.33  # by which a search overrates what is left; more where the effort is great
-_MUCH_EFFORT = 60_000  # edges that all routes have together
-_BOLD_OVERFLOW = 4.0  # more on a small map, where one squeezed trunk is much of the picture
+_HASTE = 0.5  # by which a search overrates what is left; more where the effort is great
+_MUCH_EFFORT = 45_000  # edges that all routes have together
+# On a small map a reader sees every squeeze and swerve. Factors for ink, overflow, crossings, turns
+# and haste:
+_SMALL_MAP = np.array([0.7, 5.0, 0.4, 2.7, 0.3])
 _DOUBT = 0.5
 _PATIENCE = 2e6  # vertices that all searches of a pass may settle before they hurry
 _LEAST_PATIENCE = 6.0
@@ -28,20 +30,22 @@ def set_prices(scene: Scene, graph: Graph, strength: float, settings: Settings) 
     fade, strand_width = min(strength, 1.0), scene.strands.width.mean()
     effort = scene.strands.span.sum() / graph.stride
     patience = max(_PATIENCE / effort, _LEAST_PATIENCE)
-    haste = _HASTE * np.clip(np.sqrt(effort / _MUCH_EFFORT), 1, 2.4)
+    haste = _HASTE * np.clip(np.sqrt(effort / _MUCH_EFFORT), 1, 2.3)
     if not scene.is_open:  # real detours are needed, which a hasty search would get wrong
         haste, patience = 0.0, 50 * patience
-    overflow = settings.k_cap * (1 + _BOLD_OVERFLOW * scene.strands.fewness * scene.is_open)
+    fewness = scene.strands.fewness * scene.is_open
+    ink, overflow, crossings, turn, hurry = _SMALL_MAP**fewness
     return Prices(
-        ink=float(_INK * _crowdedness(scene.strands) * settings.k_ink * strength),
-        overflow=float(fade * overflow / strand_width) if strand_width else 0.0,
-        crossings=float(fade * _CROSSINGS * settings.k_len),
-        turn=float(fade * _TURN * settings.k_len),
+        ink=float(ink * _INK * _crowdedness(scene.strands) * settings.k_ink * strength),
+        overflow=float(fade * overflow * settings.k_cap / strand_width) if strand_width else 0.0,
+        crossings=float(fade * crossings * _CROSSINGS * settings.k_len),
+        turn=float(fade * turn * _TURN * settings.k_len),
         shared_ink=_SHARED_INK,
-        haste=float(1 + fade * haste),
+        haste=float(1 + fade * hurry * haste),
         doubt=_DOUBT * fade * scene.is_open,
         patience=patience,
         bundling=bundling_of(strength, settings),
+        fewness=fewness,
     )
 
 

@@ -53,7 +53,8 @@ def reroute(
     """Remove each strand and route it again, over the bundles and any new edges between hubs."""
     router = _router_among_hubs(scene, skeleton, prices, settings)
     router.route(_short_first(scene, np.flatnonzero(router.book.size)), part_of(tick, 0, 2))
-    route_groups(router, settings.group_size)
+    if not skeleton.is_large:
+        route_groups(router, settings.group_size)
     bound_detours(scene, router, strand_slack(scene, prices.bundling), part_of(tick, 1, 2))
     return build_skeleton(router.routes(), skeleton.strand_width, router.book.demand.pull)
 

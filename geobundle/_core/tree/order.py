@@ -16,6 +16,7 @@ _PASSES = 4
 _REACH = 14  # places by which a symbol may move at once
 _CONTEXT = 10  # places beyond that whose lanes and symbols are looked at
 _WINDOW = 2 * (_REACH + _CONTEXT) + 1
+_ROOMY = 1.25  # times their width, since lanes that just fit have to weave
 _CROSSED = 1e6  # two symbols abreast, in the wrong order
 
 
@@ -54,7 +55,7 @@ def order_lanes(fan: Fan, slack: np.ndarray, prices: Prices) -> np.ndarray:
         fan.bearing,
         fan.distance * np.exp(1j * fan.bearing),
         fan.radius + 0.6 * fan.margin,
-        fan.width,
+        _ROOMY * fan.width,
         fan.shares(),
         fan.taper(np.arange(len(slack)), fan.distance),
         slack,

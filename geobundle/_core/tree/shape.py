@@ -17,7 +17,7 @@ from geobundle._core.tree.weave import Weave, build_weave, ribs, rows_of
 _ROUNDS = 7  # of measuring the slopes anew and easing the forks
 _POOLING = 0.7  # a branch pulls with this power of its lanes
 _STEEPEST = 2.0  # tangent of a lane's angle to the way from the root
-_STIFF_WIDTHS, _STIFF_LENGTH = 2.5, 25.0  # a branch resists bending over this length
+_STIFF_WIDTHS, _STIFF_LENGTH = 3.0, 32.0  # a branch resists bending over this length
 _FIRM = 20.0  # of lanes against being pressed together, relative to their tension
 # Round a symbol, from the inside out: margins, the share of a lane's width kept off, and firmness.
 _LAYERS = (0.08, 0.05, 3000.0), (0.5, 1.0, 15.0), (2.0, 1.0, 0.15)
