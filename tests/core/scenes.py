@@ -121,6 +121,11 @@ def check_drawing(problem, solution):
     assert set(solution.corridors.flows) == set(drawn)
 
 
+def detours(lines):
+    straight = shapely.distance(shapely.get_point(lines, 0), shapely.get_point(lines, -1))
+    return shapely.length(lines) / straight
+
+
 def have_a_way(problem):
     """For each flow, whether its two footprints face the same piece of open ground."""
     built = shapely.union_all(np.concatenate([problem.footprints, problem.barriers]))

@@ -120,6 +120,7 @@ def detour(scenery, solution):
     return (shapely.length(solution.lines) / straight).mean()
 
 
+@pytest.mark.slow
 def test_strength_trades_ink_for_detour():
     scenery = random_discs(3, nodes=80, flows=400, width=0.02)
     solutions = [solved(scenery, strength) for strength in (0, 0.3, 1, 3, 10)]

@@ -10,6 +10,7 @@ from geobundle._model.settings import Settings
 
 _TYPICAL_SPAN = 250.0  # of a flow, on the page
 _INK = 3.6  # at strength 1 and k_ink 1
+_INK_AMONG_WALLS = 0.7  # of that, where passages gather the flows anyway
 _FLOWS_A_NODE, _FLOWS_A_MAP = 8, 7000  # beyond which a map is crowded
 _FEW_FLOWS_A_NODE, _FEW_FLOWS_A_MAP = 3.5, 2000  # below which it is sparse
 _TURN = 0.06  # a right angle costs a typical flow as much as a detour of this share
@@ -30,15 +31,16 @@ def set_prices(scene: Scene, graph: Graph, strength: float, settings: Settings) 
     fade, strand_width = min(strength, 1.0), scene.strands.width.mean()
     effort = scene.strands.span.sum() / graph.stride
     patience = max(_PATIENCE / effort, _LEAST_PATIENCE)
-    haste = _HASTE * np.clip(np.sqrt(effort / _MUCH_EFFORT), 1, 2.3)
+    size = np.clip(np.sqrt(effort / _MUCH_EFFORT), 1, 2.3)
+    haste = _HASTE * size  # a hasty search overlooks crossings, so their price rises with it
     if not scene.is_open:  # real detours are needed, which a hasty search would get wrong
-        haste, patience = 0.0, 50 * patience
+        haste, patience, ink = 0.0, 50 * patience, _INK_AMONG_WALLS
     fewness = scene.strands.fewness * scene.is_open
     ink, overflow, crossings, turn, hurry = _SMALL_MAP**fewness
     return Prices(
         ink=float(ink * _INK * _crowdedness(scene.strands) * settings.k_ink * strength),
         overflow=float(fade * overflow * settings.k_cap / strand_width) if strand_width else 0.0,
-        crossings=float(fade * crossings * _CROSSINGS * settings.k_len),
+        crossings=float(fade * crossings * size * _CROSSINGS * settings.k_len),
         turn=float(fade * turn * _TURN * settings.k_len),
         shared_ink=_SHARED_INK,
         haste=float(1 + fade * hurry * haste),

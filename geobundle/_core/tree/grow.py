@@ -57,6 +57,14 @@ def grow_tree(scene: Scene, fan: Fan, bundling: float, tick: Tick) -> Grown | No
     return best
 
 
+def regrow_tree(
+    scene: Scene, fan: Fan, tied: np.ndarray, rings: np.ndarray, is_fixed: np.ndarray
+) -> Grown | None:
+    """The tree of an ordered fan with these ties; None if a lane meets a symbol or another."""
+    grown = _trace(scene, fan, shape_tree(fan, build_weave(fan, tied, rings), is_fixed))
+    return None if _hits(scene, grown).any() or _touches(scene, grown).any() else grown
+
+
 def lane_of_flows(scene: Scene, fan: Fan, weave: Weave) -> np.ndarray:
     return np.argsort(fan.strand[weave.symbols])[scene.lanes.strand]
 

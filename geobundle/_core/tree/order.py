@@ -48,8 +48,14 @@ class _Work(NamedTuple):
     gates: np.ndarray  # (n, 3): distance, offset, and the side on which a lane must pass
 
 
-def order_lanes(fan: Fan, slack: np.ndarray, prices: Prices) -> np.ndarray:
-    """The fan's symbols, anticlockwise."""
+def order_lanes(
+    fan: Fan,
+    slack: np.ndarray,
+    prices: Prices,
+    start: np.ndarray | None = None,
+    may_move: np.ndarray | None = None,
+) -> np.ndarray:
+    """The fan's symbols, anticlockwise. ``start`` is an order to improve by moving only some."""
     symbols = _Symbols(
         fan.distance,
         fan.bearing,
@@ -60,10 +66,11 @@ def order_lanes(fan: Fan, slack: np.ndarray, prices: Prices) -> np.ndarray:
         fan.taper(np.arange(len(slack)), fan.distance),
         slack,
     )
-    order = np.argsort(fan.bearing, kind="stable")
+    order = np.argsort(fan.bearing, kind="stable") if start is None else start.copy()
     row, outwards = np.empty((2, _WINDOW), dtype=np.int64)
     work = _Work(row, outwards, np.empty((_WINDOW, _WINDOW)), np.empty((_WINDOW + 1, 3)))
     inwards = np.argsort(-fan.distance, kind="stable")
+    inwards = inwards if may_move is None else inwards[may_move[inwards]]
     for _ in range(_PASSES):
         if not _improve(symbols, prices, work, inwards, order):
             break

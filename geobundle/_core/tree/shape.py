@@ -46,14 +46,16 @@ class _Terms(NamedTuple):
         return _Terms(*(column[keep] for column in self))
 
 
-def shape_tree(fan: Fan, weave: Weave) -> Shape:
+def shape_tree(fan: Fan, weave: Weave, is_fixed: np.ndarray | bool = False) -> Shape:
+    """``is_fixed`` says which lanes' forks must stay where they are."""
     taper = fan.taper(weave.symbols[weave.lane], weave.rings[weave.ring])
     slope, bearing = np.zeros(len(weave.ring)), np.empty(0)
     for round_ in range(_ROUNDS):
         bearing = _relaxed(fan, weave, taper, slope, bearing)
         slope += 0.7 * (_slopes(weave, bearing) - slope)
         if round_ < _ROUNDS - 2:
-            weave = build_weave(fan, eased(fan, weave, bearing), weave.rings)
+            tied = np.where(is_fixed, weave.tied, eased(fan, weave, bearing))
+            weave = build_weave(fan, tied, weave.rings)
     scale = taper * np.hypot(1, slope) / weave.rings[weave.ring]
     return _measured(weave, fan.width[weave.symbols], bearing, scale)
 
