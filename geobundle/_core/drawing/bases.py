@@ -12,9 +12,17 @@ from geobundle._core.hubs.ribbons import Ribbons
 from geobundle._core.jit import kernel
 from geobundle._core.ordering.order import Ordering
 from geobundle._core.scene import Scene
-from geobundle._core.skeleton import Links, Skeleton, next_ports, opposite, port_headings
+from geobundle._core.skeleton import (
+    Links,
+    Skeleton,
+    next_ports,
+    opposite,
+    port_headings,
+    widest_bundles,
+)
 from geobundle._core.walls import HUB
 
+_SHARED = 0.7  # of a hub's shortest edge
 _WIDENING = 0.12  # slope of a bundle's side after a narrow place, where there is length for it
 
 
@@ -28,7 +36,13 @@ class Bases(NamedTuple):
 
 
 def place_bases(
-    scene: Scene, skeleton: Skeleton, ordering: Ordering, ribbons: Ribbons, fit: Fit, mu: float
+    scene: Scene,
+    skeleton: Skeleton,
+    ordering: Ordering,
+    ribbons: Ribbons,
+    fit: Fit,
+    mu: float,
+    is_open: bool = False,
 ) -> Bases:
     links = skeleton.links
     anchor = links.points[links.vertex] + 1j * port_headings(links) * fit.shift * fit.squeeze
@@ -45,7 +59,10 @@ def place_bases(
     regained = np.maximum(opposite(half) - half, 0) / _WIDENING
     # A long curve next to a narrow place would spread the squeeze.
     spare = np.bincount(links.vertex, np.minimum(half, opposite(half)) - 0.85 * ribbons.half)
-    desired += 2 * mu * half + rounding_lengths(2 * half * (spare[links.vertex] > 0), length)
+    # All curves of a hub are equally long, or the longer would cut across those inside them.
+    widest = (widest_bundles(links) * (spare > 0))[links.vertex]
+    room = np.minimum.reduceat(length[links.ports], links.first[:-1])[links.vertex]
+    desired += 2 * mu * half + np.minimum(rounding_lengths(widest, length, is_open), _SHARED * room)
     desired = np.maximum(desired, _to_part(links, anchor, heading, half))
     desired = np.maximum(desired, regained)
     taper = ribbons.taper * fit.squeeze

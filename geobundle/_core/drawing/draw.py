@@ -33,7 +33,7 @@ def draw(scene: Scene, skeleton: Skeleton, ordering: Ordering, mu: float, tick: 
     edges = links.vertex.reshape(-1, 2)
     ribbons = place_ribbons(scene, skeleton, ordering)
     fitter = Fitter(scene, skeleton, ribbons)
-    bases = place_bases(scene, skeleton, ordering, ribbons, fitter.fit, mu)
+    bases = place_bases(scene, skeleton, ordering, ribbons, fitter.fit, mu, scene.is_open)
     tracks = Tracks(
         routes.start,
         skeleton.leaving,
@@ -56,7 +56,7 @@ def draw(scene: Scene, skeleton: Skeleton, ordering: Ordering, mu: float, tick: 
         if not faults.any():
             break
         fitter.give_way(faults[:, CURVE], faults[:, STRAIGHT])
-        bases = place_bases(scene, skeleton, ordering, ribbons, fitter.fit, mu)
+        bases = place_bases(scene, skeleton, ordering, ribbons, fitter.fit, mu, scene.is_open)
         stale = _affected(skeleton, tracks.bases, bases, faults)
         tracks = tracks._replace(bases=bases, keep=tracks.keep | faults[:, SKIPPED])
     return Drawing(*canvas.lines(), tracks.bases)

@@ -8,11 +8,12 @@ from geobundle._core.arrays import group_by
 from geobundle._core.skeleton import Skeleton, find_turns, opposite, port_vectors
 
 _STIFF_WIDTHS = 2.0  # a bundle resists bending over a length of so many times its width
-_STIFF_LENGTH = (0, 3), (6.0, 40.0)  # and this much more, by its width
+_STIFF_LENGTH = (0, 3), (6.0, 40.0)  # and this much more, by its width on open ground
 _STIFFEST = 0.8  # of its edges' length
+_CUT = 3.0  # page units by which even a thin curve may cut its corner
 _THIN = 1.0  # page units; a narrower bundle is as limp as a string
 _ROUNDING_WIDTHS = 4.0  # before a hub at which a bundle would like to start turning
-_ROUNDING = (0, 4), (18.0, 70.0)  # and this much earlier, by its width
+_ROUNDING = (0, 4), (18.0, 30.0)  # and this much earlier, by its width
 
 
 class Bends(NamedTuple):
@@ -22,20 +23,21 @@ class Bends(NamedTuple):
     onward: np.ndarray
     stiffness: np.ndarray  # a turn costs this times its angle squared, over its edges' length
     width: np.ndarray
+    is_open: bool = False
 
 
-def find_bends(skeleton: Skeleton, ink: float) -> Bends:
+def find_bends(skeleton: Skeleton, ink: float, is_open: bool) -> Bends:
     turns = find_turns(skeleton)
     width = turns.total(skeleton.strand_width)
     wide = np.flatnonzero(width > _THIN)
     tension = ink + turns.total(skeleton.strand_pull)[wide]
-    stiff = _STIFF_WIDTHS * width[wide] + np.interp(width[wide], *_STIFF_LENGTH)
+    stiff = _STIFF_WIDTHS * width[wide] + np.interp(width[wide] * is_open, *_STIFF_LENGTH)
     # Short edges thread a crowd of symbols, where a bundle must give way rather than be squeezed.
     length = np.abs(port_vectors(skeleton.links))[turns.ports[wide]].mean(axis=1)
     stiffness = tension * np.minimum(stiff, _STIFFEST * length) ** 2
     port = turns.ports[wide].ravel()
     first, order = group_by(port, len(skeleton.links.vertex))
-    return Bends(first, port[order ^ 1], stiffness[order >> 1], width[wide][order >> 1])
+    return Bends(first, port[order ^ 1], stiffness[order >> 1], width[wide][order >> 1], is_open)
 
 
 def no_bends(skeleton: Skeleton) -> Bends:
@@ -43,9 +45,11 @@ def no_bends(skeleton: Skeleton) -> Bends:
     return Bends(first, first[:0], np.empty(0), np.empty(0))
 
 
-def rounding_lengths(width: np.ndarray, length: np.ndarray) -> np.ndarray:
+def rounding_lengths(width: np.ndarray, length: np.ndarray, is_open: bool) -> np.ndarray:
     """How far from its hub a bundle on an edge this long would like to start turning."""
-    return _ROUNDING_WIDTHS * width + np.minimum(np.interp(width, *_ROUNDING), 0.35 * length)
+    return _ROUNDING_WIDTHS * width + np.minimum(
+        np.interp(width * is_open, *_ROUNDING), 0.35 * length
+    )
 
 
 def allow_for_curves(
@@ -57,8 +61,12 @@ def allow_for_curves(
     rightward = np.bincount(port, angle * bends.width, len(vectors)) / (width + 1e-300).repeat(2)
     edges = np.flatnonzero((rightward != 0)[::2] | (opposite(rightward) != 0)[::2])
     length, at = np.abs(vectors[2 * edges, None]), contacts["at"][edges]
-    setback = np.minimum(rounding_lengths(width[edges, None], length), 0.5 * length)
+    setback = np.minimum(rounding_lengths(width[edges, None], length, bends.is_open), 0.5 * length)
+    cut = np.zeros_like(at)
     for end, distance, side in ((0, at, [1, 1, -1, -1]), (1, 1 - at, [-1, -1, 1, 1])):
         inward = np.clip(rightward[2 * edges + end, None] * side, 0, 1)
         depth = np.maximum(setback - distance * length, 0) ** 2 / (4 * setback)
-        contacts["need"][edges] += np.minimum(inward * depth, 0.5 * width[edges, None] + 3)
+        cut += np.minimum(inward * depth, 0.5 * width[edges, None] + _CUT * bends.is_open)
+    # The room can only come from the other side.
+    spare = (contacts["room"] - contacts["need"])[edges].reshape(-1, 2, 2).min(axis=2)
+    contacts["need"][edges] += np.minimum(cut, np.maximum(spare[:, [1, 1, 0, 0]], 0))

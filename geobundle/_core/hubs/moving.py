@@ -55,7 +55,10 @@ def descend(editor: Editor, skeleton: Skeleton) -> Skeleton:
 
 def settle(editor: Editor, skeleton: Skeleton) -> Skeleton:
     """The last steps, with the bundles where they will be drawn, stiff, and the hubs kept apart."""
-    ordering, bends = order_strands(skeleton), find_bends(skeleton, editor.ink)
+    ordering, bends = (
+        order_strands(skeleton),
+        find_bends(skeleton, editor.ink, editor.scene.is_open),
+    )
     shortest = editor.shortest(skeleton.links)
     times, rounds, sweeps = (3, 6, 6) if len(skeleton.links.points) < _FEW_HUBS else (1, 5, 3)
     for _ in range(times):

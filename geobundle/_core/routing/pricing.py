@@ -16,6 +16,7 @@ _FEW_FLOWS_A_NODE, _FEW_FLOWS_A_MAP = 3.5, 2000  # below which it is sparse
 _TURN = 0.06  # a right angle costs a typical flow as much as a detour of this share
 _CROSSINGS = 0.22  # and an average flow's crossings as much as this share
 _SHARED_INK = 0.5  # draws routes from little-used corridors to trunks
+_SHARED_INK_AMONG_WALLS = 0.3  # or no flow would ever open a second passage
 _HASTE = 0.5  # by which a search overrates what is left; more where the effort is great
 _MUCH_EFFORT = 45_000  # edges that all routes have together
 # On a small map a reader sees every squeeze and swerve. Factors for ink, overflow, crossings, turns
@@ -42,7 +43,7 @@ def set_prices(scene: Scene, graph: Graph, strength: float, settings: Settings) 
         overflow=float(fade * overflow * settings.k_cap / strand_width) if strand_width else 0.0,
         crossings=float(fade * crossings * size * _CROSSINGS * settings.k_len),
         turn=float(fade * turn * _TURN * settings.k_len),
-        shared_ink=_SHARED_INK,
+        shared_ink=_SHARED_INK if scene.is_open else _SHARED_INK_AMONG_WALLS,
         haste=float(1 + fade * hurry * haste),
         doubt=_DOUBT * fade * scene.is_open,
         patience=patience,
