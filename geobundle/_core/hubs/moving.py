@@ -17,6 +17,9 @@ from geobundle._core.threads import share_out
 from geobundle._core.walls import HUB, TOUCHING
 
 _FEW_HUBS = 600  # up to which the last steps can be thorough
+# Placings of the ribbons, looks at the walls for each, and sweeps over the hubs for each of those.
+_THOROUGH, _BRISK = (3, 6, 6), (1, 5, 3)
+_CAUTIOUS = 1, 8, 2  # between long walls, a bundle that moves far unwatched starts to see-saw
 _BLOCK = 512  # vertices that see each other move; blocks do not, so they can move at once
 _HEADROOM = 1.3  # edges push back a little before they are short enough to be glued
 
@@ -60,7 +63,9 @@ def settle(editor: Editor, skeleton: Skeleton) -> Skeleton:
         find_bends(skeleton, editor.ink, editor.scene.is_open),
     )
     shortest = editor.shortest(skeleton.links)
-    times, rounds, sweeps = (3, 6, 6) if len(skeleton.links.points) < _FEW_HUBS else (1, 5, 3)
+    times, rounds, sweeps = _THOROUGH if len(skeleton.links.points) < _FEW_HUBS else _BRISK
+    if not editor.scene.is_open:
+        times, rounds, sweeps = _CAUTIOUS
     for _ in range(times):
         ribbons = place_ribbons(editor.scene, skeleton, ordering)
         skeleton = _move(editor, skeleton, ribbons, shortest, bends, rounds, sweeps)
