@@ -57,25 +57,30 @@ def _matched(a: np.ndarray, b: np.ndarray, crowding: np.ndarray) -> tuple[np.nda
 
 def _split_beside_junctions(ways: Ways, half: np.ndarray, tolerance: float) -> Ways:
     """Give an edge a vertex where it brushes past a junction, and a loop one at its far end."""
-    reach, ends, lines = reach_of(ways, half), ways.vertex.reshape(-1, 2), ways.shapes.lines()
-    used = np.unique(ways.vertex)
-    spots = shapely.points(as_coordinates(ways.points[used]))
-    widest = np.maximum(tolerance, 2 * reach[used])
-    spot, edge = shapely.STRtree(lines).query(spots, "dwithin", widest)
-    # The wider of the two finds the other.
-    more = shapely.STRtree(spots).query(lines, "dwithin", 2 * half)
-    spot, edge = np.append(spot, more[1]), np.append(edge, more[0])
-    foreign = (ends[edge] != used[spot, None]).all(axis=1)
-    spot, edge = spot[foreign], edge[foreign]
+    reach, ends, (points, first) = reach_of(ways, half), ways.vertex.reshape(-1, 2), ways.shapes
+    xy = as_coordinates(points)
+    low, high = (bound.reduceat(xy, first[:-1]) for bound in (np.minimum, np.maximum))
+    xy = as_coordinates(ways.points)
+    tree = shapely.STRtree(_boxes(low, high, half))
+    vertex, edge = tree.query(_boxes(xy, xy, np.maximum(reach, tolerance)))
+    foreign = (ends[edge] != vertex[:, None]).all(axis=1)
+    vertex, edge = vertex[foreign], edge[foreign]
 
-    apart, lengths = shapely.distance(spots[spot], lines[edge]), ways.shapes.lengths()
-    at = shapely.line_locate_point(lines[edge], spots[spot])
-    brushes = apart < np.maximum(0.8 * tolerance, reach[used[spot]] + half[edge])
-    brushes &= np.minimum(at, lengths[edge] - at) > apart + 1e-9 * lengths[edge]
-    order = np.flatnonzero(brushes)[np.argsort(apart[brushes], kind="stable")]
+    near, line = np.unique(edge, return_inverse=True)
+    lines, spots = ways.shapes.subset(near).lines()[line], shapely.points(xy[vertex])
+    apart, lengths = shapely.distance(spots, lines), ways.shapes.lengths()
+    close = np.flatnonzero(apart < np.maximum(0.8 * tolerance, reach[vertex] + half[edge]))
+    close = close[np.argsort(apart[close], kind="stable")]
+    edge, at = edge[close], shapely.line_locate_point(lines[close], spots[close])
+    midway = np.minimum(at, lengths[edge] - at) > apart[close] + 1e-9 * lengths[edge]
     loops = np.flatnonzero((ends[:, 0] == ends[:, 1]) & (lengths > 0))
-    edges, first = np.unique(np.append(edge[order], loops), return_index=True)
-    return _split(ways, edges, np.append(at[order], lengths[loops] / 2)[first])
+    edges, nearest = np.unique(np.append(edge[midway], loops), return_index=True)
+    return _split(ways, edges, np.append(at[midway], lengths[loops] / 2)[nearest])
+
+
+def _boxes(low: np.ndarray, high: np.ndarray, margins: np.ndarray) -> np.ndarray:
+    """As their diagonals, which are quicker to make."""
+    return shapely.linestrings(np.stack([low - margins[:, None], high + margins[:, None]], axis=1))
 
 
 def _split(ways: Ways, edges: np.ndarray, at: np.ndarray) -> Ways:

@@ -78,6 +78,8 @@ class _Orderer:
         _, first, lane = np.unique(key[by_length], return_index=True, return_inverse=True)
         self._leader = np.empty_like(leg)
         self._leader[by_length] = by_length[first][lane]
+        if not riders.share:
+            self._leader = np.where(riders.group[leg] < 0, np.arange(len(leg)), self._leader)
         self._counted = skeleton
         if riders.share:  # legs that take a turn in one lane count once
             steps = skeleton.passages
@@ -129,7 +131,8 @@ class _Orderer:
         """Ranks that bring each group together. In its own lanes, traffic keeps to the right."""
         ports = self._legs.ports
         side = ports & (not self._riders.share)
-        order = np.lexsort((key, side, key[self._leader], ports >> 1))
+        size = 2 * np.abs(key).max() + 1
+        order = np.argsort((((ports >> 1) * size + key[self._leader]) * 2 + side) * size + key)
         rank = np.empty_like(order)
         rank[order] = np.arange(len(order))
         return rank - starts(np.bincount(ports >> 1))[ports >> 1]
@@ -142,18 +145,19 @@ def _numbered_from_trunks(skeleton: Skeleton) -> np.ndarray:
     """
     links = skeleton.links
     load = np.bincount(skeleton.leaving[skeleton.moves] >> 1, minlength=len(links.width))
-    priority = (-np.repeat(load, 2)).tolist()
+    by_load = np.argsort(-np.repeat(load, 2), kind="stable")
+    port_at, place = by_load.tolist(), np.argsort(by_load).tolist()
     first, ports, vertex = links.first.tolist(), links.ports.tolist(), links.vertex.tolist()
     number, count = [-1] * len(vertex), 0
-    for seed in (2 * np.argsort(-load, kind="stable")).tolist():
-        waiting = [(0, seed)]
+    for seed in range(0, len(vertex), 2):
+        waiting = [seed]
         while waiting:
-            port = heapq.heappop(waiting)[1]
+            port = port_at[heapq.heappop(waiting)]
             if number[port] < 0:
                 number[port], number[port ^ 1] = count + 1, count
                 count += 2
                 for end in (vertex[port], vertex[port ^ 1]):
                     for other in ports[first[end] : first[end + 1]]:
                         if number[other] < 0:
-                            heapq.heappush(waiting, (priority[other], other))
+                            heapq.heappush(waiting, place[other])
     return np.array(number)

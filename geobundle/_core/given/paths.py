@@ -13,11 +13,13 @@ from geobundle._core.routing.heap import ENTRY, pop, push
 from geobundle._core.stopwatch import Tick
 from geobundle._core.threads import share_out
 
-SURCHARGE = 0.5  # on an empty street, for each unit of strength
+_SURCHARGE = 0.5  # on an empty street, for each unit of strength
 _PASSES = 2
-_FEWEST_BATCHES, _MOST_BATCHES, _EDGES_TO_PRICE = 6, 40, 200_000
+_FEWEST_BATCHES, _MOST_BATCHES, _EDGES_TO_PRICE = 8, 40, 200_000
 _LANDMARKS = 8
-_EAGER = 1 + 1e-9  # of equally good paths, as on a grid, follow one to its end
+# How far the search overrates the cost that is left. A hair more than 1 settles ties on a grid.
+_EXACT, _EAGER = 1 + 1e-9, 1.1
+_LARGE = 1e8  # edges times pairs; a larger job gets one eager pass
 
 
 class _Graph(NamedTuple):
@@ -27,6 +29,7 @@ class _Graph(NamedTuple):
     head: np.ndarray
     cost: np.ndarray
     landmarks: np.ndarray  # (vertices, landmarks) costs, which bound the cost between any two
+    eagerness: float
 
 
 class _Search(NamedTuple):
@@ -49,10 +52,11 @@ def cheapest_paths(
     compass = np.exp(2j * np.pi * np.arange(_LANDMARKS) / _LANDMARKS)
     landmarks = ends[(network.points[ends] * compass[:, None]).real.argmax(axis=1)]
 
-    batches, passes = 1, 1
+    batches, passes, eagerness = 1, 1, _EXACT
     if strength:
         batches = int(np.clip(_EDGES_TO_PRICE // network.edges, _FEWEST_BATCHES, _MOST_BATCHES))
-        batches, passes = min(batches, len(pairs)), _PASSES
+        batches, is_large = min(batches, len(pairs)), network.edges * len(pairs) > _LARGE
+        passes, eagerness = (1, _EAGER) if is_large else (_PASSES, _EXACT)
     shuffled = np.random.default_rng(0).permutation(len(pairs))
     members = np.array_split(shuffled[np.argsort(-weights[shuffled], kind="stable")], batches)
     loads, found = np.zeros((batches, network.edges)), {}
@@ -60,10 +64,10 @@ def cheapest_paths(
         batch = turn % batches
         loads[batch] = 0
         busy = np.log1p(loads.sum(axis=0) / weights.mean())
-        cost = (lengths * (1 + SURCHARGE * strength * (1 - busy / (busy.max() or 1))))[port >> 1]
+        cost = (lengths * (1 + _SURCHARGE * strength * (1 - busy / (busy.max() or 1))))[port >> 1]
         matrix = _matrix(first, head, cost)
         bounds = np.nan_to_num(dijkstra(matrix, indices=landmarks).T, posinf=0)
-        graph = _Graph(first, head, cost, np.ascontiguousarray(bounds))
+        graph = _Graph(first, head, cost, np.ascontiguousarray(bounds), eagerness)
         counts, arcs = found[batch] = _search_all(graph, pairs[members[batch]])
         carried = np.repeat(weights[members[batch]], counts)
         loads[batch] = np.bincount(port[arcs] >> 1, carried, network.edges)
@@ -125,7 +129,7 @@ def _search(graph: _Graph, search: _Search, source: int, target: int, number: in
                     left = max(
                         left, abs(graph.landmarks[head, mark] - graph.landmarks[target, mark])
                     )
-                search.seen[head], search.left[head] = number, _EAGER * left
+                search.seen[head], search.left[head] = number, graph.eagerness * left
             elif search.left[head] < 0 or cost >= search.cost[head]:
                 continue
             search.cost[head], search.parent[head], search.arc[head] = cost, vertex, arc

@@ -78,7 +78,7 @@ class Riders(NamedTuple):
     """What takes each walk."""
 
     pitch: np.ndarray  # the room that it needs in a bundle
-    group: np.ndarray  # those of one group stay together
+    group: np.ndarray  # those of one group stay together; negative for a group of one
     share: bool = False  # whether a group has one lane, and not a lane for each
 
 

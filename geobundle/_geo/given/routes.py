@@ -232,6 +232,7 @@ def _courses(planar: np.ndarray, status: np.ndarray) -> tuple[np.ndarray, np.nda
 
 
 def _group_numbers(groups: np.ndarray | None, rows: int) -> np.ndarray:
+    alone = -1 - np.arange(rows)
     if groups is None:
-        return np.arange(rows)
-    return np.where(groups == "", np.arange(rows), rows + np.unique(groups, return_inverse=True)[1])
+        return alone
+    return np.where(groups == "", alone, np.unique(groups, return_inverse=True)[1])

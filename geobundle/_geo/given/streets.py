@@ -37,7 +37,7 @@ from geobundle._model.options import Options
 _GAP = 0.15
 _TRUNK = 1 / 38  # of the map's size
 _RADIUS_PER_LOAD = 0.62  # of the width of all lanes at a node
-_LEAST_SYMBOL = 0.45  # of the radius that it would have on open ground
+_LEAST_RADIUS = 1 / 140  # of the map's span, for the largest symbol
 
 
 def route_along(
@@ -194,9 +194,8 @@ def _with_symbols(
     hubs, loads, share = hubs[is_disc], loads[is_disc], 1.0
     if options.node_radius is None:
         needed = _RADIUS_PER_LOAD * loads / symbols.radii[disc]
-        share = float(
-            np.clip(weighted_quantile(needed, symbols.radii[disc], 0.8), _LEAST_SYMBOL, 1)
-        )
+        share = weighted_quantile(needed, symbols.radii[disc], 0.8)
+        share = min(max(share, _LEAST_RADIUS * layout.span / symbols.largest), 1.0)
     radii, widths = share * symbols.radii, bundle_widths(ways, riders)
     centres[is_disc] = beside_bundles(ways, widths, hubs, centres[is_disc], radii[disc], loads)
     xy = sites.xy[sites.disc_nodes]
