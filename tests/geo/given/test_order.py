@@ -1,0 +1,25 @@
+"""The order of walks, against the paper's linear algorithm."""
+
+import numpy as np
+import pytest
+
+from geobundle._core.arrays import as_points
+from geobundle._core.given.order import order_legs, skeleton_of
+from geobundle._core.given.ways import Riders, between_junctions, walked
+from geobundle._core.ordering.crossings import count_crossings
+from geobundle._core.ordering.order import order_strands
+from tests.geo.given.towns import wanderings
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_walks_between_dead_ends_have_the_fewest_crossings(seed):
+    courses = [as_points(xy) for xy in wanderings(25, 5, seed, legs=2)]
+    courses = [np.concatenate([z[:1] + (9 + 7j), z, z[-1:] + (9 + 7j)]) for z in courses]
+    points, vertices = np.unique(np.concatenate(courses), return_inverse=True)
+    walk = np.repeat(np.arange(25), [len(z) for z in courses])
+    ways, ones = between_junctions(walked(points, walk, vertices, 25)), np.ones(25)
+
+    skeleton = skeleton_of(ways, ones)
+    skeleton.links.node[np.diff(skeleton.links.first) == 1] = 0
+    fewest = count_crossings(skeleton, order_strands(skeleton), ones.astype(np.int64))
+    assert order_legs(ways, Riders(ones, -1 - np.arange(25)))[1] == fewest > 0
