@@ -1,0 +1,106 @@
+"""The columns of origins and destinations."""
+
+from collections.abc import Hashable, Sequence
+
+from geobundle._base.errors import InputError
+from geobundle._base.names import name_key
+from geobundle._base.wording import shown
+from geobundle._inputs.columns.named import its_columns, only_column, option
+from geobundle._inputs.columns.words import (
+    AXIS_WORDS,
+    ID_WORDS,
+    MARKS,
+    PLACE_WORDS,
+    RARER,
+    SIDES,
+    TIME_WORDS,
+    USUAL,
+    name_words,
+    word_set,
+)
+from geobundle._model.table import Table
+
+_WHOLE_NAMES = {
+    "origin": word_set("geocode1 hgeocode cooiso node1 id1 pulocationid startstationnumber"),
+    "destination": word_set("geocode2 wgeocode coaiso node2 id2 dolocationid endstationnumber"),
+}
+_EARLIER = word_set("previous prior last former ago birth")
+_LATER = word_set("current present new residence")
+_MOST_TWINNED = 200
+
+
+def end_column(table: Table, side: str) -> Hashable | None:
+    """The column of ids for ``side``, "origin" or "destination"."""
+    labels = end_rivals(table)[SIDES.index(side)]
+    return only_column(table, labels, side) if labels else None
+
+
+def end_rivals(table: Table) -> tuple[list[Hashable], list[Hashable]]:
+    """The columns that could best be the origin, and the destination, by their names."""
+    origins, destinations = (_side_columns(table, side) for side in SIDES)
+    if not origins or not destinations:
+        words = {label: name_words(label) for label in table.labels}
+        earlier = [label for label in words if words[label] & _EARLIER]
+        later = [label for label in words if words[label] & _LATER and label not in earlier]
+        if earlier and (destinations or later) and set(origins) <= {*earlier, *later}:
+            origins, destinations = earlier, destinations or later
+        elif years := [pair for pair in twins(table) if name_key(pair[0]).startswith("y1")]:
+            origins, destinations = map(list, zip(*years, strict=True))
+    pairs = [(o, d) for o, d in twins(table) if o in origins and d in destinations]
+    if pairs:
+        origins, destinations = (list(dict.fromkeys(side)) for side in zip(*pairs, strict=True))
+    return origins, destinations
+
+
+def twins(table: Table) -> list[tuple[Hashable, Hashable]]:
+    """Pairs of columns whose names differ only in the side, as from_city and to_city do."""
+    words = [(label, frozenset(name_words(label))) for label in table.labels[:_MOST_TWINNED]]
+    worded = tuple(USUAL[side] | RARER[side] for side in SIDES)
+    found = []
+    for start, end in (worded, *MARKS):
+        origins, destinations = (
+            [(label, own - marks) for label, own in words if own & marks] for marks in (start, end)
+        )
+        found += [(o, d) for o, rest in origins for d, other in destinations if rest == other]
+    return list(dict.fromkeys(found))
+
+
+def _side_columns(table: Table, side: str) -> list[Hashable]:
+    sides = USUAL[side] | RARER[side]
+    with_id = {s + place + word for s in sides for place in ("", *PLACE_WORDS) for word in ID_WORDS}
+    with_id |= {word + s for s in USUAL[side] for word in ID_WORDS} | _WHOLE_NAMES[side]
+    keys = [(label, name_key(label), name_words(label)) for label in table.labels]
+    worded = USUAL[side] | {word for word in RARER[side] if len(word) > 1}
+    tiers = (
+        [label for label, key, _ in keys if key in USUAL[side]],
+        [label for label, key, _ in keys if key in with_id],
+        [label for label, key, _ in keys if key in RARER[side] and not _is_time(table, label)],
+        [c for c, _, words in keys if words & worded and not words & (AXIS_WORDS | TIME_WORDS)],
+    )
+    return next(filter(None, tiers), [])
+
+
+def check_two_ends(table: Table, labels: Sequence[Hashable]) -> None:
+    if labels[0] == labels[1]:
+        raise InputError(
+            f"column {shown(labels[0])} of {table.name} cannot be both the origin and the "
+            f"destination; name two columns with {option('origin')} and {option('destination')}"
+        )
+
+
+def unknown_ends(table: Table, sides: list[str]) -> InputError:
+    return InputError(
+        f"cannot tell which column of {table.name} is the {' and which the '.join(sides)}; "
+        f"{its_columns(table)}. Choose with {' and '.join(map(option, sides))}"
+    )
+
+
+def end_name_column(table: Table, side: str) -> Hashable | None:
+    """The only column with the name of the place at ``side``, such as start_station_name."""
+    sides = USUAL[side] | RARER[side]
+    found = [c for c in table.labels if "name" in name_words(c) and name_words(c) & sides]
+    return found[0] if len(found) == 1 else None
+
+
+def _is_time(table: Table, label: Hashable) -> bool:
+    return table.column(label).dtype.kind in "mM"
