@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from geobundle._base.errors import OutputError
+from geobundle._base.errors import InputError, OutputError
 from geobundle._base.process import keeping_warning_filters
 from geobundle._outputs.atomic import check_writable
 from geobundle._outputs.design.look import Look
@@ -180,9 +180,10 @@ class Result:
         theme: str = "light",
         title: str | None = None,
         source: bool | str = True,
+        levels: bool = True,
         **colours: Any,
     ) -> folium.Map:
-        """Make an interactive map that needs no network for anything but its base tiles.
+        """Make an interactive map: one page that needs no network.
 
         Parameters
         ----------
@@ -200,22 +201,33 @@ class Result:
             column of ``flows`` is written to the page.
         tiles, attr
             The base map and its attribution, as in :class:`folium.Map`. ``None`` for none.
+            OpenStreetMap's are asked for only by a page that a web server sends; otherwise the
+            built-in land shows.
+        levels
+            Whether a crowded map shows its places in groups from afar, with their flows summed.
+            The groups are routed here, which takes a while.
 
         Returns
         -------
         folium.Map
         """
+        from geobundle._geo.levels import group_levels
         from geobundle._outputs.design.colours.choice import colour_choice
         from geobundle._outputs.design.design import design_map
         from geobundle._outputs.web.explore import explore
 
+        if not isinstance(levels, bool):
+            raise InputError(f"levels must be True or False, not {levels!r}")
         layers = _read_backdrop(backdrop)
         look = Look(
             layers, extent, labels, direction, legend, theme, title, at, values, symbols, source
         )
         choice = colour_choice(column, colours)
         design = design_map(self._drawable(), choice, look)
-        return explore(design, choice, m=m, tooltip=tooltip, tiles=tiles, attr=attr)
+        grouping = (lambda: group_levels(design.flow_map)) if levels else list
+        return explore(
+            design, choice, m=m, tooltip=tooltip, tiles=tiles, attr=attr, levels=grouping
+        )
 
     def to_file(
         self, path: str | os.PathLike[str], *, overwrite: bool = False, **options: Any

@@ -50,6 +50,11 @@ _FLAGS: dict[str, tuple[Any, str, dict[str, Any]]] = {
     "dpi": ("N", "a picture's dots per inch (default: 250)", {"type": float}),
     "tiles": ("NAME", "a page's base map: a name, a URL or none", {"type": _text_or_none}),
     "attr": ("TEXT", "the credit for tiles that are given as a URL", {}),
+    "levels": (
+        None,
+        "never group a crowded page's places",
+        {"action": "store_false", "default": None},
+    ),
     "lanes": (None, "write the flows as polygons", {"action": "store_true", "default": None}),
     "resolution": ("SIZE", "cell size of a .tif", {"type": float}),
 }
@@ -57,7 +62,7 @@ OUTPUT_OPTIONS = tuple(_FLAGS)
 
 
 def output_flag(name: str) -> str:
-    return "--no-legend" if name == "legend" else f"--{name}"
+    return f"--no-{name}" if name in ("legend", "levels") else f"--{name}"
 
 
 def add_output_flags(group: _ArgumentGroup) -> None:

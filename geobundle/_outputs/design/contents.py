@@ -49,11 +49,6 @@ def lane_widths(flow_map: FlowMap, rows: np.ndarray) -> np.ndarray:
     return flow_map.flows["width"].to_numpy(dtype=float, na_value=0.0)[rows]
 
 
-def lane_pitch(flow_map: FlowMap, rows: np.ndarray) -> float:
-    """The least distance between the middles of two lanes that have their room."""
-    return float(lane_widths(flow_map, rows).min(initial=np.inf)) + flow_map.report.separation
-
-
 def node_ranking(flow_map: FlowMap) -> np.ndarray:
     """Positions of the nodes, the busiest first."""
     return np.argsort(-node_traffic(flow_map), kind="stable")

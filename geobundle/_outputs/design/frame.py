@@ -2,7 +2,6 @@
 
 import numpy as np
 import shapely
-from scipy.cluster.hierarchy import fcluster, linkage
 
 from geobundle._base.geometries import explode
 
@@ -54,6 +53,8 @@ def zones_to_frame(zones: np.ndarray, shown: np.ndarray, places: np.ndarray) -> 
 
 def groups_of(xy: np.ndarray, gap: float) -> np.ndarray:
     """A number for each place, from 0, shared by those that steps shorter than ``gap`` join."""
+    from scipy.cluster.hierarchy import fcluster, linkage  # slow to load, and no file needs it
+
     cells, cell = np.unique(np.rint(xy / (gap / 4)), axis=0, return_inverse=True)
     if len(cells) < 2:
         return np.zeros(len(xy), dtype=int)
@@ -110,13 +111,6 @@ def _size(xy: np.ndarray) -> np.ndarray:
 
 def _scale(xy: np.ndarray) -> float:
     return page_scale(_size(xy))
-
-
-def in_the_busy_part(xy: np.ndarray, traffic: np.ndarray) -> np.ndarray:
-    """Whether each node is among, or near, those that have nearly all the traffic."""
-    low, high = np.quantile(xy, [0.025, 0.975], axis=0, weights=traffic, method="inverted_cdf")
-    reach = 0.25 * (high - low).max()
-    return ((xy >= low - reach) & (xy <= high + reach)).all(axis=1)
 
 
 def span_of_most(footprints: np.ndarray) -> float:

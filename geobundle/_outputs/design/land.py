@@ -18,7 +18,7 @@ from geobundle._outputs.design.wording import number_text, round_values
 
 LEAST_LAND_METRES = 70_000  # across a view; closer up, the coast would be visibly out of place
 _LEAST_LAND_DEGREES = 4
-_SURROUNDINGS = 0.4  # of the map's long side
+_SURROUNDINGS = 0.9  # of the map's long side
 _DETAIL = 1 / 2500  # of the view
 _SCALE_HOLDS = 0.06  # within this share, everywhere and in every direction
 
@@ -50,7 +50,13 @@ def _clipped_land(crs: pyproj.CRS, window: tuple[float, ...], metres: float) -> 
     land, _ = repair(polygons_of(shapely.simplify(land, detail, preserve_topology=False)))
     if not len(land := polygons_of(land)):
         return no_geometries()
-    return polygons_of(shapely.clip_by_rect(reproject(land, WGS84, crs, metres), *window))
+    moved = reproject(land, WGS84, crs, metres)
+    cut = np.abs(shapely.bounds(land)[:, ::2]).max(axis=1) == 180
+    if cut.sum() > 1 and crs.is_projected:  # or a line would run through Chukotka and Fiji
+        seam = metres / metres_per_unit(crs) / 10
+        joined = shapely.union_all(shapely.buffer(repair(moved[cut])[0], seam, join_style="bevel"))
+        moved = np.append(moved[~cut], joined)
+    return polygons_of(shapely.clip_by_rect(moved, *window))
 
 
 def land_round(flow_map: FlowMap) -> geopandas.GeoSeries | None:
@@ -62,7 +68,7 @@ def land_round(flow_map: FlowMap) -> geopandas.GeoSeries | None:
     if barriers is not None and is_the_land(barriers.geometry):
         return None
     window = frame_around([nodes.to_numpy(), flow_map.flows.geometry.to_numpy()], _SURROUNDINGS)
-    metres = long_side(corners) * metres_per_unit(flow_map.report.crs) * _DETAIL
+    metres = long_side(corners) * metres_per_unit(flow_map.report.crs) * 2 * _DETAIL
     if nodes.crs.is_geographic:
         window = window.clip((-180, -90), (180, 90))
     land = _clipped_land(nodes.crs, tuple(window.ravel()), metres)

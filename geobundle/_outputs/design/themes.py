@@ -30,8 +30,8 @@ class Theme(NamedTuple):
 THEMES = {
     "light": Theme(
         paper="#ffffff",
-        sea="#e9f0f4",
-        coast="#b9c6ce",
+        sea="#e2ebf1",
+        coast="#b2c1cb",
         land="#f8f6f0",
         abroad="#e9e7e1",
         border="#cfcbc0",

@@ -14,7 +14,7 @@ from geobundle._outputs.print.lettering import lettering
 from geobundle._outputs.print.places import mark_path
 
 TITLE_SIZE, TEXT_SIZE = 8.5, 8.0
-ROW = 28.0  # the height of the samples
+ROW = 28.0  # the least height of a row of samples
 WIDEST_LANE, WIDEST_SYMBOL = 15.0, 40.0
 _SHAFT = 11.0
 
@@ -23,17 +23,20 @@ def words(text: str, size: float, colour: str, *, bold: bool = False) -> TextAre
     return TextArea(text, textprops=lettering(text, size, colour, bold=bold))
 
 
-def key(title: str, samples: list[tuple[str, DrawingArea]], theme: Theme) -> OffsetBox:
+def key(title: str, samples: list[tuple[str, DrawingArea]], theme: Theme, zoom: float) -> OffsetBox:
     pairs: list[Any] = [
-        HPacker(children=[area, words(text, TEXT_SIZE, theme.faint_text)], sep=3, align="center")
+        HPacker(
+            children=[area, words(text, TEXT_SIZE * zoom, theme.faint_text)], sep=3, align="center"
+        )
         for text, area in samples
     ]
-    row = HPacker(children=pairs, sep=7, pad=0, align="center")
-    heading = words(title, TITLE_SIZE, theme.text, bold=True)
+    pairs[0].get_children().append(_area(0, height=ROW * zoom**2))
+    row = HPacker(children=pairs, sep=7 * zoom**2, pad=0, align="center")
+    heading = words(title, TITLE_SIZE * zoom, theme.text, bold=True)
     return VPacker(children=[heading, row], sep=2, pad=0, align="left")
 
 
-def _area(width: float, *artists: Any, height: float = ROW) -> DrawingArea:
+def _area(width: float, *artists: Any, height: float = WIDEST_LANE) -> DrawingArea:
     area = DrawingArea(width, height, ydescent=height / 2)
     for artist in artists:
         artist.set_snap(False)
@@ -54,7 +57,7 @@ def lane_sample(width: float, colour: Any, *, head: bool) -> DrawingArea:
 def symbol_sample(diameter: float, theme: Theme, *, fill: Any = None, **style: Any) -> DrawingArea:
     fill = theme.node if fill is None else fill
     disc = Circle((diameter / 2, 0), diameter / 2, fc=fill, ec=theme.node_edge, lw=0.55, **style)
-    return _area(diameter, disc, height=max(ROW, diameter + 3))
+    return _area(diameter, disc, height=diameter + 3)
 
 
 def mark_samples(marks: MarkKey, theme: Theme) -> list[tuple[str, DrawingArea]]:

@@ -119,7 +119,7 @@ class LabelPlacer(Artist):
             text.set_path_effects([])
         else:
             allowed = name.allowance
-            label = page.beside(name.spot, half, allowed.leader)
+            label = page.beside(name.spot, half, allowed.leader * self._view.marks**0.7)
             if label and (label.hidden > allowed.hidden or label.harm > allowed.harm):
                 label = None
             confusing = label is None or (label.leader is not None and label.harm > _CONFUSING)

@@ -9,7 +9,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter
-from matplotlib.transforms import Bbox, ScaledTranslation
+from matplotlib.transforms import Bbox
 
 from geobundle._outputs.design.colours.colouring import Colouring, Ramp
 from geobundle._outputs.design.themes import Theme
@@ -20,12 +20,29 @@ from geobundle._outputs.print.lettering import lettering
 # All in points.
 _DROP = 8.0
 _BAR = (150.0, 5.5)
+_ROOMY = 540.0
 _BAR_DROP = 17.0
 
 
 def strip_drop(ax: Axes) -> float:
     """How far below the axes the strip begins."""
     return _DROP + _axis_depth(ax)
+
+
+def strip_span(ax: Any) -> tuple[float, float]:
+    """Its left edge and width in pixels: the map's, or more of its cell where that is narrow.
+
+    Held to the map alone, it would wrap, take room from the map, and so wrap again.
+    """
+    cell = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
+    ax.apply_aspect()
+    width = max(ax.bbox.width, min(cell.width, _ROOMY * ax.figure.dpi / 72))
+    return ax.bbox.x0 - (width - ax.bbox.width) / 2, width
+
+
+def strip_zoom(ax: Axes) -> float:
+    """Type and samples are smaller in a narrow strip."""
+    return float(np.clip((strip_span(ax)[1] * 72 / ax.figure.dpi / _ROOMY) ** 0.5, 0.75, 1))
 
 
 def colour_key(ax: Axes, colouring: Colouring, theme: Theme, options: Mapping[str, Any]) -> Any:
@@ -39,6 +56,10 @@ def colour_key(ax: Axes, colouring: Colouring, theme: Theme, options: Mapping[st
     if colouring.entries:
         return _class_legend(ax, drop, colouring, theme, dict(options))
     return None
+
+
+def _strip_start(ax: Axes, drop: float) -> Bbox:
+    return Bbox.from_bounds(strip_span(ax)[0], ax.bbox.y0 - drop * ax.figure.dpi / 72, 0, 0)
 
 
 def _axis_depth(ax: Any) -> float:
@@ -60,10 +81,14 @@ def _colour_bar(
         bar.ax.tick_params(colors=theme.faint_text)
         return None
 
+    zoom = strip_zoom(ax)
+    bar_drop = _BAR_DROP * zoom**2
+
     def below_the_map(_: Any, renderer: Any) -> Bbox:
         pixels = figure.dpi / 72
-        width, height = min(_BAR[0] * pixels, 0.9 * ax.bbox.width), _BAR[1] * pixels
-        x, y = ax.bbox.p0 + pixels * np.array([0, -drop - _BAR_DROP - _BAR[1]])
+        x, room = strip_span(ax)
+        width, height = min(_BAR[0] * zoom * pixels, 0.9 * room), _BAR[1] * pixels
+        y = ax.bbox.y0 - pixels * (drop + bar_drop + _BAR[1])
         return Bbox.from_bounds(x, y, width, height).transformed(figure.transSubfigure.inverted())
 
     cax = ax.inset_axes((0, 0, 1, 1))
@@ -74,44 +99,45 @@ def _colour_bar(
     cax.tick_params(length=2, width=0.5, pad=1.5, colors=theme.faint_text)
     ticks = cax.get_xticklabels()
     for tick in ticks:
-        tick.set(**lettering(tick.get_text(), TEXT_SIZE, theme.faint_text))
+        tick.set(**lettering(tick.get_text(), TEXT_SIZE * zoom, theme.faint_text))
     if ticks and "ticks" not in options:
         ticks[0].set_horizontalalignment("left")
         ticks[-1].set_horizontalalignment("right")
-    style = lettering(str(label), TITLE_SIZE, theme.text, bold=True)
-    cax.set_title(label, loc="left", pad=_BAR_DROP - 6.3, y=1, **style)
+    style = lettering(str(label), TITLE_SIZE * zoom, theme.text, bold=True)
+    cax.set_title(label, loc="left", pad=bar_drop - 6.3 * zoom, y=1, **style)
     return cax
 
 
 def _class_legend(
     ax: Axes, drop: float, colouring: Colouring, theme: Theme, options: dict[str, Any]
 ) -> Any:
+    zoom = strip_zoom(ax)
     labels = list(options.pop("labels", [label for label, _ in colouring.entries]))
     handles = [
         Line2D([], [], color=colouring.palette[c], lw=4, solid_capstyle="butt")
         for _, c in colouring.entries
     ]
     style: dict[str, Any] = {"title": shortened(colouring.title), "frameon": False}
-    style |= {"fontsize": TEXT_SIZE, "labelcolor": theme.faint_text, "labelspacing": 0.25}
+    style |= {"fontsize": TEXT_SIZE * zoom, "labelcolor": theme.faint_text, "labelspacing": 0.25}
     style |= {"alignment": "left", "handlelength": 1.2, "columnspacing": 1.3, "handletextpad": 0.7}
     in_strip = not options.keys() & {"loc", "bbox_to_anchor"}
     if in_strip:
         figure: Any = ax.figure
-        room = min(ax.bbox.width * 72 / figure.dpi, 440)
+        room = min(strip_span(ax)[1] * 72 / figure.dpi, 440) / zoom
         entry = 22 + 0.4 * TEXT_SIZE * max(len(str(label)) for label in labels)
-        shift = ScaledTranslation(0, -drop / 72, figure.dpi_scale_trans)
         style |= {"loc": "upper left", "bbox_to_anchor": (0, 0), "borderaxespad": 0, "borderpad": 0}
-        style |= {"bbox_transform": ax.transAxes + shift}
         if "ncol" not in options:
             style["ncols"] = int(np.clip(room // entry, 1, np.ceil(len(labels) / 2)))
     # Blank at first, since matplotlib leaves out a label that starts with an underscore.
     legend: Legend = ax.legend(handles, [""] * len(handles), **style | options)
+    if in_strip:
+        legend.get_bbox_to_anchor = lambda: _strip_start(ax, drop)  # type: ignore[method-assign]
     own_font = not options.keys() & {"prop", "fontsize", "labelcolor"}
     for text, label in zip(legend.get_texts(), labels, strict=False):
         text.set(text=label, parse_math=False)
-        text.set(**lettering(str(label), TEXT_SIZE, theme.faint_text) if own_font else {})
+        text.set(**lettering(str(label), TEXT_SIZE * zoom, theme.faint_text) if own_font else {})
     title = legend.get_title()
     title.set(color=theme.text, parse_math=False)
     if not options.keys() & {"title_fontsize", "title_fontproperties"}:
-        title.set(**lettering(title.get_text(), TITLE_SIZE, theme.text, bold=True))
+        title.set(**lettering(title.get_text(), TITLE_SIZE * zoom, theme.text, bold=True))
     return legend if in_strip else None

@@ -20,13 +20,14 @@ from geobundle._outputs.design.symbols import node_symbols
 from geobundle._outputs.design.themes import THEMES, Theme
 from geobundle._outputs.design.wording import printable
 from geobundle._outputs.print.layers import draw_insets, draw_map
-from geobundle._outputs.print.legend import colour_key
+from geobundle._outputs.print.legend import colour_key, strip_span, strip_zoom
 from geobundle._outputs.print.lettering import lettering
 from geobundle._outputs.print.panels import add_panels, fit_grid
 from geobundle._outputs.print.strip import Footer, Keys
 from geobundle._outputs.print.view import View
 
 _LARGEST_GRID = np.array([14.0, 11.0])
+_ROOMY = 7.0  # inches, from which a map has hairlines, dots and labels of full size
 _PAD = 0.14  # inches round the figure
 _BLANK, _DRESSED = "geobundle-blank", "map"
 
@@ -72,10 +73,11 @@ def plot(
     *tone, opacity = to_rgba(ax.figure.get_facecolor())
     outside = THEMES["dark" if sum(tone) < 1.5 else "light"] if opacity else theme
 
-    panels, marks = [ax], 1.0
+    size = np.divide(ax.bbox.size, ax.figure.dpi)
+    panels, marks = [ax], 1.0 if fitted else float(np.clip(size.max() / _ROOMY, 0.3, 1))
     if series is not None and grid is not None:
         if not fitted:
-            grid = fit_grid(len(maps), frame, np.divide(ax.bbox.size, ax.figure.dpi))
+            grid = fit_grid(len(maps), frame, size)
         captions = [series.labels[index] for index in maps]
         panels = add_panels(ax, grid, captions, frame, theme._replace(text=outside.text))
         marks = grid.mark_scale
@@ -97,9 +99,12 @@ def plot(
     for view in views:
         draw_insets(view, alpha)
     if title:
-        letters = max(20, int(ax.bbox.width / ax.figure.dpi * 8))
+        points = 17 * strip_zoom(ax) ** 1.5
+        letters = max(20, int(strip_span(ax)[1] / ax.figure.dpi * 136 / points))
         title = "\n".join(textwrap.fill(line, letters) for line in printable(title).splitlines())
-        ax.set_title(title, loc="left", pad=9, **lettering(title, 17, outside.text, bold=True))
+        ax.set_title(
+            title, loc="left", pad=points / 2, **lettering(title, points, outside.text, bold=True)
+        )
     if fitted:
         box = ax.get_tightbbox() or ax.bbox
         above, below = np.array([box.y1 - ax.bbox.y1, ax.bbox.y0 - box.y0]) / ax.figure.dpi

@@ -17,7 +17,7 @@ from geobundle._outputs.design.themes import Theme
 from geobundle._outputs.design.widths import Ladder, legible_steps, trace_label, trace_style
 from geobundle._outputs.print import keys
 from geobundle._outputs.print.direction import DirectionMarks
-from geobundle._outputs.print.legend import strip_drop
+from geobundle._outputs.print.legend import strip_drop, strip_span, strip_zoom
 from geobundle._outputs.print.view import View, corners_of, points_per_unit
 
 # All in points.
@@ -36,6 +36,7 @@ class _Below(AnchoredOffsetbox):
         super().__init__("upper left", pad=0, borderpad=0, frameon=False, child=TextArea(""))
         self.set_clip_on(False)
         self._ax, self._view, self._theme, self._drop = ax, view, theme, strip_drop(ax)
+        self._zoom = strip_zoom(ax)
         self._earlier = [artist for artist in earlier if artist is not None]
 
     def draw(self, renderer: Any) -> None:
@@ -55,11 +56,12 @@ class _Below(AnchoredOffsetbox):
             box.set_figure(ax.figure)
             return float(box.get_bbox(renderer).width / pixels)
 
-        start = np.array([ax.bbox.x0, ax.bbox.y0 - self._drop * pixels])
+        left, room = strip_span(ax)
+        start = np.array([left, ax.bbox.y0 - self._drop * pixels])
         boxes = [artist.get_tightbbox(renderer) for artist in self._earlier]
         taken = Bbox.union([Bbox([start, start]), *filter(None, boxes)])
         used = complex(taken.x1 - start[0], start[1] - taken.y0) / pixels
-        child, offset = self._arrange(ax.bbox.width / pixels, used, width)
+        child, offset = self._arrange(room / pixels, used, width)
         child.set_figure(ax.figure)
         self.set_child(child)
         corner = start + pixels * np.array([offset.real, -offset.imag])
@@ -82,15 +84,16 @@ class Keys(_Below):
         self._direction = direction
 
     def _arrange(self, room: float, used: complex, width: _Width) -> tuple[Any, complex]:
-        boxes, left = self._keys(), used.real + _GAP * bool(used)
+        gap = _GAP * self._zoom**2
+        boxes, left = self._keys(), used.real + gap * bool(used)
         beside = left + max(map(width, boxes), default=0) <= room
         rows: list[list[Any]] = [[] if boxes else [TextArea("")]]
         for box in boxes:
-            filled = left * beside + sum(width(one) + _GAP for one in rows[-1])
+            filled = left * beside + sum(width(one) + gap for one in rows[-1])
             if rows[-1] and filled + width(box) > room:
                 rows.append([])
             rows[-1].append(box)
-        lines: list[Any] = [HPacker(children=row, sep=_GAP, pad=0, align="top") for row in rows]
+        lines: list[Any] = [HPacker(children=row, sep=gap, pad=0, align="top") for row in rows]
         offset = left if beside else 1j * (used.imag + 2 * _LEADING)
         return VPacker(children=lines, sep=_LEADING, pad=0, align="left"), offset
 
@@ -104,19 +107,25 @@ class Keys(_Below):
             ]
             found.append((" ", missing))
         if design.widths is not None:
-            steps = legible_steps(design.widths, scale, 0.25, keys.WIDEST_LANE)
+            steps = legible_steps(design.widths, scale, 0.25, keys.WIDEST_LANE * self._zoom**2)
             colour = colouring.palette[0] if len(colouring.palette) == 1 else theme.faint_text
             lanes = [(a, keys.lane_sample(w, colour, head=design.arrows)) for a, w in steps]
             found.append((design.widths.title, self._trace(design.widths) + lanes))
         if design.areas is not None:
-            steps = legible_steps(design.areas, scale, 3 * self._view.marks, keys.WIDEST_SYMBOL)
+            steps = legible_steps(
+                design.areas, scale, 3 * self._view.marks, keys.WIDEST_SYMBOL * self._zoom**3
+            )
             discs = [(label, keys.symbol_sample(size, design.theme)) for label, size in steps]
             found.append((design.areas.title, discs))
         if (marks := mark_key(design.look.symbols, design.theme)) is not None:
             found.append((marks.title, keys.mark_samples(marks, design.theme)))
         if self._direction is not None and self._direction.has_shared_marks():
             found.append(("Direction", [("mostly this way", keys.chevron_sample(design.theme))]))
-        return [keys.key(title, samples, theme) for title, samples in found if samples]
+        return [
+            keys.key(title, samples[-2 if self._zoom < 0.9 else 0 :], theme, self._zoom)
+            for title, samples in found
+            if samples
+        ]
 
     def _trace(self, ladder: Ladder) -> list[tuple[str, Any]]:
         view, widths = self._view, self._view.sheet.lanes.widths
@@ -145,20 +154,30 @@ class Footer(_Below):
         gap = max(room - sum(map(width, parts)) - 0.5, 0)
         return HPacker(children=parts, sep=gap, pad=0, align="bottom"), 1j * (used.imag + _LEADING)
 
+    def get_tightbbox(self, renderer: Any = None) -> Bbox:
+        """As if the map filled its cell: constrained layout measures its margins from the cell."""
+        ax, box = self._ax, self.get_window_extent(renderer)
+        cell = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
+        return Bbox.from_extents(box.x0, box.y0 - (ax.bbox.y0 - cell.y0), box.x1, box.y1)
+
     def _scale_bar(self) -> Any:
         ax, theme = self._view.ax, self._theme
         scale = points_per_unit(ax)
-        bar = scale_bar(self._view.design.flow_map.report.crs, corners_of(ax), _SCALE_BAR / scale)
+        bar = scale_bar(
+            self._view.design.flow_map.report.crs,
+            corners_of(ax),
+            _SCALE_BAR * self._zoom**2 / scale,
+        )
         if bar is None:
             return None
-        parts: list[Any] = [keys.words(bar[0], _NOTE_SIZE, theme.faint_text)]
+        parts: list[Any] = [keys.words(bar[0], _NOTE_SIZE * self._zoom, theme.faint_text)]
         parts.append(keys.scale_sample(bar[1] * scale, theme))
         return HPacker(children=parts, sep=4, pad=0, align="center")
 
     def _source(self, room: float) -> TextArea:
         design = self._view.design
         land = design.land and land_suits(design.flow_map.report.crs, corners_of(self._view.ax))
-        letters = int(np.clip(room / (0.52 * _NOTE_SIZE), 20, None))
+        letters = int(np.clip(room / (0.47 * _NOTE_SIZE * self._zoom), 20, None))
         unseen = self._view.sheet.unseen() if self._view.sight.framed else 0
         line = textwrap.fill(source_line(design, with_land=land, unseen=unseen), letters)
-        return keys.words(line, _NOTE_SIZE, self._theme.faint_text)
+        return keys.words(line, _NOTE_SIZE * self._zoom, self._theme.faint_text)

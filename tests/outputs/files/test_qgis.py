@@ -36,12 +36,18 @@ def oddly_named():
     )
 
 
+def grouped():
+    base = small_map(line=[ODD_NAME + "\\", "7", "7"])
+    return replace(base, report=replace(base.report, tolerance=5.0, group="line"))
+
+
 MAPS = {
     "metres": small_map,
     "degrees": lambda: small_map(crs=4326),
     "feet": lambda: small_map(FEET, FEET),
     "no crs": lambda: small_map(None, None),
     "odd names": oddly_named,
+    "groups": grouped,
     "no weights": lambda: replace(small_map(), weights=None, weight_column=None),
 }
 
@@ -86,6 +92,13 @@ def test_heavier_flows_are_darker_and_nodes_are_named(drawn, name):
     light, heavy = (np.median(picture[row, 600:1000, :3].sum(axis=1)) for row in (150, 250))
     assert heavy < light - 0.5
     assert said["labels"] == sorted(small_map().nodes["name"])
+
+
+def test_given_routes_have_the_hue_of_their_group(drawn):
+    said, picture = drawn["groups", "flows"]
+    assert said["legend"]["flows"] == ["7", ODD_NAME + "\\", "other"]
+    for row, hue in zip((150, 250), THEMES["light"].categories, strict=False):
+        assert coloured(picture[row, 700:900, :3], hue).mean() > 0.8
 
 
 def test_labels_are_bold_without_a_weight_that_qt_6_would_read_as_light(drawn):

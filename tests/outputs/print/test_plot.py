@@ -195,6 +195,14 @@ def test_an_argument_of_the_wrong_type_is_named(towns, name):
         towns.plot("change", **{name: "red"})
 
 
+@pytest.mark.parametrize("column", [None, "origin"])
+def test_a_small_figure_keeps_most_of_its_width_for_the_map(towns, column):
+    ax = towns.plot(column, figsize=(4, 5), title="One column")
+    rendered(ax)
+    assert ax.bbox.width > 0.6 * ax.figure.bbox.width
+    assert ax.figure.bbox.padded(1).count_contains(ax.get_tightbbox().corners()) == 4
+
+
 def test_legend_kwds_reach_matplotlib(towns):
     legend = towns.plot("mode", legend_kwds={"loc": "upper right", "title": "By"}).get_legend()
     assert legend.get_title().get_text() == "By"

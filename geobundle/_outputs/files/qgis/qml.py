@@ -16,6 +16,12 @@ def rgba(colour: str, alpha: int = 255) -> str:
     return ",".join(map(str, [*bytes.fromhex(colour.removeprefix("#")), alpha]))
 
 
+def literal(value: Any) -> str:
+    """A value as text in an expression. QGIS compares it with numbers as a number."""
+    text = "".join(c if c >= " " else "?" for c in str(value))
+    return "'" + text.replace("\\", "\\\\").replace("'", "''") + "'"
+
+
 def blend(paper: str, colour: str, share: float) -> str:
     pairs = zip(bytes.fromhex(paper[1:]), bytes.fromhex(colour[1:]), strict=True)
     return "#" + bytes(round(below + share * (above - below)) for below, above in pairs).hex()

@@ -53,6 +53,8 @@ def qgis_styles(
     by_weight = classes = _weight_classes(flow_map, weight)
     if styling.column is not None:
         classes, hues = _place_classes(flow_map, manifest, styling.column)
+    elif flow_map.report.group in flow_map.flows:
+        classes = _group_classes(flow_map, manifest) or classes
     lanes_weight = (
         weight if weight in {f.stored for f in manifest.fields.get("lanes", [])} else None
     )
@@ -123,6 +125,30 @@ def _place_classes(
         classes.append(_Class(test, printable(label), hue, flow_map.report.width / 2, 0))
         hues |= dict.fromkeys(fids.tolist(), hue)
     return classes, hues
+
+
+def _group_classes(flow_map: FlowMap, manifest: Manifest) -> list[_Class]:
+    """A class for each of the groups that given routes have."""
+    from matplotlib.colors import to_hex
+
+    from geobundle._outputs.design.colours.choice import ColourChoice
+    from geobundle._outputs.design.colours.lanes import colour_lanes
+
+    group, rows = flow_map.report.group, drawn_rows(flow_map)
+    stored = {f.label: quoted(f.stored) for f in manifest.fields["flows"] if not f.is_index}
+    if group not in stored:
+        return []
+    colouring, values = colour_lanes(flow_map, rows, ColourChoice(), _THEME), flow_map.flows[group]
+    classes = []
+    for label, code in colouring.entries:
+        hue, own = to_hex(colouring.palette[code]), values.iloc[rows[colouring.codes == code]]
+        test = f"{stored[group]} IN ({', '.join(map(qml.literal, dict.fromkeys(own)))})"
+        if hue in (_THEME.neutral, _THEME.missing):
+            test = "ELSE" if hue == _THEME.neutral else f"coalesce({stored[group]}, '') = ''"
+        classes.append(_Class(test, printable(label), hue, flow_map.report.width, 0))
+    if all(one.test != "ELSE" for one in classes):  # no line may go undrawn
+        classes.append(_Class("ELSE", "other", _THEME.neutral, flow_map.report.width, 0))
+    return classes
 
 
 def _renderer(
