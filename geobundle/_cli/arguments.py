@@ -10,10 +10,12 @@ from typing import Any, NoReturn, get_args
 from geobundle._base.errors import InputError
 from geobundle._base.version import __version__
 from geobundle._cli.bundle_flags import MAP_FLAGS, add_input_flags
+from geobundle._cli.line_flags import LINE_FLAGS
 from geobundle._cli.output_flags import add_output_flags, spelled_out
 from geobundle._model.settings import Settings
 
 _ROUTE_EXAMPLE = "example: geobundle route flows.csv --nodes nodes.csv --weight count -o map.gpkg"
+_LINES_EXAMPLE = "example: geobundle lines buses.gpkg --group route -o map.pdf"
 _DRAW_EXAMPLE = "example: geobundle draw map.gpkg --color origin --title Flights -o map.pdf"
 _AGGREGATE_EXAMPLE = "example: geobundle aggregate trips.csv --clusters 50 -o flows.gpkg"
 _USUAL_NAMES = "Columns are found from the usual names when left out."
@@ -59,6 +61,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"geobundle {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     _add_route(commands)
+    _add_lines(commands)
     _add_draw(commands)
     _add_aggregate(commands)
     return parser
@@ -90,6 +93,21 @@ def _add_route(commands: argparse._SubParsersAction) -> None:
     _add_flags(route.add_argument_group("map", sizes), MAP_FLAGS)
     _add_output(route.add_argument_group("output"))
     _add_settings(route.add_argument_group("method", "The defaults suit most maps."))
+
+
+def _add_lines(commands: argparse._SubParsersAction) -> None:
+    lines = commands.add_parser(
+        "lines",
+        prog="geobundle lines",
+        usage="%(prog)s LINES -o OUT [-o OUT ...] [options]",
+        help="set lines whose courses are known side by side",
+        description="Set lines side by side where they share a way, as on a transit map.",
+        epilog=_LINES_EXAMPLE,
+    )
+    lines.add_argument("lines", metavar="LINES", help="a layer with one line for each route")
+    sizes = "Sizes are in units of the working CRS, and fitted when left out."
+    _add_flags(lines.add_argument_group("map", sizes), LINE_FLAGS)
+    _add_output(lines.add_argument_group("output"))
 
 
 def _add_draw(commands: argparse._SubParsersAction) -> None:
