@@ -14,7 +14,7 @@ from geobundle._model.settings import Settings
 def run(arguments: Namespace) -> str:
     """Returns the text to print."""
     settings = Settings(**given(arguments, SETTINGS))
-    terrain = given(arguments, ("barriers", "cost")).values()
+    terrain = given(arguments, ("barriers", "cost", "network")).values()
     outputs = Outputs(arguments, [*input_files(arguments), *terrain])
     progress = shows_progress(arguments)
     result = bundle(**bundle_arguments(arguments), progress=progress, settings=settings)

@@ -11,6 +11,7 @@ from geobundle._outputs.design.sizes import MOST_OF_LANE, SPARSE, head_size
 
 # All in points.
 _WIDEST_WAYMARKED = 4.5  # a wider lane holds a chevron plainly
+_THINNEST_WAYMARKED = 0.3  # unless there are few
 _TIP_GAP = 0.4
 _CLEAR = 0.2
 _NARROWEST_HEAD = 1.6
@@ -18,6 +19,7 @@ _THINNEST_LANE = 0.1  # thinner lanes are in nobody's way, and have a head only 
 
 _MOST_LANES = 2500
 _MOST_WAYMARKED = 600  # lanes in view
+_FEW = 30
 _WAY = np.linspace(0.75, 0.03, 19)
 
 
@@ -74,6 +76,8 @@ def arrowheads(lanes: Lanes, point: float, wanted: np.ndarray) -> Heads:
 def _waymarks(lanes: Lanes, some: np.ndarray, others: "_Segments", point: float) -> Waymarks:
     """At most one a lane, as near its destination as it runs alone."""
     some = some[lanes.widths[some] < _WIDEST_WAYMARKED * point]
+    if len(some) > _FEW:
+        some = some[lanes.widths[some] >= _THINNEST_WAYMARKED * point]
     lane, share = np.repeat(some, len(_WAY)), np.tile(_WAY, len(some))
     lines, widths = lanes.lines[lane], lanes.widths[lane]
     length, barb = (size * point for size in head_size(widths / point))
@@ -82,7 +86,8 @@ def _waymarks(lanes: Lanes, some: np.ndarray, others: "_Segments", point: float)
     leftwards = 1j * np.exp(1j * np.angle(tip - base))
     free = shapely.length(lines) > 4 * length
     for place, side in product((base, tip), (leftwards, -leftwards)):
-        free &= others.room(lane, place, side, widths, 2 * barb) > 1.3 * barb
+        probes = (values[free] for values in (lane, place, side, widths, 2 * barb))
+        free[free] = others.room(*probes) > 1.3 * barb[free]
     first = np.flatnonzero(free)[np.unique(lane[free], return_index=True)[1]]
     reach = leftwards * (widths / 2 + barb)
     return Waymarks(lane[first], np.column_stack([tip, base + reach, base - reach])[first])

@@ -109,6 +109,10 @@ def plot(
         box = ax.get_tightbbox() or ax.bbox
         above, below = np.array([box.y1 - ax.bbox.y1, ax.bbox.y0 - box.y0]) / ax.figure.dpi
         _fit_figure(ax, inches, above, below)
+    elif ax.get_gid() == _DRESSED:  # the keys depend on the map's size, and that on the keys
+        figure: Any = ax.figure
+        if (engine := figure.get_layout_engine()) is not None:
+            engine.execute(figure)
     return ax
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.text import Text
 
-BARE = {"color": "black", "labels": False, "direction": False, "legend": False}
+BARE = {"color": "black", "labels": False, "direction": False, "legend": False, "backdrop": False}
 GRID = {"crs": 27700, "start": (400_000, 400_000), "length": 10_000, "node_radius": 900}
 
 

@@ -59,6 +59,7 @@ def letters_box(text):
     )
 
 
+@pytest.mark.slow
 def test_labels_name_the_busiest_nodes_and_never_collide(flights):
     ax = flights.plot(direction=False)
     for size in ((10, 7), (5, 4)):
@@ -71,6 +72,7 @@ def test_labels_name_the_busiest_nodes_and_never_collide(flights):
         assert all(ax.bbox.contains(*box.p0) and ax.bbox.contains(*box.p1) for box in boxes)
 
 
+@pytest.mark.slow
 def test_labels_keep_off_the_trunks(flights):
     options = {**BARE, "extent": (-100, 25, -70, 48)}
     ink = rendered(flights.plot(**options))[..., 0] < 128
