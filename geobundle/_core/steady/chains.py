@@ -9,8 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from geobundle._core.arrays import directions, group_by, owners, ranges, starts
+from geobundle._core.geometry import cross, dot
 from geobundle._core.jit import inline, kernel
 from geobundle._core.problem import Earlier
+
+_NEAR = 400.0  # what a corridor may add to the jumps, to be taken for part of this leg
+_PLAY = 0.05  # squared angle by which an axis may lean against its edge
 
 
 class Chains(NamedTuple):
@@ -23,6 +27,7 @@ class Chains(NamedTuple):
 
 class _Search(NamedTuple):
     points: np.ndarray  # of each side of the flows to follow, flow by flow
+    headings: np.ndarray  # of each of their seats
     first: np.ndarray  # each flow's first side
     period: float
     cost: np.ndarray
@@ -42,9 +47,10 @@ def follow(earlier: Earlier, ends: np.ndarray, is_whole: np.ndarray) -> Chains:
     place = np.empty_like(seats)
     place[seats] = np.arange(len(seats)) - first[earlier.flows[seats]]
     seats, room = seats[ranges(first[flow], counts)], starts(counts)
-    most = 2 * counts.max()
+    most, corridor = 2 * counts.max(), owners(earlier.start)[seats]
     search = _Search(
-        _lane_ends(earlier, seats).ravel(),
+        earlier.ends[corridor].ravel(),
+        directions(np.diff(earlier.ends))[corridor, 0],
         2 * room,
         float(earlier.period),
         np.empty(most),
@@ -57,24 +63,18 @@ def follow(earlier: Earlier, ends: np.ndarray, is_whole: np.ndarray) -> Chains:
     return Chains(starts(size), 2 * seats[base + (found >> 1)] + (found & 1), doubt)
 
 
-def _lane_ends(earlier: Earlier, seats: np.ndarray) -> np.ndarray:
-    """Lanes meet across a hub far more closely than the axes of a trunk and its branch do."""
-    corridor, pitch = owners(earlier.start)[seats], earlier.pitches[earlier.flows]
-    filled = np.append(0, np.cumsum(pitch))
-    middle = (filled[earlier.start[:-1]] + filled[earlier.start[1:]]) / 2
-    left = (middle[corridor] - filled[seats] - pitch[seats] / 2) * earlier.squeeze[corridor]
-    across = 1j * directions(np.diff(earlier.ends))
-    return earlier.ends[corridor] + left[:, None] * across[corridor]
-
-
 @inline
 def _jump(search: _Search, base: int, left: int, entered: int) -> float:
-    """The squared distance between two sides."""
+    """The sum of the squared sidesteps by which two sides would meet in a hub.
+
+    An axis starts beside its hub, never before or behind it, so a step along it counts for more.
+    """
     step = search.points[base + entered] - search.points[base + left]
-    east = step.real
-    if search.period and abs(east) > search.period / 2:
-        east -= search.period * np.rint(east / search.period)
-    return east * east + step.imag * step.imag
+    if search.period and abs(step.real) > search.period / 2:
+        step -= search.period * np.rint(step.real / search.period)
+    a, b = search.headings[(base + left) >> 1], search.headings[(base + entered) >> 1]
+    along = dot(step, a) ** 2 + dot(step, b) ** 2
+    return (along + _PLAY * dot(step, step)) / (cross(a, b) ** 2 + _PLAY * (2 + _PLAY))
 
 
 @kernel
@@ -113,10 +113,10 @@ def _follow(
         while here >= 0:
             is_done[here] = is_done[here ^ 1] = True
             here = parent[here]
-        for missed in range(sides if is_whole[chain] else 0):
+        for missed in range(sides):
             if is_done[missed]:
                 continue
-            least, here, before, best = 1e300, goal, -1, missed
+            least, here, before, best = 1e300 if is_whole[chain] else _NEAR, goal, -1, missed
             while parent[here] >= 0:
                 for side in (missed, missed ^ 1):
                     added = _jump(search, base, parent[here] ^ 1, side)

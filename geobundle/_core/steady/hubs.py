@@ -10,7 +10,8 @@ from geobundle._core.arrays import as_coordinates, as_points, directions
 _MOST_STEPS = 12
 _DAMPING = 1e-4  # holds a hub whose edges are all in line, and so do not say where it is
 _SETTLED = 1e-4  # page units
-_ABREAST, _FARTHEST = 0.01, 10.0  # page units
+_NEIGHBOURS = 6
+_ABREAST, _FARTHEST = 0.01, 30.0  # page units
 
 
 def locate_hubs(
@@ -31,16 +32,19 @@ def _crossroads(
     same, hubs = np.arange(len(points)), np.flatnonzero(is_hub)
     if len(hubs) < 2:
         return same
-    xy = as_coordinates(points[hubs])
-    other = hubs[KDTree(xy).query(xy, 2)[1]]
-    same[hubs] = np.where(other[:, 0] == hubs, other[:, 1], other[:, 0])
-    near, far = edges.ravel(), edges[:, ::-1].ravel()
-    there = points[same[near]]
-    miss = np.abs(((axes.ravel() - there) * directions(points[far] - there).conj()).real)
-    worst = np.zeros(len(points))
-    np.maximum.at(worst, near, np.where(same[near] == far, np.inf, miss))
-    fits = is_hub & (worst < _ABREAST) & (np.abs(points[same] - points) < _FARTHEST)
-    gives_way = np.lexsort((same, worst)).argsort()
+    xy, near, far = as_coordinates(points[hubs]), edges.ravel(), edges[:, ::-1].ravel()
+    worst = np.full(len(points), _ABREAST)
+    for neighbour in KDTree(xy).query(xy, min(_NEIGHBOURS, len(hubs)))[1].T:
+        other = np.arange(len(points))
+        other[hubs] = hubs[neighbour]
+        there = points[other[near]]
+        miss = np.abs(((axes.ravel() - there) * directions(points[far] - there).conj()).real)
+        misses = np.where(other == np.arange(len(points)), np.inf, 0)
+        np.maximum.at(misses, near, np.where(other[near] == far, np.inf, miss))
+        is_better = (misses < worst) & (np.abs(points[other] - points) < _FARTHEST)
+        same[is_better], worst[is_better] = other[is_better], misses[is_better]
+    fits = worst < _ABREAST
+    gives_way = np.lexsort((np.bincount(near, minlength=len(same)), worst.round(4))).argsort()
     fits &= ~fits[same] | (gives_way < gives_way[same])
     same = np.where(fits, same, np.arange(len(points)))
     while (same[same] != same).any():
@@ -58,7 +62,7 @@ def _solved(
     total = np.bincount(near, weight, len(points)) + 1e-300
     x, y = (np.bincount(near, weight * part, len(points)) for part in (anchor.real, anchor.imag))
     guess = np.where(is_hub, (x + 1j * y) / total, points)
-    reach = np.bincount(near, width + np.abs(anchor - guess[near]), len(points))
+    reach = np.bincount(near, width + np.abs(anchor - guess[near]), len(points)) + widths.max()
 
     points, is_unsettled = guess.copy(), is_hub.copy()
     for _ in range(_MOST_STEPS):

@@ -57,8 +57,7 @@ def look_up(keys: np.ndarray, wanted: np.ndarray) -> np.ndarray:
 
 
 def recall_routes(scene: Scene, earlier: Earlier) -> Kept | None:
-    """None if no strand had a route."""
-    earlier = _on_page(scene, earlier)
+    """None if no strand had a route. ``earlier`` is on the page."""
     ends = _find_ends(scene, earlier)
     strand, pair = _candidates(scene, ends)
     if not len(strand):
@@ -91,7 +90,7 @@ def recall_routes(scene: Scene, earlier: Earlier) -> Kept | None:
     return Kept(routes, width, place, squeeze)
 
 
-def _on_page(scene: Scene, earlier: Earlier) -> Earlier:
+def on_page(scene: Scene, earlier: Earlier) -> Earlier:
     scale, ends = scene.page.scale, scene.page.to_page(earlier.ends)
     period = earlier.period * scale
     if period:

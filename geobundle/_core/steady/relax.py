@@ -34,7 +34,7 @@ def relax_changes(
 ) -> Skeleton:
     """``step`` is ``kept.steps_of(skeleton)``."""
     links = skeleton.links
-    earlier = np.zeros(len(links.width))
+    earlier = np.full(len(links.width), -1.0)
     earlier[skeleton.leaving[skeleton.moves[step >= 0]] >> 1] = kept.squeeze[step[step >= 0]]
     squeeze = _expected_squeeze(scene, skeleton, settings.mu)
     pressed = (squeeze < _PRESSED * earlier) & ((earlier - squeeze) * links.width > _VISIBLE)
@@ -43,7 +43,7 @@ def relax_changes(
     is_loose = look_up(kept.routes.points, links.points) < 0
     is_loose[edges[pressed]] = True
     is_loose &= links.node == HUB
-    is_open = is_loose[edges].any(axis=1) | pressed | (earlier == 0)
+    is_open = is_loose[edges].any(axis=1) | pressed | (earlier < 0)
     if not is_open.any():
         return skeleton
 

@@ -7,14 +7,17 @@ from geobundle._core.drawing.draw import draw
 from geobundle._core.ordering.crossings import count_crossings
 from geobundle._core.ordering.order import Ordering, lay_out, order_strands
 from geobundle._core.problem import Earlier, Solution
-from geobundle._core.routing.pricing import set_prices
+from geobundle._core.routing.pricing import bundling_of, set_prices
 from geobundle._core.scene import Scene
 from geobundle._core.skeleton import Skeleton
 from geobundle._core.solve import solution_of
 from geobundle._core.steady.mend import graph_among, route_changes
-from geobundle._core.steady.recall import Kept, recall_routes
+from geobundle._core.steady.recall import Kept, on_page, recall_routes
 from geobundle._core.steady.relax import relax_changes
+from geobundle._core.steady.tree import kept_tree
 from geobundle._core.stopwatch import Stopwatch
+from geobundle._core.tree.fan import find_fan
+from geobundle._core.tree.solution import tree_solution
 from geobundle._core.walls import HUB
 from geobundle._model.settings import Settings
 
@@ -28,9 +31,10 @@ def update(
 ) -> Solution | None:
     """None if the earlier map has too little in common with this one."""
     with watch.stage("graph", 0.07):
+        earlier = on_page(scene, earlier)
         kept = recall_routes(scene, earlier)
-        if kept is None or (np.diff(kept.routes.start) > 0).mean() < _LEAST_KEPT:
-            return None
+    if kept is None or (np.diff(kept.routes.start) > 0).mean() < _LEAST_KEPT:
+        return _as_tree(scene, earlier, bundling_of(strength, settings), watch)
     # The hubs of a large map are waypoints enough, unless a flow finds no way among them.
     is_large = scene.is_open and np.count_nonzero(kept.routes.node == HUB) > _MANY_HUBS
     for is_lean in (True, False) if is_large else (False,):
@@ -52,6 +56,13 @@ def update(
     with watch.stage("drawing", 0.44) as tick:
         drawing = draw(scene, skeleton, ordering, settings.mu, tick)
     return solution_of(scene, Draft(skeleton, ordering, drawing), watch)._replace(kept=share)
+
+
+def _as_tree(scene: Scene, earlier: Earlier, bundling: float, watch: Stopwatch) -> Solution | None:
+    with watch.stage("routing", 0.0):
+        fan = find_fan(scene) if bundling else None
+        tree = kept_tree(scene, fan, earlier, bundling, _LEAST_KEPT) if fan else None
+    return tree_solution(scene, tree[0], watch.seconds)._replace(kept=tree[1]) if tree else None
 
 
 def _share_kept(scene: Scene, skeleton: Skeleton, step: np.ndarray) -> float:

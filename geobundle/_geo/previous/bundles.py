@@ -60,7 +60,8 @@ def _straight_ends(former: Former) -> Earlier | None:
     ends = former.on_plane(xy[np.column_stack([first, first + sizes - 1]).ravel()]).reshape(-1, 2)
     lists, squeeze = table["flows"].to_numpy()[rows], table["squeeze"].to_numpy(dtype=float)[rows]
     counts = np.fromiter(map(len, lists), np.int64, len(lists))
-    usable = np.isfinite(ends).all(axis=1) & (squeeze > 0) & (counts > 0)
+    is_seam = (squeeze <= 0) & (report.footprint != "point")
+    usable = np.isfinite(ends).all(axis=1) & ~is_seam & (counts > 0)
     if not usable.any():
         return None
     widths = np.nan_to_num(flow_map.flows["width"].to_numpy(dtype=float))
