@@ -14,11 +14,13 @@ from geobundle._core.scene import Scene
 from geobundle._core.skeleton import Routes, Skeleton, build_skeleton
 from geobundle._core.steady.recall import Kept
 from geobundle._core.stopwatch import Tick, part_of
+from geobundle._core.terrain import travels
 from geobundle._core.walls import HUB, are_clear
 from geobundle._model.settings import Settings
 
 _GROWN = 2.0  # times its earlier width: such a strand takes a better route if there is one
 _ZIGZAG = 0.04  # of a route's length, allowed on top of its slack
+_LONGER = 1.1  # times its earlier length: a mended route is then judged like a new one
 _LEAN_CONES = 1.5
 _UNBOUND = 1e6
 
@@ -74,7 +76,11 @@ def route_changes(
     router.route(by_span[changed[by_span]], part_of(tick, 1, 3))
     # Where a barrier has gone, the way round it has become a needless detour.
     slack = strand_slack(scene, prices.bundling) + _ZIGZAG
-    slack[~(changed | is_cut | has_new_barriers)] = _UNBOUND
+    points = routes.points[_moves(routes, np.flatnonzero(is_cut))]
+    strand = np.repeat(np.flatnonzero(is_cut), np.diff(routes.start)[is_cut] - 1)
+    before = np.bincount(strand, travels(scene.terrain, *points.T.copy()), len(ends))
+    is_longer = is_cut & (router.travels() > _LONGER * before)
+    slack[~(changed | is_longer | has_new_barriers)] = _UNBOUND
     bound_detours(scene, router, slack, part_of(tick, 2, 3))
     return build_skeleton(router.routes(), strands.width, pull)
 

@@ -12,14 +12,15 @@ from geobundle._core.hubs.ribbons import place_ribbons
 from geobundle._core.ordering.order import order_strands
 from geobundle._core.routing.cost import Prices
 from geobundle._core.scene import Scene
-from geobundle._core.skeleton import Routes, Skeleton, build_skeleton, rebuilt
+from geobundle._core.skeleton import Routes, Skeleton, build_skeleton, port_vectors, rebuilt
 from geobundle._core.steady.recall import Kept, look_up
 from geobundle._core.stopwatch import Tick
 from geobundle._core.strands import Strands
 from geobundle._core.walls import HUB
 from geobundle._model.settings import Settings
 
-_PRESSED = 0.85  # of its earlier squeeze
+_PRESSED, _CRUSHED = 0.85, 0.4  # of its earlier squeeze
+_NARROW_INK = 0.04  # the share of the ink that may be squeezed, as on a fresh map
 _VISIBLE = 0.5  # page units of width
 
 
@@ -41,7 +42,10 @@ def relax_changes(
 
     edges = links.vertex.reshape(-1, 2)
     is_loose = look_up(kept.routes.points, links.points) < 0
-    is_loose[edges[pressed]] = True
+    # A pressed edge may bend. Its hubs carry other bundles too, so they move only at need.
+    ink = np.abs(port_vectors(links)[::2]) * links.width * squeeze
+    is_worn = ink[squeeze < _PRESSED].sum() > _NARROW_INK * ink.sum()
+    is_loose[edges[pressed & (is_worn | (squeeze < _CRUSHED * earlier))]] = True
     is_loose &= links.node == HUB
     is_open = is_loose[edges].any(axis=1) | pressed | (earlier < 0)
     if not is_open.any():

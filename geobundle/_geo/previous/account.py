@@ -42,6 +42,11 @@ def what_was_kept(
             "areas between the two maps.",
             warn=True,
         )
+    elif previous.report.footprint == "point" and not (symbol_scale or options.node_radius):
+        notes.add(
+            "The symbols keep the sizes that previous gave them, which are not in proportion to "
+            "their totals. A map made without previous has true areas."
+        )
     if routes:
         share = "all" if routes == 1 else f"{min(routes, 0.999):.1%} of the"
         kept.append(f"routes and lane order of {share} flows")

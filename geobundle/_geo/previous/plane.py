@@ -20,6 +20,7 @@ class Former(NamedTuple):
     flow_map: FlowMap
     period: float  # 0 unless the plane repeats along x
     centres: np.ndarray  # of its nodes' footprints
+    radii: np.ndarray
     row: np.ndarray  # for each of today's nodes, its row among those; -1 if it is new
     has_stayed: np.ndarray  # for each of today's nodes
 
@@ -43,22 +44,23 @@ def place_former(
             site_tree(sites.xy[new], None).geometries, _UNMOVED * span, all_matches=False
         )
         row[new[node]], has_stayed[new[node]] = old[nearest], True
-    return Former(previous, period, _centres(previous, homes, period), row, has_stayed)
+    return Former(previous, period, *_circles(previous, homes, period), row, has_stayed)
 
 
-def _centres(previous: FlowMap, homes: np.ndarray, period: float) -> np.ndarray:
+def _circles(previous: FlowMap, homes: np.ndarray, period: float) -> tuple[np.ndarray, np.ndarray]:
     """From the corners, since a symbol at the edge of the world is stored in two parts."""
     xy, node = shapely.get_coordinates(previous.nodes.geometry.to_numpy(), return_index=True)
     offsets = _wrapped(_on_plane(previous, xy) - homes[node], period)
     shown, first = np.unique(node, return_index=True)
-    centres = np.full(len(homes), np.nan, dtype=complex)
+    centres, radii = np.full(len(homes), np.nan, dtype=complex), np.full(len(homes), np.nan)
     if len(shown):
         x, y = (
             (np.minimum.reduceat(part, first) + np.maximum.reduceat(part, first)) / 2
             for part in (offsets.real, offsets.imag)
         )
         centres[shown] = homes[shown] + x + 1j * y
-    return centres
+        radii[shown] = np.maximum.reduceat(offsets.imag, first) - y
+    return centres, radii
 
 
 def _on_plane(previous: FlowMap, xy: np.ndarray) -> np.ndarray:

@@ -19,7 +19,8 @@ def kept_symbols(former: Former, sites: Sites, traffic: np.ndarray) -> Symbols |
     nodes, report, period = sites.disc_nodes, former.flow_map.report, former.period or None
     totals = _by_symbol(sites, traffic)
     was = former.flow_map.nodes[["total_in", "total_out"]].to_numpy(dtype=float).sum(axis=1)
-    busiest = _by_symbol(sites, np.append(was, 0)[former.row]).max()
+    was = _by_symbol(sites, np.append(was, 0)[former.row])
+    busiest = was.max()
     if not (report.node_radius and busiest and totals.max()):
         return None
     area = AREA_OF_UNIT_DISC * report.node_radius**2
@@ -37,6 +38,13 @@ def kept_symbols(former: Former, sites: Sites, traffic: np.ndarray) -> Symbols |
     moved = former.nearest_copy(former.centres[former.row[nodes]] - at)
     has_stayed = former.has_stayed[nodes] & np.isfinite(moved) & (report.footprint == "point")
     at += np.where(has_stayed & (np.abs(moved) > 1e-4 * wanted), moved, 0)
+    if report.area_per_weight is None and report.footprint == "point":
+        # Without one scale before, each symbol keeps its own: others would displace the routes.
+        growth = np.sqrt(totals / np.where(was > 0, was, np.nan) * scale * busiest / area)
+        own = former.radii[former.row[nodes]] * growth
+        centres = np.column_stack([at.real, at.imag])
+        radii = radii_with_room(centres, np.where(own > 0, own, wanted), period)
+        return Symbols(centres, radii, float(radii.max()))
     order = np.lexsort(home.T)  # so that the order of the nodes changes nothing
     at[order] = _with_room(former, at[order], wanted[order], has_stayed[order])
     centres = np.column_stack([at.real, at.imag])
