@@ -19,6 +19,7 @@ from geobundle._model.report import Report
 
 _SQUEEZED = 0.99
 _FINEST = 2e-6  # of the map's span: how true reprojected lanes stay, however close they lie
+_FINEST_IN_THE_OPEN = 2e-5  # where no wall is near: neighbours bow alike, so they stay apart
 
 
 def assemble(
@@ -31,7 +32,8 @@ def assemble(
 ) -> FlowMap:
     places, sites, lanes, solution = layout.places, layout.sites, layout.lanes, routes.solution
     crs, symbols = places.nodes_crs, layout.symbols
-    tolerance = max(lanes.separation / 4, _FINEST * layout.span) or 1.0
+    finest = _FINEST_IN_THE_OPEN if sites.mode == "point" and routes.barriers is None else _FINEST
+    tolerance = max(lanes.separation / 4, finest * layout.span) or 1.0
 
     def back(geometries: np.ndarray) -> np.ndarray:
         return places.to_nodes_crs(geometries, tolerance)

@@ -26,7 +26,7 @@ def lattice(_):
 def crowded(random):
     """Symbols that are moved apart, and nodes that share one."""
     nodes = points(random)
-    nodes.loc[:5, "geometry"] = shapely.points(random.normal(0, 900, (6, 2)) + [450_000, 5_050_000])
+    nodes.loc[:5, "geometry"] = shapely.points(random.normal([450_000, 5_050_000], 900, (6, 2)))
     nodes.loc[6, "geometry"] = nodes.geometry[7]
     return nodes
 

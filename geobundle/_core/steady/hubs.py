@@ -9,7 +9,7 @@ from geobundle._core.arrays import as_coordinates, as_points, directions
 
 _MOST_STEPS = 12
 _DAMPING = 1e-4  # holds a hub whose edges are all in line, and so do not say where it is
-_SETTLED = 1e-4  # page units
+_SETTLED = 1e-3  # page units
 _NEIGHBOURS = 6
 _ABREAST, _FARTHEST = 0.01, 30.0  # page units
 
@@ -64,7 +64,8 @@ def _solved(
     guess = np.where(is_hub, (x + 1j * y) / total, points)
     reach = np.bincount(near, width + np.abs(anchor - guess[near]), len(points)) + widths.max()
 
-    points, is_unsettled = guess.copy(), is_hub.copy()
+    points, is_unsettled = guess.copy(), np.zeros(len(guess), dtype=bool)
+    is_unsettled[near[np.abs(anchor - guess[near]) > _SETTLED / 100]] = True
     for _ in range(_MOST_STEPS):
         # Hubs far from any that still moves are left out of the next step.
         is_unsettled[near[is_unsettled[far]]] = True

@@ -10,8 +10,10 @@ import numpy as np
 import shapely
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
 
 from geobundle._core.arrays import as_coordinates, group_by, owners, ranges, starts
+from geobundle._core.graph.obstacles import Obstacles
 from geobundle._core.problem import Earlier
 from geobundle._core.scene import Scene
 from geobundle._core.skeleton import Routes, Skeleton
@@ -108,12 +110,7 @@ def _find_ends(scene: Scene, earlier: Earlier) -> _Ends:
         (x >= (centres.real - radius).min()) & (x <= (centres.real + radius).max())
     )
     places, place = np.unique(points[port] + earlier.period * laps[lap], return_inverse=True)
-    tree = shapely.STRtree(shapely.points(as_coordinates(places)))
-    node, inside = tree.query(obstacles.footprints, "intersects")
-    central = np.abs(places[inside] - centres[node]) < _IN_DISC * radius[node]
-    fits = central | ~obstacles.is_disc[node]
-    node_of = np.full(len(places), -1)
-    node_of[inside[fits]] = node[fits]
+    node_of = _footprints_at(obstacles, places)
     node, lap, port = (a[node_of[place] >= 0] for a in (node_of[place], laps[lap], port))
 
     counts = np.diff(earlier.start)[port >> 1]
@@ -121,6 +118,18 @@ def _find_ends(scene: Scene, earlier: Earlier) -> _Ends:
     order = group_by(earlier.flows[seat], len(earlier.pitches))[1]
     seat, row = seat[order], owners(starts(counts))[order]
     return _Ends(earlier.flows[seat], 2 * seat + (port[row] & 1), node[row], lap[row])
+
+
+def _footprints_at(obstacles: Obstacles, places: np.ndarray) -> np.ndarray:
+    """The disc that each place is near the centre of, or the outline that it is in; else -1."""
+    xy, outlines = as_coordinates(places), np.flatnonzero(~obstacles.is_disc)
+    apart, node = KDTree(as_coordinates(obstacles.outlines.centres)).query(xy)
+    node[apart >= _IN_DISC * obstacles.disc_radius[node]] = -1
+    if len(outlines):
+        tree = shapely.STRtree(shapely.points(xy))
+        outline, inside = tree.query(obstacles.footprints[outlines], "intersects")
+        node[inside] = outlines[outline]
+    return node
 
 
 def _candidates(scene: Scene, ends: _Ends) -> tuple[np.ndarray, np.ndarray]:

@@ -1,5 +1,6 @@
 """Optimising the hubs that are new, or whose bundles have lost room, while the others stay put."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,8 @@ import numpy as np
 from geobundle._core.arrays import owners, starts
 from geobundle._core.drawing.bases import place_bases
 from geobundle._core.drawing.fit import Fitter
+from geobundle._core.hubs.edits import Editor
+from geobundle._core.hubs.moving import settle
 from geobundle._core.hubs.optimise import optimise_hubs
 from geobundle._core.hubs.ribbons import place_ribbons
 from geobundle._core.ordering.order import order_strands
@@ -41,17 +44,38 @@ def relax_changes(
     pressed = (squeeze < _PRESSED * earlier) & ((earlier - squeeze) * links.width > _VISIBLE)
 
     edges = links.vertex.reshape(-1, 2)
-    is_loose = look_up(kept.routes.points, links.points) < 0
     # A pressed edge may bend. Its hubs carry other bundles too, so they move only at need.
     ink = np.abs(port_vectors(links)[::2]) * links.width * squeeze
     is_worn = ink[squeeze < _PRESSED].sum() > _NARROW_INK * ink.sum()
-    is_loose[edges[pressed & (is_worn | (squeeze < _CRUSHED * earlier))]] = True
-    is_loose &= links.node == HUB
-    is_open = is_loose[edges].any(axis=1) | pressed | (earlier < 0)
+    must_move = links.points[edges[pressed & (is_worn | (squeeze < _CRUSHED * earlier))]]
+
+    def tidy(scene: Scene, part: Skeleton) -> Skeleton:
+        return optimise_hubs(scene, part, prices, replace(settings, passes=0), tick)
+
+    def ease(scene: Scene, part: Skeleton) -> Skeleton:
+        mu, theta = float(settings.mu), float(settings.theta)
+        return settle(Editor(scene, prices.ink, mu, theta, prices.overflow > 0), part)
+
+    is_new = look_up(kept.routes.points, links.points) < 0
+    skeleton = _locally(tidy, scene, skeleton, is_new, pressed | (earlier < 0))
+    if not must_move.size:
+        return skeleton
+    return _locally(ease, scene, skeleton, np.isin(skeleton.links.points, must_move), False)
+
+
+def _locally(
+    edit: Callable[[Scene, Skeleton], Skeleton],
+    scene: Scene,
+    skeleton: Skeleton,
+    is_loose: np.ndarray,
+    is_open: np.ndarray | bool,
+) -> Skeleton:
+    """Edit only these hubs and edges: each stretch between two fixed vertices becomes a strand."""
+    links = skeleton.links
+    is_loose = is_loose & (links.node == HUB)
+    is_open = is_loose[links.vertex.reshape(-1, 2)].any(axis=1) | is_open
     if not is_open.any():
         return skeleton
-
-    # Each stretch of a route from one fixed vertex to the next becomes a strand of its own.
     routes, moves = skeleton.routes, skeleton.moves
     moves = moves[is_open[skeleton.leaving[moves] >> 1]]
     heads = np.flatnonzero(~is_loose[routes.vertices[moves]])
@@ -64,8 +88,7 @@ def relax_changes(
         skeleton.strand_width[strand],
         skeleton.strand_pull[strand],
     )
-    settings = replace(settings, passes=0)
-    part = optimise_hubs(_with_pins(scene, strand), part, prices, settings, tick)
+    part = edit(_with_pins(scene, strand), part)
     return rebuilt(skeleton, _spliced(routes, is_loose, moves[heads], part.routes))
 
 
@@ -73,7 +96,7 @@ def _expected_squeeze(scene: Scene, skeleton: Skeleton, mu: float) -> np.ndarray
     ordering = order_strands(skeleton)
     ribbons = place_ribbons(scene, skeleton, ordering)
     fit = Fitter(scene, skeleton, ribbons).fit
-    across = place_bases(scene, skeleton, ordering, ribbons, fit, mu).across
+    across = place_bases(scene, skeleton, ordering, ribbons, fit, mu, scene.is_open).across
     return np.abs(across).reshape(-1, 2).min(axis=1)
 
 

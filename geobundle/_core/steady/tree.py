@@ -1,5 +1,7 @@
 """Growing a one-origin tree again, with the order and the forks that it had."""
 
+from itertools import pairwise
+
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -84,7 +86,7 @@ def _keep_forks(
     corridor, kept = owners(earlier.start), np.flatnonzero(flow >= 0)
     limit = fan.distance - fan.radius - _LEAD * (flow < 0)
     is_fixed = np.zeros(len(tied), dtype=bool)
-    for lane, onward in zip(kept[:-1], kept[1:], strict=True):
+    for lane, onward in pairwise(kept):
         shared = np.intersect1d(*(corridor[earlier.flows == flow[end]] for end in (lane, onward)))
         fork = _nearest(rings, reach[shared].max()) if len(shared) else 0.0
         fork = min(fork, limit[lane : onward + 1].min())

@@ -38,6 +38,6 @@ def kept_lanes(former: Former, ends: np.ndarray, weights: np.ndarray, options: O
 def _ink(former: Former) -> float:
     """The area of the earlier lanes that were routed, if they were straight."""
     flow_map = former.flow_map
-    rows = np.unique(np.concatenate([[], *flow_map.bundles["flows"]]).astype(int))
+    rows = np.array(sorted(set().union(*flow_map.bundles["flows"])), dtype=int)
     steps = former.nearest_copy(np.diff(former.centres[flow_map.ends[rows]])[:, 0])
     return float(np.nansum(np.abs(steps) * flow_map.flows["width"].to_numpy(dtype=float)[rows]))
