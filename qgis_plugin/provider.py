@@ -5,6 +5,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from . import settings
 from .algorithms.bundle_lines import BundleLines
+from .algorithms.bundle_routes import BundleRoutes
 from .algorithms.read_flows import ReadFlows
 from .algorithms.route_flows import RouteFlows
 from .algorithms.set_up import SetUp
@@ -37,5 +38,5 @@ class Provider(QgsProcessingProvider):
         settings.unregister()
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (SetUp, ReadFlows, RouteFlows, BundleLines, WebMap):
+        for algorithm in (SetUp, ReadFlows, RouteFlows, BundleLines, BundleRoutes, WebMap):
             self.addAlgorithm(algorithm())

@@ -17,6 +17,7 @@ from geobundle._bridge.view import first_view
 from geobundle._bridge.warm_up import warm_up
 from geobundle._outputs.files.geopackage import check_geopackage
 from geobundle._result import Result
+from geobundle._routes_api import bundle_routes
 
 _ROUTING_SHARE = 0.9
 
@@ -25,7 +26,17 @@ def make_layers(job: dict[str, Any]) -> dict[str, Any]:
     if job["save"] is not None:
         check_geopackage(Path(job["save"]), overwrite=True)
     flows, nodes = sent_flows(job), sent_nodes(job)
-    result = _route(job, flows, nodes)
+    return _as_layers(job, _route(job, flows, nodes), flows, nodes)
+
+
+def make_route_layers(job: dict[str, Any]) -> dict[str, Any]:
+    lines = sent_layer(job, "flows")
+    return _as_layers(job, bundle_routes(lines, progress=_tell, **job["arguments"]), lines, None)
+
+
+def _as_layers(
+    job: dict[str, Any], result: Result, flows: pd.DataFrame, nodes: Any
+) -> dict[str, Any]:
     crs, node_id = result.nodes.crs, job["arguments"].get("node_id")
     layers = describe_layers(result, Path("result.gpkg"), flows, nodes, node_id)
     if job["save"] is not None:
@@ -54,19 +65,20 @@ def make_page(job: dict[str, Any]) -> dict[str, Any]:
 
 
 def _route(job: dict[str, Any], flows: pd.DataFrame, nodes: Any) -> Result:
-    def tell(stage: str, fraction: float) -> None:
-        text = "Writing" if stage == "done" else f"Stage: {stage}"
-        tell_progress(text, fraction * _ROUTING_SHARE)
-
     with ExitStack() as opened:
         return bundle(
             flows,
             nodes,
             barriers=sent_barriers(job),
             cost=cost_raster(job["cost"], opened),
-            progress=tell,
+            network=sent_layer(job, "network"),
+            progress=_tell,
             **job["arguments"],
         )
+
+
+def _tell(stage: str, fraction: float) -> None:
+    tell_progress("Writing" if stage == "done" else f"Stage: {stage}", fraction * _ROUTING_SHARE)
 
 
 def _report_lines(result: Result) -> list[str]:
@@ -77,6 +89,7 @@ def _report_lines(result: Result) -> list[str]:
 
 TASKS: dict[str, Callable[[dict[str, Any]], dict[str, Any]]] = {
     "layers": make_layers,
+    "routes": make_route_layers,
     "page": make_page,
     "table": read_table,
     "warm up": lambda job: warm_up(),

@@ -10,6 +10,7 @@ import shapely
 
 from geobundle._api import bundle
 from geobundle._bridge.messages import tell_progress
+from geobundle._routes_api import bundle_routes
 
 _CRS = "EPSG:32633"
 _WEST, _SOUTH, _SIDE = 500_000, 5_000_000, 6000
@@ -44,6 +45,9 @@ def warm_up() -> dict[str, Any]:
     bundle(flows[flows["origin"] == 0], points, weight="count")  # a tree
     tell_progress(_STAGE, 0.8)
     bundle(_VOYAGES, barriers="land")
+    rows = shapely.linestrings(xy.reshape(6, 6, 2))
+    streets = geopandas.GeoSeries([*rows, shapely.linestrings(xy[::6])], crs=_CRS)
+    bundle_routes(bundle(flows, points, weight="count", network=streets).flows.geometry.dropna())
     tell_progress("Trying the outputs", 0.9)
     result.to_file("trial.gpkg")
     result.to_file("trial.html")

@@ -50,10 +50,14 @@ OUTPUT_HELP = (
 
 
 class LayersAlgorithm(RoutingAlgorithm):
+    ROUTES_FLOWS = True  # or else the lines keep their courses: no zones, and nothing to update
+
     def add_parameters(self, inputs: list[Any]) -> None:
         for parameter in inputs:
             self.addParameter(parameter)
         for output in _OUTPUTS:
+            if output.layer == "zones" and not self.ROUTES_FLOWS:
+                continue
             kind = compat.LINES if output.layer in _LINE_LAYERS else compat.POLYGONS
             sink = QgsProcessingParameterFeatureSink(
                 output.name,
@@ -66,15 +70,16 @@ class LayersAlgorithm(RoutingAlgorithm):
         saved = QgsProcessingParameterFileDestination(
             "OUTPUT_MAP", "Saved map", GEOPACKAGE, optional=True, createByDefault=False
         )
-        self.addParameter(
-            described(saved, "All the layers in one styled file, which a later run can update.")
-        )
+        if self.ROUTES_FLOWS:
+            tip = "All the layers in one styled file, which a later run can update."
+            self.addParameter(described(saved, tip))
         self.addOutput(QgsProcessingOutputNumber("DRAWN_COUNT", "Rows drawn"))
         self.addOutput(QgsProcessingOutputNumber("UNDRAWN_COUNT", "Rows not drawn"))
 
     def perform(self, run: Run) -> dict[str, Any]:
         saved = self._saved_map(run)
-        routed = self.route(run, self.source(run, "FLOWS"), {"task": "layers", "save": saved})
+        task = {"task": "layers" if self.ROUTES_FLOWS else "routes", "save": saved}
+        routed = self.route(run, self.source(run, "FLOWS"), task)
         drawn = routed.answer["drawn"]
         results = {"DRAWN_COUNT": drawn, "UNDRAWN_COUNT": len(routed.flows.features) - drawn}
         if saved is None:  # the last chance: from here on, stopping would leave half of the outputs

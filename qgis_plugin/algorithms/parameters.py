@@ -62,7 +62,7 @@ CHOICES = {
 }
 CLOSED_BY_DEFAULT = [5, 6]
 GEOPACKAGE = "GeoPackage files (*.gpkg)"
-_IN_UNITS = "In units of the working CRS, which are metres for data in degrees. Fitted if not set."
+IN_UNITS = "In units of the working CRS, which are metres for data in degrees. Fitted if not set."
 
 
 def described(parameter: Any, help_text: str, *, advanced: bool = False) -> Any:
@@ -88,7 +88,7 @@ def text(name: str, label: str, *, lines: bool = False) -> Any:
     return QgsProcessingParameterString(name, label, multiLine=lines, optional=True)
 
 
-def _amount(name: str, label: str, default: float | None = None) -> Any:
+def amount(name: str, label: str, default: float | None = None) -> Any:
     kind = compat.NumberType.Double
     return QgsProcessingParameterNumber(name, label, kind, default, default is None, 0)
 
@@ -153,7 +153,7 @@ def routing(*, with_nodes: bool) -> list[Any]:
             "Draw only this many flows, the largest by weight.",
         ),
         described(
-            _amount("STRENGTH", "Bundling strength", 1),
+            amount("STRENGTH", "Bundling strength", 1),
             "0 gives the shortest routes round the nodes. Above 1 gives fewer, thicker bundles.",
         ),
         described(
@@ -175,8 +175,12 @@ def routing(*, with_nodes: bool) -> list[Any]:
             field("BY", "Series field"),
             "A field such as the year. Its values share their routes and their scale of widths.",
         ),
-        (_amount("MIN_WEIGHT", "Smallest weight to draw"), "Lighter flows are not drawn."),
+        (amount("MIN_WEIGHT", "Smallest weight to draw"), "Lighter flows are not drawn."),
         *([footprint] if with_nodes else []),
+        (
+            layer("NETWORK", "Network to follow", [compat.LINES], optional=True),
+            "Streets, rails or rivers that the flows must travel along.",
+        ),
         (
             QgsProcessingParameterBoolean("SEA", "Keep to the sea", False),
             "For ships: the world's land is a barrier.",
@@ -200,7 +204,7 @@ def routing(*, with_nodes: bool) -> list[Any]:
             QgsProcessingParameterRasterLayer("COST", "Cost raster", optional=True),
             "Its first band multiplies the cost of length. Cells without data are closed.",
         ),
-        (_amount("COST_LIMIT", "Highest cost to cross"), "Cells above this are closed too."),
+        (amount("COST_LIMIT", "Highest cost to cross"), "Cells above this are closed too."),
         (
             QgsProcessingParameterFile(
                 "PREVIOUS", "Saved map to update", optional=True, fileFilter=GEOPACKAGE
@@ -208,12 +212,23 @@ def routing(*, with_nodes: bool) -> list[Any]:
             'The "Saved map" of an earlier run. Its scales and routes are kept, and only what has '
             "changed is routed.",
         ),
-        (_amount("WIDTH", "Widest lane"), _IN_UNITS),
-        (_amount("SEPARATION", "Gap between lanes"), _IN_UNITS),
-        (_amount("NODE_RADIUS", "Radius of node symbols"), _IN_UNITS),
+    ]
+    return usual + _advanced(rare) + sizes(with_symbols=True)
+
+
+def sizes(*, with_symbols: bool) -> list[Any]:
+    radius = (amount("NODE_RADIUS", "Radius of node symbols"), IN_UNITS)
+    rare = [
+        (amount("WIDTH", "Widest lane"), IN_UNITS),
+        (amount("SEPARATION", "Gap between lanes"), IN_UNITS),
+        *([radius] if with_symbols else []),
         (
             QgsProcessingParameterCrs("CRS", "Working CRS", optional=True),
             "The projected CRS to route in. By default the data's own, or one fitted to the data.",
         ),
     ]
-    return usual + [described(parameter, text, advanced=True) for parameter, text in rare]
+    return _advanced(rare)
+
+
+def _advanced(parameters: list[tuple[Any, str]]) -> list[Any]:
+    return [described(parameter, tip, advanced=True) for parameter, tip in parameters]

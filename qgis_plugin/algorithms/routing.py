@@ -15,8 +15,16 @@ from .base import Run
 from .library import LibraryAlgorithm
 from .parameters import CHOICES, CLOSED_BY_DEFAULT
 
-_FLOW_FIELDS = ("ORIGIN", "DESTINATION", "WEIGHT", "BY")
-_AMOUNTS = ("STRENGTH", "MIN_WEIGHT", "COST_LIMIT", "WIDTH", "SEPARATION", "NODE_RADIUS")
+_FLOW_FIELDS = ("ORIGIN", "DESTINATION", "WEIGHT", "BY", "GROUP")
+_AMOUNTS = (
+    "STRENGTH",
+    "MIN_WEIGHT",
+    "COST_LIMIT",
+    "WIDTH",
+    "SEPARATION",
+    "NODE_RADIUS",
+    "TOLERANCE",
+)
 _NEEDS = (
     ("MIN_WEIGHT", "WEIGHT"),
     ("TOP", "WEIGHT"),
@@ -27,6 +35,10 @@ _NEEDS = (
     ("NODES_2", "NODES"),
     ("NODE_ID_2", "NODES_2"),
     ("NODE_ID_2", "NODE_ID"),
+)
+_EXCLUSIVE = (
+    ("NODES", "PLACES"),
+    *(("NETWORK", name) for name in ("SEA", "BARRIERS", "COST", "PREVIOUS")),
 )
 _ADDED_TO_FLOWS = ("width", "status")
 _ADDED_AT_TIMES = ("drawn_weight", "weight_value", "map_number")
@@ -79,7 +91,7 @@ class RoutingAlgorithm(LibraryAlgorithm):
         if self.is_set(run, "NODES_2"):
             second, node_id = self._send_nodes(run, "NODES_2", "NODE_ID_2")
             layers["nodes_2"] = {**second.description, "id": node_id}
-        for name in ("BARRIERS", "BACKDROP"):
+        for name in ("BARRIERS", "NETWORK", "BACKDROP"):
             if self.is_set(run, name):
                 path = run.folder / f"{name.lower()}.gpkg"
                 sent = send(self.source(run, name), path, Step(run.feedback, 8, 10))
@@ -96,8 +108,17 @@ class RoutingAlgorithm(LibraryAlgorithm):
                 raise Failure(
                     f"{self.label(given)} is set, so {self.label(needed)} has to be set too."
                 )
-        if self.chosen(run, "PLACES") and self.is_set(run, "NODES"):
-            raise Failure(f"Set either {self.label('NODES')} or {self.label('PLACES')}, not both.")
+        for one, other in _EXCLUSIVE:
+            if self._is_in_use(run, one) and self._is_in_use(run, other):
+                raise Failure(f"Set either {self.label(one)} or {self.label(other)}, not both.")
+
+    def _is_in_use(self, run: Run, name: str) -> bool:
+        """A choice or a tick box has a value even if it was left alone."""
+        if name in CHOICES:
+            return self.chosen(run, name) is not None
+        if name == "SEA" and self.is_set(run, name):
+            return self.parameterAsBoolean(run.parameters, name, run.context)
+        return self.is_set(run, name)
 
     def _lines_give_the_ends(self, run: Run, flows: Any) -> bool:
         if self.is_set(run, "NODES") or self.chosen(run, "PLACES"):
@@ -125,7 +146,7 @@ class RoutingAlgorithm(LibraryAlgorithm):
         names, closed = list(CHOICES["CLOSED"]), CLOSED_BY_DEFAULT
         if self.is_set(run, "CLOSED"):
             closed = sorted(self.parameterAsEnums(run.parameters, "CLOSED", run.context))
-        if self.is_set(run, "SEA") and self.parameterAsBoolean(run.parameters, "SEA", run.context):
+        if self._is_in_use(run, "SEA"):
             return {
                 "open": [name for number, name in enumerate(names) if number not in closed],
                 "closed": [names[number] for number in closed],

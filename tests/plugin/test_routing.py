@@ -204,6 +204,16 @@ def test_a_web_map_of_lines_has_no_names_that_were_not_chosen(qgis, tmp_path):
     assert "tile.openstreetmap" in page.read_text(encoding="utf-8")
 
 
+def test_a_web_map_of_countries_takes_the_options_of_the_look(qgis, tmp_path):
+    page = tmp_path / "map.html"
+    flows = scenes.add_trips(qgis, [("Poland", "Germany", 50), ("Italy", "France", 30)])
+    fields = {"ORIGIN": "from", "DESTINATION": "to", "WEIGHT": "n", "COLOR": "from"}
+    look = {"SOURCE": "Our own survey", "VALUES": 1, "SYMBOLS": 1}
+    run = qgis.run("geobundle:webmap", FLOWS=flows, OUTPUT=str(page), **fields, **look)
+    assert run["error"] is None
+    assert all(word in page.read_text(encoding="utf-8") for word in ("Our own survey", "Italy"))
+
+
 def test_a_saved_map_is_updated_in_place_and_keeps_the_users_layers(qgis, tmp_path):
     path = tmp_path / "maps.gpkg"
     geopandas.GeoSeries([scenes.point(0, 0)], crs=UTM).to_file(path, layer="mine")

@@ -118,4 +118,4 @@ def test_qgiss_own_variables_do_not_reach_the_library(qgis, flights, variables, 
 
 def test_the_plugin_can_be_switched_off_and_on(qgis):
     assert qgis.reload_plugin(PLUGIN) == (True, True)
-    assert len(qgis.algorithms()) == 5
+    assert len(qgis.algorithms()) == 6

@@ -1,0 +1,38 @@
+"""geobundle:bundleroutes"""
+
+from typing import Any
+
+from .. import compat
+from . import parameters
+from .layers import OUTPUT_HELP, LayersAlgorithm
+from .parameters import described, field, layer
+
+
+class BundleRoutes(LayersAlgorithm):
+    NAME = "bundleroutes"
+    TITLE = "Set routes side by side"
+    SUMMARY = "Gives overlapping bus routes, cables or trails a lane each, as on a transit map."
+    HELP = (
+        "Each line keeps its course, and gets a lane of its own where it shares a way with others. "
+        "The lines need only nearly coincide, and may run in opposite directions.\n"
+        "Choose a <b>Route field</b>, such as the route number, to give all lines of a route one "
+        "lane and one colour.\n" + OUTPUT_HELP
+    )
+    ROUTES_FLOWS = False
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        tolerance = described(
+            parameters.amount("TOLERANCE", "Distance within which lines share a way"),
+            parameters.IN_UNITS,
+            advanced=True,
+        )
+        inputs = [
+            described(layer("FLOWS", "Lines", [compat.LINES]), "A line for each route or trip."),
+            described(
+                field("GROUP", "Route field"),
+                "Lines with the same value share a lane. With a weight they lie next to each other.",
+            ),
+            parameters.weight(),
+            tolerance,
+        ]
+        self.add_parameters(inputs + parameters.sizes(with_symbols=False))

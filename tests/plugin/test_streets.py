@@ -1,0 +1,46 @@
+"""Flows along a network, and routes whose courses are given."""
+
+import geopandas
+import pytest
+import shapely
+
+import geobundle
+from tests.plugin import scenes
+from tests.plugin.scenes import TEMPORARY, UTM, assert_same_lines, attempt, layers_of
+
+pytestmark = pytest.mark.slow
+
+
+def line(*corners):
+    return shapely.LineString([scenes.point(*at) for at in corners])
+
+
+def test_flows_follow_a_network_in_another_crs(qgis):
+    ring = line(*scenes.PLACES.values(), (0, 0))
+    in_degrees = geopandas.GeoSeries([ring], crs=UTM).to_crs(4326)[0]
+    streets = qgis.add_memory_layer("streets", "LineString?crs=EPSG:4326", [[in_degrees.wkt]])
+    lanes = shapely.from_wkt(scenes.routed(qgis, NETWORK=streets)["wkt"])
+    assert shapely.within(lanes, ring.buffer(1000)).all()
+    assert lanes[2].length > 13_000  # round the corner, not across
+    error = attempt(qgis, NETWORK=streets, SEA=True)["error"]
+    assert error == 'Set either "Network to follow" or "Keep to the sea", not both.'
+
+
+def test_routes_get_the_librarys_lanes_and_keep_their_fields(qgis):
+    east, north = line((0, 0), (900, 0), (900, -400)), line((0, 3), (900, 3), (900, 400))
+    shapes, numbers = [east, east.reverse(), north], ["07", "07", "12"]
+    rows = [
+        [number, "2020-02-29", shape.wkt] for number, shape in zip(numbers, shapes, strict=True)
+    ]
+    uri = f"LineString?crs={UTM}&field=route:string&field=since:date"
+    outputs = dict.fromkeys(["OUTPUT", "OUTPUT_NODES", "OUTPUT_BUNDLES"], TEMPORARY)
+    sizes = {"WIDTH": 10, "TOLERANCE": 8}
+    lines = qgis.add_memory_layer("buses", uri, rows)
+    run = qgis.run("geobundle:bundleroutes", FLOWS=lines, GROUP="route", **sizes, **outputs)
+    layers = layers_of(qgis, run)
+    frame = geopandas.GeoDataFrame({"route": numbers}, geometry=shapes, crs=UTM)
+    expected = geobundle.bundle_routes(frame, group="route", width=10, tolerance=8)
+    lanes = layers["Bundled flows"]
+    assert_same_lines(lanes, expected.flows)
+    assert layers["Bundles"]["values"]["count"] == list(expected.bundles["count"])
+    assert (lanes["values"]["route"], lanes["types"]["since"]) == (numbers, "QDate")
