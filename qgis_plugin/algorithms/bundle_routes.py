@@ -30,7 +30,7 @@ class BundleRoutes(LayersAlgorithm):
             described(layer("FLOWS", "Lines", [compat.LINES]), "A line for each route or trip."),
             described(
                 field("GROUP", "Route field"),
-                "Lines with the same value share a lane. With a weight they lie next to each other.",
+                "Lines with the same value share a lane. With a weight they lie side by side.",
             ),
             parameters.weight(),
             tolerance,

@@ -123,3 +123,11 @@ def test_ships_keep_to_the_sea_and_to_the_open_passages(qgis):
     assert southernmost(SEA=True, CLOSED=[0, 5, 6]) < -34
     assert southernmost(SEA=True, BARRIERS=wall) < -34
     assert '"Keep to the sea" has to be ticked' in attempt(qgis, **voyage, CLOSED=[0])["error"]
+
+
+def test_with_no_passage_closed_a_ship_takes_the_arctic(qgis):
+    rows = [["a", "Point(4 52.1)"], ["b", "Point(141.5 35.5)"]]
+    ports = qgis.add_memory_layer("ports", "Point?crs=EPSG:4326&field=code:string", rows)
+    voyage = {"FLOWS": scenes.add_trips(qgis, [("a", "b", 1)]), "NODES": ports, **scenes.FIELDS}
+    _, loaded = qgis.run_dialog("geobundle:routeflows", **voyage, SEA=True, CLOSED=[])
+    assert shapely.from_wkt(qgis.read(loaded["Bundled flows"])["wkt"][0]).bounds[3] > 70
