@@ -211,7 +211,8 @@ def test_a_web_map_of_countries_takes_the_options_of_the_look(qgis, tmp_path):
     look = {"SOURCE": "Our own survey", "VALUES": 1, "SYMBOLS": 1}
     run = qgis.run("geobundle:webmap", FLOWS=flows, OUTPUT=str(page), **fields, **look)
     assert run["error"] is None
-    assert all(word in page.read_text(encoding="utf-8") for word in ("Our own survey", "Italy"))
+    wanted = ("Our own survey", "Italy", '"values":1', '"symbols":"net"')
+    assert [word for word in wanted if word not in page.read_text(encoding="utf-8")] == []
 
 
 def test_a_saved_map_is_updated_in_place_and_keeps_the_users_layers(qgis, tmp_path):
