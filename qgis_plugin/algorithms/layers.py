@@ -101,7 +101,7 @@ class LayersAlgorithm(RoutingAlgorithm):
         if path.suffix.lower() != ".gpkg":
             raise Failure(f"The name of {self.label('OUTPUT_MAP')} has to end in .gpkg.")
         for output in _OUTPUTS:
-            target = run.parameters.get(output.name)
+            target = run.parameters.get(output.name, "")
             text = str(target.sink.staticValue() if hasattr(target, "sink") else target)
             if Path(text).absolute() == path.absolute() or f"'{path.as_posix()}'" in text:
                 raise Failure(

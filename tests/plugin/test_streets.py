@@ -44,3 +44,4 @@ def test_routes_get_the_librarys_lanes_and_keep_their_fields(qgis):
     assert_same_lines(lanes, expected.flows)
     assert layers["Bundles"]["values"]["count"] == list(expected.bundles["count"])
     assert (lanes["values"]["route"], lanes["types"]["since"]) == (numbers, "QDate")
+    assert "route" in lanes["styled_by"]
