@@ -13,8 +13,7 @@ import geobundle
 from tests.benchmarks.memory import in_fresh_process, peak_megabytes
 from tests.geo.given import towns
 
-SAMPLE = Path(__file__).resolve().parents[2] / "data"
-OPENFLIGHTS = SAMPLE.parents[1] / "shared" / "data" / "openflights"
+OPENFLIGHTS = Path(__file__).resolve().parents[3] / "shared" / "data" / "openflights"
 SIDE, FLOWS = 225, 10_000  # corners of a grid with 100,800 edges
 
 
@@ -32,6 +31,7 @@ def of_routes(count):
 
 def openflights():
     files = OPENFLIGHTS / "flows.csv", next(OPENFLIGHTS.glob("nodes.*"))
+    geobundle.bundle(*files)  # loads kernels that only a large map needs
     return lambda: geobundle.bundle(*files)
 
 
@@ -39,7 +39,6 @@ def measure(case, *arguments):
     """Seconds of CPU once the kernels are loaded, and the peak of memory."""
     warnings.simplefilter("ignore", geobundle.GeobundleWarning)
     along_streets(10, 5, 20)()
-    geobundle.bundle(SAMPLE / "flows.csv", SAMPLE / "nodes.csv", weight="count", top=300)
     run = case(*arguments)
     started = time.process_time()
     run()
