@@ -99,7 +99,8 @@ def _search_all(graph: _Graph, pairs: np.ndarray) -> tuple[np.ndarray, np.ndarra
     def search_some(_: int, part: slice) -> np.ndarray:
         heap, found, done = np.empty(len(graph.head) + 2, dtype=ENTRY), [], part.start
         while done < part.stop:
-            search = _Search(*np.empty((2, size)), *np.full((3, size), -1), heap)
+            (cost, left), (seen, parent, arc) = np.empty((2, size)), np.full((3, size), -1)
+            search = _Search(cost, left, seen, parent, arc, heap)
             arcs, rest = np.empty(4 * size, dtype=np.int64), slice(done, part.stop)
             more = _find_paths(graph, search, pairs[rest], counts[rest], arcs)
             found.append(arcs[: counts[done : done + more].sum()].copy())

@@ -146,8 +146,8 @@ def chained(ways: Ways, stops: np.ndarray) -> Ways:
     passes = np.bincount(ways.vertex, minlength=len(ways.points)) == 2
     passes[stops] = False
     every = np.arange(len(ways.vertex))
-    inner = np.flatnonzero(passes[ways.vertex])
-    inner = inner[np.argsort(ways.vertex[inner], kind="stable")].reshape(-1, 2)
+    passing = np.flatnonzero(passes[ways.vertex])
+    inner = passing[np.argsort(ways.vertex[passing], kind="stable")].reshape(-1, 2)
 
     # Each port finds the one that its chain begins with, in jumps that double.
     head, rank = every.copy(), np.zeros_like(every)

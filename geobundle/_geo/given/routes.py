@@ -64,7 +64,7 @@ def build_route_map(
     own_crs = given.frame.crs or _assumed_crs(shapes, options.crs, notes)
     check_coordinates(shapes, own_crs, "lines")
     status = _triage(shapes, given, notes)
-    shapes = np.where(status == ROUTED, shapes, None)
+    shapes = np.where(status == ROUTED, shapes, np.array(None))
     crs = _plane(shapes, own_crs, options.crs)
     lines, row = _courses(reproject(short_way(shapes, own_crs), own_crs, crs, 1.0), status)
 

@@ -10,6 +10,7 @@ import shapely
 
 import geobundle
 from geobundle import GeobundleWarning, InputError
+from geobundle._cli import main
 from tests.geo.given.towns import CORNER, layer, wanderings
 
 ROAD = [(0, 0), (1000, 0)]
@@ -195,6 +196,17 @@ def test_any_wandering_keeps_its_course(seed):
         off_course(result, lines).max()
         < 3 * result.report.tolerance + 2 * result.bundles["width"].max()
     )
+
+
+@pytest.mark.slow
+def test_the_command_writes_every_output_with_a_colour_for_each_route(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    layer(*wanderings(24, 6), route=np.arange(24)).to_file("buses.gpkg")
+    outputs = [f"-o map.{ending}" for ending in ("gpkg", "svg", "html", "geojson", "tif")]
+    assert main(f"lines buses.gpkg --group route {' '.join(outputs)}".split()) == 0
+    ax = geobundle.read_file("map.gpkg").plot()
+    (lanes,) = (one for one in ax.collections if one.get_gid() == "flows")
+    assert len(np.unique(lanes.get_edgecolor(), axis=0)) == 24
 
 
 @pytest.mark.parametrize("group", [None, "route"])
