@@ -47,6 +47,9 @@ ifndef DATA
 	$(BIN)/python -m tests.benchmarks.page
 	$(BIN)/python -m tests.benchmarks.growth
 	$(BIN)/python -m tests.benchmarks.trips
+	$(BIN)/python -m tests.benchmarks.voyages
+	$(BIN)/python -m tests.benchmarks.steadiness
+	$(BIN)/python -m tests.benchmarks.streets
 endif
 
 figures: .venv/.with-bench .venv/.with-test

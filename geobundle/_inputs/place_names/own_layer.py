@@ -33,7 +33,7 @@ def match_layer(ids: Sequence[str], nodes: pd.DataFrame) -> np.ndarray:
     # A column whose values mostly repeat holds the nodes' regions, and not their names.
     columns = [column for column in columns if 2 * len(set(column) - {""}) > len(column)]
     keys = [plain_key(text) if any(map(str.isalpha, text)) else "" for text in ids]
-    if any(keys):
+    if 10 * sum(map(bool, keys)) > len(keys):  # a stray word among numbers is no name
         rows = max((_by_spelling(keys, column) for column in columns), key=_count, default=rows)
     if (rows < 0).any():
         kinds = [kind for kind in KINDS if len(nodes) <= _MOST_ROWS[kind]]
