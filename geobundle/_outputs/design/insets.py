@@ -17,6 +17,7 @@ _SMALLEST, _LARGEST = 0.085, 0.2
 _PADDING = 0.022  # leaves room for labels
 _GROWTH = (0, -0.03, 0.03, -0.07, 0.07, -0.13, 0.13, -0.23, 0.23)
 _CLOSE_UPS = np.linspace(0.42, 0.16, 14)
+_CLOSE_UP_GROWTH = ((0, 0), (0.03, 0), (0, 0.03), (0.06, 0), (0, 0.06))
 
 _GROWTH_COST = 6.0  # of the frame's area, against the harm of the insets' places
 _MOST_INSETS = 4
@@ -57,8 +58,12 @@ def add_insets(
     shown = [lanes.lines[lanes.within(corners)], places.footprints[~far], framed]
     room = Room(np.concatenate(shown), corners)
     insets, corners = _placed(views, room, corners)
-    if centre is not None:
-        insets += _close_up(centre, room, corners, [inset.box for inset in insets])
+    if centre is None:
+        return insets, corners
+    for south, north in _CLOSE_UP_GROWTH:
+        grown = corners + size * np.array([[0, -south], [0, north]])
+        if close_up := _close_up(centre, room, grown, [inset.box for inset in insets]):
+            return insets + close_up, grown
     return insets, corners
 
 

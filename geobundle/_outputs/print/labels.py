@@ -124,9 +124,17 @@ class LabelPlacer(Artist):
                 label = None
             confusing = label is None or (label.leader is not None and label.harm > _CONFUSING)
             if confusing and name.bold and name.colour_inside:
-                label = page.across(name.spot, half, _ACROSS[allowed == ANYWHERE]) or label
+                label = self._across(text, name, page, half) or label
             if label is None:
                 return None
             text.set_path_effects(halo(self._view.design.theme.paper))
         text.set_position(off_page(ax, np.array([label.middle - 0.82j * label.half.imag]))[0])
         return label
+
+    def _across(self, text: Text, name: Name, page: Page, half: complex) -> Label | None:
+        for size in (name.size, min(name.size, _SMALLEST_INSIDE + 0.8)):
+            least = _ACROSS[name.allowance == ANYWHERE]
+            if label := page.across(name.spot, half * size / name.size, least):
+                text.set(**lettering(name.text, size, name.colour, bold=True))
+                return label
+        return None

@@ -61,7 +61,7 @@ class Page:
     def across(self, spot: int, half: complex, least_share: float) -> Label | None:
         """Over the middle of a node that spans this share of the label, if it hides no other."""
         centre = self.centres[[spot]]
-        hides = _to_boxes(self.centres, centre, half)[0] < self.radii * (self.radii >= _SOLID)
+        hides = _to_boxes(self.centres, centre, half)[0] < self.radii / 2 * (self.radii >= _SOLID)
         wide = self.radii[spot] >= least_share * half.real
         if wide and hides.sum() <= 1 and self.is_free(boxes(centre, half))[0]:
             return Label(centre[0], half, None, 0.0, 0.0)

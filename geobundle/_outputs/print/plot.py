@@ -11,6 +11,7 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
 from geobundle._base.errors import InputError
+from geobundle._model.series import Series
 from geobundle._outputs.design.design import Design, named
 from geobundle._outputs.design.frame import page_scale
 from geobundle._outputs.design.look import check_figsize
@@ -86,7 +87,7 @@ def plot(
     legend_options = dict(legend_kwds or {})
     if "label" in legend_options:
         design = named(design, str(legend_options["label"]))
-    designs = [(design, sheet)] if series is None else list(_maps_of_series(design, sheet))
+    designs = [(design, sheet)] if series is None else list(_maps_of_series(design, sheet, series))
     views = [View(panel, *one, marks) for panel, one in zip(panels, designs, strict=True)]
     directions = [draw_map(view, alpha) for view in views]
 
@@ -116,13 +117,10 @@ def plot(
     return ax
 
 
-def _maps_of_series(design: Design, sheet: Sheet) -> Iterator[tuple[Design, Sheet]]:
-    assert design.series is not None
-    totals = (
-        totals_by_map(design.flow_map, design.series) if design.look.symbols != "total" else None
-    )
+def _maps_of_series(design: Design, sheet: Sheet, series: Series) -> Iterator[tuple[Design, Sheet]]:
+    totals = totals_by_map(design.flow_map, series) if design.look.symbols != "total" else None
     for index in design.maps:
-        lanes = sheet.lanes.subset(design.series.frame[sheet.lanes.rows] == index)
+        lanes = sheet.lanes.subset(series.frame[sheet.lanes.rows] == index)
         if totals is not None:
             symbols = node_symbols(
                 totals(index), design.look.symbols, design.colouring, design.theme
