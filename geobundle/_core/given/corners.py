@@ -3,12 +3,12 @@
 import numpy as np
 import shapely
 
-from geobundle._core.arrays import owners
+from geobundle._core.arrays import directions, owners
 from geobundle._core.given.junctions import reach_of
 from geobundle._core.given.ways import Shapes, Ways
 
 _STRAY = 0.15  # of a bundle's width: how far it may leave its way
-_SHARPEST = np.radians(150)  # a sharper turn asks for no more room
+_HAIRPIN = np.radians(130)  # a sharper turn is opened into two
 _ROOM = 1.3  # for the inner lane's curve, over what a mitre takes
 
 
@@ -22,7 +22,28 @@ def with_few_corners(ways: Ways, widths: np.ndarray, tolerance: float) -> Ways:
     fewest = np.where(ends[:, 0] == ends[:, 1], 4, 2)
     while (eased := _eased(shapes, widths / 2, clear, fewest)) is not None:
         shapes = eased
-    return ways._replace(shapes=shapes)
+    return ways._replace(shapes=_opened(shapes, widths / 2))
+
+
+def _turns(shapes: Shapes) -> tuple[np.ndarray, np.ndarray]:
+    """At each point, the vector to the next and the angle turned to the left."""
+    onward = np.diff(shapes.points, append=0)
+    turn = np.angle(onward * np.roll(onward, 1).conj())
+    turn[shapes.first[:-1]] = turn[shapes.first[1:] - 1] = 0
+    return onward, turn
+
+
+def _opened(shapes: Shapes, half: np.ndarray) -> Shapes:
+    """With the tip of each hairpin as wide as its bundle, which would otherwise fold over."""
+    (points, first), (onward, turn) = shapes, _turns(shapes)
+    half = half[owners(first)]
+    tips = np.flatnonzero((np.abs(turn) > _HAIRPIN) & (half > 0))
+    outward = directions(directions(onward[tips - 1]) - directions(onward[tips]))
+    across = 1j * outward * np.sign(turn[tips]) * _ROOM * half[tips]
+    opened = points.copy()
+    opened[tips] += across
+    opened = np.insert(opened, tips, points[tips] - across)
+    return Shapes(opened, first + np.searchsorted(tips, first))
 
 
 def _eased(
@@ -31,10 +52,8 @@ def _eased(
     """Without each line's most cramped segment. None if no segment is too short for its turns."""
     points, first = shapes
     line, heads, tails = owners(first), first[:-1], first[1:] - 1
-    onward = np.diff(points, append=0)
-    turn = np.angle(onward * np.roll(onward, 1).conj())
-    turn[heads] = turn[tails] = 0
-    taken = half[line] * np.tan(np.minimum(np.abs(turn), _SHARPEST) / 2)
+    onward, turn = _turns(shapes)
+    taken = half[line] * np.tan(np.where(np.abs(turn) > _HAIRPIN, np.pi / 2, np.abs(turn)) / 2)
     taken[heads], taken[tails] = clear.T
     lack = _ROOM * (taken + np.roll(taken, -1)) - np.abs(onward)
     lack[tails] = lack[(np.diff(first) <= fewest)[line]] = -1

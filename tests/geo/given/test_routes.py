@@ -112,6 +112,13 @@ def test_no_lane_loops_on_the_inside_of_a_tight_bend():
     assert len(crossings(result)) == 0
 
 
+def test_a_bundle_keeps_its_width_round_a_hairpin():
+    lines = layer(*[[(-600, 0), (0, 0), (10, 200), (40, 0), (600, 0)]] * 6)
+    result = geobundle.bundle_routes(lines, width=4, separation=1)
+    assert min(a.distance(b) for a, b in itertools.combinations(lanes_of(result), 2)) > 4
+    assert off_course(result, lines).max() < 40
+
+
 @pytest.mark.parametrize(("width", "ways"), [(0.5, 5), (8, 4)])
 def test_junctions_closer_than_a_bundle_is_wide_are_merged(width, ways):
     lines = layer(*[ROAD] * 4, [(490, 400), (490, 0), (510, 0), (510, -400)])
