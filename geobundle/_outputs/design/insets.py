@@ -24,7 +24,8 @@ _MOST_INSETS = 4
 _MOST_NAMED = 3  # nodes, by a stand-in
 _SLIGHT = 0.002  # of the volume: so little between far groups is only noted under the map
 _REDUCTIONS = np.array([1, 2, 3, 4, 5, 10, 20, 50, 100, 1000, 10_000, 100_000])
-_CROWDED = 0.45  # of the volume: a small part of the map with so much is shown enlarged
+_CROWDED = 0.4  # of the volume: a small part of the map with so much is shown enlarged
+_BUSY = 0.1  # of the busiest node's traffic: quieter nodes do not widen a close-up
 _SMALL_CENTRE = 0.16  # of the frame's long side
 _LEAST_ENLARGEMENT = 2
 
@@ -93,13 +94,15 @@ def _crowded_centre(lanes: Lanes, places: Places) -> np.ndarray | None:
     reach = np.nan_to_num(np.append(distance, np.inf)[lanes.ends].max(axis=1), nan=np.inf)
     order = np.argsort(reach)
     enough = np.searchsorted(lanes.weights[order].cumsum(), _CROWDED * lanes.weights.sum())
-    near = distance <= reach[order[enough]]
+    near = (distance <= reach[order[enough]]) & (places.traffic >= _BUSY * places.traffic.max())
     if not 3 <= near.sum() <= len(near) / 2:
         return None
-    near |= shapely.intersects(
-        places.footprints, shapely.box(*_padded(places.footprints[near]).ravel())
+    box = _padded(places.footprints[near])
+    # Symbols that its edge would cut are taken in, unless that makes it much larger.
+    whole = _padded(
+        places.footprints[shapely.intersects(places.footprints, shapely.box(*box.ravel()))]
     )
-    return _padded(places.footprints[near])
+    return whole if (whole[1] - whole[0]).prod() < 1.5 * (box[1] - box[0]).prod() else box
 
 
 def _padded(shapes: np.ndarray) -> np.ndarray:
