@@ -25,6 +25,8 @@ from geobundle._core.walls import HUB
 _PAGE = 1000.0
 # Of the curve that a free bundle would take: these must stay near their ways.
 _ROUNDING_AT_BENDS, _ROUNDING_AT_JUNCTIONS = 0.14, 0.22
+# A single lane looks angular with a trunk's share, and a hairline keeps its corners.
+_BY_HALF_WIDTH = (0, 0.3, 1, 6), (1e-4, 1.8, 1.8, 1)
 _STRAY = 0.02  # page units by which a chord may leave its arc
 _U_TURN = np.exp(-1j * np.linspace(0, np.pi, 13)[1:-1])
 
@@ -62,7 +64,7 @@ def draw_legs(legs: Ways, riders: Riders, rank: np.ndarray, mu: float, ends: End
 
     ribbons = place_ribbons(scene, skeleton, ordering)
     rounding = np.where(links.vertex < len(legs.points), _ROUNDING_AT_JUNCTIONS, _ROUNDING_AT_BENDS)
-    rounding = rounding * np.clip(4 * ribbons.half, 1e-4, 1)  # a hairline keeps its corners
+    rounding *= np.interp(ribbons.half, *_BY_HALF_WIDTH)
     rounding[links.node[links.vertex] != HUB] = 1
     fit = Fit(ribbons.shift, np.ones(len(rounding)), rounding)
     bases = place_bases(scene, skeleton, ordering, ribbons, fit, mu)
