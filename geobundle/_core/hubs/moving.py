@@ -58,10 +58,8 @@ def descend(editor: Editor, skeleton: Skeleton) -> Skeleton:
 
 def settle(editor: Editor, skeleton: Skeleton) -> Skeleton:
     """The last steps, with the bundles where they will be drawn, stiff, and the hubs kept apart."""
-    ordering, bends = (
-        order_strands(skeleton),
-        find_bends(skeleton, editor.ink, editor.scene.is_open),
-    )
+    ordering = None if skeleton.is_large else order_strands(skeleton)
+    bends = find_bends(skeleton, editor.ink, editor.scene.is_open)
     shortest = editor.shortest(skeleton.links)
     times, rounds, sweeps = _THOROUGH if len(skeleton.links.points) < _FEW_HUBS else _BRISK
     if not editor.scene.is_open:

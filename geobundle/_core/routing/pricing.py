@@ -23,19 +23,20 @@ _MUCH_EFFORT = 45_000  # edges that all routes have together
 # and haste:
 _SMALL_MAP = np.array([0.7, 5.0, 0.4, 2.7, 0.3])
 _DOUBT = 0.5
-_PATIENCE = 2e6  # vertices that all searches of a pass may settle before they hurry
-_LEAST_PATIENCE = 6.0
+_PATIENCE = 2e6  # vertices that all searches of a pass may settle before they hurry; fewer if large
+_LEAST_PATIENCE = 1.5
 
 
 def set_prices(scene: Scene, graph: Graph, strength: float, settings: Settings) -> Prices:
     """Everything but length fades out with the strength, so that 0 gives the shortest routes."""
     fade, strand_width = min(strength, 1.0), scene.strands.width.mean()
     effort = scene.strands.span.sum() / graph.stride
-    patience = max(_PATIENCE / effort, _LEAST_PATIENCE)
     size = np.clip(np.sqrt(effort / _MUCH_EFFORT), 1, 2.3)
     haste = _HASTE * size  # a hasty search overlooks crossings, so their price rises with it
+    patience = max(_PATIENCE / effort / size**4, _LEAST_PATIENCE)
     if not scene.is_open:  # real detours are needed, which a hasty search would get wrong
-        haste, patience, ink = 0.0, 50 * patience, _INK_AMONG_WALLS
+        haste, ink = 0.0, _INK_AMONG_WALLS
+        patience = 50 * max(_PATIENCE / effort, 4 * _LEAST_PATIENCE)
     fewness = scene.strands.fewness * scene.is_open
     ink, overflow, crossings, turn, hurry = _SMALL_MAP**fewness
     return Prices(

@@ -20,6 +20,7 @@ from geobundle._core.walls import TOUCHING, clearances
 _TRIES = 5
 _EFFORT = 1500  # strands of all tries together, beyond the second
 _TIGHTER = 0.6
+_FAR_ASTRAY = 0.08  # beyond its slack
 _PRESSED = 0.8  # of its width: a lane with less has too little
 
 
@@ -37,7 +38,6 @@ def grow_tree(scene: Scene, fan: Fan, bundling: float, tick: Tick) -> Grown | No
     slack = strand_slack(scene, bundling)
     prices = Prices(ink=Prices().ink * min(bundling, 4.0))
     fan = fan.take(order_lanes(fan, 0.5 * slack[fan.strand], prices))
-    slack = slack[scene.lanes.strand]
     freedom = np.full(len(fan.width), min(np.sqrt(bundling), 2.0))
     best, least, fineness = None, np.inf, 1.0
     for try_ in range(int(np.clip(_EFFORT / len(scene.strands.width), 2, _TRIES))):
@@ -46,12 +46,17 @@ def grow_tree(scene: Scene, fan: Fan, bundling: float, tick: Tick) -> Grown | No
         tied = tie_lanes(fan, rings, freedom)
         grown = _trace(scene, fan, shape_tree(fan, build_weave(fan, tied, rings)))
         hits, touches = _hits(scene, grown), _touches(scene, grown)
-        faults = np.maximum(_detours(grown) - 1 - slack, 0) + _pressure(scene, grown) + touches
+        excess = np.maximum(_detours(grown) - 1 - slack[scene.lanes.strand], 0)
+        faults = excess + _pressure(scene, grown) + touches
         if not hits.any() and faults.sum() < least:
             best, least = grown, faults.sum()
         if least == 0:
             break
         freedom[np.isin(fan.strand, scene.lanes.strand[hits | (faults > 0)])] *= _TIGHTER
+        if excess.max() > _FAR_ASTRAY:  # it may be on the wrong side of a symbol
+            prices = prices._replace(squeeze=0.4 * prices.squeeze, astray=4 * prices.astray)
+            order = order_lanes(fan, 0.3 * slack[fan.strand], prices)
+            fan, freedom = fan.take(order), freedom[order]
         if hits.any() or touches.any():
             fineness = min(1.5 * fineness, 2.25)
     return best
