@@ -20,7 +20,7 @@ from geobundle._core.walls import TOUCHING, clearances
 _TRIES = 5
 _EFFORT = 1500  # strands of all tries together, beyond the second
 _TIGHTER = 0.6
-_FAR_ASTRAY = 0.08  # beyond its slack
+_FAR_ASTRAY = 0.03  # beyond its slack
 _PRESSED = 0.8  # of its width: a lane with less has too little
 
 
