@@ -15,13 +15,8 @@ _MOST_NAMES = 200_000
 _SAMPLED_NAMES = 300
 
 
-def match_names(ids: Sequence[str], node_texts: Sequence[str]) -> np.ndarray:
-    """For each of the different ``ids``, its row in one column of the nodes, or -1."""
-    return match_layer(ids, pd.DataFrame({"name": node_texts}, dtype=object))
-
-
 def match_layer(ids: Sequence[str], nodes: pd.DataFrame) -> np.ndarray:
-    """The same by all columns: FRA finds a France whose code is -99."""
+    """Each id's row among the nodes, or -1, by any column: FRA finds a France coded -99."""
     ids, rows = list(ids), np.full(len(ids), -1, dtype=np.int64)
     if not ids or max(len(ids), len(nodes)) > _MOST_NAMES:
         return rows

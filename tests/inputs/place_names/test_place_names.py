@@ -6,7 +6,7 @@ import pytest
 
 from geobundle import InputError
 from geobundle._earth.places import places
-from geobundle._inputs.place_names import find_places, match_layer, match_names, total_names
+from geobundle._inputs.place_names import find_places, match_layer, total_names
 
 
 def find(ids, weights=None, **options):
@@ -118,6 +118,10 @@ def test_totals():
     totals = ["Total", "EU27_2020", "Latin America & Caribbean", "South-Eastern Asia", "All"]
     assert total_names(totals).all()
     assert not total_names(["South Africa", "Totalan", "Eu Claire", "Other", "1"]).any()
+
+
+def match_names(ids, names):
+    return match_layer(ids, pd.DataFrame({"name": names}, dtype=object))
 
 
 def test_a_layer_of_the_users_own():
