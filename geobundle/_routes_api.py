@@ -18,7 +18,7 @@ from geobundle._inputs.nodes.layer import require_place
 from geobundle._inputs.tables.coordinates import with_geometry
 from geobundle._inputs.tables.weights import check_weights, read_weights
 from geobundle._model.numbers import typed
-from geobundle._model.options import _size, working_crs
+from geobundle._model.options import checked_size, working_crs
 from geobundle._outputs.design.wording import value_text
 from geobundle._result import Result
 
@@ -86,7 +86,7 @@ def bundle_routes(
     """
     sizes = {"width": width, "separation": separation, "tolerance": tolerance}
     width, separation, tolerance = (
-        None if size is None else _size(name, size, may_be_zero=name != "tolerance")
+        None if size is None else checked_size(name, size, may_be_zero=name != "tolerance")
         for name, size in sizes.items()
     )
     options = RouteOptions(width, separation, tolerance, working_crs(crs))

@@ -35,7 +35,9 @@ class Options:
         for name in ("width", "separation", "node_radius", "strength", "cost_limit", "min_weight"):
             value = getattr(self, name)
             if value is not None or name == "strength":
-                number = _size(name, value, may_be_zero=name not in ("node_radius", "cost_limit"))
+                number = checked_size(
+                    name, value, may_be_zero=name not in ("node_radius", "cost_limit")
+                )
                 object.__setattr__(self, name, number)
         top: Any = self.top
         if top is not None and (isinstance(top, bool) or not isinstance(top, Integral) or top < 1):
@@ -67,7 +69,7 @@ class Options:
         return not self.folds and all(value is None for value in reducers)
 
 
-def _size(name: str, value: Any, *, may_be_zero: bool) -> float:
+def checked_size(name: str, value: Any, *, may_be_zero: bool) -> float:
     is_number = isinstance(value, Real) and not isinstance(value, bool)
     if not is_number or not math.isfinite(value) or value < 0 or (value == 0 and not may_be_zero):
         least = "of 0 or more" if may_be_zero else "above 0"
