@@ -1,5 +1,7 @@
 """Levels: a crowded map's places in ever larger groups, with their flows summed and routed anew."""
 
+from dataclasses import replace
+
 import geopandas
 import numpy as np
 import pandas as pd
@@ -10,6 +12,7 @@ from geobundle._base.errors import InputError
 from geobundle._base.progress import reporting
 from geobundle._earth.working_crs import to_plane
 from geobundle._geo.selection.status import STATUSES, UNREACHABLE
+from geobundle._geo.totals import node_totals
 from geobundle._model.flow_map import DRAWN_WEIGHT, FlowMap
 from geobundle._model.level import Level
 from geobundle._model.network import Network
@@ -23,11 +26,15 @@ _REACH = 1 / 42  # of the map's size: how far a group reaches from its busiest p
 _MOST_GROUPS, _FEWEST_GROUPS = 160, 8  # of the coarsest level
 _FINER = 2.5  # from one level to the next
 _MOST_LEVELS = 3
+_SPECK = 1e-5  # of the map's size
 _MOST_SHARE = 0.4  # of the places: more groups than that make a map no plainer
 
 
 def group_levels(flow_map: FlowMap) -> list[Level]:
     """The coarsest first; none unless the map is crowded. Each group lies within a coarser one."""
+    # Sums could not keep to a network or to given routes, and those have no strength.
+    if flow_map.network is not None or not flow_map.report.strength:
+        return []
     lines = flow_map.flows.geometry.to_numpy()
     rows = np.flatnonzero(~shapely.is_missing(lines) & ~shapely.is_empty(lines))
     if len(np.unique(flow_map.ends[rows], axis=0)) < _FEWEST_FLOWS:
@@ -118,8 +125,20 @@ def _routed(
             grouped, _ = build_flow_map(network, Layers(barriers, None, None), options, stages)
     except InputError:
         return None
-    is_whole = len(grouped.nodes) == len(ids) and STATUSES[UNREACHABLE] not in grouped.report.status
-    return grouped if is_whole else None
+    if STATUSES[UNREACHABLE] in grouped.report.status:
+        return None
+    specks = points.buffer(_SPECK * np.ptp(xy, axis=0).max(), 2)
+    return _with_every_group(grouped, network, specks.to_crs(crs) if specks.crs else specks)
+
+
+def _with_every_group(grouped: FlowMap, network: Network, specks: geopandas.GeoSeries) -> FlowMap:
+    """A group whose flows all stay inside it has no lane, but must not vanish."""
+    nodes, totals = grouped.nodes.set_index("id").reindex(network.node_ids), node_totals(network)
+    nodes = nodes.assign(
+        total_in=totals.incoming, total_out=totals.outgoing, total_internal=totals.internal
+    ).reset_index(names="id")
+    nodes.geometry = nodes.geometry.fillna(specks)
+    return replace(grouped, nodes=nodes, ends=network.ends)
 
 
 def _sums(flow_map: FlowMap, rows: np.ndarray, group_of: np.ndarray) -> pd.DataFrame:

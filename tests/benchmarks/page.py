@@ -3,6 +3,7 @@
     python -m tests.benchmarks.page [FOLDER ...]
 
 A folder holds flows.csv, with a ``count`` column, and a file named nodes. Default: the sample.
+The word matrix stands for all flows between 300 random places.
 """
 
 import argparse
@@ -11,7 +12,9 @@ import time
 import warnings
 from pathlib import Path
 
+import geopandas
 import numpy as np
+import pandas as pd
 
 import geobundle
 from tests.outputs.web.browser import MapPage, find_chromium, launch_chromium
@@ -63,6 +66,34 @@ _PAN = """async () => {
 }"""
 
 
+# From choosing the busiest place until its flows are drawn side by side.
+_CHOOSE = """async (place) => {
+  const start = performance.now();
+  location.hash = new URLSearchParams({place});
+  while (!document.querySelector(".gb-chosen strong")) await frame();
+  await settled();
+  return performance.now() - start;
+}"""
+
+
+def matrix(count=300):
+    """A gravity model: flows follow the sizes of their ends, and fall with distance."""
+    random = np.random.default_rng(0)
+    xy, mass = random.random((count, 2)) * [20, 12] + [0, 42], random.lognormal(0, 1, count)
+    origin, destination = np.nonzero(~np.eye(count, dtype=bool))
+    distance = np.hypot(*(xy[origin] - xy[destination]).T)
+    weights = np.ceil(1000 * mass[origin] * mass[destination] / (1 + distance) ** 2)
+    flows = pd.DataFrame({"origin": origin, "destination": destination, "count": weights})
+    points = geopandas.points_from_xy(*xy.T)
+    return flows, geopandas.GeoDataFrame({"id": range(count)}, geometry=points, crs=4326)
+
+
+def tables_of(folder):
+    if folder.name == "matrix" and not folder.exists():
+        return matrix()
+    return folder / "flows.csv", sorted(folder.glob("nodes.*"))[-1]
+
+
 def measure_view(page):
     inked = np.argwhere(np.ptp(page.picture(), axis=2) > 40)[:, ::-1]
     points = np.random.default_rng(0).choice(inked, 60).tolist()
@@ -76,8 +107,7 @@ def measure_view(page):
 
 
 def measure(browser, folder, path):
-    nodes = sorted(folder.glob("nodes.*"))[-1]
-    result = geobundle.bundle(folder / "flows.csv", nodes, weight="count")
+    result = geobundle.bundle(*tables_of(folder), weight="count")
     start = time.perf_counter()
     result.to_file(path, overwrite=True)
     written = time.perf_counter()
@@ -90,6 +120,9 @@ def measure(browser, folder, path):
     )
     page.page.evaluate(_HELPERS)
     print(f"  first view   {measure_view(page)}")
+    busiest = str(result.nodes.nlargest(1, "total_out")["id"].iloc[0])
+    print(f"  choosing the busiest place {page.page.evaluate(_CHOOSE, busiest):.0f}")
+    page.page.get_by_title("Show all flows").click()
     trunk = result.bundles.nlargest(1, "count")
     trunk = trunk if trunk.crs is None else trunk.to_crs(4326)
     page.look_at(

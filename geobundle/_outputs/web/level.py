@@ -28,11 +28,11 @@ from geobundle._outputs.design.wording import (
 )
 from geobundle._outputs.web import screen
 from geobundle._outputs.web.columns import pack_colourings, pack_columns
-from geobundle._outputs.web.packing import pack, pack_paths
+from geobundle._outputs.web.packing import pack, pack_paths, pack_repeats
 
 _SIDES = ("out", "in", "internal")
 # Lines are kept on a grid. Its steps across a middling lane fall as the vertices grow many.
-_VERTEX_COUNTS, _STEPS = np.log([1e5, 1e6, 1e7]), np.log([48, 10, 3])
+_VERTEX_COUNTS, _STEPS = np.log([1e5, 1e6, 1e7]), np.log([48, 9, 3])
 _STRETCH_SAMPLES = 400
 _PIXELS_PER_POINT = 4 / 3
 _WORLD_WIDE = 0.6  # of the way round the Earth
@@ -145,8 +145,10 @@ def _flows(layout: Layout, ranking: np.ndarray) -> dict[str, Any]:
         "paths": pack_paths(xy, line, layout.step),
         "path": pack(layout.line),
         "backward": pack(layout.backward),
-        "widths": _digits(contents.lane_widths(flow_map, rows)),
-        "weights": None if flow_map.weights is None else _numbers(flow_map.weights[rows]),
+        "widths": pack_repeats(_digits(contents.lane_widths(flow_map, rows))),
+        "weights": None
+        if flow_map.weights is None
+        else pack_repeats(_numbers(flow_map.weights[rows])),
         "origin": pack(ends[:, 0]),
         "destination": pack(ends[:, 1]),
     }

@@ -30,6 +30,15 @@ def pack(values: Any) -> dict[str, str]:
     return {"deflated": base64.b64encode(deflated).decode()}
 
 
+def pack_repeats(values: list[float]) -> dict[str, Any]:
+    """Values of which many in a row are the same."""
+    starts = np.flatnonzero(np.diff(np.array(values, dtype=float), prepend=np.nan))
+    return {
+        "values": [values[n] for n in starts],
+        "runs": pack(np.diff(starts, append=len(values))),
+    }
+
+
 def pack_paths(xy: np.ndarray, path: np.ndarray, step: float) -> dict[str, Any]:
     """Vertices, each with the number of its path, on a grid of ``step``.
 

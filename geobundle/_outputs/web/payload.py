@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from matplotlib.colors import is_color_like
 
-from geobundle._earth.crs import is_on_earth
+from geobundle._earth.crs import is_on_earth, projection_of
 from geobundle._model.level import Level
 from geobundle._outputs.design import contents
 from geobundle._outputs.design.colours.choice import ColourChoice
@@ -24,6 +24,7 @@ from geobundle._outputs.web.ground import pack_backdrop, pack_land
 from geobundle._outputs.web.level import Layout, lay_out, pack_level
 
 _OPENING_PIXELS = 60  # a level gives way to the next once its groups reach this far
+_FINEST_PIXELS = 0.03  # to which its lines are true by then
 _LANES_BEYOND = 0.06  # of the nodes' span, by which lanes may widen a view
 
 
@@ -92,7 +93,9 @@ def _grouped(level: Level, detail: Layout, choice: ColourChoice) -> dict[str, An
         level.flow_map, choice, replace(look, labels=labels, backdrop=False, at=None)
     )
     design = design._replace(maps=detail.design.maps)
-    packed = pack_level(lay_out(design), choice, [])
+    reach, layout = level.reach * np.median(detail.stretches[:, 2]), lay_out(design)
+    step = max(layout.step, _FINEST_PIXELS * reach / _OPENING_PIXELS)
+    packed = pack_level(layout._replace(step=step), choice, [])
     busiest = level.busiest[contents.node_ranking(level.flow_map)]
     others = level.sizes[contents.node_ranking(level.flow_map)] - 1
     nodes, names = packed["nodes"], node_names(flow_map)
@@ -108,7 +111,6 @@ def _grouped(level: Level, detail: Layout, choice: ColourChoice) -> dict[str, An
         ]
     report = flow_map.report
     is_all = report.direction == "both" and (report.share_drawn or 1) == 1
-    reach = level.reach * np.median(detail.stretches[:, 2])
     return packed | {
         "opensAt": float(np.log2(_OPENING_PIXELS / reach)),
         "totalsNote": None if is_all else "of the flows drawn",
@@ -120,6 +122,12 @@ def _box_of(layout: Layout, far: np.ndarray) -> list[float]:
     design = layout.design
     on_earth, near = is_on_earth(design.flow_map.nodes.crs), layout.footprints[~far]
     box = np.array(screen.box_around(near, on_earth))
+    plane = design.flow_map.report.crs
+    if on_earth and plane is not None and box[2] - box[0] > 0.75 * screen.WORLD:
+        # The working plane is cut where the fewest flows cross.
+        west = projection_of(plane).meridian / 360 * screen.WORLD
+        x = (shapely.get_coordinates(near)[:, 0] - west) % screen.WORLD + west
+        return [float(x.min()), float(box[1]), float(x.max()), float(box[3])]
     stays = ~far[design.flow_map.ends[design.rows]].any(axis=1)
     shown = [near, layout.lines[layout.line[stays]]]
     inner = shapely.get_coordinates(shapely.centroid(near))

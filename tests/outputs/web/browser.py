@@ -20,7 +20,7 @@ def launch_chromium():
     from playwright.sync_api import sync_playwright
 
     # No host name resolves, so not even the browser's own background requests leave the machine.
-    flags = ["--host-resolver-rules=MAP * ~NOTFOUND", "--no-proxy-server"]
+    flags = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server"]
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=flags)
         try:
@@ -30,20 +30,27 @@ def launch_chromium():
 
 
 class MapPage:
-    def __init__(self, browser, path, width=1000, height=700, fragment="", **options):
+    def __init__(self, browser, path, width=1000, height=700, fragment="", tile=None, **options):
+        """``path`` is a file, or the address of a test's own server. ``tile`` answers for others."""
+        address = path if isinstance(path, str) else path.resolve().as_uri()
+        own = ("file:", "blob:", address.rpartition("/")[0] + "/")
+        self._tile = tile
         self.errors, self.blocked = [], []
         self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
-        self.context.route(lambda url: not url.startswith("file:"), self._block)
+        self.context.route(lambda url: not url.startswith(own), self._block)
         self.page = self.context.new_page()
         self.page.set_default_timeout(20_000)
         self.page.on("pageerror", lambda error: self.errors.append(error.stack or str(error)))
-        self.page.goto(path.resolve().as_uri() + f"#{fragment}" * bool(fragment))
+        self.page.goto(address + f"#{fragment}" * bool(fragment))
         self.page.evaluate(_FIND_MAP)
         self.settle()
 
     def _block(self, route):
         self.blocked.append(route.request)
-        route.abort()
+        if self._tile is None:
+            route.abort()
+        else:
+            route.fulfill(**self._tile)
 
     def settle(self):
         try:

@@ -4,7 +4,7 @@ const MOST_PARTNERS = 5;
 const SCALE_HOLDS = 0.06; // within this share, all over the view
 
 function weightSlider(scene) {
-  const stops = [...new Set(scene.detail.data.flows.weights)].sort((a, b) => a - b);
+  const stops = [...new Set(scene.detail.data.flows.weights?.values)].sort((a, b) => a - b);
   if (stops.length < 2) return null;
   const caption = element("span"), input = element("input", { type: "range", min: 0, max: stops.length - 1 });
   input.oninput = () => scene.set({ leastWeight: input.valueAsNumber && stops[input.value] });

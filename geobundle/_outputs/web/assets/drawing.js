@@ -21,7 +21,7 @@ class Drawing {
     const radiusAtEnd = (flow) => level.nodes.shapes ? 0 : level.nodes.radius(lanes.destination[flow], groundUnit);
     this.runs = runs;
     yield;
-    if (this.isSpread) this.spread = yield* spreadOut(runs.map((run) => lanes.stroke(run, unit, 0)), view);
+    if (this.isSpread) this.spread = yield* spreadOut(runs.map((run) => lanes.stroke(run, unit, 1)), view);
 
     // The widest lanes become strokes, which can have heads. The runs before them are hairlines.
     hairlines.begin(view);

@@ -2,8 +2,9 @@
 // Each is put where it hides little, and collides with no other and with no control.
 
 const INK_CELL = 3; // pixels
-const MOST_LABELS = 160, MOST_TRIED = 600;
-const ALWAYS_LABELLED = 12, MOST_HIDDEN = 0.3; // of a lesser label's box that may be ink
+const MOST_LABELS = 300, MOST_TRIED = 600;
+const ALWAYS_LABELLED = 12, MOST_HIDDEN = 8; // pixels of a lesser label's length that may be ink
+const BOLD_FROM = 13, FAINT_UNDER = 11; // sizes of text
 const AROUND = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1]];
 
 // The colour for text on this one: see readable_on() in symbols.py.
@@ -17,6 +18,7 @@ class Lettering {
     Object.assign(this, { context, view, scene, theme: scene.theme, taken: controlBoxes(scene.map) });
     Object.assign(context, { textBaseline: "middle", textAlign: "center", lineJoin: "round", lineWidth: 3 });
     const { nodes } = scene.level, { active } = scene;
+    this.shrink = view.width < 600 ? 0.88 : 1;
     this.spots = nodes.inView(view, scene.groundUnit()).filter(({ node }) => !active || active.has(node));
     this.drawing = scene.map.hasLayer(scene.layers.flows) && scene.drawing?.view.scale === view.scale ? scene.drawing : null;
     if (!this.drawing) return;
@@ -69,34 +71,44 @@ class Lettering {
         const hidden = this.inkUnder(box), covers = this.spots.some(hides), harm = hidden + 0.015 * order + covers;
         if (!best || harm < best.harm) best = { box, hidden, covers, harm };
       }
-      if (best) break;
+      if (best && !best.covers) break;
     }
     return best;
   }
 
   *names() {
-    const { scene, theme, spots } = this, { labels, sizes, mostLabels } = scene.level.nodes, { nodes } = scene.level;
+    const { scene, theme, spots } = this, { nodes } = scene.level, { labels, sizes, mostLabels } = nodes;
     const named = spots
-      .filter(({ node, x, y }) => labels[node] && (scene.active || nodes.total(node) > 0) && this.isFree([x, y, x, y]))
+      .filter(({ node, x, y }) => labels[node] && (scene.active || nodes.total(node) + nodes.internal[node] > 0) && this.isFree([x, y, x, y]))
       .sort((a, b) => scene.prominence(b.node) - scene.prominence(a.node));
-    let room = mostLabels ?? MOST_LABELS;
-    for (const [rank, spot] of named.slice(0, Math.max(room, MOST_TRIED)).entries()) {
+    const sizeOf = (node) => this.shrink * (named.length < 30 ? Math.max(sizes[node], 12) : sizes[node]);
+    // Those that fit inside their symbols go first, where no other can take their place.
+    const tried = named.slice(0, Math.max(mostLabels ?? 0, MOST_TRIED)), early = tried.slice(0, mostLabels ?? MOST_LABELS);
+    const inside = new Set(early.filter((spot) => this.writeInside(spot, labels[spot.node], sizeOf(spot.node))));
+    let room = (mostLabels ?? MOST_LABELS) - inside.size;
+    for (const [rank, spot] of tried.entries()) {
       if (!room) break;
       if (rank % 50 === 0) yield;
-      const { node, x, y, radius } = spot, text = labels[node], size = named.length < 30 ? Math.max(sizes[node], 12) : sizes[node];
-      // Inside its symbol if it fits there, a little smaller if need be.
-      const half = this.measure(text, size, size > 13), fit = Math.min(1, (radius - 1) / Math.hypot(half[0] - 2, half[1] / 2));
-      const inside = boxAt(x, y, fit * half[0], fit * half[1]);
-      if (scene.data.symbols === "total" && fit * size >= Math.max(9, 0.75 * size) && this.isFree(inside)) {
-        this.measure(text, fit * size, size > 13);
-        this.write(text, inside, readableOn(scene.nodeFill(node), scene.data.themes), null);
-      } else {
-        const best = this.beside(spot, half), isLesser = mostLabels === null && rank >= ALWAYS_LABELLED;
-        if (!best || (isLesser && (best.covers || (best.hidden > MOST_HIDDEN && named.length > 40)))) continue;
-        this.write(text, best.box, size < 11 ? theme.faint_text : theme.text);
-      }
+      if (inside.has(spot)) continue;
+      const text = labels[spot.node], size = sizeOf(spot.node), isLesser = mostLabels === null && rank >= ALWAYS_LABELLED;
+      const best = this.beside(spot, this.measure(text, size, sizes[spot.node] > BOLD_FROM));
+      const hidden = best && best.hidden * (best.box[2] - best.box[0]);
+      if (!best || (isLesser && (best.covers || (hidden > MOST_HIDDEN && named.length > 40)))) continue;
+      this.write(text, best.box, size < FAINT_UNDER * this.shrink ? theme.faint_text : theme.text);
       room--;
     }
+  }
+
+  // A little smaller if need be. Returns whether it fitted.
+  writeInside({ node, x, y, radius }, text, size) {
+    const { scene } = this, isBold = scene.level.nodes.sizes[node] > BOLD_FROM;
+    if (scene.data.symbols !== "total" || radius < 7) return false;
+    const [across, down] = this.measure(text, size, isBold), fit = Math.min(1, (radius - 1) / Math.hypot(across - 2, down / 2));
+    const box = boxAt(x, y, fit * across, fit * down);
+    if (fit * size < Math.max(9, 0.75 * size) || !this.isFree(box)) return false;
+    this.measure(text, fit * size, isBold);
+    this.write(text, box, readableOn(scene.nodeFill(node), scene.data.themes), null);
+    return true;
   }
 
   // Each on its lane and in its colour, as near the middle as there is room.
@@ -145,11 +157,11 @@ class Lettering {
     for (const exit of exits) {
       let letters = 0;
       const names = [...exit.nodes].map((node) => nodes.labels[node]).filter(Boolean)
-        .filter((name, i) => ((letters += name.length + 2) <= 22 && i < 3) || !i);
+        .filter((name, i) => ((letters += name.length + 2) <= Math.min(22, this.view.width / 60) && i < 3) || !i);
       const more = exit.nodes.size - names.length;
       const words = names.length ? names.join(", ") + (!more ? "" : drawing.level.isGrouped ? ", …" : ` +${more}`) : `${more} beyond`;
       const text = exit.arrow === "→" ? `${words} →` : `${exit.arrow} ${words}`;
-      const best = this.beside(exit, this.measure(text, 12, false), [1, 14]);
+      const best = this.beside(exit, this.measure(text, 12 * this.shrink, false), [1, 14]);
       if (best) this.write(text, best.box, this.theme.text);
     }
   }

@@ -4,10 +4,10 @@ const MOST_LANE_PIXELS = 400;
 
 class Lanes {
   constructor(data, nodes, wraps) {
-    Object.assign(this, { widths: data.widths, weights: data.weights, count: data.widths.length });
+    Object.assign(this, { widths: unpackRepeats(data.widths), weights: data.weights && unpackRepeats(data.weights) });
     // Flows may share a path, as in a series, and may run against it.
     for (const key of ["path", "backward", "origin", "destination"]) this[key] = unpack(data[key]);
-    this.widest = data.widths.reduce((a, b) => Math.max(a, b), 0);
+    this.widest = data.widths.values.reduce((a, b) => Math.max(a, b), 0);
     const { start, x, y } = unpackPaths(data.paths, 1);
     // Each line runs on to the middle of its symbols, so that it meets them at any size.
     const join = (end, inner, node) => {

@@ -42,6 +42,13 @@ function sizeKey(ladder, unit, [least, most], sample) {
   return [box("gb-heading", ladder.title), box("gb-samples", ...entries)];
 }
 
+// What a lane carries that is only a pale line: see trace_label() in widths.py.
+function traceKey({ level: { lanes, data }, shown }, unit) {
+  const step = data.widths?.steps.findLast(([, width]) => width * unit >= 0.6);
+  if (!step || !(lanes.pixels(shown[Math.floor(shown.length / 20)], unit) < 0.3)) return [];
+  return [box("gb-samples gb-trace", box("gb-entry", swatch("currentColor", 1), `under ${step[0]}`))];
+}
+
 function disc(pixels) {
   const made = element("i", { className: "gb-disc" });
   Object.assign(made.style, { width: `${pixels + 1}px`, height: `${pixels + 1}px` });
@@ -84,6 +91,7 @@ function addLegend(scene) {
     const ladder = data.widths && scene.active ? { ...data.widths, title: data.laneTitle } : data.widths;
     const widest = scene.active ? clamp(2 * scene.level.lanes.pixels(scene.shown.at(-1), unit) || 0, 3, 24) : 24;
     widths.replaceChildren(...sizeKey(ladder, unit, [0.8, widest], (pixels) => swatch("currentColor", pixels)));
+    widths.append(...traceKey(scene, unit));
     areas.replaceChildren(...sizeKey(data.areas, scene.groundUnit(), [4, 36], disc));
     note.textContent = [
       isSpread && "Widened, as few flows are shown",

@@ -15,7 +15,7 @@ class Level {
 
   // All of them, or all of one map of a series.
   get flows() {
-    return this.series?.flows ?? (this.everyFlow ??= [...this.data.flows.widths.keys()]);
+    return this.series?.flows ?? (this.everyFlow ??= [...this.lanes.widths.keys()]);
   }
 
   colouring(index) {

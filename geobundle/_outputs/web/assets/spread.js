@@ -23,12 +23,12 @@ function roomyUnit(lanes, flows, scale, size) {
 
 function* spreadOut(strokes, view) {
   const sections = new Sections(strokes, view), spread = [];
-  const reach = clamp(strokes.reduce((sum, { width }) => sum + width, 0) / 2, 8, 70);
+  const reach = clamp(strokes.reduce((sum, { width }) => sum + width, 0) / 2, 8, 56);
   let done = 0;
   for (const stroke of strokes) {
     const spots = samplesOf(stroke, view);
     let shift = 0;
-    const shifts = spots.map((spot, i) => (i % 2 ? shift : (shift = shiftAt(spot, stroke, sections, reach))));
+    const shifts = spots.map((spot, i) => (i % 3 ? shift : (shift = shiftAt(spot, stroke, sections, reach))));
     spread.push(shifted(stroke, spots, shifts));
     if ((done += spots.length) > 1000) yield (done = 0);
   }

@@ -54,7 +54,7 @@ class Stroke {
   }
 }
 
-const SECTION_CELL = 12; // pixels
+const SECTION_CELL = 8; // pixels
 
 // Finds the strokes that a short straight line meets.
 class Sections {

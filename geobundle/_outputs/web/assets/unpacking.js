@@ -30,6 +30,13 @@ function unpack(bytes) {
   return values.subarray(0, count);
 }
 
+function unpackRepeats({ values, runs }) {
+  const lengths = unpack(runs), all = new Float64Array(lengths.reduce((a, b) => a + b, 0));
+  let end = 0;
+  lengths.forEach((length, run) => all.fill(values[run], end, (end += length)));
+  return all;
+}
+
 // Path p has the vertices from start[p] up to start[p + 1]. `spare` more are left at both its ends.
 function unpackPaths(packed, spare = 0) {
   const sizes = unpack(packed.sizes), dx = unpack(packed.x), dy = unpack(packed.y);
