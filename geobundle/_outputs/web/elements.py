@@ -17,7 +17,17 @@ from folium.template import Template
 
 _SCRIPTS = (
     *("unpacking", "geometry", "canvas", "strokes", "lanes", "hairlines", "spread", "direction"),
-    *("drawing", "dashes", "ground", "places", "labels", "levels", "series", "framing"),
+    *(
+        "drawing",
+        "dashes",
+        "spotlight",
+        "ground",
+        "places",
+        "labels",
+        "levels",
+        "series",
+        "framing",
+    ),
     *("widgets", "search", "tooltip", "controls", "legend", "fragment", "scene"),
 )
 _LAYERS_ICON = (

@@ -80,10 +80,10 @@ class MapPage:
     def text(self, selector):
         return self.page.locator(selector).first.inner_text()
 
-    def picture(self):
-        """The window's pixels, without the controls."""
+    def picture(self, controls=False):
+        """The window's pixels, by default without the controls."""
         hidden = ".leaflet-control, .gb-tooltip { visibility: hidden }"
-        shot = self.page.screenshot(style=hidden)
+        shot = self.page.screenshot(style=None if controls else hidden)
         return np.asarray(Image.open(io.BytesIO(shot)).convert("RGB")).astype(int)
 
     def close(self):

@@ -9,9 +9,9 @@ BARE = {"color": "black", **PLAIN}
 LIGHT, DARK = THEMES["light"], THEMES["dark"]
 
 
-def colour_at(page, xy):
+def colour_at(page, xy, **options):
     x, y = page.pixel(*xy)
-    return "#{:02x}{:02x}{:02x}".format(*page.picture()[y, x])
+    return "#{:02x}{:02x}{:02x}".format(*page.picture(**options)[y, x])
 
 
 def is_inked(page, xy):

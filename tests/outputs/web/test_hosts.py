@@ -28,7 +28,9 @@ pytestmark = pytest.mark.slow
 class Handler(SimpleHTTPRequestHandler):
     def do_POST(self):
         if self.path == "/report":
-            self.server.reports.put(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+            self.server.reports.put(
+                json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+            )
         self.send_error(404)
 
     def log_message(self, *_):
@@ -51,7 +53,9 @@ def need(found, what):
 
 @contextmanager
 def running(command, **options):
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.STDOUT, **options)
+    process = subprocess.Popen(
+        command, stdout=subprocess.DEVNULL, stderr=subprocess.STDOUT, **options
+    )
     try:
         yield process
     finally:
@@ -130,14 +134,15 @@ def test_streamlit(towns, browser, tmp_path):
         page.goto(address)
         frame = page.frame_locator("iframe")
         flows = frame.locator(".gb-flows[aria-busy=false]")
-        assert flows.evaluate("(c) => c.getContext('2d').getImageData(0, 0, c.width, c.height).data.some(Boolean)")
+        assert flows.evaluate(
+            "(c) => c.getContext('2d').getImageData(0, 0, c.width, c.height).data.some(Boolean)"
+        )
         assert frame.locator(".gb-title").inner_text() == "{{'title'}}"
         assert frame.locator(".leaflet-control-layers").count() == 1
         page.get_by_text("zoom True").wait_for()
         frame.get_by_placeholder("Find a place").fill("alpha")
         page.keyboard.press("Enter")
         assert frame.locator(".gb-count").inner_text() == "3 of 5 flows"
-        if os.environ.get("SHOT"): page.wait_for_timeout(1500); page.screenshot(path=os.environ["SHOT"])
 
 
 _REPORTER = """<script>
@@ -179,6 +184,8 @@ def test_firefox(towns, server, tmp_path):
     lines = (f"user_pref({json.dumps(key)}, {json.dumps(v)});" for key, v in settings.items())
     (profile / "user.js").write_text("\n".join(lines))
     command = [firefox, "--headless", "--no-remote", "--profile", profile]
-    with running([*command, server.url + "map.html#place=a"], env=os.environ | {"HOME": str(tmp_path)}):
+    with running(
+        [*command, server.url + "map.html#place=a"], env=os.environ | {"HOME": str(tmp_path)}
+    ):
         found = server.reports.get(timeout=120)
-    assert found == {"count": "3 of 5 flows", "layers": ["flows", "labels", "land", "nodes"]}
+    assert found == {"count": "3 of 5 flows", "layers": ["flows", "land", "nodes"]}

@@ -72,7 +72,10 @@ def test_a_search_finds_the_place_itself(crowded, show):
     page = show(crowded.explore(tiles=None))
     page.page.get_by_placeholder("Find a place").fill("t5s3")
     page.page.keyboard.press("Enter")
-    assert (page.text(".gb-chosen strong"), page.text(".gb-count")) == ("t5s3", "124 of 3,948 flows")
+    assert (page.text(".gb-chosen strong"), page.text(".gb-count")) == (
+        "t5s3",
+        "124 of 3,948 flows",
+    )
 
 
 def test_levels_are_left_out_on_request_or_for_colours_of_single_flows(crowded):

@@ -24,16 +24,16 @@ def test_few_flows_are_widened_side_by_side_with_a_legend_to_match(hairlines, sh
     page.page.get_by_role("slider").fill("1")
     page.settle()
     section = page.picture()[:, column]
-    widths = np.sort(scenes.stripes(section.clip(max=200) * 255 / 200))
-    assert widths[0] > 3 and widths / widths[-1] == pytest.approx([0.25, 0.5, 1], abs=0.05)
     sample = page.page.locator(".gb-width-key .gb-entry").filter(has_text="100").locator("i")
-    assert sample.bounding_box()["height"] == pytest.approx(widths[-1], rel=0.06)
+    widest = sample.bounding_box()["height"]
+    assert widest > 12 and sum(scenes.stripes(section)) == pytest.approx(1.75 * widest, rel=0.04)
 
     seen = []
-    for row in np.flatnonzero(section[:, 0] < 10)[::2]:
+    for row in np.flatnonzero(section[:, 0] < 128):
         page.page.mouse.move(column, int(row))
         seen.append(page.text(".gb-tooltip b"))
-    assert set(seen) == {"100", "50", "25"}
+    rows = [seen.count(weight) for weight in ("100", "50", "25")]
+    assert rows == pytest.approx([widest, widest / 2, widest / 4], abs=1.5)
 
 
 def test_a_partners_row_lights_its_lane_and_leads_on(towns, show):
@@ -41,7 +41,7 @@ def test_a_partners_row_lights_its_lane_and_leads_on(towns, show):
     row = page.page.get_by_role("button", name="to Gamma")
     row.hover()
     page.settle()
-    found = [colour_at(page, scenes.midpoint(towns, flow)) for flow in (0, 2)]
+    found = [colour_at(page, scenes.midpoint(towns, flow), controls=True) for flow in (0, 2)]
     assert found == [LIGHT.outgoing, LIGHT.text]
     row.click()
     assert page.text(".gb-chosen strong") == "Gamma"
@@ -90,7 +90,9 @@ def test_dashes_move_towards_the_destination_unless_motion_is_unwanted(show, rev
     row = page.pixel(0, 0)[1]
 
     def dashes_at(milliseconds):
-        page.page.evaluate(f"performance.now = () => {milliseconds}; new Promise(requestAnimationFrame)")
+        page.page.evaluate(
+            f"performance.now = () => {milliseconds}; new Promise(requestAnimationFrame)"
+        )
         return page.picture()[row, 400:700, 0] > 128
 
     assert not dashes_at(0).any()

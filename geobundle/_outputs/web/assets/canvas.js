@@ -23,6 +23,14 @@ function windowOf({ pad, width, height }) {
   return [pad.x, pad.y, width - pad.x, height - pad.y];
 }
 
+// The part of a view within a box of its own pixels.
+function cropped(view, box) {
+  const [left, top] = [0, 1].map((side) => Math.max(0, Math.floor(box[side])));
+  const width = Math.max(1, Math.min(Math.ceil(box[2]), view.width) - left);
+  const height = Math.max(1, Math.min(Math.ceil(box[3]), view.height) - top);
+  return { ...view, left: view.left + left, top: view.top + top, width, height };
+}
+
 // Unlike a timer, a message is not held back for some milliseconds.
 function soon(task) {
   const channel = new MessageChannel();
@@ -34,15 +42,15 @@ function soon(task) {
 }
 
 const CanvasLayer = L.Layer.extend({
-  options: { name: "", zIndex: 450, padding: 0.2, isReady: () => true },
+  // crop(view) may give a smaller view to paint. `isBrief` says that the painting never pauses.
+  options: { name: "", zIndex: 450, padding: 0.2, isBrief: false, isReady: () => true, crop: (view) => view },
 
   // paint(context, view) is a generator that yields wherever it can be paused.
   initialize(paint, options) {
     L.setOptions(this, options);
     this.paint = paint;
-    this.canvas = L.DomUtil.create("canvas", `leaflet-zoom-animated gb-${options.name}`);
-    this.canvas.classList.add("gb-canvas");
-    this.draft = document.createElement("canvas");
+    [this.canvas, this.draft] = [0, 1].map(() =>
+      L.DomUtil.create("canvas", `leaflet-zoom-animated gb-${options.name} gb-canvas`));
   },
 
   onAdd(map) {
@@ -62,7 +70,7 @@ const CanvasLayer = L.Layer.extend({
 
   onRemove() {
     this.job = this.shown = null;
-    this.canvas.width = 0;
+    this.canvas.width = this.draft.width = 0;
     this.canvas.remove();
   },
 
@@ -78,7 +86,7 @@ const CanvasLayer = L.Layer.extend({
   },
 
   keepUp() {
-    if (this.job || !this.shown) return;
+    if (this.job || !this.shown || !this.options.padding) return;
     const now = viewOf(this._map), { scale, left, top, pad } = this.shown;
     const uncovered =
       Math.abs(now.left - left - pad.x) > pad.x || Math.abs(now.top - top - pad.y) > pad.y;
@@ -95,10 +103,10 @@ const CanvasLayer = L.Layer.extend({
   advance(job) {
     if (job !== this.job) return;
     if (!job.steps) {
-      job.view = viewOf(this._map, this.options.padding);
-      this.draft.width = Math.max(1, Math.round(job.view.width * job.view.ratio));
-      this.draft.height = Math.max(1, Math.round(job.view.height * job.view.ratio));
-      job.context = this.draft.getContext("2d", { willReadFrequently: true });
+      job.view = this.options.crop(viewOf(this._map, this.options.padding));
+      const [width, height] = [job.view.width, job.view.height].map((size) => Math.round(size * job.view.ratio) || 1);
+      Object.assign(this.draft, this.draft.height === height ? { width } : { width, height }); // which wipes it
+      job.context = this.draft.getContext("2d", { willReadFrequently: !this.options.isBrief });
       job.context.scale(job.view.ratio, job.view.ratio);
       job.steps = this.paint(job.context, job.view);
     }
@@ -111,12 +119,11 @@ const CanvasLayer = L.Layer.extend({
   },
 
   show(view) {
-    const { canvas, draft } = this;
-    canvas.width = draft.width;
-    canvas.height = draft.height;
+    const { draft: canvas, canvas: stale } = this;
+    Object.assign(this, { canvas, draft: stale });
+    stale.replaceWith(canvas);
     canvas.style.width = `${view.width}px`;
     canvas.style.height = `${view.height}px`;
-    canvas.getContext("2d").drawImage(draft, 0, 0);
     canvas.setAttribute("aria-busy", "false");
     this.shown = view;
     this.job = null;

@@ -6,7 +6,7 @@ const MOST_WAYMARKED = 600, WIDEST_WAYMARKED = 6; // lanes in view; a wider lane
 const CELL = 6, MARK_SPACING = 95;
 
 // Gives the strokes that can be told apart a `head`: three corners, and where it begins.
-function addHeads(strokes, view, radiusAtEnd) {
+function addHeads(strokes, view, radiusAtEnd, laneCount) {
   const sections = new Sections(strokes, view), widest = strokes.at(-1)?.width ?? 0;
   const freeBeside = (stroke, spot, reach) => {
     const free = [Infinity, Infinity];
@@ -25,7 +25,7 @@ function addHeads(strokes, view, radiusAtEnd) {
     const base = stroke.at(neck), tip = stroke.at(end);
     const [left, right] = freeBeside(stroke, base, 2 * barb + 1).map((room) => clamp(room / 2 - 0.25, 0, barb));
     stroke.isHemmedIn = left + right < 0.8 * barb;
-    if (stroke.isHemmedIn && width < WIDEST_WAYMARKED && strokes.length <= MOST_WAYMARKED) {
+    if (stroke.isHemmedIn && width < WIDEST_WAYMARKED && laneCount <= MOST_WAYMARKED) {
       stroke.waymark = waymarkOf(stroke, end, freeBeside);
     }
     if (width + left + right < NARROWEST_HEAD) continue;

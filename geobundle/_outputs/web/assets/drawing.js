@@ -1,7 +1,7 @@
 // The shown flows as they are painted in one view.
 
 const SPARSE = 200, MOST_STROKES = 2500; // lanes
-const THINNEST_HEADED = 0.13, CASED = 1.1; // pixels
+const THINNEST_HEADED = 0.25, CASED = 1.1; // pixels
 
 function channelsOf(colour) {
   const [red, green, blue, alpha = 255] = colour.match(/\w\w/g).map((pair) => parseInt(pair, 16));
@@ -33,7 +33,7 @@ class Drawing {
     }
     const strokes = this.spread ?? runs.slice(first).map((run) => lanes.stroke(run, unit));
     yield;
-    if (scene.data.direction) addHeads(strokes.slice(-MOST_STROKES), view, radiusAtEnd);
+    if (scene.data.direction) addHeads(strokes.slice(-MOST_STROKES), view, radiusAtEnd, runs.length);
     for (let i = 0; i < first; i++) {
       const { flow, copy, ...run } = runs[i];
       hairlines.add(lanes.paths, run.first, run.last, copy, lanes.pixels(flow, unit), channels[codeOf(flow)]);
@@ -60,11 +60,11 @@ class Drawing {
       if (waymark) fillCorners(context, waymark);
     }
     if (scene.data.direction) {
-      const stride = Math.ceil(first / 1500), sample = [];
+      const stride = Math.ceil(first / 1000), sample = [];
       for (let i = 0; i < first; i += stride) sample.push(Object.assign(lanes.stroke(runs[i], unit, 4), { count: stride }));
       this.hasSharedMarks = yield* paintChevrons(context, view, [...sample, ...strokes], theme);
     }
-    level.nodes.clearUnder(context, view, groundUnit);
+    level.nodes.clearUnder(context, level.nodes.inView(view, groundUnit));
   }
 
   paintStroke(context, stroke, colour, isOpaque) {
@@ -109,24 +109,5 @@ class Drawing {
       if (edge <= nearest) [best, nearest] = [stroke.flow, edge];
     }
     return best;
-  }
-
-  paintHighlight(context, flow, directed) {
-    const { theme } = this.scene;
-    context.lineJoin = "round";
-    for (const stroke of this.strokesOf(flow)) {
-      const width = Math.max(stroke.width, 2.5), size = 5 + 0.7 * width;
-      context.beginPath();
-      stroke.trace(context);
-      for (const [strokeStyle, extra] of [[theme.paper, 4], [theme.text, 0]]) {
-        Object.assign(context, { strokeStyle, lineWidth: width + extra }).stroke();
-      }
-      Object.assign(context, { fillStyle: theme.text, strokeStyle: theme.paper, lineWidth: 1 });
-      if (!directed) continue;
-      walk(stroke, this.view, 16 * size, (spot) => {
-        chevron(context, spot, size);
-        context.stroke();
-      });
-    }
   }
 }

@@ -20,10 +20,12 @@ class Hairlines {
   add({ x, y }, first, last, view, pixels, [red, green, blue, alpha]) {
     if (this.isEmpty) {
       const size = CHANNELS * this.width * this.height;
-      this.sums = this.sums?.length === size ? this.sums.fill(0) : new Float32Array(size);
-      this.isEmpty = false;
+      if (this.sums?.length !== size) this.sums = new Float32Array(size);
+      else if (!this.isWiped) this.sums.fill(0);
+      this.isEmpty = this.isWiped = false;
     }
     const { ratio, sums, width, height } = this, thickness = Math.max(pixels * ratio * alpha, 1e-6);
+    const redInk = red * thickness, greenInk = green * thickness, blueInk = blue * thickness;
     const scale = view.scale * ratio, left = view.left * ratio + 0.5, top = view.top * ratio + 0.5;
     let ax = x[first] * scale - left, ay = y[first] * scale - top;
     for (let i = first + 1; i <= last; i++) {
@@ -35,20 +37,21 @@ class Hairlines {
       const slope = ((flat ? by : bx) - beside) / (b - a), slant = Math.sqrt(1 + slope * slope);
       const ahead = CHANNELS * (flat ? 1 : width), aside = CHANNELS * (flat ? width : 1);
       const stop = Math.min(Math.max(a, b), flat ? width : height), limit = (flat ? height : width) - 1;
-      for (let step = Math.max(0, Math.ceil(Math.min(a, b))); step < stop; step++) {
+      for (let step = clamp(Math.ceil(Math.min(a, b)), 0, 1e6) | 0; step < stop; step++) {
         const place = beside + slope * (step - a);
         if (place < 0 || place >= limit) continue;
-        const whole = place | 0;
-        let share = (1 - place + whole) * slant;
-        for (let side = 0, at = step * ahead + whole * aside; side < 2; side++, at += aside) {
-          const ink = share * thickness;
-          sums[at] += ink;
-          sums[at + 1] += ink * red;
-          sums[at + 2] += ink * green;
-          sums[at + 3] += ink * blue;
-          sums[at + 4] += share;
-          share = slant - share;
-        }
+        const whole = place | 0, far = (place - whole) * slant, near = slant - far;
+        const at = step * ahead + whole * aside, next = at + aside;
+        sums[at] += near * thickness;
+        sums[at + 1] += near * redInk;
+        sums[at + 2] += near * greenInk;
+        sums[at + 3] += near * blueInk;
+        sums[at + 4] += near;
+        sums[next] += far * thickness;
+        sums[next + 1] += far * redInk;
+        sums[next + 2] += far * greenInk;
+        sums[next + 3] += far * blueInk;
+        sums[next + 4] += far;
       }
       ax = bx;
       ay = by;
@@ -56,6 +59,7 @@ class Hairlines {
   }
 
   // Under them lies a pale trace, which never adds up to a trunk: see trace_style() in widths.py.
+  // The context must still be blank.
   *paint(context, laneCount) {
     if (this.isEmpty) return;
     const { width, height, ratio } = this, crowd = Math.sqrt(laneCount);
@@ -69,6 +73,8 @@ class Hairlines {
       this.develop(row * width, Math.min(row + 200, height) * width, traceWidth, strength);
       yield;
     }
+    this.isWiped = true;
+    if (ratio === context.getTransform().a) return context.putImageData(this.image, 0, 0);
     this.canvas.getContext("2d", { willReadFrequently: true }).putImageData(this.image, 0, 0);
     context.drawImage(this.canvas, 0, 0, width / ratio, height / ratio);
   }
@@ -77,10 +83,11 @@ class Hairlines {
     const { sums } = this, { data } = this.image;
     for (let pixel = first, at = first * CHANNELS; pixel < end; pixel++, at += CHANNELS) {
       const ink = sums[at];
-      if (!ink) continue;
+      if (ink === 0) continue;
       const trace = strength * Math.min(1, sums[at + 4] * traceWidth);
       for (let band = 0; band < 3; band++) data[4 * pixel + band] = sums[at + 1 + band] / ink;
       data[4 * pixel + 3] = 255 * Math.max(ink, trace);
+      for (let channel = 0; channel < CHANNELS; channel++) sums[at + channel] = 0;
     }
   }
 }

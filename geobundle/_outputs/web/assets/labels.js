@@ -20,7 +20,7 @@ class Lettering {
     const { nodes } = scene.level, { active } = scene;
     this.shrink = view.width < 600 ? 0.88 : 1;
     this.spots = nodes.inView(view, scene.groundUnit()).filter(({ node }) => !active || active.has(node));
-    this.drawing = scene.map.hasLayer(scene.layers.flows) && scene.drawing?.view.scale === view.scale ? scene.drawing : null;
+    this.drawing = scene.drawing?.view.scale === view.scale ? scene.drawing : null;
     if (!this.drawing) return;
     // Drawing's pixels less these are the view's.
     this.shift = { x: view.left - this.drawing.view.left, y: view.top - this.drawing.view.top };
@@ -60,15 +60,18 @@ class Lettering {
 
   // The free box beside a spot that hides least.
   beside({ node, x, y, radius }, [halfWidth, halfHeight], gaps = [1]) {
+    const within = radius + gaps.at(-1) + 2 * halfWidth;
+    const near = this.spots.filter((other) => Math.abs(other.x - x) < within + other.radius &&
+      Math.abs(other.y - y) < within + other.radius && other.node !== node && (other.radius > 3 || this.spots.length < 400));
     let best = null;
     for (const gap of gaps) {
       for (const [order, [across, down]] of AROUND.entries()) {
         const reach = (radius + gap) / Math.hypot(across, down);
         const box = boxAt(x + across * (reach + halfWidth), y + down * (reach + halfHeight), halfWidth, halfHeight);
         if (!this.isFree(box)) continue;
-        const hides = (other) => other.node !== node && (other.radius > 3 || this.spots.length < 400) &&
+        const hides = (other) =>
           Math.hypot(other.x - clamp(other.x, box[0], box[2]), other.y - clamp(other.y, box[1], box[3])) < other.radius;
-        const hidden = this.inkUnder(box), covers = this.spots.some(hides), harm = hidden + 0.015 * order + covers;
+        const hidden = this.inkUnder(box), covers = near.some(hides), harm = hidden + 0.015 * order + covers;
         if (!best || harm < best.harm) best = { box, hidden, covers, harm };
       }
       if (best && !best.covers) break;
@@ -118,7 +121,7 @@ class Lettering {
       if (done.size === count || done.has(stroke.flow)) continue;
       const text = numberText(drawing.lanes.weight(stroke.flow)), half = this.measure(text, 11, true), places = [];
       walk(stroke, drawing.view, 8, ({ x, y }) => places.push(boxAt(x - shift.x, y - shift.y, half[0] + 2, half[1] + 1)));
-      const seen = places.filter((box) => touches(windowOf(this.view), 0, box));
+      const seen = places.filter((box) => touches([0, 0, this.view.width, this.view.height], 0, box));
       if (seen.length) done.add(stroke.flow);
       const [best] = seen
         .map((box, i) => ({ box, harm: this.inkUnder(box) + Math.abs(i / seen.length - 0.5) }))

@@ -71,11 +71,11 @@ class Nodes {
   }
 
   // Lanes run on beneath symbols, and would show through the large ones.
-  clearUnder(context, view, unit) {
+  clearUnder(context, spots) {
     if (this.shapes) return;
     context.save();
     Object.assign(context, { globalCompositeOperation: "destination-out", fillStyle: "#000" });
-    for (const { x, y, radius } of this.inView(view, unit)) {
+    for (const { x, y, radius } of spots) {
       if (radius < 4) continue;
       circle(context, x, y, radius - 0.5);
       context.fill();

@@ -37,7 +37,7 @@ const Scene = L.Evented.extend({
     map.on("keydown", (event) => event.originalEvent.key === "Escape" && this.choose(-1));
     const resized = new ResizeObserver(() => {
       map.getContainer().style.setProperty("--gb-panel-height", `${this.cards[1].offsetHeight}px`);
-      this.lettering.repaint();
+      this.layers.nodes.repaint(); // whose labels keep clear of the cards
     });
     for (const card of this.cards.slice(1).filter(Boolean)) {
       resized.observe(card);
@@ -53,24 +53,22 @@ const Scene = L.Evented.extend({
     // Beneath the user's own shapes, if some of those are to be kept in front.
     const front = data.staysBehind ? 260 : 450;
     const layer = (name, zIndex, paint, options) => new CanvasLayer(paint, { name, zIndex, isReady, ...options });
-    this.land = layer("land", 150, (context, view) => paintLand(context, view, data.land, this.theme));
-    const { flows, nodes } = (this.layers = {
-      backdrop: layer("backdrop", 250, (context, view) =>
-        paintBackdrop(context, view, data.backdrop, this.theme, this.tiles && map.hasLayer(this.tiles))),
-      flows: layer("flows", front, (context, view) => this.paintFlows(context, view)),
-      nodes: layer("nodes", front + 20, (context, view) => this.level.nodes.paint(context, view, this)),
-    });
+    const crop = (view) => (landSuits(data.land, view) ? view : cropped(view, [0, 0, 0, 0]));
+    this.land = layer("land", 150, (context, view) => paintLand(context, view, data.land, this.theme), { crop });
+    const flows = layer("flows", front, (context, view) => this.paintFlows(context, view));
     // These follow the lanes as they were painted, and so wait for them.
-    const after = { padding: 0, isReady: () => this.isReady && !flows.job };
-    this.lettering = layer("labels", front + 130, (context, view) => paintLettering(context, view, this), after);
-    this.dashes = new DashLayer(this, { name: "dashes", zIndex: front + 5, ...after });
-    this.spotlight = layer("highlight", front + 10, (context, view) => this.paintHighlight(context, view), after);
+    const after = { isReady: () => this.isReady && !flows.job }, brief = { ...after, padding: 0, isBrief: true };
+    const nodes = layer("nodes", front + 20, (context, view) => this.paintNodes(context, view), after);
+    this.dashes = new DashLayer(this, { name: "dashes", zIndex: front + 5, ...brief });
+    this.spotlight = new Spotlight(this, { name: "highlight", zIndex: front + 10, ...brief });
     flows.on("painted remove", ({ type }) => {
       if (type === "remove") this.drawing = null;
-      for (const follower of [this.lettering, this.dashes, this.spotlight]) follower.repaint();
+      for (const follower of [nodes, this.dashes, this.spotlight]) follower.repaint();
       this.fire("scale");
     });
-    nodes.on("add remove", ({ type }) => (type === "add" ? this.lettering.addTo(map) : this.lettering.remove()));
+    const backdrop = layer("backdrop", 250, (context, view) =>
+      paintBackdrop(context, view, data.backdrop, this.theme, this.tiles && map.hasLayer(this.tiles)));
+    this.layers = { backdrop, flows, nodes };
   },
 
   // The backdrop is solid until base tiles arrive, and then lets them show through.
@@ -147,20 +145,10 @@ const Scene = L.Evented.extend({
     this.drawing = drawing;
   },
 
-  *paintHighlight(context, view) {
-    const { drawing, level: { lanes, nodes }, hovered: { flow, node } } = this;
-    const ends = flow < 0 ? [node] : [lanes.origin[flow], lanes.destination[flow]];
-    if (flow >= 0 && drawing) {
-      context.save();
-      drawing.align(context, view);
-      drawing.paintHighlight(context, flow, this.data.directed);
-      context.restore();
-    }
-    Object.assign(context, { strokeStyle: this.theme.text, lineWidth: 6, lineJoin: "round" });
-    for (const spot of nodes.inView(view, this.groundUnit(), 4, ends)) {
-      nodes.outline(context, spot);
-      context.stroke();
-    }
+  *paintNodes(context, view) {
+    yield* this.level.nodes.paint(context, view, this);
+    context.translate(view.pad.x, view.pad.y);
+    yield* paintLettering(context, cropped(view, windowOf(view)), this);
   },
 
   pick(point) {
@@ -252,7 +240,6 @@ const Scene = L.Evented.extend({
   changed(...layers) {
     this.highlight(NOTHING);
     for (const name of layers) this.layers[name].repaint();
-    this.lettering.repaint();
     this.fire("change");
   },
 });

@@ -1,5 +1,8 @@
 // The parts that controls are made of. The data's text only ever becomes text nodes.
 
+const LARGE_NUMBERS = new Intl.NumberFormat("en-US", { maximumFractionDigits: 2 });
+const SMALL_NUMBERS = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 6 });
+
 function element(tag, properties = {}, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
   made.append(...children.filter((child) => child !== null));
@@ -19,8 +22,7 @@ function swatch(colour, pixels = 4) {
 function numberText(value) {
   const size = Math.abs(value);
   if (size && (size < 1e-6 || size >= 1e15)) return value.toExponential(2);
-  const digits = size >= 1000 ? { maximumFractionDigits: 2 } : { maximumSignificantDigits: 6 };
-  return value.toLocaleString("en-US", digits);
+  return (size >= 1000 ? LARGE_NUMBERS : SMALL_NUMBERS).format(value);
 }
 
 function flowsText(count) {

@@ -1,0 +1,55 @@
+// The lane or the node under the pointer, on a canvas no larger than it needs.
+
+const Spotlight = CanvasLayer.extend({
+  initialize(scene, options) {
+    CanvasLayer.prototype.initialize.call(this, this.paintTarget, { ...options, crop: (view) => this.around(view) });
+    this.scene = scene;
+  },
+
+  spots(view) {
+    const { scene } = this, { level: { lanes, nodes }, hovered: { flow, node } } = scene;
+    return nodes.inView(view, scene.groundUnit(), 4, flow < 0 ? [node] : [lanes.origin[flow], lanes.destination[flow]]);
+  },
+
+  around(view) {
+    const { drawing, level, hovered: { flow } } = this.scene;
+    this.strokes = flow >= 0 && drawing?.view.scale === view.scale ? drawing.strokesOf(flow) : [];
+    const boxes = this.spots(view).map(({ node, x, y, radius }) => {
+      const reach = Math.max(radius, level.nodes.reach[node] * view.scale) + 4;
+      return boxAt(x, y, reach, reach);
+    });
+    for (const { x, y, width } of this.strokes) {
+      const dx = drawing.view.left - view.left, dy = drawing.view.top - view.top;
+      x.forEach((_, i) => boxes.push(boxAt(x[i] + dx, y[i] + dy, width + 10, width + 10)));
+    }
+    return cropped(view, boxes.length ? boxAround(boxes.flat(), boxes.keys()) : [0, 0, 0, 0]);
+  },
+
+  *paintTarget(context, view) {
+    const { drawing, theme, level, data } = this.scene;
+    context.lineJoin = "round";
+    for (const stroke of this.strokes) {
+      const width = Math.max(stroke.width, 2.5), size = 5 + 0.7 * width;
+      context.save();
+      drawing.align(context, view);
+      context.beginPath();
+      stroke.trace(context);
+      for (const [strokeStyle, extra] of [[theme.paper, 4], [theme.text, 0]]) {
+        Object.assign(context, { strokeStyle, lineWidth: width + extra }).stroke();
+      }
+      Object.assign(context, { fillStyle: theme.text, strokeStyle: theme.paper, lineWidth: 1 });
+      const mark = (spot) => {
+        chevron(context, spot, size);
+        context.stroke();
+      };
+      if (data.directed) walk(stroke, drawing.view, 16 * size, mark);
+      context.restore();
+    }
+    level.nodes.clearUnder(context, this.spots(view));
+    Object.assign(context, { strokeStyle: theme.text, lineWidth: 6 });
+    for (const spot of this.spots(view)) {
+      level.nodes.outline(context, spot);
+      context.stroke();
+    }
+  },
+});
