@@ -84,7 +84,8 @@ def lay_out(design: Design) -> Layout:
 
     places = places_on_plane(flow_map)
     placed, far = np.isfinite(places.radii), np.zeros(len(footprints), dtype=bool)
-    if design.look.extent is None and not (on_earth and extent > _WORLD_WIDE * screen.WORLD):
+    may_leave_out = design.look.extent is None and not contents.is_of_routes(flow_map)
+    if may_leave_out and not (on_earth and extent > _WORLD_WIDE * screen.WORLD):
         far[placed] = far_nodes(places.centres[placed], places.traffic[placed])
     return Layout(
         design=design,
@@ -186,7 +187,7 @@ def _nodes(layout: Layout, ranking: np.ndarray) -> dict[str, Any]:
     xy = (main[:, :2] + main[:, 2:]) / 2
     reach = 1.3 * np.abs(shapely.bounds(footprints) - np.tile(xy, 2)).max(axis=1)
     radii, outlines, moved = layout.places.radii[ranking], None, {}
-    if flow_map.report.footprint == "point":
+    if flow_map.report.footprint == "point" and not contents.is_of_routes(flow_map):
         radii = np.sqrt(shapely.area(layout.places.footprints[ranking]) / np.pi)
         moved = _moves(layout, ranking, xy)
     else:

@@ -31,7 +31,7 @@ def launch_chromium():
 
 class MapPage:
     def __init__(self, browser, path, width=1000, height=700, fragment="", tile=None, **options):
-        """``path`` is a file, or the address of a test's own server. ``tile`` answers for others."""
+        """``path`` is a file, or on a test's own server. ``tile`` answers for all other hosts."""
         address = path if isinstance(path, str) else path.resolve().as_uri()
         own = ("file:", "blob:", address.rpartition("/")[0] + "/")
         self._tile = tile

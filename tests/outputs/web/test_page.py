@@ -44,9 +44,11 @@ def test_the_lanes_of_the_flights_largest_bundle_can_be_told_apart(flights, show
     lines = flights.flows.iloc[list(trunk["flows"])].to_crs(flights.report.crs)
     lines = lines[lines["width"] > 30]  # metres, or four pixels
     spots = lines.interpolate(lines.project(middle))
-    others = flights.flows.drop(flights.flows.index[list(trunk["flows"])]).to_crs(lines.crs)
-    others = others[others.dwithin(middle, trunk["width"])]
-    spots = spots[~spots.intersects(others.buffer(others["width"]).union_all())].to_crs(4326)
+    near = flights.flows.to_crs(lines.crs)
+    near = near[near.dwithin(middle, trunk["width"])]
+    # Not where two lanes cross.
+    alone = [(near.distance(spot) < near["width"] / 2 + 10).sum() == 1 for spot in spots]
+    spots = spots[alone].to_crs(4326)
     assert len(spots) >= 30
 
     page = show(flights.explore(tooltip="width", tiles=None), width=500, height=400)

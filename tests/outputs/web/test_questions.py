@@ -69,8 +69,9 @@ def test_every_control_is_reached_and_worked_by_keyboard(towns, show):
         keyboard.press("Tab")
         reached.append(page.page.evaluate_handle("document.activeElement"))
     missed = page.page.evaluate(
-        """(reached) => [...document.querySelectorAll(".leaflet-control :is(a, button, input, select, summary), button")]
-          .filter((one) => one.offsetParent && !reached.includes(one)).map((one) => one.outerHTML)""",
+        """(reached) => [...document.querySelectorAll("a, button, input, select, summary")]
+          .filter((one) => one.offsetParent && !reached.includes(one))
+          .map((one) => one.outerHTML)""",
         reached,
     )
     assert missed == []
