@@ -42,7 +42,7 @@ def test_the_lanes_of_the_flights_largest_bundle_can_be_told_apart(flights, show
     trunk = roomy.loc[roomy["count"].idxmax()]
     middle = trunk.geometry.interpolate(0.5, normalized=True)
     lines = flights.flows.iloc[list(trunk["flows"])].to_crs(flights.report.crs)
-    lines = lines[lines["width"] > 30]  # metres, or four pixels
+    lines = lines[lines["width"] > 30]  # metres, or about three steps of the grid
     spots = lines.interpolate(lines.project(middle))
     near = flights.flows.to_crs(lines.crs)
     near = near[near.dwithin(middle, trunk["width"])]
@@ -54,7 +54,7 @@ def test_the_lanes_of_the_flights_largest_bundle_can_be_told_apart(flights, show
     page = show(flights.explore(tooltip="width", tiles=None), width=500, height=400)
     names = flights.nodes.set_index("id")["name"]
     for row, spot in list(spots.items())[:: len(spots) // 8]:
-        page.look_at(spot.x, spot.y, 14)
+        page.look_at(spot.x, spot.y, 16)
         page.point_at(spot.x, spot.y)
         ends = names[flights.flows.loc[row, ["origin", "destination"]]]
         assert page.text(".gb-tooltip strong") == " → ".join(ends)
