@@ -41,11 +41,12 @@ def test_the_lanes_of_the_flights_largest_bundle_can_be_told_apart(flights, show
     roomy = bundles[(bundles["squeeze"] > 0.999) & (bundles.length > 4 * bundles["width"])]
     trunk = roomy.loc[roomy["count"].idxmax()]
     middle = trunk.geometry.interpolate(0.5, normalized=True)
-    lines = flights.flows.iloc[list(trunk["flows"])].to_crs(flights.report.crs)
+    # A stored line is straight in degrees between its vertices, and so bent on the plane.
+    flows = flights.flows[flights.flows.to_crs(bundles.crs).dwithin(middle, 2 * trunk["width"])]
+    near = flows.set_geometry(flows.segmentize(0.02)).to_crs(bundles.crs)
+    lines = near.loc[flights.flows.index[list(trunk["flows"])]]
     lines = lines[lines["width"] > 30]  # metres, or about three steps of the grid
     spots = lines.interpolate(lines.project(middle))
-    near = flights.flows.to_crs(lines.crs)
-    near = near[near.dwithin(middle, trunk["width"])]
     # Not where two lanes cross.
     alone = [(near.distance(spot) < near["width"] / 2 + 10).sum() == 1 for spot in spots]
     spots = spots[alone].to_crs(4326)
