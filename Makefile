@@ -9,7 +9,7 @@ demo: .venv/.base
 		--title "Flights in the United States, 2008" --overwrite \
 		-o out/flights.png -o out/flights.html -o out/flights.gpkg
 
-test: .venv/.with-test
+test: .venv/.with-test .venv/.with-streamlit-test
 	$(BIN)/pytest
 
 quick: .venv/.with-test

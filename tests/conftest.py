@@ -1,5 +1,6 @@
 """Fixtures for every test folder."""
 
+import sys
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,6 +19,13 @@ def pytest_collection_modifyitems(items):
         in_slow_folder = any(folder in item.path.parents for folder in SLOW_FOLDERS)
         if in_slow_folder or SLOW_FIXTURES.intersection(item.fixturenames):
             item.add_marker(pytest.mark.slow)
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")
 
 
 class Sample(NamedTuple):

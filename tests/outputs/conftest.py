@@ -3,19 +3,12 @@ import warnings
 
 import matplotlib
 import pytest
-from matplotlib import pyplot
 
 import geobundle
 from tests.outputs import scenes
 from tests.outputs.web.browser import MapPage, find_chromium, launch_chromium
 
 matplotlib.use("Agg")
-
-
-@pytest.fixture(autouse=True)
-def _close_figures():
-    yield
-    pyplot.close("all")
 
 
 @pytest.fixture(scope="session")
