@@ -43,6 +43,7 @@ def main(folder):
     settle()
 
     view = iface.mapCanvas().extent()
+    view.scale(1.14)  # for the names at the edges, in this small window
     for dock in window.findChildren(QtWidgets.QDockWidget):
         dock.setVisible(dock.objectName() in ("Layers", "ProcessingToolbox"))
     for bar in window.findChildren(QtWidgets.QToolBar):
