@@ -51,13 +51,13 @@ def main(folder):
             bar.setVisible(bar.objectName() in ("mFileToolBar", "mMapNavToolBar"))
     toolbox = window.findChild(QtWidgets.QDockWidget, "ProcessingToolbox")
     toolbox.searchBox.setText("geobundle")
-    window.resize(1440, 720)
+    window.resize(1600, 720)
     window.resizeDocks([toolbox], [270], QtCore.Qt.Horizontal)
     iface.messageBar().clearWidgets()
     settle()
     iface.mapCanvas().setExtent(view)
     iface.mapCanvas().refresh()
-    shoot(window, "qgis-map", 1440, 720)
+    shoot(window, "qgis-map", 1600, 720)
 
 
 def take_screenshots():
