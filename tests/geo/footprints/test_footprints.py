@@ -163,6 +163,7 @@ def test_symbols_never_overlap_in_clusters(seed, radius):
     assert "unreachable" not in statuses(result)
 
 
+@pytest.mark.slow
 def test_a_row_of_close_points_does_not_collapse_into_one():
     x = np.arange(400) * 30.0  # each is within 0.05% of a flow's length of the next
     points = shapely.points(np.append(x, 0), np.append(0 * x, 100_000))
