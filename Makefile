@@ -13,7 +13,7 @@ test: .venv/.with-test .venv/.with-streamlit-test
 	$(BIN)/pytest
 
 quick: .venv/.with-test
-	$(BIN)/pytest -m "not slow"
+	$(BIN)/pytest -m "not slow" --numprocesses auto --maxprocesses 4 --dist worksteal
 
 # The quick tests on the oldest versions that pyproject.toml allows.
 lowest: .venv/.base

@@ -19,6 +19,7 @@ def towns():
     return nodes_of(TOWNS)
 
 
+@pytest.mark.slow
 def test_the_sample_is_routed_whole(sample):
     result = checked(sample.flows, sample.nodes, weight="count")
     assert result.report.status == {"routed": 5366}
@@ -127,6 +128,7 @@ def test_colliding_columns_are_kept(towns):
     assert "'status_input'" in notes(result)
 
 
+@pytest.mark.slow
 def test_the_same_input_gives_the_same_output(sample):
     first, second = (
         geobundle.bundle(sample.flows, sample.nodes, weight="count", top=400) for _ in range(2)

@@ -6,6 +6,7 @@ from geobundle._base import batches
 from tests.outputs import scenes
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["png", "html"])
 def test_the_size_of_a_batch_does_not_change_the_map(tmp_path, monkeypatch, kind):
     result = scenes.towns()

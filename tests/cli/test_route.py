@@ -46,6 +46,7 @@ def names(folder):
     return {path.name for path in folder.iterdir()} - {"flows.csv", "nodes.csv"}
 
 
+@pytest.mark.slow
 def test_several_outputs(folder, sample, capsys):
     outputs = ["m.gpkg", "m.GeoJSON", "m.tif", "m.png", "m.html"]
     options = ["--backdrop", str(sample.states), "--lanes", "--resolution", "20000"]
@@ -57,6 +58,7 @@ def test_several_outputs(folder, sample, capsys):
     assert ("3 routed" in out, err) == (True, "")
 
 
+@pytest.mark.slow
 def test_at_picks_maps_of_a_series(folder):
     result = geobundle.bundle("flows.csv", "nodes.csv", weight="count", by="count")
     value = result.flows["count"].iloc[1]
@@ -67,6 +69,7 @@ def test_at_picks_maps_of_a_series(folder):
     assert made == one != every
 
 
+@pytest.mark.slow
 def test_extent_crops_pictures_and_leaves_data_whole(folder):
     extent = ["--extent", "-1", "47", "15", "54"]
     assert main([*ROUTE, *extent, "-o", "m.svg", "-o", "m.html", "-o", "m.gpkg"]) == 0
@@ -78,6 +81,7 @@ def test_extent_crops_pictures_and_leaves_data_whole(folder):
     assert geobundle.read_file("m.gpkg").flows.geometry.notna().all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "options"),
     [

@@ -9,6 +9,7 @@ from tests.core.scenes import detours, discs, problem, random_discs, random_scen
 from tests.core.test_tree import star
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_detours_are_bounded_and_most_tightly_for_heavy_flows(seed):
     scenery = random_discs(seed, nodes=25, flows=60)
@@ -32,6 +33,7 @@ def tightest_radius(line):
     return (np.abs(steps[1:] + steps[:-1]) / 2 / (turns + 1e-9)).min()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("width", [1, 3, 6])
 def test_a_trunk_turns_on_a_radius_of_several_widths(width):
     nodes = discs([(0, 0), (100, 0), (50, 0)], [4, 4, 6])
@@ -46,6 +48,7 @@ def test_hairlines_round_a_bend_stay_apart_with_few_vertices():
     assert shapely.get_num_points(lines).max() < 60
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("make", [random_scene, lambda seed: random_discs(seed, 15, 30), star])
 def test_the_order_of_flows_nodes_and_barriers_changes_nothing(make, seed):

@@ -33,6 +33,7 @@ def tangents(arc):
     return steps[0] / abs(steps[0]) / half_turn, steps[-1] / abs(steps[-1]) * half_turn
 
 
+@pytest.mark.slow
 def test_biarcs_are_two_tangent_arcs_that_stay_in_their_hub():
     random = np.random.default_rng(0)
     for _ in range(300):

@@ -24,6 +24,7 @@ PLACES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(100, 160))
 def test_random_scenes_from_a_room_to_a_continent(seed):
     scenery = random_scene(seed)
@@ -32,6 +33,7 @@ def test_random_scenes_from_a_room_to_a_continent(seed):
     assert (shapely.is_geometry(solution.lines) == have_a_way(scenery)).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("place", PLACES)
 def test_the_drawing_does_not_depend_on_scale_or_position(place):
     scenery = random_discs(4)

@@ -64,6 +64,7 @@ def crossings(skeleton, ordering):
     return count_crossings(skeleton, ordering, np.ones(len(skeleton.strand_width), dtype=int))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_no_ordering_has_fewer_crossings(algorithm):
     tried = forced = 0

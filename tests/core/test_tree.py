@@ -66,6 +66,7 @@ def test_lanes_of_a_trunk_lie_side_by_side_as_listed_and_keep_to_the_right():
     assert corridors.widths[trunk] == pytest.approx(widths.sum() + 0.3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("width", [0.0, 0.3, 30.0])
 @pytest.mark.parametrize(
     "centres",

@@ -30,6 +30,7 @@ def default():
     return land()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SIDES)
 def test_each_passage_can_be_switched(default, name):
     is_open = not name.startswith("north")

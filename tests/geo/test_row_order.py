@@ -139,6 +139,7 @@ def scene(name, seed):
     return flows_among(random, nodes, options), nodes, options, random
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("name", [name for name in SCENES if name != "sea"])
 def test_shuffled_rows_give_the_same_map(name, seed):

@@ -14,6 +14,7 @@ def scattered(flow_count, scale=1.0):
     return flows_of(*pairs, n=random.lognormal(size=flow_count)), nodes_of(nodes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scale", [0.01, 1000])
 def test_sizes_follow_the_scale_of_the_map(scale):
     base, scaled = (checked(*scattered(100, s), weight="n").report for s in (1, scale))
@@ -67,6 +68,7 @@ def crowded(seed):
     return flows_of(*pairs, n=random.lognormal(size=120)), nodes_of(nodes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_crowded_symbols_keep_their_areas_and_move_apart(seed):
     flows, nodes = crowded(seed)

@@ -15,6 +15,7 @@ from tests.outputs import scenes
 MAGIC = {"png": b"\x89PNG", "pdf": b"%PDF", "svg": b"<?xml", "html": b"<!DOCTYPE html>"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("extension", MAGIC)
 def test_the_extension_picks_the_format_and_the_bytes_repeat(towns, tmp_path, extension):
     first, second = tmp_path / f"a.{extension}", tmp_path / f"b.{extension.upper()}"
@@ -84,6 +85,7 @@ def test_a_vector_file_keeps_the_true_width_of_lanes_too_thin_to_see(tmp_path):
     assert np.array(widths) * 9000 / np.ptp(xs) == pytest.approx([0.5, 1], rel=0.02)
 
 
+@pytest.mark.slow
 def test_a_stored_result_draws_the_same(tmp_path):
     result = scenes.zones()
     result.to_file(tmp_path / "map.gpkg")
@@ -96,6 +98,7 @@ def test_a_stored_result_draws_the_same(tmp_path):
         assert written[0] == written[1]
 
 
+@pytest.mark.slow
 def test_writing_data_loads_no_drawing_library(towns, tmp_path):
     towns.to_file(tmp_path / "a.gpkg")
     script = (
@@ -143,6 +146,7 @@ def test_a_new_index_or_new_geometry_moves_no_row(tmp_path):
     assert geobundle.read_file(tmp_path / "m.gpkg").flows.index.name == "mode"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dtype", [object, "string"])
 def test_control_characters_spoil_no_file_and_cut_no_text(tmp_path, dtype):
     text = "be\0fore\x1b[0m after"

@@ -34,6 +34,7 @@ def test_disjoint_polygons_pass_through_exactly_and_unused_ones_are_obstacles():
     assert result.flows.length[0] > 175
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("size", "gap"), [(10, 0), (5000, 0), (5000, 10)])
 def test_zones_get_a_symbol_inside_and_stay_as_a_backdrop(size, gap):
     zones = chequerboard(4, size, gap)
@@ -150,6 +151,7 @@ def test_a_given_radius_shrinks_only_where_symbols_would_meet():
     assert radii[2:] == pytest.approx(20)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("radius", [None, 40])
 @pytest.mark.parametrize("seed", range(3))
 def test_symbols_never_overlap_in_clusters(seed, radius):

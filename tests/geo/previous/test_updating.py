@@ -64,6 +64,7 @@ def check_side_by_side(result):
     assert np.quantile(np.abs(errors), 0.75) < 0.02  # a hub's curve can reach the middle
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in SCENES if name != "sea"])
 def test_with_no_edit_nothing_moves(name):
     flows, nodes, options, _ = scene(name, 0)
@@ -75,6 +76,7 @@ def test_with_no_edit_nothing_moves(name):
     assert after.report.crs == before.report.crs
 
 
+@pytest.mark.slow
 def test_a_geopackage_does_as_well_as_its_result(flows, nodes, first, tmp_path):
     first.to_file(tmp_path / "first.gpkg")
     stored, held = (
@@ -182,6 +184,7 @@ def test_given_sizes_and_another_strength_come_first(flows, nodes, first):
     assert "previous has another strength" in notes(after)
 
 
+@pytest.mark.slow
 def test_an_unrelated_map_is_passed_over_with_a_warning(flows, nodes, first):
     elsewhere = nodes.set_geometry(nodes.translate(0, 900_000))
     with pytest.warns(

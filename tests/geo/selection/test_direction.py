@@ -74,6 +74,7 @@ def test_without_a_weight_rows_are_counted(direction, drawn):
     assert list(result.flows["drawn_weight"].dropna()) == drawn
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("limit", [{"top": 1}, {"min_weight": 10}])
 def test_the_largest_are_chosen_after_folding(limit):
     text = "ab 20, ba 19, cd 12, dc 1, ac 2"

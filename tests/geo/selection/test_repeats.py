@@ -34,6 +34,7 @@ def test_the_warning_names_the_columns_that_tell_the_rows_apart(columns, named):
         geobundle.bundle(flows.assign(n=1, unit="t"), NODES, weight="n")
 
 
+@pytest.mark.slow
 def test_a_series_settles_only_the_repeats_that_it_parts():
     geobundle.bundle(table("ab 1 1, ab 1 2", ["n", "year"]), NODES, by="year")
     with pytest.warns(GeobundleWarning, match="no other column tells apart"):
@@ -56,6 +57,7 @@ def test_bad_values(options):
         bundle("ab 1", **options)
 
 
+@pytest.mark.slow
 def test_too_many_rows_are_told_to_sum_if_that_helps():
     flows = table("ab 1, cd 1").iloc[np.arange(500_001) % 2]
     with pytest.raises(InputError, match=r"500,000\. The rows hold 2 different pairs, so sum them"):

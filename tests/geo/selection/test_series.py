@@ -64,6 +64,7 @@ def test_a_pair_that_reaches_min_weight_once_is_on_every_map():
     assert list(result.flows["status"]) == ["filtered", "routed", "filtered", "routed"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("direction", "repeats"), [("both", "keep"), ("both", "sum"), ("sum", None), ("net", None)]
 )

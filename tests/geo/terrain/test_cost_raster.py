@@ -111,6 +111,7 @@ def test_a_world_raster_under_a_pacific_network(tmp_path, west):
     assert 10 <= result.flows.total_bounds[3] < 15
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("overviews", [[], [2, 4]])
 def test_a_large_raster_is_never_in_memory_whole(tmp_path, overviews):
     values = np.ones((6000, 7000), dtype="uint8")

@@ -88,6 +88,7 @@ def test_a_commit_at_the_last_moment_is_kept_or_locked_out(project, monkeypatch)
     assert (outcome, rows) in [(["committed", "refused"], 1), (["locked out"], 0)]
 
 
+@pytest.mark.slow
 def test_a_write_killed_halfway_back_leaves_the_file_whole(project):
     script = """
 import os, sqlite3, sys

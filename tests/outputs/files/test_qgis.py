@@ -185,6 +185,7 @@ def test_a_place_and_its_flows_have_one_hue(routed):
         assert coloured(picture[200, column], hue) and coloured(picture[:, 600], hue).any()
 
 
+@pytest.mark.slow
 def test_land_is_stored_where_its_scale_suits(tmp_path):
     for name, result in (("region", scenes.towns()), ("city", scenes.zones())):
         result.to_file(tmp_path / f"{name}.gpkg")

@@ -31,6 +31,7 @@ def series(names, weight="n", **options):
     return geobundle.bundle(flows, NODES, weight=weight, by="map_number", width=600, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("direction", ["both", "net"])
 @pytest.mark.parametrize("kind", NAMES)
 def test_a_series_reads_back_whole(tmp_path, kind, direction):
@@ -54,6 +55,7 @@ def test_a_geotiff_has_a_band_for_each_map(tmp_path):
     assert amounts == pytest.approx(result.flows.length[[0, 3, 4]] * [6, 3, 2], rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("direction", "arrows"), [("sum", False), ("net", True)])
 def test_the_style_shows_the_drawn_weight(tmp_path, direction, arrows):
     result = geobundle.bundle(table("ab 9, ba 3, cd 1"), NODES, weight="n", direction=direction)

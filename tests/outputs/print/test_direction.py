@@ -50,6 +50,7 @@ def test_a_lane_whose_destination_is_out_of_view_has_chevrons():
     assert {pointing(mark) for mark in marks(ax)} == {1}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("back", "signs"), [(250, set()), (30, {1})])
 def test_a_trunk_of_hairlines_is_marked_only_if_most_of_it_goes_one_way(back, signs):
     nodes = scenes.points({"w": (0, 0), "e": (10_000, 0)}, 3857)

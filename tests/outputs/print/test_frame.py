@@ -51,6 +51,7 @@ def on_plane(result, *degrees):
     return scenes.points({"": degrees}).to_crs(result.report.crs).geometry[0].coords[0]
 
 
+@pytest.mark.slow
 def test_a_far_node_gets_a_stand_in_and_the_subject_fills_the_frame():
     result = scenes.mainland_and_islands(("t0", "Horta", 4))
     ax = result.plot()
@@ -59,6 +60,7 @@ def test_a_far_node_gets_a_stand_in_and_the_subject_fills_the_frame():
     assert len(part(ax, "direction").get_paths()) == len(result.flows)
 
 
+@pytest.mark.slow
 def test_flows_between_far_nodes_get_an_inset_that_hides_nothing(islands):
     ax = islands.plot()
     (inset,) = insets(ax)
@@ -108,6 +110,7 @@ def test_land_and_sea_are_drawn_and_credited(islands):
     assert footer(ax)[0] == "Land: Natural Earth"
 
 
+@pytest.mark.slow
 def test_land_is_left_out_for_a_city_on_request_and_under_the_users_layers(towns):
     city = scenes.corridor([1], **GRID).plot()
     own = towns.nodes.to_crs(towns.report.crs).plot(ax=pyplot.subplots()[1])

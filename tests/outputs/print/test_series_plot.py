@@ -51,6 +51,7 @@ def test_there_is_one_legend_and_zooming_one_map_zooms_all():
     assert {panel.get_xlim() for panel in panels} == {(0, 1000)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("own_axes", [False, True])
 def test_maps_captions_and_legend_do_not_overlap(own_axes):
     given = pyplot.subplots(figsize=(4, 7), layout="constrained")[1] if own_axes else None
@@ -83,6 +84,7 @@ def test_a_net_lane_turns_round_between_maps():
     np.testing.assert_array_equal(there, back[::-1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("direction", "name", "limits"),
     [("net", "net count", (30, 80)), ("sum", "two-way count", (30, 120))],
@@ -96,6 +98,7 @@ def test_the_legend_shows_what_is_drawn(direction, name, limits):
     assert bool(artists(ax, "direction")) == (direction == "net")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["png", "svg", "pdf"])
 def test_captions_stay_text(tmp_path, kind):
     result = scenes.years(names=[scenes.AWKWARD_TEXT[5], "$x^$", "a\0b"])
@@ -103,6 +106,7 @@ def test_captions_stay_text(tmp_path, kind):
     assert (tmp_path / f"map.{kind}").stat().st_size > 5000
 
 
+@pytest.mark.slow
 def test_a_series_in_which_nothing_is_drawn_has_empty_maps():
     nodes = scenes.points({"a": (10, 50), "b": (12, 50)})
     table = scenes.flows(("a", "b", 1), ("a", "b", 2))
@@ -113,6 +117,7 @@ def test_a_series_in_which_nothing_is_drawn_has_empty_maps():
     assert '"labels":["1","2"]' in result.explore().get_root().render()
 
 
+@pytest.mark.slow
 def test_maps_that_cannot_be_drawn_are_refused(towns):
     with pytest.raises(geobundle.InputError, match="no map has 1999 as its year; they have '2010'"):
         scenes.years().plot(at=1999)

@@ -38,6 +38,7 @@ def test_the_key_to_symbols_is_true_to_the_map(pair):
     assert area / amount == pytest.approx(pair.nodes.area[0] / 100, rel=0.02)
 
 
+@pytest.mark.slow
 def test_the_inner_disc_is_the_net_gain_or_loss(pair):
     ax = pair.plot(symbols="net", labels=False)
     ax.set(xlim=(-600, 10_600))
@@ -46,12 +47,14 @@ def test_the_inner_disc_is_the_net_gain_or_loss(pair):
     assert {"gain", "loss"} <= set(key_texts(ax))
 
 
+@pytest.mark.slow
 def test_the_wedge_is_the_share_that_stays_inside(pair):
     ax = pair.plot(symbols="internal", labels=False)
     assert share_in(ax, pair, "a", LIGHT.inside) == pytest.approx(0.75, abs=0.09)
     assert share_in(ax, pair, "b", LIGHT.inside) == 0
 
 
+@pytest.mark.slow
 def test_each_map_of_a_series_has_its_own_gain_and_loss():
     result = scenes.years()
     west = result.nodes.to_crs(result.report.crs).centroid[0].coords[0]
