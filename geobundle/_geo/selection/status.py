@@ -23,6 +23,7 @@ ROUTED, SELF_LOOP, SAME_PLACE, MISSING_NODE, NO_WEIGHT, FILTERED, UNREACHABLE = 
 MERGED, BALANCED = 7, 8
 
 _IDS_LISTED = 10
+_LOOKED_AT = 10_000  # rows, for a few different pairs to name
 _MEANINGS = {
     SELF_LOOP: "from a node to itself",
     SAME_PLACE: "both ends share a footprint",
@@ -48,7 +49,8 @@ def status_counts(status: np.ndarray) -> dict[str, int]:
 
 
 def name_rows(rows: np.ndarray, end_ids: np.ndarray) -> str:
-    return examples(f"{str(end_ids[row, 0])!r} to {str(end_ids[row, 1])!r}" for row in rows)
+    pairs = (f"{str(end_ids[row, 0])!r} to {str(end_ids[row, 1])!r}" for row in rows[:_LOOKED_AT])
+    return examples(dict.fromkeys(pairs))
 
 
 def summary_warning(status: np.ndarray, network: Network, reasons: list[str]) -> str | None:

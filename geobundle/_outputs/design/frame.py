@@ -36,6 +36,11 @@ def page_scale(size: np.ndarray) -> float:
     return float(min(*_PAGE / size, np.sqrt(_PAGE_AREA / size.prod())))
 
 
+def is_worth_cropping(whole: np.ndarray, cropped: np.ndarray) -> bool:
+    """Whether the subject still gains enough, once the stand-ins have their strips."""
+    return page_scale(cropped[1] - cropped[0]) >= _LEAST_GAIN * page_scale(whole[1] - whole[0])
+
+
 def long_side(corners: np.ndarray) -> float:
     return float((corners[1] - corners[0]).max())
 

@@ -14,6 +14,7 @@ from geobundle._outputs.design.frame import (
     MARGIN,
     far_nodes,
     frame_around,
+    is_worth_cropping,
     long_side,
     zones_to_frame,
 )
@@ -66,6 +67,10 @@ def lay_out(design: Design) -> Sheet:
         if not seen.any():
             break
         far &= ~seen
+    if far.any():
+        whole = _frame(lanes, places, placed, np.zeros_like(far), zones)
+        if not is_worth_cropping(whole, corners):
+            corners, far = whole, np.zeros_like(far)
     if corners[1, 0] - corners[0, 0] > _WORLD_WIDE * (east - west):
         corners[:, 0] = corners[:, 0].clip(west, east)
     insets: list[Inset] = []

@@ -90,6 +90,15 @@ def test_far_nodes_with_much_of_the_traffic_stay_in_the_frame():
     assert "Horta" in in_view(result, result.plot())
 
 
+@pytest.mark.slow
+def test_nodes_just_beyond_the_frame_are_taken_in():
+    many = {"DE": 1100, "PL": 950, "CZ": 370, "ES": 190, "IT": 160}
+    few = "AT BE BG CY DK EE FI FR GR HR HU IE LT LU LV MT NL RO SE SI".split()  # noqa: SIM905
+    rows = [("UA", code, count) for code, count in (many | dict.fromkeys(few, 40)).items()]
+    result = geobundle.bundle(scenes.flows(*rows), "countries", weight="count")
+    assert len(in_view(result, result.plot())) == len(result.nodes)
+
+
 def test_a_crowded_centre_is_shown_enlarged_where_there_is_room():
     centre = {"a": (0, 0), "b": (3, 1), "c": (1, 3)}
     coast = {f"t{n}": (100 * np.cos(n / 6), 100 * np.sin(n / 6)) for n in range(10)}
