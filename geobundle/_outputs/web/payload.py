@@ -123,7 +123,7 @@ def _box_of(layout: Layout, far: np.ndarray) -> list[float]:
     on_earth, near = is_on_earth(design.flow_map.nodes.crs), layout.footprints[~far]
     box = np.array(screen.box_around(near, on_earth))
     plane = design.flow_map.report.crs
-    if on_earth and plane is not None and box[2] - box[0] > 0.75 * screen.WORLD:
+    if on_earth and plane is not None and len(near) and box[2] - box[0] > 0.75 * screen.WORLD:
         # The working plane is cut where the fewest flows cross.
         west = projection_of(plane).meridian / 360 * screen.WORLD
         x = (shapely.get_coordinates(near)[:, 0] - west) % screen.WORLD + west
