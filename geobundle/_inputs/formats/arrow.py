@@ -63,6 +63,11 @@ def _frame(table: pa.Table) -> pd.DataFrame:
     kinds = ((field.metadata or {}).get(b"ARROW:extension:name", b"") for field in table.schema)
     if any(kind.startswith(b"geoarrow") for kind in kinds):
         return geopandas.GeoDataFrame.from_arrow(table)
+    # Polars numbers its categories without a sign, which older pyarrow cannot hand to pandas.
+    for index, field in enumerate(table.schema):
+        if pa.types.is_dictionary(field.type):
+            signed = pa.dictionary(pa.int64(), field.type.value_type, field.type.ordered)
+            table = table.set_column(index, field.with_type(signed), table[index].cast(signed))
     frame = table.to_pandas(integer_object_nulls=True)  # as floats, long ids would be changed
     return with_geometry(frame, table, json.loads((table.schema.metadata or {}).get(b"geo", "{}")))
 

@@ -148,7 +148,7 @@ def test_a_tree_keeps_its_branches(nodes):
     after = checked(star.drop(15), nodes, weight="n", previous=before)
     assert (moves(before, after) > SPAN / 50).mean() < 0.1
     lines = after.flows.geometry.to_numpy()
-    assert shapely.intersects(lines[:, None], lines).sum() == len(lines)
+    assert shapely.intersects(lines[:, None].copy(), lines).sum() == len(lines)
     assert after.report.kept[-1].startswith("routes and lane order of 9")
 
 
