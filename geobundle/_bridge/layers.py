@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 import pyogrio
 
-from geobundle._inputs.tables.ids import node_rows
+from geobundle._inputs.tables.node_ids import node_rows
 from geobundle._model.table import Table
 from geobundle._outputs.files import database
 from geobundle._outputs.files.manifest import TABLES, from_metadata

@@ -13,7 +13,8 @@ from geobundle._aggregate.tally.counting import add_up_flows
 from geobundle._base.names import name_key
 from geobundle._inputs.columns import SIDES, named_column
 from geobundle._inputs.nodes.layer import node_frame, open_rows, require_place
-from geobundle._inputs.tables import ids
+from geobundle._inputs.tables.join import join
+from geobundle._inputs.tables.node_ids import own_ids
 from geobundle._inputs.tables.node_rows import one_row_each
 from geobundle._model.table import Table
 
@@ -27,19 +28,19 @@ class GivenNodes:
         self.name = self._table.name
 
     def under_own_ids(self) -> geopandas.GeoDataFrame:
-        return self._frame(*ids.own_ids(self._table, self._node_id))
+        return self._frame(*own_ids(self._table, self._node_id))
 
     def joined(self, tally: pa.Table, log: Table) -> tuple[pa.Table, geopandas.GeoDataFrame]:
         """The flows with their ids spelled as the nodes have them, and the nodes."""
         ends = [decoded(tally[side]) for side in SIDES]
         named = np.column_stack([np.array([*texts, ""], object)[codes] for codes, texts in ends])
-        join = ids.join(Table(pd.DataFrame(), log.name), named, self._table, self._node_id)
-        for side, (codes, texts), rows in zip(SIDES, ends, join.ends.T, strict=True):
+        joined = join(Table(pd.DataFrame(), log.name), named, self._table, self._node_id)
+        for side, (codes, texts), rows in zip(SIDES, ends, joined.ends.T, strict=True):
             spelled = np.array(texts, dtype=object)
-            spelled[codes[rows >= 0]] = join.node_ids[rows[rows >= 0]]
+            spelled[codes[rows >= 0]] = joined.node_ids[rows[rows >= 0]]
             column = tally.column_names.index(side)
             tally = tally.set_column(column, side, coded(codes, spelled.tolist()))
-        return add_up_flows(tally), self._frame(join.column, join.node_ids)
+        return add_up_flows(tally), self._frame(joined.column, joined.node_ids)
 
     def _frame(self, label: Hashable | None, node_ids: np.ndarray) -> geopandas.GeoDataFrame:
         frame = node_frame(self._table, self._placed, label)

@@ -18,8 +18,10 @@ from geobundle._inputs.nodes.layer import (
     open_layer,
 )
 from geobundle._inputs.nodes.several import across_layers, stacked
-from geobundle._inputs.tables import ids
 from geobundle._inputs.tables.ends import Positions, ends_on_nodes
+from geobundle._inputs.tables.ids import loose_key
+from geobundle._inputs.tables.join import Join, join, require_a_flow
+from geobundle._inputs.tables.node_ids import own_ids, told_apart
 from geobundle._inputs.tables.node_rows import grouped
 from geobundle._model.table import Table
 
@@ -56,7 +58,7 @@ class Nodes:
 
     def have(self, texts: np.ndarray) -> np.ndarray:
         """Which of the ids are there, in the column of each layer that has most of them."""
-        keys = [ids.loose_key(text) for text in texts]
+        keys = [loose_key(text) for text in texts]
         found = np.zeros(len(keys), dtype=bool)
         for sets in self._keys:
             found |= max((np.array([k in own for k in keys], bool) for own in sets), key=np.sum)
@@ -74,12 +76,12 @@ class Nodes:
             linked = _by_position(flows, ends, layers)
         elif len(layers) == 1:
             table, _, node_id, _ = layers[0]
-            join = ids.join(flows, ends, table, node_id, weights)
-            linked = _grouped(flows, linked_to(layers[0], join), layers, weights)
+            joined = join(flows, ends, table, node_id, weights)
+            linked = _grouped(flows, linked_to(layers[0], joined), layers, weights)
         else:
             linked = _grouped(flows, across_layers(flows, ends, layers), layers, weights)
             names = " or ".join(layer.table.name for layer in layers)
-            ids.require_a_flow(flows, ends, linked.ends, weights, names)
+            require_a_flow(flows, ends, linked.ends, weights, names)
         flows.notes += [note for layer in layers for note in layer.table.notes]
         return linked
 
@@ -107,10 +109,10 @@ def _grouped(
 def _by_position(flows: Table, positions: Positions, layers: list[Layer]) -> Linked:
     parts = []
     for layer in layers:
-        label, node_ids = ids.own_ids(layer.table, layer.node_id)
+        label, node_ids = own_ids(layer.table, layer.node_id)
         if not (shapely.get_dimensions(layer.placed.geometry.to_numpy()) == 2).any():
-            node_ids = ids.told_apart(node_ids, [])
-        part = linked_to(layer, ids.Join(node_ids, np.empty(0, np.int64), label))
+            node_ids = told_apart(node_ids, [])
+        part = linked_to(layer, Join(node_ids, np.empty(0, np.int64), label))
         is_serial = label is None and layer.table.frame.index.dtype.kind == "i"
         if is_serial and part.name_column is None and "name" not in part.nodes:
             part = part._replace(nodes=part.nodes.assign(name=""), name_column="name")

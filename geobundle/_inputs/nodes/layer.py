@@ -15,8 +15,10 @@ from geobundle._inputs import columns
 from geobundle._inputs.columns import its_columns
 from geobundle._inputs.formats.sources import open_table
 from geobundle._inputs.hints import hints_of
-from geobundle._inputs.tables import ids
 from geobundle._inputs.tables.coordinates import Placed, place, with_geometry
+from geobundle._inputs.tables.ids import loose_key
+from geobundle._inputs.tables.join import Join
+from geobundle._inputs.tables.node_ids import id_column, ids_of
 from geobundle._inputs.tables.node_rows import one_row_each
 from geobundle._model.numbers import typed
 from geobundle._model.table import Table
@@ -95,21 +97,19 @@ def id_keys(layer: Layer) -> list[set[str]]:
     """The loose keys in each column, or the index, that could hold the ids."""
     table = layer.table
     if layer.node_id is not None:
-        return [loose_keys(ids.ids_of(table, ids.id_column(table, layer.node_id)))]
+        return [loose_keys(ids_of(table, id_column(table, layer.node_id)))]
     usual = [label for label in table.labels if name_key(label) in columns.ID_NAMES]
     others = [label for label in table.labels if label not in (*usual, *layer.placed.numbers)]
-    texts = (ids.ids_of(table, label) for label in (*others, *[None] * (not usual)))
+    texts = (ids_of(table, label) for label in (*others, *[None] * (not usual)))
     distinct = [own for own in texts if 2 * len(set(own)) > len(own)]
-    return list(map(loose_keys, [ids.ids_of(table, label) for label in usual] + distinct)) or [
-        set()
-    ]
+    return list(map(loose_keys, [ids_of(table, label) for label in usual] + distinct)) or [set()]
 
 
 def loose_keys(texts: np.ndarray) -> set[str]:
-    return set(map(ids.loose_key, set(texts) - {""}))
+    return set(map(loose_key, set(texts) - {""}))
 
 
-def linked_to(layer: Layer, join: ids.Join) -> Linked:
+def linked_to(layer: Layer, join: Join) -> Linked:
     table = layer.table
     frame = node_frame(table, layer.placed, join.column, layer.group)
     frame, rows = one_row_each(frame, join.node_ids, table)

@@ -9,7 +9,8 @@ from geobundle._inputs.nodes.layer import Linked
 from geobundle._inputs.place_names import find_places
 from geobundle._inputs.tables.end_columns import Ends
 from geobundle._inputs.tables.ends import nodes_at_ends
-from geobundle._inputs.tables.ids import heaviest_first, require_a_flow
+from geobundle._inputs.tables.ids import heaviest_first
+from geobundle._inputs.tables.join import require_a_flow
 from geobundle._model.table import Table
 
 

@@ -11,7 +11,8 @@ import shapely
 from geobundle._base.errors import InputError
 from geobundle._base.wording import listed
 from geobundle._inputs.nodes.layer import Layer, Linked, id_keys, linked_to, loose_keys
-from geobundle._inputs.tables import ids
+from geobundle._inputs.tables.ids import loose_key
+from geobundle._inputs.tables.join import Join, match
 from geobundle._model.table import Table
 
 
@@ -75,7 +76,7 @@ def stacked(parts: list[Linked], layers: list[Layer]) -> Linked:
     return Linked(nodes, nodes["id"].to_numpy(object), np.empty(0, np.int64), "id", name)
 
 
-def _best_match(flows: Table, used: np.ndarray, codes: np.ndarray, layer: Layer) -> ids.Join:
+def _best_match(flows: Table, used: np.ndarray, codes: np.ndarray, layer: Layer) -> Join:
     """By the column that holds the origins or the destinations, or failing that some of them."""
     keys = id_keys(layer)
 
@@ -84,6 +85,6 @@ def _best_match(flows: Table, used: np.ndarray, codes: np.ndarray, layer: Layer)
         return max(len(own & theirs) for theirs in keys) / max(len(own), 1)
 
     sought = max((used[np.unique(side)] for side in codes.T), key=share)
-    held = np.array([any(ids.loose_key(text) in theirs for theirs in keys) for text in sought])
+    held = np.array([any(loose_key(text) in theirs for theirs in keys) for text in sought])
     sought = sought[held] if held.any() else sought
-    return ids.match(flows, used, layer.table, layer.node_id, sought)
+    return match(flows, used, layer.table, layer.node_id, sought)
