@@ -11,7 +11,7 @@ from geobundle._model.numbers import read_numbers
 from geobundle._model.table import Table, distinct
 
 _WITHHELD = re.compile(
-    r"\.{2,4}|…|:( ?[a-z]{1,3})?|[*#†‡]+|[(\[]([a-z]{1,3}|n/a|low)[)\]]|[cdfnsuxz]|np|n\.p\.|"
+    r"\.{2,4}|[…/]|:( ?[a-z]{1,3})?|[*#†‡]+|[(\[]([a-z]{1,3}|n/a|low)[)\]]|[cdfnsuxz]|np|n\.p\.|"
     r"(<=?|≤) ?\d+|suppressed|confidential|withheld",
     re.IGNORECASE,
 )

@@ -25,6 +25,7 @@ from geobundle._inputs.columns.named import (
     only_column,
     option,
 )
+from geobundle._inputs.columns.sides import leaning
 from geobundle._inputs.columns.words import (
     GEOMETRY_NAMES,
     ID_NAMES,
@@ -53,6 +54,7 @@ __all__ = [
     "is_description",
     "its_columns",
     "label_column",
+    "leaning",
     "name_words",
     "named_column",
     "named_columns",

@@ -47,5 +47,7 @@ def _sniff(head: str, wanted: Collection[str]) -> str:
 
     fits = {separator: fit(separator) for separator in _SEPARATORS}
     best = max(fits, key=fits.__getitem__)
-    is_spaced = fits[best] < (False, 0.5) and fit(" ") >= (False, _EVEN_ROWS)
-    return " " if is_spaced else best
+    if fits[best] >= (False, 0.5) or f'"{best}"' in head:
+        return best
+    spaced = fit(" ")  # the words of titles and notes may pass for the names of columns
+    return " " if spaced >= (False, _EVEN_ROWS) and spaced[1] > fits[best][1] else best

@@ -55,6 +55,20 @@ def nodes(*ids):
         ("destination,A,B,C\norigin,,,", FLOWS),
         ("Destination,Origin,,\n(persons),,,\n,A,B,C", TURNED),
         ("Migration by destination\n,A,B,C", FLOWS),
+        ("Destination (across) - Source country (down),A,B,C", FLOWS),
+        ("Sending (across) and receiving (down),A,B,C", TURNED),
+        ("Destination (columns) / Origin (rows),A,B,C", FLOWS),
+        ("Origin → / Destination ↓,A,B,C", TURNED),
+        ("Origin → Destination,A,B,C", FLOWS),
+        ("Rows are destinations and columns are origins\n,A,B,C", TURNED),
+        ("Origins in columns\n,A,B,C", TURNED),
+        ("Rows may not add up to the destination's total\n,A,B,C", FLOWS),
+        ("Moves across borders by origin\n,A,B,C", FLOWS),
+        ("Arbeitsort,Wohnort,,\n,A,B,C", TURNED),
+        ("Lieu de travail,Lieu de résidence,,\n,A,B,C", TURNED),
+        ("Naar,Van,,\n,A,B,C", TURNED),
+        ("Destinazione,A,B,C", TURNED),
+        (',"A, province of origin","B, province of origin","C, territory of origin"', TURNED),
     ],
 )
 def test_headings_say_which_way_it_runs(read, head, right):
@@ -83,6 +97,16 @@ def test_headings_say_which_way_it_runs(read, head, right):
         ",A,,B,,C,\n,Estimate,MOE,Estimate,MOE,Estimate,MOE\n"
         "A,,,10,+/-1,20,+/-2\nB,90,+/-3,,,30,+/-4\nC,40,+/-5,50,+/-6,,",
         ",,Aa,Bb,Cc\nCode,Name,A,B,C\nA,Ax,,10,20\nB,Bx,90,,30\nC,Cx,40,50,",
+        ",,A,B,C\nA,Estimate,,10,20\n,MOE,,1,2\nB,Estimate,90,,30\n,MOE,3,,4\n"
+        "C,Estimate,40,50,\n,MOE,5,6,",
+        ",,A,B,C\nA,Number,,10,20\nA,%,,33,67\nB,Number,90,,30\nB,%,75,,25\n"
+        "C,Number,40,50,\nC,%,44,56,",
+        ",A,B,C\nA,,10,20\nMOE,,+/-1,+/-2\nB,90,,30\nMOE,+/-3,,+/-4\nC,40,50,\nMOE,+/-5,+/-6,",
+        "Number,A,B,C\n" + BODY + "Per cent,A,B,C\nA,,33,67\nB,75,,25\nC,44,56,",
+        "Number and share\n,A,B,C\n" + BODY,
+        '"Moves from origin to destination"\n"Annual"\n"Persons"\n"Final"\n"Made up"\n'
+        '"","A","B","C"\n' + BODY,
+        ",A,B,C\nA ......,,10,20\nB . . . .,90,,30\nC ……,40,50,",
         ",,North,,South\n,,A,B,C\nNorth,A,,10,20\n,B,90,,30\nSouth,C,40,50,",
     ],
 )
@@ -101,6 +125,7 @@ def test_forms(read, text):
         ("Trips,Destination,,\nZone,1,2,3\n1,0,4,0\n2,0,0,5\n3,6,0,0", "1>2 4, 2>3 5, 3>1 6"),
         (",Ohio,Utah\nOhio2,0,4\nUtah,5,0", "Ohio>Utah 4, Utah>Ohio 5"),
         (",W1,W2\nA,1,2\nB,2,4\nC,3,6", "A>W1 1, A>W2 2, B>W1 2, B>W2 4, C>W1 3, C>W2 6"),
+        (",A,B,C,Razem\nA,,1,,1\nB,,,3,3\nC,4,,,4\nRazem,4,1,3,", "A>B 1, B>C 3, C>A 4"),
         (",A,B,Sent\nA,,4,4\nB,5,,5", "A>B 4, B>A 5"),
     ],
 )
@@ -170,6 +195,10 @@ def test_suppressed_cells_are_rows_without_a_weight(read):
     [
         "year,origin,A,B\n2020,A,0,1\n2020,B,2,0\n2021,A,0,3\n2021,B,4,0",
         ",2020,,2021,\n,A,B,A,B\nA,0,1,0,3\nB,2,0,4,0",
+        ",,A,B\nA,2020,0,1\n,2021,0,3\nB,2020,2,0\n,2021,4,0",
+        "Moves in 2020\n,A,B\nA,0,1\nB,2,0\n\nMoves in 2021\n,A,B\nA,0,3\nB,4,0",
+        "2020,A,B\nA,0,1\nB,2,0\n2021,A,B\nA,0,3\nB,4,0",
+        ",A,B\n2020\nA,0,1\nB,2,0\n2021\nA,0,3\nB,4,0",
         ",A,,B,\n,2020,2021,2020,2021\nA,0,0,1,3\nB,2,4,0,0",
     ],
 )
@@ -197,3 +226,14 @@ def test_faults(read, text, options, message):
 @pytest.mark.parametrize("text", ["p,q,n,m\nA,B,1,2\nB,C,3,4", "from,to,n\n1,2,3\n2,3,1\n3,1,2"])
 def test_a_list_of_flows_is_no_matrix(read, text):
     assert list(read(text).columns) == text.partition("\n")[0].split(",")
+
+
+def test_groups_of_rows_are_all_kept(read):
+    text = ",,A,B\nA,Lower school,0,1\n,College,0,3\nB,Lower school,2,0\n,College,4,0"
+    assert told(read(text)) == "A>B 1, A>B 3, B>A 2, B>A 4"
+    assert told(read(text, where={"column_2": "College"})) == "A>B 3, B>A 4"
+
+
+def test_settings_above_one_column_are_no_rows(tmp_path):
+    (tmp_path / "od.csv").write_text("Units:,Persons\nDate:,2011\nhome,A\nB,90\nC,40")
+    assert told(read_network(tmp_path / "od.csv", nodes(*"ABC")).flows) == "B>A 90, C>A 40"

@@ -1,6 +1,7 @@
 """Parting a sheet into headings, row labels and cells."""
 
 import dataclasses
+import re
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
@@ -16,7 +17,12 @@ from geobundle._model.suppression import is_withheld, without_footnote
 from geobundle._model.table import Table
 
 # A letter such as x may be a suppression mark, but it may as well be the name of a place.
-_EMPTY, _NUMBER, _MARK, _LETTER, _TEXT = range(5)
+_EMPTY, _NUMBER, _MARK, _LETTER, _MARGIN_OF_ERROR, _TEXT = range(6)
+_PLUS_OR_MINUS = re.compile(r"\(?(±|\+/-) ?\d[\d.,]*\)?")
+_TYPESETTING = re.compile(
+    r"(?:(?<=[^\W\d])|(?<=\))) *(?:(?:\. ?){3,}|…+\.*)$|"  # dots that lead to the numbers
+    r"\xad\s*|(?<=\w-)\n"  # a heading broken over two lines
+)
 _ROWS_TRIED = 200
 
 
@@ -24,7 +30,13 @@ class Block(NamedTuple):
     heads: np.ndarray  # (levels, columns) text
     body: Table  # its columns are numbered from 0
     is_label: np.ndarray  # of each column: whether it holds words, not numbers
-    footnotes: frozenset[str] = frozenset()  # the digits that notes below the table begin with
+    remarks: tuple[str, ...] = ()  # the lines above, among and below the rows
+    captions: tuple[np.ndarray, ...] = ()  # for each row, the last such line, and the last corner
+
+    @property
+    def footnotes(self) -> frozenset[str]:
+        """The digits that notes begin with."""
+        return frozenset(text[0] for text in self.remarks if text[0].isdecimal())
 
 
 def frame_block(table: Table) -> Block:
@@ -50,8 +62,9 @@ def frame_block(table: Table) -> Block:
 
 def grid_blocks(grid: Grid) -> list[Block]:
     """One block for each set of headings. Where the same headings come again, it goes on."""
-    cells = np.array(grid.cells, dtype=object)
+    cells = _plain(np.array(grid.cells, dtype=object))
     kinds = _kinds(cells)
+    kinds[_settings(cells, kinds), 1:] = _EMPTY
     numbers, words = ((kinds[:, 1:] == kind).sum(axis=1) for kind in (_NUMBER, _TEXT))
     likely = (numbers > 0) & (2 * numbers >= words)
     if not likely.any():
@@ -60,7 +73,11 @@ def grid_blocks(grid: Grid) -> list[Block]:
     inner = ~is_label & (np.arange(len(is_label)) > 0)
     is_head = _heading_rows(cells, kinds, inner)
     has_cells = (kinds[:, inner] != _EMPTY).any(axis=1)
-    notes = frozenset(text[0] for text in cells[~has_cells, 0] if text[:1].isdecimal())
+    remarks = np.array([" ".join(filter(None, row)) for row in cells[~has_cells]], dtype=object)
+    captions = (
+        np.append("", remarks)[np.cumsum(~has_cells)],
+        np.append("", cells[is_head, 0])[np.cumsum(is_head)],
+    )
 
     found: dict[tuple[str, ...], tuple[np.ndarray, list[int]]] = {}
     for head, body in _stretches(is_head, has_cells & ~is_head):
@@ -70,8 +87,22 @@ def grid_blocks(grid: Grid) -> list[Block]:
     for heads, rows in found.values():
         frame, lines = pd.DataFrame(cells[rows], dtype=object), np.array(grid.lines)[rows]
         table = Table(frame, grid.name, True, lines, grid.line_word, marks=grid.marks)
-        blocks.append(Block(heads, table, is_label, notes))
+        own = tuple(texts[rows] for texts in captions)
+        blocks.append(Block(heads, table, is_label, tuple(filter(None, remarks)), own))
     return blocks
+
+
+def _plain(cells: np.ndarray) -> np.ndarray:
+    codes, texts = pd.factorize(cells.ravel())
+    plain = [_TYPESETTING.sub("", text) for text in texts]
+    return np.array(plain, dtype=object)[codes].reshape(cells.shape)
+
+
+def _settings(cells: np.ndarray, kinds: np.ndarray) -> np.ndarray:
+    """Lines such as "Year:", "2011" above the table."""
+    is_pair = (kinds != _EMPTY).sum(axis=1) == 2
+    found = is_pair & np.array([text.endswith(":") for text in cells[:, 0]])
+    return found & ~np.logical_or.accumulate(~found & (kinds[:, 1:] == _NUMBER).any(axis=1))
 
 
 def _kinds(cells: np.ndarray) -> np.ndarray:
@@ -87,13 +118,13 @@ def _kind(text: str) -> int:
     if any(np.isfinite(values[0]) for values in found.values()):
         return _NUMBER
     if not found and not is_withheld(text):
-        return _TEXT
+        return _MARGIN_OF_ERROR if _PLUS_OR_MINUS.fullmatch(text) else _TEXT
     return _LETTER if text.isalpha() and not found else _MARK
 
 
 def _is_wordy(kinds: np.ndarray) -> bool:
     counts = np.bincount(kinds, minlength=_TEXT + 1)
-    return bool(counts[_TEXT] > counts[_NUMBER] + counts[_MARK])
+    return bool(counts[_TEXT] + counts[_MARGIN_OF_ERROR] > counts[_NUMBER] + counts[_MARK])
 
 
 def _heading_rows(cells: np.ndarray, kinds: np.ndarray, inner: np.ndarray) -> np.ndarray:

@@ -11,6 +11,7 @@ from geobundle._base.wording import listed, shown
 from geobundle._inputs.tables.ids import IsNode, id_texts, loose_key
 from geobundle._inputs.tables.matrix.layout import Matrix
 from geobundle._inputs.tables.matrix.margins import find_margins
+from geobundle._inputs.tables.matrix.row_labels import filled_down
 from geobundle._inputs.tables.periods import period_of, period_values
 from geobundle._inputs.tables.weights import mark_codes, suppression_notes
 from geobundle._inputs.tables.where import derived
@@ -56,7 +57,12 @@ def _cells(matrix: Matrix, weight: Hashable, is_node: IsNode, left_out: list[str
     withheld = marks != ""
 
     total_rows, total_columns = find_margins(values, withheld, matrix.labels, is_node)
-    left_out += [*rows[total_rows], *columns[total_columns], *_other_headings(matrix)]
+    left_out += [
+        *rows[total_rows],
+        *columns[total_columns],
+        *_other_headings(matrix),
+        *matrix.other_rows,
+    ]
     has_flow = (np.nan_to_num(values) != 0) | withheld
     has_flow[total_rows], has_flow[:, total_columns] = False, False
     i, j = np.nonzero(has_flow)
@@ -91,15 +97,31 @@ def _other_headings(matrix: Matrix) -> list[str]:
 
 
 def _row_groups(matrix: Matrix, kept: np.ndarray) -> dict[str, Any]:
-    """In matrices that are stacked, the columns that tell them apart, such as the year."""
-    frame, rows = matrix.block.body.frame, matrix.labels[0][kept]
-    groups = {}
+    """In matrices that are stacked, the columns or captions that tell them apart."""
+    block, rows = matrix.block, matrix.labels[0][kept]
+    groups: dict[str, Any] = {}
+
+    def parts_rows(texts: np.ndarray) -> bool:
+        return len(set(zip(rows, texts[kept], strict=True))) > len(set(rows))
+
     for j in np.setdiff1d(range(matrix.columns[0]), [matrix.side]):
-        texts = pd.Series(id_texts(frame[j])).replace("", None).ffill().fillna("").to_numpy(object)
-        if len(set(zip(rows, texts[kept], strict=True))) > len(set(rows)):
-            name = next((text for text in matrix.heads[::-1, j] if text), f"column_{j + 1}")
-            groups[f"{name}_input" if name in ("origin", "destination") else name] = texts
+        texts = filled_down(id_texts(block.body.frame[j]))
+        if (texts != matrix.labels[0]).any() and parts_rows(texts):
+            name = next((text for text in matrix.heads[::-1, j] if text), "")
+            name = f"{name}_input" if name in ("origin", "destination") else name
+            groups |= {name: texts} if name else _unnamed(texts, f"column_{j + 1}")
+    if not groups and (captions := list(filter(parts_rows, block.captions))):
+        return _unnamed(captions[-1], "caption")
     return groups
+
+
+def _unnamed(texts: np.ndarray, name: str) -> dict[str, Any]:
+    """A column for what tells flows apart. If that is a period, they make a series."""
+    found = {text: period_of(text) for text in set(texts)}
+    periods = {text: period[1] for text, period in found.items() if period}
+    if len(set(periods.values())) < len(found):
+        return {name: texts}
+    return {"period": period_values([periods[text] for text in texts])}
 
 
 def _column_groups(matrix: Matrix, kept: np.ndarray) -> dict[str, Any]:
@@ -109,9 +131,7 @@ def _column_groups(matrix: Matrix, kept: np.ndarray) -> dict[str, Any]:
         return {}
     for texts in matrix.heads[::-1, matrix.columns]:
         if len(set(zip(places, texts[kept], strict=True))) == len(places):
-            if all(map(period_of, texts)):
-                return {"period": period_values(list(texts))}
-            return {"heading": texts}
+            return _unnamed(texts, "heading")
     repeated = places[places.duplicated()].unique()
     raise InputError(
         f"the matrix in {matrix.block.body.name} repeats the columns {listed(repeated)}"

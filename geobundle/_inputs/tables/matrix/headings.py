@@ -1,4 +1,4 @@
-"""What the headings of a matrix say: its places, and which way it runs."""
+"""What the headings of a matrix say: its places, and which columns hold flows."""
 
 import re
 
@@ -10,23 +10,27 @@ from geobundle._model.suppression import SIGNS
 _ESTIMATE = r"estimates?|est\.?|number|count|value"
 _ERROR = r"moe|margin of error|standard error|std\.? ?err(?:or|\.)?"
 _NOT_A_VALUE = re.compile(
-    rf".*\b(?:{_ERROR}|error|lower|upper|percent|share|flags?|se|rse|cv|ci)\b.*|.*(?:%|±|\+/-).*",
+    rf".*\b(?:{_ERROR}|error|per ?cent(?:ages?)?|prozent|shares?|flags?|se|rse|cv|ci)\b.*|"
+    r".*\b(?:lower|upper)(?: (?:bound|limit|conf|cl|\d).*)?|.*(?:%|±|\+/-).*",
     re.IGNORECASE,
 )
 _SUFFIX = re.compile(rf"(?:(.+?)[\W_]+)??(?:({_ESTIMATE})|{_ERROR})\)?", re.IGNORECASE)
-_PREFIX = re.compile(r"(to|from)[ _:]+(.+)", re.IGNORECASE)
-_FOOTNOTE = re.compile(rf"^\.+(?=[^\W\d])|(?<=\S)(?: ?(?:{SIGNS})| \d/)+$")
+_WITH_SIDE = (
+    re.compile(r"(?P<side>to|from|nach|von)[ _:]+(?P<place>.+)", re.IGNORECASE),
+    re.compile(r"(?P<place>.+), [\w ]+ of (?P<side>origin|destination)", re.IGNORECASE),
+)
+_FOOTNOTE = re.compile(rf"^\.+(?=[^\W\d])|(?<=\S)(?: ?(?:{SIGNS})| \d[/)])+$")
 _DIGIT_AFTER_WORD = re.compile(r"(.*[a-z]{2}[.)]?)(\d)(?:,\d)*")
 
-# How strongly a heading speaks of destinations (above 0) or origins. The first that fits counts.
-_LEANINGS = (
-    (-2, r"\b(origins?|orig|previous|prior|former|ago|birth|exporters?|exporting|sending)\b"),
-    (-2, r"\b(last residence|departure|herkunft\w*|origine|origen)\b|^(from|von)\b|\bfrom$"),
-    (2, r"\b(destinations?|dest|workplace|of work|importers?|importing|receiving|asylum)\b"),
-    (2, r"\b(arrival|ziel\w*|destino)\b|^(to|nach|work)\b|\bto$"),
-    (1, r"\b(current|present|new)\b.*\b(residence|address)\b"),
-    (-1, r"\b(residence|home)\b"),
-)
+
+def is_error(text: str) -> bool:
+    return re.fullmatch(rf"\(?(?:{_ERROR})\)?", text, re.IGNORECASE) is not None
+
+
+def is_no_value(text: str) -> bool:
+    """Whether a heading speaks of errors, shares or flags, and not of counts as well."""
+    is_both = re.search(rf"\b(?:{_ESTIMATE})s? and\b", text, re.IGNORECASE)
+    return not is_both and _NOT_A_VALUE.fullmatch(text) is not None
 
 
 def distinct_places(level: np.ndarray) -> set[str]:
@@ -54,21 +58,22 @@ def value_columns(heads: np.ndarray, level: int) -> tuple[np.ndarray, np.ndarray
             if found:
                 places[column], is_value[column] = found[1] or "", bool(found[2])
     for texts in np.delete(heads, level, axis=0):
-        errors = np.array([_NOT_A_VALUE.fullmatch(text) is not None for text in texts])
+        errors = np.array([is_no_value(text) for text in texts])
         # Above the places, or in a second name for each, such words mean something else.
         if set(places[errors]) <= set(places[~errors]):
             is_value &= ~errors
     return places, is_value
 
 
-def without_prefix(labels: np.ndarray) -> tuple[np.ndarray, str]:
-    """For labels such as "To Paris", "To Rome" and "Total": the places, and the word."""
-    found = [_PREFIX.fullmatch(text) for text in labels]
-    words = [match[1].lower() for match in found if match]
-    if len(set(words)) != 1 or len(words) < max(2, len(labels) / 2):
-        return labels, ""
-    places = [match[2] if match else text for match, text in zip(found, labels, strict=True)]
-    return np.array(places, dtype=object), words[0]
+def without_side(labels: np.ndarray) -> tuple[np.ndarray, str]:
+    """For labels such as "To Paris" or "Yukon, territory of origin": the places, and the side."""
+    for pattern in _WITH_SIDE:
+        found = [pattern.fullmatch(text) for text in labels]
+        words = [match["side"].lower() for match in found if match]
+        if len(set(words)) == 1 and len(words) >= max(2, len(labels) / 2):
+            places = [m["place"] if m else text for m, text in zip(found, labels, strict=True)]
+            return np.array(places, dtype=object), words[0]
+    return labels, ""
 
 
 def without_footnotes(labels: np.ndarray, across: np.ndarray, notes: frozenset[str]) -> np.ndarray:
@@ -83,29 +88,3 @@ def without_footnotes(labels: np.ndarray, across: np.ndarray, notes: frozenset[s
     if len(set(plain.values())) < len(plain):  # the marks are what tells the places apart
         return labels
     return np.array([plain[text] for text in labels], dtype=object)
-
-
-def destinations_in_rows(corner: list[str], above: list[str]) -> str | None:
-    """The heading which shows that the rows are destinations, if one does.
-
-    ``corner`` are the texts over the row labels, top down, and ``above`` those over the places.
-    """
-    *upper, of_rows = corner or [""]
-    if len(halves := re.split(r"[\\/|]", of_rows)) == 2 and all(map(_leaning, halves)):
-        return of_rows if _leaning(halves[0]) > _leaning(halves[1]) else None
-    of_columns = next(filter(_leaning, above), "")
-    if of_columns:
-        of_rows = next(filter(_leaning, reversed(corner)), "")
-    elif _leaning(of_rows):  # a pivot table has the columns' heading over that of the rows
-        of_columns = next(filter(_leaning, upper), "")
-    if _leaning(of_rows) <= _leaning(of_columns) or (
-        _leaning(of_rows) <= 0 and _leaning(of_columns) > -2
-    ):
-        return None
-    return of_rows if _leaning(of_rows) > 0 else of_columns
-
-
-def _leaning(text: str) -> int:
-    text = " ".join(re.findall(r"[^\W_]+", text.casefold()))
-    found = [leaning for leaning, pattern in _LEANINGS if re.search(pattern, text)]
-    return 0 if not found or {-2, 2} <= set(found) else found[0]

@@ -10,6 +10,8 @@ from geobundle._inputs.columns import KNOWN_NAMES, is_description, name_words
 from geobundle._inputs.tables.ids import IsNode, id_texts, loose_key
 from geobundle._inputs.tables.matrix import headings
 from geobundle._inputs.tables.matrix.blocks import Block
+from geobundle._inputs.tables.matrix.direction import destinations_in_rows
+from geobundle._inputs.tables.matrix.row_labels import value_rows
 from geobundle._inputs.tables.periods import period_of
 
 _EDGE = 3  # columns of row labels, names or totals
@@ -24,6 +26,7 @@ class Matrix(NamedTuple):
     columns: np.ndarray  # those that hold flows
     labels: tuple[np.ndarray, np.ndarray]  # the places of the rows, and of those columns
     turned: str | None  # the heading which shows that the rows are destinations
+    other_rows: list[str]  # the labels of rows of errors or shares, which the block has lost
 
     @property
     def is_square(self) -> bool:
@@ -57,7 +60,7 @@ def lay_out(block: Block, is_node: IsNode) -> Matrix | None:
     if width < 2:
         return None
     side, level = _side_and_level(block, is_node)
-    rows = id_texts(block.body.frame[side])
+    block, rows, other_rows = value_rows(block, side)
     is_label = block.is_label.copy()
     is_label[0 if side < width - 1 else side : side + 1] = True
     heads = headings.spread(block.heads, is_label)
@@ -71,7 +74,7 @@ def lay_out(block: Block, is_node: IsNode) -> Matrix | None:
     if not len(columns):
         return None
 
-    (rows, of_rows), (places, of_columns) = map(headings.without_prefix, (rows, places[columns]))
+    (rows, of_rows), (places, of_columns) = map(headings.without_side, (rows, places[columns]))
     rows, places = (
         np.where(is_node(own), own, headings.without_footnotes(own, across, block.footnotes))
         for own, across in ((rows, places), (places, rows))
@@ -79,8 +82,8 @@ def lay_out(block: Block, is_node: IsNode) -> Matrix | None:
     over_rows = block.heads[:, side] if block.heads[:, side].any() else block.heads[:, 0]
     corner = [text for text in (*over_rows, of_rows) if text]
     above = [*dict.fromkeys(heads[:level, columns].ravel()), of_columns]
-    turned = headings.destinations_in_rows(corner, above)
-    return Matrix(block, side, level, heads, columns, (rows, places), turned)
+    turned = destinations_in_rows(corner, above, block.remarks)
+    return Matrix(block, side, level, heads, columns, (rows, places), turned, other_rows)
 
 
 def _side_and_level(block: Block, is_node: IsNode) -> tuple[int, int]:

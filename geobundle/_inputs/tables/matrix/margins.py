@@ -42,10 +42,31 @@ def find_margins(
         square = np.nan_to_num(values[np.ix_(i, j)])
         found[0] |= free[0] & ~shared[0] & _are_balances(values[:, j], square)
         found[1] |= free[1] & ~shared[1] & _are_balances(values[i].T, square)
+        if (both := _sums_both_ways(square, free[0][i])) is not None:
+            found[0][i[both]] = found[1][j[both]] = True
     # A place on both sides may add up by chance on one of them, but hardly on both.
     rows = found[0] & (named[0] | ~shared[0] | (diagonal & found[1]).any(axis=1))
     columns = found[1] & (named[1] | ~shared[1] | (diagonal.T & found[0]).any(axis=1))
     return rows, columns
+
+
+def _sums_both_ways(square: np.ndarray, free: np.ndarray) -> int | None:
+    """The first or last place, if its row and its column are both exactly the others' sums.
+
+    That is evidence enough even where the matrix is so sparse that each sum has one term.
+    """
+    for at in (0, len(square) - 1):
+        others = np.arange(len(square)) != at
+        inner = square[np.ix_(others, others)]
+        if (
+            free[at]
+            and len(np.unique(inner[inner != 0])) > 1
+            and square[at, at] in (0, inner.sum())
+            and np.allclose(square[at, others], inner.sum(axis=0))
+            and np.allclose(square[others, at], inner.sum(axis=1))
+        ):
+            return at
+    return None
 
 
 def _are_balances(lines: np.ndarray, square: np.ndarray) -> np.ndarray:

@@ -1,0 +1,48 @@
+"""Matrices in which a place has several rows: for years, groups, or estimates and errors."""
+
+import numpy as np
+import pandas as pd
+
+from geobundle._inputs.tables.ids import id_texts
+from geobundle._inputs.tables.matrix.blocks import Block
+from geobundle._inputs.tables.matrix.headings import is_error, is_no_value
+from geobundle._inputs.tables.periods import period_of
+from geobundle._inputs.tables.where import derived
+
+_BESIDE = 2  # columns after the places that may say what each row holds
+
+
+def value_rows(block: Block, side: int) -> tuple[Block, np.ndarray, list[str]]:
+    """The block without its rows of errors or shares, each row's place, and what was left out."""
+    frame = block.body.frame
+    places = id_texts(frame[side])
+    beside = [id_texts(frame[j]) for j in frame.columns[side + 1 : side + 1 + _BESIDE]]
+    beside = [texts for j, texts in enumerate(beside, side + 1) if _says_what(block, j, texts)]
+    for texts in beside:
+        # A merged cell has its text in its first row only.
+        is_merged = (places == "") & (texts != "")
+        places = np.where(is_merged, filled_down(places), places)
+    is_other = np.array([is_error(text) for text in places], dtype=bool)
+    left_out = list(places[is_other])
+    for texts in (*beside, *block.captions):
+        says = pd.Index(texts).isin(list(filter(is_no_value, set(texts))))
+        if says.any() and set(places[says]) <= set(places[~says]):
+            is_other |= says
+            left_out += list(texts[says])
+    if not is_other.any() or is_other.all():
+        return block, places, []
+    kept = np.flatnonzero(~is_other)
+    body = derived(block.body, frame.iloc[kept], kept)
+    captions = tuple(texts[kept] for texts in block.captions)
+    return block._replace(body=body, captions=captions), places[kept], left_out
+
+
+def filled_down(texts: np.ndarray) -> np.ndarray:
+    return texts[np.maximum.accumulate(np.where(texts != "", np.arange(len(texts)), 0))]
+
+
+def _says_what(block: Block, column: int, texts: np.ndarray) -> bool:
+    """Words or periods that come again for each place."""
+    kinds = set(texts) - {""}
+    is_repeated = 1 < len(kinds) < (texts != "").sum()
+    return is_repeated and bool(block.is_label[column] or all(map(period_of, kinds)))
