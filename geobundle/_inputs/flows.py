@@ -19,7 +19,8 @@ from geobundle._inputs.tables.coordinates import shapes_column
 from geobundle._inputs.tables.ids import IsNode, no_nodes
 from geobundle._inputs.tables.matrix.blocks import frame_block, grid_blocks
 from geobundle._inputs.tables.matrix.flows import matrix_flows
-from geobundle._inputs.tables.matrix.layout import Matrix, lay_out
+from geobundle._inputs.tables.matrix.layout import Matrix, by_names, lay_out
+from geobundle._inputs.tables.merged import fill_runs
 from geobundle._inputs.tables.periods import lengthen, period_families
 from geobundle._inputs.tables.where import Condition, conditions, pick_rows
 from geobundle._model.table import Table
@@ -61,6 +62,8 @@ def open_flows(
         raise InputError(f"rows must be 'origins' or 'destinations', not {asked.rows!r}")
     wanted, by = conditions(asked.where), parts.by
     table, parts = _long_table(asked, layer, parts, is_node)
+    if table.is_text and len(ends := _plain_ends(table, parts)) == 2:
+        fill_runs(table, ends)
     table, parts = _with_periods(table, parts, wanted, tidies)
     table = pick_rows(table, wanted)
     if by is None and parts.by is not None and table.column(parts.by).nunique() < 2:
@@ -101,6 +104,15 @@ def _long_table(
         table = open_rows(asked.source, "flows", layer, encoding=asked.encoding, header=False)
         parts = numbered
     return table, parts
+
+
+def _plain_ends(table: Table, parts: Parts) -> list[Hashable]:
+    """The column of each side that has just one."""
+    sides = [
+        columns.named_columns(table, name, "") if columns.has_columns(table, name) else found
+        for name, found in zip(parts[:2], columns.end_rivals(table), strict=True)
+    ]
+    return [labels[0] for labels in sides if len(labels) == 1]
 
 
 def _headerless(table: Table, parts: Parts, is_node: IsNode | None) -> Parts | None:
@@ -159,6 +171,7 @@ def _matrix(
         )
 
     matrices = [found for block in blocks if (found := lay_out(block, known))]
+    matrices = [by_names(found, is_node or are_places) for found in matrices]
     if not any(map(is_matrix, matrices)):
         return None
     flows = matrix_flows(matrices, asked.rows, weight, known)

@@ -76,7 +76,7 @@ def read_network(
         unused = "nodes_layer" if node_id is None else "node_id"
         raise InputError(f"{option(unused)} was given, but no {option('nodes')}")
     else:
-        linked = make_nodes(table, ends, weights, kind)
+        linked = make_nodes(table, ends, weights, kind, is_named=parts[:2] != (None, None))
     frame = typed(table, ends.columns, numbers)
     by = None if parts.by is None else series_column(frame, parts.by)
 

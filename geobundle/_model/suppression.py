@@ -12,7 +12,7 @@ from geobundle._model.table import Table, distinct
 
 _WITHHELD = re.compile(
     r"\.{2,4}|[…/]|:( ?[a-z]{1,3})?|[*#†‡]+|[(\[]([a-z]{1,3}|n/a|low)[)\]]|[cdfnsuxz]|np|n\.p\.|"
-    r"(<=?|≤) ?\d+|suppressed|confidential|withheld",
+    r"(<=?|≤) ?\d+|n/a\d|suppressed|confidential|withheld",
     re.IGNORECASE,
 )
 SIGNS = r"[*†‡⁰¹²³⁴-⁹]+|\[\w{1,2}\]|\[note \d+\]|\((?:\d{1,2}|[a-z])\)"

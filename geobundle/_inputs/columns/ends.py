@@ -1,11 +1,12 @@
 """The columns of origins and destinations."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Sequence, Set
 
 from geobundle._base.errors import InputError
 from geobundle._base.names import name_key
 from geobundle._base.wording import shown
 from geobundle._inputs.columns.named import its_columns, only_column, option
+from geobundle._inputs.columns.sides import leaning
 from geobundle._inputs.columns.words import (
     AXIS_WORDS,
     ID_WORDS,
@@ -15,6 +16,7 @@ from geobundle._inputs.columns.words import (
     SIDES,
     TIME_WORDS,
     USUAL,
+    WEIGHT_NAMES,
     name_words,
     word_set,
 )
@@ -22,10 +24,13 @@ from geobundle._model.table import Table
 
 _WHOLE_NAMES = {
     "origin": word_set("geocode1 hgeocode cooiso node1 id1 pulocationid startstationnumber"),
-    "destination": word_set("geocode2 wgeocode coaiso node2 id2 dolocationid endstationnumber"),
+    "destination": word_set(
+        "geocode2 wgeocode coaiso node2 id2 dolocationid endstationnumber returnstationid"
+    ),
 }
 _EARLIER = word_set("previous prior last former ago birth")
 _LATER = word_set("current present new residence")
+_NO_PLACE = AXIS_WORDS | TIME_WORDS | WEIGHT_NAMES | word_set("year age total population")
 _MOST_TWINNED = 200
 
 
@@ -46,20 +51,46 @@ def end_rivals(table: Table) -> tuple[list[Hashable], list[Hashable]]:
             origins, destinations = earlier, destinations or later
         elif years := [pair for pair in twins(table) if name_key(pair[0]).startswith("y1")]:
             origins, destinations = map(list, zip(*years, strict=True))
+        elif {"i", "j"} <= set(words) and not origins and not destinations:
+            origins, destinations = ["i"], ["j"]
+        else:
+            origins, destinations = _by_leaning(table, origins, destinations)
     pairs = [(o, d) for o, d in twins(table) if o in origins and d in destinations]
     if pairs:
         origins, destinations = (list(dict.fromkeys(side)) for side in zip(*pairs, strict=True))
     return origins, destinations
 
 
-def twins(table: Table) -> list[tuple[Hashable, Hashable]]:
+def _by_leaning(
+    table: Table, origins: list[Hashable], destinations: list[Hashable]
+) -> tuple[list[Hashable], list[Hashable]]:
+    """The columns that speak most plainly of each side, as "Donor" and "Host country" do."""
+    usual = dict.fromkeys(origins, -2) | dict.fromkeys(destinations, 2)
+    sides = {
+        label: side
+        for label in table.labels[:_MOST_TWINNED]
+        if not name_words(label) & _NO_PLACE and not _is_time(table, label)
+        if (side := leaning(str(label)) or usual.get(label))
+    }
+    if len(set(sides.values())) < 2:
+        return origins, destinations
+    first, last = (
+        [label for label in sides if sides[label] == extreme(sides.values())]
+        for extreme in (min, max)
+    )
+    return first, last
+
+
+def twins(
+    table: Table, marks: Sequence[tuple[Set[str], Set[str]]] = ()
+) -> list[tuple[Hashable, Hashable]]:
     """Pairs of columns whose names differ only in the side, as from_city and to_city do."""
     words = [(label, frozenset(name_words(label))) for label in table.labels[:_MOST_TWINNED]]
     worded = tuple(USUAL[side] | RARER[side] for side in SIDES)
     found = []
-    for start, end in (worded, *MARKS):
+    for start, end in marks or (worded, *MARKS):
         origins, destinations = (
-            [(label, own - marks) for label, own in words if own & marks] for marks in (start, end)
+            [(label, own - side) for label, own in words if own & side] for side in (start, end)
         )
         found += [(o, d) for o, rest in origins for d, other in destinations if rest == other]
     return list(dict.fromkeys(found))

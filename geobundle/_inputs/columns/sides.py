@@ -7,7 +7,8 @@ import unicodedata
 # beside a place of birth.
 _LEANINGS = (
     (-2, r"origins?|orig|origine|origen|origem|herkunft\w*|herkomst\w*|quell(?!en?\b)\w+"),
-    (-2, r"previous|prior|former|ago|birth|last residence|anterieure?|anterior|precedente"),
+    (-2, r"previous|prior|former|ago|birth|citizenship|last residence|anterieure?"),
+    (-2, r"citizen|nationality|anterior|precedente"),
     (-2, r"exporters?|exporting|sending|senders?|donors?|source (country|region|state)"),
     (-2, r"departure|depart|provenance|provenienza|procedencia|fraflyt\w+|utflytt\w+|移動前\w*"),
     (-2, r"^(from|von|van|fra|fran)|from$"),
@@ -19,7 +20,7 @@ _LEANINGS = (
     (2, r"^(to|nach|naar|till?|work)|to$"),
     (1, r"(current|present|new|next)\b.*\b(residence|address)|residence actuelle"),
     (-1, r"residence|residencia|residenza|home|wohn(ort|gemeinde|kreis)\w*|常住地\w*"),
-    (-1, r"woon(gemeente|regio)\w*"),
+    (-1, r"woon(gemeente|regio)\w*|^geo$"),  # SDMX calls the place that reports "geo"
 )
 _PATTERNS = [(side, re.compile(rf"\b(?:{words})\b")) for side, words in _LEANINGS]
 

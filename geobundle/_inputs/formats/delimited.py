@@ -4,7 +4,7 @@ import re
 import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cached_property
-from itertools import chain
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,7 @@ from geobundle._inputs.formats import eurostat, grid
 from geobundle._inputs.formats.archives import Member
 from geobundle._inputs.formats.decoding import decode_lines
 from geobundle._inputs.formats.header import TOP_ROWS, Asked, Header, Row, find_header, header_note
+from geobundle._inputs.formats.remarks import FOOT_ROWS, foot_note, foot_start
 from geobundle._inputs.formats.separators import SNIFFED_LETTERS, file_marks, find_separator
 from geobundle._inputs.formats.text_rows import TextRows, text_rows
 from geobundle._inputs.formats.unpacking import Blocks
@@ -34,6 +35,7 @@ class _Reading:
     def __init__(self, path: Path | Member, name: str, asked: Asked, *, held: bool) -> None:
         self.name, self._asked = name, asked
         self.guesses: list[str] = []
+        self.notes: list[str] = []
         self.empty_rows = self.repeated_headers = 0
         self.file = Blocks(path, name, held=held)
         texts = decode_lines(iter(self.file), name, self.guesses, asked.encoding)
@@ -64,7 +66,17 @@ class _Reading:
 
     def body(self) -> Iterator[TextRows]:
         line = self.header.line
-        return filter(len, (rows[rows.lines > line] for rows in self.blocks))
+        blocks = filter(len, (rows[rows.lines > line] for rows in self.blocks))
+        for rows, following in pairwise(chain(blocks, [None])):
+            if rows and (rows := rows if following else self._without_foot(rows)):
+                yield rows
+
+    def _without_foot(self, rows: TextRows) -> TextRows:
+        last = [cells for _, cells in _listed(rows[-FOOT_ROWS:])]
+        end = len(rows) - len(last) + foot_start(last, len(self.header.labels))
+        if end < len(rows):
+            self.notes.append(foot_note(self.name, "line", rows.lines[end]))
+        return rows[:end]
 
     def parse(self, rows: TextRows, labels: list[str]) -> tuple[pa.Table, np.ndarray]:
         """Without the header, which recurs where files were joined end to end."""
@@ -102,6 +114,7 @@ def read_delimited(path: Path | Member, name: str, asked: Asked) -> Table:
     table = grid.table_under(reading.header, cells, np.concatenate(lines), name)
     table.marks = file_marks(table.frame, reading.separator)
     table.notes[:0] = reading.guesses
+    table.notes += reading.notes
     if reading.repeated_headers:
         table.notes.append(f"{name}: repeats of the header were left out")
     for guess in reading.guesses:
@@ -156,11 +169,11 @@ class DelimitedText:
             chunk.marks = self.head.marks
             yield chunk
             progress(reading.file.done)
-        if not reading.header.is_written:
+        if reading.header.has_units or not reading.header.is_written:
             notes.append(header_note(reading.name, "line", reading.header))
         if count := reading.empty_rows:  # a spreadsheet's padding, or records that say nothing
             notes.append(f"{reading.name}: rows with no value at all were left out ({count:,})")
-        for note in reading.guesses + notes:
+        for note in reading.guesses + reading.notes + notes:
             if note not in self._warned:  # a log may be read twice
                 self._warned.add(note)
                 warnings.warn(note, GeobundleWarning, stacklevel=2)

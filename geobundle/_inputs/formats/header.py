@@ -10,7 +10,8 @@ import numpy as np
 from geobundle._base.errors import InputError
 from geobundle._base.limits import ROWS, Limit
 from geobundle._base.names import name_key
-from geobundle._inputs.columns import KNOWN_NAMES
+from geobundle._inputs.columns import KNOWN_NAMES, SIDES, leaning
+from geobundle._inputs.formats.remarks import is_units_row
 from geobundle._model.numbers import readings
 
 Row = tuple[int, list[str]]
@@ -36,6 +37,7 @@ class Header(NamedTuple):
     labels: list[str]  # all different, and none empty
     is_first: bool
     is_written: bool = True
+    has_units: bool = False  # on that last line
 
 
 def find_header(rows: list[Row], name: str, asked: Asked) -> Header:
@@ -53,6 +55,15 @@ def find_header(rows: list[Row], name: str, asked: Asked) -> Header:
     side = [cells[0] for _, cells in rows[top + 1 :]]
     if side == (titles[: len(side)] if len(rows) == TOP_ROWS else titles):
         titles = ["", *titles]  # a matrix written without its corner cell
+    labels = _told_apart(titles)
+    if top:
+        labels = _under_sides(labels, titles, cells[top - 1], asked.columns)
+    if top + 2 < len(rows) and is_units_row(cells[top + 1]):
+        return Header(rows[top + 1][0], titles, labels, is_first=False, has_units=True)
+    return Header(line, titles, labels, top == 0)
+
+
+def _told_apart(titles: list[str]) -> list[str]:
     labels: dict[str, None] = {}
     repeats: Counter[str] = Counter()
     for number, title in enumerate(titles, start=1):
@@ -61,10 +72,30 @@ def find_header(rows: list[Row], name: str, asked: Asked) -> Header:
             repeats[stem] += 1
             label = f"{stem}_{repeats[stem] + 1}"
         labels[label] = None
-    return Header(line, titles, list(labels), top == 0)
+    return list(labels)
+
+
+def _under_sides(
+    labels: list[str], titles: list[str], above: list[str], wanted: Collection[str]
+) -> list[str]:
+    """Titles that stand once under "Residence" and once under "Place of work" get their side."""
+    groups = [*above, *[""] * len(titles)]
+    for j in range(1, len(titles)):  # a merged cell has its text in its first column only
+        groups[j] = groups[j] or groups[j - 1]
+    counts, sided = Counter(titles), list(labels)
+    for title in (title for title in counts if title and counts[title] == 2):
+        pair = sorted((leaning(groups[j]), j) for j, own in enumerate(titles) if own == title)
+        if 0 != pair[0][0] != pair[1][0] != 0:
+            for side, (_, j) in zip(SIDES, pair, strict=True):
+                sided[j] = f"{side} {' '.join(title.split())}"
+    named = {name_key(part) for name in wanted for part in (name, *name.split(","))}
+    is_named = any(name_key(label) in named for label in set(labels) - set(sided))
+    return labels if is_named or len(set(sided)) < len(sided) else sided
 
 
 def header_note(name: str, line_word: str, header: Header) -> str:
+    if header.has_units:
+        return f"{name}: {line_word} {header.line} holds units or tags, and was left out"
     if header.is_written:
         return f"{name}: the header is on {line_word} {header.line}"
     return f"{name} has no header: its first row is {line_word} {header.line + 1}"

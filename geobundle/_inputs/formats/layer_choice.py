@@ -7,6 +7,7 @@ from geobundle._base.names import name_key
 from geobundle._base.wording import listed
 from geobundle._inputs import columns
 from geobundle._inputs.columns import option
+from geobundle._inputs.formats.header import is_number
 from geobundle._model.table import Table
 
 _USUAL = {"flows": ("flows", "edges", "od"), "nodes": ("nodes", "locations")}
@@ -33,6 +34,8 @@ def choose_layer(
         raise InputError(f"{name} has no {word} {asked!r}; it has {listed(layers, 20)}")
     if preview is not None:
         matches = [title for title in layers if _fits(preview, title, role)]
+        if not matches and role == "flows":  # a matrix, among sheets of contents and notes
+            matches = [title for title in layers if _has_numbers(preview(title))]
         if len(matches) == 1:
             return matches[0]
     how = f"'{name}|layername=NAME'"
@@ -54,3 +57,9 @@ def _fits(preview: Callable[[str], Table], title: str, role: str) -> bool:
         return not has_ends and columns.node_coordinates(table) is not None
     except InputError:  # it has rival columns, so it may well be the one
         return True
+
+
+def _has_numbers(table: Table) -> bool:
+    """In two columns or more, besides the first."""
+    filled = [column.dropna() for _, column in table.frame.iloc[:, 1:20].items()]
+    return sum(any(map(is_number, cells)) for cells in filled) > 1

@@ -16,6 +16,7 @@ from geobundle._base.errors import InputError
 from geobundle._inputs.formats import grid
 from geobundle._inputs.formats.header import TOP_ROWS, Asked, Row, find_header
 from geobundle._inputs.formats.layer_choice import choose_layer
+from geobundle._inputs.formats.remarks import FOOT_ROWS, foot_note, foot_start
 from geobundle._inputs.formats.workbook_bounds import check_workbook
 from geobundle._model.table import Marks, Table
 
@@ -108,12 +109,17 @@ def _rows(sheet: Any) -> Iterator[Row]:
 def _table(rows: list[Row], name: str, asked: Asked) -> Table:
     header = find_header(rows[:TOP_ROWS], name, asked)
     body = [row for row in rows if row[0] > header.line]
+    last = [cells for _, cells in body[-FOOT_ROWS:]]
+    end = len(body) - len(last) + foot_start(last, sum(map(bool, header.titles)))
+    body, foot = body[:end], body[end:]
     cells = np.full((len(body), len(header.titles)), "", dtype=object)
     if body:
         cells[:, : len(body[0][1])] = [row for _, row in body]
     cells[cells == ""] = None
     lines = np.array([line for line, _ in body], dtype=np.int64)
-    return grid.table_under(header, list(cells.T), lines, name, "row")
+    table = grid.table_under(header, list(cells.T), lines, name, "row")
+    table.notes += [foot_note(name, "row", line) for line, _ in foot[:1]]
+    return table
 
 
 def _text(value: Any) -> str:

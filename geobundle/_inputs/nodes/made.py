@@ -3,18 +3,21 @@
 import numpy as np
 
 from geobundle._base.errors import InputError
-from geobundle._base.wording import listed
-from geobundle._inputs.columns import option
+from geobundle._base.wording import listed, shown
+from geobundle._inputs.columns import option, twins
 from geobundle._inputs.nodes.layer import Linked
-from geobundle._inputs.place_names import find_places
+from geobundle._inputs.place_names import Found, countries_named, find_places
 from geobundle._inputs.tables.end_columns import Ends
 from geobundle._inputs.tables.ends import nodes_at_ends
-from geobundle._inputs.tables.ids import heaviest_first
+from geobundle._inputs.tables.ids import heaviest_first, id_texts
 from geobundle._inputs.tables.join import require_a_flow
 from geobundle._model.table import Table
 
 
-def make_nodes(flows: Table, ends: Ends, weights: np.ndarray | None, kind: str | None) -> Linked:
+def make_nodes(
+    flows: Table, ends: Ends, weights: np.ndarray | None, kind: str | None, *, is_named: bool
+) -> Linked:
+    """``is_named``: the caller chose the columns of the ends."""
     if ends.positions is not None:
         nodes, rows = nodes_at_ends(flows, ends.positions, ends.ids)
         node_ids = nodes["id"].to_numpy(dtype=object)
@@ -29,9 +32,31 @@ def make_nodes(flows: Table, ends: Ends, weights: np.ndarray | None, kind: str |
             "as origin_lon"
         )
     require_a_flow(flows, ids, found.ends, weights, f"the built-in {found.kind}")
+    if found.kind == "countries" and not is_named:
+        _check_by_names(flows, ends, found)
     flows.notes += found.notes
     node_ids = found.nodes["id"].to_numpy(dtype=object)
     return Linked(found.nodes, node_ids, found.ends, "id", "name", found.totals)
+
+
+def _check_by_names(flows: Table, ends: Ends, found: Found) -> None:
+    """An office's own codes may pass for ISO's: to UNHCR, AUS is Austria. Its names show that."""
+    nodes, first = np.unique(found.ends, return_index=True)
+    nodes, (rows, sides) = nodes[nodes >= 0], np.divmod(first[nodes >= 0], 2)
+    for pair in twins(flows):
+        texts = [id_texts(flows.column(label).iloc[rows]) for label in pair]
+        names = np.where(sides == 0, *texts).tolist()
+        if pair[0] in ends.columns or len(set(names)) < len(names):
+            continue
+        for at, named in enumerate(countries_named(names)):
+            place = found.nodes.iloc[nodes[at]]
+            if named and named != place["id"]:
+                text = np.asarray(ends.ids)[rows[at], sides[at]]
+                raise InputError(
+                    f"{shown(text)} on {flows.where(rows[at])} would be {place['name']}, but "
+                    f"column {shown(pair[sides[at]])} has {shown(names[at])}. Choose the columns "
+                    f"to go by with {option('origin')} and {option('destination')}"
+                )
 
 
 def are_places(ids: np.ndarray) -> np.ndarray:

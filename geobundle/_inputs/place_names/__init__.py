@@ -1,8 +1,17 @@
 """Finding places by their names and codes: the built-in ones, or those of a user's layer."""
 
 from geobundle._earth.places import KINDS
-from geobundle._inputs.place_names.inference import Found, find_places
+from geobundle._inputs.place_names.inference import Found, countries_named, find_places
 from geobundle._inputs.place_names.own_layer import match_layer
+from geobundle._inputs.place_names.spelling import plain_key
 from geobundle._inputs.place_names.totals import total_names
 
-__all__ = ["KINDS", "Found", "find_places", "match_layer", "total_names"]
+__all__ = [
+    "KINDS",
+    "Found",
+    "countries_named",
+    "find_places",
+    "match_layer",
+    "plain_key",
+    "total_names",
+]

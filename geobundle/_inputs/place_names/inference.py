@@ -20,6 +20,11 @@ _HEADINGS = {
     "us-states": re.compile("state|fips"),
     "airports": re.compile("airport|iata|icao"),
 }
+_OTHER_HEADINGS = {
+    "countries": re.compile(r"station|canton|kanton|provinc|county|city"),
+    "us-states": re.compile(r"station|canton|kanton|provinc|county|city"),
+    "airports": re.compile(r"station|stop"),
+}
 
 
 class Found(NamedTuple):
@@ -58,6 +63,8 @@ def find_places(
     totals = ids[by_volume[chosen.is_total[by_volume]]]
     unknown = ids[by_volume[((rows < 0) & ~chosen.is_total)[by_volume]]]
     notes = [f"the ids in {name} were read as {chosen.words}: {counted(len(used), 'place')}"]
+    if chosen.is_named and (twice := _several_names(ids, chosen.rows)):
+        notes.append(f"these names were read as one place: {listed(twice)}")
     if len(totals):
         notes.append(f"totals and groups are not places, and are not drawn: {listed(totals)}")
     return Found(
@@ -70,11 +77,25 @@ def find_places(
     )
 
 
+def countries_named(names: Sequence[str]) -> list[str]:
+    """The id of each country, or "". All are "" unless the texts are names of countries."""
+    found = fit("countries", names)
+    if found is None or not (found.is_named and found.is_good):
+        return [""] * len(names)
+    return np.append(gazetteer("countries")["id"].to_numpy(object), "")[found.rows].tolist()
+
+
+def _several_names(ids: np.ndarray, rows: np.ndarray) -> list[str]:
+    """Those of the first place that has more than one."""
+    shared = np.flatnonzero(np.bincount(rows[rows >= 0]) > 1)
+    return ids[rows == shared[0]].tolist() if len(shared) else []
+
+
 def is_convincing(found: Fit, ids: Sequence[str], *, is_expected: bool) -> bool:
-    """Small numbers fit by chance, so they need a sign beyond their fit."""
+    """Small numbers and short codes fit by chance, so they need a sign beyond their fit."""
     if not found.is_good or not found.is_numbered:
-        return found.is_good
-    is_padded = any(text.startswith("0") for text in ids) and len(set(map(len, ids))) == 1
+        return found.is_good and (is_expected or found.chance < _UNLIKELY)
+    is_padded = any(text.startswith(("0", "'0")) for text in ids) and len(set(map(len, ids))) == 1
     has_sign = is_expected or (is_padded and found.share == 1)
     return found.chance < _UNLIKELY or (has_sign and not _is_serial(ids))
 
@@ -86,9 +107,12 @@ def _infer(ids: np.ndarray, name: str, headings: str) -> Fit | None:
     fits = [found for kind in KINDS if (found := fit(kind, texts)) and found.is_good]
     expected = {kind for kind, words in _HEADINGS.items() if words.search(headings)}
     likely = [f for f in fits if is_convincing(f, texts, is_expected=f.kind in expected)]
+    likely = [f for f in likely if f.kind in expected or not _is_doubted(f, headings)]
     if not likely:
-        if (possible := [f for f in fits if f.share == 1]) and not _is_serial(texts):
-            raise _question(possible, texts, name, ", or the numbers of other zones")
+        possible = [f for f in fits if f.share == 1 or not f.is_numbered]
+        if possible and not _is_serial(texts):
+            what = "numbers of other zones" if possible[0].is_numbered else "ids of other places"
+            raise _question(possible, texts, name, f", or the {what}")
         return None
     best = max(found.share for found in likely)
     margin = 0 if best == 1 else 1.5 / len(ids)  # one id may be a slip
@@ -98,6 +122,11 @@ def _infer(ids: np.ndarray, name: str, headings: str) -> Fit | None:
     if len(rivals) > 1:
         raise _question(rivals, texts, name, "")
     return rivals[0]
+
+
+def _is_doubted(found: Fit, headings: str) -> bool:
+    is_plain = found.is_named and found.share == 1
+    return not is_plain and _OTHER_HEADINGS[found.kind].search(headings) is not None
 
 
 def _is_serial(ids: Sequence[str]) -> bool:

@@ -1,5 +1,6 @@
 """Joining ids to a user's own layer, where the two name their places in different ways."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 from geobundle._earth.places import KINDS, credit, gazetteer
 from geobundle._inputs.place_names.inference import is_convincing
 from geobundle._inputs.place_names.schemes import fit
-from geobundle._inputs.place_names.spelling import plain_key
+from geobundle._inputs.place_names.spelling import code_and_name, plain_key
 
 _MOST_ROWS = {"countries": 1000, "us-states": 200, "airports": 40_000}  # in a layer of that kind
 _MOST_NAMES = 200_000
@@ -30,6 +31,8 @@ def match_layer(ids: Sequence[str], nodes: pd.DataFrame) -> np.ndarray:
     keys = [plain_key(text) if any(map(str.isalpha, text)) else "" for text in ids]
     if 10 * sum(map(bool, keys)) > len(keys):  # a stray word among numbers is no name
         rows = max((_by_spelling(keys, column) for column in columns), key=_count, default=rows)
+    if 2 * _count(rows) < len(ids):
+        rows = max(rows, _by_parts(ids, columns), key=_count)
     if (rows < 0).any():
         kinds = [kind for kind in KINDS if len(nodes) <= _MOST_ROWS[kind]]
         is_built_in = credit(nodes) is not None
@@ -50,9 +53,24 @@ def _by_spelling(keys: list[str], column: list[str]) -> np.ndarray:
         first.setdefault(text, row)
     row_of: dict[str, int] = {}
     for text, row in first.items():
-        key = plain_key(text)
+        key = plain_key(text, footnotes=False)  # a layer's "Ward (a)" is not "Ward (b)"
         row_of[key] = -1 if key in row_of else row
     return np.array([row_of.get(key, -1) if key else -1 for key in keys], dtype=np.int64)
+
+
+def _by_parts(ids: list[str], columns: list[list[str]]) -> np.ndarray:
+    """Ids such as "E09000007 : Camden", by their name or else by their code."""
+    rows = np.full(len(ids), -1, dtype=np.int64)
+    codes, names = zip(*map(code_and_name, ids), strict=True)
+    if 2 * sum(map(bool, codes)) <= len(ids):
+        return rows
+    for texts in (names, codes):
+        keys = [plain_key(text) for text in texts]
+        # Small numbers fit by chance, and a part that several ids share is not their place.
+        uses = Counter(keys)
+        keys = [k if uses[k] == 1 and (len(k) > 3 or not k.isdecimal()) else "" for k in keys]
+        rows = max([rows, *(_by_spelling(keys, column) for column in columns)], key=_count)
+    return rows
 
 
 def _by_gazetteer(

@@ -2,19 +2,24 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import bdtr
 
 from geobundle._earth.places import gazetteer
 from geobundle._inputs.place_names import aliases, totals
-from geobundle._inputs.place_names.spelling import official_key
+from geobundle._inputs.place_names.spelling import code_and_name, official_key
 
-_NUMBER = re.compile(r"(\d{1,3})(?:\.0)?", re.ASCII)
+_NUMBER = re.compile(r"'?(\d{1,3})(?:\.0)?", re.ASCII)  # FAO guards its zeros with an apostrophe
+_FOOTNOTED = re.compile(r"(.*[a-z]{2}[.)]?)\d\d?(?:, ?\d\d?)*")
 _CODE = re.compile(r"[A-Z]{2,4}|[a-z]{2,4}")
 _SHARE_OF_A_SECOND_CODE = 0.1
+_CROWDED = {"iso_a2": 2, "iata": 3}  # letters
+_CROWDED_SHARE = 0.6  # of any abbreviations of that length, about so many are codes
 
 
 class Scheme(NamedTuple):
@@ -45,11 +50,15 @@ class Fit(NamedTuple):
     rows: np.ndarray  # for each id, in the gazetteer, or -1
     is_total: np.ndarray
     share: float  # of the ids that are not totals
-    chance: float = 0.0  # that any numbers of their range would fit as well
+    chance: float = 0.0  # that any numbers of their range, or abbreviations, would fit as well
 
     @property
     def is_numbered(self) -> bool:
         return self.schemes[0] in _NUMBER_SCHEMES.values()
+
+    @property
+    def is_named(self) -> bool:
+        return self.schemes[0] == _NAME
 
     @property
     def is_good(self) -> bool:
@@ -83,9 +92,36 @@ def _fit_texts(kind: str, ids: Sequence[str]) -> Fit | None:
     if kind == "us-states":
         nation = {"states united", "america states united", "us", "usa"}
         is_total |= np.array([official_key(text) in nation for text in ids])
+    if kind == "countries":
+        is_total |= np.array([text in totals.COUNTRY_GROUPS for text in ids]) & (rows < 0)
+        is_region = _is_micronesia_the_region(ids, rows)
+        rows[is_region], is_total[is_region] = -1, True
     if not (rows[~is_total] >= 0).any():
         return None
-    return Fit(kind, used, rows, is_total & (rows < 0), (rows[~is_total] >= 0).mean())
+    chance = _chance_of_letters(used[0], ids, rows, is_total)
+    return Fit(kind, used, rows, is_total & (rows < 0), (rows[~is_total] >= 0).mean(), chance)
+
+
+def _chance_of_letters(
+    scheme: Scheme, ids: Sequence[str], rows: np.ndarray, is_total: np.ndarray
+) -> float:
+    """Most codes of cantons are countries too, and most codes of railway stations are airports."""
+    if scheme.column not in _CROWDED:
+        return 0.0
+    alike = np.array([len(text) == _CROWDED[scheme.column] and text.isalpha() for text in ids])
+    misses = int((alike & (rows < 0) & ~is_total).sum())
+    if misses < 2:  # one may be a slip
+        return 0.0
+    return float(bdtr(misses, misses + int((alike & (rows >= 0)).sum()), 1 - _CROWDED_SHARE))
+
+
+def _is_micronesia_the_region(ids: Sequence[str], rows: np.ndarray) -> np.ndarray:
+    """The UN lists it beside Melanesia, and beside the state of the same name."""
+    found = np.array([text.casefold().rstrip("*") == "micronesia" for text in ids])
+    if found.any():
+        has_state = (rows[~found] == rows[found][0]).any()
+        found &= has_state or bool({"melanesia", "polynesia"} & set(map(official_key, ids)))
+    return found
 
 
 def _fit_numbers(kind: str, ids: Sequence[str]) -> Fit | None:
@@ -111,11 +147,28 @@ def _fit_numbers(kind: str, ids: Sequence[str]) -> Fit | None:
 
 def _look_up(kind: str, scheme: Scheme, ids: Sequence[str]) -> np.ndarray:
     if scheme == _NAME:
-        keys = list(map(official_key, ids))
-    else:  # "Ben" and "Tom" are no codes
-        keys = [text.upper() if _CODE.fullmatch(text) else "" for text in ids]
+        return np.array([_by_name(kind, text) for text in _without_note_numbers(ids)], np.int64)
+    keys = [text.upper() if _CODE.fullmatch(text) else "" for text in ids]  # "Ben" is no code
     index = _index(kind, scheme.column) if any(keys) else {}
     return np.array([index.get(key, -1) for key in keys], dtype=np.int64)
+
+
+def _without_note_numbers(ids: Sequence[str]) -> list[str]:
+    """Texas2 is Texas, unless there is a Texas1 as well, or most ids are numbered."""
+    stems = {text: found[1] for text in ids if (found := _FOOTNOTED.fullmatch(text))}
+    uses = Counter(stems.values() if 2 * len(stems) <= len(ids) else ())
+    return [stems[text] if uses[stems.get(text, "")] == 1 else text for text in ids]
+
+
+def _by_name(kind: str, text: str) -> int:
+    """Also beside a code of the same place: "EL:Greece"."""
+    index = _index(kind, "name")
+    if (row := index.get(official_key(text))) is not None:
+        return row
+    code, name = code_and_name(text)
+    row = index.get(official_key(name), -1) if name else -1
+    coded = [s.column for s in (*_TEXT_SCHEMES[kind], _NUMBER_SCHEMES[kind]) if s != _NAME]
+    return row if row >= 0 and any(_index(kind, c).get(code) == row for c in coded) else -1
 
 
 @cache
@@ -125,6 +178,8 @@ def _index(kind: str, column: str) -> dict[str, int]:
     if column != "name":
         others = aliases.CODES.get(column, {}) if kind == "countries" else {}
         codes = {code: row for row, code in enumerate(table[column]) if code}
+        if kind == "countries":
+            codes.pop("CHI", None)  # no ISO code: the Channel Islands, Chile or China, by office
         return codes | {code: row_of[place] for code, place in others.items()}
     index: dict[str, int] = {}
     for row, spellings in enumerate(table["spellings"]):

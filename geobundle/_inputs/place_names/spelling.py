@@ -3,7 +3,16 @@
 import re
 import unicodedata
 
-_FOOTNOTE = re.compile(r"(?:\s*(?:[*†‡¹²³]+|\(\d\)|\[\w\]|\d/))+$")
+_FOOTNOTE = re.compile(
+    r"(?:\s*(?:[*†‡]+|[(⁽]?[⁰¹²³⁴-⁹]+[)⁾]?|\((?:\d\d?|[a-z])\)|\[(?:\w|note \d+)\]|\d/|"
+    r"(?<=[a-z] )\d\)))+$"
+)
+_SIDE = re.compile(r", [\w ]+ of (?:origin|destination)$")  # "Yukon, territory of origin"
+_CODE = r"[A-Z\d][A-Z\d_]*"
+_CODE_AND_NAME = (
+    re.compile(rf"(?P<code>{_CODE})(?: ?: ?| [-\u2013] |(?<=\d) )(?P<name>[^\W\d].*)"),
+    re.compile(rf"(?P<name>.+) [(\[](?P<code>{_CODE})[)\]]"),
+)
 _LETTERS = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "æ": "ae", "\u0131": "i"})
 _FILLERS = {"the", "of", "and"}
 _SHORT_FOR = {
@@ -16,19 +25,27 @@ _SHORT_FOR = {
     "is": "islands",
     "isl": "islands",
     "isds": "islands",
+    "terr": "territory",
 }
 
 
-def words_of(text: str) -> list[str]:
+def words_of(text: str, *, footnotes: bool = True) -> list[str]:
     """Without case, accents, punctuation, abbreviations and footnote marks."""
-    text = unicodedata.normalize("NFKD", _FOOTNOTE.sub("", text).casefold().translate(_LETTERS))
-    text = re.sub(r"[\u0300-\u036f'\u2019`]|(?<=\b\w)\.(?=\w\b)", "", text)
+    text = _SIDE.sub("", _FOOTNOTE.sub("", text) if footnotes else text)
+    text = unicodedata.normalize("NFKD", text.casefold().translate(_LETTERS))
+    text = re.sub(r"[\xad\u0300-\u036f'\u2019`]|(?<=\b\w)\.(?=\w\b)", "", text)
     return [_SHORT_FOR.get(word, word) for word in re.findall(r"[^\W_]+", text)]
 
 
-def plain_key(text: str) -> str:
+def code_and_name(text: str) -> tuple[str, str]:
+    """The parts of "EL:Greece", "01 Kiel" or "France (FRA)", or two empty texts."""
+    found = next(filter(None, (pattern.fullmatch(text) for pattern in _CODE_AND_NAME)), None)
+    return (found["code"], found["name"]) if found else ("", "")
+
+
+def plain_key(text: str, *, footnotes: bool = True) -> str:
     """For any layer, where the order of words may be all that tells two names apart."""
-    return " ".join(word for word in words_of(text) if word != "the")
+    return " ".join(word for word in words_of(text, footnotes=footnotes) if word != "the")
 
 
 def official_key(text: str) -> str:

@@ -10,18 +10,25 @@ from geobundle._inputs.place_names.spelling import words_of
 _SIDE = r"(north|south|east|west)(ern)?|central|middle|sub saharan|latin"
 _LAND = r"africa|americas?|asia|europe|oceania|caribbean|pacific|middle east"
 _TOTAL = re.compile(
-    r"(.* )?(sub)?totals?( .*)?|(the )?world|wld|all( (countries|states|origins|destinations|"
-    r"partners|areas|airports|regions))?|(ins)?gesamt|totaal|totale|monde|mundo|welt|"
-    r"((ext|extra|int|intra|non) )?(eu ?\d\d|ea ?\d\d|european union|euro area|eurozone)( .*)?|"
+    r"(.* )?(sub)?totals?( .*)?|(the |arab )?world|wld|all( (countries|states|origins|"
+    r"destinations|partners|areas|airports|regions)( .*)?)?|(ins)?gesamt|totaal|totale|totalt|"
+    r"ensemble|razem|ogolem|celkem|yhteensa|i alt|monde|mundo|welt|"
+    r"((ext|extra|int|intra|non) )?(n?eu ?\d\d|ea ?\d\d|european union|euro area|eurozone)( .*)?|"
     r"eu|euu|efta|oecd( members| countries)?|asean|opec|g7|g20|"
-    r"(high|low|(upper |lower )?middle) income( countries)?|"
-    r"(more|less|least) developed (countries|regions)|"
-    rf"(?!south africa$)((({_SIDE}) ?)*({_LAND})( and| the)* ?)+"
+    r"(high|low|(upper |lower |low (and )?)?middle) income( countries)?|"
+    r"(.* )?(developed|developing|advanced|emerging) (countries|regions|states|economies)( .*)?|"
+    r"australia (and )?new zealand|melanesia|polynesia|"
+    rf"(?!south africa$)((({_SIDE})( and)? ?)*({_LAND})( and| the)* ?)+(excluding .*)?"
+)
+# Those of Eurostat, UN Comtrade and the World Bank. Some are airports too.
+COUNTRY_GROUPS = frozenset(
+    {"AFR", "AME", "ASI", "EUR", "OCE", "EEA", "TOT", "_T", "W00", "ARB", "EAS", "ECS", "EMU"}
+    | {"HIC", "LCN", "LIC", "LMC", "LMY", "MEA", "MIC", "NAC", "OED", "SAS", "SSF", "UMC"}
 )
 # Regions in the UN's M49, and the sums in the migration tables of the US tax service.
 NUMBERS = {
     "countries": {0, 1, 2, 5, 9, 11, 13, 14, 15, 17, 18, 19, 21, 29, 30, 34, 35, 39, 53, 54, 57}
-    | {61, 142, 143, 145, 150, 151, 154, 155, 202, 419, 900},
+    | {61, 142, 143, 145, 150, 151, 154, 155, 202, 419, *range(900, 958)},
     "us-states": {0, 96, 97, 98},
 }
 

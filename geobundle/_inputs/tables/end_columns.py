@@ -1,7 +1,7 @@
 """Which columns say where each flow starts and ends."""
 
 import re
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from itertools import product
 from typing import Any, NamedTuple, cast
 
@@ -10,15 +10,18 @@ import pandas as pd
 
 from geobundle._base.errors import InputError
 from geobundle._base.names import name_key
-from geobundle._base.wording import listed
+from geobundle._base.wording import listed, shown
 from geobundle._inputs import columns
 from geobundle._inputs.columns import SIDES
+from geobundle._inputs.tables import trade
+from geobundle._inputs.tables.counterparts import counterparts
 from geobundle._inputs.tables.ends import Positions, end_positions
 from geobundle._inputs.tables.ids import CODE_LIKE, IsNode, id_texts, no_nodes, padded
 from geobundle._model.numbers import readings
 from geobundle._model.table import Table
 
 _Parts = tuple[list[Hashable], list[Hashable]]  # the origin's columns, and the destination's
+_Pairs = Sequence[tuple[Hashable, Hashable]]
 _MOST_RIVALS = 12
 _FRACTION = re.compile(r"-?\d*[.,]\d+|-\d+")
 _PART_NAME = re.compile(rf"{CODE_LIKE.pattern}|state|county|region|district|prov")
@@ -62,13 +65,44 @@ def find_ends(
             return Ends([*parts[0], *parts[1]], ids, positions)
     if positions := positions or end_positions(flows):
         return Ends([], None, positions)
+    if not any(named) and (ends := _trade_ends(flows, is_node)):
+        return ends
+    if any(rivals) and (ends := _with_counterpart(flows, rivals, any(named), is_node)):
+        return ends
     worded = [pair for pair in columns.twins(flows) if not readings(_first_texts(flows, pair[0]))]
     if worded and not any(rivals):  # such as city1 and city2
-        starts, stops = map(list, zip(*worded, strict=True))
-        parts, ids = _best_rivals(flows, (starts, stops), is_node)
+        parts, ids = _best_pair(flows, worded, is_node)
         return Ends([*parts[0], *parts[1]], ids, None)
     sides = [side for side, labels in zip(SIDES, rivals, strict=True) if not labels]
     raise columns.unknown_ends(flows, sides)
+
+
+def _trade_ends(flows: Table, is_node: IsNode) -> Ends | None:
+    if not (pairs := trade.reporters(flows)) or not (found := trade.import_rows(flows)):
+        return None
+    parts, ids = _best_pair(flows, pairs, is_node)
+    flows.notes.append(
+        f"going by column {shown(found[0])}, exports run from {listed(parts[0])} to "
+        f"{listed(parts[1])}, and imports the other way"
+    )
+    return Ends([*parts[0], *parts[1]], np.where(found[1][:, None], ids[:, ::-1], ids), None)
+
+
+def _with_counterpart(
+    flows: Table, rivals: list[list[Hashable]], is_named: bool, is_node: IsNode
+) -> Ends | None:
+    side = 0 if rivals[0] else 1
+    # A residence may be either end.
+    plain = [c for c in rivals[side] if is_named or abs(columns.leaning(str(c))) != 1]
+    pairs = [(b, a) if side else (a, b) for a, b in counterparts(flows, plain).items()]
+    if not pairs:
+        return None
+    parts, ids = _best_pair(flows, pairs, is_node)
+    flows.notes.append(
+        f"column {listed(parts[1 - side])} has the same places as {listed(parts[side])}, so it "
+        f"was read as the {SIDES[1 - side]}"
+    )
+    return Ends([*parts[0], *parts[1]], ids, None)
 
 
 def _ends_in_parts(flows: Table, parts: _Parts, is_node: IsNode) -> Ends:
@@ -80,9 +114,9 @@ def _ends_in_parts(flows: Table, parts: _Parts, is_node: IsNode) -> Ends:
             "same number of parts of an id"
         )
     if len(start) > 2 or not any(_is_coordinate(flows, label) for label in (*start, *end)):
-        ids, share = _joined(flows, parts, is_node)
+        ids, known = _joined(flows, parts, is_node)
         are_codes = all(any(_is_code(flows, label) for label in side) for side in parts)
-        if len(start) > 2 or share >= 0.5 or are_codes:
+        if len(start) > 2 or known.mean() >= 0.5 or are_codes:
             return Ends([*start, *end], ids, None)
     named = columns.as_coordinates(start), columns.as_coordinates(end)
     return Ends([], None, end_positions(flows, named))
@@ -103,10 +137,20 @@ def _first_texts(flows: Table, label: Hashable) -> np.ndarray:
     return pd.unique(id_texts(flows.column(label).head(1000)))
 
 
-def _best_rivals(flows: Table, rivals: _Parts, is_node: IsNode | None) -> tuple[_Parts, np.ndarray]:
+def _best_pair(flows: Table, pairs: _Pairs, is_node: IsNode) -> tuple[_Parts, np.ndarray]:
+    origins, destinations = map(list, zip(*pairs, strict=True))
+    return _best_rivals(flows, (origins, destinations), is_node, pairs)
+
+
+def _best_rivals(
+    flows: Table,
+    rivals: _Parts,
+    is_node: IsNode | None,
+    twins: _Pairs = (),
+) -> tuple[_Parts, np.ndarray]:
     """Of several columns for a side, those that the nodes know, if that leaves no doubt."""
     origins, destinations = rivals
-    twins = [(o, d) for o, d in columns.twins(flows) if o in origins and d in destinations]
+    twins = twins or [(o, d) for o, d in columns.twins(flows) if o in origins and d in destinations]
     pairs = twins or list(product(origins, destinations))
     if len(pairs) == 1:
         columns.check_two_ends(flows, pairs[0])
@@ -115,10 +159,14 @@ def _best_rivals(flows: Table, rivals: _Parts, is_node: IsNode | None) -> tuple[
     if is_node is not None and len(pairs) <= _MOST_RIVALS:
         are_paired = len(twins) == len(origins) == len(destinations)
         options = [([o], [d]) for o, d in pairs if o != d] + [rivals] * are_paired
+        codes = [pair for pair in twins if CODE_LIKE.search(name_key(pair[0]))]
+        if are_paired and 1 < len(codes) < len(twins):  # of state and county, among their names
+            options.append(([o for o, _ in codes], [d for _, d in codes]))
         tried = [(parts, *_joined(flows, parts, is_node)) for parts in options]
-        parts, ids, most = max(tried, key=lambda option: option[2])
+        parts, ids, known = max(tried, key=lambda option: option[2].sum())
         is_same = _same_places if are_paired else np.array_equal
-        if most >= 0.5 and all(is_same(ids, other) for _, other, share in tried if share == most):
+        tied = [other for _, other, found in tried if found.sum() == known.sum()]
+        if known.mean() >= 0.5 and all(is_same(ids[known], other[known]) for other in tied):
             flows.notes.append(
                 f"the origins were read from {listed(parts[0])}, and the destinations from "
                 f"{listed(parts[1])}"
@@ -136,8 +184,8 @@ def _same_places(ids: np.ndarray, other: np.ndarray) -> bool:
     return np.array_equal(pattern, other_pattern) and set(ids[differ]).isdisjoint(other[differ])
 
 
-def _joined(flows: Table, parts: _Parts, is_node: IsNode) -> tuple[np.ndarray, float]:
-    """Each end's id, spelled as most of the nodes have it, and the share of ends they have."""
+def _joined(flows: Table, parts: _Parts, is_node: IsNode) -> tuple[np.ndarray, np.ndarray]:
+    """Each end's id, spelled as most of the nodes have it, and whether they have it."""
     texts = {
         part: np.column_stack([id_texts(flows.column(label)) for label in pair]).ravel()
         for part, pair in enumerate(zip(*parts, strict=True))
@@ -145,10 +193,8 @@ def _joined(flows: Table, parts: _Parts, is_node: IsNode) -> tuple[np.ndarray, f
     codes = pd.DataFrame(texts).groupby(list(texts), sort=False).ngroup().to_numpy()
     first = np.unique(codes, return_index=True)[1]
     spellings = _spellings([own[first] for own in texts.values()], parts[0])
-    ids, share = max(
-        ((ids, float(is_node(ids)[codes].mean())) for ids in spellings), key=lambda x: x[1]
-    )
-    return ids[codes].reshape(-1, 2), share
+    ids, known = max(((ids, is_node(ids)[codes]) for ids in spellings), key=lambda x: x[1].sum())
+    return ids[codes].reshape(-1, 2), known.reshape(-1, 2)
 
 
 def _spellings(parts: list[np.ndarray], labels: list[Hashable]) -> Iterator[np.ndarray]:

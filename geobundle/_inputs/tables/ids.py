@@ -56,6 +56,10 @@ def padded(texts: np.ndarray, label: Hashable, extra: int = 0) -> np.ndarray:
     return np.array([text and text.zfill(width) for text in found], dtype=object)[codes]
 
 
+def filled_down(texts: np.ndarray) -> np.ndarray:
+    return texts[np.maximum.accumulate(np.where(texts != "", np.arange(len(texts)), 0))]
+
+
 def heaviest_first(end_ids: np.ndarray, among: np.ndarray, weights: np.ndarray | None) -> list[str]:
     among = among & (end_ids != "")
     sizes = np.ones(len(end_ids)) if weights is None else np.abs(weights)

@@ -34,7 +34,7 @@ Family = dict[Hashable, str]
 
 def period_of(label: Any) -> tuple[str, str] | None:
     """What is measured and when: "flow_1990" is ("flow", "1990"), and "1990" is ("", "1990")."""
-    text = re.sub(r" ?\[YR\d{4}\]| 00:00:00", "", spell(label))
+    text = re.sub(r" ?\[(?:YR)?\d{4}\]| 00:00:00", "", spell(label))
     if (found := _PERIOD.search(text)) is None:
         return None
     stem = " ".join(filter(None, (part.strip(" _-.,()") for part in text.split(found[0], 1))))
@@ -45,9 +45,15 @@ def period_families(table: Table) -> dict[str, Family]:
     """The measures that have a column for each of two or more periods."""
     families: dict[str, Family] = {}
     for label in table.frame.columns:
-        if found := period_of(label):
+        if not _comes_again(label, table) and (found := period_of(label)):
             families.setdefault(found[0], {})[label] = found[1]
     return {stem: columns for stem, columns in families.items() if len(set(columns.values())) > 1}
+
+
+def _comes_again(label: Hashable, table: Table) -> bool:
+    """Whether this is a heading's second use, as when the years of a total go on for each sex."""
+    again, labels = re.fullmatch(r"(.+)_[2-9]", str(label)), table.frame.columns
+    return again is not None and again[1] in labels and f"{again[1]}_1" not in labels
 
 
 def period_values(texts: list[str]) -> Any:
@@ -81,5 +87,7 @@ def lengthen(table: Table, family: Family, period: str, weight: str) -> Table:
         f"the columns {shown(first)} to {shown(last)} were read as {len(family)} periods: "
         f"{len(rows):,} of their {values.size:,} cells hold a flow"
     )
+    if f"{first}_2" in others.columns:
+        table.notes.append(f"the periods come again from {shown(f'{first}_2')} on, unread")
     table.notes += suppression_notes(marks)
     return derived(table, frame, rows)

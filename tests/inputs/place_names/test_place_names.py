@@ -33,6 +33,13 @@ def codes(found):
         ("JFK|LHR|FRA|PAR", "airports by IATA", "JFK LHR FRA PAR"),
         ("JFK|EGLL", "IATA code and ICAO code", "JFK LHR"),
         ("KJFK|EGLL", "airports by ICAO", "JFK LHR"),
+        ("EL:Greece|FR - France|Chad (TCD)|250 France|DE:Spain", "by name", "GRC FRA TCD FRA -"),
+        ("Chad2|Peru (a)|Mali 1)|Iraq⁴|Cuba|Oman1|Oman2", "by name", "TCD PER MLI IRQ CUB - -"),
+        ("DE|FR|AFR|AME|ASI|EUR|NEU27_2020_FOR", "countries by ISO alpha-2", "DEU FRA - - - - -"),
+        ("'076|'156|'724", "countries by ISO number", "BRA CHN ESP"),
+        ("Fiji|Micronesia", "countries by name", "FJI FSM"),
+        ("Fiji|Micronesia|Micronesia (Fed. States of)", "countries by name", "FJI - FSM"),
+        ("Fiji|Micronesia|Melanesia", "countries by name", "FJI - -"),
         ("Serbia and Montenegro|Channel Islands", "countries by name", "SCG CHI"),
     ],
 )
@@ -54,6 +61,8 @@ SPELLINGS = {
     "LCA": "St. Lucia",
     "FSM": "Micronesia, Fed. Sts.",
     "TTO": "Trinidad & Tobago",
+    "DEU": "Germany (until 1990 former territory of the FRG)",
+    "CHN": "China including Hong Kong|China (People's Republic of)",
     "NER": "Niger",
     "GIN": "Guinea",
     "ZAF": "South Africa",
@@ -77,12 +86,27 @@ def test_every_place_is_found_by_its_own_name(kind):
         ("CA|GA", "CA is Canada.*CA is California.*--nodes us-states"),
         ("Georgia", "countries by name.*US states by name"),
         ("USA|CAN|MEX", "countries by ISO alpha-3.*airports by IATA"),
+        ("KGX|EDB|EUS|MAN|PAD|BRI|YRK|LIV|NCL|RDG", "airports by IATA.*other places"),
+        ("BE|FR|GE|LU|AG|SG|ZH|GR|VS", "countries by ISO alpha-2.*other places"),
         ("6|37|13", "FIPS.*numbers of other zones"),
     ],
 )
 def test_it_asks_when_two_fit(ids, message):
     with pytest.raises(InputError, match=message):
         find(ids)
+
+
+def test_headings_of_other_places_raise_a_doubt():
+    assert codes(find("BOS|PHL|WAS|NYP")) == "BOS PHL WAS -"
+    with pytest.raises(InputError, match="--nodes airports"):
+        find("BOS|PHL|WAS|NYP", headings=["from_station", "to_station"])
+
+
+def test_many_codes_outweigh_a_few_unknown_ones():
+    found = find(
+        [*places("airports")["id"].loc[lambda ids: ids.str.len() == 3][::200], "EUS", "YRK"]
+    )
+    assert (found.kind, found.unknown) == ("airports", ["EUS", "YRK"])
 
 
 def test_a_kind_or_the_headings_settle_it():
@@ -114,8 +138,13 @@ def test_unknown_names_come_by_volume_and_totals_apart():
     assert "'World'" in found.notes[1]
 
 
+def test_names_that_become_one_place_are_told():
+    assert "one place: 'Congo', 'Congo, Rep.'" in find("Congo|Chad|Congo, Rep.").notes[1]
+
+
 def test_totals():
     totals = ["Total", "EU27_2020", "Latin America & Caribbean", "South-Eastern Asia", "All"]
+    totals += ["Australia/New Zealand", "Eastern and South-Eastern Asia", "Developed regions"]
     assert total_names(totals).all()
     assert not total_names(["South Africa", "Totalan", "Eu Claire", "Other", "1"]).any()
 
@@ -141,6 +170,8 @@ def test_a_layer_of_the_users_own():
         (["kent"], ["Kent", "Kent", "Kent", "Essex"]),
         (["Leon"], ["León", "Léon"]),
         (["North West"], ["West North"]),
+        (["Ward (b)"], ["Ward (a)", "Quay"]),
+        (["1 Mill", "2 Mill"], ["Mill", "Quay"]),
         (["1.2"], ["1-2"]),
     ],
 )

@@ -59,6 +59,7 @@ def nodes(*ids):
         ("Sending (across) and receiving (down),A,B,C", TURNED),
         ("Destination (columns) / Origin (rows),A,B,C", FLOWS),
         ("Origin → / Destination ↓,A,B,C", TURNED),
+        ('"From\n    To",A,B,C', FLOWS),
         ("Origin → Destination,A,B,C", FLOWS),
         ("Rows are destinations and columns are origins\n,A,B,C", TURNED),
         ("Origins in columns\n,A,B,C", TURNED),
@@ -103,6 +104,10 @@ def test_headings_say_which_way_it_runs(read, head, right):
         "C,Number,40,50,\nC,%,44,56,",
         ",A,B,C\nA,,10,20\nMOE,,+/-1,+/-2\nB,90,,30\nMOE,+/-3,,+/-4\nC,40,50,\nMOE,+/-5,+/-6,",
         "Number,A,B,C\n" + BODY + "Per cent,A,B,C\nA,,33,67\nB,75,,25\nC,44,56,",
+        ",Number\n,A,B,C\n" + BODY + ",Per cent\n,A,B,C\nA,,33,67\nB,75,,25\nC,44,56,",
+        ",A,B,C\n" + BODY + "Net gain,105,-54,-38",
+        ",,A,B,C\nTo,A,,90,40\n,B,10,,50\n,C,20,30,",
+        ",,A,B,C\n,A,,90,40\nDestination,B,10,,50\n,C,20,30,",
         "Number and share\n,A,B,C\n" + BODY,
         '"Moves from origin to destination"\n"Annual"\n"Persons"\n"Final"\n"Made up"\n'
         '"","A","B","C"\n' + BODY,
@@ -197,6 +202,7 @@ def test_suppressed_cells_are_rows_without_a_weight(read):
         ",2020,,2021,\n,A,B,A,B\nA,0,1,0,3\nB,2,0,4,0",
         ",,A,B\nA,2020,0,1\n,2021,0,3\nB,2020,2,0\n,2021,4,0",
         "Moves in 2020\n,A,B\nA,0,1\nB,2,0\n\nMoves in 2021\n,A,B\nA,0,3\nB,4,0",
+        ",2020\n,A,B\nA,0,1\nB,2,0\n,2021\n,A,B\nA,0,3\nB,4,0",
         "2020,A,B\nA,0,1\nB,2,0\n2021,A,B\nA,0,3\nB,4,0",
         ",A,B\n2020\nA,0,1\nB,2,0\n2021\nA,0,3\nB,4,0",
         ",A,,B,\n,2020,2021,2020,2021\nA,0,0,1,3\nB,2,4,0,0",
@@ -212,6 +218,7 @@ def test_a_matrix_for_each_year(read, text):
     [
         (",A,B,C\nA,,ten,20\nB,90,,30\nC,40,50,", {}, "'ten' on line 2"),
         (",A,B,C\nA,,10,20\nB,ten,,x1\nC,40,50,", {}, "'ten' on line 3"),
+        ('"Origin\nDestination",A,B,C\n' + BODY, {}, "can be read both ways"),
         (",A,B,B\nA,,1,2\nB,3,,4", {}, "repeats the columns 'B'"),
         (",A,B\nA,0,0\nB,0,0", {}, "every cell is empty or zero"),
         (",A,B,C\n" + BODY, {"rows": "columns"}, "'origins' or 'destinations'"),
@@ -237,3 +244,10 @@ def test_groups_of_rows_are_all_kept(read):
 def test_settings_above_one_column_are_no_rows(tmp_path):
     (tmp_path / "od.csv").write_text("Units:,Persons\nDate:,2011\nhome,A\nB,90\nC,40")
     assert told(read_network(tmp_path / "od.csv", nodes(*"ABC")).flows) == "B>A 90, C>A 40"
+
+
+@pytest.mark.parametrize(
+    "text", ["No.,Name,1,2\n1,Chad,,4\n2,Peru,5,", ",1,2,Total\n1. Chad,,4,4\n2. Peru,5,,5"]
+)
+def test_columns_that_go_by_the_rows_numbers(read, text):
+    assert told(read(text)) == "Chad>Peru 4, Peru>Chad 5"

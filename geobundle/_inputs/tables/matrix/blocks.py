@@ -9,8 +9,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from geobundle._inputs.columns import leaning
 from geobundle._inputs.formats.grid import Grid
 from geobundle._inputs.tables.ids import id_texts, loose_key
+from geobundle._inputs.tables.matrix.headings import is_measure
 from geobundle._inputs.tables.periods import period_of
 from geobundle._model.numbers import readings
 from geobundle._model.suppression import is_withheld, without_footnote
@@ -64,7 +66,7 @@ def grid_blocks(grid: Grid) -> list[Block]:
     """One block for each set of headings. Where the same headings come again, it goes on."""
     cells = _plain(np.array(grid.cells, dtype=object))
     kinds = _kinds(cells)
-    kinds[_settings(cells, kinds), 1:] = _EMPTY
+    kinds[_settings(cells, kinds) | _banners(cells, kinds), 1:] = _EMPTY
     numbers, words = ((kinds[:, 1:] == kind).sum(axis=1) for kind in (_NUMBER, _TEXT))
     likely = (numbers > 0) & (2 * numbers >= words)
     if not likely.any():
@@ -103,6 +105,14 @@ def _settings(cells: np.ndarray, kinds: np.ndarray) -> np.ndarray:
     is_pair = (kinds != _EMPTY).sum(axis=1) == 2
     found = is_pair & np.array([text.endswith(":") for text in cells[:, 0]])
     return found & ~np.logical_or.accumulate(~found & (kinds[:, 1:] == _NUMBER).any(axis=1))
+
+
+def _banners(cells: np.ndarray, kinds: np.ndarray) -> np.ndarray:
+    """Rows with nothing but a period or a measure, over the cells that it holds for."""
+    found = ((kinds != _EMPTY).sum(axis=1) == 1) & (cells[:, 0] == "") & (cells.shape[1] > 2)
+    texts = [max(row) for row in cells[found]]
+    found[found] = [not leaning(t) and bool(period_of(t) or is_measure(t)) for t in texts]
+    return found
 
 
 def _kinds(cells: np.ndarray) -> np.ndarray:

@@ -25,6 +25,8 @@ def destinations_in_rows(corner: list[str], above: list[str], remarks: Iterable[
     *upper, of_rows = corner or [""]
     if len(halves := re.split(r"[\\/|]", of_rows)) == 2 and all(map(leaning, halves)):
         return of_rows if leaning(halves[0]) > leaning(halves[1]) else None
+    if is_in_doubt(of_rows):
+        return of_rows
     of_columns = next(filter(leaning, above), "")
     if of_columns:
         of_rows = next(filter(leaning, reversed(corner)), "")
@@ -34,6 +36,12 @@ def destinations_in_rows(corner: list[str], above: list[str], remarks: Iterable[
     if rows <= columns or (rows <= 0 and columns > -2):
         return None
     return of_rows if rows > 0 else of_columns
+
+
+def is_in_doubt(corner: str) -> bool:
+    """Whether it has origin over destination: across a diagonal, the upper word is the columns'."""
+    upper, _, lower = corner.partition("\n")
+    return leaning(upper) < 0 < leaning(lower) and lower == lower.lstrip() and not _stated(corner)
 
 
 def _stated(text: str) -> int:

@@ -8,10 +8,10 @@ import pandas as pd
 
 from geobundle._base.errors import InputError
 from geobundle._base.wording import listed, shown
-from geobundle._inputs.tables.ids import IsNode, id_texts, loose_key
+from geobundle._inputs.tables.ids import IsNode, filled_down, id_texts, loose_key
+from geobundle._inputs.tables.matrix.direction import is_in_doubt
 from geobundle._inputs.tables.matrix.layout import Matrix
 from geobundle._inputs.tables.matrix.margins import find_margins
-from geobundle._inputs.tables.matrix.row_labels import filled_down
 from geobundle._inputs.tables.periods import period_of, period_values
 from geobundle._inputs.tables.weights import mark_codes, suppression_notes
 from geobundle._inputs.tables.where import derived
@@ -30,6 +30,11 @@ def matrix_flows(
     if not len(flows):
         raise InputError(f"the matrix in {name} has no flows: every cell is empty or zero")
     heading = matrices[0].turned if rows is None else None
+    if heading and is_in_doubt(heading):
+        raise InputError(
+            f"the corner {shown(heading)} of the matrix in {name} can be read both ways; say what "
+            "its rows are with read_flows(rows=) (--rows origins or --rows destinations)"
+        )
     rows = rows or ("destinations" if heading else "origins")
     if rows == "destinations":
         flows[["origin", "destination"]] = flows[["destination", "origin"]].to_numpy()

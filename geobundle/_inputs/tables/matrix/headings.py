@@ -4,9 +4,11 @@ import re
 
 import numpy as np
 
+from geobundle._inputs.columns import name_words
 from geobundle._inputs.tables.ids import loose_key
 from geobundle._model.suppression import SIGNS
 
+_STATISTICS = {"population", "net", "share", "percent", "rate", "rank"}
 _ESTIMATE = r"estimates?|est\.?|number|count|value"
 _ERROR = r"moe|margin of error|standard error|std\.? ?err(?:or|\.)?"
 _NOT_A_VALUE = re.compile(
@@ -21,6 +23,15 @@ _WITH_SIDE = (
 )
 _FOOTNOTE = re.compile(rf"^\.+(?=[^\W\d])|(?<=\S)(?: ?(?:{SIGNS})| \d[/)])+$")
 _DIGIT_AFTER_WORD = re.compile(r"(.*[a-z]{2}[.)]?)(\d)(?:,\d)*")
+
+
+def is_statistic(text: str) -> bool:
+    return bool(name_words(text) & _STATISTICS)
+
+
+def is_measure(text: str) -> bool:
+    """Whether a heading says what the cells are, such as "Number" or "Per cent"."""
+    return is_no_value(text) or re.fullmatch(rf"(?:{_ESTIMATE})s?", text, re.IGNORECASE) is not None
 
 
 def is_error(text: str) -> bool:

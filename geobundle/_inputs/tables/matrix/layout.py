@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geobundle._base.names import name_key
-from geobundle._inputs.columns import KNOWN_NAMES, is_description, name_words
+from geobundle._inputs.columns import KNOWN_NAMES, is_description, leaning
 from geobundle._inputs.tables.ids import IsNode, id_texts, loose_key
 from geobundle._inputs.tables.matrix import headings
 from geobundle._inputs.tables.matrix.blocks import Block
@@ -15,7 +15,6 @@ from geobundle._inputs.tables.matrix.row_labels import value_rows
 from geobundle._inputs.tables.periods import period_of
 
 _EDGE = 3  # columns of row labels, names or totals
-_NOT_PLACES = {"population", "net", "share", "percent", "rate", "rank"}
 
 
 class Matrix(NamedTuple):
@@ -60,14 +59,14 @@ def lay_out(block: Block, is_node: IsNode) -> Matrix | None:
     if width < 2:
         return None
     side, level = _side_and_level(block, is_node)
-    block, rows, other_rows = value_rows(block, side)
+    block, rows, other_rows = value_rows(block, side, level, is_node)
     is_label = block.is_label.copy()
     is_label[0 if side < width - 1 else side : side + 1] = True
     heads = headings.spread(block.heads, is_label)
     places, is_value = headings.value_columns(heads, level)
     keys = set(map(loose_key, rows))
     for j, text in enumerate(places):
-        is_other = name_words(text) & _NOT_PLACES or (j < _EDGE and is_description(text))
+        is_other = headings.is_statistic(text) or (j < _EDGE and is_description(text))
         if not text or (is_other and loose_key(text) not in keys and not is_node(places[[j]])[0]):
             is_value[j] = False
     columns = np.flatnonzero(is_value & ~is_label)
@@ -80,10 +79,34 @@ def lay_out(block: Block, is_node: IsNode) -> Matrix | None:
         for own, across in ((rows, places), (places, rows))
     )
     over_rows = block.heads[:, side] if block.heads[:, side].any() else block.heads[:, 0]
-    corner = [text for text in (*over_rows, of_rows) if text]
+    corner = [text for text in (*over_rows, _word_beside(block, side), of_rows) if text]
     above = [*dict.fromkeys(heads[:level, columns].ravel()), of_columns]
     turned = destinations_in_rows(corner, above, block.remarks)
     return Matrix(block, side, level, heads, columns, (rows, places), turned, other_rows)
+
+
+def _word_beside(block: Block, side: int) -> str:
+    """A side's name, such as "To", in one tall cell to the left of the rows' labels."""
+    columns = [set(id_texts(block.body.frame[j])) - {""} for j in range(min(side, _EDGE))]
+    return next((min(texts) for texts in columns if len(texts) == 1 and leaning(min(texts))), "")
+
+
+def by_names(matrix: Matrix, is_node: IsNode) -> Matrix:
+    """Where the columns only repeat the rows' serial numbers, the names beside those are read."""
+    rows, columns = matrix.labels
+    if not all(text.isdecimal() for text in columns[:-1]) or is_node(columns).mean() >= 0.5:
+        return matrix
+    frame = matrix.block.body.frame
+    options = [(rows, id_texts(frame[j])) for j in np.flatnonzero(matrix.block.is_label)[:_EDGE]]
+    parts = np.array([text.partition(" ") for text in rows], dtype=object)  # "1 Leeds"
+    for numbers, names in (*options, (parts[:, 0], parts[:, 2])):
+        name_of = {loose_key(n.rstrip(".")): name for n, name in zip(numbers, names, strict=True)}
+        found = [name_of.get(loose_key(text)) for text in columns]
+        if all(found[:-1]) and any(found) and is_node(names).mean() >= 0.5:
+            across = [name or text for name, text in zip(found, columns, strict=True)]
+            labels = np.where(names == "", rows, names), np.array(across, dtype=object)
+            return matrix._replace(labels=labels)
+    return matrix
 
 
 def _side_and_level(block: Block, is_node: IsNode) -> tuple[int, int]:

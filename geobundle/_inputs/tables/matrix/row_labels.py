@@ -3,16 +3,18 @@
 import numpy as np
 import pandas as pd
 
-from geobundle._inputs.tables.ids import id_texts
+from geobundle._inputs.tables.ids import IsNode, filled_down, id_texts
 from geobundle._inputs.tables.matrix.blocks import Block
-from geobundle._inputs.tables.matrix.headings import is_error, is_no_value
+from geobundle._inputs.tables.matrix.headings import is_error, is_no_value, is_statistic
 from geobundle._inputs.tables.periods import period_of
 from geobundle._inputs.tables.where import derived
 
 _BESIDE = 2  # columns after the places that may say what each row holds
 
 
-def value_rows(block: Block, side: int) -> tuple[Block, np.ndarray, list[str]]:
+def value_rows(
+    block: Block, side: int, level: int, is_node: IsNode
+) -> tuple[Block, np.ndarray, list[str]]:
     """The block without its rows of errors or shares, each row's place, and what was left out."""
     frame = block.body.frame
     places = id_texts(frame[side])
@@ -22,7 +24,9 @@ def value_rows(block: Block, side: int) -> tuple[Block, np.ndarray, list[str]]:
         # A merged cell has its text in its first row only.
         is_merged = (places == "") & (texts != "")
         places = np.where(is_merged, filled_down(places), places)
-    is_other = np.array([is_error(text) for text in places], dtype=bool)
+    across = set(block.heads[level])
+    others = [t for t in set(places) if is_error(t) or (is_statistic(t) and t not in across)]
+    is_other = pd.Index(places).isin([t for t in others if not is_node(np.array([t], object))[0]])
     left_out = list(places[is_other])
     for texts in (*beside, *block.captions):
         says = pd.Index(texts).isin(list(filter(is_no_value, set(texts))))
@@ -35,10 +39,6 @@ def value_rows(block: Block, side: int) -> tuple[Block, np.ndarray, list[str]]:
     body = derived(block.body, frame.iloc[kept], kept)
     captions = tuple(texts[kept] for texts in block.captions)
     return block._replace(body=body, captions=captions), places[kept], left_out
-
-
-def filled_down(texts: np.ndarray) -> np.ndarray:
-    return texts[np.maximum.accumulate(np.where(texts != "", np.arange(len(texts)), 0))]
 
 
 def _says_what(block: Block, column: int, texts: np.ndarray) -> bool:

@@ -1,0 +1,41 @@
+"""Rows that are about a table and no part of it: units under the header, and notes at the foot."""
+
+import re
+
+from geobundle._model.numbers import readings
+
+FOOT_ROWS = 100  # the most that notes may take
+_UNIT = re.compile(r"\(.*[^\W\d].*\)|\[.*[^\W\d].*\]")
+_TAG = re.compile(r"#[a-z_]+( ?\+\w+)*")  # of the Humanitarian Exchange Language
+_NOTE = re.compile(
+    r"(sources?|(foot)?notes?|quellen?|fuentes?|fonte|bron|notas?|anmerkung(en)?|hinweise?|stand|"
+    r"data from database|last updated?|symbol legend) ?(\d ?)?:.*|(foot)?notes|©.*|_{3,}",
+    re.IGNORECASE | re.DOTALL,
+)
+_FOOTNOTE = re.compile(r"([*†‡¹²³]+|\(?\d\d?[)/]|\[\w\]) ?[^\W\d].*", re.DOTALL)
+_SENTENCE = 6  # words
+
+
+def is_units_row(cells: list[str]) -> bool:
+    """Whether the row under a header holds units, such as "(thousands)", or tags."""
+    filled = list(filter(None, cells))
+    are_tags = len(filled) > 1 and all(map(_TAG.fullmatch, filled))
+    return are_tags or (not cells[0] and all(map(_UNIT.fullmatch, filled)))
+
+
+def foot_start(rows: list[list[str]], width: int) -> int:
+    """Where the notes begin among a table's last rows, or their number if there are none."""
+    start = len(rows)
+    for row in reversed(range(len(rows))):
+        first, *others = filter(None, rows[row])
+        words = sum(map(str.isalpha, first.split()))
+        is_prose = not others and (_FOOTNOTE.fullmatch(first) or words >= _SENTENCE)
+        if _NOTE.fullmatch(first) or (is_prose and width > 1):
+            start = row
+        elif len(others) > 1 or len(others) + 1 >= width or any(readings([c]) for c in others):
+            break
+    return start
+
+
+def foot_note(name: str, line_word: str, line: int) -> str:
+    return f"{name}: the notes from {line_word} {line} on were left out"
