@@ -123,7 +123,9 @@ def port_headings(links: Links) -> np.ndarray:
 
 def opposite(per_port: np.ndarray) -> np.ndarray:
     """For each port, the value at the other end of its edge."""
-    return per_port.reshape(-1, 2)[:, ::-1].ravel()
+    swapped = np.empty_like(per_port)
+    swapped[::2], swapped[1::2] = per_port[1::2], per_port[::2]
+    return swapped
 
 
 def next_ports(links: Links) -> np.ndarray:

@@ -12,6 +12,7 @@ from geobundle._core.routing.pricing import bundling_of, set_prices
 from geobundle._core.scene import Scene, build_scene
 from geobundle._core.solution import corridors, cost_terms, flow_lines, nothing_drawn
 from geobundle._core.stopwatch import Stopwatch
+from geobundle._core.threads import meanwhile
 from geobundle._core.tree.fan import find_fan
 from geobundle._model.settings import Settings
 
@@ -44,10 +45,11 @@ def _solve(problem: Problem, strength: float, settings: Settings, watch: Stopwat
 
 def solution_of(scene: Scene, draft: Draft, watch: Stopwatch) -> Solution:
     skeleton, ordering, drawing = draft
+    lanes = np.bincount(scene.lanes.strand)
     with watch.stage("drawing", 0.04):
-        crossings = count_crossings(skeleton, ordering, np.bincount(scene.lanes.strand))
-        lines, bundles = flow_lines(scene, drawing), corridors(scene, skeleton, ordering, drawing)
-        costs = cost_terms(scene, skeleton)
+        counted = meanwhile(lambda: count_crossings(skeleton, ordering, lanes))
+        bundles, costs = corridors(scene, skeleton, ordering, drawing), cost_terms(scene, skeleton)
+        crossings, lines = counted(), flow_lines(scene, drawing)
     return Solution(lines, bundles, costs, crossings, watch.seconds)
 
 

@@ -42,6 +42,11 @@ def share_out(work: Callable[[int, slice], Answer], count: int, least: int) -> l
     return [answers[part] for part in range(parts)]
 
 
+def meanwhile(work: Callable[[], Answer]) -> Callable[[], Answer]:
+    """Start work on another core, if there is one. The function returned waits for the answer."""
+    return _pool().submit(work).result if thread_count() > 1 else work
+
+
 @cache
 def _pool() -> ThreadPoolExecutor:
     return ThreadPoolExecutor(_MOST_THREADS - 1, "geobundle")

@@ -59,7 +59,7 @@ def _moved(was: np.ndarray, now: np.ndarray) -> np.ndarray:
 
 def _marks(frame: geopandas.GeoDataFrame, columns: list[Hashable]) -> _Marks:
     shapes = frame.geometry.to_numpy()
-    outline = _hashed([*shapely.bounds(shapes).T, shapely.length(shapes)], len(frame))
+    outline = _hashed([*shapely.bounds(shapes).T, shapely.get_num_coordinates(shapes)], len(frame))
     values = [
         column for label, column in frame.items() if label in columns and column.dtype != "geometry"
     ]

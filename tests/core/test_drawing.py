@@ -4,6 +4,7 @@ import shapely
 
 from geobundle._core.arrays import as_coordinates, as_points
 from geobundle._core.drawing.biarc import MOST_POINTS, biarc
+from geobundle._core.drawing.canvas import Canvas
 from geobundle._core.drawing.draw import draw
 from geobundle._core.drawing.loops import without_loops
 from geobundle._core.jit import kernel
@@ -13,7 +14,7 @@ from geobundle._core.scene import build_scene
 from geobundle._core.skeleton import Routes, build_skeleton
 from geobundle._core.solution import flow_lines
 from geobundle._core.walls import HUB
-from tests.core.scenes import discs, problem, quiet, random_discs, solved
+from tests.core.scenes import discs, problem, quiet, random_discs, random_scene, skeleton_of, solved
 
 
 @kernel
@@ -150,3 +151,16 @@ def test_a_loop_is_cut_out_of_a_lane():
         shapely.LineString([(0, 0), (2, 0), (2, -2)]),
         None,
     ]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_looking_again_only_at_what_moved_misses_no_wall(seed, monkeypatch):
+    scene, skeleton = skeleton_of(random_scene(seed) if seed % 2 else random_discs(seed, width=1.5))
+    ordering, trace = order_strands(skeleton), Canvas.trace
+    quick = draw(scene, skeleton, ordering, 1.0, quiet)
+
+    def doubting_all(canvas, tracks, flows):
+        return trace(canvas, tracks._replace(doubtful=np.ones_like(tracks.doubtful)), flows)
+
+    monkeypatch.setattr(Canvas, "trace", doubting_all)
+    assert np.array_equal(draw(scene, skeleton, ordering, 1.0, quiet).points, quick.points)

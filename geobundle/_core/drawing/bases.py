@@ -20,6 +20,7 @@ from geobundle._core.skeleton import (
     port_headings,
     widest_bundles,
 )
+from geobundle._core.threads import share_out, thread_count
 from geobundle._core.walls import HUB
 
 _SHARED = 0.7  # of a hub's shortest edge
@@ -53,9 +54,9 @@ def place_bases(
     at_hub = node == HUB
 
     # A hub needs enough radius for the inner lanes of its turns, and desires more.
-    needed, desired = np.zeros((2, len(anchor)))
-    anchors = Bases(anchor, anchor, across, anchor)
-    _measure_turns(skeleton, ordering.offset, anchors, heading, needed, desired)
+    needed, desired = _turn_radii(
+        skeleton, ordering, Bases(anchor, anchor, across, anchor), heading
+    )
     regained = np.maximum(opposite(half) - half, 0) / _WIDENING
     # A long curve next to a narrow place would spread the squeeze.
     spare = np.bincount(links.vertex, np.minimum(half, opposite(half)) - 0.85 * ribbons.half)
@@ -101,6 +102,19 @@ def _to_part(links: Links, anchor: np.ndarray, heading: np.ndarray, half: np.nda
         distance = np.minimum(distance, 3 * (half + half[other]) * part)
         run = np.maximum(run, np.where((opening > 0) & (turn.real > -0.2), distance, 0))
     return run
+
+
+def _turn_radii(
+    skeleton: Skeleton, ordering: Ordering, anchors: Bases, heading: np.ndarray
+) -> np.ndarray:
+    radii = np.zeros((thread_count(), 2, len(heading)))
+
+    def measure(thread: int, part: slice) -> None:
+        some = skeleton._replace(passages=skeleton.passages[part])
+        _measure_turns(some, ordering.offset, anchors, heading, *radii[thread])
+
+    share_out(measure, len(skeleton.passages), 20_000)
+    return radii.max(axis=0)
 
 
 @kernel

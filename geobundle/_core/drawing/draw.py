@@ -45,6 +45,8 @@ def draw(scene: Scene, skeleton: Skeleton, ordering: Ordering, mu: float, tick: 
             scene.obstacles.walls, links.points, links.node, edges, lanes.width.max() + TOUCHING
         ),
         np.zeros(len(routes.vertices), dtype=bool),
+        np.ones(len(routes.vertices), dtype=bool),
+        np.zeros(len(routes.vertices), dtype=bool),
         count_facets(skeleton, ordering, bases),
         _tolerance(scene),
     )
@@ -55,10 +57,14 @@ def draw(scene: Scene, skeleton: Skeleton, ordering: Ordering, mu: float, tick: 
         tick(1 - 0.6**round_)
         if not faults.any():
             break
-        fitter.give_way(faults[:, CURVE], faults[:, STRAIGHT])
+        # A round takes long on a large map, so its last few stubborn places give way sooner.
+        haste = round_ if skeleton.is_large and scene.is_open else 1
+        fitter.give_way(faults[:, CURVE], faults[:, STRAIGHT], haste)
         bases = place_bases(scene, skeleton, ordering, ribbons, fitter.fit, mu, scene.is_open)
-        stale = _affected(skeleton, tracks.bases, bases, faults)
-        tracks = tracks._replace(bases=bases, keep=tracks.keep | faults[:, SKIPPED])
+        steps = _affected(skeleton, tracks.bases, bases, faults)
+        stale = np.bincount(skeleton.strand[steps], minlength=len(stale)) > 0
+        keep = tracks.keep | faults[:, SKIPPED]
+        tracks = tracks._replace(bases=bases, keep=keep, doubtful=steps)
     return Drawing(*canvas.lines(), tracks.bases)
 
 
@@ -70,8 +76,7 @@ def _tolerance(scene: Scene) -> float:
 
 
 def _affected(skeleton: Skeleton, old: Bases, new: Bases, faults: np.ndarray) -> np.ndarray:
-    """The strands that were at fault, or whose bases have moved."""
+    """The steps that were at fault, or whose bases have moved."""
     moved = (old.middle != new.middle) | (old.across != new.across)
     steps = faults[:, CURVE] | faults[:, STRAIGHT] | faults[:, SKIPPED]
-    steps |= np.append(moved | opposite(moved), False)[skeleton.leaving]
-    return np.bincount(skeleton.strand[steps], minlength=len(skeleton.strand_width)) > 0
+    return steps | np.append(moved | opposite(moved), False)[skeleton.leaving]

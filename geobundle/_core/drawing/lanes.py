@@ -9,7 +9,7 @@ from geobundle._core.drawing.runs import Tracks, list_runs
 from geobundle._core.geometry import cross, crosses, dot, foot, norm
 from geobundle._core.graph.obstacles import Outlines
 from geobundle._core.grid import nearby
-from geobundle._core.jit import helper, kernel, whole
+from geobundle._core.jit import helper, inline, kernel, whole
 from geobundle._core.strands import Lanes
 from geobundle._core.walls import BARRIER, Walls, distance_to
 
@@ -108,6 +108,11 @@ def _hits(
     return False
 
 
+@inline
+def _is_in_doubt(tracks: Tracks, step: int) -> bool:
+    return tracks.doubtful[step] or tracks.uneven[step]
+
+
 @helper
 def _note_faults(
     tracks: Tracks,
@@ -122,9 +127,16 @@ def _note_faults(
     runs, begin, end = sheet.runs, sheet.span[lane, 0], sheet.span[lane, 1] - 1
     for part in range(2 * count + 1):
         before, run, is_run = runs[part >> 1], runs[(part >> 1) + 1], part & 1
+        first, last = max(before.step, runs[1].step), min(run.step, runs[count].step)
+        is_cut = before.point < begin or run.end_point > end
+        if is_cut or run.is_trimmed or last > first + 1:
+            for step in range(first, last + 1):
+                tracks.uneven[step] = True
+        if not (_is_in_doubt(tracks, last) or _is_in_doubt(tracks, first)):
+            continue
         low = max(begin, run.point if is_run else before.end_point if part else before.point)
         high = min(end, run.end_point if is_run else run.point) if part < 2 * count else end
-        port = tracks.leaving[min(run.step, runs[count].step)]
+        port = tracks.leaving[last]
         squeeze = min(norm(tracks.bases.across[port]), norm(tracks.bases.across[port ^ 1]))
         # A lane keeps its full width off a barrier, unless the strait is narrower than that.
         room = tracks.room[port >> 1]

@@ -20,6 +20,7 @@ RUN = np.dtype(
         ("point", "i8"),  # of its beginning on the sheet
         ("end_point", "i8"),
         ("is_brief", "?"),  # so short that the curves on both sides may as well meet
+        ("is_trimmed", "?"),  # at its beginning
     ],
     align=True,
 )
@@ -36,6 +37,8 @@ class Tracks(NamedTuple):
     bases: Bases
     room: np.ndarray  # of each edge: its clearance
     keep: np.ndarray  # of each step: whether its run must be drawn even if that is awkward
+    doubtful: np.ndarray  # of each step: whether its run and curves are to be tested for walls
+    uneven: np.ndarray  # and whether a lane ever skipped, trimmed or cut it, which makes it so too
     facets: np.ndarray  # of each step: the chords of its two arcs
     tolerance: float  # how far a chord may stray from its arc, in a curve of the lane's own
 
@@ -60,7 +63,7 @@ def list_runs(tracks: Tracks, runs: np.ndarray, strand: int, inner: float) -> in
         run = runs[count]
         run.begin = bases.middle[port] + offset * bases.across[port]
         run.end = bases.middle[port ^ 1] - offset * bases.across[port ^ 1]
-        run.heading, run.step = unit(run.end - run.begin), step
+        run.heading, run.step, run.is_trimmed = unit(run.end - run.begin), step, False
         straight = norm(bases.middle[port] - bases.middle[port ^ 1])
         run.is_brief = straight < _BRIEF * _edge_length(tracks, step)
         while count > 1 and _is_awkward(runs, count - 1, count):
@@ -93,6 +96,7 @@ def _trim(runs: np.ndarray, before: int, after: int) -> None:
     wanted = 1.5 * norm(later.begin - earlier.end)
     earlier.end -= earlier.heading * min(wanted, 0.9 * norm(earlier.end - earlier.begin))
     later.begin += later.heading * min(wanted, 0.9 * norm(later.end - later.begin))
+    later.is_trimmed = True
 
 
 @inline
@@ -113,4 +117,4 @@ def _add_ends(tracks: Tracks, runs: np.ndarray, count: int) -> None:
     port = tracks.leaving[last.step] ^ 1
     tail.begin, tail.end = _funnel(tracks.bases, port, last.end, last.heading, target), target
     tail.heading, tail.step = unit(target - tail.begin), last.step + 1
-    head.is_brief = tail.is_brief = last.is_brief = False
+    head.is_brief = tail.is_brief = last.is_brief = tail.is_trimmed = False

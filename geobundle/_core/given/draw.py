@@ -82,6 +82,8 @@ def draw_legs(legs: Ways, riders: Riders, rank: np.ndarray, mu: float, ends: End
         bases=bases,
         room=np.zeros(len(links.width)),
         keep=np.zeros(len(vertices), dtype=bool),
+        doubtful=np.zeros(len(vertices), dtype=bool),
+        uneven=np.zeros(len(vertices), dtype=bool),
         facets=count_facets(skeleton, ordering, bases),
         tolerance=_STRAY,
     )

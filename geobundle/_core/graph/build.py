@@ -17,7 +17,8 @@ _SPACING = 40.0
 _MANY_POINTS = 4000  # beyond which edges are so short that fewer directions will do
 _SPACING_ON_TERRAIN = 14.0  # close enough to follow a valley
 
-ARC = np.dtype([("head", "i4"), ("edge", "i4"), ("travel", "f8"), ("heading", "c8")], align=True)
+# Indices without a sign spare the search a test for counting from the end.
+ARC = np.dtype([("head", "u4"), ("edge", "u4"), ("travel", "f8"), ("heading", "c8")], align=True)
 
 
 class Graph(NamedTuple):
@@ -79,6 +80,7 @@ def assemble(scene: Scene, points: np.ndarray, node: np.ndarray, edges: np.ndarr
     arcs["travel"] = travel[port >> 1]
     arcs["heading"] = directions(b - a)[port >> 1] * (1 - 2 * (port & 1))
     cheapest = float(scene.terrain.values.min())
+    first_gap, gaps = gaps_crossed(scene.gaps, a, b)
     return Graph(
         points,
         node,
@@ -86,9 +88,10 @@ def assemble(scene: Scene, points: np.ndarray, node: np.ndarray, edges: np.ndarr
         length,
         travel,
         crossings_ahead(scene.chords, a, b),
-        first,
+        first.astype(np.uint32),
         arcs,
-        *gaps_crossed(scene.gaps, a, b),
+        first_gap.astype(np.uint32),
+        gaps.astype(np.uint32),
         cheapest,
         float(np.median(length)) if len(length) else 1.0,
     )

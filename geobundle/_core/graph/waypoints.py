@@ -16,7 +16,9 @@ from geobundle._core.jit import kernel
 from geobundle._core.threads import share_out
 from geobundle._core.walls import HUB, TOUCHING, Walls, are_clear, clearances
 
-_THINNING = 1.6  # times its room; up to 2, a point is sure to see the one that stands in for it
+# Times its room. Up to 2, a point is sure to see the one that stands in for it.
+_THINNING, _THINNING_IN_A_CROWD = 1.6, 1.95
+_CROWD = 1000  # discs
 _MOST_LATTICE_POINTS = 12_000
 
 
@@ -40,7 +42,8 @@ def place_waypoints(
     stand_in = np.full(len(points), -1)
     order = np.argsort(-room.round(9), kind="stable")
     grid = build_grid(points, points, np.zeros(len(points)))
-    reach = np.minimum(_THINNING * room, 0.9 * spacing)
+    is_crowd = obstacles.solid.is_empty and len(obstacles.is_disc) > _CROWD
+    reach = np.minimum((_THINNING_IN_A_CROWD if is_crowd else _THINNING) * room, 0.9 * spacing)
     interruptibly(_thin, grid, order[room[order] > TOUCHING], reach, stand_in)
 
     threads = _threads(obstacles, mesh, points, stand_in)

@@ -31,10 +31,11 @@ class Editor(NamedTuple):
 
     def shortest(self, links: Links) -> np.ndarray:
         """The length that each edge needs for the hubs or the node at its ends."""
-        ends, is_hub = links.vertex.reshape(-1, 2), links.node == HUB
-        widest = np.where(is_hub, widest_bundles(links), 0)[ends].mean(axis=1)
-        radii = np.where(is_hub, 0, self.scene.obstacles.disc_radius[links.node])[ends].sum(axis=1)
-        return self.hub_room((links.width + widest) / 2) + radii
+        near, far, is_hub = links.vertex[::2], links.vertex[1::2], links.node == HUB
+        widest = np.where(is_hub, widest_bundles(links), 0)
+        radius = np.where(is_hub, 0, self.scene.obstacles.disc_radius[links.node])
+        width = (links.width + (widest[near] + widest[far]) / 2) / 2
+        return self.hub_room(width) + (radius[near] + radius[far])
 
     def can_swing(
         self, links: Links, points: np.ndarray, port: np.ndarray, to: np.ndarray
@@ -47,11 +48,13 @@ class Editor(NamedTuple):
         walls, node = self.scene.obstacles.walls, extend_nodes(links, points)
         corners = np.column_stack([links.vertex[port ^ 1], links.vertex[port], to])
         wanted = links.width[port >> 1] / 2 + self.scene.margin
-        before = clearances(walls, points, node, corners[:, :2], wanted)
         after = clearances(walls, points, node, corners[:, ::2], wanted)
-        has_length = np.abs(points[corners[:, 0]] - points[to]) > TOUCHING
-        sweeps = enclose_walls(walls, points[corners], node[corners[:, :2]])
-        return has_length & (after > np.maximum(_ROOM_KEPT * before, TOUCHING)) & ~sweeps
+        safe = (after > TOUCHING) & (np.abs(points[corners[:, 0]] - points[to]) > TOUCHING)
+        tight = np.flatnonzero(safe & (after <= _ROOM_KEPT * wanted))
+        before = clearances(walls, points, node, corners[tight, :2], wanted[tight])
+        safe[tight] = after[tight] > _ROOM_KEPT * before
+        safe[safe] = ~enclose_walls(walls, points[corners[safe]], node[corners[safe, :2]])
+        return safe
 
     def can_bend(
         self, links: Links, points: np.ndarray, edge: np.ndarray, via: np.ndarray

@@ -14,9 +14,9 @@ _BADLY_CROWDED = 1.3
 
 def glue(editor: Editor, skeleton: Skeleton) -> Skeleton:
     links, points = skeleton.links, skeleton.links.points
-    ends = links.vertex.reshape(-1, 2)
+    ends, is_hub = links.vertex.reshape(-1, 2), links.node == HUB
     crowding = editor.shortest(links) / np.abs(points[ends[:, 0]] - points[ends[:, 1]])
-    edges = np.flatnonzero((links.node[ends] == HUB).all(axis=1) & (crowding > _WORTH_TRYING))
+    edges = np.flatnonzero(is_hub[ends[:, 0]] & is_hub[ends[:, 1]] & (crowding > _WORTH_TRYING))
     pairs, crowding = ends[edges], crowding[edges]
 
     tension = np.bincount(links.vertex, editor.ink + np.repeat(links.pull, 2))[pairs]

@@ -18,7 +18,7 @@ from geobundle._core.walls import HUB, TOUCHING
 
 _FEW_HUBS = 600  # up to which the last steps can be thorough
 # Placings of the ribbons, looks at the walls for each, and sweeps over the hubs for each of those.
-_THOROUGH, _BRISK = (3, 6, 6), (1, 5, 3)
+_THOROUGH, _BRISK, _HASTY = (3, 6, 6), (1, 5, 3), (1, 3, 3)
 _CAUTIOUS = 1, 8, 2  # between long walls, a bundle that moves far unwatched starts to see-saw
 _BLOCK = 512  # vertices that see each other move; blocks do not, so they can move at once
 _HEADROOM = 1.3  # edges push back a little before they are short enough to be glued
@@ -64,6 +64,8 @@ def settle(editor: Editor, skeleton: Skeleton) -> Skeleton:
     times, rounds, sweeps = _THOROUGH if len(skeleton.links.points) < _FEW_HUBS else _BRISK
     if not editor.scene.is_open:
         times, rounds, sweeps = _CAUTIOUS
+    elif skeleton.is_large:
+        times, rounds, sweeps = _HASTY
     for _ in range(times):
         ribbons = place_ribbons(editor.scene, skeleton, ordering)
         skeleton = _move(editor, skeleton, ribbons, shortest, bends, rounds, sweeps)

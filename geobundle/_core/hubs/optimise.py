@@ -22,6 +22,9 @@ _MERGING = (join_neighbours, zip_forks, glue, shortcut)
 _TIDYING = (*_MOVING, shortcut, join_neighbours, zip_forks, descend, glue, shortcut)
 # Joining and shortcuts do not come last: they can leave hubs too close for smooth curves.
 _FINISHING = (split_pressed, glue, descend, glue, glue, confine_squeeze, settle)
+# Rerouting leaves the hubs of a large map nearly at rest, so fewer steps do as well.
+_BRISK_TIDYING = (shortcut, join_neighbours, zip_forks, descend, glue, shortcut)
+_BRISK_FINISHING = (split_pressed, descend, glue, glue, confine_squeeze, settle)
 
 
 def optimise_hubs(
@@ -32,11 +35,13 @@ def optimise_hubs(
     is_large = skeleton.is_large
     before_rerouting = _MOVING if is_large else _MOVING + _MERGING
     passes = (1 if is_large else 2) if settings.passes is None else settings.passes
+    is_brisk = is_large and passes and scene.is_open
+    after_rerouting = _BRISK_TIDYING + _BRISK_FINISHING if is_brisk else _TIDYING + _FINISHING
     for part in range(passes + 1):
         is_last, report = part == passes, part_of(tick, part, passes + 1)
         if is_last:
             editor = editor._replace(ink=editor.ink * _LAST_INK**prices.fewness)
-        edits = _TIDYING + _FINISHING if is_last else before_rerouting
+        edits = after_rerouting if is_last else before_rerouting
         shares = len(edits) * (1 if is_last else 2)
         for done, edit in enumerate(edits):
             report(done / shares)

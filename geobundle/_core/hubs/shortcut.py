@@ -8,6 +8,7 @@ from geobundle._core.skeleton import Links, Skeleton, find_turns, rebuilt
 from geobundle._core.terrain import travels
 from geobundle._core.walls import HUB, TOUCHING, clearances
 
+_ROOM_KEPT = 0.97
 _HOOK = np.radians(100)  # a turn so sharp that it is cut even at a loss
 
 
@@ -56,8 +57,12 @@ def _are_edges(links: Links, a: np.ndarray, b: np.ndarray) -> np.ndarray:
 def _keeps_room(editor: Editor, links: Links, corners: np.ndarray, width: np.ndarray) -> np.ndarray:
     """Whether the edge from each first corner to the last has as much room as the way it skips."""
     walls, wanted = editor.scene.obstacles.walls, width / 2 + 0.8 * editor.scene.margin
-    direct, first, second = (
-        clearances(walls, links.points, links.node, edges, wanted)
-        for edges in (corners[:, ::2], corners[:, :2], corners[:, 1:])
+    direct = clearances(walls, links.points, links.node, corners[:, ::2], wanted)
+    safe = direct > TOUCHING
+    tight = np.flatnonzero(safe & (direct <= _ROOM_KEPT * wanted))
+    first, second = (
+        clearances(walls, links.points, links.node, edges, wanted[tight])
+        for edges in (corners[tight, :2], corners[tight, 1:])
     )
-    return direct > np.maximum(0.97 * np.minimum(first, second), TOUCHING)
+    safe[tight] = direct[tight] > _ROOM_KEPT * np.minimum(first, second)
+    return safe

@@ -37,8 +37,8 @@ def linear_ranks(skeleton: Skeleton, hubs: np.ndarray) -> np.ndarray:
     """Each step's place on the edge it leaves by, from the right as seen from the even port."""
     links, moves, steps = skeleton.links, skeleton.moves, len(skeleton.leaving)
     ports = len(links.vertex) + 2 * len(skeleton.passages)
-    forest = _Forest(*np.full((4, ports), -1))
-    chains = _Chains(*np.full((6, 2 * steps), -1))
+    forest = _Forest(*np.full((4, ports), -1, dtype=np.int32))
+    chains = _Chains(*np.full((6, 2 * steps), -1, dtype=np.int32))
     chains.port[2 * moves + 1] = skeleton.leaving[moves]
     chains.port[2 * moves + 2] = skeleton.leaving[moves] ^ 1
     chains.facing[2 * moves + 1], chains.facing[2 * moves + 2] = 2 * moves + 2, 2 * moves + 1
@@ -47,9 +47,11 @@ def linear_ranks(skeleton: Skeleton, hubs: np.ndarray) -> np.ndarray:
 
     # Every route is now one edge. Routes that share theirs coincide, so any order of them will do.
     routed = np.flatnonzero(np.diff(skeleton.routes.start))
-    first, order = group_by(chains.port[2 * skeleton.routes.start[routed] + 1] >> 1, ports // 2)
+    edges = chains.port[2 * skeleton.routes.start[routed] + 1] >> 1
+    first, order = group_by(edges.astype(np.int64), ports // 2)
     begin, count = first[:-1].copy(), np.diff(first)
-    listed = np.resize(routed[order], len(routed) + 2 * steps)
+    listed = np.empty(len(routed) + 2 * steps, dtype=np.int32)
+    listed[: len(routed)] = routed[order]
     _restore_hubs(forest, begin, count, listed, len(routed))
 
     first_move, by_edge = group_by(skeleton.leaving[moves] >> 1, len(links.width))
@@ -101,7 +103,7 @@ def _delete_hubs(
 
         # Going round twice visits each port's exits anticlockwise, starting from that port.
         for turned in range(2 * slots):
-            side, oldest = chains.first_in_slot[turned % slots], ports
+            side, oldest = chains.first_in_slot[turned - slots * (turned >= slots)], ports
             while side >= 0:
                 parent, slot = chains.port[side] ^ 1, forest.slot[chains.port[side]]
                 if slot < turned < slot + slots:
