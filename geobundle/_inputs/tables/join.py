@@ -41,9 +41,10 @@ def join(
     node_ids, rows, label = match(flows, used, nodes, node_id, used[given])
     ends = rows[codes].reshape(-1, 2)
     where = f"{described(label)} of {nodes.name}"
-    joined = (ends >= 0).all(axis=1)
+    starts, stops = (ends >= 0).T
+    joined = starts & stops
     # The flows of a few places may well list more totals and far places than nodes.
-    has_one_side = (ends >= 0).all(axis=0).any() and joined.sum() > 1
+    has_one_side = (starts.all() or stops.all()) and joined.sum() > 1
     if (rows[given] >= 0).mean() < 0.5 and joined.mean() < 0.5 and not has_one_side:
         unknown = heaviest_first(end_ids, ends < 0, weights)
         raise InputError(
@@ -102,7 +103,7 @@ def _by_other_names(
 def require_a_flow(
     flows: Table, end_ids: np.ndarray, ends: np.ndarray, weights: np.ndarray | None, where: str
 ) -> None:
-    if (ends >= 0).all(axis=1).any():
+    if np.minimum(*ends.T).max(initial=-1) >= 0:
         return
     lost = (ends < 0).all(axis=0)
     what = f"no {SIDES[np.argmax(lost)]} is" if lost.sum() == 1 else "no flow has both its ends"

@@ -25,7 +25,7 @@ def read_weights(flows: Table, label: Hashable) -> np.ndarray:
     """Floats of either sign, with NaN where a row has none or it is suppressed."""
     weights, marks = read_cells(flows, label)
     mark_codes(weights, marks, label)
-    flows.notes += suppression_notes(marks)
+    flows.notes += suppression_notes(marks[np.isnan(weights)])
     check_weights(flows, label, np.abs(weights))
     if np.isnan(weights).all():
         raise InputError(f"the weight column {shown(label)} of {flows.name} has no values")
