@@ -110,7 +110,7 @@ def bundle(
     repeats : {"sum", "keep"}, optional
         What rows with the same origin and destination become: one lane for their sum, to which
         ``top`` and ``min_weight`` then apply, or a lane each. Left out, they keep their lanes and
-        give a warning.
+        give a warning, unless only a ``group`` of nodes makes them repeat: those are summed.
     previous : Result or path, optional
         An earlier map, or its GeoPackage, to update: its working CRS, scales, symbols, routes and
         lane order are kept, and only what has changed is routed. Give the other arguments as then.
@@ -193,7 +193,8 @@ def bundle(
                 nodes_layer=nodes_layer,
                 most_rows=FLOWS if options.draws_every_row else ROWS,
             )
-            options = dataclasses.replace(options, by=graph.by)
+            repeats = repeats or ("sum" if graph.is_regrouped else None)
+            options = dataclasses.replace(options, by=graph.by, repeats=repeats)
             closed = None
             if barriers is not None:
                 closed = read_layer(barriers, role="barriers", layer=barriers_layer).geometry

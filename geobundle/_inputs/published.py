@@ -129,7 +129,7 @@ def read_nodes(
         and otherwise have no CRS. Found from the usual names when left out.
     group : str, optional
         A column, such as the town of each census block. ``bundle`` joins the flows to the rows,
-        and then makes one node of the rows that share a value.
+        and then makes one node of the rows that share a value, and one lane of their flows.
     layer : str, optional
         The layer or sheet to read from a file that has several.
     encoding : str, optional

@@ -53,7 +53,9 @@ def read_network(
         if most_rows is ROWS or ROWS.things not in str(error):
             raise
         raise most_rows.refusal(f"more than that in {asked.source}") from None
-    _check_length(table, parts, most_rows if parts.by is None else ROWS)
+    if len(table.frame) > most_rows.most:
+        may_shrink = parts.by is not None or (given is not None and given.has_groups)
+        _check_length(table, parts, ROWS if may_shrink else most_rows)
     is_node = given.have if given else are_places
     ends = find_ends(table, parts.origin, parts.destination, is_node, has_nodes=nodes is not None)
     if (
@@ -108,6 +110,8 @@ def read_network(
         notes=tuple(dict.fromkeys(table.notes)),
         totals=totals,
         by=by,
+        is_regrouped=linked.is_grouped
+        and not _has_repeats(ends, None if by is None else frame[by]),
     )
 
 
@@ -128,6 +132,13 @@ def _check_length(flows: Table, parts: Parts, limit: Limit) -> None:
             pair = pd.factorize(pair * len(values) + codes)[0]
         pairs = int(pair.max()) + 1 if labels else rows
     check_flows(rows, pairs, limit)
+
+
+def _has_repeats(ends: Ends, maps: pd.Series | None) -> bool:
+    """Whether a pair of the table's own ends has several rows on one map."""
+    known_by = ends.known_by
+    keys = pd.DataFrame(known_by.xy.reshape(-1, 4) if isinstance(known_by, Positions) else known_by)
+    return bool(keys.assign(map=0 if maps is None else distinct(maps)[0]).duplicated().any())
 
 
 def _end_labels(flows: Table, parts: Parts) -> list[Any]:

@@ -23,6 +23,7 @@ class Network(NamedTuple):
     notes: tuple[str, ...]  # what was guessed while reading, for the report
     totals: np.ndarray | None = None  # (flows, 2) whether the end is a total, and no place
     by: Hashable | None = None  # the column of flows that makes a series
+    is_regrouped: bool = False  # pairs repeat only because their nodes were put in groups
 
 
 def check_flows(rows: int, pairs: int, limit: Limit = FLOWS) -> None:

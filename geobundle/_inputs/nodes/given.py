@@ -56,6 +56,10 @@ class Nodes:
             ]
         return layers
 
+    @property
+    def has_groups(self) -> bool:
+        return any(layer.group is not None for layer in self.layers)
+
     def have(self, texts: np.ndarray) -> np.ndarray:
         """Which of the ids are there, in the column of each layer that has most of them."""
         keys = [loose_key(text) for text in texts]

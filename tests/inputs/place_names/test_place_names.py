@@ -23,6 +23,7 @@ def codes(found):
     ("ids", "scheme", "expected"),
     [
         ("DEU|FRA|GBR|SGP", "countries by ISO alpha-3", "DEU FRA GBR SGP"),
+        ("DEU|GBR|CHI", "countries by ISO alpha-3", "DEU GBR -"),
         ("DE|EL|UK|NA|EU27_2020", "countries by ISO alpha-2", "DEU GRC GBR NAM -"),
         ("276|250|826|4|842|0", "countries by ISO number", "DEU FRA GBR AFG USA -"),
         ("Georgia|Armenia|NA", "countries by name", "GEO ARM -"),

@@ -84,6 +84,20 @@ def test_a_group_is_one_node_in_the_middle_of_its_traffic():
     assert network.nodes[network.name_column].tolist() == ["T", "U"]
 
 
+def test_the_flows_of_a_group_are_summed_unless_the_table_repeats_pairs():
+    nodes = geobundle.read_nodes(NODES.assign(town=list("TTU")), group="town")
+    flows = pd.DataFrame({"from": ["a", "b", "a"], "to": "c", "year": [1, 1, 2], "n": [2, 3, 9]})
+
+    def lanes(rows, **options):
+        return geobundle.bundle(rows, nodes, weight="n", **options).report.status["routed"]
+
+    summed = geobundle.bundle(flows[:2], nodes, weight="n")
+    assert summed.flows["drawn_weight"].dropna().tolist() == [5]
+    assert (lanes(flows[:2], repeats="keep"), lanes(flows, by="year")) == (2, 2)
+    with pytest.warns(geobundle.GeobundleWarning, match="several rows"):
+        assert lanes(flows) == 3
+
+
 def test_a_group_of_zones_is_their_union():
     nodes = geobundle.read_nodes(zones(list("abc")).assign(town=list("TTU")), group="town")
     assert read_network(flows_with(["a"], ["c"]), nodes).nodes.area.tolist() == [2, 1]
