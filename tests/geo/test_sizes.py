@@ -93,3 +93,27 @@ def test_symbols_of_a_given_radius_are_not_moved():
     result = checked(*crowded(0), weight="n", node_radius=0.2)
     assert result.report.area_per_weight is None
     np.testing.assert_allclose(result.nodes.centroid.x, result.nodes["true_x"], atol=0.5)
+
+
+def towns_with_long_and_short_flows(short_weight):
+    """Pairs of towns 45 apart, on a ring of 1,000 across that has flows of its own."""
+    ring = 500 * np.exp(2j * np.pi * np.arange(8) / 8)
+    nodes = {f"a{i}": (z.real, z.imag) for i, z in enumerate(ring)}
+    nodes |= {f"b{i}": (0.91 * z.real, 0.91 * z.imag) for i, z in enumerate(ring)}
+    pairs = [(f"{side}{i}", f"{side}{(i + 1) % 8}") for i in range(8) for side in "ab"]
+    pairs += [(f"a{i}", f"b{i}") for i in range(8)]
+    flows = flows_of(*pairs, n=[100] * 16 + [short_weight] * 8)
+    return checked(flows, nodes_of(nodes), weight="n", width=3)
+
+
+def test_symbols_give_way_where_they_would_hide_much_of_the_volume():
+    heavy, slight = (towns_with_long_and_short_flows(weight) for weight in (100, 1))
+    assert heavy.report.node_radius < 0.7 * slight.report.node_radius
+    assert heavy.report.area_per_weight is not None
+    assert heavy.flows.length.min() > 45 / 2
+
+
+def test_a_thin_flow_between_close_nodes_is_long_enough_for_a_head():
+    nodes = nodes_of({"a": (0, 0), "b": (1000, 0), "c": (500, 600), "d": (503, 600)})
+    result = checked(flows_of("ab", "cd", n=[1000, 1]), nodes, weight="n")
+    assert result.flows.length.min() > 1000 / 200

@@ -18,6 +18,13 @@ _RADIUS_PER_TRUNK = 0.58  # of the width of those on one side
 _SMALLEST = 1 / 40  # of the largest radius: less than this is a speck whatever its size
 _TRIES = 4  # with ever smaller symbols, where they cannot all be moved apart
 _VISIBLE_LENGTH = 2.6  # of a lane between two symbols, in its widths
+_ROOM_FOR_A_HEAD = 1 / 130  # of the map's size: the same for a thin lane
+_BERTH, _WIDEST_BERTH = 0.45, 0.8  # of its trunk and its radius: free ground round a symbol
+_ASTIR = 0.25  # of its radius: a symbol that moves less is not crowded
+_MOST_HIDDEN = 0.3  # of a flow's length, under the symbols at its ends
+_SHORT = 0.1  # of the drawn volume: the shortest flows, for which symbols are moved apart instead
+_TIGHT = 0.9  # of the radius that a symbol's lanes need
+_LEAST_LEFT = 0.6  # of its radius, when a symbol gives way to the flows
 
 
 def equal_symbols(sites: Sites, radius: float, period: float | None) -> Symbols:
@@ -54,16 +61,33 @@ def proportional_symbols(
         return Symbols(home, radii, largest)
 
     bonded = np.searchsorted(nodes, pairs)
+    sparing = _sparing_radius(home[bonded], shares[bonded], lanes.widths, period)
+    landing = float(np.average(needed / np.sqrt(shares), weights=loads[nodes]))
+    largest = rounded(min(largest, max(sparing, _TIGHT * landing, _LEAST_LEFT * largest)))
+    visible = np.maximum(_VISIBLE_LENGTH * lanes.widths, _ROOM_FOR_A_HEAD * size)
     for _ in range(_TRIES):
         wanted = largest * np.sqrt(shares)
-        gaps = np.minimum(_VISIBLE_LENGTH * lanes.widths, 2.2 * largest)
-        centres = moved_apart(home, wanted, Bonds(bonded, gaps), period)
+        bonds = Bonds(bonded, np.minimum(visible, 2.2 * largest))
+        centres = _with_berths(home, wanted, bonds, trunks[nodes], period)
         radii = radii_with_room(centres, wanted, period)
         if (radii == wanted).all():
             scale = AREA_OF_UNIT_DISC * largest**2 / float(totals.max())
             return Symbols(centres, radii, largest, scale)
         largest = rounded(0.7 * largest)
     return Symbols(centres, radii, float(radii.max()))
+
+
+def _with_berths(
+    home: np.ndarray, radii: np.ndarray, bonds: Bonds, trunks: np.ndarray, period: float | None
+) -> np.ndarray:
+    """Symbols that have to move anyway go far enough for their lanes to pass between them."""
+    centres = moved_apart(home, radii, bonds, period)
+    is_crowded = np.hypot(*(centres - home).T) > _ASTIR * radii
+    if not is_crowded.any():
+        return centres
+    berths = np.minimum(_BERTH * trunks, _WIDEST_BERTH * radii) * is_crowded
+    bonds = bonds._replace(gaps=bonds.gaps - berths[bonds.pairs].sum(axis=1))
+    return moved_apart(home, radii + berths, bonds, period)
 
 
 def _largest_radius(
@@ -78,6 +102,15 @@ def _largest_radius(
     while _ROW * radius < _NEIGHBOURHOOD and radius > 1.2 * _fitting(xy, shares, _ROW * radius):
         radius *= 0.8
     return float(size * radius)
+
+
+def _sparing_radius(
+    ends: np.ndarray, shares: np.ndarray, widths: np.ndarray, period: float | None
+) -> float:
+    """The largest radius at which the flows, which are the subject, show most of their length."""
+    east, north = (ends[:, 1] - ends[:, 0]).T
+    lengths = np.hypot(east - period * np.round(east / period) if period else east, north)
+    return _MOST_HIDDEN * weighted_quantile(lengths / np.sqrt(shares).sum(axis=1), widths, _SHORT)
 
 
 def _fitting(xy: np.ndarray, shares: np.ndarray, cell: float) -> float:
