@@ -15,7 +15,18 @@ _THINNEST_WAYMARKED = 0.3  # unless there are few
 _TIP_GAP = 0.4
 _CLEAR = 0.2
 _NARROWEST_HEAD = 1.6
+_SLIGHT = 0.22  # of a lane's width: its barb may lie over a neighbour as thin as this
+_NARROWEST_TAPERED = 1.8
 _THINNEST_LANE = 0.1  # thinner lanes are in nobody's way, and have a head only on a sparse map
+
+_TAPER_DEPTH, _TAPER_LENGTH = 0.28, 1.5  # of the lane's width on each side, and of its head
+_STEEPEST_TAPER = 0.2
+_TAPER = np.linspace(0, 1, 7)
+_SETBACKS = np.linspace(0, 3, 7)  # in heads
+_MOST_SET_BACK = 0.2  # of the lane's length
+_CLEAR_ENOUGH, _HIDDEN = 0.2, 0.7  # of its width, under a wider lane
+_ALONGSIDE = 0.8  # the cosine between two lanes that do not cross
+_PARALLEL = 0.97
 
 _MOST_LANES = 2500
 _MOST_WAYMARKED = 600  # lanes in view
@@ -33,7 +44,8 @@ class Waymarks(NamedTuple):
 class Heads(NamedTuple):
     lane: np.ndarray
     corners: np.ndarray  # (heads, 3) complex: the tip, then the left and the right of the base
-    neck: np.ndarray  # how far along its line the head begins
+    necks: np.ndarray  # (heads, corners) complex: the outline of the lane behind the head
+    stop: np.ndarray  # how far along its line the neck begins
     plain: np.ndarray  # whether it has barbs enough to be seen at a glance
     waymarks: Waymarks
 
@@ -41,36 +53,85 @@ class Heads(NamedTuple):
 def arrowheads(lanes: Lanes, point: float, wanted: np.ndarray) -> Heads:
     """Heads for those ``wanted`` lanes that can be told apart where a point is this long.
 
-    A lane between others ends in a point of its own width, and one with a single neighbour in
-    half an arrow.
+    Where a neighbour leaves no room for a barb, the lane narrows behind its head instead.
     """
     thinnest = _THINNEST_LANE * point * (len(lanes.lines) > SPARSE)
     seen = np.flatnonzero(lanes.widths >= thinnest)[-_MOST_LANES:]
     lane = seen[wanted[seen] & (shapely.length(lanes.lines[seen]) > point)]
     lines, widths = lanes.lines[lane], lanes.widths[lane]
     length, barb = (size * point for size in head_size(widths / point))
+    others = _Segments.of(lanes, seen, point / 10)
+    tapers = widths >= _NARROWEST_TAPERED * point
     end = shapely.length(lines) - _TIP_GAP * point
+    back, hidden = np.zeros(len(lane)), np.zeros(len(lane), dtype=bool)
+    back[tapers], hidden[tapers] = _setbacks(lanes, lane[tapers], length[tapers], others, point)
+    end -= back
     shortened = np.minimum(1, MOST_OF_LANE * end / length)
     neck, barb = end - length * shortened, barb * shortened
 
     tip, base, behind = (_along(lines, at) for at in (end, neck, neck - point / 20))
     leftwards = 1j * np.exp(1j * np.angle(base - behind))
-    others = _Segments.of(lanes, seen, point / 10)
     left, right = (
         np.clip(
             others.room(lane, base, side, widths, 2 * barb + point) / 2 - _CLEAR * point, 0, barb
         )
         for side in (leftwards, -leftwards)
     )
-    tip += leftwards * (right - left) / barb * 0.3 * widths
+    cuts = _TAPER_DEPTH * widths * tapers * (1 - np.array([left, right]) / barb)
+    stop = np.maximum(neck - _TAPER_LENGTH * (end - neck) * cuts.any(axis=0), neck / 2)
+    # A neck is drawn over all lanes, so there is none where a wider one crosses.
+    before = _along(lines, stop - lanes.widths.max(initial=0) / 2)
+    stop = np.where(others.are_crossed(lane, before, base), neck, stop)
+    cuts = np.minimum(cuts, _STEEPEST_TAPER * (neck - stop))
+    necks = _necks(lines, stop, neck, widths, cuts, point)
+    tip += leftwards * (right - left) / barb * np.where(tapers, 0.1, 0.3) * widths
     sides = base + leftwards * (widths / 2 + left), base - leftwards * (widths / 2 + right)
-    kept = widths + left + right >= _NARROWEST_HEAD * point
+    kept = (widths + left + right >= _NARROWEST_HEAD * point) & ~hidden
     plain = kept & (left + right >= 0.8 * barb)
     lacking = lane[~plain] if len(lanes.lines) <= _MOST_WAYMARKED else lane[:0]
     corners = np.column_stack([tip, *sides])[kept]
-    return Heads(
-        lane[kept], corners, neck[kept], plain[kept], _waymarks(lanes, lacking, others, point)
+    waymarks = _waymarks(lanes, lacking, others, point)
+    return Heads(lane[kept], corners, necks[kept], stop[kept], plain[kept], waymarks)
+
+
+def _setbacks(
+    lanes: Lanes, some: np.ndarray, heads: np.ndarray, others: "_Segments", point: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """How far short each stops for its head to be clear of wider lanes, and whether it is hidden.
+
+    A hidden lane gets no head, which would seem to belong to the lane above it.
+    """
+    lane, back = np.repeat(some, len(_SETBACKS)), np.outer(heads, _SETBACKS)
+    lines, widths = lanes.lines[lane], lanes.widths[lane]
+    neck = shapely.length(lines) - (back + heads[:, None]).ravel()
+    base = _along(lines, neck)
+    leftwards = 1j * np.exp(1j * np.angle(base - _along(lines, neck - point / 20)))
+    room = [others.room(lane, base, s * leftwards, widths, 0 * widths, above=True) for s in (1, -1)]
+    covered = (-np.minimum(*room) / widths).reshape(back.shape)
+    clear = (covered < _CLEAR_ENOUGH) & (
+        back <= _MOST_SET_BACK * shapely.length(lines).reshape(back.shape)
     )
+    return heads * _SETBACKS[clear.argmax(axis=1)], ~clear.any(axis=1) & (covered[:, 0] > _HIDDEN)
+
+
+def _necks(
+    lines: np.ndarray,
+    start: np.ndarray,
+    stop: np.ndarray,
+    widths: np.ndarray,
+    cuts: np.ndarray,
+    point: float,
+) -> np.ndarray:
+    """Up the left side and down the right, which lose their ``cuts`` on the way to ``stop``."""
+    # A little into the head, or a seam would show.
+    at = start[:, None] + (stop - start + point / 10)[:, None] * _TAPER
+    middle, behind = (
+        _along(np.repeat(lines, len(_TAPER)), one.ravel()).reshape(at.shape)
+        for one in (at, at - point / 20)
+    )
+    leftwards = 1j * np.exp(1j * np.angle(middle - behind))
+    left, right = leftwards * (widths[:, None] / 2 - cuts[..., None] * _TAPER**1.5)
+    return np.hstack([middle + left, (middle - right)[:, ::-1]])
 
 
 def _waymarks(lanes: Lanes, some: np.ndarray, others: "_Segments", point: float) -> Waymarks:
@@ -115,6 +176,12 @@ class _Segments(NamedTuple):
         tree = shapely.STRtree(_lines(start, stop))
         return cls(start, stop - start, lane, lanes.widths[lane], tree)
 
+    def are_crossed(self, lane: np.ndarray, start: np.ndarray, stop: np.ndarray) -> np.ndarray:
+        """Whether a lane that is drawn over each passes between these places on it."""
+        probe, met = self.tree.query(_lines(start, stop), "intersects")
+        across = np.abs(np.cos(np.angle(self.run[met] * (stop - start)[probe].conj()))) < _PARALLEL
+        return np.isin(np.arange(len(lane)), probe[across & (self.lane[met] > lane[probe])])
+
     def room(
         self,
         lane: np.ndarray,
@@ -122,11 +189,19 @@ class _Segments(NamedTuple):
         side: np.ndarray,
         widths: np.ndarray,
         reach: np.ndarray,
+        *,
+        above: bool = False,
     ) -> np.ndarray:
-        """The free ground beside each lane at ``base``, towards ``side``, up to ``reach``."""
+        """The free ground beside each lane at ``base``, towards ``side``, up to ``reach``.
+
+        With ``above``, only lanes count that run alongside and are drawn over it.
+        """
         far = widths / 2 + reach + self.width.max(initial=0) / 2
         probe, met = self.tree.query(_lines(base, base + side * far), "intersects")
-        other = self.lane[met] != lane[probe]
+        other = (self.lane[met] != lane[probe]) & (self.width[met] > _SLIGHT * widths[probe])
+        if above:
+            along = np.abs(np.sin(np.angle(self.run[met] / side[probe]))) > _ALONGSIDE
+            other = along & (self.lane[met] > lane[probe])
         probe, met = probe[other], met[other]
         slant = (side[probe].conj() * self.run[met]).imag
         slant[slant == 0] = np.inf

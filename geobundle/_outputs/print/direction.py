@@ -14,13 +14,14 @@ from scipy.ndimage import uniform_filter
 from geobundle._base.geometries import no_geometries
 from geobundle._outputs.design.plane import Lanes
 from geobundle._outputs.design.sizes import CHEVRON_WIDTH
-from geobundle._outputs.print.steps import Steps, off_page, walk
+from geobundle._outputs.print.steps import Steps, off_page, on_page, walk
 from geobundle._outputs.print.view import Sight, View
 
 # All in points.
 _CELL = 4.0
 _SHARED_SPACING = 70.0
 
+_KEYED = 0.1
 _FEWEST_SHARED = 4  # chevrons: beside arrowheads, fewer are not worth a key
 
 CHEVRON = np.array([0.8, -0.7 + 0.75j, -0.25, -0.7 - 0.75j])
@@ -36,6 +37,12 @@ class DirectionMarks(PolyCollection):
         self._sight: Sight | None = None
         self._shared = False
 
+    def has_heads(self) -> bool:
+        """Whether lanes with a head carry enough of what is in view for the key to show one."""
+        lanes, heads = self._view.sight.lanes, self._view.sight.heads
+        headed = np.union1d(heads.lane, heads.waymarks.lane)
+        return bool(lanes.widths[headed].sum() > _KEYED * lanes.widths.sum())
+
     def has_shared_marks(self) -> bool:
         self._choose()
         return self._shared
@@ -43,20 +50,24 @@ class DirectionMarks(PolyCollection):
     def draw(self, renderer: Any) -> None:
         self._choose()
         if self.get_paths() and self.get_visible():
-            self._draw_casings(renderer)
+            self._draw_necks(renderer)
             super().draw(renderer)
 
-    def _draw_casings(self, renderer: Any) -> None:
-        """Along the heads' slopes, which sets them off from lanes that crowd in beside them."""
-        view, sight = self._view, self._view.sight
-        widths = sight.lanes.widths[sight.heads.lane] / sight.point
-        slopes = sight.heads.corners[:, [1, 0, 2]]
-        casings = LineCollection(list(np.stack([slopes.real, slopes.imag], axis=-1)), snap=False)
-        casings.set(color=view.design.theme.paper, linewidth=(widths / 3).clip(max=0.9))
-        casings.set(figure=view.ax.figure, transform=view.ax.transData, clip_box=view.ax.bbox)
-        casings.set(capstyle="butt", joinstyle="round")
-        if len(slopes) and self.get_alpha() in (None, 1):
-            casings.draw(renderer)
+    def _draw_necks(self, renderer: Any) -> None:
+        """With a casing round them and the heads, against lanes that crowd in beside them."""
+        view, lanes, heads = self._view, self._view.sight.lanes, self._view.sight.heads
+        left, right = np.hsplit(heads.necks, 2)
+        outlines = np.hstack([left, heads.corners[:, [1, 0, 2]], right])
+        widths = lanes.widths[heads.lane] / view.sight.point
+        casings = LineCollection(_vertices(outlines), capstyle="butt", joinstyle="round")
+        casings.set(color=view.design.theme.paper, linewidth=(widths / 4).clip(max=0.9))
+        casings.set_visible(self.get_alpha() in (None, 1))
+        necks = PolyCollection(_vertices(heads.necks), linewidths=0, alpha=self.get_alpha())
+        necks.set(facecolor=lanes.colours[heads.lane])
+        for shapes in (casings, necks) if len(heads.lane) else ():
+            shapes.set(figure=view.ax.figure, transform=view.ax.transData, clip_box=view.ax.bbox)
+            shapes.set_snap(False)
+            shapes.draw(renderer)
 
     def _choose(self) -> None:
         ax, sight = self._view.ax, self._view.sight
@@ -70,6 +81,7 @@ class DirectionMarks(PolyCollection):
         spacing = np.minimum(170 + 4 * widths, shapely.length(lanes.lines) / sight.point / 1.1)
         wide &= spacing > 3 * widths + 8
         own = walk(ax, np.where(wide, lanes.lines, no_geometries(len(widths))), spacing.clip(8))
+        own = _before_necks(own, ax, sight)
         reach = np.minimum(0.6 * widths, 1.2 + 0.3 * widths)[own.lane]
         marked |= wide
         places, reaches = np.empty((2, 0))
@@ -81,12 +93,25 @@ class DirectionMarks(PolyCollection):
         places, reaches = np.append(own.place, places), np.append(own.heading * reach, reaches)
         chevrons = off_page(ax, (places[:, None] + reaches[:, None] * CHEVRON).ravel())
         corners = np.concatenate([heads.corners, heads.waymarks.corners])
-        tips = np.stack([corners.real, corners.imag], axis=-1)
-        self.set_verts([*tips, *chevrons.reshape(-1, len(CHEVRON), 2)])
+        self.set_verts([*_vertices(corners), *chevrons.reshape(-1, len(CHEVRON), 2)])
         paper = np.tile(to_rgba(self._view.design.theme.paper), (len(places), 1))
         self.set(
             facecolor=np.concatenate([lanes.colours[[*heads.lane, *heads.waymarks.lane]], paper])
         )
+
+
+def _vertices(outlines: np.ndarray) -> list[np.ndarray]:
+    return list(np.stack([outlines.real, outlines.imag], axis=-1))
+
+
+def _before_necks(steps: Steps, ax: Any, sight: Sight) -> Steps:
+    """Without those where their lanes narrow or have stopped."""
+    lanes, heads = sight.lanes, sight.heads
+    ends = on_page(ax, shapely.get_coordinates(shapely.get_point(lanes.lines[steps.lane], -1)))
+    taken = np.zeros(len(lanes.lines))
+    taken[heads.lane] = shapely.length(lanes.lines[heads.lane]) - heads.stop
+    clear = np.abs(steps.place - ends) * sight.point > (taken + lanes.widths)[steps.lane]
+    return Steps(*(field[clear] for field in steps))
 
 
 def _shared_marks(steps: Steps, lanes: Lanes, marked: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -100,7 +100,7 @@ class LaneCollection(LineCollection):
 def _fitted_to_ends(view: View, sight: Sight) -> np.ndarray:
     """The lines, stopping at their heads, and tucked under the symbols that they leave."""
     lanes, places = sight.lanes, view.sheet.places
-    necks = dict(zip(sight.heads.lane, sight.heads.neck + _UNDER_HEAD * sight.point, strict=True))
+    necks = dict(zip(sight.heads.lane, sight.heads.stop + _UNDER_HEAD * sight.point, strict=True))
     radii = np.append(places.radii, 0)[lanes.ends]
     tucks = np.nan_to_num(np.minimum(0.4 * lanes.widths[:, None], 0.5 * radii))
     tucks[lanes.widths < _CASED * sight.point] = 0

@@ -59,6 +59,18 @@ def test_a_lane_ends_in_a_head_at_its_destination(show, width, reverse):
     assert (heights.argmax() < 500) == reverse
 
 
+def test_a_lane_between_others_narrows_behind_its_head(show):
+    sizes = {"width": 200, "separation": 30, "node_radius": 900}
+    result = scenes.corridor([1, 1, 1], crs=3857, start=(0, 0), length=10_000, **sizes)
+    page = show(result.explore(legend=False, **BARE | {"direction": True}))
+    picture = page.picture()
+    (start, y), (stop, _) = (page.pixel(east, 0) for east in (0.07, 0.0815))
+    rows = slice(y - 60, y + 60)
+    lanes = [scenes.stripes(picture[rows, x]) for x in range(start, stop)]
+    middle = np.array([widths[1] for widths in lanes if len(widths) == 3])
+    assert (middle[2:] - middle[:-2]).max() > 0.2 * 200 / metres_per_pixel(page)
+
+
 def test_the_land_is_there_offline_but_not_for_a_city(towns, show):
     page = show(towns.explore(labels=False))
     page.look_at(6, 53, 6)

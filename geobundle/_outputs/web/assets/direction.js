@@ -3,22 +3,25 @@
 
 const NARROWEST_HEAD = 2.1, CHEVRON_WIDTH = 3.5;
 const MOST_WAYMARKED = 600, WIDEST_WAYMARKED = 6; // lanes in view; a wider lane holds a chevron plainly
+const NARROWEST_TAPERED = 2.4, TAPER = [0, 0.2, 0.4, 0.6, 0.8, 1], SETBACKS = [0, 0.5, 1, 1.5, 2, 2.5, 3];
 const CELL = 6, MARK_SPACING = 95;
 
-// Gives the strokes that can be told apart a `head`: three corners, and where it begins.
+// Gives the strokes that can be told apart a `head`: its corners from the tip, and where it begins.
+// Where a neighbour leaves no room for a barb, the lane narrows behind its head instead.
 function addHeads(strokes, view, radiusAtEnd, laneCount) {
   const sections = new Sections(strokes, view), widest = strokes.at(-1)?.width ?? 0;
   const freeBeside = (stroke, spot, reach) => {
     const free = [Infinity, Infinity];
     sections.across(spot, (stroke.width + widest) / 2 + reach, (other, aside) => {
       const side = Number(aside > 0);
-      if (other !== stroke) free[side] = Math.min(free[side], Math.abs(aside) - (stroke.width + other.width) / 2);
+      if (other !== stroke && other.width > 0.22 * stroke.width) free[side] = Math.min(free[side], Math.abs(aside) - (stroke.width + other.width) / 2);
     });
     return free;
   };
   for (const stroke of strokes) {
     if (!stroke.arrives) continue;
-    const { width } = stroke, end = stroke.rim(radiusAtEnd(stroke.flow)) - 0.8;
+    const { width } = stroke, tapers = width >= NARROWEST_TAPERED, rim = stroke.rim(radiusAtEnd(stroke.flow)) - 0.8;
+    const end = tapers ? clearEnd(stroke, rim, sections, widest) : rim;
     if (end < 3) continue;
     const shortened = Math.min(1, (0.5 * end) / (4 + 1.1 * width));
     const neck = end - (4 + 1.1 * width) * shortened, barb = (1.4 + 0.33 * width) * shortened;
@@ -29,11 +32,43 @@ function addHeads(strokes, view, radiusAtEnd, laneCount) {
       stroke.waymark = waymarkOf(stroke, end, freeBeside);
     }
     if (width + left + right < NARROWEST_HEAD) continue;
-    const beside = ({ x, y }, aside) => [x - base.dy * aside, y + base.dx * aside];
-    const lean = ((left - right) / barb) * 0.3 * width;
-    const corners = [beside(tip, lean), beside(base, -width / 2 - left), beside(base, width / 2 + right)];
-    stroke.head = { neck, corners };
+    const beside = ({ x, y, dx, dy }, aside) => [x - dy * aside, y + dx * aside];
+    const lean = ((left - right) / barb) * (tapers ? 0.1 : 0.3) * width;
+    const back = Math.max(neck - 1.5 * (end - neck), neck / 2);
+    const narrows = tapers && Math.min(left, right) < barb && !isCrossed(stroke, back - widest / 2, neck, sections);
+    const start = narrows ? back : neck;
+    const cut = (reach) => Math.min(0.28 * width * (1 - reach / barb), 0.2 * (neck - start));
+    const flank = (side, reach) => [
+      ...TAPER.filter(() => narrows).map((share) =>
+        beside(stroke.at(start + share * (neck - start)), side * (width / 2 - cut(reach) * share ** 1.5))),
+      beside(base, side * (width / 2 + reach)),
+    ];
+    stroke.head = { neck: start, corners: [beside(tip, lean), ...flank(-1, left).reverse(), ...flank(1, right)] };
   }
+}
+
+// Whether a wider lane crosses this stretch, over which a head's neck would be drawn.
+function isCrossed(stroke, from, to, sections) {
+  const { x, y, dx, dy } = stroke.at(Math.max((from + to) / 2, 0));
+  let crossed = false;
+  sections.across({ x, y, dx: dy, dy: -dx }, (to - from) / 2, (other, _, sine) => {
+    crossed ||= other.width > stroke.width && Math.abs(sine) > 0.24;
+  });
+  return crossed;
+}
+
+// Where a lane stops for its head to be clear of wider lanes alongside; 0 if they hide it.
+function clearEnd(stroke, rim, sections, widest) {
+  const { width } = stroke, length = 4 + 1.1 * width;
+  const covered = (end) => {
+    let most = 0;
+    sections.across(stroke.at(Math.max(end - length, 0)), (width + widest) / 2, (other, aside, cosine) => {
+      if (other.width > width && Math.abs(cosine) > 0.8) most = Math.max(most, (width + other.width) / 2 - Math.abs(aside));
+    });
+    return most / width;
+  };
+  const clear = SETBACKS.map((heads) => rim - heads * length).find((end) => end >= 0.8 * rim && covered(end) < 0.2);
+  return clear ?? (covered(rim) > 0.7 ? 0 : rim);
 }
 
 // The corners of a head along the way, as near the destination as the lane runs alone.
@@ -58,12 +93,12 @@ function chevron(context, { x, y, dx, dy }, size) {
   fillCorners(context, shape.map(([u, v]) => [x + (u * dx - v * dy) * size, y + (u * dy + v * dx) * size]));
 }
 
-// Calls visit(spot) every `spacing` pixels of a stroke that are on the canvas.
+// Calls visit(spot, distance) every `spacing` pixels of a stroke that are on the canvas.
 function walk(stroke, { width, height }, spacing, visit) {
   let distance = spacing * (0.3 + 0.5 * ((stroke.flow * 0.618034) % 1));
   while (distance < stroke.length) {
     const spot = stroke.at(distance), beyond = Math.max(-spot.x, -spot.y, spot.x - width, spot.y - height);
-    if (beyond < 0) visit(spot);
+    if (beyond < 0) visit(spot, distance);
     distance += spacing * Math.max(1, Math.floor(beyond / spacing));
   }
 }
@@ -80,7 +115,9 @@ function* paintChevrons(context, view, strokes, theme) {
     const headed = touches(windowOf(view), 0, [tipX, tipY, tipX, tipY]);
     if ((!headed || (stroke.isHemmedIn && !stroke.waymark)) && width >= CHEVRON_WIDTH) {
       const size = Math.min(0.55 * width, 1.3 + 0.3 * width);
-      walk(stroke, view, 170 + 4 * width, (spot) => chevron(context, spot, size));
+      walk(stroke, view, 170 + 4 * width, (spot, distance) => {
+        if (distance + width < (stroke.head?.neck ?? Infinity)) chevron(context, spot, size);
+      });
     }
     // Lanes with marks of their own count against a shared one, which might contradict them.
     const share = width * count, votes = headed || width >= CHEVRON_WIDTH ? 0 : share;
