@@ -12,7 +12,7 @@ from geobundle._outputs.design.colours.choice import ColourChoice
 from geobundle._outputs.design.colours.colouring import Colouring
 from geobundle._outputs.design.colours.lanes import colour_lanes
 from geobundle._outputs.design.look import Look
-from geobundle._outputs.design.series import choose_maps, series_of
+from geobundle._outputs.design.series import choose_maps, has_parts, series_of
 from geobundle._outputs.design.symbols import Symbols, node_symbols
 from geobundle._outputs.design.themes import Theme
 from geobundle._outputs.design.widths import Ladder, area_ladder, width_ladder
@@ -42,13 +42,16 @@ def design_map(flow_map: FlowMap, choice: ColourChoice, look: Look) -> Design:
     rows = contents.drawn_rows(flow_map)
     theme = contents.fitted_theme(flow_map, look.theme)
     colouring = colour_lanes(flow_map, rows, choice, theme)
+    marks = look.symbols
+    if marks == "total" and series is not None and has_parts(flow_map, series):
+        marks = "part"
     return Design(
         flow_map=flow_map,
         look=look,
         theme=theme,
         rows=rows,
         colouring=colouring,
-        symbols=node_symbols(contents.overall_totals(flow_map), look.symbols, colouring, theme),
+        symbols=node_symbols(contents.overall_totals(flow_map), marks, colouring, theme),
         widths=width_ladder(flow_map, rows),
         areas=area_ladder(flow_map),
         arrows=bool(look.direction) and contents.is_directed(flow_map),

@@ -16,7 +16,7 @@ from geobundle._model.flow_map import FlowMap
 from geobundle._outputs.design.frame import frame_around, long_side
 from geobundle._outputs.design.wording import number_text, round_values
 
-LEAST_LAND_METRES = 70_000  # across a view; closer up, the coast would be visibly out of place
+LEAST_LAND_METRES = 50_000  # across a view; closer up, the coast would be visibly out of place
 _LEAST_LAND_DEGREES = 4
 _SURROUNDINGS = 0.9  # of the map's long side
 _DETAIL = 1 / 2500  # of the view

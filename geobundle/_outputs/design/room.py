@@ -1,4 +1,6 @@
-"""Finding room for an inset along the edge of a frame."""
+"""An inset, and finding room for it along the edge of a frame."""
+
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -14,6 +16,20 @@ _CELLS = 200
 _EDGE = np.array(
     [(a, b)[::turn] for a in np.linspace(0, 1, 81) for b in (0, 1) for turn in (1, -1)]
 )
+
+
+class Inset(NamedTuple):
+    shows: np.ndarray  # corners on the plane
+    box: np.ndarray  # the corners of the part of the main map that it covers
+    scale: float  # beside the main map's
+    letter: str = ""  # which tells one of several close-ups from the others
+    letter_at: tuple[float, ...] = ()  # where it stands on the main map
+
+    @property
+    def caption(self) -> str:
+        if self.scale > 1:
+            return f"{self.letter}  Enlarged {self.scale:,.6g} times".lstrip()
+        return "" if self.scale == 1 else f"All at 1/{1 / self.scale:,.0f} size"
 
 
 class Room:

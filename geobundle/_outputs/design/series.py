@@ -94,6 +94,12 @@ def node_totals(flow_map: FlowMap, series: Series) -> pd.DataFrame | None:
     return ends.groupby(["map", "node"], as_index=False).sum()
 
 
+def has_parts(flow_map: FlowMap, series: Series) -> bool:
+    """Whether each map can show its own part of the symbols, whose areas are of all maps."""
+    in_proportion = bool(flow_map.report.area_per_weight) and len(series.labels) > 1
+    return in_proportion and node_totals(flow_map, series) is not None
+
+
 def totals_by_map(flow_map: FlowMap, series: Series) -> Callable[[int], pd.DataFrame] | None:
     """Gives one map's :func:`node_totals`, a row for every node."""
     if (totals := node_totals(flow_map, series)) is None:

@@ -18,8 +18,9 @@ from geobundle._outputs.design.frame import (
     long_side,
     zones_to_frame,
 )
-from geobundle._outputs.design.insets import Inset, add_insets
+from geobundle._outputs.design.insets import add_insets
 from geobundle._outputs.design.plane import Lanes, Places, lanes_on_plane, places_on_plane
+from geobundle._outputs.design.room import Inset
 from geobundle._outputs.design.stand_ins import EDGE
 
 _ROOM_FOR_LABELS = np.array([0.05, 0.025])  # of the long side, beside and above the nodes
@@ -75,7 +76,9 @@ def lay_out(design: Design) -> Sheet:
         corners[:, 0] = corners[:, 0].clip(west, east)
     insets: list[Inset] = []
     if design.look.extent is None:
-        insets, corners = add_insets(lanes, places, far, zones, corners)
+        insets, corners = add_insets(
+            lanes, places, far, zones, corners, may_enlarge=len(design.maps) < 2
+        )
     return Sheet(lanes, places, grounds, corners, far, insets)
 
 

@@ -18,6 +18,7 @@ _STEP = 0.001
 _TOGETHER = 0.006
 _SMALLEST = 0.002
 
+_STRAY = 0.3
 _LETTERS = 22
 
 
@@ -33,9 +34,18 @@ def cut_at_edge(
     lanes: Lanes, places: Places, far: np.ndarray, corners: np.ndarray
 ) -> tuple[Lanes, list[StandIn]]:
     """The lanes with those of far nodes cut short, and the symbols that they then end at."""
+    is_far = np.append(far, False)[lanes.ends]
+    cut, table = _cut(lanes, is_far, corners)
+    if (strays := table[_are_strays(table)]).size:  # they simply run off the map
+        is_far[strays["lane"], strays["end"]] = False
+        cut, table = _cut(lanes, is_far, corners)
+    return cut, _stand_ins(table, places, corners)
+
+
+def _cut(lanes: Lanes, is_far: np.ndarray, corners: np.ndarray) -> tuple[Lanes, pd.DataFrame]:
+    """The lanes cut at these ends, and a row for each cut, with the trunk that it is in."""
     size = long_side(corners)
     inner = corners + np.array([[1], [-1]]) * EDGE * size
-    is_far = np.append(far, False)[lanes.ends]
     lines, kept = lanes.lines.copy(), np.ones(len(lanes.lines), dtype=bool)
     cuts = []
     for lane in np.flatnonzero(is_far.any(axis=1)):
@@ -48,9 +58,26 @@ def cut_at_edge(
             if is_far[lane, end]:
                 heading = (xy[last] - xy[before]) / (np.hypot(*xy[last] - xy[before]) or 1)
                 carried = lanes.widths[lane], lanes.weights[lane] or 1e-300
-                cuts.append((*xy[last], *heading, *carried, lanes.ends[lane, end]))
-    table = pd.DataFrame(cuts, columns=["x", "y", "dx", "dy", "width", "weight", "node"])
-    return lanes._replace(lines=lines).subset(kept), _stand_ins(table, places, corners)
+                cuts.append((*xy[last], *heading, *carried, lanes.ends[lane, end], lane, end))
+    columns = ["x", "y", "dx", "dy", "width", "weight", "node", "lane", "end"]
+    table = pd.DataFrame(cuts, columns=columns)
+    return lanes._replace(lines=lines).subset(kept), table.assign(trunk=_trunks(table, size))
+
+
+def _trunks(cuts: pd.DataFrame, size: float) -> np.ndarray:
+    if cuts.empty:
+        return np.empty(0, dtype=int)
+    reach = _TOGETHER * size + 1.5 * cuts["width"].max()
+    pairs = KDTree(cuts[["x", "y"]]).query_pairs(reach, output_type="ndarray")
+    touching = coo_array((np.ones(len(pairs)), pairs.T), shape=(len(cuts), len(cuts)))
+    return connected_components(touching, directed=False)[1]
+
+
+def _are_strays(cuts: pd.DataFrame) -> pd.Series:
+    """Cuts in a trunk that has far less for each of its nodes than another trunk has."""
+    own = cuts.groupby(["trunk", "node"])["weight"].transform("sum")
+    lesser = own < _STRAY * own.groupby(cuts["node"]).transform("max")
+    return lesser.groupby(cuts["trunk"]).transform("all").astype(bool)
 
 
 def _inside(
@@ -72,14 +99,11 @@ def _stand_ins(cuts: pd.DataFrame, places: Places, corners: np.ndarray) -> list[
     if cuts.empty:
         return []
     size = long_side(corners)
-    reach = _TOGETHER * size + 1.5 * cuts["width"].max()
-    pairs = KDTree(cuts[["x", "y"]]).query_pairs(reach, output_type="ndarray")
-    touching = coo_array((np.ones(len(pairs)), pairs.T), shape=(len(cuts), len(cuts)))
     share = cuts["weight"] / cuts.groupby("node")["weight"].transform("sum")
     cuts["traffic"] = share * places.traffic[cuts["node"]]
     cuts["radius²"] = share * places.radii[cuts["node"]] ** 2
     stand_ins = []
-    for _, trunk in cuts.groupby(connected_components(touching, directed=False)[1]):
+    for _, trunk in cuts.groupby("trunk"):
         x, y, dx, dy = np.average(trunk[["x", "y", "dx", "dy"]], axis=0, weights=trunk["weight"])
         radius = max(float(np.sqrt(trunk["radius²"].sum())), _SMALLEST * size)
         centre = np.array([x + dx * radius, y + dy * radius])

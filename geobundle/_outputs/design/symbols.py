@@ -17,7 +17,7 @@ from geobundle._outputs.design.themes import THEMES, Theme
 class Symbols(NamedTuple):
     """One entry a node. A mark is a disc or a wedge that takes ``shares`` of the symbol's area."""
 
-    kind: str  # "total" has no marks, "net" discs and "internal" wedges
+    kind: str  # "total" has no marks, "net" and "part" discs, and "internal" wedges
     fills: np.ndarray  # RGBA
     shares: np.ndarray
     marks: np.ndarray  # RGBA
@@ -29,8 +29,17 @@ class MarkKey(NamedTuple):
     samples: Symbols
 
 
-def node_symbols(totals: pd.DataFrame, kind: str, colouring: Colouring, theme: Theme) -> Symbols:
-    """``totals`` has "in", "out" and "internal" for each node."""
+def node_symbols(
+    totals: pd.DataFrame,
+    kind: str,
+    colouring: Colouring,
+    theme: Theme,
+    traffic: np.ndarray | None = None,
+) -> Symbols:
+    """``totals`` has "in", "out" and "internal" for each node.
+
+    For one map of a series, ``traffic`` is that of all maps, for which the symbols' areas stand.
+    """
     into, out, internal = (totals[side].to_numpy(float) for side in ("in", "out", "internal"))
     fills = np.tile(to_rgba(theme.node), (len(totals), 1))
     marks = np.tile(to_rgba(theme.inside), (len(totals), 1))
@@ -41,6 +50,10 @@ def node_symbols(totals: pd.DataFrame, kind: str, colouring: Colouring, theme: T
         fills += NET_TINT * (marks - fills) * (part > 0.005 * whole)[:, None]
     elif kind == "internal":
         part, whole = internal, internal + out
+    elif kind == "part":
+        part, marks[:] = whole, to_rgba(theme.part)
+    if traffic is not None and kind != "internal":
+        whole = traffic
     if colouring.node_codes is not None:
         coloured = colouring.node_codes >= 0
         fills[coloured] = colouring.palette[colouring.node_codes[coloured]]
@@ -57,6 +70,10 @@ def mark_key(kind: str, theme: Theme) -> MarkKey | None:
         totals = pd.DataFrame({"in": 0, "out": [3, 1], "internal": [1, 3]})
         samples = node_symbols(totals, kind, plain, theme)
         return MarkKey("Share that stays inside", ["25%", "75%"], samples)
+    if kind == "part":
+        totals = pd.DataFrame({"in": [1], "out": 0, "internal": 0})
+        samples = node_symbols(totals, kind, plain, theme, np.array([4]))
+        return MarkKey("Inner disc", ["this map alone"], samples)
     return None
 
 

@@ -16,6 +16,7 @@ class Theme(NamedTuple):
     node: str
     node_edge: str
     inside: str  # the share of a symbol that stays inside it
+    part: str  # the share of a symbol that belongs to one map of a series
     lane: str  # when nothing colours the lanes
     neutral: str  # small categories lumped together
     missing: str
@@ -41,6 +42,7 @@ THEMES = {
         node="#ffffff",
         node_edge="#1d2330",
         inside="#e2a33a",
+        part="#4a5261",
         lane="#24629c",
         neutral="#a9adb5",
         missing="#cfd1d6",
@@ -67,6 +69,7 @@ THEMES = {
         node="#394258",
         node_edge="#eef0f5",
         inside="#e2a33a",
+        part="#d5d9e2",
         lane="#6cbcec",
         neutral="#626a7b",
         missing="#434a59",

@@ -30,8 +30,9 @@ class Ink:
         cells = np.ravel_multi_index(self._cells(places), self._shape)
         area = counts[steps.lane] * widths / strips * _CELL
         covered = np.bincount(cells, area[step], self._shape.prod()).astype(float)
-        # Even a hairline strikes a word through.
-        covered = (np.sqrt(covered.clip(max=_CELL**2)) * _CELL).reshape(self._shape)
+        # Even a hairline strikes a word through, but a solid lane is far worse to write on.
+        share = (covered / _CELL**2).clip(max=1).reshape(self._shape)
+        covered = (np.sqrt(share) + share**2) * _CELL**2
         barbs = sight.heads.corners.ravel()
         covered[self._cells(on_page(ax, np.column_stack([barbs.real, barbs.imag])))] = 8 * _CELL**2
         self._sums = np.pad(covered.cumsum(axis=0).cumsum(axis=1), (1, 0))

@@ -12,7 +12,6 @@ from matplotlib.text import Text
 from geobundle._outputs.print.ink import Ink
 from geobundle._outputs.print.lettering import halo, lettering
 from geobundle._outputs.print.names import (
-    ANYWHERE,
     COVER,
     FOREMOST,
     MOST_STAND_INS,
@@ -20,16 +19,13 @@ from geobundle._outputs.print.names import (
     names_in_view,
 )
 from geobundle._outputs.print.places import drawn_radii
-from geobundle._outputs.print.placing import Label, Page
+from geobundle._outputs.print.placing import Label, Page, boxes
+from geobundle._outputs.print.setting import LEADING, best_setting
 from geobundle._outputs.print.steps import off_page, on_page
 from geobundle._outputs.print.values import Values
 from geobundle._outputs.print.view import Sight, View
 
 _MOST_BY_DEFAULT = 250
-_SMALLEST_INSIDE = 6.0  # points
-_LEAST_INSIDE = 0.65  # of a label's size
-_CONFUSING = 120.0  # harm from which a bold label is written across its node
-_ACROSS = (0.6, 0.25)  # of such a label's width, that its node must span; less if it must be there
 
 
 class LabelPlacer(Artist):
@@ -99,42 +95,28 @@ class LabelPlacer(Artist):
             if inset.scale > 1:
                 low, high = on_page(ax, inset.shows)
                 page.take(shapely.box(low.real, low.imag, high.real, high.imag).boundary)
+                if inset.letter:
+                    page.take(boxes(on_page(ax, np.array([inset.letter_at])), 4 + 4j)[0])
         if view.caption:
             page.take(shapely.box(0, 0, 4 + 3.5 * len(view.caption), 10))
         return page
 
     def _set(self, text: Text, name: Name, page: Page, renderer: Any) -> Label | None:
         """Writes the name and moves it to its place, if it has one."""
-        ax = self._view.ax
-        text.set(text=name.text, visible=True)
-        text.set(**lettering(name.text, name.size, name.colour, bold=name.bold))
-        width = text.get_window_extent(renderer).width * 72 / ax.figure.dpi
-        half, label = complex(width / 2, 0.38 * name.size), None
-        for inner_size in np.linspace(name.size, min(name.size, _SMALLEST_INSIDE), 5):
-            fits = inner_size >= _LEAST_INSIDE * name.size and name.colour_inside
-            if fits and (label := page.inside(name.spot, half * inner_size / name.size)):
-                break
-        if label is not None:
-            text.set(**lettering(name.text, inner_size, name.colour_inside, bold=name.bold))
-            text.set_path_effects([])
-        else:
-            allowed = name.allowance
-            label = page.beside(name.spot, half, allowed.leader * self._view.marks**0.7)
-            if label and (label.hidden > allowed.hidden or label.harm > allowed.harm):
-                label = None
-            confusing = label is None or (label.leader is not None and label.harm > _CONFUSING)
-            if confusing and name.bold and name.colour_inside:
-                label = self._across(text, name, page, half) or label
-            if label is None:
-                return None
-            text.set_path_effects(halo(self._view.design.theme.paper))
-        text.set_position(off_page(ax, np.array([label.middle - 0.82j * label.half.imag]))[0])
+        setting = best_setting(name, page, self._view.marks)
+        if setting is None:
+            return None
+        ax, theme, label = self._view.ax, self._view.design.theme, setting.label
+        colour = name.colour if setting.where == "beside" else name.colour_inside
+        text.set(text=setting.text, visible=True, bbox=None, path_effects=[], linespacing=LEADING)
+        text.set(**lettering(name.text, setting.size, colour, bold=name.bold))
+        base = label.middle - 1j * (label.half.imag - 0.07 * setting.size)
+        if setting.where == "across":  # neither the symbol's rim nor a lane runs through a plate
+            plate = {"fc": self._symbols.fills[name.spot], "ec": theme.node_edge, "lw": 0.35}
+            text.set_bbox({"boxstyle": "round,pad=0.17,rounding_size=0.3", **plate})
+        elif setting.where == "beside":
+            text.set_path_effects(halo(theme.paper))
+            # It is now drawn as outlines, but still centred by its width in whole pixels.
+            base += text.get_window_extent(renderer).width * 36 / ax.figure.dpi - label.half.real
+        text.set_position(off_page(ax, np.array([base]))[0])
         return label
-
-    def _across(self, text: Text, name: Name, page: Page, half: complex) -> Label | None:
-        for size in (name.size, min(name.size, _SMALLEST_INSIDE + 0.8)):
-            least = _ACROSS[name.allowance == ANYWHERE]
-            if label := page.across(name.spot, half * size / name.size, least):
-                text.set(**lettering(name.text, size, name.colour, bold=True))
-                return label
-        return None

@@ -49,13 +49,19 @@ def draw_insets(view: View, alpha: float | None) -> None:
         if inset.caption:
             style = lettering(inset.caption, 7 * view.marks**0.25, theme.faint_text)
             style |= {"xycoords": "axes fraction", "textcoords": "offset points", "zorder": 4}
-            small.annotate(inset.caption, (0, 0), (3, 3), path_effects=halo(theme.paper), **style)
+            plate = {"boxstyle": "square,pad=0.2", "fc": theme.paper, "lw": 0}
+            small.annotate(inset.caption, (0, 0), (2, 3.5), bbox=plate, **style)
         shown.append(small)
         if inset.scale > 1:
             low, high = inset.shows
             locator = Rectangle(low, *high - low, fill=False, ec=theme.faint_text, lw=0.5)
             shown.append(ax.add_artist(locator))
             locator.set(zorder=3.5, in_layout=False)
+        if inset.letter:
+            style = lettering(inset.letter, 8 * view.marks**0.25, theme.faint_text, bold=True)
+            style |= {"ha": "center", "va": "center", "zorder": 4, "in_layout": False}
+            style |= {"path_effects": halo(theme.paper)}
+            shown.append(ax.annotate(inset.letter, inset.letter_at, **style))
     if shown:
         ax.add_artist(_WhileFramed(view, shown))
 

@@ -8,6 +8,7 @@ import matplotlib
 from matplotlib.font_manager import FontProperties
 from matplotlib.ft2font import FT2Font
 from matplotlib.patheffects import withStroke
+from matplotlib.textpath import text_to_path
 
 _FONTS = Path(__file__).with_name("fonts")
 _OTHER_FONTS = 0.9  # most are larger at the same size
@@ -24,6 +25,13 @@ def lettering(text: str, size: float, colour: Any, *, bold: bool = False) -> dic
     if default and _letters().issuperset(text):
         return style | {"fontproperties": FontProperties(fname=_file(bold), size=size)}
     return style | {"fontproperties": FontProperties(weight=weight, size=size * _OTHER_FONTS)}
+
+
+def true_width(text: str, size: float, *, bold: bool) -> float:
+    """In points, without the rounding of letters to pixels."""
+    font = lettering(text, size, None, bold=bold)["fontproperties"]
+    lines = text.split("\n")
+    return max(text_to_path.get_text_width_height_descent(one, font, False)[0] for one in lines)
 
 
 def halo(colour: Any) -> list[Any]:

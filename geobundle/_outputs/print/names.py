@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from geobundle._outputs.design.close_ups import holds
 from geobundle._outputs.design.contents import Labels
 from geobundle._outputs.design.sizes import BOLD_FROM, FAINT_UNDER, label_sizes
 from geobundle._outputs.design.stand_ins import stand_in_texts
@@ -33,6 +34,7 @@ ANYWHERE = Allowance(44, np.inf, np.inf)
 _ON_A_SPARSE_MAP = Allowance(44, 0.35, 420)
 _BUSY_NODE = Allowance(24, 0.25, 190)
 _QUIET_NODE = Allowance(11, 0.12, 70)
+_NAMED_IN_A_CLOSE_UP = Allowance(0, 0.08, 40)
 
 
 class Name(NamedTuple):
@@ -66,12 +68,17 @@ def names_in_view(view: View, labels: Labels, page: Page) -> list[Name]:
     far_style = (max(8 * view.marks**0.35, _SMALLEST), False, theme.faint_text, None, ANYWHERE)
     far = enumerate(stand_in_texts(stand_ins, texts)[:MOST_STAND_INS], len(texts))
     names = [Name(spot, text, *far_style) for spot, text in far]
+    enlarged = np.zeros(len(texts), dtype=bool)
+    for inset in view.sheet.insets if view.sight.framed and labels.most is None else []:
+        enlarged |= holds(inset.shows, view.sheet.places.centres) & (inset.scale > 1)
     for rank, node in enumerate(order):
         allowance = _BUSY_NODE if traffic[node] >= _BUSY * traffic.max() else _QUIET_NODE
         leading = rank < _ALWAYS and traffic[node] >= _LEADING * traffic.max()
-        if leading or labels.most is not None or len(order) <= FOREMOST:
+        if enlarged[node]:
+            allowance = _QUIET_NODE if leading else _NAMED_IN_A_CLOSE_UP
+        elif leading or labels.most is not None or len(order) <= FOREMOST:
             allowance = ANYWHERE
-        elif len(order) <= _FEW and view.marks == 1:
+        elif len(order) <= _FEW and view.marks == 1 and not view.caption:
             allowance = _ON_A_SPARSE_MAP
         colour = theme.text if ranks[node] >= FAINT_UNDER else theme.faint_text
         hides_mark = symbols.shares[node] > (_WEDGE if symbols.kind == "internal" else 0)

@@ -20,7 +20,7 @@ _TRUE_DOT = 0.55  # points
 
 def mark_path(kind: str, centre: Any, radius: float, share: float) -> Path:
     """A disc or a wedge with this share of a symbol's area."""
-    if kind == "net":
+    if kind != "internal":
         return Path.circle(centre, radius * np.sqrt(share))
     wedge = Path.wedge(90 - 360 * share, 90) if share < 1 else Path.unit_circle()
     return wedge.transformed(Affine2D().scale(radius).translate(*centre))
@@ -61,7 +61,7 @@ class Nodes(PathCollection):
             self.set_paths(paths)
             self.set_linewidth(np.clip(0.3 + radii[self._node] / 12, 0.3, 0.75) * view.marks**0.5)
             super().draw(renderer)
-        self._draw_marks(renderer, radii * point - 0.3 * point)
+        self._draw_marks(renderer, (radii - 0.3 * (self._symbols.kind == "internal")) * point)
         self._draw_leaders(renderer, radii * point)
         discs = [Path.circle(tuple(one.centre), one.radius) for one in view.sight.stand_ins]
         theme = view.design.theme

@@ -13,12 +13,15 @@ from geobundle._outputs.print.ink import Ink
 _PADDING = 1.4 + 0.9j
 _SIDES = np.exp(2j * np.pi * np.arange(16) / 16)
 _LEADERS = np.array([0, 6, 11, 17, 24, 33, 44])
+_INNER = 0.93  # of a symbol's radius, that a label in it may reach
+_SHOWING = 3.0  # times a label's height: the least for a symbol that it lies across
 _SOLID = 1.6  # the radius from which no label may cover a node
 
 # Harm, for each square point of hidden ink and so on.
 _LEADER_HARM, _HARM_A_POINT = 14.0, 1.3
 _INK_HARM = 2.2
 _NODE_HARM = 90.0  # for each node that a label hides, or could be taken to name
+_PASSING, _PASSING_HARM = 3.0, 90.0  # for each node that a leader comes this near
 _SIDE_HARM = 1.5 * (1 - (_SIDES * np.exp(-0.3j)).real) + 1.5 * np.abs((_SIDES**2).imag)
 
 
@@ -53,16 +56,19 @@ class Page:
     def inside(self, spot: int, half: complex) -> Label | None:
         """In the node itself, if it fits."""
         centre = self.centres[spot]
-        fits = abs(half.real + 0.75j * half.imag) + 0.8 < self.radii[spot]
+        fits = abs(half.real + 0.75j * half.imag) + 0.8 < _INNER * self.radii[spot]
         if fits and self.is_free(boxes(np.array([centre]), half))[0]:
             return Label(centre, half, None, 0.0, 0.0)
         return None
 
     def across(self, spot: int, half: complex, least_share: float) -> Label | None:
-        """Over the middle of a node that spans this share of the label, if it hides no other."""
+        """Over the middle of a node that spans this share of the label, if it hides no other.
+
+        The node must still show above and below it.
+        """
         centre = self.centres[[spot]]
         hides = _to_boxes(self.centres, centre, half)[0] < self.radii / 2 * (self.radii >= _SOLID)
-        wide = self.radii[spot] >= least_share * half.real
+        wide = self.radii[spot] >= max(least_share * half.real, _SHOWING * half.imag)
         if wide and hides.sum() <= 1 and self.is_free(boxes(centre, half))[0]:
             return Label(centre[0], half, None, 0.0, 0.0)
         return None
@@ -86,19 +92,20 @@ class Page:
         gaps = _to_boxes(others, middles, half) - radii
         free &= ~((gaps < 0.4) & (radii >= _SOLID)).any(axis=1)
         along = ((others - rim[:, None]) / side[:, None]).real.clip(0, length[:, None])
-        crossed = np.abs(rim[:, None] + along * side[:, None] - others) < radii + 0.5
-        free &= ~(led & (crossed & (radii >= _SOLID)).any(axis=1))
+        passed = np.abs(rim[:, None] + along * side[:, None] - others) - radii
+        free &= ~(led & ((passed < 0.5) & (radii >= _SOLID)).any(axis=1))
         if not free.any():
             return None
 
         # A label seems to name any node that is as near to it as its own.
         rivals = (gaps < np.where(led, 5, 2.6)[:, None]) @ np.minimum(radii / 2, 1) ** 2
-        ink = self.ink.under(middles, half + 0.5 + 0.5j)
+        ink = self.ink.under(middles, half + 1 + 1j)
         harm = _INK_HARM * ink + _NODE_HARM * rivals + np.tile(_SIDE_HARM, len(lengths))
         harm += led * (_LEADER_HARM + _HARM_A_POINT * length)
-        for share in (0.17, 0.5, 0.83):  # a leader is hard to follow across lanes
-            on_lane = self.ink.under(rim + share * length * side, 1.5 + 1.5j) / 9
-            harm += 2.0 * length * on_lane
+        # A leader is hard to follow across lanes, or between other nodes.
+        for share in (0.17, 0.5, 0.83):
+            harm += 1.5 * length * self.ink.under(rim + share * length * side, 1.5 + 1.5j) / 9
+        harm += led * _PASSING_HARM * ((passed < _PASSING) @ (radii >= _SOLID).astype(float))
         best = np.flatnonzero(free)[harm[free].round(6).argmin()]
         leader = (rim[best], tip[best] + 0.5 * side[best]) if led[best] else None
         hidden = ink[best] / (4 * half.real * half.imag or 1)

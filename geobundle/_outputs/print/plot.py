@@ -118,13 +118,12 @@ def plot(
 
 
 def _maps_of_series(design: Design, sheet: Sheet, series: Series) -> Iterator[tuple[Design, Sheet]]:
-    totals = totals_by_map(design.flow_map, series) if design.look.symbols != "total" else None
+    kind, traffic = design.symbols.kind, sheet.places.traffic
+    totals = totals_by_map(design.flow_map, series) if kind != "total" else None
     for index in design.maps:
         lanes = sheet.lanes.subset(series.frame[sheet.lanes.rows] == index)
         if totals is not None:
-            symbols = node_symbols(
-                totals(index), design.look.symbols, design.colouring, design.theme
-            )
+            symbols = node_symbols(totals(index), kind, design.colouring, design.theme, traffic)
             design = design._replace(symbols=symbols)
         yield design, sheet._replace(lanes=lanes._replace(part=np.arange(len(lanes.rows))))
         if design.look.labels is True:  # they would cover much of each map, and say the same

@@ -109,7 +109,8 @@ class Keys(_Below):
         if design.widths is not None:
             steps = legible_steps(design.widths, scale, 0.25, keys.WIDEST_LANE * self._zoom**2)
             colour = colouring.palette[0] if len(colouring.palette) == 1 else theme.faint_text
-            lanes = [(a, keys.lane_sample(w, colour, head=design.arrows)) for a, w in steps]
+            headed = self._direction is not None and self._direction.has_heads()
+            lanes = [(a, keys.lane_sample(w, colour, head=headed)) for a, w in steps]
             found.append((design.widths.title, self._trace(design.widths) + lanes))
         if design.areas is not None:
             steps = legible_steps(
@@ -117,7 +118,7 @@ class Keys(_Below):
             )
             discs = [(label, keys.symbol_sample(size, design.theme)) for label, size in steps]
             found.append((design.areas.title, discs))
-        if (marks := mark_key(design.look.symbols, design.theme)) is not None:
+        if (marks := mark_key(design.symbols.kind, design.theme)) is not None:
             found.append((marks.title, keys.mark_samples(marks, design.theme)))
         if self._direction is not None and self._direction.has_shared_marks():
             found.append(("Direction", [("mostly this way", keys.chevron_sample(design.theme))]))
@@ -146,6 +147,7 @@ class Footer(_Below):
     def __init__(self, ax: Axes, view: View, theme: Theme, earlier: list[Any]) -> None:
         super().__init__(ax, view, theme, earlier)
         self.set_gid("footer")
+        self._deepest: tuple[tuple[float, ...], float] = (), 0.0  # on which page, and in pixels
 
     def _arrange(self, room: float, used: complex, width: _Width) -> tuple[Any, complex]:
         scale = self._scale_bar() if self._view.design.look.legend else None
@@ -155,10 +157,16 @@ class Footer(_Below):
         return HPacker(children=parts, sep=gap, pad=0, align="bottom"), 1j * (used.imag + _LEADING)
 
     def get_tightbbox(self, renderer: Any = None) -> Bbox:
-        """As if the map filled its cell: constrained layout measures its margins from the cell."""
+        """As if the map filled its cell: constrained layout measures its margins from the cell.
+
+        On one page it never gives room back, or the keys of a larger map might wrap again.
+        """
         ax, box = self._ax, self.get_window_extent(renderer)
         cell = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
-        return Bbox.from_extents(box.x0, box.y0 - (ax.bbox.y0 - cell.y0), box.x1, box.y1)
+        page, depth = (*ax.figure.bbox.size, round(cell.width)), ax.bbox.y0 - box.y0
+        if page != self._deepest[0] or depth > self._deepest[1]:
+            self._deepest = page, depth
+        return Bbox.from_extents(box.x0, cell.y0 - self._deepest[1], box.x1, box.y1)
 
     def _scale_bar(self) -> Any:
         ax, theme = self._view.ax, self._theme

@@ -49,7 +49,7 @@ def build_payload(
         first = screen.box_around(screen.to_screen(design.extent, on_earth, 1000), on_earth)
     extent = max(layout.box[2] - layout.box[0], layout.box[3] - layout.box[1]) or 1.0
     has_land = design.land and on_earth and owns_map
-    key = mark_key(look.symbols, design.theme)
+    key = mark_key(design.symbols.kind, design.theme)
     x, y, stretch = layout.stretches.T
     return {
         "ownsMap": owns_map,
@@ -59,7 +59,7 @@ def build_payload(
         "direction": design.arrows,
         "directed": contents.is_directed(flow_map),
         "values": look.value_count,
-        "symbols": look.symbols,
+        "symbols": design.symbols.kind,
         "markKey": key and {"title": key.title, "labels": key.labels},
         "source": source_line(design, with_land=has_land),
         "weightName": weight_name(flow_map),

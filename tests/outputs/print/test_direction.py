@@ -3,10 +3,18 @@
 import numpy as np
 import pytest
 import shapely
+from matplotlib.patches import Polygon
 
 import geobundle
 from tests.outputs import scenes
-from tests.outputs.print.pictures import GRID, key_texts, part, rendered
+from tests.outputs.print.pictures import (
+    GRID,
+    cross_section,
+    key_texts,
+    part,
+    pixels_per_unit,
+    rendered,
+)
 
 
 def marks(ax):
@@ -58,3 +66,30 @@ def test_a_trunk_of_hairlines_is_marked_only_if_most_of_it_goes_one_way(back, si
     ax = geobundle.bundle(table, nodes, width=0.2, node_radius=500, repeats="keep").plot()
     assert {pointing(mark) for mark in marks(ax)} == signs
     assert ("mostly this way" in key_texts(ax)) == bool(signs)
+
+
+def test_a_lane_between_others_narrows_behind_its_head():
+    result = scenes.corridor([1, 1, 1], **GRID, width=200)
+    ax = result.plot(color="black", labels=False, backdrop=False)
+    ax.figure.set_dpi(300)
+    (head,) = [m for m in marks(ax)[:3] if abs(m.centroid.y - 400_000) < 50]
+    base, _, tip, _ = head.bounds
+    behind, within = (
+        scenes.stripes(cross_section(ax, base + step * (tip - base)))[1] / pixels_per_unit(ax)
+        for step in (-0.1, 0.1)
+    )
+    assert behind < 0.6 * 200 < 0.8 * 200 < within
+
+
+def test_a_wide_lane_has_barbs_in_spite_of_hairlines_beside_it():
+    result = scenes.corridor([1, 1, 1, 100, 1, 1, 1], **GRID, width=200)
+    _, south, _, north = max(marks(result.plot()), key=lambda mark: mark.area).bounds
+    assert north - south > 1.6 * 200
+
+
+@pytest.mark.parametrize(("lanes", "width", "headed"), [(1, 100, True), (300, 0.2, False)])
+def test_the_key_to_width_has_arrows_only_if_the_map_has(lanes, width, headed):
+    ax = scenes.corridor([1] * lanes, **GRID, width=width).plot()
+    rendered(ax)
+    outlines = [shape.get_xy() for shape in part(ax, "width-key").findobj(Polygon)]
+    assert any(len(outline) > 5 for outline in outlines) == headed

@@ -112,6 +112,45 @@ def test_a_crowded_centre_is_shown_enlarged_where_there_is_room():
     assert {"a", "b", "c", f"Enlarged {times:.3g} times"} <= set(names(inset))
 
 
+@pytest.mark.slow
+def test_each_crowd_gets_a_lettered_close_up_that_hides_no_flow():
+    grid = [(n % 4 * 14, n // 4 * 14) for n in range(12)]
+    towns = {
+        f"{side}{n}": (west + x, 400 + y)
+        for side, west in (("w", 0), ("e", 900))
+        for n, (x, y) in enumerate(grid)
+    }
+    rows = [(f"{side}{n}", f"{side}{n + 1}", 10) for side in "we" for n in range(11)]
+    rows += [("w0", "e0", 10), ("w0", "south", 60)]
+    nodes = scenes.points(towns | {"south": (0, 0)}, crs=None)
+    result = geobundle.bundle(scenes.flows(*rows), nodes, weight="count")
+    ax = result.plot()
+    assert {"A", "B"} <= set(names(ax))
+    for inset, letter, side in zip(insets(ax), "AB", "we", strict=True):
+        seen = result.nodes.within(shapely.box(*inset.viewLim.extents))
+        assert set(result.nodes["id"][seen]) == {name for name in towns if name[0] == side}
+        assert any(name.startswith(f"{letter}  Enlarged") for name in names(inset))
+        covered = shapely.box(*inset.bbox.transformed(ax.transData.inverted()).extents)
+        assert not result.flows.intersects(covered).any()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("weight", "count"), [(0.2, 1), (4, 2)])
+def test_a_far_node_has_a_second_stand_in_only_for_a_trunk_that_matters(weight, count):
+    towns = {f"t{n}": (n % 5 * 25, n // 5 * 25) for n in range(20)}
+    rows = [(f"t{n}", f"t{n + 1}", 20) for n in range(19) if n % 5 < 4]
+    table = scenes.flows(*rows, ("t0", "isle", 4), ("t15", "isle", weight))
+    nodes = scenes.points(towns | {"isle": (-500, 40)}, crs=None)
+    ax = geobundle.bundle(table, nodes, weight="count", strength=0).plot()
+    assert names(ax).count("← isle") == count
+
+
+def test_a_small_state_has_its_coast():
+    nodes = scenes.points({"Woonsocket": (-71.5, 42.0), "Newport": (-71.31, 41.49)})
+    result = geobundle.bundle(scenes.flows(("Woonsocket", "Newport", 1)), nodes)
+    assert footer(result.plot())[0] == "Land: Natural Earth"
+
+
 def test_land_and_sea_are_drawn_and_credited(islands):
     ax = islands.plot(extent=(-6, 42, 4, 50))
     assert colour_at(ax, on_plane(islands, -0.6, 47.8)) == to_rgb(LIGHT.land)

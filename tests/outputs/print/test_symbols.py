@@ -23,7 +23,7 @@ def pair():
 def share_in(ax, result, node, colour):
     """How much of a node's symbol has this colour."""
     ax.figure.set_dpi(300)
-    footprint = result.nodes.set_index("id").geometry[node]
+    footprint = result.nodes.to_crs(result.report.crs).set_index("id").geometry[node]
     (x0, y0), (x1, y1) = ax.transData.transform(np.reshape(footprint.bounds, (2, 2)))
     pixels = rendered(ax)[int(y0) : int(y1), int(x0) : int(x1)] / 255
     return (np.abs(pixels - to_rgb(colour)).max(axis=2) < 0.1).mean() * 4 / np.pi
@@ -76,3 +76,16 @@ def test_a_symbol_off_its_true_position_has_a_leader():
     pixels = rendered(ax)
     x, y = ax.transData.transform((0, 900)).astype(int)
     assert pixels[y, x - 2 : x + 3].min() < 200
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("year", "total", "net"), [(2010, 120, 80), (2011, 60, 40)])
+def test_in_a_series_inner_discs_are_true_for_each_map(year, total, net):
+    result = scenes.years()
+    for symbols, amount, colours in (
+        ("total", total, [LIGHT.part]),
+        ("net", net, [LIGHT.outgoing, LIGHT.incoming]),
+    ):
+        ax = result.plot(at=year, symbols=symbols, labels=False)
+        share = sum(share_in(ax, result, "east", colour) for colour in colours)
+        assert share == pytest.approx(amount / 180, abs=0.04)

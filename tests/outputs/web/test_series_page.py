@@ -144,3 +144,16 @@ def test_a_page_holds_each_line_once(sample, tmp_path):
     once = len(paths(geobundle.bundle(routes, sample.nodes, weight="count")))
     for result in (series, geobundle.read_file(tmp_path / "series.gpkg")):
         assert len(paths(result)) == pytest.approx(once, rel=0.02)
+
+
+def test_a_symbols_inner_disc_is_the_total_of_the_map_shown(show):
+    result = scenes.years()
+    page = show(result.explore(**BARE | {"color": "red"}))
+    page.look_at(*scenes.centre(result, "east"), 10)
+
+    def area():
+        return (np.abs(page.picture()[250:450, 400:600] - (0x4A, 0x52, 0x61)).max(axis=2) < 4).sum()
+
+    first = area()
+    choose(page, "2011")
+    assert area() / first == pytest.approx(60 / 120, abs=0.03)

@@ -57,7 +57,7 @@ function disc(pixels) {
 
 function markKey({ data: { symbols, markKey: key }, theme }) {
   if (!key) return [];
-  const samples = symbols === "net" ? [[3, 5, 0], [5, 3, 0]] : [[3, 0, 1], [1, 0, 3]];
+  const samples = { net: [[3, 5, 0], [5, 3, 0]], internal: [[3, 0, 1], [1, 0, 3]], part: [[1, 0, 0, 4]] }[symbols];
   const entries = samples.map((totals, i) => {
     const canvas = element("canvas", { width: 40, height: 40, className: "gb-disc gb-mark" });
     paintMark(canvas.getContext("2d"), { x: 20, y: 20, radius: 20 }, symbols, totals, theme, true);

@@ -8,16 +8,21 @@ function circle(context, x, y, radius) {
   context.arc(x, y, radius, 0, 2 * Math.PI);
 }
 
-// A disc for net gain or loss, or a wedge for what stays inside: see node_symbols() in symbols.py.
-function paintMark(context, { x, y, radius }, kind, [out, into, internal], theme, isTinted) {
-  if (kind === "net" && Math.abs(into - out) > 0) {
+// A disc for net gain or loss or for one map of a series, or a wedge for what stays inside: see
+// node_symbols() in symbols.py. The symbol's area stands for `whole`.
+function paintMark(context, { x, y, radius }, kind, [out, into, internal, whole = into + out], theme, isTinted) {
+  if (kind === "part" && whole > 0) {
+    context.fillStyle = theme.part;
+    circle(context, x, y, radius * Math.sqrt((into + out) / whole));
+    context.fill();
+  } else if (kind === "net" && Math.abs(into - out) > 0) {
     const share = Math.abs(into - out) / (into + out), opacity = context.globalAlpha;
     context.fillStyle = into > out ? theme.incoming : theme.outgoing;
     context.globalAlpha = isTinted && share > 0.005 ? 0.22 * opacity : 0;
     circle(context, x, y, radius);
     context.fill();
     context.globalAlpha = opacity;
-    circle(context, x, y, radius * Math.sqrt(share));
+    circle(context, x, y, radius * Math.sqrt(Math.abs(into - out) / whole));
     context.fill();
   } else if (kind === "internal" && internal > 0) {
     context.fillStyle = theme.inside;
@@ -95,7 +100,8 @@ class Nodes {
       this.outline(context, spot);
       context.fill("evenodd");
       if (scene.data.symbols !== "total") {
-        paintMark(context, spot, scene.data.symbols, SIDES.map((side) => totals[side][node]), theme, fill === theme.node);
+        const amounts = [...SIDES.map((side) => totals[side][node]), this.total(node)];
+        paintMark(context, spot, scene.data.symbols, amounts, theme, fill === theme.node);
         this.outline(context, spot);
       }
       const lineWidth = node === scene.chosen ? 3 : clamp(0.45 + radius / 12, 0.45, 1.1);
