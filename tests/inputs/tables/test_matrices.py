@@ -108,6 +108,12 @@ def test_headings_say_which_way_it_runs(read, head, right):
         ",A,B,C\n" + BODY + "Net gain,105,-54,-38",
         ",,A,B,C\nTo,A,,90,40\n,B,10,,50\n,C,20,30,",
         ",,A,B,C\n,A,,90,40\nDestination,B,10,,50\n,C,20,30,",
+        ",A,,B,,C,,,\n" + ",Estimate,MOE" * 4 + "\nA,,,10,1,20,2,30,1\nB,90,3,,,30,4,120,1\n"
+        "C,40,5,50,6,,,90,1",
+        ",,A,B,C\nA,Estimate,,10,20\n,MOE,,1,2\nB,Estimate,90,,30\n,MOE,3,,4\n"
+        "C,Estimate,40,50,\n,MOE,5,6,\n,Estimate,130,60,50\n,MOE,1,1,1",
+        ",A,,B,,C,\n" + ",Estimate,MOE" * 3 + "\nA,,,10,±1,20,±2\nB,90,±3,,,30,±4\n"
+        "C,40,±3,50,±6,,\n,130,±5,60,±6,50,±4",
         "Number and share\n,A,B,C\n" + BODY,
         '"Moves from origin to destination"\n"Annual"\n"Persons"\n"Final"\n"Made up"\n'
         '"","A","B","C"\n' + BODY,
@@ -131,6 +137,13 @@ def test_forms(read, text):
         (",Ohio,Utah\nOhio2,0,4\nUtah,5,0", "Ohio>Utah 4, Utah>Ohio 5"),
         (",W1,W2\nA,1,2\nB,2,4\nC,3,6", "A>W1 1, A>W2 2, B>W1 2, B>W2 4, C>W1 3, C>W2 6"),
         (",A,B,C,Razem\nA,,1,,1\nB,,,3,3\nC,4,,,4\nRazem,4,1,3,", "A>B 1, B>C 3, C>A 4"),
+        (",Origin,11,12,13\n,11,0,4,0\n,12,0,0,5\n,13,6,0,0", "11>12 4, 12>13 5, 13>11 6"),
+        ("Zone,1,2,3\n1,x,4,5\n2,,x,\n3,6,,x", "1>2 4, 1>3 5, 3>1 6"),
+        (
+            ",,A,B\nA,Estimate,,\n,MOE,1,1\nB,Estimate,7,\n,MOE,2,2\nC,Estimate,8,9",
+            "B>A 7, C>A 8, C>B 9",
+        ),
+        ("Code,From,A,B,C\nK1,A,x,4,5\nK2,B*,6,x,7", "A>B 4, A>C 5, B>A 6, B>C 7"),
         (",A,B,Sent\nA,,4,4\nB,5,,5", "A>B 4, B>A 5"),
     ],
 )

@@ -65,6 +65,7 @@ def frame_block(table: Table) -> Block:
 def grid_blocks(grid: Grid) -> list[Block]:
     """One block for each set of headings. Where the same headings come again, it goes on."""
     cells = _plain(np.array(grid.cells, dtype=object))
+    cells = cells[:, np.argmax((cells != "").any(axis=0)) :]  # without an empty left margin
     kinds = _kinds(cells)
     kinds[_settings(cells, kinds) | _banners(cells, kinds), 1:] = _EMPTY
     numbers, words = ((kinds[:, 1:] == kind).sum(axis=1) for kind in (_NUMBER, _TEXT))
@@ -75,6 +76,7 @@ def grid_blocks(grid: Grid) -> list[Block]:
     inner = ~is_label & (np.arange(len(is_label)) > 0)
     is_head = _heading_rows(cells, kinds, inner)
     has_cells = (kinds[:, inner] != _EMPTY).any(axis=1)
+    has_cells[:-1] |= _heads_sub_rows(kinds) & has_cells[1:] & ~is_head[1:]
     remarks = np.array([" ".join(filter(None, row)) for row in cells[~has_cells]], dtype=object)
     captions = (
         np.append("", remarks)[np.cumsum(~has_cells)],
@@ -115,6 +117,13 @@ def _banners(cells: np.ndarray, kinds: np.ndarray) -> np.ndarray:
     return found
 
 
+def _heads_sub_rows(kinds: np.ndarray) -> np.ndarray:
+    """Rows that end in a label under which the next row begins. Their cells may all be empty."""
+    is_filled = kinds != _EMPTY
+    first, last = is_filled.argmax(axis=1), kinds.shape[1] - 1 - is_filled[:, ::-1].argmax(axis=1)
+    return (first < last)[:-1] & (last[:-1] == first[1:])
+
+
 def _kinds(cells: np.ndarray) -> np.ndarray:
     codes, texts = pd.factorize(cells.ravel())
     kinds = [_NUMBER if text.replace(".", "", 1).isdecimal() else _kind(text) for text in texts]
@@ -143,6 +152,9 @@ def _heading_rows(cells: np.ndarray, kinds: np.ndarray, inner: np.ndarray) -> np
     words, letters = ((kinds[:, inner] == kind).sum(axis=1) for kind in (_TEXT, _LETTER))
     is_head = words + letters > numbers
     for row in np.flatnonzero(is_head):
+        if inner.sum() > 2 and not words[row] and len(set(cells[row, inner]) - {""}) == 1:
+            is_head[row] = cells[row, 0] == ""  # else a row with nothing but an x
+            continue
         above = cells[:row][is_head[:row]][:, inner]
         if cells[row, 0] and above.size and (not words[row] or cells[row, 0] in above):
             is_head[row] = (cells[:row] == cells[row]).all(axis=1).any()

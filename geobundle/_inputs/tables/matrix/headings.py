@@ -44,9 +44,13 @@ def is_no_value(text: str) -> bool:
     return not is_both and _NOT_A_VALUE.fullmatch(text) is not None
 
 
+def place_key(text: str) -> str:
+    return loose_key(_FOOTNOTE.sub("", text))
+
+
 def distinct_places(level: np.ndarray) -> set[str]:
     """The keys of the headings on one level, but for words such as Estimate."""
-    return {loose_key(t) for t in level if t and not ((m := _SUFFIX.fullmatch(t)) and not m[1])}
+    return {place_key(t) for t in level if t and not ((m := _SUFFIX.fullmatch(t)) and not m[1])}
 
 
 def spread(heads: np.ndarray, is_label: np.ndarray) -> np.ndarray:

@@ -4,6 +4,7 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from geobundle._base.names import name_key
 from geobundle._inputs.columns import KNOWN_NAMES, is_description, leaning
@@ -64,6 +65,8 @@ def lay_out(block: Block, is_node: IsNode) -> Matrix | None:
     is_label[0 if side < width - 1 else side : side + 1] = True
     heads = headings.spread(block.heads, is_label)
     places, is_value = headings.value_columns(heads, level)
+    # A merged heading ends where the headings under it begin again, as under an unnamed total.
+    is_value &= (block.heads[level] != "") | ~pd.DataFrame(heads.T).duplicated().to_numpy()
     keys = set(map(loose_key, rows))
     for j, text in enumerate(places):
         is_other = headings.is_statistic(text) or (j < _EDGE and is_description(text))
@@ -113,7 +116,7 @@ def _side_and_level(block: Block, is_node: IsNode) -> tuple[int, int]:
     """Those that name the same places; failing that, those that name nodes, or the most places."""
     width = len(block.is_label)
     edges = dict.fromkeys([*range(min(_EDGE, width - 1)), width - 1])
-    sides = {j: set(map(loose_key, set(id_texts(block.body.frame[j])))) for j in edges}
+    sides = {j: set(map(headings.place_key, set(id_texts(block.body.frame[j])))) for j in edges}
 
     def known(keys: set[str]) -> bool:
         return 2 * is_node(np.array(list(keys), dtype=object)).sum() > len(keys)

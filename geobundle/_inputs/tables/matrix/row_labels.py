@@ -1,5 +1,7 @@
 """Matrices in which a place has several rows: for years, groups, or estimates and errors."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
@@ -18,12 +20,12 @@ def value_rows(
     """The block without its rows of errors or shares, each row's place, and what was left out."""
     frame = block.body.frame
     places = id_texts(frame[side])
-    beside = [id_texts(frame[j]) for j in frame.columns[side + 1 : side + 1 + _BESIDE]]
-    beside = [texts for j, texts in enumerate(beside, side + 1) if _says_what(block, j, texts)]
+    beside = list(_sub_labels(block, side))
     for texts in beside:
-        # A merged cell has its text in its first row only.
-        is_merged = (places == "") & (texts != "")
-        places = np.where(is_merged, filled_down(places), places)
+        # A merged cell has its text in its first row only, and ends where those beside it recur.
+        filled = filled_down(places)
+        is_new = ~pd.DataFrame({"run": np.cumsum(places != ""), "text": texts}).duplicated()
+        places = np.where((texts != "") & is_new, filled, places)
     across = set(block.heads[level])
     others = [t for t in set(places) if is_error(t) or (is_statistic(t) and t not in across)]
     is_other = pd.Index(places).isin([t for t in others if not is_node(np.array([t], object))[0]])
@@ -41,8 +43,12 @@ def value_rows(
     return block._replace(body=body, captions=captions), places[kept], left_out
 
 
-def _says_what(block: Block, column: int, texts: np.ndarray) -> bool:
-    """Words or periods that come again for each place."""
-    kinds = set(texts) - {""}
-    is_repeated = 1 < len(kinds) < (texts != "").sum()
-    return is_repeated and bool(block.is_label[column] or all(map(period_of, kinds)))
+def _sub_labels(block: Block, side: int) -> Iterator[np.ndarray]:
+    """The columns between places and cells whose words or periods come again for each place."""
+    for j in block.body.frame.columns[side + 1 : side + 1 + _BESIDE]:
+        texts = id_texts(block.body.frame[j])
+        kinds = set(texts) - {""}
+        if not block.is_label[j] and not all(map(period_of, kinds)):
+            break
+        if 1 < len(kinds) < (texts != "").sum():
+            yield texts
