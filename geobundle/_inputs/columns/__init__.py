@@ -13,6 +13,7 @@ from geobundle._inputs.columns.ends import (
     end_column,
     end_name_column,
     end_rivals,
+    paired,
     twins,
     unknown_ends,
 )
@@ -62,6 +63,7 @@ __all__ = [
     "node_coordinates",
     "only_column",
     "option",
+    "paired",
     "twins",
     "unknown_ends",
 ]

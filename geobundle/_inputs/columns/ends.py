@@ -96,6 +96,20 @@ def twins(
     return list(dict.fromkeys(found))
 
 
+def paired(
+    origins: list[Hashable], destinations: list[Hashable]
+) -> list[tuple[Hashable, Hashable]]:
+    """Columns of the two sides that are alike but for the words which each side's all share."""
+    rests = []
+    for labels in (origins, destinations):
+        shared = set.intersection(*map(name_words, labels))
+        rests.append({frozenset(name_words(label) - shared): label for label in labels})
+    starts, stops = rests
+    if starts.keys() != stops.keys() or not len(starts) == len(origins) == len(destinations):
+        return []
+    return [(label, stops[rest]) for rest, label in starts.items()]
+
+
 def _side_columns(table: Table, side: str) -> list[Hashable]:
     sides = USUAL[side] | RARER[side]
     with_id = {s + place + word for s in sides for place in ("", *PLACE_WORDS) for word in ID_WORDS}

@@ -13,6 +13,7 @@ from geobundle._base.names import name_key
 from geobundle._inputs.columns import KNOWN_NAMES, SIDES, leaning
 from geobundle._inputs.formats.remarks import is_units_row
 from geobundle._model.numbers import readings
+from geobundle._model.suppression import is_withheld
 
 Row = tuple[int, list[str]]
 """A line number and the cells on that line."""
@@ -107,6 +108,12 @@ def known_names(cells: list[str], wanted: Collection[str]) -> int:
     return len(keys & KNOWN_NAMES | keys & {name_key(name) for name in wanted})
 
 
+def has_both_ends(cells: list[str]) -> bool:
+    """Whether one cell speaks of origins, and another of destinations."""
+    sides = [leaning(cell[:200]) for cell in cells[:100]]
+    return min(sides) < 0 < max(sides)
+
+
 def _header_position(rows: list[list[str]], wanted: Collection[str]) -> int:
     filled = [sum(map(bool, cells)) for cells in rows]
     usual = max(Counter(filled).items(), key=lambda item: (item[1], item[0]))[0]
@@ -118,10 +125,37 @@ def _header_position(rows: list[list[str]], wanted: Collection[str]) -> int:
     )
     # A row that names columns wins, unless it lies further down and has numbers, as data does.
     scores = [
-        0 if i > first_full and any(map(is_number, cells[:100])) else known_names(cells, wanted)
+        0 if i > first_full and any(map(_is_value, cells[:100])) else known_names(cells, wanted)
         for i, cells in enumerate(rows[:_HEADER_WITHIN])
     ]
-    return scores.index(max(scores)) if max(scores) > 1 else first_full
+    if max(scores) < 2:
+        return _above_the_numbers(rows, filled, usual) or first_full
+    top = scores.index(max(scores))
+    return top + 1 if top + 1 < len(rows) and _spans(rows[top], rows[top + 1]) else top
+
+
+def _above_the_numbers(rows: list[list[str]], filled: list[int], usual: int) -> int:
+    """The row over the first full one with a number, if it speaks of both ends. Otherwise 0."""
+    for i, cells in enumerate(rows[:_HEADER_WITHIN]):
+        if filled[i] >= usual and any(map(_is_amount, cells[:100])):
+            top = max(i - 2 if is_units_row(rows[i - 1]) else i - 1, 0)
+            return top if filled[top] >= usual and has_both_ends(rows[top]) else 0
+    return 0
+
+
+def _spans(upper: list[str], lower: list[str]) -> bool:
+    """Whether merged cells, such as "From" and "To", each stand over the same titles."""
+    twice = [title for title, count in Counter(lower).items() if title and count == 2]
+    is_wider = sum(map(bool, lower)) >= sum(map(bool, upper)) + 2
+    return is_wider and len(twice) > 1 and not any(map(_is_amount, lower[:100]))
+
+
+def _is_value(cell: str) -> bool:
+    return is_number(cell) or (is_withheld(cell) and not cell.isalpha() and cell != "#")
+
+
+def _is_amount(cell: str) -> bool:
+    return is_number(cell) and not _PERIOD.fullmatch(cell)
 
 
 def is_number(cell: str) -> bool:

@@ -3,13 +3,15 @@
 import re
 
 from geobundle._model.numbers import readings
+from geobundle._model.suppression import is_withheld
 
 FOOT_ROWS = 100  # the most that notes may take
 _UNIT = re.compile(r"\(.*[^\W\d].*\)|\[.*[^\W\d].*\]")
 _TAG = re.compile(r"#[a-z_]+( ?\+\w+)*")  # of the Humanitarian Exchange Language
 _NOTE = re.compile(
     r"(sources?|(foot)?notes?|quellen?|fuentes?|fonte|bron|notas?|anmerkung(en)?|hinweise?|stand|"
-    r"data from database|last updated?|symbol legend) ?(\d ?)?:.*|(foot)?notes|©.*|_{3,}",
+    r"data from database|last updated?|symbol legend) ?(\d ?)?:.*|©.*|_{3,}|"
+    r"(foot)?notes|(special values?|available flags|symbols|legend):?",
     re.IGNORECASE | re.DOTALL,
 )
 _FOOTNOTE = re.compile(r"([*†‡¹²³]+|\(?\d\d?[)/]|\[\w\]) ?[^\W\d].*", re.DOTALL)
@@ -28,13 +30,18 @@ def foot_start(rows: list[list[str]], width: int) -> int:
     start = len(rows)
     for row in reversed(range(len(rows))):
         first, *others = filter(None, rows[row])
-        words = sum(map(str.isalpha, first.split()))
-        is_prose = not others and (_FOOTNOTE.fullmatch(first) or words >= _SENTENCE)
-        if _NOTE.fullmatch(first) or (is_prose and width > 1):
+        if _NOTE.fullmatch(first) or (not others and width > 1 and _is_prose(first)):
             start = row
         elif len(others) > 1 or len(others) + 1 >= width or any(readings([c]) for c in others):
             break
     return start
+
+
+def _is_prose(text: str) -> bool:
+    """A sentence, a footnote, or the meaning of a mark: "(X) Not applicable"."""
+    mark, *words = text.split()
+    is_sentence = sum(map(str.isalpha, [mark, *words])) >= _SENTENCE
+    return is_sentence or bool(_FOOTNOTE.fullmatch(text) or (words and is_withheld(mark)))
 
 
 def foot_note(name: str, line_word: str, line: int) -> str:

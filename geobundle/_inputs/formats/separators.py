@@ -10,7 +10,7 @@ from itertools import islice
 import pandas as pd
 
 from geobundle._inputs.formats import eurostat
-from geobundle._inputs.formats.header import known_names
+from geobundle._inputs.formats.header import has_both_ends, known_names
 from geobundle._model.numbers import decimal_marks
 from geobundle._model.table import Marks
 
@@ -42,7 +42,11 @@ def _sniff(head: str, wanted: Collection[str]) -> str:
         )
         rows = list(islice(filter(None, reader), _SNIFFED_ROWS))
         widths = Counter(len(row) for row in rows if len(row) > 1)
-        named = any(known_names(row, wanted) > 1 for row in rows[:30])
+        usual = max(widths, key=widths.__getitem__, default=0)
+        named = any(
+            known_names(row, wanted) > 1 or (len(row) == usual and has_both_ends(row))
+            for row in rows[:30]
+        )
         return named, max(widths.values(), default=0) / max(len(rows), 1)
 
     fits = {separator: fit(separator) for separator in _SEPARATORS}

@@ -151,6 +151,7 @@ def _best_rivals(
     """Of several columns for a side, those that the nodes know, if that leaves no doubt."""
     origins, destinations = rivals
     twins = twins or [(o, d) for o, d in columns.twins(flows) if o in origins and d in destinations]
+    twins = twins or columns.paired(origins, destinations)
     pairs = twins or list(product(origins, destinations))
     if len(pairs) == 1:
         columns.check_two_ends(flows, pairs[0])

@@ -49,6 +49,8 @@ def nodes(*ids, **columns):
         "Source:,Office,made up",
         "Footnotes:\n1,Provisional\nDone",
         "* Provisional",
+        "Special value\n:,not available",
+        "(X) Not applicable\nc Confidential",
         "These figures are rounded to the nearest five.",
         "__________\n© Nobody",
     ],
@@ -77,7 +79,7 @@ def test_a_log_leaves_out_its_notes_too(tmp_path):
 
 @pytest.mark.parametrize("row", [",,(thousands)", "#country+origin,#country+dest,#affected"])
 def test_units_under_the_header(read, row):
-    network = read(f"from,to,n\n{row}\n{ROWS}")
+    network = read(f"Origin country,Host country,n\n{row}\n{ROWS}")
     assert told(network) == FLOWS
     assert "line 2 holds units or tags" in network.notes[0]
 
@@ -139,6 +141,27 @@ def test_the_same_headings_under_each_side(read):
     assert told(read(text, counties)) == "01001>01051 5, 01051>13121 8"
     by_hand = read(text, nodes("Oak", "Elm", "Ash"), origin="Name_2", destination="Name")
     assert told(by_hand) == "Oak>Elm 5, Elm>Ash 8"
+
+
+@pytest.mark.parametrize(
+    "head",
+    [
+        "Sending code,Sending name,Receiving code,Receiving name,n",
+        "From,,To,,\nCode,Name,Code,Name,n",
+        ",Dataset:,Moves,by,year\nPrevious area code,Previous area,Host area code,Host area,n",
+    ],
+)
+def test_a_code_and_a_name_for_each_end(read, head):
+    assert told(read(f"{head}\nFRA,France,ESP,Spain,5\nESP,Spain,ITA,Italy,8")) == FLOWS
+
+
+def test_a_comma_in_the_title_and_in_each_number(read):
+    text = "Moves, 2021\nOrigin country;Destination country;n\nFrance;Spain;5,0\nSpain;Italy;8,0"
+    assert told(read(f"{text}\nSource: made up, 2022")) == FLOWS
+
+
+def test_tonga_with_a_suppressed_value_is_no_header(read):
+    assert told(read("From code,To code,n\nFR,ES,5\nTO,FJ,(X)")) == "FRA>ESP 5, TON>FJI nan"
 
 
 def test_a_place_that_is_named_once_for_its_rows(read):
