@@ -76,7 +76,7 @@ def route_flows(
             problem, hopeful, options, tell, span=layout.span, is_world=is_world
         )
         if (solution.corridors.squeeze < _NARROWED).any():
-            notes.add("In straits, lanes overlap: a trunk there is narrower than its weight.")
+            notes.add("In straits the lines close up. Pictures spread them over the shore.")
     else:
         solution = solve_some(problem, hopeful, options, tell)
     solution = join_legs(join_pieces(solution, pieces, period), legs, layout.lanes.padded, period)

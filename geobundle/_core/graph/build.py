@@ -11,11 +11,11 @@ from geobundle._core.graph.cones import cone_edges
 from geobundle._core.graph.waypoints import place_waypoints
 from geobundle._core.scene import Scene
 from geobundle._core.terrain import travels
-from geobundle._core.walls import HUB, are_clear
+from geobundle._core.walls import BARRIER, HUB, are_clear
 
 _SPACING = 40.0
 _MANY_POINTS = 4000  # beyond which edges are so short that fewer directions will do
-_SPACING_ON_TERRAIN = 14.0  # close enough to follow a valley
+_CLOSE_SPACING = 14.0  # to follow a valley, or to tell which way round an island is the shorter
 
 # Indices without a sign spare the search a test for counting from the end.
 ARC = np.dtype([("head", "u4"), ("edge", "u4"), ("travel", "f8"), ("heading", "c8")], align=True)
@@ -40,7 +40,8 @@ class Graph(NamedTuple):
 
 def routing_graph(scene: Scene, cone_angle: float) -> Graph:
     """The graph on which flows are first routed. Vertex i is the centre of footprint i."""
-    spacing = _SPACING if scene.terrain.values.size == 1 else _SPACING_ON_TERRAIN
+    is_plain = scene.terrain.values.size == 1 and BARRIER not in scene.obstacles.walls.node
+    spacing = _SPACING if is_plain else _CLOSE_SPACING
     waypoints = place_waypoints(scene.obstacles, scene.mesh, spacing, cone_angle)
     centres = scene.obstacles.outlines.centres
     points = np.concatenate([centres, waypoints.points])

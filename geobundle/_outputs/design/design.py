@@ -13,6 +13,7 @@ from geobundle._outputs.design.colours.colouring import Colouring
 from geobundle._outputs.design.colours.lanes import colour_lanes
 from geobundle._outputs.design.look import Look
 from geobundle._outputs.design.series import choose_maps, has_parts, series_of
+from geobundle._outputs.design.straits import with_full_trunks
 from geobundle._outputs.design.symbols import Symbols, node_symbols
 from geobundle._outputs.design.themes import Theme
 from geobundle._outputs.design.widths import Ladder, area_ladder, width_ladder
@@ -38,6 +39,7 @@ class Design(NamedTuple):
 
 
 def design_map(flow_map: FlowMap, choice: ColourChoice, look: Look) -> Design:
+    flow_map = with_full_trunks(flow_map)
     series = series_of(flow_map)
     rows = contents.drawn_rows(flow_map)
     theme = contents.fitted_theme(flow_map, look.theme)

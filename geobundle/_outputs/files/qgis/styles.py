@@ -13,6 +13,7 @@ from geobundle._model.series import Series
 from geobundle._outputs.design.colours.classes import ramp_classes
 from geobundle._outputs.design.contents import drawn_rows
 from geobundle._outputs.design.look import Look
+from geobundle._outputs.design.straits import passes_straits
 from geobundle._outputs.design.themes import THEMES
 from geobundle._outputs.design.wording import printable
 from geobundle._outputs.files.database import quoted
@@ -93,7 +94,9 @@ def _weight_classes(flow_map: FlowMap, field: str | None) -> list[_Class]:
     for level, (low, high, label, colour) in enumerate(steps):
         test = f"{weight} {'>' if level else '>='} {low!r} AND {weight} <= {high!r}"
         sample = widest * high / steps[-1].high
-        classes.append(_Class(test, label, colour, sample, level, (low, high)))
+        # QGIS draws the routes themselves, of which a wide one would hide the rest in a strait.
+        height = len(steps) - 1 - level if passes_straits(flow_map) else level
+        classes.append(_Class(test, label, colour, sample, height, (low, high)))
     return classes
 
 
