@@ -20,6 +20,7 @@ from geobundle._outputs.design.straits.spreading import spread
 from geobundle._outputs.design.straits.survey import survey
 
 _VISIBLE = 1 / 1500  # of the map's extent: the least lost width that is worth restoring
+_MOST_LANES = 5000  # each takes some milliseconds
 
 
 def passes_straits(flow_map: FlowMap) -> bool:
@@ -34,6 +35,8 @@ def with_full_trunks(flow_map: FlowMap) -> FlowMap:
     if not passes_straits(flow_map) or not len(rows):
         return flow_map
     shared = shared_lines(flow_map, rows)
+    if len(shared.rows) > _MOST_LANES:
+        return flow_map
     courses = courses_of(flow_map, rows, shared)
     least, posts = _VISIBLE * extent_of(courses.lines), survey(flow_map, courses)
     if not (posts.lost > least).any():

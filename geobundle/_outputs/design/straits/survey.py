@@ -31,13 +31,13 @@ class Posts(NamedTuple):
 def survey(flow_map: FlowMap, courses: Courses) -> Posts:
     report, bundles, widths = flow_map.report, flow_map.bundles, courses.widths
     gaps = report.separation if report.gap_ratio is None else report.gap_ratio * widths
-    middles = as_complex(shapely.centroid(courses.lines))
+    pitches, middles = widths + gaps, as_complex(shapely.centroid(courses.lines))
     found = [Posts(np.empty(0, dtype=int), *np.empty((4, 0)))]
     axes = to_plane(bundles.geometry, report.crs).to_numpy()
     for line, flows, narrowest in zip(axes, bundles["flows"], bundles["squeeze"], strict=True):
         lanes, axis = courses.lane_of[np.asarray(flows, dtype=int)], vertices(line, courses.period)
         lanes = lanes[lanes >= 0]
-        pitch = (widths + gaps)[lanes, None]
+        pitch = pitches[lanes, None]
         if pitch.any() and len(axis) and axis[0] != axis[-1]:
             found.append(_bundle(courses, axis, narrowest, lanes, pitch, middles[lanes, None]))
     posts = Posts(*map(np.concatenate, zip(*found, strict=True)))
