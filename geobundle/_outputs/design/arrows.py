@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from geobundle._outputs.design.neighbours import Neighbours
 from geobundle._outputs.design.plane import Lanes
 from geobundle._outputs.design.sizes import MOST_OF_LANE, SPARSE, head_size
 
@@ -15,7 +16,6 @@ _THINNEST_WAYMARKED = 0.3  # unless there are few
 _TIP_GAP = 0.4
 _CLEAR = 0.2
 _NARROWEST_HEAD = 1.6
-_SLIGHT = 0.22  # of a lane's width: its barb may lie over a neighbour as thin as this
 _NARROWEST_TAPERED = 1.8
 _THINNEST_LANE = 0.1  # thinner lanes are in nobody's way, and have a head only on a sparse map
 
@@ -25,8 +25,6 @@ _TAPER = np.linspace(0, 1, 7)
 _SETBACKS = np.linspace(0, 3, 7)  # in heads
 _MOST_SET_BACK = 0.2  # of the lane's length
 _CLEAR_ENOUGH, _HIDDEN = 0.2, 0.7  # of its width, under a wider lane
-_ALONGSIDE = 0.8  # the cosine between two lanes that do not cross
-_PARALLEL = 0.97
 
 _MOST_LANES = 2500
 _MOST_WAYMARKED = 600  # lanes in view
@@ -60,7 +58,7 @@ def arrowheads(lanes: Lanes, point: float, wanted: np.ndarray) -> Heads:
     lane = seen[wanted[seen] & (shapely.length(lanes.lines[seen]) > point)]
     lines, widths = lanes.lines[lane], lanes.widths[lane]
     length, barb = (size * point for size in head_size(widths / point))
-    others = _Segments.of(lanes, seen, point / 10)
+    others = Neighbours.of(lanes, seen, point / 10)
     tapers = widths >= _NARROWEST_TAPERED * point
     end = shapely.length(lines) - _TIP_GAP * point
     back, hidden = np.zeros(len(lane)), np.zeros(len(lane), dtype=bool)
@@ -95,7 +93,7 @@ def arrowheads(lanes: Lanes, point: float, wanted: np.ndarray) -> Heads:
 
 
 def _setbacks(
-    lanes: Lanes, some: np.ndarray, heads: np.ndarray, others: "_Segments", point: float
+    lanes: Lanes, some: np.ndarray, heads: np.ndarray, others: Neighbours, point: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """How far short each stops for its head to be clear of wider lanes, and whether it is hidden.
 
@@ -134,7 +132,7 @@ def _necks(
     return np.hstack([middle + left, (middle - right)[:, ::-1]])
 
 
-def _waymarks(lanes: Lanes, some: np.ndarray, others: "_Segments", point: float) -> Waymarks:
+def _waymarks(lanes: Lanes, some: np.ndarray, others: Neighbours, point: float) -> Waymarks:
     """At most one a lane, as near its destination as it runs alone."""
     some = some[lanes.widths[some] < _WIDEST_WAYMARKED * point]
     if len(some) > _FEW:
@@ -157,60 +155,3 @@ def _waymarks(lanes: Lanes, some: np.ndarray, others: "_Segments", point: float)
 def _along(lines: np.ndarray, distances: np.ndarray) -> np.ndarray:
     points = shapely.line_interpolate_point(lines, np.maximum(distances, 0))
     return shapely.get_coordinates(points) @ np.array([1, 1j])
-
-
-class _Segments(NamedTuple):
-    start: np.ndarray
-    run: np.ndarray
-    lane: np.ndarray
-    width: np.ndarray
-    tree: shapely.STRtree
-
-    @classmethod
-    def of(cls, lanes: Lanes, some: np.ndarray, stray: float) -> "_Segments":
-        lines = shapely.simplify(lanes.lines[some], stray, preserve_topology=False)
-        xy, line = shapely.get_coordinates(lines, return_index=True)
-        first = np.flatnonzero(line[1:] == line[:-1])
-        vertices, lane = xy @ np.array([1, 1j]), some[line[first]]
-        start, stop = vertices[first], vertices[first + 1]
-        tree = shapely.STRtree(_lines(start, stop))
-        return cls(start, stop - start, lane, lanes.widths[lane], tree)
-
-    def are_crossed(self, lane: np.ndarray, start: np.ndarray, stop: np.ndarray) -> np.ndarray:
-        """Whether a lane that is drawn over each passes between these places on it."""
-        probe, met = self.tree.query(_lines(start, stop), "intersects")
-        across = np.abs(np.cos(np.angle(self.run[met] * (stop - start)[probe].conj()))) < _PARALLEL
-        return np.isin(np.arange(len(lane)), probe[across & (self.lane[met] > lane[probe])])
-
-    def room(
-        self,
-        lane: np.ndarray,
-        base: np.ndarray,
-        side: np.ndarray,
-        widths: np.ndarray,
-        reach: np.ndarray,
-        *,
-        above: bool = False,
-    ) -> np.ndarray:
-        """The free ground beside each lane at ``base``, towards ``side``, up to ``reach``.
-
-        With ``above``, only lanes count that run alongside and are drawn over it.
-        """
-        far = widths / 2 + reach + self.width.max(initial=0) / 2
-        probe, met = self.tree.query(_lines(base, base + side * far), "intersects")
-        other = (self.lane[met] != lane[probe]) & (self.width[met] > _SLIGHT * widths[probe])
-        if above:
-            along = np.abs(np.sin(np.angle(self.run[met] / side[probe]))) > _ALONGSIDE
-            other = along & (self.lane[met] > lane[probe])
-        probe, met = probe[other], met[other]
-        slant = (side[probe].conj() * self.run[met]).imag
-        slant[slant == 0] = np.inf
-        distance = ((self.start[met] - base[probe]).conj() * self.run[met]).imag / slant
-        room = reach.copy()
-        np.minimum.at(room, probe, distance - (self.width[met] + widths[probe]) / 2)
-        return room
-
-
-def _lines(start: np.ndarray, stop: np.ndarray) -> np.ndarray:
-    ends = np.column_stack([start, stop])
-    return shapely.linestrings(np.stack([ends.real, ends.imag], axis=-1))

@@ -37,6 +37,14 @@ class DirectionMarks(PolyCollection):
         self._sight: Sight | None = None
         self._shared = False
 
+    def shapes(self) -> np.ndarray:
+        """The marks and the heads' necks, as polygons in points."""
+        self._choose()
+        outlines = [np.asarray(path.vertices) for path in self.get_paths()]
+        outlines += _vertices(self._view.sight.heads.necks)
+        pages = [on_page(self._view.ax, outline) for outline in outlines]
+        return np.array([shapely.Polygon(_vertices(one)) for one in pages], dtype=object)
+
     def has_heads(self) -> bool:
         """Whether lanes with a head carry enough of what is in view for the key to show one."""
         lanes, heads = self._view.sight.lanes, self._view.sight.heads

@@ -9,6 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 from matplotlib.text import Text
 
+from geobundle._outputs.print.direction import DirectionMarks
 from geobundle._outputs.print.ink import Ink
 from geobundle._outputs.print.lettering import halo, lettering
 from geobundle._outputs.print.names import (
@@ -31,7 +32,7 @@ _MOST_BY_DEFAULT = 250
 class LabelPlacer(Artist):
     """Moves the axes' texts into place just before they are drawn."""
 
-    def __init__(self, view: View) -> None:
+    def __init__(self, view: View, direction: DirectionMarks | None) -> None:
         super().__init__()
         labels, symbols = view.design.labels, view.design.symbols
         self.set(zorder=3.9, in_layout=False)
@@ -48,7 +49,7 @@ class LabelPlacer(Artist):
             count = min(most, len(labels.texts)) + MOST_STAND_INS * bool(view.sheet.far.any())
         style: dict[str, Any] = {"ha": "center", "va": "baseline", "zorder": 4, "in_layout": False}
         self._texts = [ax.text(0, 0, "", visible=False, **style) for _ in range(count)]
-        self._values = Values(view)
+        self._values = Values(view, direction)
 
     def draw(self, renderer: Any) -> None:
         if (sight := self._view.sight) is not self._sight:

@@ -30,7 +30,7 @@ def draw_map(view: View, alpha: float | None, host: Any = None) -> DirectionMark
     zorder = 3 if design.flow_map.report.footprint == "point" else 1.9
     ax.add_collection(Nodes(view, zorder=zorder, gid="nodes"), autolim=False)
     if design.labels is not None or design.look.value_count:
-        ax.add_artist(LabelPlacer(view))
+        ax.add_artist(LabelPlacer(view, direction))
     return direction
 
 

@@ -76,7 +76,11 @@ def names_in_view(view: View, labels: Labels, page: Page) -> list[Name]:
         leading = rank < _ALWAYS and traffic[node] >= _LEADING * traffic.max()
         if enlarged[node]:
             allowance = _QUIET_NODE if leading else _NAMED_IN_A_CLOSE_UP
-        elif leading or labels.most is not None or len(order) <= FOREMOST:
+        elif (
+            leading
+            or labels.most is not None
+            or len(order) <= (_ALWAYS if view.caption else FOREMOST)
+        ):
             allowance = ANYWHERE
         elif len(order) <= _FEW and view.marks == 1 and not view.caption:
             allowance = _ON_A_SPARSE_MAP

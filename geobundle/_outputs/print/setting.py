@@ -11,7 +11,7 @@ from geobundle._outputs.print.placing import Label, Page
 LEADING = 1.0  # of the size
 
 _SMALLEST_INSIDE, _ON_A_PLATE = 6.0, 8.0  # points
-_NEARLY_FULL, _LEAST_INSIDE = 0.85, 0.65  # of a label's size
+_NEARLY_FULL, _LEAST_INSIDE = 0.8, 0.65  # of a label's size
 _HARMLESS = 14.0  # with more harm beside its symbol, a name is broken or made smaller
 _BREAKING_HARM = 10.0
 _CONFUSING = 180.0  # harm from which a bold label is written across its node

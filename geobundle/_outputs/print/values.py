@@ -7,20 +7,22 @@ import shapely
 
 from geobundle._outputs.design.symbols import readable_on
 from geobundle._outputs.design.wording import number_text
+from geobundle._outputs.print.direction import DirectionMarks
 from geobundle._outputs.print.lettering import lettering
 from geobundle._outputs.print.placing import Page
 from geobundle._outputs.print.steps import off_page, on_page
 from geobundle._outputs.print.view import View
 
 _SIZE = 7.5  # points
+_CLEAR = 5.0  # points: a chevron next to a number would read as "greater than"
 _ALONG = 0.5 + np.array([0, *np.outer(np.arange(1, 11), [1, -1]).ravel()]) / 24
 _ASIDE = (0, 1, -1, 1.6, -1.6, 0.1)  # heights of the text, where the lane itself has no room
 _BOX = np.array([-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j])
 
 
 class Values:
-    def __init__(self, view: View) -> None:
-        self._view, design = view, view.design
+    def __init__(self, view: View, direction: DirectionMarks | None) -> None:
+        self._view, self._direction, design = view, direction, view.design
         count = 0 if design.flow_map.weights is None else design.look.value_count
         style: dict[str, Any] = {"ha": "center", "va": "center_baseline", "rotation_mode": "anchor"}
         self._texts = [
@@ -34,13 +36,14 @@ class Values:
         largest = np.sort(np.unique(lanes.rows, return_index=True)[1])[::-1]
         for text in self._texts:
             text.set(text="", visible=False)
+        marks = shapely.STRtree(self._direction.shapes() if self._direction and self._texts else [])
         for text, lane in zip(self._texts, largest, strict=False):
             words, colour = number_text(lanes.weights[lane]), lanes.colours[lane, :3]
             size = _SIZE * view.marks**0.25
             text.set(text=words, visible=True, rotation=0, bbox=None)
             text.set(**lettering(words, size, readable_on(colour), bold=True))
             width = text.get_window_extent(renderer).width * 72 / view.ax.figure.dpi
-            found = self._spot(page, lanes.lines[lane], complex(width / 2 + 1.5, 0.6 * size))
+            found = self._spot(page, marks, lanes.lines[lane], complex(width / 2 + 1.5, 0.6 * size))
             if found is None:
                 text.set(text="", visible=False)
                 continue
@@ -52,7 +55,7 @@ class Values:
                 text.set_bbox({"boxstyle": "round,pad=0.17,rounding_size=0.45", "fc": colour} | rim)
 
     def _spot(
-        self, page: Page, line: shapely.Geometry, half: complex
+        self, page: Page, marks: shapely.STRtree, line: shapely.Geometry, half: complex
     ) -> tuple[complex, complex] | None:
         view = self._view
         reach = min(half.real * view.sight.point, line.length / 2)
@@ -62,8 +65,6 @@ class Values:
         )
         headings = np.exp(1j * np.angle(after - before))
         headings[headings.real < 0] *= -1
-        barbs = on_page(view.ax, view.sight.heads.corners.ravel().view(float).reshape(-1, 2))
-        heads = shapely.STRtree(shapely.polygons(barbs.view(float).reshape(-1, 3, 2)))
         for aside in _ASIDE:
             places = middles + 2j * headings * aside * half.imag
             outline = _BOX.real * half.real + 1j * _BOX.imag * half.imag
@@ -74,7 +75,7 @@ class Values:
             apart = shapely.distance(shapes[:, None], nodes) > page.radii[known]
             free = page.is_free(shapes) & apart.all(axis=1)
             if aside != _ASIDE[-1]:
-                free[heads.query(shapes, "intersects")[0]] = False
+                free[marks.query(shapes, "dwithin", 0 if aside else _CLEAR)[0]] = False
             if free.any():
                 harm = page.ink.under(places, (1 + 1j) * 2 * half.imag) + 60 * np.abs(_ALONG - 0.5)
                 harm += 40 * np.abs(middles - (before + after) / 2)  # on a bend

@@ -121,6 +121,10 @@ def routed(system_python, tmp_path_factory):
     pair.nodes.loc[1, "true_y"] = SOUTH + 1500
     maps = {
         "one": (one, {"labels": False}),
+        "between": (
+            scenes.corridor([1, 1, 1, 3, 1, 1, 1], **place, width=150),
+            {"labels": False},
+        ),
         "hairlines": (scenes.corridor([1] * 300, **place, width=0.5), {}),
         "net": (pair, {"symbols": "net", "labels": False, "values": 1}),
         "internal": (pair, {"symbols": "internal", "labels": False}),
@@ -156,6 +160,11 @@ def test_a_lane_ends_in_an_arrowhead(routed):
     assert (across[600], across[160]) == pytest.approx((20, 20), abs=1.5)
     assert 1015 < barbs < 1035 and across[barbs] > 30
     assert across[barbs + 10] > across[barbs + 18] > across[1052]
+
+
+def test_the_head_of_a_wide_lane_shows_among_its_neighbours(routed):
+    across = (routed["between"][1].sum(axis=2) < 0.9).sum(axis=0)  # the darkest class
+    assert across[1000:].max() > 1.4 * across[600] > 0
 
 
 def test_hairlines_add_up_to_no_more_than_they_carry(routed):

@@ -93,3 +93,14 @@ def test_the_key_to_width_has_arrows_only_if_the_map_has(lanes, width, headed):
     rendered(ax)
     outlines = [shape.get_xy() for shape in part(ax, "width-key").findobj(Polygon)]
     assert any(len(outline) > 5 for outline in outlines) == headed
+
+
+@pytest.mark.parametrize("length", [2600, 3200, 3800, 4400, 5000])
+def test_a_value_keeps_clear_of_chevrons(length):
+    result = scenes.corridor([1, 1, 1], **GRID | {"length": length, "node_radius": 400}, width=150)
+    ax = result.plot(values=3, labels=False, extent=(399_000, 398_000, 411_000, 402_000))
+    shapes = shapely.transform(marks(ax), ax.transData.transform)
+    values = [text for text in ax.texts if text.get_gid() == "value" and text.get_visible()]
+    assert len(values) == 3
+    for text in values:
+        assert shapely.distance(shapes, shapely.box(*text.get_window_extent().extents)).min() > 4

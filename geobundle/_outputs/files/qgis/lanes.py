@@ -17,8 +17,9 @@ _CASED = _HEADED = 0.8  # the width from which a lane has a casing, or a head on
 _WIDEST_CASING = 0.7
 _CHEVRONS_FROM = 3.5
 _UNDER_HEAD = 0.3
+_PLAIN_HEAD, _HEAD_CASING = 2.5, 0.45  # the width from which a head lies over its neighbours
 
-# QGIS draws in passes. Barbs lie beneath all lanes, so that they show only where there is room.
+# QGIS draws in passes. Thin lanes' barbs lie beneath all lanes, and show only where there is room.
 _TRACES, _BARBS, _LANES = 0, 1, 2
 
 
@@ -52,7 +53,9 @@ class LaneLook:
         if self._directed:
             barbed = f"{width} + 2 * ({BARB[0]} * {point} + {BARB[1]} * {width})"
             layers.append(self._arrowhead(f"@{name}@3", colour, barbed, _BARBS))
-            layers.append(self._arrowhead(f"@{name}@4", colour, width, own))
+            plain = f"{width} >= {_PLAIN_HEAD} * {point}"
+            across, casing = f"if({plain}, {barbed}, {width})", f"if({plain}, 'solid', 'no')"
+            layers.append(self._arrowhead(f"@{name}@4", colour, across, own, casing))
             if self._ground.unit != "MapUnit":
                 layers.append(self._chevrons(f"@{name}@5", own))
         return qml.symbol("line", name, *layers)
@@ -75,20 +78,24 @@ class LaneLook:
             by_feature=by_feature,
         )
 
-    def _arrowhead(self, name: str, colour: str, across: str, level: int) -> Element:
+    def _arrowhead(
+        self, name: str, colour: str, across: str, level: int, casing: str = "'no'"
+    ) -> Element:
         unit = self._ground.unit
         triangle = qml.symbol_layer(
             "EllipseMarker",
             symbol_name="triangle",
             color=qml.rgba(colour),
-            outline_style="no",
+            outline_color=qml.rgba(_PAPER),
+            outline_width=_HEAD_CASING,
+            outline_width_unit="Point",
             angle=90,
             vertical_anchor_point=0,  # its tip
             symbol_width=0,
             symbol_height=0,
             symbol_width_unit=unit,
             symbol_height_unit=unit,
-            by_feature={"width": across, "height": self._head},
+            by_feature={"width": across, "height": self._head, "outlineStyle": casing},
         )
         return _markers(
             name, triangle, level, {"enabled": self._headed}, {"placement": "lastvertex"}

@@ -106,7 +106,7 @@ class Lettering {
   writeInside({ node, x, y, radius }, text, size) {
     const { scene } = this, isBold = scene.level.nodes.sizes[node] > BOLD_FROM;
     if (scene.data.symbols !== "total" || radius < 7) return false;
-    const [across, down] = this.measure(text, size, isBold), fit = Math.min(1, (radius - 1) / Math.hypot(across - 2, down / 2));
+    const [across, down] = this.measure(text, size, isBold), fit = Math.min(1, (0.93 * radius - 1) / Math.hypot(across - 2, down / 2));
     const box = boxAt(x, y, fit * across, fit * down);
     if (fit * size < Math.max(9, 0.75 * size) || !this.isFree(box)) return false;
     this.measure(text, fit * size, isBold);
