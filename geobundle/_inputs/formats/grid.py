@@ -72,8 +72,12 @@ def is_total(cells: list[str], width: int, above: list[np.ndarray] | None) -> bo
     if above is None:
         _, *others = filter(None, cells)
         return len(others) + 1 < width and all(map(is_number, others))
+    if all(
+        cell in column for cell, column in zip(cells, above, strict=True) if TOTAL.fullmatch(cell)
+    ):
+        return False  # a value like any other, as in a column of products
     return any(
-        math.isclose(np.nansum(values[:-1]), values[-1], rel_tol=1e-3)
+        values[-1] != 0 and math.isclose(np.nansum(values[:-1]), values[-1], rel_tol=1e-3)
         for cell, column in zip(cells, above, strict=True)
         if is_number(cell)
         for values in readings([*filter(None, column), cell]).values()

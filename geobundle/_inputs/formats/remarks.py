@@ -9,8 +9,8 @@ FOOT_ROWS = 100  # the most that notes may take
 _UNIT = re.compile(r"\(.*[^\W\d].*\)|\[.*[^\W\d].*\]")
 _TAG = re.compile(r"#[a-z_]+( ?\+\w+)*")  # of the Humanitarian Exchange Language
 _NOTE = re.compile(
-    r"(sources?|(foot)?notes?|quellen?|fuentes?|fonte|bron|notas?|anmerkung(en)?|hinweise?|stand|"
-    r"data from database|last updated?|symbol legend) ?(\d ?)?:.*|©.*|_{3,}|"
+    r"(sources?|(foot)?notes?|quellen?|fuentes?|fonte|bron|notas?|anmerkung(en)?|hinweise?|"
+    r"data from database|last updated?|symbol legend) ?(\d ?)?:.*|©.*|_{3,}|stand: \d.*|"
     r"(foot)?notes|(special values?|available flags|symbols|legend):?",
     re.IGNORECASE | re.DOTALL,
 )
@@ -30,9 +30,12 @@ def foot_start(rows: list[list[str]], width: int) -> int:
     start = len(rows)
     for row in reversed(range(len(rows))):
         first, *others = filter(None, rows[row])
+        has_numbers, is_full = any(readings([c]) for c in others), len(others) + 1 >= width
+        if has_numbers and len(others) + 1 == width:
+            break
         if _NOTE.fullmatch(first) or (not others and width > 1 and _is_prose(first)):
             start = row
-        elif len(others) > 1 or len(others) + 1 >= width or any(readings([c]) for c in others):
+        elif has_numbers or is_full or len(others) > 1:
             break
     return start
 

@@ -80,7 +80,7 @@ def find_ends(
 def _trade_ends(flows: Table, is_node: IsNode) -> Ends | None:
     if not (pairs := trade.reporters(flows)) or not (found := trade.import_rows(flows)):
         return None
-    parts, ids = _best_pair(flows, pairs, is_node)
+    parts, ids = _best_pair(Table(flows.frame, flows.name), pairs, is_node)  # without its note
     flows.notes.append(
         f"going by column {shown(found[0])}, exports run from {listed(parts[0])} to "
         f"{listed(parts[1])}, and imports the other way"
@@ -157,7 +157,7 @@ def _best_rivals(
         columns.check_two_ends(flows, pairs[0])
         parts = [pairs[0][0]], [pairs[0][1]]
         return parts, np.column_stack([id_texts(flows.column(label)) for label in pairs[0]])
-    if is_node is not None and len(pairs) <= _MOST_RIVALS:
+    if is_node is not None and len(pairs) <= _MOST_RIVALS and any(o != d for o, d in pairs):
         are_paired = len(twins) == len(origins) == len(destinations)
         options = [([o], [d]) for o, d in pairs if o != d] + [rivals] * are_paired
         codes = [pair for pair in twins if CODE_LIKE.search(name_key(pair[0]))]

@@ -65,9 +65,20 @@ def test_a_row_with_gaps_is_no_note(read):
     assert told(read(f"from,to,n\n{ROWS}Italy,,\n")) == f"{FLOWS}, ITA>? nan"
 
 
+def test_a_whole_row_is_no_note_whatever_its_place_is_called(read):
+    assert told(read("from,to,n\na,Legend,1\nLegend,a,2", nodes("a", "Legend"))).endswith("a 2")
+
+
 def test_rows_below_a_note_are_kept(read):
     network = read("from,to,n\nFrance,Spain,5\nNote: revised\nSpain,Italy,8")
     assert told(network) == "FRA>ESP 5, ?>? nan, ESP>ITA 8"
+
+
+@pytest.mark.parametrize(("first", "spare"), [("Total", "1,1,2"), ("Wheat", "0,0,0")])
+def test_a_last_flow_of_all_products_is_no_row_of_totals(read, first, spare):
+    rows = [f"France,Spain,5,{first}", "Spain,Italy,8,Oats", "Italy,Malta,2,Total"]
+    text = "".join(f"{row},{value}\n" for row, value in zip(rows, spare.split(","), strict=True))
+    assert told(read(f"from,to,n,product,code\n{text}")) == f"{FLOWS}, ITA>MLT 2"
 
 
 def test_a_log_leaves_out_its_notes_too(tmp_path):
@@ -125,6 +136,11 @@ def test_the_other_end_is_the_column_with_the_same_places(read):
 def test_a_direction_is_not_guessed(read, text):
     with pytest.raises(InputError, match="cannot tell which column"):
         read(text)
+
+
+def test_two_columns_of_one_name_for_both_ends():
+    with pytest.raises(InputError, match="give them different names"):
+        read_network(pd.DataFrame([["a", "b"]], columns=["origin dest"] * 2), nodes("a", "b"))
 
 
 def test_imports_run_to_the_reporter(read):
