@@ -18,7 +18,7 @@ MOST_STAND_INS = 24
 
 _ALWAYS = 3  # the busiest nodes, which are named whatever they hide
 _LEADING, _BUSY = 0.3, 0.1  # of the busiest node's traffic
-_FEW = 60  # nodes in view
+_FEW, _MANY = 60, 100  # nodes in view
 _WEDGE = 0.17  # a smaller one leaves room for a name in the symbol
 _LETTER = 0.38  # the area that one takes, in squares of its size
 _SMALLEST = 5.6  # points, on a small map
@@ -82,8 +82,9 @@ def names_in_view(view: View, labels: Labels, page: Page) -> list[Name]:
             or len(order) <= (_ALWAYS if view.caption else FOREMOST)
         ):
             allowance = ANYWHERE
-        elif len(order) <= _FEW and view.marks == 1 and not view.caption:
-            allowance = _ON_A_SPARSE_MAP
+        elif view.marks == 1 and not view.caption:
+            limits = zip(_ON_A_SPARSE_MAP, allowance, strict=True)
+            allowance = Allowance(*(np.interp(len(order), (_FEW, _MANY), pair) for pair in limits))
         colour = theme.text if ranks[node] >= FAINT_UNDER else theme.faint_text
         hides_mark = symbols.shares[node] > (_WEDGE if symbols.kind == "internal" else 0)
         inside = None if hides_mark else readable_on(symbols.fills[node])
