@@ -64,3 +64,22 @@ def test_the_order_of_flows_nodes_and_barriers_changes_nothing(make, seed):
     first, second = solved(scenery), solved(shuffled)
     assert shapely.to_wkb(first.lines[rows]).tolist() == shapely.to_wkb(second.lines).tolist()
     assert (first.corridors.flows == rows[second.corridors.flows]).all()
+
+
+def snaking(lines):
+    """The angle by which each turns against its main bend."""
+    steps = [np.diff(as_points(shapely.get_coordinates(line))) for line in lines]
+    angles = [np.angle(one[1:] * one[:-1].conj()) for one in steps]
+    return np.array([min(a.clip(min=0).sum(), -a.clip(max=0).sum()) for a in angles])
+
+
+@pytest.mark.slow
+def test_lanes_that_snake_are_calmed(monkeypatch):
+    scenes = [random_discs(seed, nodes=25, flows=45, width=0.4) for seed in range(6)]
+
+    def glaring():
+        return sum((snaking(solved(one).lines) - 0.5).clip(min=0).sum() for one in scenes)
+
+    calmed = glaring()
+    monkeypatch.setattr("geobundle._core.drafts._MOST_CALMED", 0)
+    assert calmed < 0.8 * glaring()

@@ -10,7 +10,7 @@ from geobundle._core.hubs.moving import descend, settle
 from geobundle._core.hubs.shortcut import shortcut
 from geobundle._core.hubs.split import confine_squeeze, split_pressed
 from geobundle._core.routing.cost import Prices
-from geobundle._core.routing.route import reroute, route_shortest
+from geobundle._core.routing.route import reroute, route_calmly, route_shortest
 from geobundle._core.scene import Scene
 from geobundle._core.skeleton import Skeleton
 from geobundle._core.stopwatch import Tick, part_of
@@ -63,6 +63,17 @@ def straighten(
     editor = _editor(scene, prices, settings)
     skeleton = route_shortest(scene, skeleton, strands, settings, tick)
     return settle(editor, confine_squeeze(editor, skeleton))
+
+
+def calm(
+    scene: Scene, skeleton: Skeleton, strand: int, prices: Prices, settings: Settings
+) -> Skeleton:
+    """Take a strand out of the bundles that make it snake."""
+    editor = _editor(scene, prices._replace(ink=prices.ink * _LAST_INK**prices.fewness), settings)
+    skeleton = route_calmly(scene, skeleton, np.array([strand]), prices, settings)
+    for edit in (shortcut, join_neighbours, confine_squeeze, settle):
+        skeleton = edit(editor, skeleton)
+    return skeleton
 
 
 def _editor(scene: Scene, prices: Prices, settings: Settings) -> Editor:

@@ -18,6 +18,7 @@ _JAMMED = 5.0  # load over capacity
 _PIONEERS = 10  # one in so many
 _RELIEF_INK = 0.03
 _TAUT = 4.0
+_CALM_INK, _CALM_TURN = 0.05, 4.0
 _ZIGZAG = 0.06  # of a first route's length: what moving its hubs will take out
 
 
@@ -67,6 +68,16 @@ def route_shortest(
     router.route(strands, tick, at_once=True)
     router.book.demand.pull[strands] *= _TAUT
     return build_skeleton(router.routes(), skeleton.strand_width, router.book.demand.pull)
+
+
+def route_calmly(
+    scene: Scene, skeleton: Skeleton, strands: np.ndarray, prices: Prices, settings: Settings
+) -> Skeleton:
+    """Route these strands again, with turns dear and little to gain from joining others."""
+    calm = prices._replace(ink=_CALM_INK * prices.ink, turn=_CALM_TURN * prices.turn)
+    router = _router_among_hubs(scene, skeleton, calm._replace(haste=1.0, doubt=0.0), settings)
+    router.route(strands, lambda _: None)
+    return build_skeleton(router.routes(), skeleton.strand_width, skeleton.strand_pull)
 
 
 def _router_among_hubs(
