@@ -37,9 +37,9 @@ def foot(point: complex, a: complex, b: complex) -> float:
 @inline
 def crosses(a: complex, b: complex, c: complex, d: complex) -> bool:
     """Whether ab crosses cd. An end on the other line counts as lying to its right."""
-    return (cross(b - a, c - a) > 0) != (cross(b - a, d - a) > 0) and (cross(d - c, a - c) > 0) != (
-        cross(d - c, b - c) > 0
-    )
+    parts_cd = (cross(b - a, c - a) > 0) != (cross(b - a, d - a) > 0)
+    parts_ab = (cross(d - c, a - c) > 0) != (cross(d - c, b - c) > 0)
+    return parts_cd & parts_ab  # a branch would be guessed wrong too often
 
 
 @helper

@@ -30,7 +30,7 @@ class Grid(NamedTuple):
     cells: Cells
     first: np.ndarray  # cell i holds items[first[i]:first[i + 1]]
     items: np.ndarray
-    found: np.ndarray  # the last query's answer
+    found: np.ndarray  # the last query's answer, and one slot to spare
     seen: np.ndarray  # all False between queries
 
 
@@ -40,8 +40,8 @@ def build_grid(a: np.ndarray, b: np.ndarray, radius: np.ndarray, fineness: float
     cells = _fit_cells((a + b) / 2, fineness)
     listed = collect_pairs(lambda out: _list_cells(cells, ends, radius, out), 8 * len(ends))
     first, order = group_by(listed[:, 0], (len(cells.x.lines) - 1) * (len(cells.y.lines) - 1))
-    found, seen = np.empty(len(ends), dtype=np.int64), np.zeros(len(ends), dtype=bool)
-    return Grid(ends, radius, cells, first, listed[order, 1], found, seen)
+    found, seen = np.empty(len(ends) + 1, dtype=np.int64), np.zeros(len(ends), dtype=bool)
+    return Grid(ends, radius, cells, first, listed[order, 1].astype(np.uint32), found, seen)
 
 
 def own_copy(grid: Grid) -> Grid:
@@ -140,10 +140,9 @@ def nearby(grid: Grid, a: complex, b: complex, reach: float) -> int:
         begin, end = _span(grid.cells, a, b, reach, row)
         for slot in range(grid.first[begin], grid.first[end]):
             item = grid.items[slot]
-            if not grid.seen[item]:
-                grid.seen[item] = True
-                grid.found[count] = item
-                count += 1
+            grid.found[count] = item
+            count += not grid.seen[item]
+            grid.seen[item] = True
     for index in range(count):
         grid.seen[grid.found[index]] = False
     return count

@@ -17,7 +17,7 @@ _LARGEST_PART = 10  # times the least: Ctrl-C is heard only between parts
 
 
 def thread_count() -> int:
-    return min(getattr(numba.config, "NUMBA_NUM_THREADS", os.cpu_count() or 1), _MOST_THREADS)
+    return min(getattr(numba.config, "NUMBA_NUM_THREADS", 0) or os.cpu_count() or 1, _MOST_THREADS)
 
 
 def share_out(work: Callable[[int, slice], Answer], count: int, least: int) -> list[Answer]:

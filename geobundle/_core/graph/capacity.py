@@ -99,9 +99,8 @@ def _list_crossings(grid: Grid, a: np.ndarray, b: np.ndarray, out: np.ndarray) -
     for segment in range(len(a)):
         for index in range(nearby(grid, a[segment], b[segment], 0.0)):
             gap = grid.found[index]
-            if crosses(a[segment], b[segment], grid.ends[gap, 0], grid.ends[gap, 1]):
-                if count < len(out):
-                    out[count, 0] = segment
-                    out[count, 1] = gap
-                count += 1
+            if count < len(out):
+                out[count, 0] = segment
+                out[count, 1] = gap
+            count += crosses(a[segment], b[segment], grid.ends[gap, 0], grid.ends[gap, 1])
     return count

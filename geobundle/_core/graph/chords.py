@@ -44,7 +44,7 @@ def crossings_ahead(chords: Chords, a: np.ndarray, b: np.ndarray) -> np.ndarray:
     def tally(_: int, part: slice) -> None:
         _count(own_copy(chords.grid), a[part], b[part], count[part])
 
-    share_out(tally, len(a), 3000)
+    share_out(tally, len(a), 800)
     return count * chords.weight
 
 

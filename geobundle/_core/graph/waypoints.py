@@ -18,7 +18,8 @@ from geobundle._core.walls import HUB, TOUCHING, Walls, are_clear, clearances
 
 # Times its room. Up to 2, a point is sure to see the one that stands in for it.
 _THINNING, _THINNING_IN_A_CROWD = 1.6, 1.95
-_CROWD = 1000  # discs
+_CROWD = 1000  # discs, which then get half as many spokes too
+_FEWEST_SPOKES = 4
 _MOST_LATTICE_POINTS = 12_000
 
 
@@ -32,7 +33,8 @@ def place_waypoints(
 ) -> Waypoints:
     """``spacing`` is the distance between waypoints on open ground."""
     a, b = span_ends(mesh)
-    around = _boundary_points(obstacles.walls, mesh, spacing / 2, cone_angle)
+    is_crowd = obstacles.solid.is_empty and len(obstacles.is_disc) > _CROWD
+    around = _boundary_points(obstacles.walls, mesh, spacing / 2, cone_angle * (1 + is_crowd))
     points = np.concatenate([(a + b) / 2, around, _lattice(obstacles, spacing)])
     node, index = np.full(len(points), HUB), np.arange(len(points))
     room = clearances(obstacles.walls, points, node, np.column_stack([index, index]), spacing * 0.7)
@@ -42,7 +44,6 @@ def place_waypoints(
     stand_in = np.full(len(points), -1)
     order = np.argsort(-room.round(9), kind="stable")
     grid = build_grid(points, points, np.zeros(len(points)))
-    is_crowd = obstacles.solid.is_empty and len(obstacles.is_disc) > _CROWD
     reach = np.minimum((_THINNING_IN_A_CROWD if is_crowd else _THINNING) * room, 0.9 * spacing)
     interruptibly(_thin, grid, order[room[order] > TOUCHING], reach, stand_in)
 
@@ -59,7 +60,7 @@ def place_waypoints(
 def _boundary_points(walls: Walls, mesh: Mesh, reach: float, cone_angle: float) -> np.ndarray:
     """Corners of the padded obstacles: each grows until it meets a neighbour's, so none overlap."""
     discs = np.flatnonzero(mesh.radius)
-    count = round(2 * np.pi / cone_angle)
+    count = max(round(2 * np.pi / cone_angle), _FEWEST_SPOKES)
     spokes = np.tile(np.exp(2j * np.pi * (np.arange(count) + 0.25) / count), len(discs))
     rim = np.repeat(mesh.points[discs], count) + spokes * np.repeat(mesh.radius[discs], count)
 
