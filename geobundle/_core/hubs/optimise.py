@@ -23,8 +23,8 @@ _TIDYING = (*_MOVING, shortcut, join_neighbours, zip_forks, descend, glue, short
 # Joining and shortcuts do not come last: they can leave hubs too close for smooth curves.
 _FINISHING = (split_pressed, glue, descend, glue, glue, confine_squeeze, settle)
 # Rerouting leaves the hubs of a large map nearly at rest, so fewer steps do as well.
-_BRISK_TIDYING = (shortcut, join_neighbours, zip_forks, descend, glue, shortcut)
-_BRISK_FINISHING = (split_pressed, descend, glue, glue, confine_squeeze, settle)
+_BRISK_TIDYING = (shortcut, join_neighbours, zip_forks, split_pressed, descend, glue, shortcut)
+_BRISK_FINISHING = (glue, confine_squeeze, settle)
 
 
 def optimise_hubs(
