@@ -8,7 +8,6 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import bdtr
 
 from geobundle._earth.places import gazetteer
 from geobundle._inputs.place_names import aliases, totals
@@ -18,6 +17,8 @@ _NUMBER = re.compile(r"'?(\d{1,3})(?:\.0)?", re.ASCII)  # FAO guards its zeros w
 _FOOTNOTED = re.compile(r"(.*[a-z]{2}[.)]?)\d\d?(?:, ?\d\d?)*")
 _CODE = re.compile(r"[A-Z]{2,4}|[a-z]{2,4}")
 _SHARE_OF_A_SECOND_CODE = 0.1
+# What offices write for "unknown", and the codes that ISO 3166 leaves to its users.
+_PLACEHOLDER = re.compile(r"(.)\1+|Q[M-Z]|X[A-Z]", re.IGNORECASE)
 _CROWDED = {"iso_a2": 2, "iata": 3}  # letters
 _CROWDED_SHARE = 0.6  # of any abbreviations of that length, about so many are codes
 
@@ -109,9 +110,12 @@ def _chance_of_letters(
     if scheme.column not in _CROWDED:
         return 0.0
     alike = np.array([len(text) == _CROWDED[scheme.column] and text.isalpha() for text in ids])
-    misses = int((alike & (rows < 0) & ~is_total).sum())
+    is_placeholder = np.array([bool(_PLACEHOLDER.fullmatch(text)) for text in ids])
+    misses = int((alike & (rows < 0) & ~is_total & ~is_placeholder).sum())
     if misses < 2:  # one may be a slip
         return 0.0
+    from scipy.special import bdtr  # slow to load, and seldom needed
+
     return float(bdtr(misses, misses + int((alike & (rows >= 0)).sum()), 1 - _CROWDED_SHARE))
 
 

@@ -28,6 +28,7 @@ def codes(found):
         ("276|250|826|4|842|0", "countries by ISO number", "DEU FRA GBR AFG USA -"),
         ("Georgia|Armenia|NA", "countries by name", "GEO ARM -"),
         ("Georgia|Alabama|Washington, D.C.|Washington", "US states by name", "GA AL DC WA"),
+        ("DE|FR|IT|ES|PL|NL|SE|AT|XX|ZZ", "alpha-2", "DEU FRA ITA ESP POL NLD SWE AUT - -"),
         ("CA|GA|NY", "US states by postal code", "CA GA NY"),
         ("CA|GA|FR", "countries by ISO alpha-2", "CAN GAB FRA"),
         ("06|36|13", "US states by FIPS", "CA NY GA"),
