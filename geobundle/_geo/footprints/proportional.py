@@ -61,9 +61,10 @@ def proportional_symbols(
         return Symbols(home, radii, largest)
 
     bonded = np.searchsorted(nodes, pairs)
-    sparing = _sparing_radius(home[bonded], shares[bonded], lanes.widths, period)
-    landing = float(np.average(needed / np.sqrt(shares), weights=loads[nodes]))
-    largest = rounded(min(largest, max(sparing, _TIGHT * landing, _LEAST_LEFT * largest)))
+    if lanes.widths.any():
+        sparing = _sparing_radius(home[bonded], shares[bonded], lanes.widths, period)
+        landing = float(np.average(needed / np.sqrt(shares), weights=loads[nodes]))
+        largest = rounded(min(largest, max(sparing, _TIGHT * landing, _LEAST_LEFT * largest)))
     visible = np.maximum(_VISIBLE_LENGTH * lanes.widths, _ROOM_FOR_A_HEAD * size)
     for _ in range(_TRIES):
         wanted = largest * np.sqrt(shares)
