@@ -108,6 +108,7 @@ def test_dask_on_a_cluster(case, client, tmp_path):
     assert any(0.1 < share < 0.9 for share in shares)
 
 
+@pytest.mark.slow
 def test_an_error_on_a_worker_reaches_the_caller(client):
     log = pd.DataFrame({"from": "a", "to": "b", "fare": [1, 2, 3, -4]})
     with client.as_current(), pytest.raises(geobundle.InputError, match="-4 on row 3 of trips"):

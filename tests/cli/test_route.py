@@ -107,6 +107,7 @@ def test_draw_restyles_a_stored_map_without_routing(folder, monkeypatch, flags, 
     assert (folder / "m.png").read_bytes() == (folder / "same.png").read_bytes()
 
 
+@pytest.mark.slow
 def test_tiles_reach_the_page(folder):
     assert main([*ROUTE, "-o", "plain.html", "--tiles", "none"]) == 0
     own = ["--tiles", "http://localhost/{z}/{x}/{y}.png", "--attr", "My tiles"]
@@ -115,6 +116,7 @@ def test_tiles_reach_the_page(folder):
     assert "My tiles" in (folder / "own.html").read_text()
 
 
+@pytest.mark.slow
 def test_flags_reach_the_run():
     flags = "--width 9000 --separation 0 --strength 0 --crs EPSG:3035 --top 2 --k-cap 0 --passes 1"
     assert main([*ROUTE, *flags.split(), "--ordering", "simple", "-o", "m.gpkg"]) == 0

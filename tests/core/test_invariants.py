@@ -75,6 +75,7 @@ def test_degenerate_layouts(centres):
     ],
     ids=str,
 )
+@pytest.mark.slow
 def test_settings_at_their_limits(settings):
     assert shapely.is_geometry(solved(random_discs(6), **settings).lines).all()
 

@@ -100,6 +100,7 @@ def test_a_wide_lane_takes_a_narrow_strait():
     assert trespass(result, land).tolist() == [0]
 
 
+@pytest.mark.slow
 def test_islets_do_not_pinch_a_trunk_and_no_lane_crosses_one():
     spots = np.random.default_rng(0).uniform((100, -40), (900, 40), (300, 2))
     islets = shapely.buffer(shapely.points(spots), 0.9, quad_segs=2)

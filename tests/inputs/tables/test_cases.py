@@ -86,6 +86,7 @@ def test_odd_coordinates(flags):
         ("flows.csv", "out", "'n' could be the weight"),
     ],
 )
+@pytest.mark.slow
 def test_what_the_command_says(line, stream, words, capsys):
     route(f"--nodes nodes.csv {line}")
     assert words in " ".join(getattr(capsys.readouterr(), stream).split())

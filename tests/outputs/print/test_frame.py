@@ -70,6 +70,7 @@ def test_flows_between_far_nodes_get_an_inset_that_hides_nothing(islands):
     assert shapely.box(*ax.viewLim.extents).contains(covered)
 
 
+@pytest.mark.slow
 def test_extent_all_or_zooming_out_shows_far_nodes_in_place(islands):
     whole, zoomed = islands.plot(extent="all"), islands.plot()
     zoomed.set(xlim=whole.get_xlim(), ylim=whole.get_ylim())
@@ -78,6 +79,7 @@ def test_extent_all_or_zooming_out_shows_far_nodes_in_place(islands):
         assert ("← Horta" in names(ax), insets(ax)) == (False, [])
 
 
+@pytest.mark.slow
 def test_a_small_flow_between_far_places_is_noted_if_it_is_not_shown():
     reached = [("t0", "Horta", 4), ("t15", "Reykjavik", 4)]
     ax = scenes.mainland_and_islands(*reached, ("Horta", "Reykjavik", 0.1)).plot()
@@ -178,6 +180,7 @@ def test_the_source_line_says_what_is_left_out():
     assert footer(result.plot(source=False))[0] == ""
 
 
+@pytest.mark.slow
 def test_the_scale_bar_is_true_on_the_ground_and_absent_where_no_scale_holds():
     ax = scenes.corridor([1], crs=3857, start=(0, 8_400_000), length=10_000, node_radius=500).plot()
     distance, unit = footer(ax)[1].split()

@@ -154,6 +154,7 @@ def test_the_width_key_is_true_to_the_map():
     assert bars == pytest.approx(np.array([40, 100, 200]) * points, rel=0.01)
 
 
+@pytest.mark.slow
 def test_one_width_key_serves_trunks_when_lanes_are_too_thin():
     ax = scenes.corridor([10] * 200, **GRID, width=0.6).plot()
     assert key_texts(ax)[:5] == ["Lanes and trunks", "under 200", "500", "1,000", "2,000"]
@@ -212,6 +213,7 @@ def test_legend_kwds_reach_matplotlib(towns):
     assert ax.figure.axes[1].get_ylabel() == "Trips"
 
 
+@pytest.mark.slow
 def test_zones_are_the_backdrop_unless_turned_off():
     result, spot = scenes.zones(), (400_050, 400_050)
     assert colour_at(result.plot(), spot) == to_rgb(THEMES["light"].land)

@@ -132,6 +132,7 @@ def test_the_names_of_maps_stay_text(show):
     assert page.page.evaluate("window.hacked") is None
 
 
+@pytest.mark.slow
 def test_a_page_holds_each_line_once(sample, tmp_path):
     routes = pd.read_csv(sample.flows).nlargest(200, "count")
     decade = pd.concat(routes.assign(year=year) for year in range(10))
