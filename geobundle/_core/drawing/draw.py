@@ -44,11 +44,11 @@ def draw(scene: Scene, skeleton: Skeleton, ordering: Ordering, mu: float, tick: 
         clearances(
             scene.obstacles.walls, links.points, links.node, edges, lanes.width.max() + TOUCHING
         ),
-        np.zeros(len(routes.vertices), dtype=bool),
-        np.ones(len(routes.vertices), dtype=bool),
-        np.zeros(len(routes.vertices), dtype=bool),
-        count_facets(skeleton, ordering, bases),
-        _tolerance(scene),
+        keep=np.zeros(len(routes.vertices), dtype=bool),
+        doubtful=np.ones(len(routes.vertices), dtype=bool),
+        uneven=np.zeros(len(routes.vertices), dtype=bool),
+        facets=count_facets(skeleton, ordering, bases),
+        tolerance=_tolerance(scene),
     )
     canvas = Canvas(scene)
     stale = np.diff(routes.start) > 0

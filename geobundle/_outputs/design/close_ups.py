@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from geobundle._outputs.design.frame import groups_of, long_side
+from geobundle._outputs.design.frame import groups_of, holds, long_side
 from geobundle._outputs.design.plane import Lanes, Places
 from geobundle._outputs.design.room import HIDING, Inset, Room
 
@@ -55,10 +55,6 @@ def crowded_parts(lanes: Lanes, places: Places, far: np.ndarray, size: float) ->
             if long_side(box) <= _LARGEST_CROWD * size and volume[group].sum() >= _LEAST_SHARE:
                 boxes.append(box)
     return [Crowd(box, float(volume[holds(box, places.centres)].sum())) for box in boxes]
-
-
-def holds(corners: np.ndarray, xy: np.ndarray) -> np.ndarray:
-    return ((xy > corners[0]) & (xy < corners[1])).all(axis=1)
 
 
 def _huddles(centres: np.ndarray, nodes: np.ndarray, reach: float) -> list[np.ndarray]:

@@ -41,6 +41,10 @@ def is_worth_cropping(whole: np.ndarray, cropped: np.ndarray) -> bool:
     return page_scale(cropped[1] - cropped[0]) >= _LEAST_GAIN * page_scale(whole[1] - whole[0])
 
 
+def holds(corners: np.ndarray, xy: np.ndarray) -> np.ndarray:
+    return ((xy > corners[0]) & (xy < corners[1])).all(axis=1)
+
+
 def long_side(corners: np.ndarray) -> float:
     return float((corners[1] - corners[0]).max())
 

@@ -14,6 +14,7 @@ from geobundle._outputs.design.frame import (
     MARGIN,
     far_nodes,
     frame_around,
+    holds,
     is_worth_cropping,
     long_side,
     zones_to_frame,
@@ -64,7 +65,7 @@ def lay_out(design: Design) -> Sheet:
         far[placed] = far_nodes(places.centres[placed], places.traffic[placed])
     while True:
         corners = _frame(lanes, places, placed & ~far, far, zones)
-        seen = far & ((places.centres > corners[0]) & (places.centres < corners[1])).all(axis=1)
+        seen = far & holds(corners, places.centres)
         if not seen.any():
             break
         far &= ~seen

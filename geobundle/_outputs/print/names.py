@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geobundle._outputs.design.close_ups import holds
 from geobundle._outputs.design.contents import Labels
+from geobundle._outputs.design.frame import holds
 from geobundle._outputs.design.sizes import BOLD_FROM, FAINT_UNDER, label_sizes
 from geobundle._outputs.design.stand_ins import stand_in_texts
 from geobundle._outputs.design.symbols import readable_on

@@ -19,6 +19,7 @@ from geobundle._outputs.design.plane import Places, places_on_plane
 from geobundle._outputs.design.series import node_totals, shared_lines
 from geobundle._outputs.design.sizes import label_sizes
 from geobundle._outputs.design.symbols import true_positions
+from geobundle._outputs.design.widths import casing_widths
 from geobundle._outputs.design.wording import (
     node_ids,
     node_names,
@@ -103,8 +104,8 @@ def lay_out(design: Design) -> Layout:
 
 
 def _grid_step(design: Design, lines: np.ndarray) -> float:
-    report, widths = design.flow_map.report, contents.lane_widths(design.flow_map, design.rows)
-    gaps = report.separation if report.gap_ratio is None else report.gap_ratio * widths
+    widths = contents.lane_widths(design.flow_map, design.rows)
+    gaps = 2 * casing_widths(design.flow_map, widths)
     vertices = shapely.get_num_coordinates(lines).sum()
     steps = np.exp(np.interp(np.log(vertices), _VERTEX_COUNTS, _STEPS))
     return float(np.median(widths + gaps) / steps)

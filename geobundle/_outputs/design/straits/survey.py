@@ -8,6 +8,7 @@ import shapely
 from geobundle._earth.working_crs import to_plane
 from geobundle._model.flow_map import FlowMap
 from geobundle._outputs.design.straits.courses import Courses, as_complex, vertices
+from geobundle._outputs.design.widths import casing_widths
 
 _MOST_POSTS = 12  # along one bundle
 _BERTH = 1.45  # half widths between a trunk's middle and a symbol that it passes
@@ -30,7 +31,7 @@ class Posts(NamedTuple):
 
 def survey(flow_map: FlowMap, courses: Courses) -> Posts:
     report, bundles, widths = flow_map.report, flow_map.bundles, courses.widths
-    gaps = report.separation if report.gap_ratio is None else report.gap_ratio * widths
+    gaps = 2 * casing_widths(flow_map, widths)
     pitches, middles = widths + gaps, as_complex(shapely.centroid(courses.lines))
     found = [Posts(np.empty(0, dtype=int), *np.empty((4, 0)))]
     axes = to_plane(bundles.geometry, report.crs).to_numpy()
