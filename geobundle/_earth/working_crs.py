@@ -8,16 +8,22 @@ import pyproj
 from pyproj.crs import ProjectedCRS
 
 from geobundle._earth.crs import WGS84, degrees_of, metres_per_unit, unit_vectors
+from geobundle._earth.great_circles import great_circles
 from geobundle._earth.reproject import reproject
 from geobundle._earth.short_way_round import straight_ways
 
 _WIDEST_CAP = 75.0  # degrees from the centre; there an azimuthal map stretches shapes by a half
 _WIDEST_CAP_AT_SEA = 30.0  # voyages stray far from their ports
-# A world map is cut in an ocean: at the first of these longitudes that is clear of nodes.
-_PACIFIC = np.array([-169.0, -168.5, -169.5, -170.0])  # through the Bering Strait
-_ATLANTIC = np.array([-30.0, -31.0, -32.0, -29.0, -28.0, -27.0, -26.0])
-_CLEAR_OF_NODES = 1.5  # degrees
-_QUIETER = 0.5  # the familiar map gives way only to one that cuts this share of its flows
+_MOST_TILT = 45.0  # degrees between north and up; beyond it, north is rather to one side
+_QUIET_SHARE = 0.02  # of the traffic: places that may be tilted more
+_POLAR_LATITUDE = 60.0  # beyond it, a cylinder more than doubles distances
+_CLEAR_OF_NODES = 1.5  # degrees between a world map's edge and a node
+# Where a world map may be cut, best first, and how much of the volume such a cut has to save.
+_CUTS = (
+    (np.array([-169.0, -168.5, -169.5, -170.0]), 0.0),  # the Bering Strait: the familiar map
+    (np.array([-30.0, -31.0, -32.0, -29.0, -28.0, -27.0, -26.0]), 0.02),  # the Atlantic
+    (np.arange(-180.0, 180.0), 1 / 3),  # through a continent
+)
 
 
 def to_plane(geometries: geopandas.GeoSeries, crs: pyproj.CRS | None) -> geopandas.GeoSeries:
@@ -40,31 +46,58 @@ def from_plane(
     return reproject(geometries, plane, target, tolerance * metres_per_unit(plane))
 
 
-def fitted_crs(degrees: np.ndarray, pairs: np.ndarray, *, at_sea: bool = False) -> pyproj.CRS:
+def fitted_crs(
+    degrees: np.ndarray,
+    pairs: np.ndarray,
+    weights: np.ndarray | None = None,
+    *,
+    at_sea: bool = False,
+) -> pyproj.CRS:
     """A projection in metres for places at these longitudes and latitudes, with these flows."""
     if not len(degrees):
         return _named_crs("laea", 0.0, 0.0)
+    shares = _shares(np.ones(len(pairs)) if weights is None else weights)
     centre = _cap_centre(unit_vectors(degrees), _WIDEST_CAP_AT_SEA if at_sea else _WIDEST_CAP)
-    if centre is None:
-        return _named_crs("mill", _ocean_cut(degrees[:, 0], pairs) + 180, 0.0)
-    meridian, parallel = degrees_of(centre)
-    if abs(parallel) > 85:  # the oblique formulas lose precision next to a pole
-        parallel = np.copysign(90, parallel)
-    return _named_crs("laea", round(float(meridian), 2), round(float(parallel), 2))
+    if centre is not None:
+        meridian, parallel = degrees_of(centre)
+        if abs(parallel) > 85:  # the oblique formulas lose precision next to a pole
+            parallel = np.copysign(90, parallel)
+        ends = degrees[pairs]
+        highest = np.abs(great_circles(ends, 17)[..., 1]).max(axis=1)
+        is_polar = 2 * shares[highest > _POLAR_LATITUDE].sum() >= shares.sum()
+        tilted = shares @ (_tilt(ends, meridian, parallel) > _MOST_TILT).mean(axis=1)
+        if is_polar or tilted <= _QUIET_SHARE:
+            return _named_crs("laea", round(float(meridian), 2), round(float(parallel), 2))
+    return _named_crs("mill", _quietest_cut(degrees[:, 0], pairs, shares) % 360 - 180, 0.0)
 
 
-def _ocean_cut(longitudes: np.ndarray, pairs: np.ndarray) -> float:
-    """The meridian at a world map's edge: in the Pacific, unless the Atlantic is much quieter."""
+def _shares(weights: np.ndarray) -> np.ndarray:
+    if not weights.any():
+        weights = np.ones(len(weights))
+    weights = weights / weights.max(initial=0)  # their sum might overflow
+    return weights / weights.sum()
 
-    def clearest(cuts: np.ndarray) -> float:
-        room = np.abs((longitudes - cuts[:, None] + 180) % 360 - 180).min(axis=1)
-        return float(cuts[room.clip(max=_CLEAR_OF_NODES).argmax()])
 
-    def crossing(cut: float) -> int:
-        return int(np.count_nonzero(straight_ways((longitudes[pairs] - cut) % 360, 360).laps))
+def _tilt(degrees: np.ndarray, meridian: float, parallel: float) -> np.ndarray:
+    """Degrees between north and up on a conformal azimuthal map with this centre."""
+    east, latitude = np.radians(degrees[..., 0] - meridian), np.radians(degrees[..., 1])
+    centre = np.radians(parallel)
+    across = np.sin(east) * (np.sin(latitude) + np.sin(centre))
+    up = np.cos(latitude) * np.cos(centre) + np.cos(east) * (1 + np.sin(latitude) * np.sin(centre))
+    return np.abs(np.degrees(np.arctan2(across, up)))
 
-    pacific, atlantic = clearest(_PACIFIC), clearest(_ATLANTIC)
-    return atlantic if crossing(atlantic) < _QUIETER * crossing(pacific) else pacific
+
+def _quietest_cut(longitudes: np.ndarray, pairs: np.ndarray, shares: np.ndarray) -> float:
+    """The meridian at a world map's edge, which the least volume crosses."""
+    cuts = np.concatenate([meridians for meridians, _ in _CUTS])
+    costs = np.concatenate([np.full(len(meridians), cost) for meridians, cost in _CUTS])
+    ends = longitudes[pairs]
+    costs += [shares @ (straight_ways((ends - cut) % 360, 360).laps != 0) for cut in cuts]
+    # Half of a symbol at each edge is as bad as its flows crossing, and a little worse.
+    traffic = np.bincount(pairs.ravel(), shares.repeat(2), len(longitudes)) + 0.001
+    gaps = np.abs((longitudes - cuts[:, None] + 180) % 360 - 180)
+    costs += ((1 - gaps / _CLEAR_OF_NODES).clip(min=0) * traffic).max(axis=1)
+    return float(cuts[costs.round(9).argmin()])
 
 
 def _cap_centre(places: np.ndarray, widest: float) -> np.ndarray | None:

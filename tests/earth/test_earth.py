@@ -111,6 +111,21 @@ def test_a_world_map_is_cut_in_an_ocean(pairs, centre):
     assert crs.name == f"Miller cylindrical, centred on longitude {centre}"
 
 
+@pytest.mark.parametrize(("weights", "centre"), [([9, 1, 1, 1], 150), ([1, 1, 1, 1], 11)])
+def test_the_cut_goes_by_volume(weights, centre):
+    rows = np.array([[0, 1], [2, 3], [0, 3], [5, 6]])
+    crs = fitted_crs(np.array(list(WORLD.values())), rows, np.array(weights))
+    assert crs.name.endswith(f"longitude {centre}")
+
+
+def test_north_is_up_between_northern_continents():
+    degrees = np.array([(-102, 23), (-98, 39), (31, 49), (90, 60), (104, 35), (79, 22)], float)
+    crs = fitted_crs(degrees, np.array([[0, 1], [2, 3], [4, 1], [5, 4]]))
+    here = geopandas.GeoSeries.from_xy(*degrees.T, crs=4326)
+    steps = here.translate(0, 1).to_crs(crs).get_coordinates() - here.to_crs(crs).get_coordinates()
+    assert (steps.y > steps.x.abs()).all()
+
+
 def test_the_cut_avoids_an_island():
     crs = fitted_crs(np.array([*WORLD.values(), (-29.5, 38.5)]), np.array([[0, 1]]))
     assert crs.name.endswith("149")

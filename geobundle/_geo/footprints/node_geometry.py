@@ -85,8 +85,12 @@ def place_nodes(
     crs: pyproj.CRS | None,
     notes: Notes,
     barriers: geopandas.GeoSeries | None = None,
+    weights: np.ndarray | None = None,
 ) -> Places:
-    """Choose the plane, and put on it the ends of the flows and every polygon."""
+    """Choose the plane, and put on it the ends of the flows and every polygon.
+
+    ``weights`` has one entry for each of the ``pairs``.
+    """
     if nodes_crs is None:
         nodes_crs = _assumed_crs(shapes, crs, notes)
     used = np.bincount(pairs.ravel(), minlength=len(shapes)) > 0
@@ -106,9 +110,8 @@ def place_nodes(
     bounds = shapely.bounds(largest_parts(given[fitted_to]))
     degrees = transform((bounds[:, :2] + bounds[:, 2:]) / 2, nodes_crs, WGS84)
     if crs is None:
-        crs = fitted_crs(
-            degrees, (np.cumsum(fitted_to) - 1)[pairs], at_sea=_spans_the_world(barriers)
-        )
+        ends = (np.cumsum(fitted_to) - 1)[pairs]
+        crs = fitted_crs(degrees, ends, weights, at_sea=_spans_the_world(barriers))
     span = np.ptp(degrees, axis=0).max() if len(degrees) and np.isfinite(degrees).all() else 0
     tolerance = np.clip(_PRECISION * np.radians(span) * EARTH_RADIUS, 0.05, 100)
     planar = reproject(given, nodes_crs, crs, float(tolerance))
