@@ -120,7 +120,7 @@ def test_the_cut_goes_by_volume(weights, centre):
 
 def test_north_is_up_between_northern_continents():
     degrees = np.array([(-102, 23), (-98, 39), (31, 49), (90, 60), (104, 35), (79, 22)], float)
-    crs = fitted_crs(degrees, np.array([[0, 1], [2, 3], [4, 1], [5, 4]]))
+    crs = fitted_crs(degrees, np.array([[0, 1], [2, 3], [4, 1], [5, 4]]), np.array([4, 1, 1, 1]))
     here = geopandas.GeoSeries.from_xy(*degrees.T, crs=4326)
     steps = here.translate(0, 1).to_crs(crs).get_coordinates() - here.to_crs(crs).get_coordinates()
     assert (steps.y > steps.x.abs()).all()
