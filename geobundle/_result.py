@@ -91,6 +91,8 @@ class Result:
         theme: str = "light",
         title: str | None = None,
         source: bool | str = True,
+        quantity: str | None = None,
+        wording: Mapping[str, str] | str | os.PathLike[str] | None = None,
         alpha: float | None = None,
         **colours: Any,
     ) -> Axes:
@@ -138,6 +140,11 @@ class Result:
             Written above the map.
         source
             Text to begin the source line with, such as whose data it is. ``False`` for no line.
+        quantity
+            What the weights count, such as ``"Refugees"``. Default: the weight column's name.
+        wording
+            Phrases and number marks to use in place of the map's own, by key, or a JSON or TOML
+            file of them. The manual's page on maps lists the keys.
         alpha
             Opacity of the lanes.
         **colours
@@ -155,7 +162,19 @@ class Result:
 
         layers = _read_backdrop(backdrop)
         look = Look(
-            layers, extent, labels, direction, legend, theme, title, at, values, symbols, source
+            layers,
+            extent,
+            labels,
+            direction,
+            legend,
+            theme,
+            title,
+            at,
+            values,
+            symbols,
+            source,
+            quantity,
+            wording,
         )
         design = design_map(self._drawable(), colour_choice(column, colours), look)
         return plot(design, ax=ax, figsize=figsize, alpha=alpha, legend_kwds=legend_kwds)
@@ -180,6 +199,8 @@ class Result:
         theme: str = "light",
         title: str | None = None,
         source: bool | str = True,
+        quantity: str | None = None,
+        wording: Mapping[str, str] | str | os.PathLike[str] | None = None,
         levels: bool = True,
         **colours: Any,
     ) -> folium.Map:
@@ -189,7 +210,7 @@ class Result:
         ----------
         column, backdrop, extent, labels, values, symbols, direction, legend, theme, title, source
             As in :meth:`plot`. Without ``extent`` the first view leaves out far, quiet nodes.
-        **colours
+        quantity, wording, **colours
             As in :meth:`plot`.
         at
             Of a series, the value to show first. The reader can switch to any other.
@@ -220,7 +241,19 @@ class Result:
             raise InputError(f"levels must be True or False, not {levels!r}")
         layers = _read_backdrop(backdrop)
         look = Look(
-            layers, extent, labels, direction, legend, theme, title, at, values, symbols, source
+            layers,
+            extent,
+            labels,
+            direction,
+            legend,
+            theme,
+            title,
+            at,
+            values,
+            symbols,
+            source,
+            quantity,
+            wording,
         )
         choice = colour_choice(column, colours)
         design = design_map(self._drawable(), choice, look)

@@ -24,6 +24,8 @@ _side.__name__ = "number"  # argparse names the type in its error
 _FLAGS: dict[str, tuple[Any, str, dict[str, Any]]] = {
     "title": ("TEXT", "written above the map", {}),
     "source": ("TEXT", "begins the source line; none for no line", {"type": _text_or_none}),
+    "quantity": ("TEXT", "what the weights count, such as Refugees", {}),
+    "wording": ("FILE", "JSON or TOML that replaces fixed phrases and the number format", {}),
     "color": ("COLUMN", "a column to colour by, origin, destination, or one colour", {}),
     "cmap": ("NAME", "a matplotlib colormap, or colours with commas between them", {}),
     "labels": ("WHICH", "all (default), none, a count, or a column of nodes", {"type": _labels}),

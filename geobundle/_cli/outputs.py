@@ -12,6 +12,7 @@ from geobundle._cli.paths import check_distinct, check_not_input, names
 from geobundle._inputs.read import read_layer
 from geobundle._outputs.atomic import check_writable
 from geobundle._outputs.design.look import Look, check_dpi, check_figsize, extent_sides
+from geobundle._outputs.design.phrases import read_phrases
 from geobundle._outputs.files.density import check_resolution
 from geobundle._outputs.files.write import EXTENSIONS, RASTER_EXTENSIONS, check_output
 from geobundle._result import PAGE_EXTENSIONS, PICTURE_EXTENSIONS, Result
@@ -37,7 +38,7 @@ class Outputs:
     def __init__(self, arguments: Namespace, inputs: list[str]) -> None:
         self.paths = [Path(name).expanduser() for name in arguments.output]
         self._overwrite, self._progress = arguments.overwrite, shows_progress(arguments)
-        self._check_paths([*inputs, *filter(None, [arguments.backdrop])])
+        self._check_paths([*inputs, *filter(None, [arguments.backdrop, arguments.wording])])
         values = {name: getattr(arguments, name) for name in OUTPUT_OPTIONS}
         self._options = {name: value for name, value in values.items() if value is not None}
         for name in self._options:
@@ -99,6 +100,8 @@ def _checked(name: str, value: Any) -> Any:
         extent_sides(value, wraps=True)
     if name == "backdrop":
         return value and read_layer(value, role="backdrop")
+    if name == "wording":
+        return read_phrases(value)
     if name == "tiles":
         return value or None
     if name == "cmap":

@@ -12,17 +12,19 @@ from geobundle._outputs.design.colours.choice import ColourChoice
 from geobundle._outputs.design.colours.colouring import Colouring
 from geobundle._outputs.design.colours.lanes import colour_lanes
 from geobundle._outputs.design.look import Look
+from geobundle._outputs.design.phrases import Wording, read_phrases, wording_of
 from geobundle._outputs.design.series import choose_maps, has_parts, series_of
 from geobundle._outputs.design.straits import with_full_trunks
 from geobundle._outputs.design.symbols import Symbols, node_symbols
 from geobundle._outputs.design.themes import Theme
 from geobundle._outputs.design.widths import Ladder, area_ladder, width_ladder
-from geobundle._outputs.design.wording import weight_name
 
 
 class Design(NamedTuple):
     flow_map: FlowMap
     look: Look
+    choice: ColourChoice
+    wording: Wording
     theme: Theme
     rows: np.ndarray  # the flows that are drawn, from the bottom up
     colouring: Colouring
@@ -43,19 +45,24 @@ def design_map(flow_map: FlowMap, choice: ColourChoice, look: Look) -> Design:
     series = series_of(flow_map)
     rows = contents.drawn_rows(flow_map)
     theme = contents.fitted_theme(flow_map, look.theme)
-    colouring = colour_lanes(flow_map, rows, choice, theme)
+    wording = wording_of(flow_map, look.quantity, read_phrases(look.wording))
+    colouring = colour_lanes(flow_map, rows, choice, theme, wording)
+    # The first key of the legend that shows the quantity names it.
+    widths = width_ladder(flow_map, rows, wording, named=colouring.title != wording.weight)
     marks = look.symbols
     if marks == "total" and series is not None and has_parts(flow_map, series):
         marks = "part"
     return Design(
         flow_map=flow_map,
         look=look,
+        choice=choice,
+        wording=wording,
         theme=theme,
         rows=rows,
         colouring=colouring,
         symbols=node_symbols(contents.overall_totals(flow_map), marks, colouring, theme),
-        widths=width_ladder(flow_map, rows),
-        areas=area_ladder(flow_map),
+        widths=widths,
+        areas=area_ladder(flow_map, wording),
         arrows=bool(look.direction) and contents.is_directed(flow_map),
         labels=contents.choose_labels(flow_map, look.labels),
         backdrops=contents.choose_backdrops(flow_map, look.backdrop),
@@ -64,12 +71,3 @@ def design_map(flow_map: FlowMap, choice: ColourChoice, look: Look) -> Design:
         series=series,
         maps=choose_maps(flow_map, series, look.at),
     )
-
-
-def named(design: Design, name: str) -> Design:
-    """With the name that the user gave the colours in all keys, if they stand for the weight."""
-    flow_map = design.flow_map
-    if design.colouring.title != weight_name(flow_map):
-        return design
-    areas = area_ladder(flow_map, name if flow_map.report.direction == "both" else None)
-    return design._replace(widths=width_ladder(flow_map, design.rows, name), areas=areas)

@@ -1,6 +1,8 @@
 """The options, other than colour, that pictures and pages share."""
 
 import math
+import os
+from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
@@ -28,13 +30,15 @@ class Look:
     values: bool | int = False
     symbols: str = "total"
     source: bool | str = True
+    quantity: str | None = None
+    wording: Mapping[str, str] | str | os.PathLike[str] | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.theme, str) or self.theme not in THEMES:
             raise InputError(f"theme must be 'light' or 'dark', not {self.theme!r}")
-        if self.title is not None and not isinstance(self.title, str):
-            raise InputError(f"title must be text, not {self.title!r}")
-
+        for name, text in (("title", self.title), ("quantity", self.quantity)):
+            if not isinstance(text, str | None):
+                raise InputError(f"{name} must be text, not {text!r}")
         if not isinstance(self.values, Integral) or self.values < 0:
             raise InputError(f"values must be True, False or a count, not {self.values!r}")
         if not isinstance(self.symbols, str) or self.symbols not in SYMBOLS:

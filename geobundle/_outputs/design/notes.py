@@ -1,6 +1,5 @@
 """The small print under a map: what it leaves out, and whose data it is."""
 
-from geobundle._base.wording import counted
 from geobundle._earth.coastlines import CREDIT
 from geobundle._earth.places import credit
 from geobundle._outputs.design.design import Design
@@ -8,23 +7,24 @@ from geobundle._outputs.design.wording import printable
 
 
 def source_line(design: Design, *, with_land: bool, unseen: int = 0) -> str:
-    source = design.look.source
+    source, wording = design.look.source, design.wording
     if source is False:
         return ""
-    own = [] if source is True else [" ".join(printable(source).split())]
-    beyond = f"Not shown: {counted(unseen, 'small flow')} between far places" * bool(unseen)
-    parts = [*own, _selection(design), beyond, credit(design.flow_map.nodes), CREDIT * with_land]
-    return "  ·  ".join(part for part in parts if part)
+    parts = ["" if source is True else " ".join(printable(source).split()), _selection(design)]
+    if unseen:
+        parts.append(wording.say("unseen_one" if unseen == 1 else "unseen_many", count=unseen))
+    credits = [*(credit(design.flow_map.nodes) or "").split("; "), CREDIT * with_land]
+    return "  ·  ".join(filter(None, [*parts, *map(wording.credit, credits)]))
 
 
 def _selection(design: Design) -> str:
-    report, count = design.flow_map.report, len(design.rows)
+    report, count, wording = design.flow_map.report, len(design.rows), design.wording
     if report.share_drawn is None or report.share_drawn > 0.995 or not count:
         return ""
-    share = f"{report.share_drawn:.0%}" if report.share_drawn >= 0.01 else "under 1%"
+    key = "share_of_one" if count == 1 else "share_of_many"
     if report.weight is None and report.direction == "both":
-        return f"{share.capitalize()} of the flows are drawn"
-    flows = "The flow drawn carries" if count == 1 else f"The {count:,} flows drawn carry"
-    if report.by is not None:
-        flows = "The flows drawn carry"
-    return f"{flows} {share} of the {'net ' * (report.direction == 'net')}volume between places"
+        key = "share_of_flows"
+    elif report.by is not None:
+        key = "share_of_series"
+    volume = wording.say("net_volume" if report.direction == "net" else "volume")
+    return wording.say(key, count=count, share=wording.percent(report.share_drawn), volume=volume)

@@ -10,6 +10,7 @@ from matplotlib.colors import to_rgba, to_rgba_array
 
 from geobundle._model.flow_map import FlowMap
 from geobundle._outputs.design.colours.colouring import Colouring
+from geobundle._outputs.design.phrases import Wording
 from geobundle._outputs.design.sizes import NET_TINT
 from geobundle._outputs.design.themes import THEMES, Theme
 
@@ -60,20 +61,23 @@ def node_symbols(
     return Symbols(kind, fills, part / np.where(whole > 0, whole, 1), marks)
 
 
-def mark_key(kind: str, theme: Theme) -> MarkKey | None:
+def mark_key(kind: str, theme: Theme, wording: Wording | None = None) -> MarkKey | None:
+    wording = wording or Wording()
     plain = Colouring(np.empty((0, 4)), np.empty(0, dtype=int))
     if kind == "net":
         totals = pd.DataFrame({"in": [5, 3], "out": [3, 5], "internal": 0})
         samples = node_symbols(totals, kind, plain, theme)
-        return MarkKey("Net, as the inner disc", ["gain", "loss"], samples)
+        return MarkKey(wording.say("net_key"), [wording.say("gain"), wording.say("loss")], samples)
     if kind == "internal":
         totals = pd.DataFrame({"in": 0, "out": [3, 1], "internal": [1, 3]})
         samples = node_symbols(totals, kind, plain, theme)
-        return MarkKey("Share that stays inside", ["25%", "75%"], samples)
+        return MarkKey(
+            wording.say("internal_key"), list(map(wording.percent, samples.shares)), samples
+        )
     if kind == "part":
         totals = pd.DataFrame({"in": [1], "out": 0, "internal": 0})
         samples = node_symbols(totals, kind, plain, theme, np.array([4]))
-        return MarkKey("Inner disc", ["this map alone"], samples)
+        return MarkKey(wording.say("part_key"), [wording.say("part")], samples)
     return None
 
 

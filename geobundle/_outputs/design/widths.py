@@ -6,13 +6,8 @@ import numpy as np
 
 from geobundle._model.flow_map import FlowMap
 from geobundle._outputs.design.contents import is_of_routes, lane_widths, node_traffic
-from geobundle._outputs.design.wording import (
-    number_text,
-    quantity_name,
-    round_values,
-    shortened,
-    weight_name,
-)
+from geobundle._outputs.design.phrases import Wording
+from geobundle._outputs.design.wording import round_values
 
 _SAYS_NOTHING = ("count", "n", "value", "flow", "weight", "total", "volume", "amount")
 
@@ -22,8 +17,10 @@ class Ladder(NamedTuple):
     steps: list[tuple[str, float]]  # label and width in the working CRS, the widest first
 
 
-def width_ladder(flow_map: FlowMap, rows: np.ndarray, name: str | None = None) -> Ladder | None:
-    """One scale for lanes and trunks, up to the heaviest trunk."""
+def width_ladder(
+    flow_map: FlowMap, rows: np.ndarray, wording: Wording, *, named: bool
+) -> Ladder | None:
+    """One scale for lanes and trunks, up to the heaviest trunk. ``named`` adds the quantity."""
     widths = lane_widths(flow_map, rows)
     weights = np.ones(len(rows)) if flow_map.weights is None else flow_map.weights[rows]
     known = (widths > 0) & (weights > 0)
@@ -33,33 +30,29 @@ def width_ladder(flow_map: FlowMap, rows: np.ndarray, name: str | None = None) -
     trunks = flow_map.bundles.reindex(columns=["weight"])["weight"].astype(float)
     heaviest = float(np.nanmax([*weights[known], trunks.max()]))
     amounts = round_values(min(1, weights[known].min()), heaviest) or [heaviest]
-    name = name or ("flows" if flow_map.weights is None else weight_name(flow_map))
     # Equal gaps, and the empty lanes of a series, make a trunk wider than what it carries.
     tight = flow_map.report.gap_ratio is not None and flow_map.report.by is None
-    title = _titled("Lanes and trunks" if tight else "Lanes, without their gaps", name)
-    return Ladder(title, [(number_text(amount), amount * per_weight) for amount in amounts])
+    title = wording.say("widths" if tight else "widths_with_gaps")
+    if named and wording.weight.lower() not in _SAYS_NOTHING:
+        title = wording.say("key_with_quantity", title=title, quantity=wording.weight)
+    return Ladder(title, [(wording.number(amount), amount * per_weight) for amount in amounts])
 
 
-def area_ladder(flow_map: FlowMap, name: str | None = None) -> Ladder | None:
+def area_ladder(flow_map: FlowMap, wording: Wording | None = None) -> Ladder | None:
     """Round totals and their symbols' diameters. None unless areas are in proportion."""
+    wording = wording or Wording()
     report, traffic = flow_map.report, node_traffic(flow_map)
     if not report.area_per_weight or not traffic.any():
         return None
     amounts = round_values(min(1, traffic[traffic > 0].min()), traffic.max())
-    steps = [
-        (number_text(a), 2 * float(np.sqrt(a * report.area_per_weight / np.pi))) for a in amounts
-    ]
-    title = "Places: in + out"
+    diameters = 2 * np.sqrt(np.multiply(amounts, report.area_per_weight / np.pi))
+    title = "areas"
     if report.by is not None:
-        title += ", all maps together"
+        title = "areas_of_all_maps"
     elif report.share_drawn is not None and report.share_drawn < 1:
-        title += ", of all flows"
-    title = _titled(title, name or quantity_name(flow_map))
-    return Ladder(title, steps)
-
-
-def _titled(title: str, name: str) -> str:
-    return title if name.lower() in _SAYS_NOTHING else f"{title} ({shortened(name)})"
+        title = "areas_of_all_flows"
+    steps = zip(map(wording.number, amounts), diameters.tolist(), strict=True)
+    return Ladder(wording.say(title), list(steps))
 
 
 def legible_steps(
@@ -73,10 +66,11 @@ def legible_steps(
     return chosen[2::-1]
 
 
-def trace_label(ladder: Ladder, widths: np.ndarray, trace: float) -> str | None:
+def trace_label(ladder: Ladder, widths: np.ndarray, trace: float, wording: Wording) -> str | None:
     """What a lane carries that is drawn as a pale line of this width. None if hardly any are."""
     above = [label for label, width in ladder.steps if width >= trace]
-    return f"under {above[-1]}" if above and (widths < trace / 2).mean() > 0.05 else None
+    needed = above and (widths < trace / 2).mean() > 0.05
+    return wording.say("under", number=above[-1]) if needed else None
 
 
 def casing_widths(flow_map: FlowMap, widths: np.ndarray) -> np.ndarray:

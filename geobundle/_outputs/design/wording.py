@@ -83,9 +83,9 @@ def weight_name(flow_map: FlowMap) -> str:
 
 
 def column_title(flow_map: FlowMap, name: Any) -> str:
-    if name is None:
-        return ""
-    return weight_name(flow_map) if name == flow_map.weight_column else str(name)
+    from geobundle._outputs.design.phrases import wording_of
+
+    return wording_of(flow_map).column_title(flow_map, name)
 
 
 def node_ids(flow_map: FlowMap) -> list[str]:

@@ -12,8 +12,10 @@ from matplotlib.ticker import FuncFormatter
 from matplotlib.transforms import Bbox
 
 from geobundle._outputs.design.colours.colouring import Colouring, Ramp
+from geobundle._outputs.design.design import Design
+from geobundle._outputs.design.phrases import Wording
 from geobundle._outputs.design.themes import Theme
-from geobundle._outputs.design.wording import number_text, shortened
+from geobundle._outputs.design.wording import shortened
 from geobundle._outputs.print.keys import TEXT_SIZE, TITLE_SIZE
 from geobundle._outputs.print.lettering import lettering
 
@@ -45,14 +47,16 @@ def strip_zoom(ax: Axes) -> float:
     return float(np.clip((strip_span(ax)[1] * 72 / ax.figure.dpi / _ROOMY) ** 0.5, 0.75, 1))
 
 
-def colour_key(ax: Axes, colouring: Colouring, theme: Theme, options: Mapping[str, Any]) -> Any:
+def colour_key(ax: Axes, design: Design, theme: Theme, options: Mapping[str, Any]) -> Any:
     """The colour bar or the legend of classes, which ``options`` go to, as in geopandas.
 
     Returns it if it lies at the start of the strip.
     """
-    drop = strip_drop(ax)
+    drop, colouring = strip_drop(ax), design.colouring
     if colouring.ramp is not None:
-        return _colour_bar(ax, drop, colouring.ramp, colouring.title, theme, dict(options))
+        return _colour_bar(
+            ax, drop, colouring.ramp, colouring.title, design.wording, theme, dict(options)
+        )
     if colouring.entries:
         return _class_legend(ax, drop, colouring, theme, dict(options))
     return None
@@ -69,11 +73,20 @@ def _axis_depth(ax: Any) -> float:
 
 
 def _colour_bar(
-    ax: Axes, drop: float, ramp: Ramp, title: str, theme: Theme, options: dict[str, Any]
+    ax: Axes,
+    drop: float,
+    ramp: Ramp,
+    title: str,
+    wording: Wording,
+    theme: Theme,
+    options: dict[str, Any],
 ) -> Any:
     figure: Any = ax.figure
     scale = ScalarMappable(ramp.norm, ramp.cmap)
-    defaults = {"ticks": ramp.ticks, "format": FuncFormatter(lambda value, _: number_text(value))}
+    defaults = {
+        "ticks": ramp.ticks,
+        "format": FuncFormatter(lambda value, _: wording.number(value)),
+    }
     label = options.pop("label", shortened(title))
     if options.keys() & {"ax", "cax", "location", "orientation", "shrink", "fraction", "pad"}:
         bar = figure.colorbar(scale, **{"ax": ax, **defaults, **options})

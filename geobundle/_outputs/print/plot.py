@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from geobundle._base.errors import InputError
 from geobundle._model.series import Series
-from geobundle._outputs.design.design import Design, named
+from geobundle._outputs.design.design import Design
 from geobundle._outputs.design.frame import page_scale
 from geobundle._outputs.design.look import check_figsize
 from geobundle._outputs.design.series import totals_by_map
@@ -85,15 +85,13 @@ def plot(
     else:
         _show_frame(ax, frame, theme, exactly=design.extent is not None)
     legend_options = dict(legend_kwds or {})
-    if "label" in legend_options:
-        design = named(design, str(legend_options["label"]))
     designs = [(design, sheet)] if series is None else list(_maps_of_series(design, sheet, series))
     views = [View(panel, *one, marks) for panel, one in zip(panels, designs, strict=True)]
     directions = [draw_map(view, alpha) for view in views]
 
     strip = []
     if look.legend and len(design.rows):
-        colours = colour_key(ax, design.colouring, outside, legend_options)
+        colours = colour_key(ax, design, outside, legend_options)
         strip = [colours, ax.add_artist(Keys(ax, views[0], outside, colours, directions[0]))]
     if strip or isinstance(look.source, str):
         ax.add_artist(Footer(ax, views[0], outside, strip))

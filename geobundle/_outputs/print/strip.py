@@ -118,10 +118,15 @@ class Keys(_Below):
             )
             discs = [(label, keys.symbol_sample(size, design.theme)) for label, size in steps]
             found.append((design.areas.title, discs))
-        if (marks := mark_key(design.symbols.kind, design.theme)) is not None:
+        if (marks := mark_key(design.symbols.kind, design.theme, design.wording)) is not None:
             found.append((marks.title, keys.mark_samples(marks, design.theme)))
         if self._direction is not None and self._direction.has_shared_marks():
-            found.append(("Direction", [("mostly this way", keys.chevron_sample(design.theme))]))
+            found.append(
+                (
+                    design.wording.say("direction_key"),
+                    [(design.wording.say("mostly_this_way"), keys.chevron_sample(design.theme))],
+                )
+            )
         return [
             keys.key(title, samples[-2 if self._zoom < 0.9 else 0 :], theme, self._zoom)
             for title, samples in found
@@ -133,7 +138,9 @@ class Keys(_Below):
         trace, strength = trace_style(len(widths))
         trace *= view.marks
         label = (
-            trace_label(ladder, widths, trace / points_per_unit(view.ax)) if len(widths) else None
+            trace_label(ladder, widths, trace / points_per_unit(view.ax), view.design.wording)
+            if len(widths)
+            else None
         )
         if label is None:
             return []

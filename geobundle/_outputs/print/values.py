@@ -6,7 +6,6 @@ import numpy as np
 import shapely
 
 from geobundle._outputs.design.symbols import readable_on
-from geobundle._outputs.design.wording import number_text
 from geobundle._outputs.print.direction import DirectionMarks
 from geobundle._outputs.print.lettering import lettering
 from geobundle._outputs.print.placing import Page
@@ -38,7 +37,7 @@ class Values:
             text.set(text="", visible=False)
         marks = shapely.STRtree(self._direction.shapes() if self._direction and self._texts else [])
         for text, lane in zip(self._texts, largest, strict=False):
-            words, colour = number_text(lanes.weights[lane]), lanes.colours[lane, :3]
+            words, colour = view.design.wording.number(lanes.weights[lane]), lanes.colours[lane, :3]
             size = _SIZE * view.marks**0.25
             text.set(text=words, visible=True, rotation=0, bbox=None)
             text.set(**lettering(words, size, readable_on(colour), bold=True))

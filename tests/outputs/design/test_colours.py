@@ -31,7 +31,7 @@ def labels(result, **options):
 def test_the_weight_colours_lanes_by_default(towns):
     found = colours(towns)
     assert (found[0], found[4]) == (LIGHT.ramp[-1], LIGHT.ramp[0])
-    assert colouring(towns).title == "count"
+    assert colouring(towns).title == "Count"
 
 
 @pytest.mark.parametrize("options", [{}, {"vmin": 30, "vmax": 70}, {"norm": LogNorm(1, 1000)}])

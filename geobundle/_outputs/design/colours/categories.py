@@ -10,6 +10,7 @@ from matplotlib import colors
 
 from geobundle._outputs.design.colours.choice import ColourChoice, as_colormap, as_rgba
 from geobundle._outputs.design.colours.colouring import Colouring
+from geobundle._outputs.design.phrases import Wording
 from geobundle._outputs.design.themes import Theme
 from geobundle._outputs.design.wording import (
     shortened,
@@ -26,6 +27,7 @@ def by_category(
     captions: dict[str, str],
     choice: ColourChoice,
     theme: Theme,
+    wording: Wording,
     *,
     are_places: bool,
 ) -> Colouring:
@@ -57,7 +59,7 @@ def by_category(
         if name in listed
     ]
     if (codes == len(names)).any():
-        entries.append(("other", len(names)))
+        entries.append((wording.say("other"), len(names)))
     return Colouring(palette, codes, entries=tuple(entries))
 
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from geobundle._outputs.design.phrases import Wording
 from geobundle._outputs.design.themes import Theme
-from geobundle._outputs.design.wording import number_text
 
 
 class WeightClass(NamedTuple):
@@ -24,7 +24,9 @@ def tail_root(known: np.ndarray) -> int:
     return 3 if middle < 0.03 else 2 if middle < 0.25 else 1
 
 
-def ramp_classes(weights: np.ndarray, theme: Theme) -> list[WeightClass]:
+def ramp_classes(
+    weights: np.ndarray, theme: Theme, wording: Wording | None = None
+) -> list[WeightClass]:
     """The default ramp in steps with round bounds, for a legend that cannot show a ramp."""
     weights = weights[np.isfinite(weights)]
     if not len(weights) or weights.min() == weights.max():
@@ -35,6 +37,6 @@ def ramp_classes(weights: np.ndarray, theme: Theme) -> list[WeightClass]:
     bounds = [low, *sorted(bound for bound in inner if low < bound < high), high]
     shades = np.linspace(len(theme.ramp) - 1, 0, len(bounds) - 1).round().astype(int)[::-1]
     return [
-        WeightClass(low, high, f"{number_text(low)} to {number_text(high)}", theme.ramp[shade])
+        WeightClass(low, high, (wording or Wording()).span(low, high), theme.ramp[shade])
         for (low, high), shade in zip(pairwise(bounds), shades, strict=True)
     ]

@@ -15,10 +15,10 @@ from geobundle._outputs.design.colours.choice import ColourChoice, as_colormap, 
 from geobundle._outputs.design.colours.colouring import Colouring
 from geobundle._outputs.design.colours.numbers import by_class, by_ramp
 from geobundle._outputs.design.contents import is_of_routes
+from geobundle._outputs.design.phrases import Wording, wording_of
 from geobundle._outputs.design.themes import Theme
 from geobundle._outputs.design.wording import (
     column_of,
-    column_title,
     node_ids,
     node_labels,
     node_names,
@@ -30,9 +30,14 @@ _END_COLUMNS = (("origin", "orig", "from", "source"), ("destination", "dest", "t
 
 
 def colour_lanes(
-    flow_map: FlowMap, rows: np.ndarray, choice: ColourChoice, theme: Theme
+    flow_map: FlowMap,
+    rows: np.ndarray,
+    choice: ColourChoice,
+    theme: Theme,
+    wording: Wording | None = None,
 ) -> Colouring:
     """Colour the flows at positions ``rows``. With no choice, the weight colours them."""
+    wording = wording or wording_of(flow_map)
     if choice.color is not None:
         if choice.column is not None:
             raise InputError("give either column or color, not both")
@@ -50,13 +55,15 @@ def colour_lanes(
     end = None if choice.column is None else _end_named(flow_map, values, rows)
     as_numbers = any(v is not None for v in (choice.scheme, choice.norm, choice.vmin, choice.vmax))
     if _is_categorical(values, choice) or (end is not None and not as_numbers):
-        colouring = _by_place_or_category(flow_map, rows, values, end, choice, theme)
+        colouring = _by_place_or_category(flow_map, rows, values, end, choice, theme, wording)
     else:
         numbers = values.to_numpy(dtype=float, na_value=np.nan)
         by_number = by_ramp if choice.scheme is None else by_class
-        colouring = by_number(np.where(np.isfinite(numbers), numbers, np.nan), choice, theme)
-    title = column_title(flow_map, values.name)
-    return _with_missing(colouring, choice, theme)._replace(title=title)
+        colouring = by_number(
+            np.where(np.isfinite(numbers), numbers, np.nan), choice, theme, wording
+        )
+    title = wording.column_title(flow_map, values.name)
+    return _with_missing(colouring, choice, theme, wording)._replace(title=title)
 
 
 def _values(flow_map: FlowMap, column: Any, rows: np.ndarray) -> pd.Series:
@@ -98,16 +105,19 @@ def _by_place_or_category(
     end: int | None,
     choice: ColourChoice,
     theme: Theme,
+    wording: Wording,
 ) -> Colouring:
     """A place's hue is on its symbol too."""
     weights = np.ones(len(rows)) if flow_map.weights is None else flow_map.weights[rows]
     if is_of_routes(flow_map):
-        return by_category(values, weights, {}, choice, with_route_hues(theme), are_places=False)
+        return by_category(
+            values, weights, {}, choice, with_route_hues(theme), wording, are_places=False
+        )
     if end is None:
-        return by_category(values, weights, {}, choice, theme, are_places=False)
+        return by_category(values, weights, {}, choice, theme, wording, are_places=False)
     nodes, labels = flow_map.ends[rows, end], [*node_labels(flow_map), ""]
     captions = {text: labels[node] for text, node in zip(_texts(values), nodes, strict=True)}
-    colouring = by_category(values, weights, captions, choice, theme, are_places=True)
+    colouring = by_category(values, weights, captions, choice, theme, wording, are_places=True)
     node_codes = np.full(len(labels), -1)
     node_codes[nodes] = colouring.codes
     return colouring._replace(node_codes=node_codes[:-1])
@@ -138,7 +148,9 @@ def _is_categorical(values: pd.Series, choice: ColourChoice) -> bool:
     return not pd.api.types.is_numeric_dtype(values) or pd.api.types.is_bool_dtype(values)
 
 
-def _with_missing(colouring: Colouring, choice: ColourChoice, theme: Theme) -> Colouring:
+def _with_missing(
+    colouring: Colouring, choice: ColourChoice, theme: Theme, wording: Wording
+) -> Colouring:
     """Flows without a value are drawn too, in a colour of their own."""
     missing = colouring.codes < 0
     if not missing.any():
@@ -149,5 +161,5 @@ def _with_missing(colouring: Colouring, choice: ColourChoice, theme: Theme) -> C
     return colouring._replace(
         palette=np.vstack([colouring.palette, colour]),
         codes=np.where(missing, code, colouring.codes),
-        entries=(*colouring.entries, (str(style.get("label", "no value")), code)),
+        entries=(*colouring.entries, (str(style.get("label", wording.say("no_value"))), code)),
     )

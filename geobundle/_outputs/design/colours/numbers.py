@@ -10,15 +10,13 @@ from geobundle._base.errors import InputError
 from geobundle._outputs.design.colours.choice import ColourChoice, as_colormap
 from geobundle._outputs.design.colours.classes import tail_root
 from geobundle._outputs.design.colours.colouring import Colouring, Ramp
+from geobundle._outputs.design.phrases import Wording
 from geobundle._outputs.design.themes import Theme
-from geobundle._outputs.design.wording import (
-    number_text,
-)
 
 _RAMP_STEPS = 128
 
 
-def by_ramp(numbers: np.ndarray, choice: ColourChoice, theme: Theme) -> Colouring:
+def by_ramp(numbers: np.ndarray, choice: ColourChoice, theme: Theme, wording: Wording) -> Colouring:
     known = numbers[~np.isnan(numbers)]
     if not len(known):
         return Colouring(np.empty((0, 4)), np.full(len(numbers), -1))
@@ -34,7 +32,7 @@ def by_ramp(numbers: np.ndarray, choice: ColourChoice, theme: Theme) -> Colourin
         palette = cmap(np.linspace(0, 1, _RAMP_STEPS))
         codes = np.rint(np.clip(shares, 0, 1) * (_RAMP_STEPS - 1))
     codes = np.where(np.isnan(numbers), -1, codes).astype(int)
-    return Colouring(palette, codes, ramp=Ramp(cmap, norm, _ticks(norm)))
+    return Colouring(palette, codes, ramp=Ramp(cmap, norm, _ticks(norm, wording)))
 
 
 def _norm(known: np.ndarray, choice: ColourChoice) -> Any:
@@ -56,7 +54,7 @@ def _norm(known: np.ndarray, choice: ColourChoice) -> Any:
     return colors.PowerNorm(1 / tail_root(known), low, high)
 
 
-def _ticks(norm: Any) -> list[float]:
+def _ticks(norm: Any, wording: Wording) -> list[float]:
     """Both ends, and a few round values spread evenly between them."""
     low, high = float(norm.vmin), float(norm.vmax)
     if isinstance(norm, colors.BoundaryNorm):
@@ -68,8 +66,8 @@ def _ticks(norm: Any) -> list[float]:
     ticks = [low, high]
     for value in candidates:
         # Long labels need more room, and those at the ends lie wholly inside the bar.
-        own = len(number_text(value))
-        letters = (own + len(number_text(t)) * (1 + (t in (low, high))) for t in ticks)
+        own = len(wording.number(value))
+        letters = (own + len(wording.number(t)) * (1 + (t in (low, high))) for t in ticks)
         rooms = (max(0.17, 0.045 + 0.0125 * count) for count in letters)
         apart = (abs(norm(value) - norm(t)) >= room for t, room in zip(ticks, rooms, strict=True))
         if low < value < high and all(apart):
@@ -77,16 +75,18 @@ def _ticks(norm: Any) -> list[float]:
     return sorted(ticks)
 
 
-def by_class(numbers: np.ndarray, choice: ColourChoice, theme: Theme) -> Colouring:
+def by_class(
+    numbers: np.ndarray, choice: ColourChoice, theme: Theme, wording: Wording
+) -> Colouring:
     known = numbers[~np.isnan(numbers)]
     if not len(known):
-        return by_ramp(numbers, choice, theme)
+        return by_ramp(numbers, choice, theme, wording)
     tops = np.unique(_class_tops(known, choice))
     codes = np.where(np.isnan(numbers), -1, np.searchsorted(tops[:-1], numbers))
     cmap = as_colormap(theme.ramp if choice.cmap is None else choice.cmap)
     bottoms = [min(known.min(), tops[0]), *tops[:-1]]
     entries = tuple(
-        (" to ".join(dict.fromkeys(map(number_text, (bottom, top)))), code)
+        (wording.span(bottom, top), code)
         for code, (bottom, top) in enumerate(zip(bottoms, tops, strict=True))
     )
     return Colouring(cmap(np.linspace(0, 1, len(tops))), codes, entries=entries)
