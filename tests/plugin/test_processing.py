@@ -6,14 +6,16 @@ from pathlib import Path
 import geopandas
 import pyogrio
 import pytest
+import shapely
 
+import geobundle
 from tests.conftest import ROOT
 from tests.plugin import scenes
 from tests.plugin.scenes import TEMPORARY, attempt, layers_of
 
 pytestmark = pytest.mark.slow
 
-# What release 0.1 offered, and a model saved with it. Add files for later releases; edit none.
+# What each release offered, and a model saved with it. Add files for later releases; edit none.
 RELEASED = Path(__file__).with_name("released")
 
 
@@ -42,6 +44,28 @@ def test_a_saved_model_runs_and_loads_styled_layers(qgis, tmp_path):
     assert layers["Again"]["values"]["status"] == ["routed", "routed"]
     assert {layer["renderer"] for layer in layers.values()} == {"graduatedSymbol"}
     assert "<title>From a model</title>" in (tmp_path / "map.html").read_text(encoding="utf-8")
+
+
+def test_a_model_saved_with_0_2_runs(qgis, tmp_path):
+    rows = [f"{a},{b},{n},{year}" for year in (2020, 2021) for a, b, n in scenes.TRIPS]
+    (tmp_path / "trips.csv").write_text("\n".join(["from,to,n,year", *rows]))
+    ring = shapely.LineString([scenes.point(*at) for at in [*scenes.PLACES.values(), (0, 0)]])
+    sinks = ("route:Routed", "route:Places", "streets:Along", "routes:Lanes")
+    run = qgis.run(
+        str(RELEASED / "0.2.model3"),
+        file=str(tmp_path / "trips.csv"),
+        nodes=scenes.add_places(qgis),
+        streets=qgis.add_memory_layer("streets", f"LineString?crs={scenes.UTM}", [[ring.wkt]]),
+        **dict.fromkeys(sinks, TEMPORARY),
+        **{"route:Saved": str(tmp_path / "a.gpkg"), "page:Page": str(tmp_path / "map.html")},
+    )
+    layers = layers_of(qgis, run)
+    assert layers["Routed"]["values"]["width"] == pytest.approx([200, 80, 120, 40])
+    assert layers["Places"]["values"]["id"] == list("abcd")
+    assert layers["Along"]["values"]["status"] == ["routed"] * 4
+    assert layers["Lanes"]["values"]["status"] == ["routed"]
+    assert len(geobundle.read_file(tmp_path / "a.gpkg").flows) == 4
+    assert "A survey" in (tmp_path / "map.html").read_text(encoding="utf-8")
 
 
 def test_every_algorithm_and_parameter_is_explained(qgis):
