@@ -10,7 +10,13 @@ from urllib.parse import quote
 
 from qgis.core import QgsNetworkAccessManager
 from qgis.PyQt.QtCore import QEventLoop, QTimer, QUrl
-from qgis.PyQt.QtNetwork import QNetworkProxy, QNetworkReply, QNetworkRequest
+from qgis.PyQt.QtNetwork import (
+    QNetworkProxy,
+    QNetworkProxyFactory,
+    QNetworkProxyQuery,
+    QNetworkReply,
+    QNetworkRequest,
+)
 
 from .errors import Failure
 from .runtime.network import CHECK_THE_CONNECTION, Network, host_of
@@ -22,20 +28,25 @@ _NOT_FOR_PIP = {_Kind.Socks5Proxy: "SOCKS", _Kind.FtpCachingProxy: "FTP"}
 
 
 def network(feedback: Any) -> Network:
-    return Network(_fetch, _pip_variables(feedback))
-
-
-def _pip_variables(feedback: Any) -> dict[str, str]:
-    manager = QgsNetworkAccessManager.instance()
-    proxy = manager.fallbackProxy()
+    proxy = QgsNetworkAccessManager.instance().fallbackProxy()
     if proxy.type() in _NOT_FOR_PIP:
         feedback.pushWarning(
             f"QGIS's {_NOT_FOR_PIP[proxy.type()]} proxy is ignored for the Python packages, since "
             "pip cannot use it. If they cannot be downloaded without it, choose an HTTP proxy in "
             "Settings > Options > Network."
         )
+    return Network(_fetch, _pip_variables)
+
+
+def _pip_variables(index_url: str) -> dict[str, str]:
+    manager = QgsNetworkAccessManager.instance()
+    proxy = manager.fallbackProxy()
+    pip_has_one = any(name.lower() in ("http_proxy", "https_proxy") for name in os.environ)
+    if proxy.type() == _Kind.DefaultProxy and not pip_has_one:
+        # The system may choose its proxy by a script, which Qt runs and pip does not.
+        proxy = QNetworkProxyFactory.systemProxyForQuery(QNetworkProxyQuery(QUrl(index_url)))[0]
     if proxy.type() not in (_Kind.HttpProxy, _Kind.HttpCachingProxy) or not proxy.hostName():
-        return {}  # pip finds the system's proxy by itself
+        return {}
     login = f"{quote(proxy.user(), safe='')}:{quote(proxy.password(), safe='')}@"
     address = f"http://{login if proxy.user() else ''}{proxy.hostName()}:{proxy.port()}"
     direct = [os.environ.get("no_proxy") or os.environ.get("NO_PROXY")]

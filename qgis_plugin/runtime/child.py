@@ -40,9 +40,12 @@ def run(
     *,
     folder: Path,
     on_line: Callable[[str], object] = lambda line: None,
-    variables: Mapping[str, str] | None = None,
+    variables: Mapping[str, str | None] | None = None,
 ) -> Ended:
-    """``folder`` is where it runs. Python imports from there, so it must not be the user's."""
+    """``folder`` is where it runs. Python imports from there, so it must not be the user's.
+
+    A variable that is None is not passed on.
+    """
     process = _start(list(map(str, command)), folder, variables or {})
     waiting: queue.Queue[str | None] = queue.Queue()
     threading.Thread(target=_forward, args=(process.stdout, waiting), daemon=True).start()
@@ -64,14 +67,16 @@ def run(
             _kill_with_its_children(process)
 
 
-def _start(command: list[str], folder: Path, variables: Mapping[str, str]) -> subprocess.Popen:
+def _start(
+    command: list[str], folder: Path, variables: Mapping[str, str | None]
+) -> subprocess.Popen:
     kept = {name: value for name, value in os.environ.items() if not name.startswith(_CLEARED)}
     try:
         # No shell: the program is a Python or uv, and the user's data goes to it in files.
         return subprocess.Popen(  # nosec B603
             command,
             cwd=str(folder),
-            env={**kept, **_SET, **variables},
+            env={k: v for k, v in {**kept, **_SET, **variables}.items() if v is not None},
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,

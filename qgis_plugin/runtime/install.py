@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import re
 import shutil
 from pathlib import Path
 from typing import Any, Iterator, Mapping
 
 from ..errors import Failure
-from . import child, standalone, venvs
+from . import child, standalone, uv, venvs
 from .bridge import run_job
 from .environment import Environment, python_in
 from .folders import new_folder
@@ -110,11 +111,19 @@ def _none_will_do(faults: list[str], may_download: bool) -> Failure:
 
 def _fill(python: Path, network: Network, feedback: Any, scratch: Path) -> None:
     feedback.setProgressText("Downloading and installing packages")
-    _install_library(python, network.pip_variables, Step(feedback, 15, 60), scratch)
+    proxy = network.pip_variables(_index_of(python, feedback, scratch))
+    _install_library(python, proxy, Step(feedback, 15, 60), scratch)
     try:
         run_job(python, {"task": "warm up"}, scratch, Step(feedback, 60, 100))
     except Failure as failure:
         raise _Unfit(str(failure)) from failure
+
+
+def _index_of(python: Path, feedback: Any, scratch: Path) -> str:
+    """pip's own settings may name a company's index, which is reached without the proxy."""
+    said = child.run([python, "-m", "pip", "config", "list"], feedback, folder=scratch).lines
+    named = dict(re.findall(r"^(\S+)\.index-url='(.+)'$", "\n".join(said), re.MULTILINE))
+    return named.get(":env:") or named.get("install") or named.get("global") or uv.index_url()
 
 
 def _install_library(python: Path, proxy: Mapping[str, str], step: Step, scratch: Path) -> None:

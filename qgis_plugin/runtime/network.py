@@ -14,7 +14,7 @@ CHECK_THE_CONNECTION = (
 
 class Network(NamedTuple):
     fetch: Callable[[str, Step], bytes]  # what is at a URL
-    pip_variables: Mapping[str, str]
+    pip_variables: Callable[[str], Mapping[str, str]]  # for reaching the index at a URL
 
 
 def host_of(url: str) -> str:

@@ -19,6 +19,8 @@ from .progress import Step
 
 VERSION = "3.13"
 PUBLISHER = "releases.astral.sh"
+# The user's other settings for uv are meant for their own Pythons, and may forbid this one.
+_MIRROR_VARIABLES = ("UV_PYTHON_INSTALL_MIRROR", "UV_PYTHON_DOWNLOADS_JSON_URL")
 
 
 def pythons_in(folder: Path) -> list[Path]:
@@ -41,7 +43,8 @@ def download(folder: Path, workshop: Path, network: Network, step: Step) -> list
 
     def ask(*arguments: object) -> str:
         command = [program, "--offline", "--no-config", "--no-cache", "python", *arguments]
-        variables = {"UV_PYTHON_INSTALL_DIR": str(folder), "NO_COLOR": "1"}
+        unset = [n for n in os.environ if n.startswith("UV_") and n not in _MIRROR_VARIABLES]
+        variables = {**dict.fromkeys(unset), "UV_PYTHON_INSTALL_DIR": str(folder), "NO_COLOR": "1"}
         ended = child.run(command, feedback, folder=workshop, variables=variables)
         if ended.status:
             said = " ".join(line.strip() for line in ended.lines[-6:]) or ended.last_line
@@ -56,8 +59,14 @@ def download(folder: Path, workshop: Path, network: Network, step: Step) -> list
     archive = workshop / "mirror" / release / name
     archive.parent.mkdir(parents=True)
     archive.write_bytes(network.fetch(build["url"], step.part(0.4, 1)))
-    mirror = archive.parents[1].as_uri()
-    ask("install", build["key"], "--reinstall", "--no-bin", "--no-registry", "--mirror", mirror)
+    mirror, before = archive.parents[1].as_uri(), pythons_in(folder)
+    try:
+        ask("install", build["key"], "--reinstall", "--no-bin", "--no-registry", "--mirror", mirror)
+    except Failure:
+        # uv's last step is a link that we do not use, and that OneDrive blocks.
+        if set(pythons_in(folder)) <= set(before):
+            raise
+        feedback.pushInfo("Python is in place, although uv ended with an error.")
     return pythons_in(folder)
 
 

@@ -8,7 +8,7 @@ import traceback
 from contextlib import ExitStack
 from multiprocessing.connection import Connection
 from pathlib import Path
-from unittest.mock import patch
+from unittest.mock import Mock, patch
 
 import processing
 import pyplugin_installer
@@ -94,8 +94,16 @@ def set_up(home=None, has_python=True, dialog=False, **options):
         return (run_dialog if dialog else run)("geobundle:setup", **options)
 
 
-def pip_variables():
-    return module("downloads").network(Listener(None)).pip_variables
+def pip_variables(index="https://127.0.0.1/simple", script=None):
+    """``script`` stands for the system's proxy script: the proxy's port for each URL."""
+
+    def choose(query):
+        port, proxy = script.get(query.url().toString()), QtNetwork.QNetworkProxy
+        return [proxy(proxy.HttpProxy, "127.0.0.1", port) if port else proxy(proxy.NoProxy)]
+
+    downloads = module("downloads")
+    with patch.object(downloads, "QNetworkProxyFactory", Mock(systemProxyForQuery=choose)):
+        return downloads.network(Listener(None)).pip_variables(index)
 
 
 def run_with_a_fault(fault, algorithm, **parameters):

@@ -4,11 +4,12 @@ import base64
 import json
 import os
 import subprocess
+import urllib.request
 
 import pytest
 
 from qgis_plugin.errors import Failure
-from qgis_plugin.runtime import standalone, uv
+from qgis_plugin.runtime import child, standalone, uv
 from qgis_plugin.runtime.network import Network
 from qgis_plugin.runtime.progress import Step
 from tests.plugin.mirror import HangingUp, Loopback, Refusing
@@ -119,12 +120,41 @@ def test_pip_is_told_the_hosts_that_need_no_proxy(qgis, set_up, variables, kind)
     assert qgis.pip_variables() == wanted
 
 
+def test_pip_gets_the_proxy_that_the_systems_script_gives_for_its_index(qgis, set_up, variables):
+    variables(**dict.fromkeys(["http_proxy", "https_proxy", "HTTP_PROXY", "HTTPS_PROXY"]))
+    qgis.set_proxy(1, "DefaultProxy")
+    script = {"https://127.0.0.1/outside": 2}
+    assert qgis.pip_variables(*script, script)["https_proxy"] == "http://127.0.0.1:2"
+    assert qgis.pip_variables("https://127.0.0.1/inside", script) == {}
+
+
+@pytest.mark.parametrize("link_is_blocked", [False, True])
+def test_python_arrives_despite_the_users_uv_settings_or_a_blocked_link(
+    mirror, monkeypatch, tmp_path, link_is_blocked
+):
+    own = {"UV_PYTHON_DOWNLOADS": "never", "UV_NO_MANAGED_PYTHON": "1"}
+    for name, value in (mirror.variables | own).items():
+        monkeypatch.setenv(name, value)
+    folder, feedback = tmp_path / "python", Feedback()
+
+    def run(command, *arguments, real=child.run, **options):
+        ended = real(command, *arguments, **options)
+        return ended._replace(status=2) if link_is_blocked and "install" in command else ended
+
+    monkeypatch.setattr(child, "run", run)
+    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    network = Network(lambda url, step: opener.open(url).read(), lambda url: {})
+    (python,) = standalone.download(folder, tmp_path, network, Step(feedback, 0, 100))
+    assert subprocess.check_output([python, "-c", "print(1)"]) == b"1\n"
+    assert ("uv ended with an error" in str(feedback.log)) == link_is_blocked
+
+
 def test_uvs_own_list_names_the_publisher_and_holds_a_hash(mirror, monkeypatch, tmp_path):
     """With no mirror set. Nothing is fetched: each answer is taken from the mirror's files."""
     for name in mirror.variables:
         monkeypatch.delenv(name, raising=False)
     asked, answers = [], [mirror.files[path] for path in ("/simple/uv/", mirror.wheel, "/stored")]
-    network = Network(lambda url, step: asked.append(url) or answers.pop(0), {})
+    network = Network(lambda url, step: asked.append(url) or answers.pop(0), lambda url: {})
     with pytest.raises(Failure, match="Hash mismatch"):
         standalone.download(tmp_path / "python", tmp_path, network, Step(Feedback(), 0, 100))
     assert asked[2].startswith(f"https://{standalone.PUBLISHER}/")

@@ -55,7 +55,7 @@ class SetUp:
 
     def run(self, pythons, may_download=True):
         """Returns the Python that it started from."""
-        arguments = pythons, Network(None, {}), self.feedback, self.folder
+        arguments = pythons, Network(None, lambda url: {}), self.feedback, self.folder
         python = install.install(self.environment, *arguments, may_download=may_download)
         assert self.environment.installed().python == python
         used = [line for line in self.feedback.log if line.startswith("Using ")]
