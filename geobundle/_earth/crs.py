@@ -133,9 +133,16 @@ def projection_of(crs: pyproj.CRS) -> Projection:
 def _without_antipode(meridian: float, parallel: float) -> shapely.Geometry:
     """An azimuthal map smears the point opposite its centre round its whole rim."""
     world = shapely.box(meridian - 180, -90, meridian + 180, 90)
-    south, north = -parallel - _ANTIPODE_MARGIN, -parallel + _ANTIPODE_MARGIN
-    if max(abs(south), abs(north)) >= 90:
-        return world - shapely.box(meridian - 181, south, meridian + 181, north)
-    reach = 180 - _ANTIPODE_MARGIN / np.cos(np.radians(parallel))
-    band = shapely.box(meridian - 181, south, meridian + 181, north)
-    return world - (band - shapely.box(meridian - reach, -90, meridian + reach, 90))
+    # The cap round the antipode, by how far it reaches east and west at each latitude.
+    radius, middle = np.radians([_ANTIPODE_MARGIN, -parallel])
+    latitude = (middle + radius * np.cos(np.linspace(0, np.pi, 361))).clip(-np.pi / 2, np.pi / 2)
+    across = np.cos(latitude) * np.cos(middle)
+    cosine = (np.cos(radius) - np.sin(latitude) * np.sin(middle)) / across
+    reach, y = np.degrees(np.arccos(cosine.clip(-1, 1))), np.degrees(latitude)
+    if abs(parallel) == 90:
+        reach[:] = 180
+    x, y = np.append(reach, -reach[::-1]), np.append(y, y[::-1])
+    for side in (-180, 180):
+        cap = shapely.Polygon(np.column_stack([meridian + side + x * (1 + 1e-9), y]))
+        world -= shapely.make_valid(cap, method="structure")
+    return world

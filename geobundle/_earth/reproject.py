@@ -3,6 +3,8 @@
 Everything goes by way of longitude and latitude, where tears are straight lines.
 """
 
+from functools import lru_cache
+
 import numpy as np
 import pyproj
 import shapely
@@ -236,6 +238,14 @@ def _once_cut(degrees: np.ndarray, meridian: float) -> np.ndarray:
     xy, row = shapely.get_coordinates(degrees[several], return_index=True)
     off = np.abs((xy[:, :1] - (180.0, meridian) + 180) % 360 - 180).min(axis=1)
     return several[np.unique(row[off < _HAIR])]
+
+
+@lru_cache(maxsize=32)
+def globe_outline(crs: pyproj.CRS) -> shapely.Geometry:
+    """All of the Earth that a projected CRS shows, as a polygon on its plane."""
+    parts = polygons_of(_project(np.array([projection_of(crs).domain]), crs, 0.5))
+    # Rounding leaves slivers along the cut of an azimuthal map.
+    return shapely.union_all(shapely.polygons(shapely.get_exterior_ring(parts)))
 
 
 def crop(

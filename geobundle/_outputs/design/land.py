@@ -1,26 +1,41 @@
 """The built-in land under a map, and the scale bar beneath it."""
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import geopandas
 import numpy as np
 import pyproj
 import shapely
 
-from geobundle._base.geometries import no_geometries, polygons_of, repair
+from geobundle._base.geometries import explode, no_geometries, polygons_of, repair
+from geobundle._earth.borders import border_lines
 from geobundle._earth.coastlines import land_polygons
 from geobundle._earth.crs import EARTH_RADIUS, WGS84, is_on_earth, metres_per_unit, transform
-from geobundle._earth.reproject import lattice, reproject
+from geobundle._earth.reproject import globe_outline, lattice, reproject
 from geobundle._earth.working_crs import to_plane
 from geobundle._model.flow_map import FlowMap
 from geobundle._outputs.design.frame import frame_around, long_side
 from geobundle._outputs.design.wording import number_text, round_values
 
 LEAST_LAND_METRES = 50_000  # across a view; closer up, the coast would be visibly out of place
+COAST_WIDTH = 0.35  # points
+BORDER_WIDTHS = {"state_borders": 0.4, "borders": 0.6}  # by the fields of Ground
 _LEAST_LAND_DEGREES = 4
 _SURROUNDINGS = 0.9  # of the map's long side
-_DETAIL = 1 / 2500  # of the view
+_DETAIL = 1 / 2000  # of the view: under half a point on a page
+_SMALLEST_ISLAND = 3  # times the detail; a smaller one would be all coastline
+# The metres across a view in which borders are drawn. Closer up their outlines are visibly out of
+# place, and farther out states would be clutter.
+_BORDER_VIEWS = {"countries": (120e3, np.inf), "us-states": (LEAST_LAND_METRES, 9000e3)}
 _SCALE_HOLDS = 0.06  # within this share, everywhere and in every direction
+
+
+class Ground(NamedTuple):
+    globe: shapely.Geometry | None  # the outline of the Earth, unless that fills the view
+    land: np.ndarray
+    borders: np.ndarray  # lines between countries
+    state_borders: np.ndarray
 
 
 def land_suits(crs: pyproj.CRS | None, corners: np.ndarray) -> bool:
@@ -29,34 +44,72 @@ def land_suits(crs: pyproj.CRS | None, corners: np.ndarray) -> bool:
     return long_side(corners) * metres_per_unit(crs) >= LEAST_LAND_METRES
 
 
-def land_in(crs: pyproj.CRS, corners: np.ndarray) -> np.ndarray:
-    """Polygons on the plane that reach a little beyond this view, with the detail it can show."""
+def ground_in(crs: pyproj.CRS, corners: np.ndarray) -> Ground:
+    """What lies in this view and a little beyond, on the plane, with the detail that can show."""
+    window, across = _window(corners), long_side(corners) * metres_per_unit(crs)
+    borders = [
+        _in_window(border_lines(kind), crs, window, across * _DETAIL)
+        if low <= across <= high
+        else no_geometries()
+        for kind, (low, high) in _BORDER_VIEWS.items()
+    ]
+    globe = globe_outline(crs)
+    is_filled = globe.is_empty or globe.covers(shapely.box(*corners.ravel()))
+    return Ground(None if is_filled else globe, _land(crs, window, across * _DETAIL), *borders)
+
+
+def generalised(shapes: np.ndarray, corners: np.ndarray) -> np.ndarray:
+    """The parts of shapes on the plane that lie in this view, with the detail that can show."""
+    shapes = shapely.clip_by_rect(repair(shapes)[0], *_window(corners))
+    return _simplified(shapes, long_side(corners) * _DETAIL)
+
+
+def _window(corners: np.ndarray) -> tuple[float, ...]:
     margin = 0.03 * long_side(corners)
-    window = corners + np.array([[-margin], [margin]])
-    metres = long_side(corners) * metres_per_unit(crs) * _DETAIL
-    return _clipped_land(crs, tuple(window.ravel()), metres)
+    return tuple((corners + np.array([[-margin], [margin]])).ravel())
+
+
+def land_in(crs: pyproj.CRS, corners: np.ndarray) -> np.ndarray:
+    return ground_in(crs, corners).land
 
 
 @lru_cache(maxsize=8)
-def _clipped_land(crs: pyproj.CRS, window: tuple[float, ...], metres: float) -> np.ndarray:
-    detail = float(np.degrees(min(metres / EARTH_RADIUS, 0.003)))
+def _land(crs: pyproj.CRS, window: tuple[float, ...], metres: float) -> np.ndarray:
     land = land_polygons().to_numpy()
-    land = land[shapely.area(land) > (2.5 * detail) ** 2]
+    land = land[shapely.area(land) > np.degrees(metres / EARTH_RADIUS) ** 2]
+    at_180 = np.abs(shapely.bounds(land)[:, ::2]).max(axis=1) == 180
+    land, cut = (_in_window(land[rows], crs, window, metres) for rows in (~at_180, at_180))
+    step = _in_units(metres, crs)
+    if len(cut) > 1 and crs.is_projected:  # or a line would run through Chukotka and Fiji
+        joined = shapely.union_all(shapely.buffer(repair(cut)[0], step / 10, join_style="bevel"))
+        cut = shapely.simplify(polygons_of(joined), step / 5)
+    land = polygons_of(np.append(cut, land))
+    return land[shapely.area(land) > (_SMALLEST_ISLAND * step) ** 2]
+
+
+def _in_window(
+    shapes: np.ndarray, crs: pyproj.CRS, window: tuple[float, ...], metres: float
+) -> np.ndarray:
+    """The parts of shapes in WGS 84 that lie in a window on the plane, true to these metres."""
     degrees = transform(lattice(np.array(window), 33), crs, WGS84)
     if np.isfinite(degrees).all():
         low, high = degrees.min(axis=0), degrees.max(axis=0)
         reach = 0.1 * (high - low)
-        land = polygons_of(shapely.clip_by_rect(land, *(low - reach), *(high + reach)))
-    land, _ = repair(polygons_of(shapely.simplify(land, detail, preserve_topology=False)))
-    if not len(land := polygons_of(land)):
-        return no_geometries()
-    moved = reproject(land, WGS84, crs, metres)
-    cut = np.abs(shapely.bounds(land)[:, ::2]).max(axis=1) == 180
-    if cut.sum() > 1 and crs.is_projected:  # or a line would run through Chukotka and Fiji
-        seam = metres / metres_per_unit(crs) / 10
-        joined = shapely.union_all(shapely.buffer(repair(moved[cut])[0], seam, join_style="bevel"))
-        moved = np.append(moved[~cut], joined)
-    return polygons_of(shapely.clip_by_rect(moved, *window))
+        shapes = explode(shapely.clip_by_rect(shapes, *(low - reach), *(high + reach)))[0]
+    # First in degrees, to save time, and finely, since the plane may magnify.
+    shapes = _simplified(shapes, float(np.degrees(metres / EARTH_RADIUS)) / 3)
+    if not len(shapes):
+        return shapes
+    moved = _simplified(reproject(shapes, WGS84, crs, metres), _in_units(metres, crs))
+    return explode(shapely.clip_by_rect(moved, *window))[0]
+
+
+def _simplified(shapes: np.ndarray, step: float) -> np.ndarray:
+    return explode(repair(shapely.simplify(shapes, step, preserve_topology=False))[0])[0]
+
+
+def _in_units(metres: float, crs: pyproj.CRS) -> float:
+    return metres / metres_per_unit(crs) / (EARTH_RADIUS if crs.is_geographic else 1)
 
 
 def land_round(flow_map: FlowMap) -> geopandas.GeoSeries | None:
@@ -68,10 +121,11 @@ def land_round(flow_map: FlowMap) -> geopandas.GeoSeries | None:
     if barriers is not None and is_the_land(barriers.geometry):
         return None
     window = frame_around([nodes.to_numpy(), flow_map.flows.geometry.to_numpy()], _SURROUNDINGS)
-    metres = long_side(corners) * metres_per_unit(flow_map.report.crs) * 2 * _DETAIL
+    # Finer than a picture's, since a GIS zooms in.
+    metres = long_side(corners) * metres_per_unit(flow_map.report.crs) * _DETAIL / 4
     if nodes.crs.is_geographic:
         window = window.clip((-180, -90), (180, 90))
-    land = _clipped_land(nodes.crs, tuple(window.ravel()), metres)
+    land = _land(nodes.crs, tuple(window.ravel()), metres)
     return geopandas.GeoSeries(land, crs=nodes.crs) if len(land) else None
 
 

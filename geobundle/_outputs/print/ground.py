@@ -7,12 +7,17 @@ import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.lines import Line2D
-from matplotlib.patches import Rectangle
 from matplotlib.path import Path
 
-from geobundle._base.geometries import explode
+from geobundle._base.geometries import explode, polygons_of
 from geobundle._outputs.design.design import Design
-from geobundle._outputs.design.land import land_in, land_suits
+from geobundle._outputs.design.land import (
+    BORDER_WIDTHS,
+    COAST_WIDTH,
+    generalised,
+    ground_in,
+    land_suits,
+)
 from geobundle._outputs.design.themes import Theme
 from geobundle._outputs.print.lanes import vertex_lists
 from geobundle._outputs.print.view import corners_of
@@ -30,8 +35,7 @@ def draw_backdrop(ax: Axes, shapes: np.ndarray, fill: str, theme: Theme) -> None
     points, lines, polygons = (parts[shapely.get_dimensions(parts) == n] for n in range(3))
     style: dict[str, Any] = {"edgecolors": theme.border, "zorder": 0.9, "gid": "backdrop"}
     if len(polygons):
-        areas = PathCollection(outlines(polygons), facecolors=fill, linewidths=0.45, **style)
-        areas.set_joinstyle("round")
+        areas = _Areas(polygons, facecolors=fill, linewidths=0.45, joinstyle="round", **style)
         ax.add_collection(areas, autolim=False)
     if len(lines):
         ax.add_collection(LineCollection(vertex_lists(lines), linewidths=0.7, **style), False)
@@ -40,27 +44,55 @@ def draw_backdrop(ax: Axes, shapes: np.ndarray, fill: str, theme: Theme) -> None
         ax.add_artist(Line2D(x, y, ls="", marker=".", ms=3, color=theme.border, zorder=0.9))
 
 
+class _Areas(PathCollection):
+    """Polygons, drawn with no more detail than the view can show."""
+
+    def __init__(self, polygons: np.ndarray, **style: Any) -> None:
+        super().__init__([], **style)
+        self._polygons = polygons
+
+    def draw(self, renderer: Any) -> None:
+        self.set_paths(outlines(polygons_of(generalised(self._polygons, corners_of(self.axes)))))
+        super().draw(renderer)
+
+
 class Land(PathCollection):
-    """The frame line, and the sea and land at scales that suit them. Images are drawn over it."""
+    """The frame line, and sea, land and borders at scales that suit them. Images cover it."""
 
     def __init__(self, design: Design, host: Any) -> None:
         """An inset has land if its ``host``, the axes that hold it, has."""
         theme = design.theme
         fill = theme.abroad if any(one.frames for one in design.backdrops) else theme.land
-        super().__init__([], facecolors=fill, edgecolors=theme.coast, linewidths=0.35)
+        super().__init__([], facecolors=fill, edgecolors=theme.coast, linewidths=COAST_WIDTH)
         self.set(zorder=-1, gid="land", joinstyle="round", in_layout=False)
         self._host = host
         self._crs, self._theme = design.flow_map.report.crs, theme
 
     def draw(self, renderer: Any) -> None:
-        ax: Any = self.axes
-        corners = corners_of(ax)
         if not self.get_visible():
             return
-        suits = land_suits(self._crs, corners_of(self._host))
-        sea = Rectangle((0, 0), 1, 1, transform=ax.transAxes, figure=ax.figure, gid="sea")
-        sea.set(facecolor=self._theme.sea, fill=suits, edgecolor=self._theme.coast, linewidth=0.6)
-        sea.draw(renderer)
-        if self._crs and suits and (paths := outlines(land_in(self._crs, corners))):
-            self.set_paths(paths)
-            super().draw(renderer)
+        ax: Any = self.axes
+        corners, theme, ground = corners_of(ax), self._theme, None
+        if self._crs and land_suits(self._crs, corners_of(self._host)):
+            ground = ground_in(self._crs, corners)
+        shown = shapely.box(*corners.ravel())
+        if ground and ground.globe:
+            shown &= ground.globe
+        sea = PathCollection(outlines(polygons_of(shown)), gid="sea", linewidths=0.6)
+        sea.set(facecolor=theme.sea if ground else "none", edgecolor=theme.coast)
+        self._draw_with_land(sea, renderer, clip=False)
+        if ground is None:
+            return
+        self.set_paths(outlines(ground.land))
+        super().draw(renderer)
+        for gid, width in BORDER_WIDTHS.items():
+            if len(lines := getattr(ground, gid)):
+                path = Path.make_compound_path(*map(Path, vertex_lists(lines)))
+                borders = PathCollection([path], facecolors="none", edgecolors=theme.border)
+                borders.set(linewidth=width, joinstyle="round", gid=gid.replace("_", "-"))
+                self._draw_with_land(borders, renderer, clip=True)
+
+    def _draw_with_land(self, shapes: PathCollection, renderer: Any, *, clip: bool) -> None:
+        shapes.set(figure=self.figure, transform=self.get_transform())
+        shapes.set_clip_box(self.get_clip_box() if clip else None)
+        shapes.draw(renderer)
