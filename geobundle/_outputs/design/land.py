@@ -23,7 +23,7 @@ COAST_WIDTH = 0.35  # points
 BORDER_WIDTHS = {"state_borders": 0.4, "borders": 0.6}  # by the fields of Ground
 _LEAST_LAND_DEGREES = 4
 _SURROUNDINGS = 0.9  # of the map's long side
-_DETAIL = 1 / 2000  # of the view: under half a point on a page
+_DETAIL = 1 / 1500  # of the view: about half a point on a page
 _SMALLEST_ISLAND = 3  # times the detail; a smaller one would be all coastline
 # The metres across a view in which borders are drawn. Closer up their outlines are visibly out of
 # place, and farther out states would be clutter.
