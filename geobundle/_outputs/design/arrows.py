@@ -6,30 +6,13 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from geobundle._outputs.design.marks import HEAD, WAYMARK
 from geobundle._outputs.design.neighbours import Neighbours
 from geobundle._outputs.design.plane import Lanes
 from geobundle._outputs.design.sizes import MOST_OF_LANE, SPARSE, head_size
 
-# All in points.
-_WIDEST_WAYMARKED = 4.5  # a wider lane holds a chevron plainly
-_THINNEST_WAYMARKED = 0.3  # unless there are few
-_TIP_GAP = 0.4
-_CLEAR = 0.2
-_NARROWEST_HEAD = 1.6
-_NARROWEST_TAPERED = 1.8
-_THINNEST_LANE = 0.1  # thinner lanes are in nobody's way, and have a head only on a sparse map
-
-_TAPER_DEPTH, _TAPER_LENGTH = 0.28, 1.5  # of the lane's width on each side, and of its head
-_STEEPEST_TAPER = 0.2
 _TAPER = np.linspace(0, 1, 7)
-_SETBACKS = np.linspace(0, 3, 7)  # in heads
-_MOST_SET_BACK = 0.2  # of the lane's length
-_CLEAR_ENOUGH, _HIDDEN = 0.2, 0.7  # of its width, under a wider lane
-
-_MOST_LANES = 2500
-_MOST_WAYMARKED = 600  # lanes in view
-_FEW = 30
-_WAY = np.linspace(0.75, 0.03, 19)
+_SETBACKS = np.array(HEAD.setbacks)
 
 
 class Waymarks(NamedTuple):
@@ -53,14 +36,14 @@ def arrowheads(lanes: Lanes, point: float, wanted: np.ndarray) -> Heads:
 
     Where a neighbour leaves no room for a barb, the lane narrows behind its head instead.
     """
-    thinnest = _THINNEST_LANE * point * (len(lanes.lines) > SPARSE)
-    seen = np.flatnonzero(lanes.widths >= thinnest)[-_MOST_LANES:]
+    thinnest = HEAD.thinnest_lane * point * (len(lanes.lines) > SPARSE)
+    seen = np.flatnonzero(lanes.widths >= thinnest)[-HEAD.most_lanes :]
     lane = seen[wanted[seen] & (shapely.length(lanes.lines[seen]) > point)]
     lines, widths = lanes.lines[lane], lanes.widths[lane]
     length, barb = (size * point for size in head_size(widths / point))
     others = Neighbours.of(lanes, seen, point / 10)
-    tapers = widths >= _NARROWEST_TAPERED * point
-    end = shapely.length(lines) - _TIP_GAP * point
+    tapers = widths >= HEAD.narrowest_tapered * point
+    end = shapely.length(lines) - HEAD.tip_gap * point
     back, hidden = np.zeros(len(lane)), np.zeros(len(lane), dtype=bool)
     back[tapers], hidden[tapers] = _setbacks(lanes, lane[tapers], length[tapers], others, point)
     end -= back
@@ -69,24 +52,20 @@ def arrowheads(lanes: Lanes, point: float, wanted: np.ndarray) -> Heads:
 
     tip, base, behind = (_along(lines, at) for at in (end, neck, neck - point / 20))
     leftwards = 1j * np.exp(1j * np.angle(base - behind))
-    left, right = (
-        np.clip(
-            others.room(lane, base, side, widths, 2 * barb + point) / 2 - _CLEAR * point, 0, barb
-        )
-        for side in (leftwards, -leftwards)
-    )
-    cuts = _TAPER_DEPTH * widths * tapers * (1 - np.array([left, right]) / barb)
-    stop = np.maximum(neck - _TAPER_LENGTH * (end - neck) * cuts.any(axis=0), neck / 2)
+    rooms = [others.room(lane, base, s * leftwards, widths, 2 * barb + point) for s in (1, -1)]
+    left, right = np.clip(np.array(rooms) / 2 - HEAD.clearance * point, 0, barb)
+    cuts = HEAD.taper_depth * widths * tapers * (1 - np.array([left, right]) / barb)
+    stop = np.maximum(neck - HEAD.taper_length * (end - neck) * cuts.any(axis=0), neck / 2)
     # A neck is drawn over all lanes, so there is none where a wider one crosses.
     before = _along(lines, stop - lanes.widths.max(initial=0) / 2)
     stop = np.where(others.are_crossed(lane, before, base), neck, stop)
-    cuts = np.minimum(cuts, _STEEPEST_TAPER * (neck - stop))
+    cuts = np.minimum(cuts, HEAD.steepest_taper * (neck - stop))
     necks = _necks(lines, stop, neck, widths, cuts, point)
-    tip += leftwards * (right - left) / barb * np.where(tapers, 0.1, 0.3) * widths
+    tip += leftwards * (right - left) / barb * np.take(HEAD.lean, tapers) * widths
     sides = base + leftwards * (widths / 2 + left), base - leftwards * (widths / 2 + right)
-    kept = (widths + left + right >= _NARROWEST_HEAD * point) & ~hidden
-    plain = kept & (left + right >= 0.8 * barb)
-    lacking = lane[~plain] if len(lanes.lines) <= _MOST_WAYMARKED else lane[:0]
+    kept = (widths + left + right >= HEAD.narrowest * point) & ~hidden
+    plain = kept & (left + right >= HEAD.plain_barbs * barb)
+    lacking = lane[~plain] if len(lanes.lines) <= WAYMARK.most_lanes else lane[:0]
     corners = np.column_stack([tip, *sides])[kept]
     waymarks = _waymarks(lanes, lacking, others, point)
     return Heads(lane[kept], corners, necks[kept], stop[kept], plain[kept], waymarks)
@@ -106,10 +85,11 @@ def _setbacks(
     leftwards = 1j * np.exp(1j * np.angle(base - _along(lines, neck - point / 20)))
     room = [others.room(lane, base, s * leftwards, widths, 0 * widths, above=True) for s in (1, -1)]
     covered = (-np.minimum(*room) / widths).reshape(back.shape)
-    clear = (covered < _CLEAR_ENOUGH) & (
-        back <= _MOST_SET_BACK * shapely.length(lines).reshape(back.shape)
+    clear = (covered < HEAD.clear_enough) & (
+        back <= HEAD.most_set_back * shapely.length(lines).reshape(back.shape)
     )
-    return heads * _SETBACKS[clear.argmax(axis=1)], ~clear.any(axis=1) & (covered[:, 0] > _HIDDEN)
+    hidden = ~clear.any(axis=1) & (covered[:, 0] > HEAD.hidden)
+    return heads * _SETBACKS[clear.argmax(axis=1)], hidden
 
 
 def _necks(
@@ -128,25 +108,25 @@ def _necks(
         for one in (at, at - point / 20)
     )
     leftwards = 1j * np.exp(1j * np.angle(middle - behind))
-    left, right = leftwards * (widths[:, None] / 2 - cuts[..., None] * _TAPER**1.5)
+    left, right = leftwards * (widths[:, None] / 2 - cuts[..., None] * _TAPER**HEAD.taper_power)
     return np.hstack([middle + left, (middle - right)[:, ::-1]])
 
 
 def _waymarks(lanes: Lanes, some: np.ndarray, others: Neighbours, point: float) -> Waymarks:
     """At most one a lane, as near its destination as it runs alone."""
-    some = some[lanes.widths[some] < _WIDEST_WAYMARKED * point]
-    if len(some) > _FEW:
-        some = some[lanes.widths[some] >= _THINNEST_WAYMARKED * point]
-    lane, share = np.repeat(some, len(_WAY)), np.tile(_WAY, len(some))
+    some = some[lanes.widths[some] < WAYMARK.widest * point]
+    if len(some) > WAYMARK.few:
+        some = some[lanes.widths[some] >= WAYMARK.thinnest * point]
+    lane, share = np.repeat(some, len(WAYMARK.spots)), np.tile(WAYMARK.spots, len(some))
     lines, widths = lanes.lines[lane], lanes.widths[lane]
     length, barb = (size * point for size in head_size(widths / point))
     neck = share * (shapely.length(lines) - length)
     base, tip = _along(lines, neck), _along(lines, neck + length)
     leftwards = 1j * np.exp(1j * np.angle(tip - base))
-    free = shapely.length(lines) > 4 * length
+    free = shapely.length(lines) > WAYMARK.shortest * length
     for place, side in product((base, tip), (leftwards, -leftwards)):
         probes = (values[free] for values in (lane, place, side, widths, 2 * barb))
-        free[free] = others.room(*probes) > 1.3 * barb[free]
+        free[free] = others.room(*probes) > WAYMARK.room * barb[free]
     first = np.flatnonzero(free)[np.unique(lane[free], return_index=True)[1]]
     reach = leftwards * (widths / 2 + barb)
     return Waymarks(lane[first], np.column_stack([tip, base + reach, base - reach])[first])

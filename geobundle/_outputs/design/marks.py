@@ -68,6 +68,9 @@ class TraceRules(NamedTuple):
 
 
 HEAD, WAYMARK, CHEVRONS, TRACE = HeadRules(), WaymarkRules(), ChevronRules(), TraceRules()
+CASED = 0.8  # the width from which a lane has a casing
+WIDEST_CASING = 0.7
+UNDER_HEAD = 0.3  # by which a lane runs on beneath its head, or a seam would show
 KEY_STEP = 1.9  # from one sample in a legend to the next, at least
 DARK_TEXT_FROM = 0.3  # lightness of what it is written on
 EVEN = 0.005  # of a place's traffic: a smaller net flow does not tint its symbol

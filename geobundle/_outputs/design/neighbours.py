@@ -5,10 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from geobundle._outputs.design.marks import HEAD
 from geobundle._outputs.design.plane import Lanes
-
-_SLIGHT = 0.22  # of a lane's width: its barb may lie over a neighbour as thin as this
-_ALONGSIDE, _PARALLEL = 0.8, 0.97  # cosines between lanes that converge, and that do not cross
 
 
 class Neighbours(NamedTuple):
@@ -33,7 +31,8 @@ class Neighbours(NamedTuple):
     def are_crossed(self, lane: np.ndarray, start: np.ndarray, stop: np.ndarray) -> np.ndarray:
         """Whether a lane that is drawn over each passes between these places on it."""
         probe, met = self.tree.query(_lines(start, stop), "intersects")
-        across = np.abs(np.cos(np.angle(self.run[met] * (stop - start)[probe].conj()))) < _PARALLEL
+        angles = np.angle(self.run[met] * (stop - start)[probe].conj())
+        across = np.abs(np.cos(angles)) < HEAD.parallel
         return np.isin(np.arange(len(lane)), probe[across & (self.lane[met] > lane[probe])])
 
     def room(
@@ -52,9 +51,9 @@ class Neighbours(NamedTuple):
         """
         far = widths / 2 + reach + self.width.max(initial=0) / 2
         probe, met = self.tree.query(_lines(base, base + side * far), "intersects")
-        other = (self.lane[met] != lane[probe]) & (self.width[met] > _SLIGHT * widths[probe])
+        other = (self.lane[met] != lane[probe]) & (self.width[met] > HEAD.slight * widths[probe])
         if above:
-            along = np.abs(np.sin(np.angle(self.run[met] / side[probe]))) > _ALONGSIDE
+            along = np.abs(np.sin(np.angle(self.run[met] / side[probe]))) > HEAD.alongside
             other = along & (self.lane[met] > lane[probe])
         probe, met = probe[other], met[other]
         slant = (side[probe].conj() * self.run[met]).imag

@@ -10,6 +10,7 @@ from matplotlib.colors import to_rgba, to_rgba_array
 
 from geobundle._model.flow_map import FlowMap
 from geobundle._outputs.design.colours.colouring import Colouring
+from geobundle._outputs.design.marks import DARK_TEXT_FROM, EVEN
 from geobundle._outputs.design.phrases import Wording
 from geobundle._outputs.design.sizes import NET_TINT
 from geobundle._outputs.design.themes import THEMES, Theme
@@ -48,7 +49,7 @@ def node_symbols(
     if kind == "net":
         part = np.abs(into - out)
         marks = to_rgba_array([theme.outgoing, theme.incoming])[(into > out).astype(int)]
-        fills += NET_TINT * (marks - fills) * (part > 0.005 * whole)[:, None]
+        fills += NET_TINT * (marks - fills) * (part > EVEN * whole)[:, None]
     elif kind == "internal":
         part, whole = internal, internal + out
     elif kind == "part":
@@ -84,7 +85,7 @@ def mark_key(kind: str, theme: Theme, wording: Wording | None = None) -> MarkKey
 def readable_on(fill: np.ndarray) -> str:
     """The colour for text on this one."""
     lightness = fill[:3] ** 2.2 @ (0.2126, 0.7152, 0.0722)
-    return THEMES["light"].text if lightness > 0.3 else THEMES["light"].paper
+    return THEMES["light"].text if lightness > DARK_TEXT_FROM else THEMES["light"].paper
 
 
 def true_positions(flow_map: FlowMap) -> geopandas.GeoSeries:

@@ -6,6 +6,7 @@ import numpy as np
 
 from geobundle._model.flow_map import FlowMap
 from geobundle._outputs.design.contents import is_of_routes, lane_widths, node_traffic
+from geobundle._outputs.design.marks import KEY_STEP, TRACE
 from geobundle._outputs.design.phrases import Wording
 from geobundle._outputs.design.wording import round_values
 
@@ -61,7 +62,7 @@ def legible_steps(
     """Up to three steps that can be told apart, thinnest first, their widths times ``scale``."""
     chosen: list[tuple[str, float]] = []
     for label, width in ladder.steps:
-        if thinnest <= width * scale <= (chosen[-1][1] / 1.9 if chosen else widest):
+        if thinnest <= width * scale <= (chosen[-1][1] / KEY_STEP if chosen else widest):
             chosen.append((label, width * scale))
     return chosen[2::-1]
 
@@ -69,7 +70,7 @@ def legible_steps(
 def trace_label(ladder: Ladder, widths: np.ndarray, trace: float, wording: Wording) -> str | None:
     """What a lane carries that is drawn as a pale line of this width. None if hardly any are."""
     above = [label for label, width in ladder.steps if width >= trace]
-    needed = above and (widths < trace / 2).mean() > 0.05
+    needed = above and (widths < trace / 2).mean() > TRACE.keyed
     return wording.say("under", number=above[-1]) if needed else None
 
 
@@ -87,4 +88,5 @@ def trace_style(lane_count: int) -> tuple[float, float]:
     The fewer lanes there are, the plainer it can be without drawing the eye from the trunks.
     """
     crowd = np.sqrt(max(lane_count, 1))
-    return float(np.clip(8 / crowd, 0.22, 0.55)), float(np.clip(14 / crowd, 0.33, 0.6))
+    width, strength = (np.clip(n / crowd, *bounds) for n, *bounds in (TRACE.width, TRACE.strength))
+    return float(width), float(strength)

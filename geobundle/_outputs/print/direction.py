@@ -12,19 +12,15 @@ from matplotlib.colors import to_rgba
 from scipy.ndimage import uniform_filter
 
 from geobundle._base.geometries import no_geometries
+from geobundle._outputs.design.marks import CHEVRONS
 from geobundle._outputs.design.plane import Lanes
 from geobundle._outputs.design.sizes import CHEVRON_WIDTH
 from geobundle._outputs.print.steps import Steps, off_page, on_page, walk
 from geobundle._outputs.print.view import Sight, View
 
-# All in points.
-_CELL = 4.0
-_SHARED_SPACING = 70.0
-
 _KEYED = 0.1
-_FEWEST_SHARED = 4  # chevrons: beside arrowheads, fewer are not worth a key
 
-CHEVRON = np.array([0.8, -0.7 + 0.75j, -0.25, -0.7 - 0.75j])
+CHEVRON = np.array(CHEVRONS.shape) @ (1, 1j)
 
 
 class DirectionMarks(PolyCollection):
@@ -86,15 +82,17 @@ class DirectionMarks(PolyCollection):
         marked = np.zeros(len(widths), dtype=bool)
         marked[heads.lane[heads.plain]] = marked[heads.waymarks.lane] = True
         wide = ~marked & (widths >= CHEVRON_WIDTH)
-        spacing = np.minimum(170 + 4 * widths, shapely.length(lanes.lines) / sight.point / 1.1)
+        spacing = CHEVRONS.spacing[0] + CHEVRONS.spacing[1] * widths
+        spacing = np.minimum(spacing, shapely.length(lanes.lines) / sight.point / 1.1)
         wide &= spacing > 3 * widths + 8
         own = walk(ax, np.where(wide, lanes.lines, no_geometries(len(widths))), spacing.clip(8))
         own = _before_necks(own, ax, sight)
-        reach = np.minimum(0.6 * widths, 1.2 + 0.3 * widths)[own.lane]
+        reach = CHEVRONS.reach[0] + CHEVRONS.reach[1] * widths
+        reach = np.minimum(reach, CHEVRONS.most_reach * widths)[own.lane]
         marked |= wide
         places, reaches = np.empty((2, 0))
         if widths[~marked].sum() >= CHEVRON_WIDTH:
-            everywhere = walk(ax, lanes.lines, np.full(len(widths), _CELL))
+            everywhere = walk(ax, lanes.lines, np.full(len(widths), CHEVRONS.cell))
             places, reaches = _shared_marks(everywhere, lanes._replace(widths=widths), marked)
         self._shared = bool(len(places))
 
@@ -124,7 +122,7 @@ def _before_necks(steps: Steps, ax: Any, sight: Sight) -> Steps:
 
 def _shared_marks(steps: Steps, lanes: Lanes, marked: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each chevron's place, and the way from there to its tip. Widths are in points."""
-    row, column = (steps.place.imag // _CELL).astype(int), (steps.place.real // _CELL).astype(int)
+    row, column = (np.array([steps.place.imag, steps.place.real]) // CHEVRONS.cell).astype(int)
     shape = row.max(initial=0) + 1, column.max(initial=0) + 1
     cell = row * shape[1] + column
 
@@ -141,15 +139,15 @@ def _shared_marks(steps: Steps, lanes: Lanes, marked: np.ndarray) -> tuple[np.nd
     weight, total = summed(share).real, around(share).real
     axis = around(votes * steps.heading**2)  # the doubled angle is the same both ways
     drift = around(votes * steps.heading)
-    one_way = (np.abs(axis) > 0.9 * total) & (np.abs(drift) > total / 3)
+    one_way = (np.abs(axis) > CHEVRONS.aligned * total) & (np.abs(drift) > CHEVRONS.lead * total)
     # One side of a wide trunk may go one way, and the other side the other.
-    one_way &= np.abs(around(votes * steps.heading, 7)) > around(share, 7).real / 3
+    one_way &= np.abs(around(votes * steps.heading, 7)) > CHEVRONS.lead * around(share, 7).real
     cells = np.flatnonzero(one_way & (3 * total >= CHEVRON_WIDTH) & (weight > total))
     cells = cells[np.argsort(-total[cells], kind="stable")]
     places = around(share * steps.place)[cells] / total[cells]
-    kept = _spaced_out(places, _SHARED_SPACING)
-    kept = kept[: len(kept) * (len(kept) >= _FEWEST_SHARED or not marked.any())]
-    reach = np.minimum(1.6 * total[cells], 2.6)
+    kept = _spaced_out(places, CHEVRONS.shared_spacing)
+    kept = kept[: len(kept) * (len(kept) >= CHEVRONS.fewest_shared or not marked.any())]
+    reach = np.minimum(CHEVRONS.shared_growth * total[cells], CHEVRONS.shared_reach)
     return places[kept], (reach * np.exp(1j * np.angle(drift[cells])))[kept]
 
 

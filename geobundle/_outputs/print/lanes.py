@@ -10,14 +10,12 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba
 
 from geobundle._base.batches import batches
+from geobundle._outputs.design.marks import CASED, UNDER_HEAD, WIDEST_CASING
 from geobundle._outputs.design.widths import casing_widths, trace_style
 from geobundle._outputs.print.view import Sight, View
 
 # All in points.
 _STRAY = 0.004  # by which a line in a vector file may leave its course
-_CASED = 0.8  # the width from which a lane has a casing
-_WIDEST_CASING = 0.7
-_UNDER_HEAD = 0.3
 
 
 def vertex_lists(lines: np.ndarray) -> list[np.ndarray]:
@@ -74,7 +72,7 @@ class LaneCollection(LineCollection):
             self._stroke(renderer, paths(lines[thin[some]], 0.08), gid="flows-tint", **style)
 
         casings = casing_widths(view.design.flow_map, lanes.widths) / sight.point
-        cased = (widths >= _CASED) & (casings > 0) & (colours[:, 3] == 1)
+        cased = (widths >= CASED) & (casings > 0) & (colours[:, 3] == 1)
         for some in filter(len, batches(lines)):
             own = paths(lines[some], _STRAY)
             index = np.repeat(np.arange(len(some)), 1 + cased[some])
@@ -83,7 +81,7 @@ class LaneCollection(LineCollection):
                 renderer,
                 [own[one] for one in index],
                 colors=np.where(is_casing[:, None], paper, colours[lane]),
-                linewidths=widths[lane] + 2 * is_casing * casings[lane].clip(max=_WIDEST_CASING),
+                linewidths=widths[lane] + 2 * is_casing * casings[lane].clip(max=WIDEST_CASING),
                 gid=self.get_gid(),
             )
 
@@ -100,10 +98,10 @@ class LaneCollection(LineCollection):
 def _fitted_to_ends(view: View, sight: Sight) -> np.ndarray:
     """The lines, stopping at their heads, and tucked under the symbols that they leave."""
     lanes, places = sight.lanes, view.sheet.places
-    necks = dict(zip(sight.heads.lane, sight.heads.stop + _UNDER_HEAD * sight.point, strict=True))
+    necks = dict(zip(sight.heads.lane, sight.heads.stop + UNDER_HEAD * sight.point, strict=True))
     radii = np.append(places.radii, 0)[lanes.ends]
     tucks = np.nan_to_num(np.minimum(0.4 * lanes.widths[:, None], 0.5 * radii))
-    tucks[lanes.widths < _CASED * sight.point] = 0
+    tucks[lanes.widths < CASED * sight.point] = 0
     tucks *= view.design.flow_map.report.footprint == "point"
     lines = lanes.lines.copy()
     for lane in {*necks, *np.flatnonzero(tucks.any(axis=1))}:

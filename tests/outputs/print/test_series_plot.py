@@ -87,14 +87,14 @@ def test_a_net_lane_turns_round_between_maps():
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("direction", "name", "limits"),
-    [("net", "net count", (30, 80)), ("sum", "two-way count", (30, 120))],
+    [("net", "Count, net", (30, 80)), ("sum", "Count, both ways", (30, 120))],
 )
 def test_the_legend_shows_what_is_drawn(direction, name, limits):
     ax = scenes.years(direction).plot(at=2010)
     rendered(ax)
     assert (ax.child_axes[0].get_title("left"), ax.child_axes[0].get_xlim()) == (name, limits)
     words = [text.get_text() for text in artists(ax, "width-key")[0].findobj(Text)]
-    assert f"Lanes, without their gaps ({name})" in words
+    assert "Lanes, without their gaps" in words and name not in " ".join(words)
     assert bool(artists(ax, "direction")) == (direction == "net")
 
 
