@@ -11,10 +11,10 @@ from geobundle._core.arrays import as_coordinates
 from geobundle._core.drawing.draw import draw
 from geobundle._core.graph.build import routing_graph
 from geobundle._core.hubs.optimise import optimise_hubs
-from geobundle._core.ordering.order import lay_out, order_strands
+from geobundle._core.ordering.order import lay_out, order_paths
 from geobundle._core.problem import Problem
 from geobundle._core.routing.pricing import set_prices
-from geobundle._core.routing.route import route_strands
+from geobundle._core.routing.route import route_paths
 from geobundle._core.scene import build_scene
 from geobundle._core.walls import HUB
 
@@ -59,13 +59,13 @@ def lanes(ax, scene, drawing):
     ax.add_collection(LineCollection(lines, colors=colours, linewidths=0.6 * scene.lanes.width))
 
 
-def shuffled(skeleton):
+def shuffled(bundles):
     """Each bundle in an order of its own."""
-    ordering, random = order_strands(skeleton), np.random.default_rng(0)
+    ordering, random = order_paths(bundles), np.random.default_rng(0)
     rank = np.zeros_like(ordering.rank)
     for moves in np.split(ordering.moves, ordering.first[1:-1]):
         rank[moves] = random.permutation(len(moves))
-    return lay_out(skeleton, rank)
+    return lay_out(bundles, rank)
 
 
 def main():
@@ -75,8 +75,8 @@ def main():
     settings, scene = Settings(), build_scene(example())
     graph = routing_graph(scene, settings.cone_angle)
     prices = set_prices(scene, graph, 1.0, settings)
-    routed = route_strands(scene, graph, prices, settings, quiet)
-    skeleton = optimise_hubs(scene, routed, prices, settings, quiet)
+    routed = route_paths(scene, graph, prices, settings, quiet)
+    bundles = optimise_hubs(scene, routed, prices, settings, quiet)
 
     figure, left, right = panels(scene, "The routing graph", "Gaps that the flows could overfill")
     segments(left, graph.points[graph.edges], colors=BLUE, linewidths=0.25)
@@ -86,12 +86,12 @@ def main():
 
     figure, left, right = panels(scene, "As first routed", "After the hubs are optimised")
     bundles(left, routed.links)
-    bundles(right, skeleton.links)
+    bundles(right, bundles.links)
     save_figure(figure, "method-hubs.png")
 
     figure, left, right = panels(scene, "Lanes in any order", "Lanes with the fewest crossings")
-    for ax, ordering in ((left, shuffled(skeleton)), (right, order_strands(skeleton))):
-        lanes(ax, scene, draw(scene, skeleton, ordering, settings.mu, quiet))
+    for ax, ordering in ((left, shuffled(bundles)), (right, order_paths(bundles))):
+        lanes(ax, scene, draw(scene, bundles, ordering, settings.mu, quiet))
     save_figure(figure, "method-lanes.png")
 
 

@@ -21,7 +21,7 @@ def in_canonical_order(problem: Problem) -> tuple[Problem, np.ndarray]:
 
 
 def in_given_order(solution: Solution, rows: np.ndarray) -> Solution:
-    corridors = solution.corridors._replace(flows=rows[solution.corridors.flows])
+    corridors = solution.corridors.renumbered(rows)
     return solution._replace(lines=solution.lines[np.argsort(rows)], corridors=corridors)
 
 

@@ -4,20 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from geobundle._core.bundle_graph import BundleGraph
 from geobundle._core.drawing.draw import Drawing, draw
 from geobundle._core.faults import Faults, find_faults
 from geobundle._core.graph.build import Graph
 from geobundle._core.hubs.optimise import calm, optimise_hubs, straighten
-from geobundle._core.ordering.order import Ordering, order_strands
+from geobundle._core.ordering.order import Ordering, order_paths
 from geobundle._core.routing.cost import Prices
-from geobundle._core.routing.detours import strand_slack
-from geobundle._core.routing.route import route_strands
+from geobundle._core.routing.detours import path_slack
+from geobundle._core.routing.route import route_paths
 from geobundle._core.scene import Scene
-from geobundle._core.skeleton import Skeleton
 from geobundle._core.stopwatch import Stopwatch
 from geobundle._model.settings import Settings
 
-# What later drafts multiply the prices of ink and of overfilled gaps by, and the fewness.
+# What later drafts multiply the prices of ink and of overfilled gaps by, and the small_map_factor.
 _VARIANTS = (0.75, 2.5, 0.0), (0.5, 0.6, 1.0), (0.6, 1.0, 0.3), (1.3, 0.4, 1.0), (0.35, 1.5, 0.7)
 _EFFORT = 4500  # edges of all routes, in all later drafts together; as many again to calm lanes
 _FEW_EDGES = 800  # up to which even a faultless draft is worth comparing with others
@@ -26,7 +26,7 @@ _LEEWAY = 1.25  # times its slack: lanes lie beside their routes, and swing roun
 
 
 class Draft(NamedTuple):
-    skeleton: Skeleton
+    bundles: BundleGraph
     ordering: Ordering
     drawing: Drawing
 
@@ -40,23 +40,23 @@ class _Drafter(NamedTuple):
     def draft(self, graph: Graph, share: float = 0.0) -> Draft | None:
         scene, prices, settings, watch = self
         with watch.stage("routing", 0.2 * share) as tick:
-            skeleton = route_strands(scene, graph, prices, settings, tick)
-        if not len(skeleton.moves):
+            bundles = route_paths(scene, graph, prices, settings, tick)
+        if not len(bundles.moves):
             return None
         with watch.stage("hubs", 0.5 * share) as tick:
-            skeleton = optimise_hubs(scene, skeleton, prices, settings, tick)
-        return self.drawn(skeleton, share)
+            bundles = optimise_hubs(scene, bundles, prices, settings, tick)
+        return self.drawn(bundles, share)
 
-    def drawn(self, skeleton: Skeleton, share: float = 0.0) -> Draft:
+    def drawn(self, bundles: BundleGraph, share: float = 0.0) -> Draft:
         scene, _, settings, watch = self
         with watch.stage("ordering", 0.02 * share):
-            ordering = order_strands(skeleton, settings.ordering)
+            ordering = order_paths(bundles, settings.ordering)
         with watch.stage("drawing", 0.14 * share) as tick:
-            return Draft(skeleton, ordering, draw(scene, skeleton, ordering, settings.mu, tick))
+            return Draft(bundles, ordering, draw(scene, bundles, ordering, settings.mu, tick))
 
     def faults(self, draft: Draft) -> Faults:
-        slack = _LEEWAY * strand_slack(self.scene, self.prices.bundling)
-        return find_faults(self.scene, draft.skeleton.links, draft.drawing, slack)
+        slack = _LEEWAY * path_slack(self.scene, self.prices.bundling)
+        return find_faults(self.scene, draft.bundles.links, draft.drawing, slack)
 
     def mended(self, draft: Draft) -> tuple[Draft, Faults]:
         """With its strays sent the shortest way, if that helps."""
@@ -65,22 +65,22 @@ class _Drafter(NamedTuple):
             return draft, faults
         with watch.stage("hubs", 0.0) as tick:
             strays = np.flatnonzero(faults.excess)
-            skeleton = straighten(scene, draft.skeleton, strays, prices, settings, tick)
-        other = self.drawn(skeleton)
+            bundles = straighten(scene, draft.bundles, strays, prices, settings, tick)
+        other = self.drawn(bundles)
         left = self.faults(other)
         return (other, left) if left.grave < faults.grave else (draft, faults)
 
     def calmed(self, draft: Draft, faults: Faults) -> Draft:
-        """With the strands that snake the most routed again, one by one, wherever that helps."""
+        """With the paths that snake the most routed again, one by one, wherever that helps."""
         (scene, prices, settings, watch), untried = self, np.ones(len(faults.snaking))
-        for _ in range(min(_EFFORT // len(draft.skeleton.moves), _MOST_CALMED)):
+        for _ in range(min(_EFFORT // len(draft.bundles.moves), _MOST_CALMED)):
             if not (faults.snaking * untried).any():
                 break
-            strand = int(np.argmax(faults.snaking * untried))
-            untried[strand] = 0
+            path = int(np.argmax(faults.snaking * untried))
+            untried[path] = 0
             with watch.stage("hubs", 0.0):
-                skeleton = calm(scene, draft.skeleton, strand, prices, settings)
-            other = self.drawn(skeleton)
+                bundles = calm(scene, draft.bundles, path, prices, settings)
+            other = self.drawn(bundles)
             if (left := self.faults(other)).total < faults.total:
                 draft, faults = other, left
         return draft
@@ -92,16 +92,18 @@ def best_draft(
     """None if no flow has a route."""
     drafter = _Drafter(scene, prices, settings, watch)
     best = drafter.draft(graph, share=1.0)
-    if best is None or not scene.is_open or best.skeleton.is_large:
+    if best is None or not scene.is_open or best.bundles.is_large:
         return best
     best, least = drafter.mended(best)
     if not prices.ink:
         return best
-    for ink, overflow, fewness in _VARIANTS[: _EFFORT // len(best.skeleton.moves)]:
-        if not least.grave and len(best.skeleton.moves) > _FEW_EDGES:
+    for ink, overflow, small_map_factor in _VARIANTS[: _EFFORT // len(best.bundles.moves)]:
+        if not least.grave and len(best.bundles.moves) > _FEW_EDGES:
             break
         varied = prices._replace(ink=ink * prices.ink, overflow=overflow * prices.overflow)
-        other = drafter._replace(prices=varied._replace(fewness=fewness * prices.fewness))
+        other = drafter._replace(
+            prices=varied._replace(small_map_factor=small_map_factor * prices.small_map_factor)
+        )
         if draft := other.draft(graph):
             draft, faults = other.mended(draft)
             if faults.total < least.total:

@@ -5,18 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from geobundle._core.arrays import owners
+from geobundle._core.bundle_graph import Links, port_vectors
 from geobundle._core.drawing.draw import Drawing
 from geobundle._core.scene import Scene
-from geobundle._core.skeleton import Links, port_vectors
+from geobundle._model.corridor_graph import MOST_SQUEEZED_INK, squeezed_share
 
 _SWERVE, _INK = 0.1, 0.13  # as faults: a radian of S-bend in every lane, and no bundling at all
 _SNAKING, _GLARING = 0.5, 3.0  # radians to and fro that catch the eye, and what more counts for
 _SQUEEZE = 5.0  # as a fault: all ink squeezed, against one lane twice as long as it may be
-_NARROW, _NARROW_INK = 0.85, 0.035  # a squeeze that misleads, and the share of ink that may have it
 
 
 class Faults(NamedTuple):
-    excess: np.ndarray  # of each strand: by how much its longest detour exceeds its slack
+    excess: np.ndarray  # of each path: by how much its longest detour exceeds its slack
     snaking: np.ndarray  # and by how much it turns to and fro more than passes unnoticed
     grave: float  # all excess and undue squeezing, which no draft should have
     total: float  # with the swerves and the ink, which every draft has
@@ -34,16 +34,16 @@ def find_faults(scene: Scene, links: Links, drawing: Drawing, slack: np.ndarray)
     swerve += _GLARING * np.average(glaring, weights=length)
     shared = np.abs(port_vectors(links)[::2]).sum() / length.sum()
 
-    excess = _worst(scene, _detours(drawing, length) - 1 - slack[scene.lanes.strand])
+    excess = _worst(scene, _detours(drawing, length) - 1 - slack[scene.lanes.path])
     grave = float(excess.sum()) + _narrowness(links, drawing)
     total = grave + round(float(_SWERVE * swerve + _INK * shared), 6)
     return Faults(excess, _worst(scene, glaring), grave, total)
 
 
 def _worst(scene: Scene, of_lanes: np.ndarray) -> np.ndarray:
-    """For each strand; at least 0."""
-    worst = np.zeros(len(scene.strands.width))
-    np.maximum.at(worst, scene.lanes.strand, of_lanes)
+    """For each path; at least 0."""
+    worst = np.zeros(len(scene.paths.width))
+    np.maximum.at(worst, scene.lanes.path, of_lanes)
     return worst.round(6)
 
 
@@ -58,5 +58,4 @@ def _narrowness(links: Links, drawing: Drawing) -> float:
     """By how much the share of the ink that is squeezed exceeds what may be."""
     squeeze = np.abs(drawing.bases.across).reshape(-1, 2).min(axis=1)
     ink = np.abs(port_vectors(links)[::2]) * links.width * squeeze
-    narrow = ink[squeeze < _NARROW].sum() / (ink.sum() + 1e-300)
-    return round(_SQUEEZE * max(narrow - _NARROW_INK, 0.0), 6)
+    return round(_SQUEEZE * max(squeezed_share(ink, squeeze) - MOST_SQUEEZED_INK, 0.0), 6)

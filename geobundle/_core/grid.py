@@ -24,7 +24,7 @@ class Cells(NamedTuple):
     y: Axis
 
 
-class Grid(NamedTuple):
+class SegmentGrid(NamedTuple):
     ends: np.ndarray  # (n, 2) points
     radius: np.ndarray
     cells: Cells
@@ -34,17 +34,19 @@ class Grid(NamedTuple):
     seen: np.ndarray  # all False between queries
 
 
-def build_grid(a: np.ndarray, b: np.ndarray, radius: np.ndarray, fineness: float = 1.0) -> Grid:
+def build_grid(
+    a: np.ndarray, b: np.ndarray, radius: np.ndarray, fineness: float = 1.0
+) -> SegmentGrid:
     ends = np.column_stack([a, b])
     radius = np.ascontiguousarray(radius, dtype=float)
     cells = _fit_cells((a + b) / 2, fineness)
     listed = collect_pairs(lambda out: _list_cells(cells, ends, radius, out), 8 * len(ends))
     first, order = group_by(listed[:, 0], (len(cells.x.lines) - 1) * (len(cells.y.lines) - 1))
     found, seen = np.empty(len(ends) + 1, dtype=np.int64), np.zeros(len(ends), dtype=bool)
-    return Grid(ends, radius, cells, first, listed[order, 1].astype(np.uint32), found, seen)
+    return SegmentGrid(ends, radius, cells, first, listed[order, 1].astype(np.uint32), found, seen)
 
 
-def own_copy(grid: Grid) -> Grid:
+def own_copy(grid: SegmentGrid) -> SegmentGrid:
     """The grid with working memory of its own, for one thread."""
     return grid._replace(found=np.empty_like(grid.found), seen=np.zeros_like(grid.seen))
 
@@ -132,7 +134,7 @@ def _list_cells(cells: Cells, ends: np.ndarray, radius: np.ndarray, out: np.ndar
 
 
 @helper
-def nearby(grid: Grid, a: complex, b: complex, reach: float) -> int:
+def nearby(grid: SegmentGrid, a: complex, b: complex, reach: float) -> int:
     """Put every item within reach of ab, and some farther ones, in ``found``; say how many."""
     count = 0
     low, high = _rows(grid.cells, a, b, reach)

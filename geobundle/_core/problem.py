@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from geobundle._model.corridor_graph import CorridorGraph
+
 
 class CostGrid(NamedTuple):
     """Positive, finite multipliers of length, on square cells. The rim's values extend outwards."""
@@ -15,15 +17,11 @@ class CostGrid(NamedTuple):
 
 
 class Earlier(NamedTuple):
-    """The bundles of an earlier map, which are to be kept where they still fit."""
+    """The corridors of an earlier map, which are to be kept where they still fit."""
 
-    ends: np.ndarray  # (corridors, 2) the two ends of each axis, as complex numbers
-    widths: np.ndarray
-    squeeze: np.ndarray
-    start: np.ndarray  # corridor i carried ``flows[start[i]:start[i + 1]]``, left to right
-    flows: np.ndarray  # numbered as they were then
+    graph: CorridorGraph  # its flows are numbered as they were then
     pitches: np.ndarray  # of each of those flows: the room that it took in a bundle
-    period: float = 0.0  # if the plane repeats along x, any copy of an end may be the one given
+    period: float = 0.0  # if the plane repeats along x, a path may lie in any copy of it
     has_new_barriers: bool = False
 
 
@@ -39,16 +37,6 @@ class Problem(NamedTuple):
     earlier: Earlier | None = None
 
 
-class Corridors(NamedTuple):
-    """The bundles: corridor ``i`` carries ``flows[start[i]:start[i + 1]]``, left to right."""
-
-    axes: np.ndarray  # shapely LineStrings
-    widths: np.ndarray  # as drawn, at the narrower end
-    squeeze: np.ndarray  # drawn width / wanted width; 1 where the lanes have their room
-    start: np.ndarray
-    flows: np.ndarray
-
-
 class Costs(NamedTuple):
     """The three terms of the routing cost, before their weights."""
 
@@ -59,8 +47,12 @@ class Costs(NamedTuple):
 
 class Solution(NamedTuple):
     lines: np.ndarray  # a LineString a flow, origin's edge to destination's; None if unreachable
-    corridors: Corridors
+    corridors: CorridorGraph
     costs: Costs
     crossings: int  # of lanes, inside hubs
     seconds: dict[str, float]  # per stage
     kept: float = 0.0  # the share of the flows that have their earlier routes
+
+    @classmethod
+    def unrouted(cls, flows: int) -> "Solution":
+        return cls(np.full(flows, None), CorridorGraph.empty(), Costs(0.0, 0.0, 0.0), 0, {})

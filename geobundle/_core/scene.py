@@ -10,9 +10,9 @@ from geobundle._core.graph.capacity import Gaps, allow_for_crowds, find_gaps, sp
 from geobundle._core.graph.chords import Chords, sample_chords
 from geobundle._core.graph.obstacles import Obstacles, build_obstacles
 from geobundle._core.graph.triangulation import Mesh, triangulate
+from geobundle._core.paths import PathLanes, Paths, gather_paths
 from geobundle._core.problem import CostGrid, Problem
-from geobundle._core.strands import Lanes, Strands, gather_strands
-from geobundle._core.terrain import FLAT, Terrain
+from geobundle._core.terrain import FLAT, CostSurface
 from geobundle._core.walls import with_halos
 
 _SPREAD = 250.0  # mean distance of the nodes from their middle on a page about 1,000 across
@@ -23,7 +23,7 @@ _VISIBLE_MARGIN = 3.0  # a lane that comes closer to a symbol seems to end there
 _MARGIN_SHARE = 0.045  # of a typical gap, where that is less
 
 
-class Page(NamedTuple):
+class StandardPage(NamedTuple):
     origin: complex
     scale: float  # page units per unit of the caller
 
@@ -36,15 +36,15 @@ class Page(NamedTuple):
 
 
 class Scene(NamedTuple):
-    page: Page
+    page: StandardPage
     obstacles: Obstacles
     mesh: Mesh
     gaps: Gaps
     chords: Chords
-    terrain: Terrain
+    terrain: CostSurface
     is_open: bool  # whether routes can be nearly straight: only discs, on even ground
-    strands: Strands
-    lanes: Lanes
+    paths: Paths
+    lanes: PathLanes
     separation: float
     margin: float  # the room that bundles would like between them and an obstacle
 
@@ -57,18 +57,18 @@ def build_scene(problem: Problem) -> Scene:
 
     obstacles = build_obstacles(on_page(problem.footprints), on_page(problem.barriers))
     separation = float(_rounded(problem.separation * page.scale))
-    strands, lanes = gather_strands(
+    paths, lanes = gather_paths(
         np.asarray(problem.pairs, dtype=np.int64),
         _rounded(problem.widths * page.scale),
         separation,
         obstacles,
     )
-    halo = _halos(obstacles, strands)
+    halo = _halos(obstacles, paths)
     obstacles = obstacles._replace(walls=with_halos(obstacles.walls, halo))
     mesh = triangulate(obstacles, halo)
-    ends = obstacles.outlines.centres[strands.nodes]
-    gaps = find_gaps(mesh, strands.width, strands.fewness * obstacles.solid.is_empty)
-    gaps = allow_for_crowds(gaps, ends, halo[strands.nodes], strands.width)
+    ends = obstacles.outlines.centres[paths.nodes]
+    gaps = find_gaps(mesh, paths.width, paths.small_map_factor * obstacles.solid.is_empty)
+    gaps = allow_for_crowds(gaps, ends, halo[paths.nodes], paths.width)
     size = _rounded(np.median(np.sqrt(shapely.area(obstacles.footprints) / np.pi)))
     spacing = _rounded(np.median(np.abs(np.subtract(*span_ends(mesh)))))
     visible = min(_VISIBLE_MARGIN, _MARGIN_SHARE * spacing)
@@ -80,7 +80,7 @@ def build_scene(problem: Problem) -> Scene:
     is_open = terrain is FLAT and obstacles.solid.is_empty
     chords = sample_chords(*(ends if is_open else ends[:0]).T.copy())
     return Scene(
-        page, obstacles, mesh, gaps, chords, terrain, is_open, strands, lanes, separation, margin
+        page, obstacles, mesh, gaps, chords, terrain, is_open, paths, lanes, separation, margin
     )
 
 
@@ -89,26 +89,26 @@ def _rounded(sizes: np.ndarray | float) -> np.ndarray:
     return np.asarray(sizes, dtype=np.float32).astype(float)
 
 
-def _halos(obstacles: Obstacles, strands: Strands) -> np.ndarray:
+def _halos(obstacles: Obstacles, paths: Paths) -> np.ndarray:
     """A node's perimeter is a capacity too: where its lanes exceed it, it claims a wider circle."""
     radius = obstacles.outlines.radius
-    arriving = np.bincount(strands.nodes.ravel(), np.repeat(strands.width, 2), len(radius))
-    return np.maximum(np.interp(strands.fewness, (0, 1), _HALO) * arriving - radius, 0)
+    arriving = np.bincount(paths.nodes.ravel(), np.repeat(paths.width, 2), len(radius))
+    return np.maximum(np.interp(paths.small_map_factor, (0, 1), _HALO) * arriving - radius, 0)
 
 
-def _fit_page(problem: Problem) -> Page:
+def _fit_page(problem: Problem) -> StandardPage:
     boxes = shapely.bounds(problem.footprints[np.unique(problem.pairs)])
     low, high = as_points(boxes[:, :2]), as_points(boxes[:, 2:])
     middles = (low + high) / 2
     origin = complex(np.median(middles.real), np.median(middles.imag))
     spread = max(np.abs(middles - origin).mean(), np.abs(high - low).mean() / 2)
-    return Page(origin, float(_SPREAD / spread))
+    return StandardPage(origin, float(_SPREAD / spread))
 
 
-def _terrain(cost: CostGrid | None, page: Page) -> Terrain:
+def _terrain(cost: CostGrid | None, page: StandardPage) -> CostSurface:
     if cost is None or cost.values.min() == cost.values.max():
         return FLAT
     corner = complex(page.to_page(np.array(complex(cost.x0, cost.y0))))
     # Routes keep to the cheap ground, so that is what the other prices are measured against.
     values = np.ascontiguousarray(cost.values / np.quantile(cost.values, 0.1), dtype=float)
-    return Terrain(values, corner, float(1 / (cost.cell * page.scale)))
+    return CostSurface(values, corner, float(1 / (cost.cell * page.scale)))

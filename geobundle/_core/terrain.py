@@ -8,17 +8,17 @@ from geobundle._core.geometry import norm
 from geobundle._core.jit import helper, kernel
 
 
-class Terrain(NamedTuple):
+class CostSurface(NamedTuple):
     values: np.ndarray  # (rows, columns); a single cell where the ground is all alike
     corner: complex
     per_unit: float  # cells per unit of length
 
 
-FLAT = Terrain(np.ones((1, 1)), 0j, 1.0)
+FLAT = CostSurface(np.ones((1, 1)), 0j, 1.0)
 
 
 @helper
-def travel(terrain: Terrain, a: complex, b: complex) -> float:
+def travel(terrain: CostSurface, a: complex, b: complex) -> float:
     length = norm(b - a)
     rows, columns = terrain.values.shape
     if rows * columns == 1:
@@ -32,7 +32,7 @@ def travel(terrain: Terrain, a: complex, b: complex) -> float:
     return length * total / samples
 
 
-def travels(terrain: Terrain, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+def travels(terrain: CostSurface, a: np.ndarray, b: np.ndarray) -> np.ndarray:
     if terrain.values.size == 1:
         return np.abs(b - a)
     result = np.empty(len(a))
@@ -41,6 +41,6 @@ def travels(terrain: Terrain, a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _travels(terrain: Terrain, a: np.ndarray, b: np.ndarray, out: np.ndarray) -> None:
+def _travels(terrain: CostSurface, a: np.ndarray, b: np.ndarray, out: np.ndarray) -> None:
     for index in range(len(a)):
         out[index] = travel(terrain, a[index], b[index])

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geobundle._core.geometry import approach, cross, foot, norm
-from geobundle._core.grid import Grid, build_grid, cell_size, nearby, own_copy
+from geobundle._core.grid import SegmentGrid, build_grid, cell_size, nearby, own_copy
 from geobundle._core.jit import helper, inline, kernel
 from geobundle._core.threads import share_out
 
@@ -17,7 +17,7 @@ TOUCHING = 1e-9
 
 
 class Walls(NamedTuple):
-    grid: Grid
+    grid: SegmentGrid
     node: np.ndarray  # the footprint that each wall belongs to, or BARRIER
     halo: np.ndarray  # room that a busy node keeps for its own flows to fan out in
 
@@ -32,7 +32,7 @@ def with_halos(walls: Walls, node_halo: np.ndarray) -> Walls:
 
 
 @inline
-def distance_to(grid: Grid, wall: int, a: complex, b: complex) -> float:
+def distance_to(grid: SegmentGrid, wall: int, a: complex, b: complex) -> float:
     return norm(approach(a, b, grid.ends[wall, 0], grid.ends[wall, 1])[1]) - grid.radius[wall]
 
 

@@ -6,9 +6,9 @@ import shapely
 
 from geobundle._base.geometries import largest_parts, no_geometries, regroup
 from geobundle._geo import result_tables
-from geobundle._geo.prepare import Layout
+from geobundle._geo.prepare import MapLayout
 from geobundle._geo.previous.account import what_was_kept
-from geobundle._geo.routing import Routes
+from geobundle._geo.routing import RoutedFlows
 from geobundle._geo.selection.rows_to_lanes import share_drawn
 from geobundle._geo.selection.status import status_counts
 from geobundle._model.flow_map import DRAWN_WEIGHT, FlowMap
@@ -24,8 +24,8 @@ _FINEST_IN_THE_OPEN = 2e-5  # where no wall is near: neighbours bow alike, so th
 
 def assemble(
     network: Network,
-    layout: Layout,
-    routes: Routes,
+    layout: MapLayout,
+    routes: RoutedFlows,
     options: Options,
     notes: Notes,
     seconds: dict[str, float],
@@ -102,10 +102,11 @@ def assemble(
         weights=network.weights if folded is None else flows[DRAWN_WEIGHT].to_numpy(copy=True),
         weight_column=weight_column if folded is None else DRAWN_WEIGHT,
         name_column=name_column,
+        graph=corridors.renumbered(layout.rows),
     )
 
 
-def _true_positions(layout: Layout, nodes: np.ndarray) -> np.ndarray:
+def _true_positions(layout: MapLayout, nodes: np.ndarray) -> np.ndarray:
     """In the nodes' CRS: a point as it was given, or a point well inside a polygon."""
     points = layout.places.given[nodes]
     is_area = shapely.get_dimensions(points) == 2

@@ -25,7 +25,7 @@ from geobundle._earth.short_way_round import (
     tile,
 )
 from geobundle._geo.footprints.symbols import discs
-from geobundle._geo.legs import without_flows
+from geobundle._geo.legs import with_lines
 
 if TYPE_CHECKING:
     from geobundle._geo.terrain.chart import Chart
@@ -188,9 +188,7 @@ def join_pieces(solution: Solution, pieces: Pieces, period: float | None) -> Sol
     for leg, second in zip(split, solution.lines[count:], strict=True):
         whole = lines[leg] is not None and second is not None
         lines[leg] = _through_gate(lines[leg], second, period) if whole else None
-    corridors = solution.corridors._replace(flows=pieces.leg[solution.corridors.flows])
-    broken = split[shapely.is_missing(lines[split])].tolist()
-    return solution._replace(lines=lines, corridors=without_flows(corridors, broken))
+    return with_lines(solution._replace(corridors=solution.corridors.renumbered(pieces.leg)), lines)
 
 
 def _through_gate(

@@ -5,32 +5,30 @@ import shapely
 
 from geobundle._base.geometries import no_geometries
 from geobundle._base.progress import Progress
-from geobundle._core.problem import Corridors, Costs, Problem, Solution
+from geobundle._core.problem import Problem, Solution
 from geobundle._geo.footprints.seams import Itinerary, Legs
+from geobundle._model.corridor_graph import CorridorGraph
 from geobundle._model.options import Options
 
 
 def solve_some(problem: Problem, legs: np.ndarray, options: Options, tell: Progress) -> Solution:
     """Route only these legs. The solution still has a row for each one of the problem."""
-    lines = no_geometries(len(problem.pairs))
     if not len(legs):
-        sizes, start = np.empty(0), np.zeros(1, dtype=int)
-        corridors = Corridors(no_geometries(), sizes, sizes, start, start[:0])
-        return Solution(lines, corridors, Costs(0.0, 0.0, 0.0), 0, {})
+        return Solution.unrouted(len(problem.pairs))
     from geobundle._core.solve import solve  # loads numba, which bad input need not wait for
 
     part = problem._replace(pairs=problem.pairs[legs], widths=problem.widths[legs])
     solution = solve(part, options.strength, options.settings, tell)
+    lines = no_geometries(len(problem.pairs))
     lines[legs] = solution.lines
-    corridors = solution.corridors._replace(flows=legs[solution.corridors.flows])
-    return solution._replace(lines=lines, corridors=corridors)
+    return solution._replace(lines=lines, corridors=solution.corridors.renumbered(legs))
 
 
 def join_legs(solution: Solution, legs: Legs, widths: np.ndarray, period: float | None) -> Solution:
     """A solution with one line a flow. Each seam in use is a corridor without width."""
     lines = no_geometries(len(widths))
     lines[legs.flow] = solution.lines
-    corridors = solution.corridors._replace(flows=legs.flow[solution.corridors.flows])
+    corridors = solution.corridors.renumbered(legs.flow)
     if not legs.itineraries and not legs.hops:
         return solution._replace(lines=lines, corridors=corridors)
 
@@ -44,15 +42,17 @@ def join_legs(solution: Solution, legs: Legs, widths: np.ndarray, period: float 
                 seams.setdefault(min(corners, corners[::-1]), []).append(flow)
     hops = np.array(list(legs.hops), dtype=int)
     lines[hops] = list(legs.hops.values())
-    axes = np.array([shapely.LineString(xy) for xy in seams], dtype=object)
-    corridors = Corridors(
-        np.concatenate([corridors.axes, axes, lines[hops]]),
-        np.concatenate([corridors.widths, np.zeros(len(seams)), widths[hops]]),
-        np.concatenate([corridors.squeeze, np.zeros(len(seams)), np.ones(len(hops))]),
-        np.cumsum([0, *np.diff(corridors.start), *map(len, seams.values()), *[1] * len(hops)]),
-        np.concatenate([corridors.flows, *seams.values(), hops]),
+    axes = np.array([*map(shapely.LineString, seams), *lines[hops]], dtype=object)
+    ends = shapely.get_coordinates(shapely.get_point(axes[:, None], [0, -1]))
+    added = CorridorGraph(
+        (ends @ [1, 1j]).reshape(-1, 2),
+        axes,
+        np.append(np.zeros(len(seams)), widths[hops]),
+        np.append(np.zeros(len(seams)), np.ones(len(hops))),
+        np.cumsum([0, *map(len, seams.values()), *[1] * len(hops)]),
+        np.concatenate([*seams.values(), hops]),
     )
-    return solution._replace(lines=lines, corridors=without_flows(corridors, list(broken)))
+    return with_lines(solution._replace(corridors=corridors.joined(added)), lines)
 
 
 def _follow(itinerary: Itinerary, leg_lines: np.ndarray, period: float | None) -> shapely.Geometry:
@@ -65,9 +65,8 @@ def _follow(itinerary: Itinerary, leg_lines: np.ndarray, period: float | None) -
     return shapely.LineString(np.vstack(pieces))
 
 
-def without_flows(corridors: Corridors, flows: list[int]) -> Corridors:
-    stays = ~np.isin(corridors.flows, flows)
-    counts = np.diff(np.append(0, np.cumsum(stays))[corridors.start])
-    axes, widths, squeeze = (column[counts > 0] for column in corridors[:3])
-    start = np.append(0, np.cumsum(counts[counts > 0]))
-    return Corridors(axes, widths, squeeze, start, corridors.flows[stays])
+def with_lines(solution: Solution, lines: np.ndarray) -> Solution:
+    """With these lines, and without the lanes of flows that have none."""
+    graph = solution.corridors
+    graph = graph.keeping(~shapely.is_missing(lines)[graph.flows])
+    return solution._replace(lines=lines, corridors=graph)

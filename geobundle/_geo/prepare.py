@@ -18,7 +18,7 @@ from geobundle._geo.footprints.assign import (
 )
 from geobundle._geo.footprints.node_geometry import Places, clean_shapes, place_nodes
 from geobundle._geo.footprints.proportional import equal_symbols, proportional_symbols
-from geobundle._geo.footprints.symbols import Symbols
+from geobundle._geo.footprints.symbols import Discs
 from geobundle._geo.previous.account import routes_alike
 from geobundle._geo.previous.bundles import Inheritance, inherit
 from geobundle._geo.previous.fitness import objection
@@ -27,7 +27,7 @@ from geobundle._geo.previous.plane import Former, place_former
 from geobundle._geo.previous.symbols import kept_symbols
 from geobundle._geo.selection.rows_to_lanes import Slots, plan_slots
 from geobundle._geo.selection.status import SAME_PLACE
-from geobundle._geo.sizes import Lanes, fit_lanes, map_size, span_of
+from geobundle._geo.sizes import LaneSizes, fit_lanes, map_size, span_of
 from geobundle._geo.terrain.survey import Layers
 from geobundle._geo.totals import node_totals
 from geobundle._model.flow_map import FlowMap
@@ -41,7 +41,7 @@ _ROOM_ON_A_RASTER = 0.12  # and still more in valleys
 _LANES_PER_OUTLINE = 12  # the widest lane fits this often across a typical footprint
 
 
-class Layout(NamedTuple):
+class MapLayout(NamedTuple):
     places: Places
     sites: Sites
     slots: Slots
@@ -50,8 +50,8 @@ class Layout(NamedTuple):
     nodes: np.ndarray  # (flows, 2) the nodes whose footprints it joins
     weights: np.ndarray
     span: float
-    lanes: Lanes
-    symbols: Symbols | None
+    lanes: LaneSizes
+    symbols: Discs | None
     footprints: Footprints
     former: Former | None = None  # the map that this one updates
     inheritance: Inheritance | None = None  # what the routes start from
@@ -68,7 +68,7 @@ def lay_out(
     options: Options,
     notes: Notes,
     previous: FlowMap | None = None,
-) -> Layout:
+) -> MapLayout:
     has_barriers = layers.barriers is not None
     shapes = clean_shapes(network.nodes, notes)
     slots = plan_slots(network, ~shapely.is_missing(shapes), options)
@@ -120,7 +120,7 @@ def lay_out(
         symbols = kept_symbols(former, sites, traffic) if former else None
         symbols = symbols or proportional_symbols(sites, traffic, pairs, lanes, size, places.period)
     footprints = make_footprints(sites, symbols)
-    layout = Layout(
+    layout = MapLayout(
         places, sites, slots, status, rows, pairs, weights, span, lanes, symbols, footprints, former
     )
     if former is None or not routes_alike(former.flow_map, options):

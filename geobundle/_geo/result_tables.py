@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 import pyproj
 
-from geobundle._core.problem import Corridors
 from geobundle._geo.selection.status import STATUSES
-from geobundle._geo.sizes import Lanes
+from geobundle._geo.sizes import LaneSizes
 from geobundle._geo.totals import node_totals
+from geobundle._model.corridor_graph import CorridorGraph
 from geobundle._model.flow_map import DRAWN_WEIGHT
 from geobundle._model.network import Network
 from geobundle._model.notes import Notes
@@ -81,10 +81,10 @@ def nodes_table(
 
 
 def bundles_table(
-    corridors: Corridors,
+    corridors: CorridorGraph,
     rows: np.ndarray,
     weights: np.ndarray,
-    lanes: Lanes,
+    lanes: LaneSizes,
     crs: pyproj.CRS | None,
 ) -> geopandas.GeoDataFrame:
     """``rows`` and ``weights`` have one entry for each flow that went to the core."""
@@ -92,13 +92,14 @@ def bundles_table(
     members = rows.astype(object)[corridors.flows].tolist()  # shares one int object a flow
     flows = np.fromiter((members[a:b] for a, b in pairwise(start)), object, len(start) - 1)
     counts = np.diff(corridors.start).astype(np.int64)
-    bundle = np.repeat(np.arange(len(counts)), counts)
     # The gaps beside the outermost lanes are no part of the bundle.
     outermost = corridors.flows[[corridors.start[:-1], corridors.start[1:] - 1]]
     beside = (lanes.padded - lanes.widths)[outermost].mean(axis=0) * corridors.squeeze
     columns = {
         "count": counts,
-        "weight": np.bincount(bundle, weights[corridors.flows], len(counts)).astype(float),
+        "weight": np.bincount(corridors.corridor, weights[corridors.flows], len(counts)).astype(
+            float
+        ),
         "width": np.maximum(corridors.widths - beside, 0),
         "squeeze": corridors.squeeze,
         "flows": flows,

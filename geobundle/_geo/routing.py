@@ -14,7 +14,7 @@ from geobundle._geo.footprints.outlines import cut_out, in_order
 from geobundle._geo.footprints.seams import Legs, split_at_seams, whole_flows
 from geobundle._geo.gates import Pieces, join_pieces, split_at_gates
 from geobundle._geo.legs import join_legs, solve_some
-from geobundle._geo.prepare import Layout
+from geobundle._geo.prepare import MapLayout
 from geobundle._geo.shipping import solve_at_sea
 from geobundle._geo.terrain.barriers import barrier_polygons
 from geobundle._geo.terrain.survey import Layers, Terrain, open_terrain, survey
@@ -25,7 +25,7 @@ from geobundle._model.options import Options
 _NARROWED = 0.5  # of its width
 
 
-class Routes(NamedTuple):
+class RoutedFlows(NamedTuple):
     solution: Solution
     footprints: np.ndarray  # as they were used, one for each of the layout's
     barriers: np.ndarray | None  # for a backdrop, in the nodes' CRS
@@ -43,8 +43,8 @@ class _Ground(NamedTuple):
 
 
 def route_flows(
-    layout: Layout, layers: Layers, options: Options, notes: Notes, stages: Stages
-) -> Routes:
+    layout: MapLayout, layers: Layers, options: Options, notes: Notes, stages: Stages
+) -> RoutedFlows:
     order = in_order(layout.footprints.polygons)  # so that the nodes' rows break no ties
     rank, period = np.argsort(order), layout.places.period
     with stages.stage("footprints", 0.03):
@@ -86,10 +86,10 @@ def route_flows(
         flows = counted(len(legs.itineraries), "flow")
         notes.add(f"Along a seam between touching footprints, for lack of another way: {flows}.")
     unreachable = _unreachable(solution.lines, legs, flow, terrain)
-    return Routes(solution, footprints[rank], terrain.shown, unreachable, shrunk)
+    return RoutedFlows(solution, footprints[rank], terrain.shown, unreachable, shrunk)
 
 
-def _ports(layout: Layout, order: np.ndarray, legs: Legs, options: Options) -> Ports:
+def _ports(layout: MapLayout, order: np.ndarray, legs: Legs, options: Options) -> Ports:
     """The footprints in this order, and then the doors."""
     polygons, node, _, radii = layout.footprints
     footprints = np.concatenate([polygons[order], legs.doors])
@@ -103,7 +103,7 @@ def _ports(layout: Layout, order: np.ndarray, legs: Legs, options: Options) -> P
 
 
 def _lay_flat(
-    layout: Layout, ports: Ports, legs: Legs, layers: Layers | None, notes: Notes
+    layout: MapLayout, ports: Ports, legs: Legs, layers: Layers | None, notes: Notes
 ) -> _Ground:
     places, barriers, chart = layout.places, None, None
     if layers is not None and layers.barriers is not None:

@@ -18,7 +18,7 @@ _STUBBIEST = 0.5  # a typical lane's width over its length
 _WIDEST_FAN = 3.5  # node spacings: more at one node cannot get through between its neighbours
 
 
-class Lanes(NamedTuple):
+class LaneSizes(NamedTuple):
     widths: np.ndarray  # one a flow
     widest: float
     separation: float  # the gap between two lanes; their mean if they are in proportion
@@ -66,14 +66,14 @@ def fit_lanes(
     size: float,
     room: float,
     ceiling: float,
-) -> Lanes:
+) -> LaneSizes:
     """Lanes as wide as their weights say, on a scale at which the bundles have room.
 
     ``room`` is the share of the ground that is free to route over, and ``ceiling`` the widest lane
     that suits the footprints.
     """
     if not len(ends):
-        return Lanes(np.empty(0), width or 0.0, separation or 0.0)
+        return LaneSizes(np.empty(0), width or 0.0, separation or 0.0)
     shares = weights / weights.max()
     pitches = (1 + _GAP) * shares
     if width is None:
@@ -88,8 +88,8 @@ def fit_lanes(
         )
         width = rounded(width)
     if separation is None:
-        return Lanes(width * shares, width, rounded(_GAP * width * shares.mean()), _GAP)
-    return Lanes(width * shares, width, separation)
+        return LaneSizes(width * shares, width, rounded(_GAP * width * shares.mean()), _GAP)
+    return LaneSizes(width * shares, width, separation)
 
 
 def _busy_cover(ends: np.ndarray, pitches: np.ndarray) -> float:
@@ -130,10 +130,10 @@ def widest_trunks(
     return (loads + np.roll(loads, 1, axis=1)).max(axis=1)
 
 
-def narrowed(lanes: Lanes, share: float) -> Lanes:
+def narrowed(lanes: LaneSizes, share: float) -> LaneSizes:
     widest = rounded(share * lanes.widest)
     separation = lanes.separation if lanes.gap_ratio is None else rounded(share * lanes.separation)
-    return Lanes(lanes.widths * (widest / lanes.widest), widest, separation, lanes.gap_ratio)
+    return LaneSizes(lanes.widths * (widest / lanes.widest), widest, separation, lanes.gap_ratio)
 
 
 def weighted_quantile(values: np.ndarray, weights: np.ndarray, share: float) -> float:

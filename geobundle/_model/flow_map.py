@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import geopandas
 import numpy as np
 
+from geobundle._model.corridor_graph import CorridorGraph
 from geobundle._model.report import Report
 
 DRAWN_WEIGHT = "drawn_weight"  # the column of flows with each lane's sum or net flow
@@ -25,3 +26,4 @@ class FlowMap:
     weight_column: str | None  # in flows
     name_column: str | None  # in nodes
     network: geopandas.GeoDataFrame | None = None  # the lines that flows travel along
+    graph: CorridorGraph | None = None  # of which bundles is the table; None in an old file

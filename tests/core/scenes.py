@@ -8,7 +8,7 @@ from geobundle._core.graph.build import routing_graph
 from geobundle._core.hubs.optimise import optimise_hubs
 from geobundle._core.problem import Problem
 from geobundle._core.routing.pricing import set_prices
-from geobundle._core.routing.route import route_strands
+from geobundle._core.routing.route import route_paths
 from geobundle._core.scene import build_scene
 from geobundle._core.solve import solve
 
@@ -35,12 +35,12 @@ def solved(problem, strength=1.0, **settings):
     return solution
 
 
-def skeleton_of(problem, optimise=True):
+def bundle_graph_of(problem, optimise=True):
     settings, scene = Settings(), build_scene(problem)
     graph = routing_graph(scene, settings.cone_angle)
     prices = set_prices(scene, graph, 1.0, settings)
-    skeleton = route_strands(scene, graph, prices, settings, quiet)
-    return scene, optimise_hubs(scene, skeleton, prices, settings, quiet) if optimise else skeleton
+    bundles = route_paths(scene, graph, prices, settings, quiet)
+    return scene, optimise_hubs(scene, bundles, prices, settings, quiet) if optimise else bundles
 
 
 def random_pairs(random, nodes, flows):

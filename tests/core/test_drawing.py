@@ -3,18 +3,26 @@ import pytest
 import shapely
 
 from geobundle._core.arrays import as_coordinates, as_points
+from geobundle._core.bundle_graph import Routes, build_bundle_graph
 from geobundle._core.drawing.biarc import MOST_POINTS, biarc
 from geobundle._core.drawing.canvas import Canvas
 from geobundle._core.drawing.draw import draw
 from geobundle._core.drawing.loops import without_loops
 from geobundle._core.jit import kernel
 from geobundle._core.ordering.crossings import count_crossings
-from geobundle._core.ordering.order import order_strands
+from geobundle._core.ordering.order import order_paths
 from geobundle._core.scene import build_scene
-from geobundle._core.skeleton import Routes, build_skeleton
 from geobundle._core.solution import flow_lines
 from geobundle._core.walls import HUB
-from tests.core.scenes import discs, problem, quiet, random_discs, random_scene, skeleton_of, solved
+from tests.core.scenes import (
+    bundle_graph_of,
+    discs,
+    problem,
+    quiet,
+    random_discs,
+    random_scene,
+    solved,
+)
 
 
 @kernel
@@ -60,27 +68,27 @@ def draw_spine(seed):
     pairs = np.array([(a, b) for a in range(10) for b in range(a)])[random.permutation(45)[:25]]
     scene = build_scene(problem(discs(as_coordinates(leaves), 3), pairs, 0.15, 0.15))
     walks = []
-    for a, b in scene.strands.nodes:
+    for a, b in scene.paths.nodes:
         way = 1 if b % 5 >= a % 5 else -1
         walks.append([a, *range(10 + a % 5, 10 + b % 5 + way, way), b])
     points, node = scene.page.to_page(np.append(leaves, hubs)), np.append(range(10), [HUB] * 5)
     routes = Routes(points, node, np.cumsum([0, *map(len, walks)]), np.concatenate(walks))
-    skeleton = build_skeleton(routes, scene.strands.width, np.ones(len(walks)))
-    return scene, skeleton
+    bundles = build_bundle_graph(routes, scene.paths.width, np.ones(len(walks)))
+    return scene, bundles
 
 
 @pytest.mark.parametrize("algorithm", ["linear", "simple"])
 @pytest.mark.parametrize("seed", range(6))
 def test_drawn_lanes_cross_as_often_as_the_ordering_says_and_only_in_hubs(seed, algorithm):
-    scene, skeleton = draw_spine(seed)
-    ordering = order_strands(skeleton, algorithm)
-    drawing = draw(scene, skeleton, ordering, np.sqrt(0.5), quiet)
+    scene, bundles = draw_spine(seed)
+    ordering = order_paths(bundles, algorithm)
+    drawing = draw(scene, bundles, ordering, np.sqrt(0.5), quiet)
     lines = flow_lines(scene, drawing)
     a, b = np.triu_indices(len(lines), 1)
     meetings = shapely.get_coordinates(shapely.intersection(lines[a], lines[b]))
-    assert len(meetings) == count_crossings(skeleton, ordering, np.ones(len(lines), dtype=int)) > 20
+    assert len(meetings) == count_crossings(bundles, ordering, np.ones(len(lines), dtype=int)) > 20
 
-    links = skeleton.links
+    links = bundles.links
     reach = (
         np.abs(drawing.bases.middle - links.points[links.vertex]) + np.repeat(links.width, 2) / 2
     )
@@ -155,12 +163,14 @@ def test_a_loop_is_cut_out_of_a_lane():
 
 @pytest.mark.parametrize("seed", range(8))
 def test_looking_again_only_at_what_moved_misses_no_wall(seed, monkeypatch):
-    scene, skeleton = skeleton_of(random_scene(seed) if seed % 2 else random_discs(seed, width=1.5))
-    ordering, trace = order_strands(skeleton), Canvas.trace
-    quick = draw(scene, skeleton, ordering, 1.0, quiet)
+    scene, bundles = bundle_graph_of(
+        random_scene(seed) if seed % 2 else random_discs(seed, width=1.5)
+    )
+    ordering, trace = order_paths(bundles), Canvas.trace
+    quick = draw(scene, bundles, ordering, 1.0, quiet)
 
     def doubting_all(canvas, tracks, flows):
         return trace(canvas, tracks._replace(doubtful=np.ones_like(tracks.doubtful)), flows)
 
     monkeypatch.setattr(Canvas, "trace", doubting_all)
-    assert np.array_equal(draw(scene, skeleton, ordering, 1.0, quiet).points, quick.points)
+    assert np.array_equal(draw(scene, bundles, ordering, 1.0, quiet).points, quick.points)

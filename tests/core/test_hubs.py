@@ -3,6 +3,7 @@ import pytest
 import shapely
 
 from geobundle._core.arrays import as_coordinates
+from geobundle._core.bundle_graph import Routes, build_bundle_graph, port_vectors
 from geobundle._core.hubs.edits import Editor
 from geobundle._core.hubs.glue import glue
 from geobundle._core.hubs.hop import hop
@@ -11,9 +12,8 @@ from geobundle._core.hubs.moving import descend, settle
 from geobundle._core.hubs.shortcut import shortcut
 from geobundle._core.hubs.split import split_pressed
 from geobundle._core.scene import build_scene
-from geobundle._core.skeleton import Routes, build_skeleton, port_vectors
 from geobundle._core.walls import HUB
-from tests.core.scenes import discs, problem, random_discs, random_scene, skeleton_of
+from tests.core.scenes import bundle_graph_of, discs, problem, random_discs, random_scene
 
 EDITS = [hop, descend, glue, join_neighbours, zip_forks, shortcut, split_pressed, settle]
 
@@ -22,15 +22,15 @@ def editor_of(scene):
     return Editor(scene, ink=2.0, mu=np.sqrt(0.5), theta=1.1, minds_gaps=True)
 
 
-def cost(skeleton):
-    return (np.abs(port_vectors(skeleton.links)[::2]) * (2.0 + skeleton.links.pull)).sum()
+def cost(bundles):
+    return (np.abs(port_vectors(bundles.links)[::2]) * (2.0 + bundles.links.pull)).sum()
 
 
-def check_valid(scene, skeleton):
+def check_valid(scene, bundles):
     """Routes are simple and pass no centre; edges touch no footprint but their ends'."""
-    routes, links = skeleton.routes, skeleton.links
+    routes, links = bundles.routes, bundles.links
     for nodes, route in zip(
-        scene.strands.nodes, np.split(routes.vertices, routes.start[1:]), strict=False
+        scene.paths.nodes, np.split(routes.vertices, routes.start[1:]), strict=False
     ):
         if len(route):
             assert len(set(route)) == len(route)
@@ -46,47 +46,47 @@ def check_valid(scene, skeleton):
 
 @pytest.mark.parametrize("seed", range(10))
 def test_the_graph_is_valid_after_every_edit_in_any_order(seed):
-    scene, skeleton = skeleton_of(random_scene(seed), optimise=False)
+    scene, bundles = bundle_graph_of(random_scene(seed), optimise=False)
     for edit in np.random.default_rng(seed).choice(EDITS, 20):
-        skeleton = edit(editor_of(scene), skeleton)
-        check_valid(scene, skeleton)
+        bundles = edit(editor_of(scene), bundles)
+        check_valid(scene, bundles)
 
 
 @pytest.mark.parametrize("edit", [descend, zip_forks, shortcut])
 def test_edits_lower_the_cost_where_lanes_have_room(edit):
-    scene, skeleton = skeleton_of(random_discs(0, width=0.001), optimise=False)
-    assert cost(edit(editor_of(scene), skeleton)) < cost(skeleton)
+    scene, bundles = bundle_graph_of(random_discs(0, width=0.001), optimise=False)
+    assert cost(edit(editor_of(scene), bundles)) < cost(bundles)
 
 
 def one_route(scenery, *corners):
-    """The scene, and a skeleton that leads its only strand from node 0 through these to node 1."""
+    """The scene, and a bundle graph that leads its only path from node 0 through these to node 1."""
     scene = build_scene(scenery)
     centres = scene.obstacles.outlines.centres
     points = np.array([centres[0], *scene.page.to_page(np.array(corners)), centres[1]])
     node = np.array([0, *[HUB] * len(corners), 1])
     routes = Routes(points, node, np.array([0, len(node)]), np.arange(len(node)))
-    return scene, build_skeleton(routes, scene.strands.width, np.ones(1))
+    return scene, build_bundle_graph(routes, scene.paths.width, np.ones(1))
 
 
-def room_beside(scene, skeleton, node):
-    line = shapely.LineString(as_coordinates(skeleton.routes.points[skeleton.routes.vertices]))
+def room_beside(scene, bundles, node):
+    line = shapely.LineString(as_coordinates(bundles.routes.points[bundles.routes.vertices]))
     return line.distance(scene.obstacles.footprints[node]) / scene.page.scale
 
 
 def test_a_hub_moves_away_from_an_obstacle_until_its_bundle_has_room():
     scenery = problem(discs([(0, 0), (100, 0), (50, 0)], 5), [0, 1], width=4, separation=0)
-    scene, skeleton = one_route(scenery, 50 + 5.2j)
-    assert room_beside(scene, skeleton, 2) < 0.2
-    assert room_beside(scene, settle(editor_of(scene), skeleton), 2) > 2
+    scene, bundles = one_route(scenery, 50 + 5.2j)
+    assert room_beside(scene, bundles, 2) < 0.2
+    assert room_beside(scene, settle(editor_of(scene), bundles), 2) > 2
 
 
 def test_a_hub_hops_over_an_obstacle_that_holds_it_off_the_straight_way():
-    scene, skeleton = one_route(problem(discs([(0, 0), (100, 0), (50, 20)]), [0, 1]), 50 + 23j)
-    assert abs(scene.page.to_world(settle(editor_of(scene), skeleton).links.points)[1, 1]) > 20
-    assert abs(scene.page.to_world(hop(editor_of(scene), skeleton).links.points)[1, 1]) < 3
+    scene, bundles = one_route(problem(discs([(0, 0), (100, 0), (50, 20)]), [0, 1]), 50 + 23j)
+    assert abs(scene.page.to_world(settle(editor_of(scene), bundles).links.points)[1, 1]) > 20
+    assert abs(scene.page.to_world(hop(editor_of(scene), bundles).links.points)[1, 1]) < 3
 
 
 def test_hubs_with_no_room_between_them_are_glued():
     scenery = problem(discs([(0, 0), (100, 0), (50, 0)], 5), [0, 1], width=4)
-    scene, skeleton = one_route(scenery, 49 + 12j, 51 + 12j)
-    assert len(glue(editor_of(scene), skeleton).links.points) == 3
+    scene, bundles = one_route(scenery, 49 + 12j, 51 + 12j)
+    assert len(glue(editor_of(scene), bundles).links.points) == 3

@@ -27,21 +27,21 @@ def penalty(load, capacity):
 @pytest.mark.parametrize("seed", range(4))
 def test_each_route_costs_what_plain_dijkstra_finds(seed):
     scene = build_scene(random_discs(seed, flows=45, width=0.8))
-    graph, strands, capacity = routing_graph(scene, np.pi / 6), scene.strands, scene.gaps.capacity
-    demand = Demand(strands.nodes, strands.width, 500 / strands.span)
+    graph, paths, capacity = routing_graph(scene, np.pi / 6), scene.paths, scene.gaps.capacity
+    demand = Demand(paths.nodes, paths.width, 500 / paths.span)
     router = Router(graph, demand, scene.gaps, Prices(ink=1.0, overflow=3.0))
     used, load, overflowed = np.zeros(len(graph.edges), dtype=bool), np.zeros(len(capacity)), False
     gap_edge = owners(graph.first_gap)
 
-    for strand, (ends, width, pull) in enumerate(zip(*demand, strict=True)):
+    for path, (ends, width, pull) in enumerate(zip(*demand, strict=True)):
         growth = (penalty(load + width, capacity) - penalty(load, capacity))[graph.gaps]
         weight = graph.length * (~used + pull) + 3 * np.bincount(gap_edge, growth, len(used))
         nodes = graph.node[graph.edges]
         allowed = ((nodes == HUB) | np.isin(nodes, ends)).all(axis=1)
         matrix = coo_array((weight[allowed], graph.edges[allowed].T), (len(graph.points),) * 2)
 
-        router.route(np.array([strand]), quiet)
-        route = router.book.edges[router.book.begin[strand] :][: router.book.size[strand]]
+        router.route(np.array([path]), quiet)
+        route = router.store.edges[router.store.begin[path] :][: router.store.size[path]]
         assert allowed[route].all()
         assert weight[route].sum() == pytest.approx(dijkstra(matrix, False, ends[0])[ends[1]])
         used[route] = True
@@ -51,7 +51,7 @@ def test_each_route_costs_what_plain_dijkstra_finds(seed):
 
 
 def small_router(points, terminals, edges, ink):
-    """Strands from vertex 0 to each other terminal, on a graph with no gaps."""
+    """Paths from vertex 0 to each other terminal, on a graph with no gaps."""
     scene = build_scene(problem(discs([(0, 0), (9, 0)]), [0, 1]))
     node = np.where(np.arange(len(points)) < terminals, np.arange(len(points)), HUB)
     graph = assemble(scene, np.array(points), node, np.array(edges))
@@ -76,7 +76,7 @@ def test_the_multi_path_programme_equals_brute_force(seed):
     edges = [(4, 5), (5, 6), (6, 7), (7, 4), (4, 6), (0, 1)]
     edges += [(end, hub) for end in range(4) for hub in random.choice([4, 5, 6, 7], 2, False)]
     router = small_router(points, 4, edges, ink=10 ** random.uniform(-1.5, 0.5))
-    graph, pulls = router.graph, router.book.demand.pull
+    graph, pulls = router.graph, router.store.demand.pull
     laid = random.random(len(graph.edges)) < 0.25
     router.traffic.toll[laid] = 0
 

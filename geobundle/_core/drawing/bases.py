@@ -5,21 +5,21 @@ from typing import NamedTuple
 import numpy as np
 
 from geobundle._core.arrays import directions
-from geobundle._core.drawing.fit import Fit
+from geobundle._core.bundle_graph import (
+    BundleGraph,
+    Links,
+    next_ports,
+    opposite,
+    port_headings,
+    widest_bundles,
+)
+from geobundle._core.drawing.fit import BundleFit
 from geobundle._core.geometry import cross, dot, norm
 from geobundle._core.hubs.bends import rounding_lengths
 from geobundle._core.hubs.ribbons import Ribbons
 from geobundle._core.jit import kernel
 from geobundle._core.ordering.order import Ordering
 from geobundle._core.scene import Scene
-from geobundle._core.skeleton import (
-    Links,
-    Skeleton,
-    next_ports,
-    opposite,
-    port_headings,
-    widest_bundles,
-)
 from geobundle._core.threads import share_out, thread_count
 from geobundle._core.walls import HUB
 
@@ -38,14 +38,14 @@ class Bases(NamedTuple):
 
 def place_bases(
     scene: Scene,
-    skeleton: Skeleton,
+    bundles: BundleGraph,
     ordering: Ordering,
     ribbons: Ribbons,
-    fit: Fit,
+    fit: BundleFit,
     mu: float,
     is_open: bool = False,
 ) -> Bases:
-    links = skeleton.links
+    links = bundles.links
     anchor = links.points[links.vertex] + 1j * port_headings(links) * fit.shift * fit.squeeze
     length = np.abs(opposite(anchor) - anchor)
     heading = directions(opposite(anchor) - anchor)
@@ -54,9 +54,7 @@ def place_bases(
     at_hub = node == HUB
 
     # A hub needs enough radius for the inner lanes of its turns, and desires more.
-    needed, desired = _turn_radii(
-        skeleton, ordering, Bases(anchor, anchor, across, anchor), heading
-    )
+    needed, desired = _turn_radii(bundles, ordering, Bases(anchor, anchor, across, anchor), heading)
     regained = np.maximum(opposite(half) - half, 0) / _WIDENING
     # A long curve next to a narrow place would spread the squeeze.
     spare = np.bincount(links.vertex, np.minimum(half, opposite(half)) - 0.85 * ribbons.half)
@@ -105,35 +103,35 @@ def _to_part(links: Links, anchor: np.ndarray, heading: np.ndarray, half: np.nda
 
 
 def _turn_radii(
-    skeleton: Skeleton, ordering: Ordering, anchors: Bases, heading: np.ndarray
+    bundles: BundleGraph, ordering: Ordering, anchors: Bases, heading: np.ndarray
 ) -> np.ndarray:
     radii = np.zeros((thread_count(), 2, len(heading)))
 
     def measure(thread: int, part: slice) -> None:
-        some = skeleton._replace(passages=skeleton.passages[part])
+        some = bundles._replace(passages=bundles.passages[part])
         _measure_turns(some, ordering.offset, anchors, heading, *radii[thread])
 
-    share_out(measure, len(skeleton.passages), 20_000)
+    share_out(measure, len(bundles.passages), 20_000)
     return radii.max(axis=0)
 
 
 @kernel
 def _measure_turns(
-    skeleton: Skeleton,
+    bundles: BundleGraph,
     offset: np.ndarray,
     anchors: Bases,
     heading: np.ndarray,
     needed: np.ndarray,
     desired: np.ndarray,
 ) -> None:
-    for step in skeleton.passages:
-        entry, exit_ = skeleton.leaving[step - 1] ^ 1, skeleton.leaving[step]
+    for step in bundles.passages:
+        entry, exit_ = bundles.leaving[step - 1] ^ 1, bundles.leaving[step]
         jump = anchors.middle[exit_] + offset[step] * anchors.across[exit_]
         jump -= anchors.middle[entry] - offset[step - 1] * anchors.across[entry]
         forward, bend = heading[exit_] - heading[entry], heading[exit_] + heading[entry]
         size = max(norm(forward), 0.2)
         side = abs(cross(forward, jump)) / size
-        band = skeleton.strand_width[skeleton.strand[step]] * norm(anchors.across[entry])
+        band = bundles.path_width[bundles.path[step]] * norm(anchors.across[entry])
         mitre = (0.5 * band * norm(bend) - dot(forward, jump) / size) / size
         # In a real turn a sidestep only moves the corner; on the straight it takes an S-bend.
         sidestep = side / max(norm(bend), 0.6)

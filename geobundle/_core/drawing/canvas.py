@@ -4,61 +4,61 @@ import numpy as np
 
 from geobundle._core.arrays import starts
 from geobundle._core.drawing.biarc import MOST_POINTS
-from geobundle._core.drawing.lanes import Sheet, trace_lanes
+from geobundle._core.drawing.lanes import LaneBuffer, trace_lanes
 from geobundle._core.drawing.runs import RUN, Tracks
 from geobundle._core.jit import kernel
 from geobundle._core.scene import Scene
 from geobundle._core.threads import share_out
 
-_POINTS_A_STEP = 8  # a guess; lanes that do not fit on a sheet go on the next
+_POINTS_A_STEP = 8  # a guess; lanes that do not fit on a buffer go on the next
 
 
 class Canvas:
     def __init__(self, scene: Scene) -> None:
         self._scene = scene
-        self._sheets: list[np.ndarray] = []
-        self._sheet_of = np.full(len(scene.lanes.strand), -1)
-        self._span = np.zeros((len(scene.lanes.strand), 2), dtype=np.int64)
+        self._buffers: list[np.ndarray] = []
+        self._buffer_of = np.full(len(scene.lanes.path), -1)
+        self._span = np.zeros((len(scene.lanes.path), 2), dtype=np.int64)
 
     def trace(self, tracks: Tracks, flows: np.ndarray) -> np.ndarray:
-        """Replace these flows' lanes. Returns where they hit walls: see ``Sheet.faults``."""
+        """Replace these flows' lanes. Returns where they hit walls: see ``LaneBuffer.faults``."""
         faults = np.zeros((len(tracks.leaving), 3), dtype=bool)
         lanes, obstacles = self._scene.lanes, self._scene.obstacles
         steps = np.diff(tracks.start)
         most_runs = steps.max() + 1
 
-        def fill_sheets(_: int, part: slice) -> list[tuple[np.ndarray, np.ndarray]]:
+        def fill_buffers(_: int, part: slice) -> list[tuple[np.ndarray, np.ndarray]]:
             walls, left, filled = obstacles.walls.own_copy(), flows[part], []
             while len(left):
-                expected = _POINTS_A_STEP * steps[lanes.strand[left]].sum()
+                expected = _POINTS_A_STEP * steps[lanes.path[left]].sum()
                 points = np.empty(expected + most_runs * (MOST_POINTS + 2), dtype=complex)
                 span = np.empty((len(left), 2), dtype=np.int64)
-                sheet = Sheet(points, span, np.empty(most_runs, dtype=RUN), faults)
-                done = trace_lanes(tracks, lanes, obstacles.outlines, walls, left, sheet)
+                buffer = LaneBuffer(points, span, np.empty(most_runs, dtype=RUN), faults)
+                done = trace_lanes(tracks, lanes, obstacles.outlines, walls, left, buffer)
                 self._span[left[:done]] = span[:done]
                 filled.append((points, left[:done]))
                 left = left[done:]
             return filled
 
-        for filled in share_out(fill_sheets, len(flows), 200):
+        for filled in share_out(fill_buffers, len(flows), 200):
             for points, traced in filled:
-                self._sheet_of[traced] = len(self._sheets)
-                self._sheets.append(points)
+                self._buffer_of[traced] = len(self._buffers)
+                self._buffers.append(points)
         return faults
 
     def lines(self) -> tuple[np.ndarray, np.ndarray]:
         """All points, from each flow's origin to its destination, and where each flow starts."""
         start = starts(self._span[:, 1] - self._span[:, 0])
         points = np.empty(start[-1], dtype=complex)
-        for number, sheet in enumerate(self._sheets):
-            flows = np.flatnonzero(self._sheet_of == number)
-            _copy_lanes(sheet, self._span, self._scene.lanes.backward, flows, start, points)
+        for number, buffer in enumerate(self._buffers):
+            flows = np.flatnonzero(self._buffer_of == number)
+            _copy_lanes(buffer, self._span, self._scene.lanes.backward, flows, start, points)
         return points, start
 
 
 @kernel
 def _copy_lanes(
-    sheet: np.ndarray,
+    buffer: np.ndarray,
     span: np.ndarray,
     backward: np.ndarray,
     flows: np.ndarray,
@@ -68,4 +68,4 @@ def _copy_lanes(
     for flow in flows:
         for index in range(span[flow, 1] - span[flow, 0]):
             source = span[flow, 1] - 1 - index if backward[flow] else span[flow, 0] + index
-            out[start[flow] + index] = sheet[source]
+            out[start[flow] + index] = buffer[source]

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from geobundle._core.bundle_graph import BundleGraph, opposite
 from geobundle._core.drawing.bases import Bases, place_bases
 from geobundle._core.drawing.canvas import Canvas
 from geobundle._core.drawing.facets import count_facets
@@ -13,7 +14,6 @@ from geobundle._core.drawing.runs import Tracks
 from geobundle._core.hubs.ribbons import place_ribbons
 from geobundle._core.ordering.order import Ordering
 from geobundle._core.scene import Scene
-from geobundle._core.skeleton import Skeleton, opposite
 from geobundle._core.stopwatch import Tick
 from geobundle._core.walls import TOUCHING, clearances
 
@@ -28,18 +28,18 @@ class Drawing(NamedTuple):
     bases: Bases
 
 
-def draw(scene: Scene, skeleton: Skeleton, ordering: Ordering, mu: float, tick: Tick) -> Drawing:
-    lanes, routes, links = scene.lanes, skeleton.routes, skeleton.links
+def draw(scene: Scene, bundles: BundleGraph, ordering: Ordering, mu: float, tick: Tick) -> Drawing:
+    lanes, routes, links = scene.lanes, bundles.routes, bundles.links
     edges = links.vertex.reshape(-1, 2)
-    ribbons = place_ribbons(scene, skeleton, ordering)
-    fitter = Fitter(scene, skeleton, ribbons)
-    bases = place_bases(scene, skeleton, ordering, ribbons, fitter.fit, mu, scene.is_open)
+    ribbons = place_ribbons(scene, bundles, ordering)
+    fitter = Fitter(scene, bundles, ribbons)
+    bases = place_bases(scene, bundles, ordering, ribbons, fitter.fit, mu, scene.is_open)
     tracks = Tracks(
         routes.start,
-        skeleton.leaving,
+        bundles.leaving,
         ordering.offset,
         routes.points[routes.vertices],
-        scene.strands.nodes,
+        scene.paths.nodes,
         bases,
         clearances(
             scene.obstacles.walls, links.points, links.node, edges, lanes.width.max() + TOUCHING
@@ -47,22 +47,22 @@ def draw(scene: Scene, skeleton: Skeleton, ordering: Ordering, mu: float, tick: 
         keep=np.zeros(len(routes.vertices), dtype=bool),
         doubtful=np.ones(len(routes.vertices), dtype=bool),
         uneven=np.zeros(len(routes.vertices), dtype=bool),
-        facets=count_facets(skeleton, ordering, bases),
+        facets=count_facets(bundles, ordering, bases),
         tolerance=_tolerance(scene),
     )
     canvas = Canvas(scene)
     stale = np.diff(routes.start) > 0
     for round_ in range(1, _MOST_ROUNDS):
-        faults = canvas.trace(tracks, np.flatnonzero(stale[lanes.strand]))
+        faults = canvas.trace(tracks, np.flatnonzero(stale[lanes.path]))
         tick(1 - 0.6**round_)
         if not faults.any():
             break
         # A round takes long on a large map, so its last few stubborn places give way sooner.
-        haste = round_ if skeleton.is_large and scene.is_open else 1
-        fitter.give_way(faults[:, CURVE], faults[:, STRAIGHT], haste)
-        bases = place_bases(scene, skeleton, ordering, ribbons, fitter.fit, mu, scene.is_open)
-        steps = _affected(skeleton, tracks.bases, bases, faults)
-        stale = np.bincount(skeleton.strand[steps], minlength=len(stale)) > 0
+        heuristic_weight = round_ if bundles.is_large and scene.is_open else 1
+        fitter.give_way(faults[:, CURVE], faults[:, STRAIGHT], heuristic_weight)
+        bases = place_bases(scene, bundles, ordering, ribbons, fitter.fit, mu, scene.is_open)
+        steps = _affected(bundles, tracks.bases, bases, faults)
+        stale = np.bincount(bundles.path[steps], minlength=len(stale)) > 0
         keep = tracks.keep | faults[:, SKIPPED]
         tracks = tracks._replace(bases=bases, keep=keep, doubtful=steps)
     return Drawing(*canvas.lines(), tracks.bases)
@@ -71,12 +71,12 @@ def draw(scene: Scene, skeleton: Skeleton, ordering: Ordering, mu: float, tick: 
 def _tolerance(scene: Scene) -> float:
     """A curve that a lane has to itself is cut so finely that neighbouring lanes stay apart."""
     pitch = scene.separation + np.median(scene.lanes.width)
-    span = np.median(scene.strands.span)
+    span = np.median(scene.paths.span)
     return float(np.clip(0.15 * pitch, 2e-5 * span, 0.05) if pitch else 1e-4 * span)
 
 
-def _affected(skeleton: Skeleton, old: Bases, new: Bases, faults: np.ndarray) -> np.ndarray:
+def _affected(bundles: BundleGraph, old: Bases, new: Bases, faults: np.ndarray) -> np.ndarray:
     """The steps that were at fault, or whose bases have moved."""
     moved = (old.middle != new.middle) | (old.across != new.across)
     steps = faults[:, CURVE] | faults[:, STRAIGHT] | faults[:, SKIPPED]
-    return steps | np.append(moved | opposite(moved), False)[skeleton.leaving]
+    return steps | np.append(moved | opposite(moved), False)[bundles.leaving]

@@ -4,15 +4,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from geobundle._core.bundle_graph import (
+    BundleGraph,
+    find_turns,
+    opposite,
+    port_vectors,
+    widest_bundles,
+)
 from geobundle._core.hubs.contacts import find_contacts
 from geobundle._core.hubs.ribbons import Ribbons
 from geobundle._core.scene import Scene
-from geobundle._core.skeleton import Skeleton, find_turns, opposite, port_vectors, widest_bundles
 
 _STEEPEST_WIDENING = 0.3  # slope of a bundle's side after a narrow place
 
 
-class Fit(NamedTuple):
+class BundleFit(NamedTuple):
     """One value a port."""
 
     shift: np.ndarray  # before the squeeze
@@ -23,17 +29,17 @@ class Fit(NamedTuple):
 class Fitter:
     """Starts from the bundles' narrow places, then learns from lanes that hit walls."""
 
-    def __init__(self, scene: Scene, skeleton: Skeleton, ribbons: Ribbons) -> None:
-        links, ports = skeleton.links, len(ribbons.half)
-        self.fit = Fit(ribbons.shift.copy(), np.ones(ports), np.ones(ports))
-        self._skeleton, self._ribbons = skeleton, ribbons
+    def __init__(self, scene: Scene, bundles: BundleGraph, ribbons: Ribbons) -> None:
+        links, ports = bundles.links, len(ribbons.half)
+        self.fit = BundleFit(ribbons.shift.copy(), np.ones(ports), np.ones(ports))
+        self._bundles, self._ribbons = bundles, ribbons
         self._walls = scene.obstacles.walls._replace(halo=np.zeros_like(scene.obstacles.walls.halo))
         self._strikes = np.zeros(ports, dtype=np.int64)
         self._regain = _STEEPEST_WIDENING * np.abs(port_vectors(links)) / (ribbons.half + 1e-300)
 
         # A port follows the squeeze of one that a good part of its lanes go on to.
-        turns = find_turns(skeleton)
-        port, shared = turns.ports.ravel(), np.repeat(turns.total(skeleton.strand_width), 2)
+        turns = find_turns(bundles)
+        port, shared = turns.ports.ravel(), np.repeat(turns.total(bundles.path_width), 2)
         follows = shared > 0.6 * ribbons.half[port]
         self._follower, self._leader = port[follows], opposite(port)[follows]
 
@@ -47,7 +53,7 @@ class Fitter:
         drawn = Ribbons(
             shift * squeeze, self._ribbons.half * squeeze, self._ribbons.taper * squeeze
         )
-        contacts = find_contacts(self._walls, self._skeleton.links, drawn, 0)[0]
+        contacts = find_contacts(self._walls, self._bundles.links, drawn, 0)[0]
         edges = np.flatnonzero((contacts["need"] > 0.9 * contacts["room"]).any(axis=1))
         lever = np.stack([1 - contacts["at"][edges], contacts["at"][edges]], axis=1)
         return 2 * edges[:, None] + [0, 1], contacts[edges], lever
@@ -76,9 +82,9 @@ class Fitter:
             np.minimum.at(squeeze, self._follower, 1.08 * squeeze[self._leader] + 0.02)
             np.minimum(squeeze, opposite(squeeze) + self._regain, out=squeeze)
 
-    def give_way(self, curve_hits: np.ndarray, run_hits: np.ndarray, haste: int) -> None:
+    def give_way(self, curve_hits: np.ndarray, run_hits: np.ndarray, heuristic_weight: int) -> None:
         """Tighten these steps' ports: curves before lanes, and the narrower port first."""
-        leaving, half, strikes = self._skeleton.leaving, self._ribbons.half, self._strikes
+        leaving, half, strikes = self._bundles.leaving, self._ribbons.half, self._strikes
         blunt, narrow = np.zeros((2, len(strikes)), dtype=bool)
         narrow[leaving[run_hits]] = narrow[leaving[run_hits] ^ 1] = True
 
@@ -91,7 +97,7 @@ class Fitter:
             blunt[port[waited >= 0]] = narrow[port[waited >= 1]] = True
         at_fault = narrow.copy()
         at_fault[entry] = at_fault[exit_] = True
-        strikes += haste * at_fault
+        strikes += heuristic_weight * at_fault
 
         self.fit.rounding[blunt] *= np.maximum(0.7 - 0.05 * strikes[blunt], 0.3)
         self.fit.squeeze[narrow] *= np.maximum(0.95 - 0.04 * strikes[narrow], 0.3)

@@ -7,15 +7,15 @@ import numpy as np
 from geobundle._core.drawing.biarc import MOST_POINTS, biarc
 from geobundle._core.drawing.runs import Tracks, list_runs
 from geobundle._core.geometry import cross, crosses, dot, foot, norm
-from geobundle._core.graph.obstacles import Outlines
+from geobundle._core.graph.obstacles import FootprintEdges
 from geobundle._core.grid import nearby
 from geobundle._core.jit import helper, inline, kernel, whole
-from geobundle._core.strands import Lanes
+from geobundle._core.paths import PathLanes
 from geobundle._core.walls import BARRIER, Walls, distance_to
 
 
-class Sheet(NamedTuple):
-    """Its i-th lane is ``points[span[i, 0]:span[i, 1]]``, in the strand's direction."""
+class LaneBuffer(NamedTuple):
+    """Its i-th lane is ``points[span[i, 0]:span[i, 1]]``, in the path's direction."""
 
     points: np.ndarray
     span: np.ndarray
@@ -47,7 +47,7 @@ def _join_runs(tracks: Tracks, runs: np.ndarray, count: int, out: np.ndarray, si
 
 
 @helper
-def _cut(outlines: Outlines, node: int, points: np.ndarray, outer: int, inner: int) -> int:
+def _cut(outlines: FootprintEdges, node: int, points: np.ndarray, outer: int, inner: int) -> int:
     """Walking from index outer to inner, end the line where it first meets the footprint."""
     way = 1 if inner > outer else -1
     centre, radius = outlines.centres[node], outlines.radius[node]
@@ -70,7 +70,9 @@ def _cut(outlines: Outlines, node: int, points: np.ndarray, outer: int, inner: i
 
 
 @kernel
-def cut_lines(outlines: Outlines, nodes: np.ndarray, points: np.ndarray, span: np.ndarray) -> None:
+def cut_lines(
+    outlines: FootprintEdges, nodes: np.ndarray, points: np.ndarray, span: np.ndarray
+) -> None:
     """End line i, which is ``points[span[i, 0]:span[i, 1]]``, at the edges of its two nodes."""
     for line in range(len(span)):
         end = _cut(outlines, nodes[line, 1], points, span[line, 0], span[line, 1] - 1)
@@ -117,14 +119,14 @@ def _is_in_doubt(tracks: Tracks, step: int) -> bool:
 def _note_faults(
     tracks: Tracks,
     walls: Walls,
-    sheet: Sheet,
+    buffer: LaneBuffer,
     lane: int,
     count: int,
     own: tuple[int, int],
     half: float,
 ) -> None:
     """Test the lane that was just traced. Its parts are curves and runs by turns."""
-    runs, begin, end = sheet.runs, sheet.span[lane, 0], sheet.span[lane, 1] - 1
+    runs, begin, end = buffer.runs, buffer.span[lane, 0], buffer.span[lane, 1] - 1
     for part in range(2 * count + 1):
         before, run, is_run = runs[part >> 1], runs[(part >> 1) + 1], part & 1
         first, last = max(before.step, runs[1].step), min(run.step, runs[count].step)
@@ -142,36 +144,36 @@ def _note_faults(
         room = tracks.room[port >> 1]
         if part and not is_run:
             room = min(room, tracks.room[tracks.leaving[before.step] >> 1])
-        if _hits(walls, sheet.points, low, high, own, (half * squeeze, min(half, 0.9 * room))):
+        if _hits(walls, buffer.points, low, high, own, (half * squeeze, min(half, 0.9 * room))):
             if is_run or run.step == before.step + 1:
-                sheet.faults[run.step, STRAIGHT if is_run else CURVE] = True
+                buffer.faults[run.step, STRAIGHT if is_run else CURVE] = True
             else:
                 for step in range(before.step + 1, run.step):
-                    sheet.faults[step, SKIPPED] = True
+                    buffer.faults[step, SKIPPED] = True
 
 
 @kernel
 def trace_lanes(
     tracks: Tracks,
-    lanes: Lanes,
-    outlines: Outlines,
+    lanes: PathLanes,
+    outlines: FootprintEdges,
     walls: Walls,
     flows: np.ndarray,
-    sheet: Sheet,
+    buffer: LaneBuffer,
 ) -> int:
-    """Put these flows' lanes on the sheet. Returns how many it had room for."""
+    """Put these flows' lanes on the buffer. Returns how many it had room for."""
     used = whole(0)
     for done in range(len(flows)):
         flow = flows[done]
-        strand = lanes.strand[flow]
-        source, target = tracks.nodes[strand, 0], tracks.nodes[strand, 1]
-        begin, runs, points = used, sheet.runs, sheet.points
-        count = list_runs(tracks, runs, strand, lanes.offset[flow])
+        path = lanes.path[flow]
+        source, target = tracks.nodes[path, 0], tracks.nodes[path, 1]
+        begin, runs, points = used, buffer.runs, buffer.points
+        count = list_runs(tracks, runs, path, lanes.offset[flow])
         if begin + (count + 2) * (MOST_POINTS + 2) > len(points):
             return done
         used = _join_runs(tracks, runs, count + 2, points, begin)
         end = _cut(outlines, target, points, begin, used - 1)
         begin = _cut(outlines, source, points, end, begin)
-        sheet.span[done, 0], sheet.span[done, 1] = begin, end + 1
-        _note_faults(tracks, walls, sheet, done, count, (source, target), lanes.width[flow] / 2)
+        buffer.span[done, 0], buffer.span[done, 1] = begin, end + 1
+        _note_faults(tracks, walls, buffer, done, count, (source, target), lanes.width[flow] / 2)
     return len(flows)

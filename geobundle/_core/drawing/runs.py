@@ -17,7 +17,7 @@ RUN = np.dtype(
         ("end", "c16"),
         ("heading", "c16"),
         ("step", "i8"),  # that it leaves from
-        ("point", "i8"),  # of its beginning on the sheet
+        ("point", "i8"),  # of its beginning on the buffer
         ("end_point", "i8"),
         ("is_brief", "?"),  # so short that the curves on both sides may as well meet
         ("is_trimmed", "?"),  # at its beginning
@@ -29,11 +29,11 @@ RUN = np.dtype(
 class Tracks(NamedTuple):
     """The routes, ready to draw."""
 
-    start: np.ndarray  # each strand's first step
+    start: np.ndarray  # each path's first step
     leaving: np.ndarray
     offset: np.ndarray
     points: np.ndarray  # of each step
-    nodes: np.ndarray  # (strands, 2)
+    nodes: np.ndarray  # (paths, 2)
     bases: Bases
     room: np.ndarray  # of each edge: its clearance
     keep: np.ndarray  # of each step: whether its run must be drawn even if that is awkward
@@ -53,11 +53,11 @@ def _is_awkward(runs: np.ndarray, before: int, after: int) -> bool:
 
 
 @helper
-def list_runs(tracks: Tracks, runs: np.ndarray, strand: int, inner: float) -> int:
+def list_runs(tracks: Tracks, runs: np.ndarray, path: int, inner: float) -> int:
     """Put a lane's runs along edges in ``runs[1:]``, one to each centre round them, and count
     the former. The lane cuts across any edge that lies awkwardly for it."""
-    bases, count, last = tracks.bases, 0, tracks.start[strand + 1] - 2
-    for step in range(tracks.start[strand], last + 1):
+    bases, count, last = tracks.bases, 0, tracks.start[path + 1] - 2
+    for step in range(tracks.start[path], last + 1):
         port, offset = tracks.leaving[step], tracks.offset[step] + inner
         count += 1
         run = runs[count]

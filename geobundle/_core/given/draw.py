@@ -6,20 +6,20 @@ import numpy as np
 import shapely
 
 from geobundle._core.arrays import as_coordinates, as_points, directions
+from geobundle._core.bundle_graph import BundleGraph, next_ports, opposite
 from geobundle._core.drawing.bases import Bases, place_bases
 from geobundle._core.drawing.canvas import Canvas
 from geobundle._core.drawing.facets import count_facets
-from geobundle._core.drawing.fit import Fit
+from geobundle._core.drawing.fit import BundleFit
 from geobundle._core.drawing.runs import Tracks
 from geobundle._core.given.junctions import subdivided
-from geobundle._core.given.order import skeleton_of
+from geobundle._core.given.order import bundle_graph_of
 from geobundle._core.given.ways import Riders, Shapes, Ways, bundle_widths
 from geobundle._core.graph.obstacles import Obstacles, build_obstacles
 from geobundle._core.hubs.ribbons import place_ribbons
 from geobundle._core.ordering.order import Ordering, lay_out
-from geobundle._core.scene import Page, Scene
-from geobundle._core.skeleton import Skeleton, next_ports, opposite
-from geobundle._core.strands import Lanes
+from geobundle._core.paths import PathLanes
+from geobundle._core.scene import Scene, StandardPage
 from geobundle._core.walls import HUB
 
 _PAGE = 1000.0
@@ -42,16 +42,16 @@ class _Surroundings(NamedTuple):
     """All that the drawing reads of a scene."""
 
     obstacles: Obstacles
-    lanes: Lanes
+    lanes: PathLanes
 
 
 def draw_legs(legs: Ways, riders: Riders, rank: np.ndarray, mu: float, ends: Ends | None) -> Shapes:
     """A lane for each leg. Without ``ends``, lanes stop side by side."""
     points = legs.shapes.points
     middle = complex(points.mean())
-    page = Page(middle, _PAGE / max(np.ptp(points.real), np.ptp(points.imag)))
-    skeleton, ordering = _on_page(legs, riders, rank, page)
-    links, (_, _, start, vertices) = skeleton.links, skeleton.routes
+    page = StandardPage(middle, _PAGE / max(np.ptp(points.real), np.ptp(points.imag)))
+    bundles, ordering = _on_page(legs, riders, rank, page)
+    links, (_, _, start, vertices) = bundles.links, bundles.routes
     footprints = np.array([shapely.box(*(_PAGE * np.array([3, 3, 3.1, 3.1])))])  # out of the way
     if ends is not None:
         links.node[: len(ends.node)] = ends.node
@@ -59,23 +59,23 @@ def draw_legs(legs: Ways, riders: Riders, rank: np.ndarray, mu: float, ends: End
             ends.footprints, lambda xy: as_coordinates(page.to_page(as_points(xy)))
         )
     count = len(start) - 1
-    lanes = Lanes(np.arange(count), np.zeros(count, dtype=bool), *np.zeros((2, count)))
+    lanes = PathLanes(np.arange(count), np.zeros(count, dtype=bool), *np.zeros((2, count)))
     scene = cast(Scene, _Surroundings(build_obstacles(footprints, footprints[:0]), lanes))
 
-    ribbons = place_ribbons(scene, skeleton, ordering)
+    ribbons = place_ribbons(scene, bundles, ordering)
     rounding = np.where(links.vertex < len(legs.points), _ROUNDING_AT_JUNCTIONS, _ROUNDING_AT_BENDS)
     rounding *= np.interp(ribbons.half, *_BY_HALF_WIDTH)
     rounding[links.node[links.vertex] != HUB] = 1
-    fit = Fit(ribbons.shift, np.ones(len(rounding)), rounding)
-    bases = place_bases(scene, skeleton, ordering, ribbons, fit, mu)
+    fit = BundleFit(ribbons.shift, np.ones(len(rounding)), rounding)
+    bases = place_bases(scene, bundles, ordering, ribbons, fit, mu)
     outer = np.column_stack([start[:-1], start[1:] - 1])
     steps = links.points[vertices]
     if ends is None:
         bases = bases._replace(corner=bases.middle)
-        steps[outer] = _open_ends(skeleton, ordering, bases, outer)
+        steps[outer] = _open_ends(bundles, ordering, bases, outer)
     tracks = Tracks(
         start=start,
-        leaving=skeleton.leaving,
+        leaving=bundles.leaving,
         offset=ordering.offset,
         points=steps,
         nodes=np.maximum(links.node[vertices[outer]], 0),
@@ -84,11 +84,11 @@ def draw_legs(legs: Ways, riders: Riders, rank: np.ndarray, mu: float, ends: End
         keep=np.zeros(len(vertices), dtype=bool),
         doubtful=np.zeros(len(vertices), dtype=bool),
         uneven=np.zeros(len(vertices), dtype=bool),
-        facets=count_facets(skeleton, ordering, bases),
+        facets=count_facets(bundles, ordering, bases),
         tolerance=_STRAY,
     )
     canvas = Canvas(scene)
-    canvas.trace(tracks, lanes.strand)
+    canvas.trace(tracks, lanes.path)
     drawn = Shapes(*canvas.lines())
     moves = np.abs(np.diff(drawn.points, prepend=0)) > 1e-7
     moves[drawn.first[:-1]] = True
@@ -108,7 +108,9 @@ def joined(lanes: Shapes, walk: np.ndarray) -> Shapes:
     return Shapes(points, first[np.diff(walk, prepend=-1, append=-1) != 0])
 
 
-def _on_page(legs: Ways, riders: Riders, rank: np.ndarray, page: Page) -> tuple[Skeleton, Ordering]:
+def _on_page(
+    legs: Ways, riders: Riders, rank: np.ndarray, page: StandardPage
+) -> tuple[BundleGraph, Ordering]:
     """With a hub at every corner. The junctions keep their numbers."""
     corners, first = legs.shapes
     outer = np.column_stack([first[:-1], first[1:] - 1]).ravel()
@@ -125,23 +127,23 @@ def _on_page(legs: Ways, riders: Riders, rank: np.ndarray, page: Page) -> tuple[
         points=points, vertex=vertex, shapes=Shapes.straight(points[vertex])
     )
     riders = riders._replace(pitch=riders.pitch * page.scale)
-    skeleton = skeleton_of(fine, riders.pitch)
-    by_step = np.zeros(len(skeleton.leaving), dtype=np.int64)
-    by_step[skeleton.moves] = np.repeat(rank, np.diff(segments)[legs.ports >> 1])
-    ordering = lay_out(skeleton, by_step)
+    bundles = bundle_graph_of(fine, riders.pitch)
+    by_step = np.zeros(len(bundles.leaving), dtype=np.int64)
+    by_step[bundles.moves] = np.repeat(rank, np.diff(segments)[legs.ports >> 1])
+    ordering = lay_out(bundles, by_step)
     if riders.share:
-        links = skeleton.links._replace(width=bundle_widths(fine, riders))
-        skeleton = skeleton._replace(links=links)
-        ordering = _sharing(skeleton, ordering, riders)
-    return skeleton, ordering
+        links = bundles.links._replace(width=bundle_widths(fine, riders))
+        bundles = bundles._replace(links=links)
+        ordering = _sharing(bundles, ordering, riders)
+    return bundles, ordering
 
 
-def _sharing(skeleton: Skeleton, ordering: Ordering, riders: Riders) -> Ordering:
+def _sharing(bundles: BundleGraph, ordering: Ordering, riders: Riders) -> Ordering:
     """With one offset for each group on an edge."""
-    leg, port = skeleton.strand[ordering.moves], skeleton.leaving[ordering.moves]
+    leg, port = bundles.path[ordering.moves], bundles.leaving[ordering.moves]
     is_new = np.diff(riders.group[leg], prepend=-1) != 0
     is_new[ordering.first[:-1]] = True
-    width, pitch = skeleton.links.width, riders.pitch[leg]
+    width, pitch = bundles.links.width, riders.pitch[leg]
     middle = np.cumsum(pitch * is_new) - pitch / 2 - (np.cumsum(width) - width / 2)[port >> 1]
     offset = np.zeros_like(ordering.offset)
     offset[ordering.moves] = np.where(port & 1, -middle, middle)
@@ -149,10 +151,10 @@ def _sharing(skeleton: Skeleton, ordering: Ordering, riders: Riders) -> Ordering
 
 
 def _open_ends(
-    skeleton: Skeleton, ordering: Ordering, bases: Bases, outer: np.ndarray
+    bundles: BundleGraph, ordering: Ordering, bases: Bases, outer: np.ndarray
 ) -> np.ndarray:
     """Where each lane begins and ends: abreast of its junction, or at a bundle across its way."""
-    links, moves = skeleton.links, outer - [0, 1]
+    links, moves = bundles.links, outer - [0, 1]
     heading = directions(opposite(bases.anchor) - bases.anchor)
     across, other, following = np.zeros(len(heading)), np.arange(len(heading)), next_ports(links)
     for _ in range(np.diff(links.first).max() - 1):
@@ -161,5 +163,5 @@ def _open_ends(
         across = np.maximum(across, slant * links.width[other >> 1] / 2)
     setback = np.abs(bases.anchor - bases.middle)
     onward = np.maximum(setback - across, 1e-3 * setback)
-    port, offset = skeleton.leaving[moves] ^ [0, 1], ordering.offset[moves] * [1, -1]
+    port, offset = bundles.leaving[moves] ^ [0, 1], ordering.offset[moves] * [1, -1]
     return bases.middle[port] + offset * bases.across[port] - heading[port] * onward[port]

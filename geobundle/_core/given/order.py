@@ -11,11 +11,11 @@ import numpy as np
 
 from geobundle._base.interrupt import interruptibly
 from geobundle._core.arrays import owners, starts
+from geobundle._core.bundle_graph import BundleGraph, Links, Routes, next_ports
 from geobundle._core.given.ways import Riders, Ways, end_ports
 from geobundle._core.ordering.crossings import count_crossings
 from geobundle._core.ordering.order import lay_out
 from geobundle._core.ordering.simple import simple_ranks
-from geobundle._core.skeleton import Links, Routes, Skeleton, next_ports
 from geobundle._core.walls import HUB
 
 _EFFORT = 1_500_000  # moves that may be ordered again in the search for better gaps
@@ -23,7 +23,9 @@ _OVERHEAD = 2000  # of one trial, in moves
 _SWEEPS = 2
 
 
-def skeleton_of(ways: Ways, pitch: np.ndarray, bearing: np.ndarray | None = None) -> Skeleton:
+def bundle_graph_of(
+    ways: Ways, pitch: np.ndarray, bearing: np.ndarray | None = None
+) -> BundleGraph:
     """Every walk must have a move. ``bearing`` orders the ports round their vertices."""
     walks, walk = len(ways.start) - 1, owners(ways.start)
     start, moves = ways.start + np.arange(walks + 1), np.arange(len(walk)) + walk
@@ -38,7 +40,7 @@ def skeleton_of(ways: Ways, pitch: np.ndarray, bearing: np.ndarray | None = None
     width = np.bincount(ways.ports >> 1, pitch[walk], ways.edges)
     links = Links(ways.points, node, ways.vertex, first, ports, width, np.zeros_like(width))
     routes, passages = Routes(ways.points, node, start, vertices), moves[leaving[moves - 1] >= 0]
-    return Skeleton(routes, links, owners(start), leaving, moves, passages, pitch, 0 * pitch)
+    return BundleGraph(routes, links, owners(start), leaving, moves, passages, pitch, 0 * pitch)
 
 
 def order_legs(legs: Ways, riders: Riders, *, thorough: bool = True) -> tuple[np.ndarray, int]:
@@ -67,9 +69,9 @@ class _Orderer:
 
     def __init__(self, legs: Ways, riders: Riders) -> None:
         self._legs, self._riders, self._ends = legs, riders, end_ports(legs).ravel()
-        self._skeleton = skeleton = skeleton_of(legs, riders.pitch)
-        self._place = np.argsort(skeleton.links.ports)
-        self._number = _numbered_from_trunks(skeleton)
+        self._bundles = bundles = bundle_graph_of(legs, riders.pitch)
+        self._place = np.argsort(bundles.links.ports)
+        self._number = _numbered_from_trunks(bundles)
 
         # A group lies where its longest leg on the edge would.
         edge, leg = legs.ports >> 1, owners(legs.start)
@@ -80,23 +82,23 @@ class _Orderer:
         self._leader[by_length] = by_length[first][lane]
         if not riders.share:
             self._leader = np.where(riders.group[leg] < 0, np.arange(len(leg)), self._leader)
-        self._counted = skeleton
+        self._counted = bundles
         if riders.share:  # legs that take a turn in one lane count once
-            steps = skeleton.passages
-            turn = np.sort([skeleton.leaving[steps - 1] ^ 1, skeleton.leaving[steps]], axis=0)
-            turn = np.vstack([turn, riders.group[skeleton.strand[steps]]])
+            steps = bundles.passages
+            turn = np.sort([bundles.leaving[steps - 1] ^ 1, bundles.leaving[steps]], axis=0)
+            turn = np.vstack([turn, riders.group[bundles.path[steps]]])
             once = np.unique(turn, axis=1, return_index=True)[1]
-            self._counted = skeleton._replace(passages=steps[once])
+            self._counted = bundles._replace(passages=steps[once])
 
     def widest_gaps(self) -> np.ndarray:
-        links, bearing = self._skeleton.links, np.angle(self._legs.shapes.headings())
+        links, bearing = self._bundles.links, np.angle(self._legs.shapes.headings())
         angle = (bearing[next_ports(links)] - bearing) % (2 * np.pi)
         last = links.first[links.vertex[self._ends] + 1] - 1
         return np.lexsort((angle, links.vertex))[last]
 
     def choices(self) -> Iterator[tuple[np.ndarray, int]]:
         """Ends that go together, with each gap that they could take."""
-        links, group = self._skeleton.links, np.repeat(self._riders.group, 2)
+        links, group = self._bundles.links, np.repeat(self._riders.group, 2)
         free = np.flatnonzero(np.diff(links.first)[links.vertex[self._ends]] > 1)
         keys = group[free] * len(links.vertex) + self._ends[free]
         for key in np.tile(np.unique(keys), _SWEEPS):
@@ -119,12 +121,12 @@ class _Orderer:
             start=legs.start + 2 * np.arange(len(legs.start)),
             ports=np.insert(number[legs.ports], np.repeat(legs.start, 2)[1:-1], stubs.ravel()),
         )
-        skeleton = skeleton_of(led_on, self._riders.pitch, bearing)
-        rank = interruptibly(simple_ranks, skeleton)[skeleton.moves[led_on.ports < ports]]
+        bundles = bundle_graph_of(led_on, self._riders.pitch, bearing)
+        rank = interruptibly(simple_ranks, bundles)[bundles.moves[led_on.ports < ports]]
         rank = self._in_groups(np.where(number[legs.ports & ~1] & 1, -rank, rank))
-        by_step = np.zeros(len(self._skeleton.leaving), dtype=np.int64)
-        by_step[self._skeleton.moves] = rank
-        ordering = lay_out(self._skeleton, by_step)
+        by_step = np.zeros(len(self._bundles.leaving), dtype=np.int64)
+        by_step[self._bundles.moves] = rank
+        ordering = lay_out(self._bundles, by_step)
         return rank, count_crossings(self._counted, ordering, np.ones(len(stubs), dtype=np.int64))
 
     def _in_groups(self, key: np.ndarray) -> np.ndarray:
@@ -138,13 +140,13 @@ class _Orderer:
         return rank - starts(np.bincount(ports >> 1))[ports >> 1]
 
 
-def _numbered_from_trunks(skeleton: Skeleton) -> np.ndarray:
+def _numbered_from_trunks(bundles: BundleGraph) -> np.ndarray:
     """New numbers for the ports: busy edges first, each facing one that comes before it.
 
     An edge takes its order from there, so lanes cross where they part and not along a trunk.
     """
-    links = skeleton.links
-    load = np.bincount(skeleton.leaving[skeleton.moves] >> 1, minlength=len(links.width))
+    links = bundles.links
+    load = np.bincount(bundles.leaving[bundles.moves] >> 1, minlength=len(links.width))
     by_load = np.argsort(-np.repeat(load, 2), kind="stable")
     port_at, place = by_load.tolist(), np.argsort(by_load).tolist()
     first, ports, vertex = links.first.tolist(), links.ports.tolist(), links.vertex.tolist()

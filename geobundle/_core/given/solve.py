@@ -10,13 +10,13 @@ from geobundle._core.given.draw import Ends, draw_legs, joined
 from geobundle._core.given.junctions import merge_close
 from geobundle._core.given.order import order_legs
 from geobundle._core.given.ways import Riders, Ways, bundle_widths, end_ports, legs_of
-from geobundle._core.problem import Corridors
 from geobundle._core.stopwatch import Stopwatch
+from geobundle._model.corridor_graph import CorridorGraph
 
 
 class Drawn(NamedTuple):
     lines: np.ndarray  # of each walk; None if it has no move
-    corridors: Corridors
+    corridors: CorridorGraph
     crossings: int
     terminal: np.ndarray  # (walks, 2): the junction at each end if no walk passes it, else -1
 
@@ -50,7 +50,7 @@ def _terminals(ways: Ways) -> np.ndarray:
     return np.where(is_terminal[vertex] & (ports >= 0), vertex, -1)
 
 
-def corridors_of(ways: Ways, riders: Riders, rank: np.ndarray | None = None) -> Corridors:
+def corridors_of(ways: Ways, riders: Riders, rank: np.ndarray | None = None) -> CorridorGraph:
     """One for each edge. Without ``rank`` the walks are ordered for the purpose."""
     if rank is None and ways.edges:
         legs, walk = legs_of(ways)
@@ -61,5 +61,5 @@ def corridors_of(ways: Ways, riders: Riders, rank: np.ndarray | None = None) -> 
     walks = np.empty_like(edge)
     if rank is not None:
         walks[start[edge + 1] - 1 - rank] = owners(ways.start)
-    axes = ways.shapes.lines()
-    return Corridors(axes, bundle_widths(ways, riders), np.ones(len(axes)), start, walks)
+    hubs, axes = ways.points[ways.vertex].reshape(-1, 2), ways.shapes.lines()
+    return CorridorGraph(hubs, axes, bundle_widths(ways, riders), np.ones(len(axes)), start, walks)

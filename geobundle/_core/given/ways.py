@@ -1,7 +1,7 @@
 """A graph whose edges have shapes, and the walks along it.
 
-As in the skeleton, edge e has ports 2e and 2e + 1, at the start and the end of its shape. A *move*
-is one walk along one edge. Unlike a route, a walk may pass an edge again, or turn back on it.
+As in the bundle graph, edge e has ports 2e and 2e + 1, at the start and the end of its shape. A
+*move* is one walk along one edge. Unlike a route, a walk may pass an edge again, or turn back.
 """
 
 from typing import NamedTuple

@@ -50,7 +50,7 @@ def routing_graph(scene: Scene, cone_angle: float) -> Graph:
     if scene.is_open and len(points) > _MANY_POINTS:
         cone_angle = min(1.5 * cone_angle, np.pi / 3)
     return visibility_graph(
-        scene, points, node, threads, scene.strands.nodes[~scene.strands.touching], cone_angle
+        scene, points, node, threads, scene.paths.nodes[~scene.paths.touching], cone_angle
     )
 
 

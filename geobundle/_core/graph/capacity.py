@@ -7,7 +7,7 @@ import numpy as np
 from geobundle._core.arrays import collect_pairs, directions, owners, starts
 from geobundle._core.geometry import crosses
 from geobundle._core.graph.triangulation import Mesh
-from geobundle._core.grid import Grid, build_grid, nearby, own_copy
+from geobundle._core.grid import SegmentGrid, build_grid, nearby, own_copy
 from geobundle._core.jit import kernel
 from geobundle._core.threads import share_out
 
@@ -18,7 +18,7 @@ _CROWD = 1.5  # times the straight flows' width, so that they can still gather i
 
 
 class Gaps(NamedTuple):
-    grid: Grid
+    grid: SegmentGrid
     capacity: np.ndarray
     steepness: np.ndarray  # of the penalty for overfilling it; 0 is the paper's straight line
 
@@ -31,7 +31,7 @@ def span_ends(mesh: Mesh) -> tuple[np.ndarray, np.ndarray]:
 
 
 def find_gaps(mesh: Mesh, widths: np.ndarray, boldness: float = 0.0) -> Gaps:
-    """The gaps that strands of these widths could overfill. Bold ones, up to 1, weave less."""
+    """The gaps that paths of these widths could overfill. Bold ones, up to 1, weave less."""
     before, after = np.arange(len(mesh.points)), np.arange(len(mesh.points))
     after[mesh.sides[:, 0]], before[mesh.sides[:, 1]] = mesh.sides[:, 1], mesh.sides[:, 0]
 
@@ -61,13 +61,13 @@ def allow_for_crowds(gaps: Gaps, ends: np.ndarray, halo: np.ndarray, widths: np.
     """Inside a halo every gap is too narrow, and its node's flows would circle in search of room.
 
     So each gap there holds at least those that pass straight through it. ``ends`` and ``halo``
-    have a value for both ends of each strand.
+    have a value for both ends of each path.
     """
-    strand, end = np.nonzero(halo)
-    start, onward = ends[strand, end], ends[strand, 1 - end] - ends[strand, end]
-    reach = np.minimum(halo[strand, end], np.abs(onward) / 2)
+    path, end = np.nonzero(halo)
+    start, onward = ends[path, end], ends[path, 1 - end] - ends[path, end]
+    reach = np.minimum(halo[path, end], np.abs(onward) / 2)
     first, gap = gaps_crossed(gaps, start, start + reach * directions(onward))
-    load = np.bincount(gap, widths[strand][owners(first)], len(gaps.capacity))
+    load = np.bincount(gap, widths[path][owners(first)], len(gaps.capacity))
     return gaps._replace(capacity=np.maximum(gaps.capacity, _CROWD * load))
 
 
@@ -94,7 +94,7 @@ def gaps_crossed(gaps: Gaps, a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, 
 
 
 @kernel
-def _list_crossings(grid: Grid, a: np.ndarray, b: np.ndarray, out: np.ndarray) -> int:
+def _list_crossings(grid: SegmentGrid, a: np.ndarray, b: np.ndarray, out: np.ndarray) -> int:
     count = 0
     for segment in range(len(a)):
         for index in range(nearby(grid, a[segment], b[segment], 0.0)):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geobundle._core.geometry import crosses
-from geobundle._core.grid import Grid, build_grid, nearby, own_copy
+from geobundle._core.grid import SegmentGrid, build_grid, nearby, own_copy
 from geobundle._core.jit import kernel
 from geobundle._core.threads import share_out
 
@@ -15,7 +15,7 @@ _BEND = 0.1  # of its length: how far a bundled flow strays from its chord
 
 
 class Chords(NamedTuple):
-    grid: Grid
+    grid: SegmentGrid
     weight: float  # of one crossing; those of an average flow add up to about 1
 
 
@@ -49,7 +49,7 @@ def crossings_ahead(chords: Chords, a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _count(grid: Grid, a: np.ndarray, b: np.ndarray, count: np.ndarray) -> None:
+def _count(grid: SegmentGrid, a: np.ndarray, b: np.ndarray, count: np.ndarray) -> None:
     for segment in range(len(a)):
         for index in range(nearby(grid, a[segment], b[segment], 0.0)):
             chord = grid.found[index]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geobundle._core.geometry import norm
-from geobundle._core.grid import Grid, build_grid, cell_size, nearby, own_copy
+from geobundle._core.grid import SegmentGrid, build_grid, cell_size, nearby, own_copy
 from geobundle._core.jit import helper, kernel
 from geobundle._core.threads import share_out
 from geobundle._core.walls import HUB, TOUCHING, Walls, clearance
@@ -40,7 +40,7 @@ def cone_edges(walls: Walls, points: np.ndarray, node: np.ndarray, cone_angle: f
 
 
 @helper
-def _gather(grid: Grid, apex: complex, candidates: _Candidates) -> None:
+def _gather(grid: SegmentGrid, apex: complex, candidates: _Candidates) -> None:
     reach = 1.5 * cell_size(grid.cells, apex)
     count = nearby(grid, apex, apex, reach)
     while count < min(_ENOUGH_CANDIDATES, len(grid.ends)):
@@ -70,7 +70,7 @@ def _gather(grid: Grid, apex: complex, candidates: _Candidates) -> None:
 @kernel
 def _look(
     walls: Walls,
-    grid: Grid,
+    grid: SegmentGrid,
     waypoints: np.ndarray,
     points: np.ndarray,
     node: np.ndarray,

@@ -21,8 +21,8 @@ _DEPTH = 0.01  # of a door behind its wall, as a share of the wall's length
 def open_doors(
     scene: Scene, graph: Graph, cone_angle: float
 ) -> tuple[Graph, np.ndarray, np.ndarray]:
-    """The graph with any doors added, each strand's two end vertices, and whether they connect."""
-    nodes = scene.strands.nodes
+    """The graph with any doors added, each path's two end vertices, and whether they connect."""
+    nodes = scene.paths.nodes
     ends, reachable = nodes.copy(), np.ones(len(nodes), dtype=bool)
     region = _regions(graph)
     tail, head = graph.edges.T
@@ -37,12 +37,12 @@ def open_doors(
 
     graph = _with_doors(scene, graph, np.unique(nodes[doubtful]), cone_angle)
     exits = _exits(graph)
-    for strand in np.flatnonzero(doubtful):
-        ours, theirs = (exits[end] for end in nodes[strand])
+    for path in np.flatnonzero(doubtful):
+        ours, theirs = (exits[end] for end in nodes[path])
         ways = [(ours[region], theirs[region]) for region in ours if region in theirs]
-        reachable[strand] = bool(ways)
+        reachable[path] = bool(ways)
         if ways:
-            ends[strand] = min(ways)
+            ends[path] = min(ways)
     return graph, ends, reachable
 
 

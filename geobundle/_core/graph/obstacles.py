@@ -13,7 +13,7 @@ from geobundle._core.walls import BARRIER, Walls
 _ROUND = 0.95  # share of its circumcircle that a footprint must fill to be treated as a disc
 
 
-class Outlines(NamedTuple):
+class FootprintEdges(NamedTuple):
     """The footprints' true edges; node i has ``edges[first[i]:first[i + 1]]``."""
 
     edges: np.ndarray  # (n, 2) points
@@ -25,7 +25,7 @@ class Outlines(NamedTuple):
 class Obstacles(NamedTuple):
     footprints: np.ndarray
     walls: Walls
-    outlines: Outlines
+    outlines: FootprintEdges
     is_disc: np.ndarray  # of each footprint
     solid: shapely.Geometry  # the union of all that is not a disc
 
@@ -79,7 +79,7 @@ def build_obstacles(footprints: np.ndarray, barriers: np.ndarray) -> Obstacles:
     return Obstacles(
         footprints,
         Walls(grid, owner, np.zeros(len(owner))),
-        Outlines(edges, first, centres, radius),
+        FootprintEdges(edges, first, centres, radius),
         is_disc,
         solid,
     )

@@ -11,7 +11,7 @@ from geobundle._core.geometry import approach, dot, norm
 from geobundle._core.graph.capacity import span_ends
 from geobundle._core.graph.obstacles import Obstacles
 from geobundle._core.graph.triangulation import Mesh
-from geobundle._core.grid import Grid, build_grid, cell_size, nearby, own_copy
+from geobundle._core.grid import SegmentGrid, build_grid, cell_size, nearby, own_copy
 from geobundle._core.jit import kernel
 from geobundle._core.threads import share_out
 from geobundle._core.walls import HUB, TOUCHING, Walls, are_clear, clearances
@@ -109,7 +109,7 @@ def _threads(
 
 
 @kernel
-def _grow(walls: Grid, base: np.ndarray, normal: np.ndarray, padding: np.ndarray) -> None:
+def _grow(walls: SegmentGrid, base: np.ndarray, normal: np.ndarray, padding: np.ndarray) -> None:
     """Shrink each padding to the radius of the largest empty circle that touches its base."""
     for index in range(len(base)):
         start, outward, size = base[index], normal[index], padding[index]
@@ -129,7 +129,7 @@ def _grow(walls: Grid, base: np.ndarray, normal: np.ndarray, padding: np.ndarray
 
 
 @kernel
-def _thin(grid: Grid, order: np.ndarray, room: np.ndarray, stand_in: np.ndarray) -> None:
+def _thin(grid: SegmentGrid, order: np.ndarray, room: np.ndarray, stand_in: np.ndarray) -> None:
     for index in order:
         point, nearest = grid.ends[index, 0], room[index]
         stand_in[index] = index

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geobundle._core.arrays import group_by
-from geobundle._core.skeleton import Skeleton, find_turns, opposite, port_vectors
+from geobundle._core.bundle_graph import BundleGraph, find_turns, opposite, port_vectors
 
 _STIFF_WIDTHS = 2.0  # a bundle resists bending over a length of so many times its width
 _STIFF_LENGTH = (0, 3), (6.0, 40.0)  # and this much more, by its width on open ground
@@ -26,22 +26,22 @@ class Bends(NamedTuple):
     is_open: bool = False
 
 
-def find_bends(skeleton: Skeleton, ink: float, is_open: bool) -> Bends:
-    turns = find_turns(skeleton)
-    width = turns.total(skeleton.strand_width)
+def find_bends(bundles: BundleGraph, ink: float, is_open: bool) -> Bends:
+    turns = find_turns(bundles)
+    width = turns.total(bundles.path_width)
     wide = np.flatnonzero(width > _THIN)
-    tension = ink + turns.total(skeleton.strand_pull)[wide]
+    tension = ink + turns.total(bundles.path_pull)[wide]
     stiff = _STIFF_WIDTHS * width[wide] + np.interp(width[wide] * is_open, *_STIFF_LENGTH)
     # Short edges thread a crowd of symbols, where a bundle must give way rather than be squeezed.
-    length = np.abs(port_vectors(skeleton.links))[turns.ports[wide]].mean(axis=1)
+    length = np.abs(port_vectors(bundles.links))[turns.ports[wide]].mean(axis=1)
     stiffness = tension * np.minimum(stiff, _STIFFEST * length) ** 2
     port = turns.ports[wide].ravel()
-    first, order = group_by(port, len(skeleton.links.vertex))
+    first, order = group_by(port, len(bundles.links.vertex))
     return Bends(first, port[order ^ 1], stiffness[order >> 1], width[wide][order >> 1], is_open)
 
 
-def no_bends(skeleton: Skeleton) -> Bends:
-    first = np.zeros(len(skeleton.links.vertex) + 1, dtype=np.int64)
+def no_bends(bundles: BundleGraph) -> Bends:
+    first = np.zeros(len(bundles.links.vertex) + 1, dtype=np.int64)
     return Bends(first, first[:0], np.empty(0), np.empty(0))
 
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from geobundle._core.bundle_graph import Links
 from geobundle._core.geometry import approach, cross, norm, unit
 from geobundle._core.grid import nearby
 from geobundle._core.hubs.ribbons import Ribbons
 from geobundle._core.jit import kernel
-from geobundle._core.skeleton import Links
 from geobundle._core.threads import share_out
 from geobundle._core.walls import Walls
 

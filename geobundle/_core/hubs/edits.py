@@ -1,13 +1,13 @@
-"""What all changes to the skeleton share: their price, their safety and whose turn it is."""
+"""What all changes to the bundle graph share: their price, their safety and whose turn it is."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from geobundle._core.arrays import starts
+from geobundle._core.bundle_graph import BundleGraph, Links, Routes, rebuilt, widest_bundles
 from geobundle._core.jit import kernel
 from geobundle._core.scene import Scene
-from geobundle._core.skeleton import Links, Routes, Skeleton, rebuilt, widest_bundles
 from geobundle._core.terrain import travels
 from geobundle._core.walls import HUB, TOUCHING, clearances, enclose_walls
 
@@ -77,17 +77,17 @@ def first_come(claims: np.ndarray, priority: np.ndarray) -> np.ndarray:
 
 
 def bend_edges(
-    skeleton: Skeleton, points: np.ndarray, edges: np.ndarray, via: np.ndarray
-) -> Skeleton:
+    bundles: BundleGraph, points: np.ndarray, edges: np.ndarray, via: np.ndarray
+) -> BundleGraph:
     """Lead all routes on each of these edges through a vertex of ``points``."""
     if not len(edges):
-        return skeleton
-    extra = np.full(len(skeleton.links.width) + 1, -1)  # the spare last entry is for routes' ends
+        return bundles
+    extra = np.full(len(bundles.links.width) + 1, -1)  # the spare last entry is for routes' ends
     extra[edges] = via
-    both = np.column_stack([skeleton.routes.vertices, extra[skeleton.leaving >> 1]]).ravel()
+    both = np.column_stack([bundles.routes.vertices, extra[bundles.leaving >> 1]]).ravel()
     keep = both >= 0
-    start, node = starts(keep)[2 * skeleton.routes.start], extend_nodes(skeleton.links, points)
-    return rebuilt(skeleton, Routes(points, node, start, both[keep]))
+    start, node = starts(keep)[2 * bundles.routes.start], extend_nodes(bundles.links, points)
+    return rebuilt(bundles, Routes(points, node, start, both[keep]))
 
 
 @kernel

@@ -3,8 +3,8 @@
 import numpy as np
 
 from geobundle._core.arrays import owners, ranges, starts
+from geobundle._core.bundle_graph import BundleGraph, Links, rebuilt
 from geobundle._core.hubs.edits import Editor, first_come
-from geobundle._core.skeleton import Links, Skeleton, rebuilt
 from geobundle._core.walls import HUB
 
 # Crowding is the length that an edge needs over the length that it has.
@@ -12,8 +12,8 @@ _WORTH_TRYING = 0.3
 _BADLY_CROWDED = 1.3
 
 
-def glue(editor: Editor, skeleton: Skeleton) -> Skeleton:
-    links, points = skeleton.links, skeleton.links.points
+def glue(editor: Editor, bundles: BundleGraph) -> BundleGraph:
+    links, points = bundles.links, bundles.links.points
     ends, is_hub = links.vertex.reshape(-1, 2), links.node == HUB
     crowding = editor.shortest(links) / np.abs(points[ends[:, 0]] - points[ends[:, 1]])
     edges = np.flatnonzero(is_hub[ends[:, 0]] & is_hub[ends[:, 1]] & (crowding > _WORTH_TRYING))
@@ -35,12 +35,12 @@ def glue(editor: Editor, skeleton: Skeleton) -> Skeleton:
     earlier, later = np.minimum(*turn[ends.T]), np.maximum(*turn[ends.T])
     chosen = np.delete(chosen, later[(earlier >= 0) & (earlier != later)])
     if not len(chosen):
-        return skeleton
+        return bundles
     kept, lost = pairs[chosen].T
     points, renamed = points.copy(), np.arange(len(points))
     points[kept], renamed[lost] = place[chosen], kept
-    routes = skeleton.routes._replace(points=points, vertices=renamed[skeleton.routes.vertices])
-    return rebuilt(skeleton, routes)
+    routes = bundles.routes._replace(points=points, vertices=renamed[bundles.routes.vertices])
+    return rebuilt(bundles, routes)
 
 
 def _outer_ports(links: Links, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -2,24 +2,24 @@
 
 import numpy as np
 
+from geobundle._core.bundle_graph import BundleGraph, Links, moved
 from geobundle._core.geometry import approach, norm, unit
 from geobundle._core.grid import nearby
 from geobundle._core.hubs.edits import Editor
 from geobundle._core.hubs.moving import Forces, forces_of, hub_cost
 from geobundle._core.jit import helper, kernel
-from geobundle._core.skeleton import Links, Skeleton, moved
-from geobundle._core.terrain import Terrain
+from geobundle._core.terrain import CostSurface
 from geobundle._core.walls import HUB, TOUCHING, Walls
 
 # Where a hub may land: so many times the way that its bundles pull, plus so many steps aside.
 _JUMPS = np.array([[1, 0], [0.6, 0], [1.4, 0], [2, 0], [0, 1], [0, -1], [1, 1], [1, -1]])
 
 
-def hop(editor: Editor, skeleton: Skeleton) -> Skeleton:
-    links = skeleton.links._replace(points=skeleton.links.points.copy())
+def hop(editor: Editor, bundles: BundleGraph) -> BundleGraph:
+    links = bundles.links._replace(points=bundles.links.points.copy())
     forces = forces_of(editor) if editor.minds_gaps else forces_of(editor)._replace(stiffness=0.0)
     _hop(editor.scene.obstacles.walls, editor.scene.terrain, forces, links)
-    return moved(skeleton, links.points)
+    return moved(bundles, links.points)
 
 
 @helper
@@ -47,7 +47,7 @@ def _crowding(
 @helper
 def _energy(
     walls: Walls,
-    terrain: Terrain,
+    terrain: CostSurface,
     forces: Forces,
     links: Links,
     hub: int,
@@ -68,7 +68,7 @@ def _energy(
 
 
 @kernel
-def _hop(walls: Walls, terrain: Terrain, forces: Forces, links: Links) -> None:
+def _hop(walls: Walls, terrain: CostSurface, forces: Forces, links: Links) -> None:
     for hub in range(len(links.points)):
         if links.node[hub] != HUB:
             continue

@@ -3,19 +3,19 @@
 import numpy as np
 
 from geobundle._core.arrays import collect_pairs, directions
+from geobundle._core.bundle_graph import BundleGraph, Links, next_ports, port_vectors
 from geobundle._core.geometry import dot, foot, norm, unit
-from geobundle._core.grid import Grid, build_grid, nearby
+from geobundle._core.grid import SegmentGrid, build_grid, nearby
 from geobundle._core.hubs.edits import Editor, bend_edges, first_come
 from geobundle._core.jit import kernel
-from geobundle._core.skeleton import Links, Skeleton, next_ports, port_vectors
 from geobundle._core.walls import HUB
 
 _PARALLEL = np.cos(np.radians(22))
 
 
-def zip_forks(editor: Editor, skeleton: Skeleton) -> Skeleton:
+def zip_forks(editor: Editor, bundles: BundleGraph) -> BundleGraph:
     """Let two bundles that leave a vertex at a narrow angle set out as one."""
-    links = skeleton.links
+    links = bundles.links
     vectors, left = port_vectors(links), next_ports(links)
     angle = np.angle(vectors[left] / vectors)
     right = np.flatnonzero((angle >= 0) & (angle < np.pi / 2) & (left != np.arange(len(left))))
@@ -41,12 +41,12 @@ def zip_forks(editor: Editor, skeleton: Skeleton) -> Skeleton:
     for side in (0, 1):
         tried = tried[editor.can_bend(links, points, edges[tried, side], via[tried])]
     chosen = tried[first_come(edges[tried], -angle[tried])]
-    return bend_edges(skeleton, points, edges[chosen].ravel(), np.repeat(via[chosen], 2))
+    return bend_edges(bundles, points, edges[chosen].ravel(), np.repeat(via[chosen], 2))
 
 
-def join_neighbours(editor: Editor, skeleton: Skeleton) -> Skeleton:
+def join_neighbours(editor: Editor, bundles: BundleGraph) -> BundleGraph:
     """Lead a bundle through the hub of another that it brushes past."""
-    links = skeleton.links
+    links = bundles.links
     a, b = links.points[links.vertex[::2]], links.points[links.vertex[1::2]]
     grid = build_grid(a, b, links.width / 2 + 0.5 * editor.scene.margin)
     edge, hub = collect_pairs(lambda out: _list_brushes(links, grid, out), len(a)).T
@@ -55,11 +55,11 @@ def join_neighbours(editor: Editor, skeleton: Skeleton) -> Skeleton:
     at = links.points[hub]
     detour = np.abs(at - a[edge]) + np.abs(b[edge] - at) - np.abs(b[edge] - a[edge])
     chosen = first_come(np.column_stack([edge, len(a) + hub]), -detour)
-    return bend_edges(skeleton, links.points, edge[chosen], hub[chosen])
+    return bend_edges(bundles, links.points, edge[chosen], hub[chosen])
 
 
 @kernel
-def _list_brushes(links: Links, edges: Grid, out: np.ndarray) -> int:
+def _list_brushes(links: Links, edges: SegmentGrid, out: np.ndarray) -> int:
     """(edge, hub) wherever a bundle of the hub touches the edge's and runs nearly the same way."""
     count = 0
     for hub in range(len(links.points)):

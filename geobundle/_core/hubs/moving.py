@@ -4,15 +4,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from geobundle._core.bundle_graph import (
+    BundleGraph,
+    Links,
+    moved,
+    opposite,
+    port_headings,
+    port_vectors,
+)
 from geobundle._core.geometry import dot, norm, unit
 from geobundle._core.hubs.bends import Bends, allow_for_curves, find_bends, no_bends
 from geobundle._core.hubs.contacts import FAR, find_contacts
 from geobundle._core.hubs.edits import Editor
 from geobundle._core.hubs.ribbons import Ribbons, place_ribbons
 from geobundle._core.jit import helper, inline, kernel
-from geobundle._core.ordering.order import order_strands
-from geobundle._core.skeleton import Links, Skeleton, moved, opposite, port_headings, port_vectors
-from geobundle._core.terrain import Terrain, travel
+from geobundle._core.ordering.order import order_paths
+from geobundle._core.terrain import CostSurface, travel
 from geobundle._core.threads import share_out
 from geobundle._core.walls import HUB, TOUCHING
 
@@ -47,43 +54,43 @@ def forces_of(editor: Editor) -> Forces:
     return Forces(editor.ink, editor.scene.margin, editor.theta)
 
 
-def descend(editor: Editor, skeleton: Skeleton) -> Skeleton:
+def descend(editor: Editor, bundles: BundleGraph) -> BundleGraph:
     """A few steps in which hubs may run into each other, ready to be glued."""
-    links = skeleton.links
+    links = bundles.links
     at_node = (links.node[links.vertex] != HUB).reshape(-1, 2).any(axis=1)
-    ribbons = place_ribbons(editor.scene, skeleton, None)
+    ribbons = place_ribbons(editor.scene, bundles, None)
     shortest = editor.shortest(links) * at_node
-    return _move(editor, skeleton, ribbons, shortest, no_bends(skeleton), rounds=3, sweeps=2)
+    return _move(editor, bundles, ribbons, shortest, no_bends(bundles), rounds=3, sweeps=2)
 
 
-def settle(editor: Editor, skeleton: Skeleton) -> Skeleton:
+def settle(editor: Editor, bundles: BundleGraph) -> BundleGraph:
     """The last steps, with the bundles where they will be drawn, stiff, and the hubs kept apart."""
-    ordering = None if skeleton.is_large else order_strands(skeleton)
-    bends = find_bends(skeleton, editor.ink, editor.scene.is_open)
-    shortest = editor.shortest(skeleton.links)
-    times, rounds, sweeps = _THOROUGH if len(skeleton.links.points) < _FEW_HUBS else _BRISK
+    ordering = None if bundles.is_large else order_paths(bundles)
+    bends = find_bends(bundles, editor.ink, editor.scene.is_open)
+    shortest = editor.shortest(bundles.links)
+    times, rounds, sweeps = _THOROUGH if len(bundles.links.points) < _FEW_HUBS else _BRISK
     if not editor.scene.is_open:
         times, rounds, sweeps = _CAUTIOUS
-    elif skeleton.is_large:
+    elif bundles.is_large:
         times, rounds, sweeps = _HASTY
     for _ in range(times):
-        ribbons = place_ribbons(editor.scene, skeleton, ordering)
-        skeleton = _move(editor, skeleton, ribbons, shortest, bends, rounds, sweeps)
-    return skeleton
+        ribbons = place_ribbons(editor.scene, bundles, ordering)
+        bundles = _move(editor, bundles, ribbons, shortest, bends, rounds, sweeps)
+    return bundles
 
 
 def _move(
     editor: Editor,
-    skeleton: Skeleton,
+    bundles: BundleGraph,
     ribbons: Ribbons,
     shortest: np.ndarray,
     bends: Bends,
     rounds: int,
     sweeps: int,
-) -> Skeleton:
+) -> BundleGraph:
     """In one round no hub moves as far as its edges' clearance, so the graph stays valid."""
     scene, forces, shortest = editor.scene, forces_of(editor), _HEADROOM * shortest
-    links = skeleton.links._replace(points=skeleton.links.points.copy())
+    links = bundles.links._replace(points=bundles.links.points.copy())
     aside = np.zeros(len(links.vertex), dtype=complex)
     if len(bends.onward):
         aside = 1j * port_headings(links) * ribbons.shift
@@ -96,10 +103,10 @@ def _move(
             allow_for_curves(contacts, bends, vectors, links.width)
         round_ = _Round(contacts, shortest, links.points.copy(), leash, aside, bends, sweeps)
         _step(links, scene.terrain, forces, round_)
-    return moved(skeleton, links.points)
+    return moved(bundles, links.points)
 
 
-def _step(links: Links, terrain: Terrain, forces: Forces, round_: _Round) -> None:
+def _step(links: Links, terrain: CostSurface, forces: Forces, round_: _Round) -> None:
     def move_blocks(_: int, part: slice) -> None:
         for block in range(part.start, part.stop):
             _descend(links, terrain, forces, round_, block)
@@ -109,7 +116,7 @@ def _step(links: Links, terrain: Terrain, forces: Forces, round_: _Round) -> Non
 
 @helper
 def hub_cost(
-    links: Links, points: np.ndarray, terrain: Terrain, forces: Forces, hub: int, at: complex
+    links: Links, points: np.ndarray, terrain: CostSurface, forces: Forces, hub: int, at: complex
 ) -> float:
     """The hub's share of the routing cost if it stood here, and its neighbours at these points."""
     total = 0.0
@@ -150,7 +157,9 @@ def _bending(links: Links, round_: _Round, block: int, port: int) -> tuple[compl
 
 
 @kernel
-def _descend(links: Links, terrain: Terrain, forces: Forces, round_: _Round, block: int) -> None:
+def _descend(
+    links: Links, terrain: CostSurface, forces: Forces, round_: _Round, block: int
+) -> None:
     """Newton steps, hub by hub. The curvature maps a step s to ``even * s + skew * conj(s)``."""
     points, (contacts, shortest, home, leash, aside, bends, sweeps) = links.points, round_
     for visit in range(sweeps * _BLOCK):

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from geobundle._core.bundle_graph import BundleGraph
 from geobundle._core.hubs.edits import Editor
 from geobundle._core.hubs.glue import glue
 from geobundle._core.hubs.hop import hop
@@ -12,7 +13,6 @@ from geobundle._core.hubs.split import confine_squeeze, split_pressed
 from geobundle._core.routing.cost import Prices
 from geobundle._core.routing.route import reroute, route_calmly, route_shortest
 from geobundle._core.scene import Scene
-from geobundle._core.skeleton import Skeleton
 from geobundle._core.stopwatch import Tick, part_of
 from geobundle._model.settings import Settings
 
@@ -28,11 +28,11 @@ _BRISK_FINISHING = (glue, confine_squeeze, settle)
 
 
 def optimise_hubs(
-    scene: Scene, skeleton: Skeleton, prices: Prices, settings: Settings, tick: Tick
-) -> Skeleton:
+    scene: Scene, bundles: BundleGraph, prices: Prices, settings: Settings, tick: Tick
+) -> BundleGraph:
     """Lower the routing cost and give every bundle room. The graph is valid after each step."""
     editor = _editor(scene, prices, settings)
-    is_large = skeleton.is_large
+    is_large = bundles.is_large
     before_rerouting = _MOVING if is_large else _MOVING + _MERGING
     passes = (1 if is_large else 2) if settings.passes is None else settings.passes
     is_brisk = is_large and passes and scene.is_open
@@ -40,40 +40,42 @@ def optimise_hubs(
     for part in range(passes + 1):
         is_last, report = part == passes, part_of(tick, part, passes + 1)
         if is_last:
-            editor = editor._replace(ink=editor.ink * _LAST_INK**prices.fewness)
+            editor = editor._replace(ink=editor.ink * _LAST_INK**prices.small_map_factor)
         edits = after_rerouting if is_last else before_rerouting
         shares = len(edits) * (1 if is_last else 2)
         for done, edit in enumerate(edits):
             report(done / shares)
-            skeleton = edit(editor, skeleton)
+            bundles = edit(editor, bundles)
         if not is_last:
-            skeleton = reroute(scene, skeleton, prices, settings, part_of(report, 1, 2))
-    return skeleton
+            bundles = reroute(scene, bundles, prices, settings, part_of(report, 1, 2))
+    return bundles
 
 
 def straighten(
     scene: Scene,
-    skeleton: Skeleton,
-    strands: np.ndarray,
+    bundles: BundleGraph,
+    paths: np.ndarray,
     prices: Prices,
     settings: Settings,
     tick: Tick,
-) -> Skeleton:
-    """Take these strands out of any bundle that leads them astray."""
+) -> BundleGraph:
+    """Take these paths out of any bundle that leads them astray."""
     editor = _editor(scene, prices, settings)
-    skeleton = route_shortest(scene, skeleton, strands, settings, tick)
-    return settle(editor, confine_squeeze(editor, skeleton))
+    bundles = route_shortest(scene, bundles, paths, settings, tick)
+    return settle(editor, confine_squeeze(editor, bundles))
 
 
 def calm(
-    scene: Scene, skeleton: Skeleton, strand: int, prices: Prices, settings: Settings
-) -> Skeleton:
-    """Take a strand out of the bundles that make it snake."""
-    editor = _editor(scene, prices._replace(ink=prices.ink * _LAST_INK**prices.fewness), settings)
-    skeleton = route_calmly(scene, skeleton, np.array([strand]), prices, settings)
+    scene: Scene, bundles: BundleGraph, path: int, prices: Prices, settings: Settings
+) -> BundleGraph:
+    """Take a path out of the bundles that make it snake."""
+    editor = _editor(
+        scene, prices._replace(ink=prices.ink * _LAST_INK**prices.small_map_factor), settings
+    )
+    bundles = route_calmly(scene, bundles, np.array([path]), prices, settings)
     for edit in (shortcut, join_neighbours, confine_squeeze, settle):
-        skeleton = edit(editor, skeleton)
-    return skeleton
+        bundles = edit(editor, bundles)
+    return bundles
 
 
 def _editor(scene: Scene, prices: Prices, settings: Settings) -> Editor:

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from geobundle._core.bundle_graph import BundleGraph, find_turns, next_ports, opposite, port_vectors
 from geobundle._core.ordering.order import Ordering
 from geobundle._core.scene import Scene
-from geobundle._core.skeleton import Skeleton, find_turns, next_ports, opposite, port_vectors
 from geobundle._core.walls import HUB
 
 _WIDEST_FAN = np.radians(24)  # either side of a bundle that narrows into its node
@@ -23,9 +23,9 @@ class Ribbons(NamedTuple):
     taper: np.ndarray  # distance from a node's centre at which it has its full width; 0 at a hub
 
 
-def place_ribbons(scene: Scene, skeleton: Skeleton, ordering: Ordering | None) -> Ribbons:
+def place_ribbons(scene: Scene, bundles: BundleGraph, ordering: Ordering | None) -> Ribbons:
     """Without an ordering, neighbouring bundles are only set side by side."""
-    links = skeleton.links
+    links = bundles.links
     vectors = port_vectors(links)
     length, half = np.abs(vectors), np.repeat(links.width / 2, 2)
     at_hub = links.node[links.vertex] == HUB
@@ -48,7 +48,7 @@ def place_ribbons(scene: Scene, skeleton: Skeleton, ordering: Ordering | None) -
     needed = half[close] + half[beside]
     _push_apart(shift, half, close, beside, needed * np.cos(angle[close]))
     if ordering is not None:
-        _line_up(shift, half, skeleton, ordering, vectors / length)
+        _line_up(shift, half, bundles, ordering, vectors / length)
 
     # A short edge cannot lean far without turning its bundle sideways.
     lean = np.abs(shift + opposite(shift))
@@ -67,17 +67,21 @@ def _push_apart(
 
 
 def _line_up(
-    shift: np.ndarray, half: np.ndarray, skeleton: Skeleton, ordering: Ordering, heading: np.ndarray
+    shift: np.ndarray,
+    half: np.ndarray,
+    bundles: BundleGraph,
+    ordering: Ordering,
+    heading: np.ndarray,
 ) -> None:
     """Shift the ports so that lanes pass through each hub with the least sidestep."""
-    steps, turns = skeleton.passages, find_turns(skeleton)
-    weight = skeleton.strand_width[turns.strand] + 1e-12
-    slot = 2 * turns.of_passage + (turns.ports[turns.of_passage, 1] == skeleton.leaving[steps])
+    steps, turns = bundles.passages, find_turns(bundles)
+    weight = bundles.path_width[turns.path] + 1e-12
+    slot = 2 * turns.of_passage + (turns.ports[turns.of_passage, 1] == bundles.leaving[steps])
     port = turns.ports.ravel()
     other = opposite(port)
     leaving = np.bincount(slot, weight * ordering.offset[steps], len(port))
     arriving = np.bincount(slot ^ 1, weight * ordering.offset[steps - 1], len(port))
-    weight = np.repeat(turns.total(skeleton.strand_width + 1e-12), 2)
+    weight = np.repeat(turns.total(bundles.path_width + 1e-12), 2)
     offset = (leaving - arriving) / weight  # of each turn's lanes, at each of its ports
 
     # A thin branch at a steep angle starts abreast of the hub, and does not drag the trunk along.

@@ -3,8 +3,8 @@
 import numpy as np
 
 from geobundle._core.arrays import number_pairs, starts
+from geobundle._core.bundle_graph import BundleGraph, Links, find_turns, rebuilt
 from geobundle._core.hubs.edits import Editor, first_come
-from geobundle._core.skeleton import Links, Skeleton, find_turns, rebuilt
 from geobundle._core.terrain import travels
 from geobundle._core.walls import HUB, TOUCHING, clearances
 
@@ -12,9 +12,9 @@ _ROOM_KEPT = 0.97
 _HOOK = np.radians(100)  # a turn so sharp that it is cut even at a loss
 
 
-def shortcut(editor: Editor, skeleton: Skeleton) -> Skeleton:
-    links, turns = skeleton.links, find_turns(skeleton)
-    width, pull = turns.total(skeleton.strand_width), turns.total(skeleton.strand_pull)
+def shortcut(editor: Editor, bundles: BundleGraph) -> BundleGraph:
+    links, turns = bundles.links, find_turns(bundles)
+    width, pull = turns.total(bundles.path_width), turns.total(bundles.path_pull)
     hub, (tail, head) = links.vertex[turns.ports[:, 0]], links.vertex[turns.ports.T ^ 1]
     a, corner, b = links.points[tail], links.points[hub], links.points[head]
 
@@ -32,7 +32,7 @@ def shortcut(editor: Editor, skeleton: Skeleton) -> Skeleton:
     turned = np.abs(np.angle((b - corner) * (corner - a).conj()))
     is_tidy = owns.all(axis=0) | exists | (turned > np.pi / 2) | (aside > beside)
     joins_nodes = (links.node[tail] != HUB) & (links.node[head] != HUB)
-    vanishes = (joins_nodes & (turns.total(editor.scene.strands.touching) > 0)) | (a == b)
+    vanishes = (joins_nodes & (turns.total(editor.scene.paths.touching) > 0)) | (a == b)
     tried = np.flatnonzero(((gain > -1e-9) | (turned > _HOOK)) & is_tidy & ~vanishes)
 
     corners = np.column_stack([tail, hub, head])[tried]
@@ -40,12 +40,12 @@ def shortcut(editor: Editor, skeleton: Skeleton) -> Skeleton:
     chosen = np.zeros(len(turns.ports), dtype=bool)
     chosen[tried[first_come(turns.ports[tried] >> 1, gain[tried])]] = True
     if not chosen.any():
-        return skeleton
-    routes = skeleton.routes
+        return bundles
+    routes = bundles.routes
     keep = np.ones(len(routes.vertices), dtype=bool)
-    keep[skeleton.passages[chosen[turns.of_passage]]] = False
+    keep[bundles.passages[chosen[turns.of_passage]]] = False
     start = starts(keep)[routes.start]
-    return rebuilt(skeleton, routes._replace(start=start, vertices=routes.vertices[keep]))
+    return rebuilt(bundles, routes._replace(start=start, vertices=routes.vertices[keep]))
 
 
 def _are_edges(links: Links, a: np.ndarray, b: np.ndarray) -> np.ndarray:

@@ -2,25 +2,25 @@
 
 import numpy as np
 
+from geobundle._core.bundle_graph import BundleGraph
 from geobundle._core.hubs.contacts import find_contacts
 from geobundle._core.hubs.edits import Editor, bend_edges
 from geobundle._core.hubs.ribbons import place_ribbons
-from geobundle._core.skeleton import Skeleton
 
 
-def split_pressed(editor: Editor, skeleton: Skeleton) -> Skeleton:
-    return _split(editor, skeleton, 0.3 * editor.scene.margin)
+def split_pressed(editor: Editor, bundles: BundleGraph) -> BundleGraph:
+    return _split(editor, bundles, 0.3 * editor.scene.margin)
 
 
-def confine_squeeze(editor: Editor, skeleton: Skeleton) -> Skeleton:
+def confine_squeeze(editor: Editor, bundles: BundleGraph) -> BundleGraph:
     """Bundles that still overlap a wall will be squeezed as far as their next hub, so add one."""
-    return _split(editor, skeleton, 0.0)
+    return _split(editor, bundles, 0.0)
 
 
-def _split(editor: Editor, skeleton: Skeleton, spare: float) -> Skeleton:
+def _split(editor: Editor, bundles: BundleGraph, spare: float) -> BundleGraph:
     """Split the edges whose bundles have less than this to spare."""
-    links, margin = skeleton.links, editor.scene.margin
-    ribbons = place_ribbons(editor.scene, skeleton, None)
+    links, margin = bundles.links, editor.scene.margin
+    ribbons = place_ribbons(editor.scene, bundles, None)
     contacts = find_contacts(editor.scene.obstacles.walls, links, ribbons, margin)[0]
     a, b = links.points[links.vertex[::2]], links.points[links.vertex[1::2]]
     length, least = np.abs(b - a), 1.2 * editor.hub_room(links.width)
@@ -34,4 +34,4 @@ def _split(editor: Editor, skeleton: Skeleton, spare: float) -> Skeleton:
     points = np.concatenate([links.points, a[edges] + at * (b - a)[edges]])
     via = len(links.points) + np.arange(len(edges))
     safe = editor.can_bend(links, points, edges, via)
-    return bend_edges(skeleton, points, edges[safe], via[safe])
+    return bend_edges(bundles, points, edges[safe], via[safe])

@@ -3,15 +3,15 @@
 import numpy as np
 
 from geobundle._core.arrays import starts
+from geobundle._core.bundle_graph import BundleGraph
 from geobundle._core.jit import kernel
 from geobundle._core.ordering.order import Ordering
-from geobundle._core.skeleton import Skeleton
 
 
-def count_crossings(skeleton: Skeleton, ordering: Ordering, lanes: np.ndarray) -> int:
-    """``lanes`` is the number of flows in each strand."""
+def count_crossings(bundles: BundleGraph, ordering: Ordering, lanes: np.ndarray) -> int:
+    """``lanes`` is the number of flows in each path."""
     # All hubs' rims are laid end to end. Each passage is a chord; interleaved chords cross.
-    ports, counts = skeleton.links.ports, np.diff(ordering.first)
+    ports, counts = bundles.links.ports, np.diff(ordering.first)
     begin = np.empty_like(ports)
     begin[ports] = starts(counts[ports >> 1])[:-1]
 
@@ -19,12 +19,12 @@ def count_crossings(skeleton: Skeleton, ordering: Ordering, lanes: np.ndarray) -
         rank = ordering.rank[move]
         return begin[port] + np.where(port & 1, counts[port >> 1] - 1 - rank, rank)
 
-    steps = skeleton.passages
-    a = on_rim(steps - 1, skeleton.leaving[steps - 1] ^ 1)
-    b = on_rim(steps, skeleton.leaving[steps])
-    closes_at, weight, tree = np.zeros((3, 2 * len(skeleton.moves) + 1), dtype=np.int64)
+    steps = bundles.passages
+    a = on_rim(steps - 1, bundles.leaving[steps - 1] ^ 1)
+    b = on_rim(steps, bundles.leaving[steps])
+    closes_at, weight, tree = np.zeros((3, 2 * len(bundles.moves) + 1), dtype=np.int64)
     closes_at[np.minimum(a, b)] = np.maximum(a, b)
-    weight[np.minimum(a, b)] = lanes[skeleton.strand[steps]]
+    weight[np.minimum(a, b)] = lanes[bundles.path[steps]]
     return int(_count_interleaved(closes_at, weight, tree))
 
 

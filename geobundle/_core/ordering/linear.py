@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from geobundle._core.arrays import group_by
+from geobundle._core.bundle_graph import BundleGraph, Links
 from geobundle._core.jit import helper, kernel
-from geobundle._core.skeleton import Links, Skeleton
 
 
 class _Forest(NamedTuple):
@@ -33,30 +33,30 @@ class _Chains(NamedTuple):
     stack: np.ndarray
 
 
-def linear_ranks(skeleton: Skeleton, hubs: np.ndarray) -> np.ndarray:
+def linear_ranks(bundles: BundleGraph, hubs: np.ndarray) -> np.ndarray:
     """Each step's place on the edge it leaves by, from the right as seen from the even port."""
-    links, moves, steps = skeleton.links, skeleton.moves, len(skeleton.leaving)
-    ports = len(links.vertex) + 2 * len(skeleton.passages)
+    links, moves, steps = bundles.links, bundles.moves, len(bundles.leaving)
+    ports = len(links.vertex) + 2 * len(bundles.passages)
     forest = _Forest(*np.full((4, ports), -1, dtype=np.int32))
     chains = _Chains(*np.full((6, 2 * steps), -1, dtype=np.int32))
-    chains.port[2 * moves + 1] = skeleton.leaving[moves]
-    chains.port[2 * moves + 2] = skeleton.leaving[moves] ^ 1
+    chains.port[2 * moves + 1] = bundles.leaving[moves]
+    chains.port[2 * moves + 2] = bundles.leaving[moves] ^ 1
     chains.facing[2 * moves + 1], chains.facing[2 * moves + 2] = 2 * moves + 2, 2 * moves + 1
-    first_step, steps_at = group_by(skeleton.routes.vertices, len(links.points))
+    first_step, steps_at = group_by(bundles.routes.vertices, len(links.points))
     ports = _delete_hubs(links, hubs, first_step, steps_at, forest, chains)
 
     # Every route is now one edge. Routes that share theirs coincide, so any order of them will do.
-    routed = np.flatnonzero(np.diff(skeleton.routes.start))
-    edges = chains.port[2 * skeleton.routes.start[routed] + 1] >> 1
+    routed = np.flatnonzero(np.diff(bundles.routes.start))
+    edges = chains.port[2 * bundles.routes.start[routed] + 1] >> 1
     first, order = group_by(edges.astype(np.int64), ports // 2)
     begin, count = first[:-1].copy(), np.diff(first)
     listed = np.empty(len(routed) + 2 * steps, dtype=np.int32)
     listed[: len(routed)] = routed[order]
     _restore_hubs(forest, begin, count, listed, len(routed))
 
-    first_move, by_edge = group_by(skeleton.leaving[moves] >> 1, len(links.width))
-    rank, scratch = np.zeros(steps, dtype=np.int64), np.empty_like(skeleton.routes.start)
-    _rank(first_move, moves[by_edge], skeleton.strand, begin, listed, scratch, rank)
+    first_move, by_edge = group_by(bundles.leaving[moves] >> 1, len(links.width))
+    rank, scratch = np.zeros(steps, dtype=np.int64), np.empty_like(bundles.routes.start)
+    _rank(first_move, moves[by_edge], bundles.path, begin, listed, scratch, rank)
     return rank
 
 
@@ -158,7 +158,7 @@ def _restore_hubs(
 def _rank(
     first_move: np.ndarray,
     moves: np.ndarray,
-    strand: np.ndarray,
+    path: np.ndarray,
     begin: np.ndarray,
     listed: np.ndarray,
     place: np.ndarray,
@@ -168,4 +168,4 @@ def _rank(
         for index in range(first_move[edge + 1] - first_move[edge]):
             place[listed[begin[edge] + index]] = index
         for index in range(first_move[edge], first_move[edge + 1]):
-            rank[moves[index]] = place[strand[moves[index]]]
+            rank[moves[index]] = place[path[moves[index]]]

@@ -1,4 +1,4 @@
-"""Choosing among the orderings with the fewest crossings, and laying the strands side by side."""
+"""Choosing among the orderings with the fewest crossings, and laying the paths side by side."""
 
 from typing import NamedTuple
 
@@ -6,10 +6,10 @@ import numpy as np
 
 from geobundle._base.interrupt import interruptibly
 from geobundle._core.arrays import starts
+from geobundle._core.bundle_graph import BundleGraph, Links
 from geobundle._core.jit import kernel
 from geobundle._core.ordering.linear import linear_ranks
 from geobundle._core.ordering.simple import simple_ranks
-from geobundle._core.skeleton import Links, Skeleton
 from geobundle._core.walls import HUB
 
 
@@ -19,25 +19,25 @@ class Ordering(NamedTuple):
     first: np.ndarray
     moves: np.ndarray
     rank: np.ndarray  # of each step, in that list
-    offset: np.ndarray  # of each step's strand, to the left of its edge as the route travels
+    offset: np.ndarray  # of each step's path, to the left of its edge as the route travels
 
 
-def order_strands(skeleton: Skeleton, algorithm: str = "linear") -> Ordering:
+def order_paths(bundles: BundleGraph, algorithm: str = "linear") -> Ordering:
     if algorithm == "simple":
-        return lay_out(skeleton, simple_ranks(skeleton))
-    return lay_out(skeleton, interruptibly(linear_ranks, skeleton, _outwards(skeleton.links)))
+        return lay_out(bundles, simple_ranks(bundles))
+    return lay_out(bundles, interruptibly(linear_ranks, bundles, _outwards(bundles.links)))
 
 
-def lay_out(skeleton: Skeleton, rank: np.ndarray) -> Ordering:
-    edge, width = skeleton.leaving[skeleton.moves] >> 1, skeleton.links.width
+def lay_out(bundles: BundleGraph, rank: np.ndarray) -> Ordering:
+    edge, width = bundles.leaving[bundles.moves] >> 1, bundles.links.width
     counts = np.bincount(edge, minlength=len(width))
     first = starts(counts)
-    moves = np.empty_like(skeleton.moves)
-    moves[first[edge] + rank[skeleton.moves]] = skeleton.moves
-    band = skeleton.strand_width[skeleton.strand[moves]]
+    moves = np.empty_like(bundles.moves)
+    moves[first[edge] + rank[bundles.moves]] = bundles.moves
+    band = bundles.path_width[bundles.path[moves]]
     middle = np.cumsum(band) - band / 2 - np.repeat(np.cumsum(width) - width / 2, counts)
     offset = np.zeros(len(rank))
-    offset[moves] = middle * (1 - 2 * (skeleton.leaving[moves] & 1))
+    offset[moves] = middle * (1 - 2 * (bundles.leaving[moves] & 1))
     return Ordering(first, moves, rank, offset)
 
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from geobundle._core.arrays import group_by
+from geobundle._core.bundle_graph import BundleGraph
 from geobundle._core.jit import helper, kernel
-from geobundle._core.skeleton import Skeleton
 
 
 class _Sorting(NamedTuple):
@@ -16,14 +16,14 @@ class _Sorting(NamedTuple):
     is_sorted: np.ndarray  # of each edge
 
 
-def simple_ranks(skeleton: Skeleton) -> np.ndarray:
+def simple_ranks(bundles: BundleGraph) -> np.ndarray:
     """Each step's place on the edge it leaves by, from the right as seen from the even port."""
-    links, moves = skeleton.links, skeleton.moves
-    rank = np.zeros(len(skeleton.leaving), dtype=np.int64)
+    links, moves = bundles.links, bundles.moves
+    rank = np.zeros(len(bundles.leaving), dtype=np.int64)
     is_sorted = np.zeros(len(links.width), dtype=bool)
-    first, order = group_by(skeleton.leaving[moves] >> 1, len(links.width))
+    first, order = group_by(bundles.leaving[moves] >> 1, len(links.width))
     _sort_edges(
-        _Sorting(skeleton.leaving, np.argsort(links.ports), rank, is_sorted), first, moves[order]
+        _Sorting(bundles.leaving, np.argsort(links.ports), rank, is_sorted), first, moves[order]
     )
     return rank
 

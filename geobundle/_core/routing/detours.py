@@ -1,4 +1,4 @@
-"""Bounding every strand's detour: one that strays too far pays more for its length."""
+"""Bounding every path's detour: one that strays too far pays more for its length."""
 
 import numpy as np
 
@@ -17,26 +17,26 @@ _DEARER = 2.5
 _ROUNDS = 6
 
 
-def strand_slack(scene: Scene, bundling: float) -> np.ndarray:
-    """The share of its length that each strand may add. ``bundling`` is 1 by default."""
+def path_slack(scene: Scene, bundling: float) -> np.ndarray:
+    """The share of its length that each path may add. ``bundling`` is 1 by default."""
     widths = np.sort(scene.lanes.width)
     filled = np.cumsum(widths)
     heavy = widths[np.searchsorted(filled, 0.45 * filled[-1])]  # from here, over half the volume
-    widest = np.zeros(len(scene.strands.width))
-    np.maximum.at(widest, scene.lanes.strand, scene.lanes.width)
+    widest = np.zeros(len(scene.paths.width))
+    np.maximum.at(widest, scene.lanes.path, scene.lanes.width)
     weight = np.minimum((widest - widths[0]) / (heavy - widths[0] + 1e-12), 1)
-    size = 1 - scene.strands.fewness, (0, 1)
+    size = 1 - scene.paths.small_map_factor, (0, 1)
     light, tight = np.interp(*size, _LIGHT_SLACK), np.interp(*size, _HEAVY_SLACK)
     return (light + (tight - light) * weight**2) * max(bundling, 1.0)
 
 
 def bound_detours(scene: Scene, router: Router, slack: np.ndarray, tick: Tick) -> None:
-    """Route again, at a rising price of length, the strands that exceed their slack."""
-    demand, graph = router.book.demand, router.graph
+    """Route again, at a rising price of length, the paths that exceed their slack."""
+    demand, graph = router.store.demand, router.graph
     straight = graph.cheapest * np.abs(np.diff(graph.points[demand.ends])[:, 0])
-    width = scene.strands.width + 1e-12
+    width = scene.paths.width + 1e-12
     boldness = np.clip(width / width.max() * (1 - width.mean() / width.max()), 0, 1)
-    slack = slack * _AIM**router.prices.fewness * (1 - _BOLDEST * boldness)
+    slack = slack * _AIM**router.prices.small_map_factor * (1 - _BOLDEST * boldness)
     hidden = graph.cheapest * hidden_lengths(scene)
     limit = straight + slack * (straight - hidden)
     astray = np.flatnonzero(router.travels() > limit)
@@ -54,12 +54,12 @@ def bound_detours(scene: Scene, router: Router, slack: np.ndarray, tick: Tick) -
 
 
 def hidden_lengths(scene: Scene) -> np.ndarray:
-    """How much of each strand's straight way lies inside its own two symbols."""
-    radii = scene.obstacles.disc_radius[scene.strands.nodes].sum(axis=1)
-    return np.minimum(radii, 0.8 * scene.strands.span)
+    """How much of each path's straight way lies inside its own two symbols."""
+    radii = scene.obstacles.disc_radius[scene.paths.nodes].sum(axis=1)
+    return np.minimum(radii, 0.8 * scene.paths.span)
 
 
-def _least_travels(graph: Graph, router: Router, strands: np.ndarray, tick: Tick) -> np.ndarray:
-    scout = Router(graph, router.book.demand, router.gaps, Prices(ink=0.0, overflow=0.0))
-    scout.route(strands, tick, at_once=True)
-    return scout.travels(strands)
+def _least_travels(graph: Graph, router: Router, paths: np.ndarray, tick: Tick) -> np.ndarray:
+    scout = Router(graph, router.store.demand, router.gaps, Prices(ink=0.0, overflow=0.0))
+    scout.route(paths, tick, at_once=True)
+    return scout.travels(paths)

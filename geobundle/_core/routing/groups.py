@@ -1,4 +1,4 @@
-"""Routing small groups of strands together, where one at a time would never make them share."""
+"""Routing small groups of paths together, where one at a time would never make them share."""
 
 from collections.abc import Iterator
 
@@ -8,7 +8,7 @@ from geobundle._core.arrays import owners, ranges, starts
 from geobundle._core.routing.multi import Group, find_tree, new_programme
 from geobundle._core.routing.router import Router
 
-_LONELY = 0.5  # share of its straight distance that a strand runs alone
+_LONELY = 0.5  # share of its straight distance that a path runs alone
 _WIDEST_SPREAD = np.radians(50)
 
 
@@ -17,37 +17,35 @@ def route_groups(router: Router, group_size: int) -> None:
     if group_size < 2 or not router.prices.ink:
         return
     graph, traffic, prices = router.graph, router.traffic, router.prices
-    demand = router.book.demand
+    demand = router.store.demand
     work = new_programme(graph, group_size, router.searches[0].heap)
     found = np.empty((group_size, group_size * len(graph.points)), dtype=np.int64)
-    for source, strands in _groups(router, group_size):
-        booked = router.book.begin[strands], router.book.size[strands]
-        router.take_up(strands)
-        before = router.price(strands)
-        targets = demand.ends[strands].sum(axis=1) - source
-        group = Group(source, targets, demand.width[strands], demand.pull[strands], before)
+    for source, paths in _groups(router, group_size):
+        stored = router.store.begin[paths], router.store.size[paths]
+        router.take_up(paths)
+        before = router.price(paths)
+        targets = demand.ends[paths].sum(axis=1) - source
+        group = Group(source, targets, demand.width[paths], demand.pull[paths], before)
         if find_tree(graph, traffic, prices, work, group, found) < before:
             routes = [
-                row[: np.argmax(row < 0)][:: -1 if demand.ends[strand, 0] == source else 1]
-                for strand, row in zip(strands, found, strict=False)
+                row[: np.argmax(row < 0)][:: -1 if demand.ends[path, 0] == source else 1]
+                for path, row in zip(paths, found, strict=False)
             ]
-            router.record(
-                strands, np.array([len(route) for route in routes]), np.concatenate(routes)
-            )
-            if router.price(strands) >= before:
-                router.book.begin[strands], router.book.size[strands] = booked
-        router.lay(strands)
+            router.record(paths, np.array([len(route) for route in routes]), np.concatenate(routes))
+            if router.price(paths) >= before:
+                router.store.begin[paths], router.store.size[paths] = stored
+        router.lay(paths)
 
 
 def _groups(router: Router, group_size: int) -> Iterator[tuple[int, np.ndarray]]:
-    """Strands that leave one vertex in much the same direction, each mostly on its own."""
-    book, graph = router.book, router.graph
-    edges = book.edges[ranges(book.begin, book.size)]
+    """Paths that leave one vertex in much the same direction, each mostly on its own."""
+    store, graph = router.store, router.graph
+    edges = store.edges[ranges(store.begin, store.size)]
     own = graph.length[edges] * (router.traffic.users[edges] == 1)
-    alone = np.bincount(owners(starts(book.size)), own, len(book.demand.ends))
-    vectors = np.diff(graph.points[book.demand.ends])[:, 0]
+    alone = np.bincount(owners(starts(store.size)), own, len(store.demand.ends))
+    vectors = np.diff(graph.points[store.demand.ends])[:, 0]
     lonely = np.flatnonzero(alone > _LONELY * np.abs(vectors))
-    source, strand = book.demand.ends[lonely].T.ravel(), np.tile(lonely, 2)
+    source, path = store.demand.ends[lonely].T.ravel(), np.tile(lonely, 2)
     bearing = np.angle(np.concatenate([vectors[lonely], -vectors[lonely]]))
     order = np.lexsort((bearing, source))
     sources, bearings = source[order].tolist(), bearing[order].tolist()
@@ -60,5 +58,5 @@ def _groups(router: Router, group_size: int) -> Iterator[tuple[int, np.ndarray]]
             or bearings[end] - bearings[begin] > _WIDEST_SPREAD
         ):
             if end - begin > 1:
-                yield sources[begin], strand[order[begin:end]]
+                yield sources[begin], path[order[begin:end]]
             begin = end

@@ -3,9 +3,9 @@
 import numpy as np
 
 from geobundle._core.graph.build import Graph
+from geobundle._core.paths import Paths
 from geobundle._core.routing.cost import Prices
 from geobundle._core.scene import Scene
-from geobundle._core.strands import Strands
 from geobundle._model.settings import Settings
 
 _TYPICAL_SPAN = 250.0  # of a flow, on the page
@@ -17,39 +17,43 @@ _TURN = 0.06  # a right angle costs a typical flow as much as a detour of this s
 _CROSSINGS = 0.22  # and an average flow's crossings as much as this share
 _SHARED_INK = 0.5  # draws routes from little-used corridors to trunks
 _SHARED_INK_AMONG_WALLS = 0.3  # or no flow would ever open a second passage
-_HASTE = 0.5  # by which a search overrates what is left; more where the effort is great
+_OVERESTIMATE = 0.5  # by which a search overrates what is left; more where the effort is great
 _MUCH_EFFORT = 45_000  # edges that all routes have together
 # On a small map a reader sees every squeeze and swerve. Factors for ink, overflow, crossings, turns
-# and haste:
+# and heuristic_weight:
 _SMALL_MAP = np.array([0.7, 5.0, 0.4, 2.7, 0.3])
 _DOUBT = 0.5
-_PATIENCE = 2e6  # vertices that all searches of a pass may settle before they hurry; fewer if large
-_LEAST_PATIENCE = 1.5
+_EXPANSIONS = (
+    2e6  # vertices that all searches of a pass may settle before they hurry; fewer if large
+)
+_LEAST_BUDGET = 1.5
 
 
 def set_prices(scene: Scene, graph: Graph, strength: float, settings: Settings) -> Prices:
     """Everything but length fades out with the strength, so that 0 gives the shortest routes."""
-    fade, strand_width = min(strength, 1.0), scene.strands.width.mean()
-    effort = scene.strands.span.sum() / graph.stride
+    fade, path_width = min(strength, 1.0), scene.paths.width.mean()
+    effort = scene.paths.span.sum() / graph.stride
     size = np.clip(np.sqrt(effort / _MUCH_EFFORT), 1, 2.3)
-    haste = _HASTE * size  # a hasty search overlooks crossings, so their price rises with it
-    patience = max(_PATIENCE / effort / size**4, _LEAST_PATIENCE)
+    heuristic_weight = (
+        _OVERESTIMATE * size
+    )  # a hasty search overlooks crossings, so their price rises with it
+    expansion_budget = max(_EXPANSIONS / effort / size**4, _LEAST_BUDGET)
     if not scene.is_open:  # real detours are needed, which a hasty search would get wrong
-        haste, ink = 0.0, _INK_AMONG_WALLS
-        patience = 50 * max(_PATIENCE / effort, 4 * _LEAST_PATIENCE)
-    fewness = scene.strands.fewness * scene.is_open
-    ink, overflow, crossings, turn, hurry = _SMALL_MAP**fewness
+        heuristic_weight, ink = 0.0, _INK_AMONG_WALLS
+        expansion_budget = 50 * max(_EXPANSIONS / effort, 4 * _LEAST_BUDGET)
+    small_map_factor = scene.paths.small_map_factor * scene.is_open
+    ink, overflow, crossings, turn, hurry = _SMALL_MAP**small_map_factor
     return Prices(
-        ink=float(ink * _INK * _crowdedness(scene.strands) * settings.k_ink * strength),
-        overflow=float(fade * overflow * settings.k_cap / strand_width) if strand_width else 0.0,
+        ink=float(ink * _INK * _crowdedness(scene.paths) * settings.k_ink * strength),
+        overflow=float(fade * overflow * settings.k_cap / path_width) if path_width else 0.0,
         crossings=float(fade * crossings * size * _CROSSINGS * settings.k_len),
         turn=float(fade * turn * _TURN * settings.k_len),
         shared_ink=_SHARED_INK if scene.is_open else _SHARED_INK_AMONG_WALLS,
-        haste=float(1 + fade * hurry * haste),
+        heuristic_weight=float(1 + fade * hurry * heuristic_weight),
         doubt=_DOUBT * fade * scene.is_open,
-        patience=patience,
+        expansion_budget=expansion_budget,
         bundling=bundling_of(strength, settings),
-        fewness=fewness,
+        small_map_factor=small_map_factor,
     )
 
 
@@ -57,17 +61,17 @@ def bundling_of(strength: float, settings: Settings) -> float:
     return float(strength * settings.k_ink * Settings.k_len / settings.k_len)
 
 
-def strand_pulls(strands: Strands) -> np.ndarray:
-    """What a unit of length costs each strand. Wide ones run straighter, and thin ones follow."""
+def path_pulls(paths: Paths) -> np.ndarray:
+    """What a unit of length costs each path. Wide ones run straighter, and thin ones follow."""
     # Dividing by the span itself would let long flows wander and keep short ones from bundling.
-    pull = 1 / np.sqrt(_TYPICAL_SPAN * strands.span)
-    if strands.width.any():
-        pull *= np.clip(np.sqrt(strands.width / strands.width.mean()), 0.4, 4)
+    pull = 1 / np.sqrt(_TYPICAL_SPAN * paths.span)
+    if paths.width.any():
+        pull *= np.clip(np.sqrt(paths.width / paths.width.mean()), 0.4, 4)
     return pull
 
 
-def _crowdedness(strands: Strands) -> float:
+def _crowdedness(paths: Paths) -> float:
     """Many flows together outweigh the ink of any corridor, so its price follows their number."""
-    per_node = len(strands.span) / len(np.unique(strands.nodes))
-    usual = min(1, max(per_node / _FEW_FLOWS_A_NODE, len(strands.span) / _FEW_FLOWS_A_MAP))
-    return float(np.sqrt(max(usual, per_node / _FLOWS_A_NODE, len(strands.span) / _FLOWS_A_MAP)))
+    per_node = len(paths.span) / len(np.unique(paths.nodes))
+    usual = min(1, max(per_node / _FEW_FLOWS_A_NODE, len(paths.span) / _FEW_FLOWS_A_MAP))
+    return float(np.sqrt(max(usual, per_node / _FLOWS_A_NODE, len(paths.span) / _FLOWS_A_MAP)))

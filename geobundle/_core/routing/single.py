@@ -1,4 +1,4 @@
-"""The cheapest route for one strand, given all the others."""
+"""The cheapest route for one path, given all the others."""
 
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from geobundle._core.routing.heap import ENTRY, pop, push
 from geobundle._core.walls import HUB
 
 _LABEL = np.dtype([("cost", "f8"), ("arc", "i4"), ("parent", "i4")], align=True)
-_FREE_STRIDES = 5  # the shortest trip gets the patience of one this long
+_FREE_STRIDES = 5  # the shortest trip gets the budget of one this long
 _SIDEWAYS = 0.1
 _SHUT = -1.0  # no route can improve on this cost: the vertex is settled, or is a centre
 
@@ -46,7 +46,7 @@ def find_route(graph: Graph, traffic: Traffic, prices: Prices, search: Search, t
     """A* by additional cost. If it finds a route, the labels' parents lead back along it."""
     labels, goal = search.labels, graph.points[trip.target]
     distance, least = norm(goal - graph.points[trip.source]), trip.pull * graph.cheapest
-    patience = prices.patience * (_FREE_STRIDES + distance / graph.stride)
+    expansion_budget = prices.expansion_budget * (_FREE_STRIDES + distance / graph.stride)
     floor = least
     if trip.budget < np.inf:
         floor += prices.doubt * (trip.budget / distance - least)
@@ -56,13 +56,13 @@ def find_route(graph: Graph, traffic: Traffic, prices: Prices, search: Search, t
     while size:
         vertex, size = pop(search.heap, size)
         so_far = labels[vertex].cost
-        if vertex == trip.target or (settled > patience and trip.budget < np.inf):
+        if vertex == trip.target or (settled > expansion_budget and trip.budget < np.inf):
             break
         if so_far == _SHUT:
             continue
         labels[vertex].cost = _SHUT
         settled += 1
-        estimate = least * prices.haste * (1 + (settled / patience) ** 2)
+        estimate = least * prices.heuristic_weight * (1 + (settled / expansion_budget) ** 2)
         came, turn = graph.arcs[labels[vertex].arc].heading, prices.turn * (vertex != trip.source)
         ahead = goal - graph.points[vertex]
         is_midway = settled > _FREE_STRIDES and norm(ahead) > _FREE_STRIDES * graph.stride
@@ -84,7 +84,7 @@ def find_route(graph: Graph, traffic: Traffic, prices: Prices, search: Search, t
                 label.cost, label.arc, label.parent = cost, index, vertex
                 search.touched[touched] = arc.head
                 touched += 1
-                # Keys count progress, not what is left, so growing haste favours the newest.
+                # Keys count progress, not what is left, so a growing weight favours the newest.
                 key = cost - estimate * (distance - left)
                 size = push(search.heap, size, key, whole(arc.head))
     found = labels[trip.target].cost < np.inf

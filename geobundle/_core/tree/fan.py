@@ -24,15 +24,15 @@ class Fan(NamedTuple):
     distance: np.ndarray
     bearing: np.ndarray  # anticlockwise from the emptiest direction, so it may exceed pi
     radius: np.ndarray
-    strand: np.ndarray  # that ends there, or -1
-    width: np.ndarray  # of that strand
+    path: np.ndarray  # that ends there, or -1
+    width: np.ndarray  # of that path
 
     def take(self, symbols: np.ndarray) -> "Fan":
         return Fan(*self[:4], *(column[symbols] for column in self[4:]))
 
     def shares(self) -> np.ndarray:
         """How much each lane counts: 1 on average, and something even for a hairline."""
-        has_lane = self.strand >= 0
+        has_lane = self.path >= 0
         share = (self.width + 0.2 * self.width[has_lane].mean() + 1e-6) * has_lane
         return share / share[has_lane].mean()
 
@@ -47,18 +47,18 @@ class Fan(NamedTuple):
 
 
 def find_fan(scene: Scene) -> Fan | None:
-    """None unless all strands share a node, and nothing but round symbols is in their way."""
-    strands, outlines = scene.strands, scene.obstacles.outlines
-    root = int(strands.nodes[0, 1])
-    is_star = 2 < len(strands.nodes) <= _MOST_STRANDS and (strands.nodes[:, 1] == root).all()
-    if not (is_star and scene.is_open) or strands.touching.any():
+    """None unless all paths share a node, and nothing but round symbols is in their way."""
+    paths, outlines = scene.paths, scene.obstacles.outlines
+    root = int(paths.nodes[0, 1])
+    is_star = 2 < len(paths.nodes) <= _MOST_STRANDS and (paths.nodes[:, 1] == root).all()
+    if not (is_star and scene.is_open) or paths.touching.any():
         return None
-    strand = np.full(len(outlines.centres), -1)
-    strand[strands.nodes[:, 0]] = np.arange(len(strands.nodes))
+    path = np.full(len(outlines.centres), -1)
+    path[paths.nodes[:, 0]] = np.arange(len(paths.nodes))
     vectors = outlines.centres - outlines.centres[root]
     distance, bearing = np.abs(vectors), np.angle(vectors)
 
-    around = np.sort(bearing[strand >= 0])
+    around = np.sort(bearing[path >= 0])
     gaps = np.diff(around, append=around[0] + 2 * np.pi)
     cut = around[gaps.argmax()] + gaps.max() / 2
     fan = Fan(
@@ -69,11 +69,11 @@ def find_fan(scene: Scene) -> Fan | None:
         distance,
         cut + (bearing - cut) % (2 * np.pi),
         outlines.radius,
-        strand,
-        np.append(strands.width, 0)[strand],
+        path,
+        np.append(paths.width, 0)[path],
     )
-    in_reach = distance - outlines.radius < strands.span.max()
-    return fan.take(np.flatnonzero(in_reach & (np.arange(len(strand)) != root)))
+    in_reach = distance - outlines.radius < paths.span.max()
+    return fan.take(np.flatnonzero(in_reach & (np.arange(len(path)) != root)))
 
 
 def place_rings(fan: Fan, fineness: float) -> np.ndarray:

@@ -7,18 +7,18 @@ import shapely
 
 from geobundle._core.arrays import as_coordinates, owners, ranges, starts
 from geobundle._core.drawing.lanes import cut_lines
-from geobundle._core.routing.detours import strand_slack
+from geobundle._core.routing.detours import path_slack
 from geobundle._core.scene import Scene
 from geobundle._core.stopwatch import Tick
 from geobundle._core.tree.fan import Fan, place_rings
-from geobundle._core.tree.order import Prices, order_lanes
+from geobundle._core.tree.order import TreePrices, order_lanes
 from geobundle._core.tree.shape import Shape, shape_tree
 from geobundle._core.tree.ties import tie_lanes
 from geobundle._core.tree.weave import Weave, build_weave
 from geobundle._core.walls import TOUCHING, clearances
 
 _TRIES = 5
-_EFFORT = 1500  # strands of all tries together, beyond the second
+_EFFORT = 1500  # paths of all tries together, beyond the second
 _TIGHTER = 0.6
 _FAR_ASTRAY = 0.03  # beyond its slack
 _PRESSED = 0.8  # of its width: a lane with less has too little
@@ -35,27 +35,27 @@ class Grown(NamedTuple):
 
 def grow_tree(scene: Scene, fan: Fan, bundling: float, tick: Tick) -> Grown | None:
     """The best of a few tries; None if in each of them a lane runs into a symbol."""
-    slack = strand_slack(scene, bundling)
-    prices = Prices(ink=Prices().ink * min(bundling, 4.0))
-    fan = fan.take(order_lanes(fan, 0.5 * slack[fan.strand], prices))
+    slack = path_slack(scene, bundling)
+    prices = TreePrices(ink=TreePrices().ink * min(bundling, 4.0))
+    fan = fan.take(order_lanes(fan, 0.5 * slack[fan.path], prices))
     freedom = np.full(len(fan.width), min(np.sqrt(bundling), 2.0))
     best, least, fineness = None, np.inf, 1.0
-    for try_ in range(int(np.clip(_EFFORT / len(scene.strands.width), 2, _TRIES))):
+    for try_ in range(int(np.clip(_EFFORT / len(scene.paths.width), 2, _TRIES))):
         tick(try_ / _TRIES)
         rings = place_rings(fan, fineness)
         tied = tie_lanes(fan, rings, freedom)
         grown = _trace(scene, fan, shape_tree(fan, build_weave(fan, tied, rings)))
         hits, touches = _hits(scene, grown), _touches(scene, grown)
-        excess = np.maximum(_detours(grown) - 1 - slack[scene.lanes.strand], 0)
+        excess = np.maximum(_detours(grown) - 1 - slack[scene.lanes.path], 0)
         faults = excess + _pressure(scene, grown) + touches
         if not hits.any() and faults.sum() < least:
             best, least = grown, faults.sum()
         if least == 0:
             break
-        freedom[np.isin(fan.strand, scene.lanes.strand[hits | (faults > 0)])] *= _TIGHTER
+        freedom[np.isin(fan.path, scene.lanes.path[hits | (faults > 0)])] *= _TIGHTER
         if excess.max() > _FAR_ASTRAY:  # it may be on the wrong side of a symbol
             prices = prices._replace(squeeze=0.4 * prices.squeeze, astray=4 * prices.astray)
-            order = order_lanes(fan, 0.3 * slack[fan.strand], prices)
+            order = order_lanes(fan, 0.3 * slack[fan.path], prices)
             fan, freedom = fan.take(order), freedom[order]
         if hits.any() or touches.any():
             fineness = min(1.5 * fineness, 2.25)
@@ -71,7 +71,7 @@ def regrow_tree(
 
 
 def lane_of_flows(scene: Scene, fan: Fan, weave: Weave) -> np.ndarray:
-    return np.argsort(fan.strand[weave.symbols])[scene.lanes.strand]
+    return np.argsort(fan.path[weave.symbols])[scene.lanes.path]
 
 
 def _trace(scene: Scene, fan: Fan, shape: Shape) -> Grown:
@@ -81,10 +81,10 @@ def _trace(scene: Scene, fan: Fan, shape: Shape) -> Grown:
     start = starts(counts)
     flow = owners(start)
     point = weave.at[ranges(0 * counts, counts), lane[flow]]
-    # Strands run towards the root, so their left is clockwise.
+    # Paths run towards the root, so their left is clockwise.
     bearing = shape.bearing[point] - scene.lanes.offset[flow] * shape.scale[point]
     points = fan.centre + weave.rings[weave.ring[point]] * np.exp(1j * bearing)
-    nodes = np.ascontiguousarray(scene.strands.nodes[scene.lanes.strand, ::-1])
+    nodes = np.ascontiguousarray(scene.paths.nodes[scene.lanes.path, ::-1])
     points[start[1:] - 1] = scene.obstacles.outlines.centres[nodes[:, 1]]
     span = np.column_stack([start[:-1], start[1:]])
     cut_lines(scene.obstacles.outlines, nodes, points, span)
@@ -115,7 +115,7 @@ def _pressure(scene: Scene, grown: Grown) -> np.ndarray:
 
 def _hits(scene: Scene, grown: Grown) -> np.ndarray:
     first, flow = _steps(grown)
-    node = np.repeat(scene.strands.nodes[scene.lanes.strand, 0], np.diff(grown.start))
+    node = np.repeat(scene.paths.nodes[scene.lanes.path, 0], np.diff(grown.start))
     ends = np.column_stack([first, first + 1])
     points, owner = grown.points[ends].ravel(), node[ends]
     owner[:, 0] = grown.fan.root

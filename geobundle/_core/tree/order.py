@@ -20,7 +20,7 @@ _ROOMY = 1.25  # times their width, since lanes that just fit have to weave
 _CROSSED = 1e6  # two symbols abreast, in the wrong order
 
 
-class Prices(NamedTuple):
+class TreePrices(NamedTuple):
     """In page units of an average lane's length."""
 
     ink: float = 1.0  # for each unit that a lane runs alone
@@ -51,7 +51,7 @@ class _Work(NamedTuple):
 def order_lanes(
     fan: Fan,
     slack: np.ndarray,
-    prices: Prices,
+    prices: TreePrices,
     start: np.ndarray | None = None,
     may_move: np.ndarray | None = None,
 ) -> np.ndarray:
@@ -79,7 +79,7 @@ def order_lanes(
 
 @kernel
 def _improve(
-    symbols: _Symbols, prices: Prices, work: _Work, movers: np.ndarray, order: np.ndarray
+    symbols: _Symbols, prices: TreePrices, work: _Work, movers: np.ndarray, order: np.ndarray
 ) -> int:
     """Move each of these symbols to its best place nearby, and count those that moved."""
     moved, row = 0, work.row
@@ -112,7 +112,7 @@ def _slide(row: np.ndarray, at: int, to: int) -> int:
 
 
 @helper
-def _cost(symbols: _Symbols, prices: Prices, work: _Work, size: int, limit: float) -> float:
+def _cost(symbols: _Symbols, prices: TreePrices, work: _Work, size: int, limit: float) -> float:
     """Of the row's order, or anything above the limit."""
     total = 0.0
     for place in range(size):
@@ -130,7 +130,9 @@ def _cost(symbols: _Symbols, prices: Prices, work: _Work, size: int, limit: floa
 
 
 @helper
-def _stack_lanes(symbols: _Symbols, prices: Prices, work: _Work, size: int, place: int) -> float:
+def _stack_lanes(
+    symbols: _Symbols, prices: TreePrices, work: _Work, size: int, place: int
+) -> float:
     """Add up the lanes beside a symbol. Returns the cost of its gaps to those nearer the root."""
     symbol, total = work.row[place], 0.0
     for side in (-1, 1):
@@ -157,7 +159,7 @@ def _stack_lanes(symbols: _Symbols, prices: Prices, work: _Work, size: int, plac
 
 
 @helper
-def _course(symbols: _Symbols, prices: Prices, work: _Work, size: int, place: int) -> float:
+def _course(symbols: _Symbols, prices: TreePrices, work: _Work, size: int, place: int) -> float:
     """The cost of a lane's detour and turns, when it is taut."""
     lane, gates, count = work.row[place], work.gates, 0
     for rank in range(size):
@@ -202,7 +204,7 @@ def _next_corner(gates: np.ndarray, apex: int, last: int, x: float, y: float) ->
 
 
 @helper
-def _ink(symbols: _Symbols, prices: Prices, row: np.ndarray, size: int, place: int) -> float:
+def _ink(symbols: _Symbols, prices: TreePrices, row: np.ndarray, size: int, place: int) -> float:
     """The cost of a lane's way to a longer lane, which it meets inside any symbol between them."""
     lane, joins = row[place], 0.0
     for side in (-1, 1):

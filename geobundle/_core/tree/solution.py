@@ -3,10 +3,11 @@
 import numpy as np
 import shapely
 
-from geobundle._core.arrays import group_by, owners, ranges, starts
-from geobundle._core.problem import Corridors, Costs, Solution
+from geobundle._core.arrays import as_points, group_by, owners, ranges, starts
+from geobundle._core.problem import Costs, Solution
 from geobundle._core.scene import Scene
 from geobundle._core.tree.grow import Grown, lane_of_flows
+from geobundle._model.corridor_graph import CorridorGraph
 
 _GIVE = 0.93  # of its width: a branch with more is not squeezed, only bent
 
@@ -16,16 +17,16 @@ def tree_solution(scene: Scene, grown: Grown, seconds: dict[str, float]) -> Solu
     lines = shapely.linestrings(page.to_world(grown.points), indices=owners(grown.start))
     lines[~lanes.backward] = shapely.reverse(lines[~lanes.backward])
     corridors = _corridors(scene, grown)
-    lengths = np.bincount(lanes.strand, shapely.length(lines)) / np.bincount(lanes.strand)
+    lengths = np.bincount(lanes.path, shapely.length(lines)) / np.bincount(lanes.path)
     costs = Costs(
         float(shapely.length(corridors.axes).sum()),
-        float((lengths * page.scale / scene.strands.span).sum()),
+        float((lengths * page.scale / scene.paths.span).sum()),
         float((corridors.widths * (1 / corridors.squeeze - 1)).sum()),
     )
     return Solution(lines, corridors, costs, 0, seconds)
 
 
-def _corridors(scene: Scene, grown: Grown) -> Corridors:
+def _corridors(scene: Scene, grown: Grown) -> CorridorGraph:
     """One for each stretch of a branch that keeps its lanes, and is squeezed or is not."""
     fan, weave, shape = grown.fan, grown.shape.weave, grown.shape
     band = fan.width[weave.symbols][weave.lane] + 1e-12
@@ -56,6 +57,10 @@ def _corridors(scene: Scene, grown: Grown) -> Corridors:
     axes = shapely.linestrings(
         scene.page.to_world(points), indices=np.insert(corridor, heads, corridor[heads])
     )
+    # A branch begins beside its hub, which is where its trunk ends.
+    trunks = owners(weave.slices)[inner[first[steps[heads]]]]
+    hubs = outer_end[np.column_stack([trunks, steps[np.append(heads[1:], len(steps)) - 1]])]
+    hubs = as_points(scene.page.to_world(hubs + fan.centre))
     squeeze = np.minimum.reduceat(squeeze[steps], heads)
     first, count = first[steps[heads]], count[steps[heads]]
     widths = np.maximum(weave.slice_totals(fan.width[weave.symbols])[first] - scene.separation, 0)
@@ -67,4 +72,6 @@ def _corridors(scene: Scene, grown: Grown) -> Corridors:
     high = lane.max() + 1 - weave.lane[first]
     sizes = before[high] - before[high - count]
     listed = flows[ranges(before[high - count], sizes)]
-    return Corridors(axes, widths * squeeze / scene.page.scale, squeeze, starts(sizes), listed)
+    return CorridorGraph(
+        hubs, axes, widths * squeeze / scene.page.scale, squeeze, starts(sizes), listed
+    )

@@ -37,20 +37,20 @@ def tie_lanes(fan: Fan, rings: np.ndarray, freedom: np.ndarray) -> np.ndarray:
     ``freedom`` scales how far each lane may lean.
     """
     lead = _LEAD * fan.width + np.minimum(_SHORTEST_LEAD, 0.2 * fan.distance)
-    ready = fan.distance - fan.radius - lead * (fan.strand >= 0)
+    ready = fan.distance - fan.radius - lead * (fan.path >= 0)
     columns = np.arange(len(ready)), fan.width, freedom, fan.distance, *[fan.bearing] * 2, ready
     front = [_Branch(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]
     tied, total = np.zeros(len(ready)), float(fan.width.sum()) + 1e-9
     for radius in rings[rings > fan.root_radius][::-1].tolist():
         merged: list[_Branch] = []
         for branch in front:
-            if fan.strand[branch.last] < 0 and radius <= branch.ready:
+            if fan.path[branch.last] < 0 and radius <= branch.ready:
                 continue  # a symbol without a lane parts its neighbours only until it is passed
             while merged and (both := _joined(merged[-1], branch, radius, total)):
                 tied[merged.pop().last], branch = radius, both
             merged.append(branch)
         front = merged
-    return tied[fan.strand >= 0]
+    return tied[fan.path >= 0]
 
 
 def eased(fan: Fan, weave: Weave, bearing: np.ndarray) -> np.ndarray:

@@ -33,7 +33,7 @@ class Weave(NamedTuple):
 
 
 def build_weave(fan: Fan, tied: np.ndarray, rings: np.ndarray) -> Weave:
-    symbols = np.flatnonzero(fan.strand >= 0)
+    symbols = np.flatnonzero(fan.path >= 0)
     last = np.searchsorted(rings, fan.distance[symbols])
     ring, lane = np.nonzero(np.arange(len(rings))[:, None] <= last)
     at = np.full((len(rings), len(symbols)), -1)

@@ -125,7 +125,7 @@ def _keep_outlines(sites: Sites, shapes: np.ndarray, areas: np.ndarray, notes: N
     notes.about(guests, "Inside another node's footprint, which they share")
 
 
-def make_footprints(sites: Sites, sized: symbols.Symbols | None) -> Footprints:
+def make_footprints(sites: Sites, sized: symbols.Discs | None) -> Footprints:
     shapes = sites.outlines.copy()
     nodes = sites.disc_nodes
     centres, radii = sized[:2] if sized else (np.empty((0, 2)), np.empty(0))

@@ -4,8 +4,8 @@ import numpy as np
 
 from geobundle._geo.footprints.assign import Sites
 from geobundle._geo.footprints.displacement import Bonds, moved_apart
-from geobundle._geo.footprints.symbols import AREA_OF_UNIT_DISC, Symbols, radii_with_room
-from geobundle._geo.sizes import Lanes, rounded, weighted_quantile, widest_trunks
+from geobundle._geo.footprints.symbols import AREA_OF_UNIT_DISC, Discs, radii_with_room
+from geobundle._geo.sizes import LaneSizes, rounded, weighted_quantile, widest_trunks
 
 _PLAIN = 1 / 58  # of the map's size: the largest radius, unless the lanes need more
 _LARGEST = 1 / 26
@@ -27,21 +27,21 @@ _TIGHT = 0.9  # of the radius that a symbol's lanes need
 _LEAST_LEFT = 0.6  # of its radius, when a symbol gives way to the flows
 
 
-def equal_symbols(sites: Sites, radius: float, period: float | None) -> Symbols:
+def equal_symbols(sites: Sites, radius: float, period: float | None) -> Discs:
     """Discs of a given radius, or less where there is no room for it."""
     nodes = sites.disc_nodes
     wanted = np.minimum(radius, 0.9 * sites.room[nodes])
-    return Symbols(sites.xy[nodes], radii_with_room(sites.xy[nodes], wanted, period), radius)
+    return Discs(sites.xy[nodes], radii_with_room(sites.xy[nodes], wanted, period), radius)
 
 
 def proportional_symbols(
     sites: Sites,
     totals: np.ndarray,
     pairs: np.ndarray,
-    lanes: Lanes,
+    lanes: LaneSizes,
     size: float,
     period: float | None,
-) -> Symbols:
+) -> Discs:
     """``totals`` has one entry a node, and ``pairs`` the nodes at the ends of each lane."""
     nodes = sites.disc_nodes
     if not len(pairs):
@@ -58,7 +58,7 @@ def proportional_symbols(
     if sites.mode != "point":  # outlines cannot be asked to make room
         wanted = largest * np.sqrt(shares)
         radii = radii_with_room(home, np.minimum(wanted, 0.7 * sites.room[nodes]), period)
-        return Symbols(home, radii, largest)
+        return Discs(home, radii, largest)
 
     bonded = np.searchsorted(nodes, pairs)
     if lanes.widths.any():
@@ -73,9 +73,9 @@ def proportional_symbols(
         radii = radii_with_room(centres, wanted, period)
         if (radii == wanted).all():
             scale = AREA_OF_UNIT_DISC * largest**2 / float(totals.max())
-            return Symbols(centres, radii, largest, scale)
+            return Discs(centres, radii, largest, scale)
         largest = rounded(0.7 * largest)
-    return Symbols(centres, radii, float(radii.max()))
+    return Discs(centres, radii, float(radii.max()))
 
 
 def _with_berths(

@@ -12,7 +12,7 @@ import shapely
 
 from geobundle._base.geometries import boxes_near, explode, no_geometries, polygons_of
 from geobundle._geo.footprints.symbols import discs
-from geobundle._geo.footprints.walls import Walls, cheapest_ways, find_walls
+from geobundle._geo.footprints.walls import SharedWalls, cheapest_ways, find_walls
 
 _PORCH = 0.15  # of the typical footprint's size: how far from its mouth a door or a hop may reach
 _SHARE = 0.45  # of the way to the next wall, so that they neither meet nor block a passage
@@ -88,7 +88,7 @@ def split_at_seams(footprints: np.ndarray, pairs: np.ndarray, pitches: np.ndarra
     return Legs(polygons, legs, np.array(flows, dtype=int), itineraries, enclosed, hops)
 
 
-def _door(walls: Walls, corner: int, space: int) -> shapely.Geometry:
+def _door(walls: SharedWalls, corner: int, space: int) -> shapely.Geometry:
     """A disc on the open ground that is in full view of a seam's mouth."""
     mouth, limit = shapely.Point(walls.xy[corner]), _PORCH * walls.size
     nearby = walls.fronts.geometries[walls.fronts.query(mouth, "dwithin", limit)]
@@ -101,7 +101,7 @@ def _door(walls: Walls, corner: int, space: int) -> shapely.Geometry:
 
 
 def _hops(
-    walls: Walls, footprints: np.ndarray, pairs: np.ndarray, pitches: np.ndarray
+    walls: SharedWalls, footprints: np.ndarray, pairs: np.ndarray, pitches: np.ndarray
 ) -> dict[int, shapely.Geometry]:
     """The line of each flow between two neighbours whose fronts meet."""
     mouths: dict[int, set[int]] = {}
@@ -124,7 +124,7 @@ def _hops(
 
 
 def _arcs(
-    walls: Walls,
+    walls: SharedWalls,
     mouths: list[tuple[int, int]],
     pair: list[int],
     footprints: np.ndarray,
@@ -155,7 +155,7 @@ def _arcs(
     return []
 
 
-def _arc(walls: Walls, lines: shapely.Geometry, ends: np.ndarray) -> shapely.Geometry | None:
+def _arc(walls: SharedWalls, lines: shapely.Geometry, ends: np.ndarray) -> shapely.Geometry | None:
     """The one of the lines that leads from the first footprint to the second."""
     for line in shapely.get_parts(shapely.line_merge(lines)):
         tips = shapely.get_point(line, [0, -1])

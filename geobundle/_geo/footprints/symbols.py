@@ -13,7 +13,7 @@ _TURN = np.array([[0.8, 0.6], [-0.6, 0.8]])  # a tree of points along an axis is
 _FILL = 0.96  # of the distance between two centres that their radii may take
 
 
-class Symbols(NamedTuple):
+class Discs(NamedTuple):
     """One row for each node that has a disc of its own."""
 
     centres: np.ndarray  # off the nodes' own positions where symbols were moved apart

@@ -14,7 +14,7 @@ _MOUTH_PRICE = 5.0  # times the typical footprint's size, so that no seam is jus
 _FIRST_SEARCH = 8  # mouths' prices, and twice the straight distance
 
 
-class Walls(NamedTuple):
+class SharedWalls(NamedTuple):
     """Places are numbered: first the open spaces, then the corners of seams."""
 
     spaces: np.ndarray
@@ -29,7 +29,7 @@ class Walls(NamedTuple):
     size: float  # of a typical footprint
 
 
-def find_walls(footprints: np.ndarray, contacts: np.ndarray) -> Walls:
+def find_walls(footprints: np.ndarray, contacts: np.ndarray) -> SharedWalls:
     """``contacts`` are the lines and points that footprints share."""
     extent = extent_of(footprints)
     contact = max(_CONTACT * extent, 8 * np.spacing(np.abs(shapely.total_bounds(footprints)).max()))
@@ -59,10 +59,12 @@ def find_walls(footprints: np.ndarray, contacts: np.ndarray) -> Walls:
     for footprint, place in zip(np.append(owner, neighbour).tolist(), places, strict=True):
         exits[footprint].add(place)
     xy, size = np.vstack([np.full((len(spaces), 2), np.nan), corners]), typical_size(footprints)
-    return Walls(spaces, xy, seams, mouths, fronts, front_space, front_owner, exits, contact, size)
+    return SharedWalls(
+        spaces, xy, seams, mouths, fronts, front_space, front_owner, exits, contact, size
+    )
 
 
-def cheapest_ways(walls: Walls, pairs: np.ndarray) -> dict[int, np.ndarray]:
+def cheapest_ways(walls: SharedWalls, pairs: np.ndarray) -> dict[int, np.ndarray]:
     """The places that each pair's way passes, if it has one. Open ground has a price too."""
     if not len(pairs):
         return {}
@@ -107,7 +109,7 @@ def cheapest_ways(walls: Walls, pairs: np.ndarray) -> dict[int, np.ndarray]:
     return ways
 
 
-def _graph(walls: Walls) -> tuple[Any, np.ndarray]:
+def _graph(walls: SharedWalls) -> tuple[Any, np.ndarray]:
     """Prices between the places, which the fronts' middles follow; and where they all are."""
     from scipy.sparse import coo_array  # slow to load, and most maps have no seams
 
@@ -133,7 +135,7 @@ def _graph(walls: Walls) -> tuple[Any, np.ndarray]:
     return graph + graph.T, xy
 
 
-def _lines_of_sight(walls: Walls, ends: np.ndarray) -> np.ndarray:
+def _lines_of_sight(walls: SharedWalls, ends: np.ndarray) -> np.ndarray:
     """Pairs of fronts that follow each other, or face each other across their space."""
     from scipy.spatial import Delaunay
 

@@ -26,7 +26,7 @@ from geobundle._geo.given.lines import check_coordinates, line_parts, short_way
 from geobundle._geo.given.sizes import fitting_width, sized_lanes
 from geobundle._geo.given.termini import find_termini, termini_table
 from geobundle._geo.selection.status import NO_WEIGHT, ROUTED, SAME_PLACE, STATUSES, status_counts
-from geobundle._geo.sizes import Lanes, rounded
+from geobundle._geo.sizes import LaneSizes, rounded
 from geobundle._model.flow_map import FlowMap
 from geobundle._model.notes import Notes
 from geobundle._model.report import Report
@@ -127,13 +127,14 @@ def build_route_map(
         weights=given.weights,
         weight_column=weight_column,
         name_column="name",
+        graph=corridors.renumbered(row),
     )
     return flow_map, notes.warnings
 
 
 def _side_by_side(
     lines: np.ndarray, riders: Riders, options: RouteOptions, watch: Stopwatch
-) -> tuple[Drawn, Lanes, float]:
+) -> tuple[Drawn, LaneSizes, float]:
     """The riders come with their weights for pitches. Returns the tolerance too."""
     low_x, low_y, high_x, high_y = shapely.total_bounds(lines)
     size, shares = max(high_x - low_x, high_y - low_y), riders.pitch / riders.pitch.max()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geobundle._geo.sizes import Lanes, rounded, weighted_quantile
+from geobundle._geo.sizes import LaneSizes, rounded, weighted_quantile
 
 _WIDEST_LANE, _WIDEST_MEAN_LANE = 1 / 80, 1 / 180  # of the map's size
 _TRUNK_SHARE = (
@@ -28,8 +28,10 @@ def fitting_width(
     return rounded(min(widest * size, roomy))
 
 
-def sized_lanes(shares: np.ndarray, width: float, separation: float | None, gap: float) -> Lanes:
+def sized_lanes(
+    shares: np.ndarray, width: float, separation: float | None, gap: float
+) -> LaneSizes:
     """Without a ``separation``, each lane has a gap of this share of its width."""
     if separation is None:
-        return Lanes(width * shares, width, rounded(gap * width * shares.mean()), gap)
-    return Lanes(width * shares, width, separation)
+        return LaneSizes(width * shares, width, rounded(gap * width * shares.mean()), gap)
+    return LaneSizes(width * shares, width, separation)

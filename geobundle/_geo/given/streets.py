@@ -18,17 +18,16 @@ from geobundle._core.given.solve import corridors_of, draw_walks, with_room
 from geobundle._core.given.stations import beside_bundles, hubs_of, with_spurs
 from geobundle._core.given.ways import Riders, Ways, between_junctions, bundle_widths
 from geobundle._core.problem import Costs, Solution
-from geobundle._core.solution import nothing_drawn
 from geobundle._core.stopwatch import Stopwatch
 from geobundle._core.walls import HUB
 from geobundle._earth.crs import unit_name
 from geobundle._earth.reproject import reproject
 from geobundle._geo.footprints.assign import make_footprints
-from geobundle._geo.footprints.symbols import Symbols
+from geobundle._geo.footprints.symbols import Discs
 from geobundle._geo.given.lines import check_coordinates, line_parts, short_way
 from geobundle._geo.given.sizes import fitting_width, sized_lanes
-from geobundle._geo.prepare import Layout
-from geobundle._geo.routing import Routes
+from geobundle._geo.prepare import MapLayout
+from geobundle._geo.routing import RoutedFlows
 from geobundle._geo.sizes import lengths_of, rounded, weighted_quantile
 from geobundle._geo.terrain.barriers import layer_crs
 from geobundle._model.notes import Notes
@@ -41,8 +40,8 @@ _LEAST_RADIUS = 1 / 140  # of the map's span, for the largest symbol
 
 
 def route_along(
-    lines: geopandas.GeoSeries, layout: Layout, options: Options, notes: Notes, stages: Stages
-) -> tuple[Layout, Routes, geopandas.GeoDataFrame]:
+    lines: geopandas.GeoSeries, layout: MapLayout, options: Options, notes: Notes, stages: Stages
+) -> tuple[MapLayout, RoutedFlows, geopandas.GeoDataFrame]:
     """The layout with lanes and symbols that suit the network, its routes, and the backdrop."""
     watch = Stopwatch(stages.between(0.05, 0.95))
     nodes, pairs = np.unique(layout.nodes, return_inverse=True)
@@ -52,17 +51,17 @@ def route_along(
         joined = join_network(planar, as_points(layout.sites.xy[nodes]))
         unreachable = _tell_of_joins(joined, nodes, pairs, layout, notes)
     flows = np.setdiff1d(np.arange(len(pairs)), [f for some in unreachable.values() for f in some])
-    solution = nothing_drawn(len(pairs), {})
+    solution = Solution.unrouted(len(pairs))
     if len(flows):
         layout, solution = _solve(joined, nodes, pairs, flows, layout, options, watch)
     for stage, seconds in watch.seconds.items():
         stages.add(stage, seconds)
     backdrop = geopandas.GeoDataFrame(geometry=shown, crs=layout.places.nodes_crs)
-    return layout, Routes(solution, layout.footprints.polygons, None, unreachable), backdrop
+    return layout, RoutedFlows(solution, layout.footprints.polygons, None, unreachable), backdrop
 
 
 def _network_lines(
-    layer: geopandas.GeoSeries, layout: Layout, notes: Notes
+    layer: geopandas.GeoSeries, layout: MapLayout, notes: Notes
 ) -> tuple[np.ndarray, np.ndarray]:
     """On the plane, and in the nodes' CRS."""
     places, given = layout.places, flatten(layer.to_numpy())
@@ -84,7 +83,7 @@ def _network_lines(
 
 
 def _tell_of_joins(
-    joined: Joined, nodes: np.ndarray, pairs: np.ndarray, layout: Layout, notes: Notes
+    joined: Joined, nodes: np.ndarray, pairs: np.ndarray, layout: MapLayout, notes: Notes
 ) -> dict[str, np.ndarray]:
     """Returns the flows that have no way, by reason."""
 
@@ -115,25 +114,25 @@ def _solve(
     nodes: np.ndarray,
     pairs: np.ndarray,
     flows: np.ndarray,
-    layout: Layout,
+    layout: MapLayout,
     options: Options,
     watch: Stopwatch,
-) -> tuple[Layout, Solution]:
+) -> tuple[MapLayout, Solution]:
     reached, pairs = np.unique(pairs[flows], return_inverse=True)
     nodes, joins, pairs = nodes[reached], joined.vertex[reached], pairs.reshape(-1, 2)
     with watch.stage("routing", 0.35) as tick:
         # All flows between two nodes, either way, share a path.
         keys = pairs.min(axis=1) * len(nodes) + pairs.max(axis=1)
-        keys, strand = np.unique(keys, return_inverse=True)
+        keys, path = np.unique(keys, return_inverse=True)
         ends = joins[np.column_stack(np.divmod(keys, len(nodes)))]
-        weights = np.bincount(strand, layout.weights[flows])
+        weights = np.bincount(path, layout.weights[flows])
         paths = between_junctions(
             cheapest_paths(joined.network, ends, weights, options.strength, tick)
         )
-        paths = walks_taken(paths, strand, pairs[:, 0] > pairs[:, 1])
+        paths = walks_taken(paths, path, pairs[:, 0] > pairs[:, 1])
     with watch.stage("hubs", 0.15):
-        layout = _with_lanes(layout, paths, flows, strand, options)
-        riders = Riders(layout.lanes.pitches[flows], strand)
+        layout = _with_lanes(layout, paths, flows, path, options)
+        riders = Riders(layout.lanes.pitches[flows], path)
         ways = with_room(paths, riders, 0.0)
         ways, hubs = hubs_of(ways, pairs, joined.network.points[joins])
         loads = np.bincount(pairs.ravel(), np.repeat(riders.pitch, 2))
@@ -154,19 +153,19 @@ def _solve(
     detours = travelled / lengths_of(layout.sites.xy[nodes[pairs]])
     costs = Costs(float(lengths.sum()), float(detours.sum()), 0.0)
     widths = stretches.widths - layout.lanes.equal_gap
-    stretches = stretches._replace(widths=widths, flows=flows[stretches.flows])
+    stretches = stretches._replace(widths=widths).renumbered(flows)
     return layout, Solution(lines, stretches, costs, drawn.crossings, watch.seconds)
 
 
 def _with_lanes(
-    layout: Layout, paths: Ways, flows: np.ndarray, strand: np.ndarray, options: Options
-) -> Layout:
+    layout: MapLayout, paths: Ways, flows: np.ndarray, path: np.ndarray, options: Options
+) -> MapLayout:
     shares, width = layout.weights / layout.weights.max(), options.width
     if width is None:
         width = layout.lanes.widest
         if paths.edges:
             lengths = paths.shapes.lengths()
-            loads = bundle_widths(paths, Riders((1 + _GAP) * shares[flows], strand))
+            loads = bundle_widths(paths, Riders((1 + _GAP) * shares[flows], path))
             width = fitting_width(
                 sampled(paths.shapes, layout.span / 50).points, lengths, loads, shares, _TRUNK
             )
@@ -174,14 +173,14 @@ def _with_lanes(
 
 
 def _with_symbols(
-    layout: Layout,
+    layout: MapLayout,
     ways: Ways,
     riders: Riders,
     nodes: np.ndarray,
     hubs: np.ndarray,
     loads: np.ndarray,
     options: Options,
-) -> tuple[Layout, np.ndarray]:
+) -> tuple[MapLayout, np.ndarray]:
     """With symbols that suit their lanes, beside the bundles; and the centre of each node."""
     sites, symbols = layout.sites, layout.symbols
     centres = as_points(sites.xy[nodes])
@@ -201,5 +200,5 @@ def _with_symbols(
     xy = sites.xy[sites.disc_nodes]
     xy[disc] = as_coordinates(centres[is_disc])
     area = symbols.area_per_weight and symbols.area_per_weight * share**2
-    symbols = Symbols(xy, radii, share * symbols.largest, area)
+    symbols = Discs(xy, radii, share * symbols.largest, area)
     return layout._replace(symbols=symbols, footprints=make_footprints(sites, symbols)), centres

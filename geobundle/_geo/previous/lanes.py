@@ -3,7 +3,7 @@
 import numpy as np
 
 from geobundle._geo.previous.plane import Former
-from geobundle._geo.sizes import Lanes, lengths_of, rounded
+from geobundle._geo.sizes import LaneSizes, lengths_of, rounded
 from geobundle._model.flow_map import FlowMap
 from geobundle._model.options import Options
 
@@ -17,7 +17,9 @@ def width_per_weight(flow_map: FlowMap) -> float:
     return float(np.median(widths / weights))
 
 
-def kept_lanes(former: Former, ends: np.ndarray, weights: np.ndarray, options: Options) -> Lanes:
+def kept_lanes(
+    former: Former, ends: np.ndarray, weights: np.ndarray, options: Options
+) -> LaneSizes:
     """Sizes that are given come first. A scale that would drown or empty the map is changed."""
     report, shares = former.flow_map.report, weights / weights.max()
     widest = options.width
@@ -29,10 +31,10 @@ def kept_lanes(former: Former, ends: np.ndarray, weights: np.ndarray, options: O
             widest = rounded(widest / max(ink, widest / report.width))
     widths = widest * shares
     if options.separation is not None:
-        return Lanes(widths, widest, options.separation)
+        return LaneSizes(widths, widest, options.separation)
     if report.gap_ratio is None:
-        return Lanes(widths, widest, report.separation)
-    return Lanes(widths, widest, rounded(report.gap_ratio * widths.mean()), report.gap_ratio)
+        return LaneSizes(widths, widest, report.separation)
+    return LaneSizes(widths, widest, rounded(report.gap_ratio * widths.mean()), report.gap_ratio)
 
 
 def _ink(former: Former) -> float:

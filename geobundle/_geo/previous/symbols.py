@@ -4,7 +4,7 @@ import numpy as np
 
 from geobundle._geo.footprints.assign import Sites
 from geobundle._geo.footprints.displacement import Bonds, moved_apart
-from geobundle._geo.footprints.symbols import AREA_OF_UNIT_DISC, Symbols, radii_with_room, site_tree
+from geobundle._geo.footprints.symbols import AREA_OF_UNIT_DISC, Discs, radii_with_room, site_tree
 from geobundle._geo.previous.plane import Former
 
 _SMALLEST = 1 / 40  # of the largest radius, as on a fresh map
@@ -14,7 +14,7 @@ _PUSHES = 60
 _ASKEW = 0.05  # radians: symbols in an exact row could otherwise never step aside
 
 
-def kept_symbols(former: Former, sites: Sites, traffic: np.ndarray) -> Symbols | None:
+def kept_symbols(former: Former, sites: Sites, traffic: np.ndarray) -> Discs | None:
     """None if there was no such symbol before, or they have no room on that scale."""
     nodes, report, period = sites.disc_nodes, former.flow_map.report, former.period or None
     totals = _by_symbol(sites, traffic)
@@ -32,7 +32,7 @@ def kept_symbols(former: Former, sites: Sites, traffic: np.ndarray) -> Symbols |
     wanted, home = largest * np.sqrt(shares), sites.xy[nodes]
     if sites.mode != "point":  # outlines cannot be asked to make room
         radii = radii_with_room(home, np.minimum(wanted, 0.7 * sites.room[nodes]), period)
-        return Symbols(home, radii, largest)
+        return Discs(home, radii, largest)
 
     at = home @ np.array([1, 1j])
     moved = former.nearest_copy(former.centres[former.row[nodes]] - at)
@@ -44,7 +44,7 @@ def kept_symbols(former: Former, sites: Sites, traffic: np.ndarray) -> Symbols |
         own = former.radii[former.row[nodes]] * growth
         centres = np.column_stack([at.real, at.imag])
         radii = radii_with_room(centres, np.where(own > 0, own, wanted), period)
-        return Symbols(centres, radii, float(radii.max()))
+        return Discs(centres, radii, float(radii.max()))
     order = np.lexsort(home.T)  # so that the order of the nodes changes nothing
     at[order] = _with_room(former, at[order], wanted[order], has_stayed[order])
     centres = np.column_stack([at.real, at.imag])
@@ -53,7 +53,7 @@ def kept_symbols(former: Former, sites: Sites, traffic: np.ndarray) -> Symbols |
         centres = moved_apart(centres, wanted, no_bonds, period)
         if (radii_with_room(centres, wanted, period) < wanted).any():
             return None
-    return Symbols(centres, wanted, largest, float(scale))
+    return Discs(centres, wanted, largest, float(scale))
 
 
 def _by_symbol(sites: Sites, amounts: np.ndarray) -> np.ndarray:

@@ -19,6 +19,7 @@ from geobundle._outputs.files.fields import Field, Names, iso_times, to_fields
 from geobundle._outputs.files.lanes import lane_polygons
 from geobundle._outputs.files.manifest import (
     FORMAT_VERSION,
+    HUB_LINKS,
     TABLES,
     VERSION_KEY,
     Manifest,
@@ -71,6 +72,7 @@ def write_geopackage(
 ) -> None:
     layers = _layers(flow_map, lanes)
     links = _link_flows(flow_map, layers["flows"])
+    links |= _link_hubs(flow_map, layers["bundles"])
     series = series_of(flow_map)
     if series is not None:  # the style tells the maps apart by number, whatever their values' type
         links["map"] = Names(layers["flows"].table.columns).claim("map_number")
@@ -139,6 +141,18 @@ def _link_flows(flow_map: FlowMap, flows: _Layer) -> dict[str, str]:
             return {**links, "weight": name}
         links["weight"] = names.claim("weight_value")  # the column holds numbers as text
         flows.table[links["weight"]] = flow_map.weights
+    return links
+
+
+def _link_hubs(flow_map: FlowMap, bundles: _Layer) -> dict[str, str]:
+    """Add the fields that make the bundles a graph, and return their names."""
+    if flow_map.graph is None:
+        return {}
+    places = pd.DataFrame(np.ascontiguousarray(flow_map.graph.hubs).view(float), columns=HUB_LINKS)
+    places, names = places.reindex(flow_map.bundles.index), Names(bundles.table.columns)
+    links = {link: names.claim(link) for link in HUB_LINKS}
+    for link, name in links.items():
+        bundles.table[name] = places[link].to_numpy()
     return links
 
 

@@ -29,6 +29,8 @@ TABLES = {
     "lanes": "geobundle_lanes",
     "land": "geobundle_land",
 }
+# Fields of the bundles: the places of their two hubs, in the working CRS.
+HUB_LINKS = ["from_hub_x", "from_hub_y", "to_hub_x", "to_hub_y"]
 
 T = TypeVar("T")
 
@@ -36,7 +38,7 @@ T = TypeVar("T")
 class Manifest(NamedTuple):
     report: Report
     fields: dict[str, list[Field]]  # by layer
-    links: dict[str, str]  # fields added to flows: "origin", "destination", perhaps "weight", "map"
+    links: dict[str, str]  # added fields: "origin", "destination", perhaps "weight", "map", hubs
     weight_column: Any
     name_column: Any
 

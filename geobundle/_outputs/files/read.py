@@ -2,6 +2,7 @@
 
 import os
 import re
+from itertools import chain
 from pathlib import Path
 
 import geopandas
@@ -12,11 +13,12 @@ import shapely
 
 from geobundle._base.errors import InputError
 from geobundle._base.process import keeping_warning_filters
+from geobundle._model.corridor_graph import CorridorGraph
 from geobundle._model.drawable import numbers_in
 from geobundle._model.flow_map import FlowMap
 from geobundle._outputs.files.database import is_database
 from geobundle._outputs.files.fields import Field, from_fields
-from geobundle._outputs.files.manifest import TABLES, Manifest, from_metadata
+from geobundle._outputs.files.manifest import HUB_LINKS, TABLES, Manifest, from_metadata
 from geobundle._outputs.files.ogr import GDAL_ERRORS
 
 _FID = re.compile("[0-9]{1,19}")
@@ -82,8 +84,12 @@ def _assemble(
         weights = numbers_in(flows[links["weight"]])
     in_map_order = np.argsort(numbers_in(flows[links["map"]])) if "map" in links else None
     original = {field.stored for field in manifest.fields["flows"]}
-    for name in set(links.values()) - original:
+    for name in {name for link, name in links.items() if link not in HUB_LINKS} - original:
         del flows[name]
+    bundles = stored["bundles"][0]
+    hubs = [
+        numbers_in(bundles.pop(links[link])) for link in HUB_LINKS if links.get(link) in bundles
+    ]
 
     frames = {role: _frame(*layer, manifest.fields[role]) for role, layer in stored.items()}
     crs = frames["nodes"].crs
@@ -119,6 +125,21 @@ def _assemble(
         weights=weights,
         weight_column=manifest.weight_column,
         name_column=manifest.name_column if manifest.name_column in frames["nodes"] else None,
+        graph=_graph(frames["bundles"], hubs) if len(hubs) == len(HUB_LINKS) else None,
+    )
+
+
+def _graph(bundles: geopandas.GeoDataFrame, hubs: list[np.ndarray]) -> CorridorGraph:
+    widths, squeeze = (
+        numbers_in(column) for _, column in bundles.reindex(columns=["width", "squeeze"]).items()
+    )
+    return CorridorGraph(
+        np.column_stack(hubs).view(complex),
+        bundles.geometry.to_numpy(),
+        widths,
+        squeeze,
+        np.append(0, np.cumsum([len(flows) for flows in bundles["flows"]], dtype=np.int64)),
+        np.fromiter(chain.from_iterable(bundles["flows"]), np.int64),
     )
 
 

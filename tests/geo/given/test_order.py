@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from geobundle._core.arrays import as_points
-from geobundle._core.given.order import order_legs, skeleton_of
+from geobundle._core.given.order import bundle_graph_of, order_legs
 from geobundle._core.given.ways import Riders, between_junctions, walked
 from geobundle._core.ordering.crossings import count_crossings
-from geobundle._core.ordering.order import order_strands
+from geobundle._core.ordering.order import order_paths
 from tests.geo.given.towns import wanderings
 
 
@@ -19,7 +19,7 @@ def test_walks_between_dead_ends_have_the_fewest_crossings(seed):
     walk = np.repeat(np.arange(25), [len(z) for z in courses])
     ways, ones = between_junctions(walked(points, walk, vertices, 25)), np.ones(25)
 
-    skeleton = skeleton_of(ways, ones)
-    skeleton.links.node[np.diff(skeleton.links.first) == 1] = 0
-    fewest = count_crossings(skeleton, order_strands(skeleton), ones.astype(np.int64))
+    bundles = bundle_graph_of(ways, ones)
+    bundles.links.node[np.diff(bundles.links.first) == 1] = 0
+    fewest = count_crossings(bundles, order_paths(bundles), ones.astype(np.int64))
     assert order_legs(ways, Riders(ones, -1 - np.arange(25)))[1] == fewest > 0

@@ -5,13 +5,13 @@ from itertools import pairwise
 import numpy as np
 from scipy.spatial import KDTree
 
-from geobundle._core.arrays import as_coordinates, owners
+from geobundle._core.arrays import as_coordinates
 from geobundle._core.problem import Earlier
-from geobundle._core.routing.detours import strand_slack
+from geobundle._core.routing.detours import path_slack
 from geobundle._core.scene import Scene
 from geobundle._core.tree.fan import Fan, place_rings
 from geobundle._core.tree.grow import Grown, regrow_tree
-from geobundle._core.tree.order import Prices, order_lanes
+from geobundle._core.tree.order import TreePrices, order_lanes
 from geobundle._core.tree.ties import tie_lanes
 
 _FINENESS = (1.0, 1.5, 2.25)
@@ -24,15 +24,15 @@ def kept_tree(
     scene: Scene, fan: Fan, earlier: Earlier, bundling: float, least_kept: float
 ) -> tuple[Grown, float] | None:
     """The tree, and the share of its flows that kept their places. ``earlier`` is on the page."""
-    ends = earlier.ends - fan.centre
+    ends = earlier.graph.hubs - fan.centre
     if earlier.period:
         ends = ends - earlier.period * np.rint(ends[:, :1].real / earlier.period)
-    corridor, radii = owners(earlier.start), np.abs(ends)
+    corridor, radii = earlier.graph.corridor, np.abs(ends)
     flow = _earlier_flows(fan, earlier, ends)
     at_root = np.flatnonzero(radii[corridor, 0] < radii.min() + 0.5 * fan.root_radius)
     at_root = at_root[np.argsort(-radii[corridor[at_root], 0], kind="stable")]
     seat = np.full(len(earlier.pitches) + 1, -1)
-    seat[earlier.flows[at_root]] = at_root  # the innermost is written last
+    seat[earlier.graph.flows[at_root]] = at_root  # the innermost is written last
     seat = seat[flow]
     is_kept = seat >= 0
     if is_kept.sum() < max(least_kept * len(flow), 2) or radii.min() > 2 * fan.root_radius:
@@ -47,17 +47,17 @@ def kept_tree(
         apart = fan.bearing[new] - fan.bearing[kept]
         nearest = np.abs(apart).argmin()
         place[new] = place[kept[nearest]] + apart[nearest] / 20
-    slack = 0.5 * strand_slack(scene, bundling)[fan.strand]
-    prices = Prices(ink=Prices().ink * min(bundling, 4.0))
+    slack = 0.5 * path_slack(scene, bundling)[fan.path]
+    prices = TreePrices(ink=TreePrices().ink * min(bundling, 4.0))
     order = order_lanes(fan, slack, prices, np.argsort(place, kind="stable"), ~is_kept)
     fan, flow = fan.take(order), np.where(is_kept, flow, -1)[order]
 
-    share = float(np.isin(scene.lanes.strand, fan.strand[flow >= 0]).mean())
+    share = float(np.isin(scene.lanes.path, fan.path[flow >= 0]).mean())
     trials = [place_rings(fan, fineness) for fineness in _FINENESS]
     fits = [(np.abs(_nearest(rings, radii) - radii) < _ROUNDING).mean() for rings in trials]
     for rings in trials[int(np.argmax(fits)) if max(fits) > 0.5 else 0 :]:
         tied = tie_lanes(fan, rings, np.full(len(flow), min(np.sqrt(bundling), 2.0)))
-        lanes = fan.strand >= 0
+        lanes = fan.path >= 0
         is_fixed = _keep_forks(fan.take(lanes), flow[lanes], earlier, radii[:, 1], rings, tied)
         if grown := regrow_tree(scene, fan, tied, rings, is_fixed):
             return grown, share
@@ -66,12 +66,12 @@ def kept_tree(
 
 def _earlier_flows(fan: Fan, earlier: Earlier, ends: np.ndarray) -> np.ndarray:
     """For each symbol with a lane, a flow whose last corridor ended at its centre, or -1."""
-    tip, corridor = np.zeros(len(earlier.pitches), dtype=complex), owners(earlier.start)
+    tip, corridor = np.zeros(len(earlier.pitches), dtype=complex), earlier.graph.corridor
     outwards = np.argsort(np.abs(ends[corridor, 1]), kind="stable")
-    tip[earlier.flows[outwards]] = ends[corridor[outwards], 1]
+    tip[earlier.graph.flows[outwards]] = ends[corridor[outwards], 1]
     centres = fan.distance * np.exp(1j * fan.bearing)
     apart, flow = KDTree(as_coordinates(tip)).query(as_coordinates(centres))
-    return np.where((apart < _AT_CENTRE * fan.radius) & (fan.strand >= 0), flow, -1)
+    return np.where((apart < _AT_CENTRE * fan.radius) & (fan.path >= 0), flow, -1)
 
 
 def _keep_forks(
@@ -83,11 +83,13 @@ def _keep_forks(
     tied: np.ndarray,
 ) -> np.ndarray:
     """Tie each kept lane to the next as far out as before, and say which ties those are."""
-    corridor, kept = owners(earlier.start), np.flatnonzero(flow >= 0)
+    corridor, kept = earlier.graph.corridor, np.flatnonzero(flow >= 0)
     limit = fan.distance - fan.radius - _LEAD * (flow < 0)
     is_fixed = np.zeros(len(tied), dtype=bool)
     for lane, onward in pairwise(kept):
-        shared = np.intersect1d(*(corridor[earlier.flows == flow[end]] for end in (lane, onward)))
+        shared = np.intersect1d(
+            *(corridor[earlier.graph.flows == flow[end]] for end in (lane, onward))
+        )
         fork = _nearest(rings, reach[shared].max()) if len(shared) else 0.0
         fork = min(fork, limit[lane : onward + 1].min())
         is_fixed[lane:onward] = (onward == lane + 1) | (tied[lane:onward] <= fork)

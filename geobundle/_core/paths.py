@@ -8,49 +8,49 @@ import shapely
 from geobundle._core.arrays import group_by, number_pairs
 from geobundle._core.graph.obstacles import Obstacles
 
-_FEW, _MANY = 300, 1000  # strands
+_FEW, _MANY = 300, 1000  # paths
 
 
-class Strands(NamedTuple):
+class Paths(NamedTuple):
     """All flows between the same two nodes, either way, share one route and lie side by side."""
 
-    nodes: np.ndarray  # (strands, 2); the less busy node first, where a search is cheaper to start
+    nodes: np.ndarray  # (paths, 2); the less busy node first, where a search is cheaper to start
     width: np.ndarray  # of its lanes, with one separation for each
     span: np.ndarray  # straight distance between the two centres
     touching: np.ndarray  # whether the footprints touch, so that a straight lane has no length
 
     @property
-    def fewness(self) -> float:
+    def small_map_factor(self) -> float:
         """1 on a small map, where a reader follows every flow, falling to 0 on a large one."""
         return float(np.interp(np.log(len(self.span)), np.log([_FEW, _MANY]), [1, 0]))
 
 
-class Lanes(NamedTuple):
-    """Where each flow lies in its strand."""
+class PathLanes(NamedTuple):
+    """Where each flow lies in its path."""
 
-    strand: np.ndarray
-    backward: np.ndarray  # whether it runs from the strand's second node to its first
-    offset: np.ndarray  # to the left of the strand's middle
+    path: np.ndarray
+    backward: np.ndarray  # whether it runs from the path's second node to its first
+    offset: np.ndarray  # to the left of the path's middle
     width: np.ndarray
 
 
-def gather_strands(
+def gather_paths(
     pairs: np.ndarray, widths: np.ndarray, separation: float, obstacles: Obstacles
-) -> tuple[Strands, Lanes]:
+) -> tuple[Paths, PathLanes]:
     centres, radius = obstacles.outlines.centres, obstacles.outlines.radius
-    nodes, strand = number_pairs(pairs[:, 0], pairs[:, 1], len(centres))
+    nodes, path = number_pairs(pairs[:, 0], pairs[:, 1], len(centres))
     degree = np.bincount(nodes.ravel())
     nodes = np.where((degree[nodes[:, 0]] > degree[nodes[:, 1]])[:, None], nodes[:, ::-1], nodes)
-    backward = pairs[:, 0] != nodes[strand, 0]
+    backward = pairs[:, 0] != nodes[path, 0]
 
     # From right to left, forward flows come first: traffic keeps to the right.
     pitch = widths + separation
-    order = group_by(2 * strand + backward, 2 * len(nodes))[1]
-    width = np.bincount(strand, pitch)
+    order = group_by(2 * path + backward, 2 * len(nodes))[1]
+    width = np.bincount(path, pitch)
     offset = np.empty(len(pairs))
     offset[order] = np.cumsum(pitch[order]) - pitch[order] / 2
-    offset -= (np.cumsum(width) - width / 2)[strand]
+    offset -= (np.cumsum(width) - width / 2)[path]
     span = np.abs(centres[nodes[:, 0]] - centres[nodes[:, 1]])
     touching = span <= 1.001 * radius[nodes].sum(axis=1)
     touching[touching] = shapely.dwithin(*obstacles.footprints[nodes[touching].T], 1e-6)
-    return Strands(nodes, width, span, touching), Lanes(strand, backward, offset, widths)
+    return Paths(nodes, width, span, touching), PathLanes(path, backward, offset, widths)

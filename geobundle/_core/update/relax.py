@@ -6,107 +6,113 @@ from dataclasses import replace
 import numpy as np
 
 from geobundle._core.arrays import owners, starts
+from geobundle._core.bundle_graph import (
+    BundleGraph,
+    Routes,
+    build_bundle_graph,
+    port_vectors,
+    rebuilt,
+)
 from geobundle._core.drawing.bases import place_bases
 from geobundle._core.drawing.fit import Fitter
 from geobundle._core.hubs.edits import Editor
 from geobundle._core.hubs.moving import settle
 from geobundle._core.hubs.optimise import optimise_hubs
 from geobundle._core.hubs.ribbons import place_ribbons
-from geobundle._core.ordering.order import order_strands
+from geobundle._core.ordering.order import order_paths
+from geobundle._core.paths import Paths
 from geobundle._core.routing.cost import Prices
 from geobundle._core.scene import Scene
-from geobundle._core.skeleton import Routes, Skeleton, build_skeleton, port_vectors, rebuilt
-from geobundle._core.steady.recall import Kept, look_up
 from geobundle._core.stopwatch import Tick
-from geobundle._core.strands import Strands
+from geobundle._core.update.recall import Kept, look_up
 from geobundle._core.walls import HUB
+from geobundle._model.corridor_graph import MOST_SQUEEZED_INK, VISIBLE_SQUEEZE, squeezed_share
 from geobundle._model.settings import Settings
 
-_PRESSED, _CRUSHED = 0.85, 0.4  # of its earlier squeeze
-_NARROW_INK = 0.04  # the share of the ink that may be squeezed, as on a fresh map
+_CRUSHED = 0.4  # of its earlier squeeze
 _VISIBLE = 0.5  # page units of width
 
 
 def relax_changes(
     scene: Scene,
-    skeleton: Skeleton,
+    bundles: BundleGraph,
     kept: Kept,
     step: np.ndarray,
     prices: Prices,
     settings: Settings,
     tick: Tick,
-) -> Skeleton:
-    """``step`` is ``kept.steps_of(skeleton)``."""
-    links = skeleton.links
+) -> BundleGraph:
+    """``step`` is ``kept.steps_of(bundles)``."""
+    links = bundles.links
     earlier = np.full(len(links.width), -1.0)
-    earlier[skeleton.leaving[skeleton.moves[step >= 0]] >> 1] = kept.squeeze[step[step >= 0]]
-    squeeze = _expected_squeeze(scene, skeleton, settings.mu)
-    pressed = (squeeze < _PRESSED * earlier) & ((earlier - squeeze) * links.width > _VISIBLE)
+    earlier[bundles.leaving[bundles.moves[step >= 0]] >> 1] = kept.squeeze[step[step >= 0]]
+    squeeze = _expected_squeeze(scene, bundles, settings.mu)
+    pressed = (squeeze < VISIBLE_SQUEEZE * earlier) & ((earlier - squeeze) * links.width > _VISIBLE)
 
     edges = links.vertex.reshape(-1, 2)
     # A pressed edge may bend. Its hubs carry other bundles too, so they move only at need.
     ink = np.abs(port_vectors(links)[::2]) * links.width * squeeze
-    is_worn = ink[squeeze < _PRESSED].sum() > _NARROW_INK * ink.sum()
+    is_worn = squeezed_share(ink, squeeze) > MOST_SQUEEZED_INK
     must_move = links.points[edges[pressed & (is_worn | (squeeze < _CRUSHED * earlier))]]
 
-    def tidy(scene: Scene, part: Skeleton) -> Skeleton:
+    def tidy(scene: Scene, part: BundleGraph) -> BundleGraph:
         return optimise_hubs(scene, part, prices, replace(settings, passes=0), tick)
 
-    def ease(scene: Scene, part: Skeleton) -> Skeleton:
+    def ease(scene: Scene, part: BundleGraph) -> BundleGraph:
         mu, theta = float(settings.mu), float(settings.theta)
         return settle(Editor(scene, prices.ink, mu, theta, prices.overflow > 0), part)
 
     is_new = look_up(kept.routes.points, links.points) < 0
-    skeleton = _locally(tidy, scene, skeleton, is_new, pressed | (earlier < 0))
+    bundles = _locally(tidy, scene, bundles, is_new, pressed | (earlier < 0))
     if not must_move.size:
-        return skeleton
-    return _locally(ease, scene, skeleton, np.isin(skeleton.links.points, must_move), False)
+        return bundles
+    return _locally(ease, scene, bundles, np.isin(bundles.links.points, must_move), False)
 
 
 def _locally(
-    edit: Callable[[Scene, Skeleton], Skeleton],
+    edit: Callable[[Scene, BundleGraph], BundleGraph],
     scene: Scene,
-    skeleton: Skeleton,
+    bundles: BundleGraph,
     is_loose: np.ndarray,
-    is_open: np.ndarray | bool,
-) -> Skeleton:
-    """Edit only these hubs and edges: each stretch between two fixed vertices becomes a strand."""
-    links = skeleton.links
+    is_free: np.ndarray | bool,
+) -> BundleGraph:
+    """Edit only these hubs and edges: each stretch between two fixed vertices becomes a path."""
+    links = bundles.links
     is_loose = is_loose & (links.node == HUB)
-    is_open = is_loose[links.vertex.reshape(-1, 2)].any(axis=1) | is_open
-    if not is_open.any():
-        return skeleton
-    routes, moves = skeleton.routes, skeleton.moves
-    moves = moves[is_open[skeleton.leaving[moves] >> 1]]
+    is_free = is_loose[links.vertex.reshape(-1, 2)].any(axis=1) | is_free
+    if not is_free.any():
+        return bundles
+    routes, moves = bundles.routes, bundles.moves
+    moves = moves[is_free[bundles.leaving[moves] >> 1]]
     heads = np.flatnonzero(~is_loose[routes.vertices[moves]])
     vertices = np.insert(routes.vertices[moves + 1], heads, routes.vertices[moves[heads]])
     start = np.append(heads + np.arange(len(heads)), len(vertices))
     node = np.where((links.node == HUB) & ~is_loose, len(scene.obstacles.footprints), links.node)
-    strand = skeleton.strand[moves[heads]]
-    part = build_skeleton(
+    path = bundles.path[moves[heads]]
+    part = build_bundle_graph(
         Routes(links.points, node, start, vertices),
-        skeleton.strand_width[strand],
-        skeleton.strand_pull[strand],
+        bundles.path_width[path],
+        bundles.path_pull[path],
     )
-    part = edit(_with_pins(scene, strand), part)
-    return rebuilt(skeleton, _spliced(routes, is_loose, moves[heads], part.routes))
+    part = edit(_with_pins(scene, path), part)
+    return rebuilt(bundles, _spliced(routes, is_loose, moves[heads], part.routes))
 
 
-def _expected_squeeze(scene: Scene, skeleton: Skeleton, mu: float) -> np.ndarray:
-    ordering = order_strands(skeleton)
-    ribbons = place_ribbons(scene, skeleton, ordering)
-    fit = Fitter(scene, skeleton, ribbons).fit
-    across = place_bases(scene, skeleton, ordering, ribbons, fit, mu, scene.is_open).across
+def _expected_squeeze(scene: Scene, bundles: BundleGraph, mu: float) -> np.ndarray:
+    ordering = order_paths(bundles)
+    ribbons = place_ribbons(scene, bundles, ordering)
+    fit = Fitter(scene, bundles, ribbons).fit
+    across = place_bases(scene, bundles, ordering, ribbons, fit, mu, scene.is_open).across
     return np.abs(across).reshape(-1, 2).min(axis=1)
 
 
-def _with_pins(scene: Scene, strands: np.ndarray) -> Scene:
+def _with_pins(scene: Scene, paths: np.ndarray) -> Scene:
     """With one more node, of no size, which fixed hubs can pass for."""
     obstacles, outlines = scene.obstacles, scene.obstacles.outlines
     outlines = outlines._replace(radius=np.append(outlines.radius, 0.0))
     return scene._replace(
         obstacles=obstacles._replace(outlines=outlines, is_disc=np.append(obstacles.is_disc, True)),
-        strands=Strands(*(column[strands] for column in scene.strands)),
+        paths=Paths(*(column[paths] for column in scene.paths)),
     )
 
 

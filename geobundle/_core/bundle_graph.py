@@ -16,7 +16,7 @@ _LARGE = 50_000  # edges of all routes
 
 
 class Routes(NamedTuple):
-    """Strand s passes ``vertices[start[s]:start[s + 1]]``: none twice, and none if unreachable."""
+    """Path s passes ``vertices[start[s]:start[s + 1]]``: none twice, and none if unreachable."""
 
     points: np.ndarray
     node: np.ndarray  # the footprint that a vertex is the centre of, or HUB
@@ -36,15 +36,15 @@ class Links(NamedTuple):
     pull: np.ndarray  # of each edge: what a unit of its length costs its routes together
 
 
-class Skeleton(NamedTuple):
+class BundleGraph(NamedTuple):
     routes: Routes
     links: Links
-    strand: np.ndarray  # of each step
+    path: np.ndarray  # of each step
     leaving: np.ndarray  # the port by which each step leaves its vertex; -1 at a route's end
     moves: np.ndarray  # the steps that leave
     passages: np.ndarray  # the steps that both arrive and leave
-    strand_width: np.ndarray
-    strand_pull: np.ndarray
+    path_width: np.ndarray
+    path_pull: np.ndarray
 
     @property
     def is_large(self) -> bool:
@@ -55,14 +55,16 @@ class Skeleton(NamedTuple):
 class Turns(NamedTuple):
     ports: np.ndarray  # (n, 2)
     of_passage: np.ndarray
-    strand: np.ndarray  # of each passage
+    path: np.ndarray  # of each passage
 
-    def total(self, per_strand: np.ndarray) -> np.ndarray:
-        """The sum over each turn's strands."""
-        return np.bincount(self.of_passage, per_strand[self.strand], len(self.ports))
+    def total(self, per_path: np.ndarray) -> np.ndarray:
+        """The sum over each turn's paths."""
+        return np.bincount(self.of_passage, per_path[self.path], len(self.ports))
 
 
-def build_skeleton(routes: Routes, strand_width: np.ndarray, strand_pull: np.ndarray) -> Skeleton:
+def build_bundle_graph(
+    routes: Routes, path_width: np.ndarray, path_pull: np.ndarray
+) -> BundleGraph:
     """Loops are cut out of the routes, and vertices that no route passes are dropped."""
     start, vertices = routes.start.copy(), np.empty_like(routes.vertices)
     visits = np.zeros(len(routes.points), dtype=np.int64)
@@ -77,8 +79,8 @@ def build_skeleton(routes: Routes, strand_width: np.ndarray, strand_pull: np.nda
         np.zeros(used.sum() + 1, dtype=np.int64),
     )
     links = Links(routes.points, routes.node, vertex, first, vertex, *np.empty((2, len(moves))))
-    strand, leaving = np.empty((2, steps), dtype=np.int64)
-    draft = Skeleton(routes, links, strand, leaving, moves, passages, strand_width, strand_pull)
+    path, leaving = np.empty((2, steps), dtype=np.int64)
+    draft = BundleGraph(routes, links, path, leaving, moves, passages, path_width, path_pull)
     edges = _find_edges(draft, np.cumsum(used) - 1, np.full(len(first), -1), np.empty_like(moves))
     links = links._replace(
         vertex=vertex[: 2 * edges], width=links.width[:edges], pull=links.pull[:edges]
@@ -87,23 +89,23 @@ def build_skeleton(routes: Routes, strand_width: np.ndarray, strand_pull: np.nda
     return draft._replace(links=links._replace(ports=_anticlockwise(links)))
 
 
-def rebuilt(skeleton: Skeleton, routes: Routes) -> Skeleton:
-    """The skeleton of the same strands on other routes."""
-    return build_skeleton(routes, skeleton.strand_width, skeleton.strand_pull)
+def rebuilt(bundles: BundleGraph, routes: Routes) -> BundleGraph:
+    """The bundle graph of the same paths on other routes."""
+    return build_bundle_graph(routes, bundles.path_width, bundles.path_pull)
 
 
-def moved(skeleton: Skeleton, points: np.ndarray) -> Skeleton:
-    links = skeleton.links._replace(points=points)
-    return skeleton._replace(
-        routes=skeleton.routes._replace(points=points),
+def moved(bundles: BundleGraph, points: np.ndarray) -> BundleGraph:
+    links = bundles.links._replace(points=points)
+    return bundles._replace(
+        routes=bundles.routes._replace(points=points),
         links=links._replace(ports=_anticlockwise(links)),
     )
 
 
-def find_turns(skeleton: Skeleton) -> Turns:
-    leaving, steps = skeleton.leaving, skeleton.passages
-    ports, turn = number_pairs(leaving[steps - 1] ^ 1, leaving[steps], len(skeleton.links.vertex))
-    return Turns(ports, turn, skeleton.strand[steps])
+def find_turns(bundles: BundleGraph) -> Turns:
+    leaving, steps = bundles.leaving, bundles.passages
+    ports, turn = number_pairs(leaving[steps - 1] ^ 1, leaving[steps], len(bundles.links.vertex))
+    return Turns(ports, turn, bundles.path[steps])
 
 
 def widest_bundles(links: Links) -> np.ndarray:
@@ -162,11 +164,11 @@ def _cut_loops(
     routes: Routes, start: np.ndarray, out: np.ndarray, last_seen: np.ndarray, visits: np.ndarray
 ) -> None:
     size = 0
-    for strand in range(len(start) - 1):
-        start[strand] = size
-        for step in range(routes.start[strand], routes.start[strand + 1]):
+    for path in range(len(start) - 1):
+        start[path] = size
+        for step in range(routes.start[path], routes.start[path + 1]):
             vertex = routes.vertices[step]
-            while last_seen[vertex] >= start[strand]:
+            while last_seen[vertex] >= start[path]:
                 size -= 1
                 last_seen[out[size]] = -1
                 visits[out[size]] -= 1
@@ -177,26 +179,28 @@ def _cut_loops(
 
 
 @kernel
-def _find_edges(draft: Skeleton, renamed: np.ndarray, newest: np.ndarray, older: np.ndarray) -> int:
+def _find_edges(
+    draft: BundleGraph, renamed: np.ndarray, newest: np.ndarray, older: np.ndarray
+) -> int:
     """Rename the draft's vertices, fill in its steps and edges, and count the edges."""
     start, vertices, links = draft.routes.start, draft.routes.vertices, draft.links
     edges = moves = passages = 0
-    for strand in range(len(start) - 1):
-        for step in range(start[strand], start[strand + 1]):
+    for path in range(len(start) - 1):
+        for step in range(start[path], start[path + 1]):
             head = vertices[step] = renamed[vertices[step]]
-            draft.strand[step], draft.leaving[step] = strand, -1
-            if step == start[strand]:
+            draft.path[step], draft.leaving[step] = path, -1
+            if step == start[path]:
                 continue
             tail = vertices[step - 1]
             edge = pair_number(tail, head, edges, newest, older, links.vertex)
             if edge == edges:
                 links.width[edge] = links.pull[edge] = 0.0
                 edges += 1
-            links.width[edge] += draft.strand_width[strand]
-            links.pull[edge] += draft.strand_pull[strand]
+            links.width[edge] += draft.path_width[path]
+            links.pull[edge] += draft.path_pull[path]
             draft.leaving[step - 1], draft.moves[moves] = 2 * edge + (tail > head), step - 1
             moves += 1
-            if step - 1 > start[strand]:
+            if step - 1 > start[path]:
                 draft.passages[passages] = step - 1
                 passages += 1
     return edges
