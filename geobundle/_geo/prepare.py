@@ -80,7 +80,15 @@ def lay_out(
         notes.add(f"Nothing is kept of previous, because {why}.", warn=True)
         previous = None
     crs = previous.report.crs if previous and is_on_earth(previous.report.crs) else options.crs
-    places = place_nodes(shapes, network.nodes.crs, network.ends[rows], crs, notes, layers.barriers)
+    places = place_nodes(
+        shapes,
+        network.nodes.crs,
+        network.ends[rows],
+        crs,
+        notes,
+        layers.barriers,
+        weights=slots.weights[rows],
+    )
     mode, mainlands = options.footprint, symbol_sites(network.nodes)
     sites = find_sites(places, network.ends[rows], mode, options.node_radius, notes, mainlands)
     pairs = sites.host[network.ends[rows]]

@@ -59,7 +59,7 @@ def test_edits_lower_the_cost_where_lanes_have_room(edit):
 
 
 def one_route(scenery, *corners):
-    """The scene, and a bundle graph that leads its only path from node 0 through these to node 1."""
+    """The scene, and bundles that lead its only path from node 0 through these to node 1."""
     scene = build_scene(scenery)
     centres = scene.obstacles.outlines.centres
     points = np.array([centres[0], *scene.page.to_page(np.array(corners)), centres[1]])

@@ -65,6 +65,7 @@ def check_invariants(result, most=1500):
     assert result.nodes.is_valid.all()
     assert result.bundles["flows"].map(len).tolist() == result.bundles["count"].tolist()
     assert {row for rows in result.bundles["flows"] for row in rows} == set(np.flatnonzero(routed))
+    assert result._map.graph.broken_invariants(routed) == []
     if not routed.any():
         return
     rows = np.flatnonzero(routed)[:: routed.sum() // most + 1]
