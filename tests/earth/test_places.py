@@ -1,4 +1,4 @@
-"""The built-in countries, states and airports."""
+"""The built-in places."""
 
 import geopandas
 import numpy as np
@@ -39,7 +39,8 @@ def test_a_symbol_is_on_the_mainland(code, near):
 def test_each_kind_has_ids_and_credit(kind):
     nodes = places(kind)
     assert nodes["id"].is_unique
-    assert credit(nodes).startswith(("Borders: ", "Airports: "))
+    assert ": " in credit(nodes)
+    assert nodes.is_valid.all()
     nodes.loc[0, "name"] = "changed"
     assert places(kind).loc[0, "name"] != "changed"
 
@@ -54,3 +55,13 @@ def test_own_nodes_have_no_credit_and_no_sites():
 def test_an_unknown_kind_lists_the_kinds():
     with pytest.raises(InputError, match="'countries', 'us-states', 'airports'"):
         places("towns")
+
+
+def test_places_of_some_countries():
+    assert len(places("regions", country="JP")) == 47
+    assert set(places("ports", country=["Belgium", "NLD"])["country"]) == {"BE", "NL"}
+    assert places("us-counties").set_index("id").loc["17031", "name"] == "Cook County"
+    with pytest.raises(InputError, match="no country 'Atlantis'"):
+        places("cities", country="Atlantis")
+    with pytest.raises(InputError, match="none of the built-in ports is in 'Nepal'"):
+        places("ports", country="Nepal")

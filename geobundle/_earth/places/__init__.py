@@ -1,6 +1,7 @@
-"""The built-in countries, US states and airports. tools/build_places.py derives their files."""
+"""The built-in places. tools/build_places.py derives their files."""
 
 import lzma
+from collections.abc import Sequence
 from functools import cache
 from importlib.resources import files
 
@@ -17,27 +18,36 @@ _CREDITS = {
     "countries": "Borders: Natural Earth, adapted by Visionscarto",
     "us-states": "Borders: US Census Bureau",
     "airports": "Airports: airportsdata",
+    "us-counties": "Borders: US Census Bureau",
+    "regions": "Regions: Natural Earth, © OpenStreetMap contributors",
+    "cities": "Cities: GeoNames",
+    "ports": "Ports: searoute",
 }
 KINDS = tuple(_CREDITS)
+_POINTS = ("airports", "cities", "ports")
+_FOR_MATCHING = ["spellings", "is_union", "fips_10_4", "links"]
 
 
-def places(kind: str) -> geopandas.GeoDataFrame:
+def places(kind: str, country: str | Sequence[str] | None = None) -> geopandas.GeoDataFrame:
     """Built-in places, as nodes for :func:`bundle`.
 
     Parameters
     ----------
-    kind : {"countries", "us-states", "airports"}
+    kind : {"countries", "us-states", "us-counties", "regions", "cities", "airports", "ports"}
+        Regions are the first level of ISO 3166-2. Cities are those of 15,000 people or more.
+    country : str or list of str, optional
+        Only the places in these countries, given by ISO code or by name.
 
     Returns
     -------
     GeoDataFrame
-        In WGS 84, with an ``id``, a ``name`` and the usual codes of each place. Countries and
-        states are polygons, and their ``lon`` and ``lat`` are a point on the mainland.
+        In WGS 84, with an ``id``, a ``name`` and the usual codes of each place. Areas are
+        polygons, but for regions with no known outline. ``lon`` and ``lat`` are on the mainland.
 
     Raises
     ------
     InputError
-        If there is no such kind.
+        If there is no such kind or country.
 
     Examples
     --------
@@ -45,36 +55,67 @@ def places(kind: str) -> geopandas.GeoDataFrame:
     >>> geobundle.places("countries").set_index("id").loc["SGP", "name"]
     'Singapore'
     """
-    table = gazetteer(kind)
-    is_union = table["is_union"] != "" if "is_union" in table else np.zeros(len(table), bool)
-    return place_nodes(kind, np.flatnonzero(~is_union))
+    table, kept = gazetteer(kind), in_countries(kind, country)
+    if kind in ("countries", "regions"):  # unions, and the parts of regions, overlap others
+        kept &= table["is_union" if kind == "countries" else "region"].to_numpy() == ""
+    return place_nodes(kind, np.flatnonzero(kept))
+
+
+def in_countries(kind: str, country: str | Sequence[str] | None) -> np.ndarray:
+    """Which rows of the gazetteer are in those countries."""
+    table, nations = gazetteer(kind), gazetteer("countries")
+    if country is None:
+        return np.ones(len(table), dtype=bool)
+    known = {
+        text.casefold(): row.iso_a2
+        for row in nations.itertuples()
+        for text in (*row.spellings.split("|"), row.name, row.id, row.iso_a2)
+    } | {"uk": "GB"}
+    own = table.get("iso_a2" if kind == "countries" else "country", pd.Series("US", table.index))
+    kept = np.zeros(len(table), dtype=bool)
+    for name in country if isinstance(country, list | tuple | set) else [country]:
+        if not (code := known.get(str(name).strip().casefold())):
+            raise InputError(f"there is no country {shown(name)}; give its ISO code, such as 'JP'")
+        if not (inside := (own == code).to_numpy()).any():
+            raise InputError(f"none of the built-in {kind} is in {shown(name)}")
+        kept |= inside
+    return kept
 
 
 def gazetteer(kind: str) -> pd.DataFrame:
     """Codes and names as text, with unions such as Serbia and Montenegro. It is shared."""
     if not isinstance(kind, str) or kind not in KINDS:
-        raise InputError(f"there are no built-in places {shown(kind)}; there are {listed(KINDS)}")
+        raise InputError(
+            f"there are no built-in places {shown(kind)}; there are {listed(KINDS, 9)}"
+        )
     return _gazetteer(kind)
 
 
 def place_nodes(kind: str, rows: np.ndarray) -> geopandas.GeoDataFrame:
     """Those rows of the gazetteer."""
-    table = gazetteer(kind).iloc[rows].drop(columns=["spellings", "is_union"], errors="ignore")
+    table = gazetteer(kind).iloc[rows].drop(columns=_FOR_MATCHING, errors="ignore")
     table = table.astype({"lon": float, "lat": float}).reset_index(drop=True)
+    if kind == "cities":
+        table = table.astype({"population": int})
     if kind == "airports":
-        shapes = shapely.points(table[["lon", "lat"]].to_numpy())
         table["name"] += " " + table["id"]  # a city may have several
+    if kind in _POINTS:
+        shapes = shapely.points(table[["lon", "lat"]].to_numpy())
     else:
-        text = lzma.decompress((files(__name__) / "data" / f"{kind}.wkt.xz").read_bytes())
-        shapes = shapely.from_wkt(np.array(text.decode().splitlines(), dtype=object)[rows])
+        shapes = shapely.from_wkt(np.array(_lines(f"{kind}.wkt.xz"), dtype=object)[rows])
     table[_SOURCE] = _CREDITS[kind]
     return geopandas.GeoDataFrame(table, geometry=shapes, crs=4326)
+
+
+def spelling_keys(kind: str) -> list[str]:
+    """For each county, region, city or port: the keys of its names, its own first, with spaces."""
+    return _lines(f"{kind}.keys.xz")
 
 
 def credit(nodes: pd.DataFrame) -> str | None:
     """Whose borders or positions these are, if the nodes are built in."""
     sources = set(nodes[_SOURCE].astype(str)) if _SOURCE in nodes else set()
-    return "; ".join(text for text in _CREDITS.values() if text in sources) or None
+    return "; ".join(text for text in dict.fromkeys(_CREDITS.values()) if text in sources) or None
 
 
 def symbol_sites(nodes: pd.DataFrame) -> np.ndarray | None:
@@ -83,6 +124,10 @@ def symbol_sites(nodes: pd.DataFrame) -> np.ndarray | None:
         return None
     sites = nodes[["lon", "lat"]].apply(pd.to_numeric, errors="coerce").to_numpy(dtype=float)
     return np.where(nodes[[_SOURCE]].isin(list(_CREDITS.values())), sites, np.nan)
+
+
+def _lines(name: str) -> list[str]:
+    return lzma.decompress((files(__name__) / "data" / name).read_bytes()).decode().split("\n")
 
 
 @cache

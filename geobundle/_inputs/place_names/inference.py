@@ -10,8 +10,8 @@ import pandas as pd
 
 from geobundle._base.errors import InputError
 from geobundle._base.wording import counted, listed
-from geobundle._earth.places import KINDS, gazetteer, place_nodes
-from geobundle._inputs.place_names.schemes import Fit, fit
+from geobundle._earth.places import gazetteer, place_nodes
+from geobundle._inputs.place_names.schemes import KINDS, Fit, fit
 
 _MOST_IDS = 40_000  # twice the airports
 _UNLIKELY = 0.01

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from geobundle._earth.places import KINDS, credit, gazetteer
+from geobundle._earth.places import credit, gazetteer
 from geobundle._inputs.place_names.inference import is_convincing
-from geobundle._inputs.place_names.schemes import fit
+from geobundle._inputs.place_names.schemes import KINDS, fit
 from geobundle._inputs.place_names.spelling import code_and_name, plain_key
 
 _MOST_ROWS = {"countries": 1000, "us-states": 200, "airports": 40_000}  # in a layer of that kind

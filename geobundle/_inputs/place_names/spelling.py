@@ -15,9 +15,17 @@ _CODE_AND_NAME = (
 )
 _LETTERS = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "æ": "ae", "\u0131": "i"})
 _FILLERS = {"the", "of", "and"}
+# Words for the kind of an area, which a table may have or lack: "Cook County", "Aichi-ken".
+_KINDS_OF_AREA = re.compile(
+    r"\b(county|parish|borough|census area|municipio|municipality|state|provinc[eai]+|provinsi|"
+    r"prefecture|region[e]?|department|departamento|district|governorate|canton|kanton|oblast|"
+    r"krai|kray|republic|voivodeship|autonomous|ken|sheng|shi|lan|port|puerto|of|and)\b ?"
+)
 _SHORT_FOR = {
     "st": "saint",
     "ste": "sainte",
+    "ft": "fort",
+    "mt": "mount",
     "rep": "republic",
     "dem": "democratic",
     "fed": "federated",
@@ -46,6 +54,13 @@ def code_and_name(text: str) -> tuple[str, str]:
 def plain_key(text: str, *, footnotes: bool = True) -> str:
     """For any layer, where the order of words may be all that tells two names apart."""
     return " ".join(word for word in words_of(text, footnotes=footnotes) if word != "the")
+
+
+def name_keys(text: str) -> list[str]:
+    """For regions, counties, cities and ports: the whole name, and then without its kind."""
+    key = plain_key(text)
+    keys = (key, _KINDS_OF_AREA.sub("", key))
+    return [key.replace(" ", "") for key in dict.fromkeys(keys) if key]
 
 
 def official_key(text: str) -> str:
