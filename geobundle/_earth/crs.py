@@ -10,6 +10,7 @@ import shapely
 
 from geobundle._base.errors import InputError
 from geobundle._base.process import ignoring_warnings
+from geobundle._earth.short_way_round import Cylinder
 
 WGS84 = pyproj.CRS.from_epsg(4326)
 EARTH_RADIUS = 6_371_000.0
@@ -17,10 +18,11 @@ EARTH_RADIUS = 6_371_000.0
 _AZIMUTHAL = {"aeqd", "laea", "stere", "sterea", "ups"}
 _HEMISPHERIC = {"geos", "gnom", "nsper", "ortho"}
 _CONIC = {"aea", "eqdc", "lcc"}
-_CYLINDRICAL = {"cea", "eqc", "gall", "merc", "mill", "webmerc"}
 _REGIONAL = {"cass", "etmerc", "krovak", "nzmg", "omerc", "poly", "somerc", "tmerc", "utm"}
 _MERCATOR_LATITUDE = 89.0
 _ANTIPODE_MARGIN = 15.0
+_EDGE = 179.99  # degrees from the central meridian: a shift of datum leaves this on its own side
+_GAP = 0.1  # of a rounded map's width, between its copies: room for what sticks out of both
 _MANY_POINTS = 200_000
 
 
@@ -28,8 +30,15 @@ class Projection(NamedTuple):
     meridian: float  # the central one; the map tears opposite to it, unless it is azimuthal
     azimuthal: bool
     domain: shapely.Geometry  # the longitudes and latitudes that it can show
-    period: float | None  # a cylindrical map repeats along x after this distance
-    west: float  # x of a cylindrical map's left edge
+    cylinder: Cylinder | None = None  # of a world map, whose left edge joins its right
+
+    @property
+    def period(self) -> float | None:
+        return self.cylinder.period if self.cylinder else None
+
+    @property
+    def west(self) -> float:
+        return self.cylinder.west if self.cylinder else 0.0
 
 
 def is_on_earth(crs: pyproj.CRS | None) -> bool:
@@ -109,7 +118,7 @@ def projection_of(crs: pyproj.CRS) -> Projection:
     parallel = float(terms.get("lat_0", 0))
     if name in _AZIMUTHAL:
         parallel = (-90 if "south" in terms else 90) if name == "ups" else parallel
-        return Projection(meridian, True, _without_antipode(meridian, parallel), None, 0.0)
+        return Projection(meridian, True, _without_antipode(meridian, parallel))
 
     reach, south, north = 180.0, -90.0, 90.0
     if name in _CONIC:
@@ -122,12 +131,27 @@ def projection_of(crs: pyproj.CRS) -> Projection:
     elif name in ("merc", "webmerc"):
         south, north = -_MERCATOR_LATITUDE, _MERCATOR_LATITUDE
     domain = shapely.box(meridian - reach, south, meridian + reach, north)
-    if name not in _CYLINDRICAL:
-        return Projection(meridian, False, domain, None, 0.0)
-    quarter = np.array([[meridian, 0.0], [meridian + 90, 0.0]])
-    middle, east = transform(quarter, WGS84, crs)[:, 0]
-    period = 4 * float(east - middle)
-    return Projection(meridian, False, domain, period, float(middle) - period / 2)
+    cylinder = _cylinder(crs, meridian, north) if reach == 180 else None
+    return Projection(meridian, False, domain, cylinder)
+
+
+def _cylinder(crs: pyproj.CRS, meridian: float, north: float) -> Cylinder | None:
+    """None unless the map's edges mirror each other and rise from south to north."""
+    latitudes = np.linspace(-1, 1, 721) * min(north, _EDGE / 2)
+    left, right = (
+        transform(np.column_stack([np.full(len(latitudes), edge), latitudes]), WGS84, crs)
+        for edge in (meridian - _EDGE, meridian + _EDGE)
+    )
+    middle, east = transform(np.array([[meridian, 0.0], [meridian + 90, 0.0]]), WGS84, crs)[:, 0]
+    if not np.isfinite([left, right]).all() or not (np.diff(right[:, 1]) > 0).all():
+        return None
+    reach, slack = right[:, 0] - middle, 1e-4 * (east - middle)
+    if not np.abs(left - (right - np.outer(2 * reach, [1, 0]))).max() < 4 * slack:
+        return None
+    if np.ptp(reach) < 4 * slack:
+        return Cylinder(float(middle - 2 * (east - middle)), 4 * float(east - middle))
+    half = float((1 + _GAP) * reach.max())
+    return Cylinder(float(middle) - half, 2 * half, np.array([right[:, 1], half - reach]))
 
 
 def _without_antipode(meridian: float, parallel: float) -> shapely.Geometry:

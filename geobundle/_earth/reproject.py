@@ -82,18 +82,27 @@ def _unproject(geometries: np.ndarray, source: pyproj.CRS, tolerance: float) -> 
     """To degrees, with longitudes that run on past 180 rather than jump."""
     parts, owner = explode(geometries)
     kind = shapely.get_dimensions(parts)
-    parts[kind == 0] = shapely.transform(parts[kind == 0], lambda xy: transform(xy, source, WGS84))
+    parts[kind == 0] = shapely.transform(parts[kind == 0], lambda xy: _degrees(xy, source))
     if (kind == 1).any():
-        parts[kind == 1] = _unproject_lines(parts[kind == 1], source, tolerance)
+        parts[kind == 1] = _unproject_lines(parts[kind == 1], source, tolerance, wraps=False)
     if (kind == 2).any():
         parts[kind == 2] = _unproject_polygons(parts[kind == 2], source, tolerance)
     parts, parent = explode(parts)
     return regroup(parts, owner[parent], len(geometries))
 
 
-def _unproject_lines(lines: np.ndarray, source: pyproj.CRS, tolerance: float) -> np.ndarray:
+def _degrees(xy: np.ndarray, source: pyproj.CRS, wraps: bool = True) -> np.ndarray:
+    """An area that sticks out of a rounded map ``wraps``; a line is on its way to the next copy."""
+    if cylinder := projection_of(source).cylinder:
+        xy = cylinder.onto_map(xy, wraps=wraps)
+    return transform(xy, source, WGS84)
+
+
+def _unproject_lines(
+    lines: np.ndarray, source: pyproj.CRS, tolerance: float, *, wraps: bool
+) -> np.ndarray:
     xy, line = shapely.get_coordinates(lines, return_index=True)
-    degrees, line = _trace(xy, line, source, tolerance)
+    degrees, line = _trace(xy, line, source, tolerance, wraps)
     enough = np.bincount(line, minlength=len(lines))[line] >= 2
     if not enough.all():
         degrees, line = degrees[enough], line[enough]
@@ -103,7 +112,7 @@ def _unproject_lines(lines: np.ndarray, source: pyproj.CRS, tolerance: float) ->
 
 def _unproject_polygons(polygons: np.ndarray, source: pyproj.CRS, tolerance: float) -> np.ndarray:
     rings, owner = shapely.get_rings(polygons, return_index=True)
-    outlines = _unproject_lines(rings, source, tolerance)
+    outlines = _unproject_lines(rings, source, tolerance, wraps=True)
     bounds = shapely.bounds(outlines)
     plain = (bounds[:, 0] >= -180) & (bounds[:, 2] <= 180) & shapely.is_closed(outlines)
     plain &= shapely.get_num_points(outlines) >= 4
@@ -134,10 +143,10 @@ def _area_within(outline: shapely.Geometry | None) -> shapely.Geometry:
 
 
 def _trace(
-    xy: np.ndarray, line: np.ndarray, source: pyproj.CRS, tolerance: float
+    xy: np.ndarray, line: np.ndarray, source: pyproj.CRS, tolerance: float, wraps: bool
 ) -> tuple[np.ndarray, np.ndarray]:
     """Vertices in degrees, with more of them where a straight segment would bend."""
-    degrees = transform(xy, source, WGS84)
+    degrees = _degrees(xy, source, wraps)
     metres = metres_per_unit(source)
     for _ in range(_ROUNDS):
         xy, line, degrees = _finite(degrees, xy, line, degrees)
@@ -149,7 +158,7 @@ def _trace(
         rank = np.arange(len(of)) - np.searchsorted(of, of) + 1
         on = long[of]
         added = xy[on] + (xy[on + 1] - xy[on]) * (rank / pieces[of])[:, None]
-        degrees = _insert(degrees, on + 1, transform(added, source, WGS84))
+        degrees = _insert(degrees, on + 1, _degrees(added, source, wraps))
         line = np.insert(line, on + 1, line[on])
         if poleward < _POLAR and pieces.max() < _MOST_PIECES:
             break

@@ -1,9 +1,11 @@
-"""The short way round a cylindrical world, laid flat.
+"""The short way round a world map, laid flat.
 
-The plane is cut along a meridian that no flow crosses, or else at the map's edge. Copies of the
-footprints lie beyond both sides, one period away from their originals.
+A world map repeats along x. The plane is cut along a meridian that no flow crosses, or else at the
+map's edge. Copies of the footprints lie beyond both sides, one period away from their originals.
 """
 
+from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -16,9 +18,39 @@ NEAR_THE_CUT = 0.02  # of the period: a flow that ends this soon after it just r
 _ROUNDING = 1e-6
 
 
-class Cylinder(NamedTuple):
-    west: float  # x of the map's left edge
+@dataclass(frozen=True, eq=False)
+class Cylinder:
+    """A plane that repeats along x. A rounded map leaves a gap between one copy and the next."""
+
+    west: float  # x at which a period begins: the left edge of a map that is not rounded
     period: float
+    outline: np.ndarray | None = None  # of a rounded map: rising y, and the inset at each
+
+    def __iter__(self) -> Iterator[float]:
+        return iter((self.west, self.period))
+
+    def inset(self, y: np.ndarray) -> np.ndarray:
+        """How far within the period the map's edges are, at these heights."""
+        return np.zeros(np.shape(y)) if self.outline is None else np.interp(y, *self.outline)
+
+    def without_gaps(self, points: np.ndarray) -> np.ndarray:
+        """Complex points of a rounded map, each row stretched to fill the period."""
+        if self.outline is None:
+            return points
+        half = self.period / 2
+        stretch = half / np.maximum(half - self.inset(points.imag), _ROUNDING * half)
+        across = ((points.real - self.west - half) * stretch).clip(-half, half)
+        return self.west + half + across + 1j * points.imag
+
+    def onto_map(self, xy: np.ndarray, *, wraps: bool) -> np.ndarray:
+        """Points of any copy of a rounded map. Those in a gap wrap round, or go to the edge."""
+        if self.outline is None:
+            return xy
+        half, y = self.period / 2, xy[:, 1].clip(*self.outline[0, [0, -1]])
+        x, reach = (xy[:, 0] - self.west) % self.period - half, half - self.inset(y)
+        if wraps:
+            x = np.where(np.abs(x) > reach, x - np.copysign(2 * reach, x), x)
+        return np.column_stack([self.west + half + x.clip(-reach, reach), y])
 
 
 class Ways(NamedTuple):
@@ -82,7 +114,7 @@ def lay_flat(ends: np.ndarray, ways: Ways, cylinder: Cylinder) -> np.ndarray:
 
 def turns_of(x: np.ndarray, pairs: np.ndarray, cylinder: Cylinder | None) -> np.ndarray:
     """`lay_flat` for straight flows."""
-    if cylinder is None or not len(pairs):
+    if cylinder is None or cylinder.outline is not None or not len(pairs):
         return np.zeros_like(pairs)
     return lay_flat(x[pairs], straight_ways(x[pairs], cylinder.period), cylinder)
 

@@ -2,6 +2,7 @@
 
 A gate is a disc of open ground on the edge, with a copy on either side of the map. Each piece
 stays on the map, where it bundles with the other flows, and a curve inside the gate joins them.
+On a rounded map the two copies lie on its outline, and the curve leaps the gap between them.
 """
 
 from __future__ import annotations
@@ -34,8 +35,9 @@ _DETOUR = 0.01  # of its length, that a flow may add to share a gate
 _PLACES = 400  # on the edge, among which gates are chosen
 _RADIUS, _LARGEST = 0.015, 0.04  # of the period: for a few lanes, and for many
 _SMALLEST = 0.001
+_INSIDE = 1e-3  # of the inset: where land that the outline cuts is sure to be met
 _FILL = 0.8  # of the distance to the nearest obstacle
-_CURVE = np.linspace(0, 1, 14)[1:-1, None]
+_CURVE = np.linspace(0, 1, 26)[1:-1, None]
 
 
 class Pieces(NamedTuple):
@@ -46,6 +48,7 @@ class Pieces(NamedTuple):
     turns: np.ndarray  # how many periods east to move each end
     leg: np.ndarray  # of each piece
     span: np.ndarray  # the least and the greatest x that the pieces reach
+    cylinder: Cylinder | None = None
 
 
 def split_at_gates(
@@ -58,7 +61,7 @@ def split_at_gates(
     allowed: bool,
     kept: np.ndarray | None = None,
 ) -> Pieces:
-    """Gates are used only if flows would otherwise go all the way round the world.
+    """A map with straight edges needs gates only if flows go all the way round the world.
 
     ``kept`` has the y of each leg's gate on an earlier map, or NaN.
     """
@@ -67,13 +70,17 @@ def split_at_gates(
         return Pieces(no_geometries(), pairs, np.zeros_like(pairs), legs, np.zeros(2))
     west, period = cylinder
     middles = shapely.bounds(footprints) @ [0.5, 0.5j, 0.5, 0.5j]
-    ends = middles[pairs]
+    ends, is_rounded = cylinder.without_gaps(middles)[pairs], cylinder.outline is not None
     ways = straight_ways(ends.real, period) if chart is None else _ways_at_sea(chart)
-    turns = lay_flat(ends.real, ways, cylinder)
-    far = overhangs(ends.real, ways.laps, cylinder).min(axis=1) >= NEAR_THE_CUT * period
-    crossing = np.flatnonzero(far & (np.abs(ways.laps) == 1))
+    if is_rounded:
+        turns, needs_gate = np.column_stack([0 * legs, ways.laps]), True
+    else:
+        turns = lay_flat(ends.real, ways, cylinder)
+        needs_gate = overhangs(ends.real, ways.laps, cylinder).min(axis=1) >= NEAR_THE_CUT * period
+        needs_gate &= allowed and free_meridian(ways, cylinder) is None
+    crossing = np.flatnonzero(needs_gate & (np.abs(ways.laps) == 1))
     gate, gates = np.full(len(crossing), -1), no_geometries()
-    if allowed and len(crossing) and free_meridian(ways, cylinder) is None:
+    if len(crossing):
         if chart is None:
             runs = ends[crossing] + ways.laps[crossing, None] * [0, period]
         else:
@@ -85,14 +92,18 @@ def split_at_gates(
 
     reach = ways.reach + turns[:, :1] * period
     reach[split] = west, west + period
-    eastward, first = (ways.laps[split] > 0).astype(int), pairs.copy()
-    first[split, 1], turns[split] = gate, np.column_stack([0 * split, eastward])
+    # The right copy of a gate is the left one a period on, or on a rounded map a disc of its own.
+    right = np.column_stack([ways.laps[split] > 0, ways.laps[split] < 0]).astype(int)
+    copy, turn = gate[:, None] + right * is_rounded * len(gates) // 2, right * (not is_rounded)
+    first = pairs.copy()
+    first[split, 1], turns[split] = copy[:, 0], turn[:, :1] * [0, 1]
     return Pieces(
         gates,
-        np.vstack([first, np.column_stack([gate, pairs[split, 1]])]),
-        np.vstack([turns, np.column_stack([1 - eastward, 0 * split])]),
+        np.vstack([first, np.column_stack([copy[:, 1], pairs[split, 1]])]),
+        np.vstack([turns, turn[:, 1:] * [1, 0]]),
         np.append(legs, split),
         np.array([reach.min(), reach.max()]),
+        cylinder,
     )
 
 
@@ -137,19 +148,20 @@ def _place_gates(
     suits = (1 - ((y - ideal[:, None]) / leeway[:, None]) ** 2).clip(min=0).astype(np.float32)
 
     obstacles = footprints if chart is None else np.append(footprints, chart.land)
-    low, high = west + 2 * _LARGEST * period * np.array([-1, 1])
+    inset = cylinder.inset(y)
+    low, high = west + (2 * _LARGEST * period + inset.max()) * np.array([-1, 1])
     obstacles = clip_polygons(
         tile(obstacles, low, high, period), shapely.box(low, -period, high, period)
     )
-    room, points = np.full(len(y), _LARGEST * period), shapely.points(np.full(len(y), west), y)
-    if len(obstacles):
-        found = shapely.STRtree(obstacles).query_nearest(points, None, True, all_matches=False)
-        room = np.minimum(room, _FILL * found[1])
+    room = np.full(len(y), _LARGEST * period)
+    for x in (west + inset, west - inset) if len(obstacles) else ():
+        nearest = shapely.STRtree(obstacles).query_nearest
+        room = np.minimum(room, _FILL * nearest(shapely.points(x, y), None, True, False, False)[1])
     if chart is not None:
         room = np.minimum(
             room, _FILL * np.minimum(y - chart.sea.bounds[1], chart.sea.bounds[3] - y)
         )
-        edge = shapely.LineString([(west, y[0]), (west, y[-1])])
+        edge = shapely.linestrings(west + inset * (1 + _INSIDE), y)
         shores = np.sort(
             shapely.get_coordinates(edge & shapely.multipolygons(chart.land[chart.is_large]))[:, 1]
         )
@@ -173,32 +185,40 @@ def _place_gates(
         passes = (suits[waiting, best] > 0) | (np.abs(ideal[waiting] - y[best]) < radius)
         passes = np.where(loyal, kept[waiting] == y[best], passes)
         gate[waiting[passes]] = len(places)
-        places.append((west, y[best]))
+        places.append((west + inset[best], y[best]))
         radii.append(radius)
         room = np.minimum(room, _FILL * (np.abs(y - y[best]) - radius))
+    if cylinder.outline is not None:
+        places, radii = places + [(2 * west + period - x, y) for x, y in places], 2 * radii
     return discs(np.reshape(places, (-1, 2)), np.array(radii)), gate[run.ravel()]
 
 
 def join_pieces(solution: Solution, pieces: Pieces, period: float | None) -> Solution:
     """A solution with one line a leg."""
-    if not len(pieces.gates) or period is None:
+    if not len(pieces.gates) or pieces.cylinder is None:
         return solution
     count = pieces.leg.max() + 1
     lines, split = solution.lines[:count].copy(), pieces.leg[count:]
     for leg, second in zip(split, solution.lines[count:], strict=True):
         whole = lines[leg] is not None and second is not None
-        lines[leg] = _through_gate(lines[leg], second, period) if whole else None
+        lines[leg] = _through_gate(lines[leg], second, pieces.cylinder) if whole else None
     return with_lines(solution._replace(corridors=solution.corridors.renumbered(pieces.leg)), lines)
 
 
 def _through_gate(
-    first: shapely.Geometry, second: shapely.Geometry, period: float
+    first: shapely.Geometry, second: shapely.Geometry, cylinder: Cylinder
 ) -> shapely.Geometry:
     before, after = (shapely.get_coordinates(line) @ [1, 1j] for line in (first, second))
-    after = after + period * round((before[-1] - after[0]).real / period)
-    start, end = before[-1], after[0]
-    handles = 0.36 * abs(end - start) * np.exp(1j * np.angle([start - before[-2], end - after[1]]))
+    west, period = cylinder
+    side = np.sign(before[-1].real - after[0].real)  # 1 if it leaves on the right
+    after = after + side * period
+    # The curve is made with the gap closed, and what lies beyond the edge then moves across it.
+    start, end, onward = before[-1], after[0], after[0] + 1e-3 * (after[1] - after[0])
+    end, onward = (point - 2 * side * cylinder.inset(point.imag) for point in (end, onward))
+    handles = 0.36 * abs(end - start) * np.exp(1j * np.angle([start - before[-2], end - onward]))
     weights = _CURVE ** np.arange(4) * (1 - _CURVE) ** np.arange(3, -1, -1) * [1, 3, 3, 1]
     curve = weights @ [start, start + handles[0], end + handles[1], end]
+    inset = cylinder.inset(curve.imag)
+    curve += 2 * side * inset * (side * (curve.real - west - period / 2) > period / 2 - inset)
     points = np.concatenate([before, curve, after])
     return shapely.linestrings(points.real, points.imag)

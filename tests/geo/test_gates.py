@@ -1,11 +1,13 @@
 """Flows that cross the edge of a world map."""
 
 import numpy as np
+import pyproj
 import pytest
 import shapely
 
+from geobundle._earth.reproject import globe_outline
 from geobundle._earth.short_way_round import Cylinder, free_meridian, straight_ways
-from tests.geo.scenes import all_pairs, checked, flows_of, nodes_of
+from tests.geo.scenes import all_pairs, checked, flows_of, nodes_of, on_plane
 
 RING = {
     "a": (140, 35),
@@ -57,3 +59,30 @@ def test_a_meridian_is_free_only_if_no_flow_reaches_it():
     assert free_meridian(straight_ways(ring, 360), world) is None
     assert free_meridian(straight_ways(ring[[0, 2, 3]], 360), world) == 0
     assert free_meridian(straight_ways(ring[:3], 360), world) == 180
+
+
+@pytest.mark.parametrize("crs", ["EPSG:8857", "ESRI:54030", "+proj=moll +lon_0=150"])
+@pytest.mark.parametrize("is_nodes_crs", [False, True])
+def test_flows_cross_the_edge_of_a_rounded_map(crs, is_nodes_crs):
+    nodes = nodes_of(RING, 4326).to_crs(crs if is_nodes_crs else 4326)
+    result = checked(flows_of(*PAIRS, "ab"), nodes, crs=crs)
+    lines = on_plane(result, result.flows)
+    assert (shapely.get_num_geometries(lines) == 2).any()
+    assert shapely.covers(globe_outline(result.report.crs).buffer(2000), lines).all()
+    pacific = result.flows.to_crs(4326).geometry.iloc[-1]
+    assert pyproj.Geod(ellps="WGS84").geometry_length(pacific) < 10_500e3
+
+
+def test_a_voyage_crosses_the_edge_of_a_rounded_map():
+    ports = nodes_of({"a": (141, 35), "b": (-123, 37), "c": (4, 52.2)}, 4326)
+    result = checked(flows_of("ab", "ac"), ports, crs="EPSG:8857", barriers="land")
+    pacific, suez = map(pyproj.Geod(ellps="WGS84").geometry_length, result.flows.geometry)
+    assert pacific < 10_000e3
+    assert 19_000e3 < suez < 23_000e3
+
+
+def test_a_region_on_a_rounded_map_keeps_its_coordinates():
+    nodes = nodes_of({"a": (0, 5e6), "b": (1e6, 5e6), "c": (5e5, 6e6)}, 8857)
+    result = checked(all_pairs("abc"), nodes, node_radius=1e4)
+    centres = shapely.get_coordinates(result.nodes.centroid)
+    assert centres == pytest.approx(shapely.get_coordinates(nodes.geometry), abs=1e-6)

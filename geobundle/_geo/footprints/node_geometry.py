@@ -20,7 +20,7 @@ from geobundle._earth.crs import (
     same_crs,
     transform,
 )
-from geobundle._earth.reproject import reproject
+from geobundle._earth.reproject import globe_outline, reproject
 from geobundle._earth.short_way_round import Cylinder
 from geobundle._earth.working_crs import fitted_crs, from_plane
 from geobundle._model.notes import Notes
@@ -43,9 +43,15 @@ class Places(NamedTuple):
 
     def to_nodes_crs(self, geometries: np.ndarray, tolerance: float) -> np.ndarray:
         """Geometries of the plane in the nodes' CRS, true to ``tolerance`` units of the plane."""
-        if self.cylinder and self.crs is self.nodes_crs:
+        if not self.cylinder or self.crs is not self.nodes_crs:
+            return from_plane(geometries, self.crs, self.nodes_crs, tolerance)
+        if self.cylinder.outline is None:
             return fold(geometries, *self.cylinder)
-        return from_plane(geometries, self.crs, self.nodes_crs, tolerance)
+        # A rounded edge is a straight one in degrees.
+        folded, beyond = geometries.copy(), ~shapely.covers(globe_outline(self.crs), geometries)
+        degrees = from_plane(geometries[beyond], self.crs, WGS84, tolerance)
+        folded[beyond] = reproject(degrees, WGS84, self.crs)
+        return folded
 
 
 def clean_shapes(nodes: geopandas.GeoDataFrame, notes: Notes) -> np.ndarray:
@@ -132,11 +138,11 @@ def _spans_the_world(layer: geopandas.GeoSeries | None) -> bool:
 
 def _cylinder(shapes: np.ndarray, crs: pyproj.CRS) -> Cylinder | None:
     """Nodes beyond the edge of the map were put there on purpose, and are not wrapped round."""
-    *_, period, west = projection_of(crs)
-    if period is None:
+    if (cylinder := projection_of(crs).cylinder) is None:
         return None
+    west, period = cylinder
     off_centre = np.abs((shapely.bounds(shapes)[:, ::2] - west) / period - 0.5)
-    return None if (off_centre > 0.5 + _SLACK).any() else Cylinder(west, period)
+    return None if (off_centre > 0.5 + _SLACK).any() else cylinder
 
 
 def _assumed_crs(shapes: np.ndarray, crs: pyproj.CRS | None, notes: Notes) -> pyproj.CRS | None:
