@@ -23,7 +23,11 @@ if TYPE_CHECKING:
 
 PICTURE_EXTENSIONS = (".png", ".svg", ".pdf")
 PAGE_EXTENSIONS = (".html", ".htm")
-STYLE_OPTIONS = ("column", "labels", "values", "symbols")  # of a GeoPackage
+# What a GeoPackage's style takes, beside the colour arguments.
+STYLE_OPTIONS = (
+    *("labels", "values", "symbols", "direction", "theme", "quantity", "wording"),
+    *("title", "source", "extent", "at"),
+)
 
 
 class Result:
@@ -277,9 +281,9 @@ class Result:
         **options
             For a picture, ``dpi`` (default 250) and the arguments of :meth:`plot`; for a page,
             those of :meth:`explore`. For vector data, ``lanes=True`` writes the flows as
-            polygons. A GeoPackage's QGIS style takes ``labels``, ``values``, ``symbols``, and
-            ``"origin"`` or ``"destination"`` as ``column``. For a GeoTIFF, ``resolution`` is the
-            size of a cell, and a series has a band for each map.
+            polygons. A GeoPackage's QGIS style takes those of :meth:`plot` but ``ax``,
+            ``figsize``, ``backdrop``, ``alpha``, ``legend`` and ``legend_kwds``. For a GeoTIFF,
+            ``resolution`` is the size of a cell, and a series has a band for each map.
         """
         target = Path(path).expanduser()
         extension = target.suffix.lower()
@@ -296,16 +300,18 @@ class Result:
             _check_options(target, options, _drawing_options(self.explore))
             save_page(self.explore(**options), target, overwrite=overwrite)
         else:
+            from geobundle._outputs.design.colours.choice import COLOUR_OPTIONS, ColourChoice
             from geobundle._outputs.files.qgis.styles import Styling
             from geobundle._outputs.files.write import EXTENSIONS, write_file
 
             if extension not in EXTENSIONS:
                 known = ", ".join([*EXTENSIONS, *PICTURE_EXTENSIONS, *PAGE_EXTENSIONS])
                 raise OutputError(f"cannot write {path}: its name must end in one of {known}")
-            styled = STYLE_OPTIONS if extension == ".gpkg" else ()
+            styled = ("column", *COLOUR_OPTIONS, *STYLE_OPTIONS) if extension == ".gpkg" else ()
             _check_options(target, options, {"lanes", "resolution", *styled})
-            look = {name: options.pop(name) for name in styled if name in options}
-            styling = Styling(column=look.pop("column", None), look=Look(**look))
+            look = Look(**{name: options.pop(name) for name in STYLE_OPTIONS if name in options})
+            colours = {name: options.pop(name) for name in styled if name in options}
+            styling = Styling(look, ColourChoice(**colours))
             write_file(self._intact(), target, overwrite=overwrite, styling=styling, **options)
 
 

@@ -15,12 +15,12 @@ from geobundle._outputs.design.look import Look, check_dpi, check_figsize, exten
 from geobundle._outputs.design.phrases import read_phrases
 from geobundle._outputs.files.density import check_resolution
 from geobundle._outputs.files.write import EXTENSIONS, RASTER_EXTENSIONS, check_output
-from geobundle._result import PAGE_EXTENSIONS, PICTURE_EXTENSIONS, Result
+from geobundle._result import PAGE_EXTENSIONS, PICTURE_EXTENSIONS, STYLE_OPTIONS, Result
 
 _DRAWINGS = (*PICTURE_EXTENSIONS, *PAGE_EXTENSIONS)
 _ENDS = ("origin", "destination")
 _APPLIES_TO = dict.fromkeys(OUTPUT_OPTIONS, _DRAWINGS) | {
-    **dict.fromkeys(("color", "labels", "values", "symbols"), (*_DRAWINGS, ".gpkg")),
+    **dict.fromkeys(("color", "cmap", "scheme", "k", *STYLE_OPTIONS), (*_DRAWINGS, ".gpkg")),
     "size": PICTURE_EXTENSIONS,
     "dpi": PICTURE_EXTENSIONS,
     "tiles": PAGE_EXTENSIONS,
@@ -42,17 +42,12 @@ class Outputs:
         values = {name: getattr(arguments, name) for name in OUTPUT_OPTIONS}
         self._options = {name: value for name, value in values.items() if value is not None}
         for name in self._options:
-            if not any(path.suffix.lower() in self._endings(name) for path in self.paths):
-                endings = ", ".join(self._endings(name))
+            if not any(path.suffix.lower() in _APPLIES_TO[name] for path in self.paths):
+                endings = ", ".join(_APPLIES_TO[name])
                 raise OutputError(
                     f"{output_flag(name)} applies only to outputs that end in {endings}"
                 )
         self._options = {name: _checked(name, value) for name, value in self._options.items()}
-
-    def _endings(self, name: str) -> tuple[str, ...]:
-        """A GeoPackage's style is coloured by weight or by place, and by nothing else."""
-        by_column = name == "color" and self._options[name] not in _ENDS
-        return _DRAWINGS if by_column else _APPLIES_TO[name]
 
     def _check_paths(self, inputs: list[str]) -> None:
         for path in self.paths:
@@ -79,7 +74,7 @@ class Outputs:
             own = {
                 keywords.get(name, name): value
                 for name, value in self._options.items()
-                if path.suffix.lower() in self._endings(name)
+                if path.suffix.lower() in _APPLIES_TO[name]
             }
             try:
                 with status_line(f"writing {path.name}", shown=self._progress):

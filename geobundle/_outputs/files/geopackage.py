@@ -72,19 +72,23 @@ def write_geopackage(
 ) -> None:
     layers = _layers(flow_map, lanes)
     links = _link_flows(flow_map, layers["flows"])
-    links |= _link_hubs(flow_map, layers["bundles"])
     series = series_of(flow_map)
     if series is not None:  # the style tells the maps apart by number, whatever their values' type
         links["map"] = Names(layers["flows"].table.columns).claim("map_number")
-        for role in layers.keys() & {"flows", "lanes"}:
-            layers[role].table[links["map"]] = series.frame + 1
+        layers["flows"].table[links["map"]] = series.frame + 1
+    if lanes:  # they are styled as the flows are
+        for name in links.values():
+            layers["lanes"].table[name] = layers["flows"].table[name]
+    links |= _link_hubs(flow_map, layers["bundles"])
     fields = {role: layer.fields for role, layer in layers.items()}
     manifest = Manifest(
         flow_map.report, fields, links, flow_map.weight_column, flow_map.name_column
     )
     drawn = drawable(flow_map, warn=False)
-    styles = qgis_styles(drawn, manifest, series, styling)
-    if (land := land_round(drawn)) is not None:  # only to look at: it is not read back
+    styles, ground = qgis_styles(drawn, manifest, styling)
+    # These two are only to look at, and are not read back.
+    layers["background"] = _Layer(pd.DataFrame(ground[["kind"]]), [], ground.geometry)
+    if (land := land_round(drawn)) is not None:
         layers["land"] = _Layer(pd.DataFrame(index=land.index), [], land)
 
     with database.editing_copy(path, overwrite=overwrite) as draft:

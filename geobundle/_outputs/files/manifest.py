@@ -28,6 +28,7 @@ TABLES = {
     "network": "geobundle_network",
     "lanes": "geobundle_lanes",
     "land": "geobundle_land",
+    "background": "geobundle_background",
 }
 # Fields of the bundles: the places of their two hubs, in the working CRS.
 HUB_LINKS = ["from_hub_x", "from_hub_y", "to_hub_x", "to_hub_y"]

@@ -178,10 +178,11 @@ def test_the_users_layers_stay_and_stale_ones_of_ours_go(project):
     with pytest.raises(OutputError, match="overwrite"):
         write_file(small_map(), project)
     write_file(MAPS["bare"](), project, overwrite=True)
-    assert layers(project) == {"zones", "flows", "nodes", "bundles", "layer_styles"}
+    ours = {"flows", "nodes", "bundles", "geobundle_background"}
+    assert layers(project) == {"zones", "layer_styles", *ours}
     assert_geodataframe_equal(geopandas.read_file(project, layer="zones"), small_map().zones)
     assert_same(read_flow_map(project), MAPS["bare"]())
-    assert sql(project, "SELECT count(*) FROM layer_styles") == [(3,)]
+    assert sql(project, "SELECT count(*) FROM layer_styles") == [(4,)]
 
 
 def test_the_users_default_style_stays_the_default(path):

@@ -96,7 +96,7 @@ def test_heavier_flows_are_darker_and_nodes_are_named(drawn, name):
 
 def test_given_routes_have_the_hue_of_their_group(drawn):
     said, picture = drawn["groups", "flows"]
-    assert said["legend"]["flows"] == ["7", ODD_NAME + "\\", "other"]
+    assert said["legend"]["flows"] == ["7", ODD_NAME + "\\", "all other values"]
     for row, hue in zip((150, 250), THEMES["light"].categories, strict=False):
         assert coloured(picture[row, 700:900, :3], hue).mean() > 0.8
 
@@ -189,7 +189,7 @@ def test_a_moved_symbol_has_a_leader_and_the_legend_has_sizes(routed):
 
 def test_a_place_and_its_flows_have_one_hue(routed):
     said, picture = routed["origin"]
-    assert said["legend"]["flows"] == ["a", "b"]
+    assert said["legend"]["flows"] == ["a", "b", "all other values"]
     for column, hue in zip((100, 1100), THEMES["light"].categories, strict=False):
         assert coloured(picture[200, column], hue) and coloured(picture[:, 600], hue).any()
 
@@ -205,7 +205,7 @@ def test_land_is_stored_where_its_scale_suits(tmp_path):
     assert "geobundle_land" not in pyogrio.list_layers(tmp_path / "region.gpkg")
 
 
-def test_a_style_takes_no_other_column_than_an_end(tmp_path):
-    with pytest.raises(geobundle.InputError, match="'origin' or 'destination'"):
-        scenes.towns().to_file(tmp_path / "m.gpkg", column="mode")
+def test_a_style_with_an_unknown_column_writes_nothing(tmp_path):
+    with pytest.raises(geobundle.InputError, match="nowhere"):
+        scenes.towns().to_file(tmp_path / "m.gpkg", column="nowhere")
     assert list(tmp_path.iterdir()) == []

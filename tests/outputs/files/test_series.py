@@ -64,7 +64,7 @@ def test_the_style_shows_the_drawn_weight(tmp_path, direction, arrows):
         query = "SELECT styleQML FROM layer_styles WHERE f_table_name = 'flows'"
         (style,) = db.execute(query).fetchone()
     assert 'attr="&quot;drawn_weight&quot;"' in style
-    assert ("arrowhead" in style) == arrows
+    assert ("lastvertex" in style) == arrows
 
 
 def test_qgis_draws_one_map_at_a_time(system_python, tmp_path):

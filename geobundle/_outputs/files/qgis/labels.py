@@ -5,119 +5,134 @@ from xml.etree.ElementTree import Element  # nosec B405 # only writes XML
 
 import numpy as np
 
-from geobundle._earth.working_crs import to_plane
-from geobundle._model.flow_map import FlowMap
-from geobundle._outputs.design.contents import choose_labels, drawn_rows, node_traffic
-from geobundle._outputs.design.frame import span_of_most
+from geobundle._earth.crs import is_on_earth
+from geobundle._outputs.design import strokes
+from geobundle._outputs.design.design import Design
+from geobundle._outputs.design.frame import long_side
 from geobundle._outputs.design.look import Look
-from geobundle._outputs.design.sizes import BOLD_FROM, label_sizes
-from geobundle._outputs.design.themes import THEMES
+from geobundle._outputs.design.sheet import Sheet
+from geobundle._outputs.design.sizes import BOLD_FROM, FAINT_UNDER, label_sizes
 from geobundle._outputs.design.wording import label_column
 from geobundle._outputs.files.database import quoted
 from geobundle._outputs.files.manifest import Manifest
 from geobundle._outputs.files.qgis import qml
-from geobundle._outputs.files.qgis.units import ground_of
+from geobundle._outputs.files.qgis.units import SCREEN_POINTS, Units
 
-_THEME = THEMES["light"]
 _LABELS_AT_FIRST, _LETTERS_AT_FIRST = 120, 700
-_SCREEN_POINTS = 700
-_TYPE_SCALE = 0.85  # a system's font is larger than the pictures'
-_MOST_OBSTACLES = 400  # lanes that names keep off
+_TYPE_SCALE = 0.8  # a system's font is larger than the pictures'
+_MOST_OBSTACLES = 400  # lanes that names keep off: QGIS slows down with more
 _TOTAL = '("total_in" + "total_out")'
+_IN_DEGREES = (
+    "Degrees distort this map. Right-click its background layer: "
+    "Layer CRS > Set Project CRS from Layer"
+)
+_TOP_OF_VIEW = (
+    "transform(make_point(x(@map_extent_center), "
+    "y_max(@map_extent) - @map_extent_height / 25), @map_crs, @layer_crs)"
+)
+# QGIS's numbers for where a label goes.
+_OVER_POINT, _ALONG_LINE, _OUTSIDE_OR_INSIDE = 1, 2, 4
 
 
-def node_labelling(flow_map: FlowMap, manifest: Manifest, look: Look) -> Element | None:
+def node_labelling(
+    design: Design, sheet: Sheet, manifest: Manifest, units: Units
+) -> Element | None:
     """Names beside the nodes that have room. On a crowded map, more appear as it is enlarged."""
-    if (labels := choose_labels(flow_map, look.labels)) is None or labels.most == 0:
+    if (labels := design.labels) is None or labels.most == 0:
         return None
     stored = {f.label: quoted(f.stored) for f in manifest.fields["nodes"] if not f.is_index}
     text = '"id"'
-    if isinstance(look.labels, str):
-        text = stored.get(look.labels, text)
-    elif (column := label_column(flow_map)) in stored:
+    if isinstance(design.look.labels, str):
+        text = stored.get(design.look.labels, text)
+    elif (column := label_column(design.flow_map)) in stored:
         text = f'coalesce({stored[column]}, "id")'
 
-    traffic = node_traffic(flow_map)
+    traffic = sheet.places.traffic
     sizes, totals = label_sizes(traffic), np.sort(traffic)
     ranks = [(size, float(traffic[sizes == size].min())) for size in np.unique(sizes)[::-1]]
-    cases = " ".join(
-        f"WHEN {_TOTAL} >= {low!r} THEN {size * _TYPE_SCALE:.3g}" for size, low in ranks
-    )
+    cases = (f"WHEN {_TOTAL} >= {low!r} THEN {size * _TYPE_SCALE:.3g}" for size, low in ranks)
     bold = min((low for size, low in ranks if size >= BOLD_FROM), default=None)
     rules = {
         "Priority": f"3 + 7 * sqrt({_TOTAL} / {float(totals.max(initial=0)) or 1.0!r})",
-        "Size": f"CASE {cases} ELSE 7 END" if ranks else "7",
+        "Size": f"CASE {' '.join(cases)} END" if ranks else "NULL",
         "Bold": "false" if bold is None else f"{_TOTAL} >= {bold!r}",
         "Show": f"{_TOTAL} > 0",
     }
     letters = sum(map(len, labels.texts)) / max(len(totals), 1)
     at_first = labels.most or min(_LABELS_AT_FIRST, round(_LETTERS_AT_FIRST / max(letters, 1)))
     if len(totals) > at_first:
-        zoom, least = "1" if labels.most else _zoom(flow_map), float(totals[-at_first])
+        zoom = f"({units.of(long_side(sheet.corners) / SCREEN_POINTS)} / {units.point})"
+        zoom, least = "1" if labels.most else zoom, float(totals[-at_first])
         rules["Show"] += f" AND ({zoom} > 8 OR {_TOTAL} * max({zoom}, 1) ^ 2 >= {least!r})"
-    # Level text (4), inside the footprint if it fits and else beside it (3).
-    place = {"placement": 4, "polygonPlacementFlags": 3, "dist": 0.5, "distUnits": "MM"}
-    return qml.element("labeling", _settings(text, place, rules), type="simple")
+    place = {"placement": _OUTSIDE_OR_INSIDE, "polygonPlacementFlags": 3, "dist": strokes.HALO}
+    return qml.element("labeling", _settings(design, text, place, rules), type="simple")
 
 
-def flow_labelling(flow_map: FlowMap, weight: str | None, look: Look) -> Element:
+def flow_labelling(design: Design, manifest: Manifest, units: Units) -> Element:
     """Lanes keep names off themselves. Their values are there to tick, if not asked for."""
-    rows, rules = drawn_rows(flow_map), []
+    flow_map, rows, rules = design.flow_map, design.rows, []
+
+    def rule(key: str, description: str, test: str, settings: Element, active: int = 1) -> None:
+        about = {"key": key, "description": description, "filter": test, "active": active}
+        rules.append(qml.element("rule", settings, **about))
+
     if len(rows):
-        wide = float(flow_map.flows["width"].iloc[rows[-_MOST_OBSTACLES:]].min())
-        settings = _settings("''", {"placement": 2}, {}, drawn=False)
-        obstacles = {"description": "names keep off lanes", "filter": f'"width" >= {wide!r}'}
-        rules.append(qml.element("rule", settings, key="obstacles", **obstacles))
-    if weight is not None and flow_map.weights is not None and len(rows):
-        count = look.value_count or Look(values=True).value_count
-        least, field = float(flow_map.weights[rows[-count:]].min()), quoted(weight)
-        text = (
-            f"format_number({field}, if({field} = round({field}) OR {field} >= 1000, 0, 2), 'en')"
-        )
-        # Along the line (2), and on it (1).
-        settings = _settings(text, {"placement": 2, "placementFlags": 1}, {"Bold": "true"})
-        values = {"description": "values of the largest flows", "filter": f"{field} >= {least!r}"}
-        active = int(bool(look.value_count))
-        rules.append(qml.element("rule", settings, key="values", active=active, **values))
+        wide = f'"width" >= {float(flow_map.flows["width"].iloc[rows[-_MOST_OBSTACLES:]].min())!r}'
+        obstacles = _settings(design, "''", {"placement": _ALONG_LINE}, {}, drawLabels=0)
+        rule("obstacles", "names keep off lanes", wide, obstacles)
+        if is_on_earth(flow_map.report.crs):
+            place = {"placement": _OVER_POINT, "quadOffset": 4, "geometryGenerator": _TOP_OF_VIEW}
+            place |= {"geometryGeneratorEnabled": 1, "geometryGeneratorType": "PointGeometry"}
+            once = {"limitNumLabels": 1, "maxNumLabels": 1, "displayAll": 1}
+            note = _settings(design, qml.literal(_IN_DEGREES), place, {"Size": "9"}, **once)
+            rule(
+                "degrees", "a warning in degrees", f"@map_crs_acronym = 'longlat' AND {wide}", note
+            )
+    if "weight" in manifest.links and flow_map.weights is not None and len(rows):
+        count = design.look.value_count or Look(values=True).value_count
+        field, weights = quoted(manifest.links["weight"]), flow_map.weights[rows[-count:]]
+        written = {float(weight): design.wording.number(weight) for weight in weights}
+        cases = (f"WHEN {field} = {a!r} THEN {qml.literal(b)}" for a, b in written.items())
+        text = f"CASE {' '.join(cases)} ELSE format_number({field}, 0) END"
+        on_it = {"placement": _ALONG_LINE, "placementFlags": 1}
+        values = _settings(design, text, on_it, {"Bold": "true"})
+        test, active = f"{field} >= {min(written)!r}", int(bool(design.look.value_count))
+        rule("values", "values of the largest flows", test, values, active)
     return qml.element("labeling", qml.element("rules", *rules, key="root"), type="rule-based")
 
 
 def _settings(
-    text: str, placement: dict[str, Any], by_feature: dict[str, str], *, drawn: bool = True
+    design: Design,
+    text: str,
+    placement: dict[str, Any],
+    by_feature: dict[str, str],
+    **rendering: int,
 ) -> Element:
     halo = qml.element(
         "text-buffer",
         bufferDraw=1,
-        bufferSize=0.5,
-        bufferSizeUnits="MM",
-        bufferColor=qml.rgba(_THEME.paper),
-        bufferOpacity=0.9,
+        bufferSize=strokes.HALO,
+        bufferSizeUnits="Point",
+        bufferColor=qml.rgba(design.theme.paper),
+        bufferOpacity=1,
     )
     style = qml.element(
         "text-style",
         halo,
         fieldName=text,
         isExpression=1,
-        fontSize=7,
+        fontSize=FAINT_UNDER * _TYPE_SCALE,
         fontWeight=-1,  # the font's own: Qt 5 and Qt 6 count weights on different scales
         fontSizeUnit="Point",
-        textColor=qml.rgba(_THEME.text),
+        textColor=qml.rgba(design.theme.text),
         textOpacity=1,
     )
+    # A light obstacle (1 is the default) moves a label, and does not forbid it.
+    weight = 1 if rendering.setdefault("drawLabels", 1) else 0.3
     return qml.element(
         "settings",
         style,
-        qml.element("placement", fitInPolygonOnly=0, priority=9, **placement),
-        # A light obstacle (1 is the default) moves a label, and does not forbid it.
-        qml.element(
-            "rendering", drawLabels=int(drawn), obstacle=1, obstacleFactor=1 if drawn else 0.3
-        ),
+        qml.element("placement", fitInPolygonOnly=0, priority=9, distUnits="Point", **placement),
+        qml.element("rendering", obstacle=1, obstacleFactor=weight, **rendering),
         qml.data_defined("dd_properties", by_feature),
     )
-
-
-def _zoom(flow_map: FlowMap) -> str:
-    """An expression that is about 1 when most nodes are in view, and grows on zooming in."""
-    ground = ground_of(flow_map)
-    span = span_of_most(to_plane(flow_map.nodes.geometry, flow_map.report.crs).to_numpy())
-    return f"({span * ground.per_unit / _SCREEN_POINTS!r} / {ground.point})"

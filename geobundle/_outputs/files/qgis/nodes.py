@@ -1,17 +1,22 @@
-"""The nodes as QGIS rules: their footprints, leaders and marks, and a key to their sizes."""
+"""The nodes as QGIS rules: their footprints, leaders and marks, and the keys to sizes."""
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 from xml.etree.ElementTree import Element  # nosec B405 # only writes XML
 
-from geobundle._model.flow_map import FlowMap
-from geobundle._outputs.design.sizes import NET_TINT, least_radius
-from geobundle._outputs.design.themes import THEMES
-from geobundle._outputs.design.widths import area_ladder, legible_steps
-from geobundle._outputs.files.qgis import qml
-from geobundle._outputs.files.qgis.units import ground_of
+import numpy as np
+from matplotlib.colors import to_hex
 
-_THEME = THEMES["light"]
+from geobundle._earth.crs import metres_per_unit
+from geobundle._outputs.design import strokes
+from geobundle._outputs.design.design import Design
+from geobundle._outputs.design.sizes import NET_TINT, least_radius
+from geobundle._outputs.design.widths import Ladder
+from geobundle._outputs.files.qgis import qml
+from geobundle._outputs.files.qgis.units import Units
+
+_OUTLINE_ALPHA = 150  # of 255: a flow may run on a wall between two outlines
 _CENTRE = "x(centroid($geometry)), y(centroid($geometry))"
 _TRUE = 'make_point("true_x", "true_y")'
 _NET_DISC = (
@@ -28,53 +33,69 @@ _INSIDE_WEDGE = (
     f"{_CENTRE}, 0, bounds_width($geometry), bounds_height($geometry))))"
 )
 
-_Look = Callable[[str], Element]  # makes a symbol with this name
+_Draw = Callable[[str], Element]  # makes a symbol with this name
 
 
-def node_renderer(flow_map: FlowMap, symbols: str, hues: dict[int, str]) -> Element:
-    """``hues`` are by feature id. The marks that ``symbols`` does not ask for are there to tick."""
-    looks: list[Element] = []
+def node_renderer(
+    design: Design, units: Units, widths: Ladder | None, areas: Ladder | None
+) -> Element:
+    """The marks that were not asked for are there to tick."""
+    theme, say, kind = design.theme, design.wording.say, design.look.symbols
+    symbols: list[Element] = []
 
-    def rule(label: str, look: _Look | None, *children: Element, **options: object) -> Element:
-        if look is not None:
-            options["symbol"] = str(len(looks))
-            looks.append(look(str(options["symbol"])))
-        key = f"{label}-{len(looks)}"
-        return qml.element("rule", *children, label=label, key=key, **options)
+    def rule(key: str, label: str, draw: _Draw | None, *children: Element, **more: Any) -> Element:
+        if draw is not None:
+            more["symbol"] = str(len(symbols))
+            symbols.append(draw(more["symbol"]))
+        return qml.element("rule", *children, label=label, key=key, **more)
 
-    rules = [rule("Places", partial(_footprint, flow_map, hues))]
-    gain = rule("gain", partial(_net, _THEME.incoming), filter='"total_in" > "total_out"')
-    loss = rule("loss", partial(_net, _THEME.outgoing), filter='"total_in" < "total_out"')
-    rules.append(rule("Net, as the inner disc", None, gain, loss, checkstate=int(symbols == "net")))
-    inside = {"filter": '"total_internal" > 0', "checkstate": int(symbols == "internal")}
-    rules.append(rule("Share that stays inside", _inside, **inside))
-    if {"true_x", "true_y"} <= set(flow_map.nodes.columns):
-        rules.append(rule("True position", _leader, filter=f"disjoint($geometry, {_TRUE})"))
-    if (ladder := area_ladder(flow_map)) is not None:
-        ground = ground_of(flow_map)
-        samples = [
-            rule(label, partial(_sample, diameter, ground.unit), filter="false")
-            for label, diameter in legible_steps(ladder, ground.per_unit, 0, float("inf"))
-        ]
-        rules.append(rule(ladder.title, None, *samples))
-    return qml.rule_based(rules, looks, None)
-
-
-def _footprint(flow_map: FlowMap, hues: dict[int, str], name: str) -> Element:
-    edge = qml.rgba(_THEME.node_edge)
-    if flow_map.report.footprint != "point":  # see-through, for a flow may run on a party wall
-        fill, edge = qml.rgba(_THEME.faint_text, 40), qml.rgba(_THEME.faint_text, 150)
-        return qml.symbol("fill", name, qml.fill(fill, edge, 0.12, level=0, **_hued(hues, fill)))
-    fill = qml.rgba(_THEME.node)
-    # The dot lies beneath, and shows where the symbol is smaller.
-    dot = qml.disc(2 * least_radius(len(flow_map.nodes)), "Point", edge)
-    centre = qml.generated(f"@{name}@0", "centroid($geometry)", "marker", dot, level=0)
-    return qml.symbol("fill", name, centre, qml.fill(fill, edge, 0.2, level=0, **_hued(hues, fill)))
+    nets = [
+        rule(key, say(key), partial(_net, colour), filter=f'"total_in" {sign} "total_out"')
+        for key, colour, sign in (("gain", theme.incoming, ">"), ("loss", theme.outgoing, "<"))
+    ]
+    inside = {"filter": '"total_internal" > 0', "checkstate": int(kind == "internal")}
+    rules = [
+        rule("places", "Places", partial(_footprint, design)),
+        rule("net", say("net_key"), None, *nets, checkstate=int(kind == "net")),
+        rule("internal", say("internal_key"), partial(_inside, theme.inside), **inside),
+    ]
+    if {"true_x", "true_y"} <= set(design.flow_map.nodes.columns):
+        leader, moved = partial(_leader, theme.faint_text), f"disjoint($geometry, {_TRUE})"
+        rules.append(rule("moved", say("true_position"), leader, filter=moved))
+    crs = design.flow_map.report.crs
+    per_unit = 1 if crs is None or units.name == "MapUnit" else metres_per_unit(crs)
+    for key, ladder, sample in (("areas", areas, _symbol_sample), ("widths", widths, _lane_sample)):
+        if ladder is not None:
+            draws = [(a, partial(sample, design, b * per_unit, units)) for a, b in ladder.steps]
+            samples = [rule(f"{key}-{label}", label, draw, filter="false") for label, draw in draws]
+            rules.append(rule(key, ladder.title, None, *samples))
+    return qml.rule_based(rules, symbols)
 
 
-def _hued(hues: dict[int, str], plain: str) -> dict[str, str]:
-    cases = " ".join(f"WHEN $id = {fid} THEN '{hue}'" for fid, hue in hues.items())
-    return {"fillColor": f"CASE {cases} ELSE '{plain}' END"} if hues else {}
+def _footprint(design: Design, name: str) -> Element:
+    theme, flow_map = design.theme, design.flow_map
+    is_symbol = flow_map.report.footprint == "point"
+    fill = qml.rgba(theme.node, 255 if is_symbol else _OUTLINE_ALPHA)
+    edge = qml.rgba(theme.node_edge)
+    layers = [qml.fill(fill, edge, strokes.NODE_EDGE, level=0, **_hued(design))]
+    if is_symbol:  # the dot lies beneath, and shows where the symbol is smaller
+        dot = qml.disc(2 * least_radius(len(flow_map.nodes)), "Point", edge)
+        layers.insert(0, qml.generated(f"@{name}@0", "centroid($geometry)", "marker", dot, level=0))
+    return qml.symbol("fill", name, *layers)
+
+
+def _hued(design: Design) -> dict[str, str]:
+    """Where places colour the lanes, their symbols have those colours too."""
+    codes, palette = design.colouring.node_codes, design.colouring.palette
+    if codes is None or (codes < 0).all():
+        return {}
+    ids = design.flow_map.nodes["id"]
+    cases = (
+        f'WHEN "id" IN ({", ".join(map(qml.literal, ids[codes == code]))}) '
+        f"THEN '{to_hex(palette[code])}'"
+        for code in np.unique(codes[codes >= 0])
+    )
+    return {"fillColor": f"CASE {' '.join(cases)} END"}
 
 
 def _net(colour: str, name: str) -> Element:
@@ -83,23 +104,26 @@ def _net(colour: str, name: str) -> Element:
     return qml.symbol("fill", name, tint, disc)
 
 
-def _inside(name: str) -> Element:
-    wedge = qml.fill(qml.rgba(_THEME.inside))
+def _inside(colour: str, name: str) -> Element:
+    wedge = qml.generated(f"@{name}@0", _INSIDE_WEDGE, "fill", qml.fill(qml.rgba(colour)), level=1)
+    return qml.symbol("fill", name, wedge)
+
+
+def _leader(colour: str, name: str) -> Element:
+    line = qml.line(qml.rgba(colour), strokes.LEADER)
+    dot = qml.disc(2 * strokes.TRUE_DOT, "Point", qml.rgba(colour))
     return qml.symbol(
-        "fill", name, qml.generated(f"@{name}@0", _INSIDE_WEDGE, "fill", wedge, level=1)
+        "fill",
+        name,
+        qml.generated(f"@{name}@0", f"shortest_line($geometry, {_TRUE})", "line", line, level=2),
+        qml.generated(f"@{name}@1", _TRUE, "marker", dot, level=2),
     )
 
 
-def _leader(name: str) -> Element:
-    colour = qml.rgba(_THEME.faint_text)
-    line = qml.symbol_layer("SimpleLine", line_color=colour, line_width=0.12, line_width_unit="MM")
-    leader = qml.generated(
-        f"@{name}@0", f"shortest_line($geometry, {_TRUE})", "line", line, level=2
-    )
-    dot = qml.generated(f"@{name}@1", _TRUE, "marker", qml.disc(1.4, "Point", colour), level=2)
-    return qml.symbol("fill", name, leader, dot)
+def _symbol_sample(design: Design, diameter: float, units: Units, name: str) -> Element:
+    fill, edge = qml.rgba(design.theme.node), qml.rgba(design.theme.node_edge)
+    return qml.symbol("marker", name, qml.disc(diameter, units.name, fill, edge, strokes.NODE_EDGE))
 
 
-def _sample(diameter: float, unit: str, name: str) -> Element:
-    colours = qml.rgba(_THEME.node), qml.rgba(_THEME.node_edge)
-    return qml.symbol("marker", name, qml.disc(diameter, unit, *colours))
+def _lane_sample(design: Design, width: float, units: Units, name: str) -> Element:
+    return qml.symbol("line", name, qml.line(qml.rgba(design.theme.faint_text), width, units.name))

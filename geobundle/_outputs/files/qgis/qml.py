@@ -1,30 +1,30 @@
 """The pieces of a QGIS style document. Built as elements, so that users' text stays text."""
 
+from collections.abc import Sequence
 from typing import Any
 from xml.etree.ElementTree import Element, tostring  # nosec B405 # only writes XML
+
+from geobundle._outputs.design.wording import printable
 
 _EXPRESSION = 3  # QgsProperty.ExpressionBasedProperty
 
 
 def element(tag: str, *children: Element, **attributes: Any) -> Element:
-    node = Element(tag, {name.rstrip("_"): str(value) for name, value in attributes.items()})
+    texts = {name.rstrip("_"): printable(str(value)) for name, value in attributes.items()}
+    node = Element(tag, texts)
     node.extend(children)
     return node
 
 
 def rgba(colour: str, alpha: int = 255) -> str:
-    return ",".join(map(str, [*bytes.fromhex(colour.removeprefix("#")), alpha]))
+    """``alpha`` is for a colour that has none."""
+    return ",".join(map(str, [*bytes.fromhex(colour.removeprefix("#")), alpha][:4]))
 
 
 def literal(value: Any) -> str:
     """A value as text in an expression. QGIS compares it with numbers as a number."""
     text = "".join(c if c >= " " else "?" for c in str(value))
     return "'" + text.replace("\\", "\\\\").replace("'", "''") + "'"
-
-
-def blend(paper: str, colour: str, share: float) -> str:
-    pairs = zip(bytes.fromhex(paper[1:]), bytes.fromhex(colour[1:]), strict=True)
-    return "#" + bytes(round(below + share * (above - below)) for below, above in pairs).hex()
 
 
 def symbol(kind: str, name: str, *layers: Element) -> Element:
@@ -35,15 +35,23 @@ def symbol_layer(
     kind: str,
     *children: Element,
     level: int = 0,
+    locked: bool = False,
     by_feature: dict[str, str] | None = None,
     **options: Any,
 ) -> Element:
     """``by_feature`` maps a property to the expression that sets it for each feature.
 
-    All features' layers of one ``level`` are drawn before any of the next.
+    All features' layers of one ``level`` are drawn before any of the next. A ``locked`` layer
+    keeps its colour when the symbol is given another.
     """
     layer = element(
-        "layer", _options(options), *children, class_=kind, enabled=1, locked=0, pass_=level
+        "layer",
+        _options(options),
+        *children,
+        class_=kind,
+        enabled=1,
+        locked=int(locked),
+        pass_=level,
     )
     if by_feature:
         layer.append(data_defined("data_defined_properties", by_feature))
@@ -51,7 +59,7 @@ def symbol_layer(
 
 
 def fill(
-    colour: str, edge: str = "", edge_mm: float = 0, *, level: int = 0, **by_feature: str
+    colour: str, edge: str = "", edge_points: float = 0, *, level: int = 0, **by_feature: str
 ) -> Element:
     return symbol_layer(
         "SimpleFill",
@@ -59,32 +67,46 @@ def fill(
         by_feature=by_feature,
         color=colour,
         joinstyle="round",
-        **_outline(edge, edge_mm),
+        **_outline(edge, edge_points),
     )
 
 
-def disc(diameter: float, unit: str, colour: str, edge: str = "") -> Element:
+def line(colour: str, width: float, unit: str = "Point", **by_feature: str) -> Element:
+    options = {"line_color": colour, "line_width": width, "line_width_unit": unit}
+    return symbol_layer(
+        "SimpleLine", level=0, locked=False, by_feature=by_feature, capstyle="flat", **options
+    )
+
+
+def disc(
+    diameter: float, unit: str, colour: str, edge: str = "", edge_points: float = 0
+) -> Element:
     return symbol_layer(
         "SimpleMarker",
         name="circle",
         size=diameter,
         size_unit=unit,
         color=colour,
-        **_outline(edge, 0.2),
+        **_outline(edge, edge_points),
     )
 
 
-def _outline(colour: str, width_mm: float) -> dict[str, Any]:
+def _outline(colour: str, points: float) -> dict[str, Any]:
     if not colour:
         return {"outline_style": "no"}
-    return {"outline_color": colour, "outline_width": width_mm, "outline_width_unit": "MM"}
+    return {"outline_color": colour, "outline_width": points, "outline_width_unit": "Point"}
 
 
 def generated(name: str, geometry: str, kind: str, layer: Element, *, level: int) -> Element:
     """Draws the geometry that an expression gives."""
     options = {"SymbolType": kind.title(), "geometryModifier": geometry}
     return symbol_layer(
-        "GeometryGenerator", symbol(kind, name, layer), level=level, by_feature=None, **options
+        "GeometryGenerator",
+        symbol(kind, name, layer),
+        level=level,
+        locked=False,
+        by_feature=None,
+        **options,
     )
 
 
@@ -100,50 +122,66 @@ def single_symbol(only: Element) -> Element:
     return element("renderer-v2", element("symbols", only), type="singleSymbol", symbollevels=1)
 
 
-def graduated(field: str, classes: list[tuple[float, float, str, Element]]) -> Element:
-    """``classes`` are (lower, upper, label, symbol). Larger values are drawn on top."""
-    ranges = [
-        element("range", lower=low, upper=high, label=label, symbol=look.get("name"), render="true")
-        for low, high, label, look in classes
+_Entries = Sequence[tuple[tuple[Any, ...], dict[str, str]]]
+
+
+def graduated(
+    field: str, entries: _Entries, symbols: list[Element], source: Element, ramp: list[str]
+) -> Element:
+    """``entries`` are each class's bounds, with its label and the name of its symbol."""
+    ranges = [element("range", lower=b[0], upper=b[1], render="true", **own) for b, own in entries]
+    label = element("labelFormat", format="%1 - %2", labelprecision=2, trimtrailingzeroes=1)
+    method = element("classificationMethod", label, id="Jenks")  # for the next Classify
+    parts = element("ranges", *ranges), *_classified(symbols, source, ramp), method
+    kind = {"type": "graduatedSymbol", "graduatedMethod": "GraduatedColor"}
+    return element("renderer-v2", *parts, attr=field, symbollevels=1, **kind)
+
+
+def categorized(
+    field: str, entries: _Entries, symbols: list[Element], source: Element, ramp: list[str]
+) -> Element:
+    """``entries`` are each category's values, with its label and the name of its symbol."""
+    categories = [
+        element("category", value=values[0], render="true", **own)
+        if len(values) == 1
+        else element("category", *(element("val", value=v) for v in values), render="true", **own)
+        for values, own in entries
     ]
-    return element(
-        "renderer-v2",
-        element("ranges", *ranges),
-        element("symbols", *(look for *_, look in classes)),
-        _order_by(field),
-        type="graduatedSymbol",
-        attr=field,
-        symbollevels=1,
-        graduatedMethod="GraduatedColor",
-        enableorderby=1,
-    )
+    parts = element("categories", *categories), *_classified(symbols, source, ramp)
+    return element("renderer-v2", *parts, type="categorizedSymbol", attr=field, symbollevels=1)
 
 
-def rule_based(rules: list[Element], symbols: list[Element], field: str | None) -> Element:
-    """Larger values of ``field`` are drawn on top."""
-    return element(
-        "renderer-v2",
-        element("rules", *rules, key="root"),
-        element("symbols", *symbols),
-        *([] if field is None else [_order_by(field)]),
-        type="RuleRenderer",
-        enableorderby=int(field is not None),
-    )
+def _classified(symbols: list[Element], source: Element, ramp: list[str]) -> list[Element]:
+    stops = [f"{n / (len(ramp) - 1):.4g};{rgba(ramp[n])}" for n in range(1, len(ramp) - 1)]
+    ends = {"color1": rgba(ramp[0]), "color2": rgba(ramp[-1]), "stops": ":".join(stops)}
+    gradient = element("colorramp", _options(ends), type="gradient", name="[source]")
+    return [element("symbols", *symbols), element("source-symbol", source), gradient]
 
 
-def _order_by(field: str) -> Element:
-    clause = element("orderByClause", asc=1, nullsFirst=1)
+def rule_based(rules: list[Element], symbols: list[Element]) -> Element:
+    parts = element("rules", *rules, key="root"), element("symbols", *symbols)
+    return element("renderer-v2", *parts, type="RuleRenderer")
+
+
+def ordered(renderer: Element, field: str, *, ascending: bool) -> Element:
+    """The features that come last in this order are drawn on top."""
+    clause = element("orderByClause", asc=int(ascending), nullsFirst=1)
     clause.text = field
-    return element("orderby", clause)
+    renderer.append(element("orderby", clause))
+    renderer.set("enableorderby", "1")
+    return renderer
 
 
-def document(renderer: Element, labeling: Element | None = None) -> str:
+def document(
+    renderer: Element, labeling: Element | None = None, properties: dict[str, str] | None = None
+) -> str:
     root = element(
         "qgis",
         renderer,
         *([] if labeling is None else [labeling]),
+        element("customproperties", _options(properties or {})),
         version="3.22.0",
-        styleCategories="Symbology|Labeling|Rendering",
+        styleCategories="Symbology|Labeling|Rendering|CustomProperties",
         labelsEnabled=int(labeling is not None),
         simplifyDrawingHints=0,  # simplified one by one, parallel lanes would touch
     )

@@ -3,36 +3,48 @@
 from typing import NamedTuple
 
 import numpy as np
+import pyproj
 
-from geobundle._earth.crs import EARTH_RADIUS, metres_per_unit
+from geobundle._earth.crs import EARTH_RADIUS, metres_per_unit, transform
 from geobundle._model.flow_map import FlowMap
 
+SCREEN_POINTS = 750  # across the canvas of a usual window
 _POINT_METRES = 0.0254 / 72
-_SCREEN_POINTS = 800
+_WEB_MERCATOR = "EPSG:3857"
 
 
-class Ground(NamedTuple):
-    unit: str  # QGIS's name for it
-    per_unit: float  # of the working CRS
-    point: str  # an expression: how much ground a point of the page is
+class Units(NamedTuple):
+    name: str  # QGIS's, for lengths on the map
+    per_unit: str  # an expression: so many of them are one unit of the working CRS
+    point: str  # an expression: so many are one point of the page
     length: str  # an expression: no more than a line's length
+
+    def of(self, size: float | str) -> str:
+        """A size in the working CRS, or the expression that gives it."""
+        return f"({size} * {self.per_unit})"
 
     @property
     def width(self) -> str:
-        return '"width"' if self.per_unit == 1 else f'("width" * {self.per_unit!r})'
+        return self.of('"width"')
 
 
-def ground_of(flow_map: FlowMap) -> Ground:
+def units_of(flow_map: FlowMap, middle: np.ndarray) -> Units:
+    """``middle`` is that of the map, in the working CRS."""
     plane, crs = flow_map.report.crs, flow_map.flows.crs
     if plane is None or crs is None or not plane.is_projected:
-        return Ground(
-            "MapUnit", 1.0, f"(@map_extent_width / {_SCREEN_POINTS})", "length($geometry)"
-        )
+        point = f"(@map_extent_width / {SCREEN_POINTS})"
+        return Units("MapUnit", "1", point, "length($geometry)")
     if crs.is_geographic:
         degree = float(np.radians(EARTH_RADIUS))
         metres = f"{degree:.0f} * cos(radians(y(end_point($geometry))))"
     else:
         metres = repr(metres_per_unit(crs))
+    # QGIS takes a projection's metres for true, but those of a web base map are far from it.
+    step = transform(middle + np.array([[0, 0], [1, 0]]), plane, pyproj.CRS(_WEB_MERCATOR))
+    per_unit = repr(metres_per_unit(plane))
+    if np.isfinite(step).all():
+        per_unit = (
+            f"if(@map_crs = '{_WEB_MERCATOR}', {np.hypot(*step[1] - step[0]):.6g}, {per_unit})"
+        )
     point = f"(@map_scale * {_POINT_METRES:.6g})"
-    length = f"length($geometry) * {metres}"
-    return Ground("RenderMetersInMapUnits", metres_per_unit(plane), point, length)
+    return Units("RenderMetersInMapUnits", per_unit, point, f"length($geometry) * {metres}")

@@ -1,0 +1,62 @@
+"""Classes of colour as the renderer that a QGIS user would have picked for them."""
+
+from collections.abc import Callable
+from xml.etree.ElementTree import Element  # nosec B405 # only writes XML
+
+from geobundle._outputs.design.design import Design
+from geobundle._outputs.design.straits import passes_straits
+from geobundle._outputs.files.database import quoted
+from geobundle._outputs.files.manifest import Manifest
+from geobundle._outputs.files.qgis import qml
+from geobundle._outputs.files.qgis.classes import Classes
+
+MakeSymbol = Callable[[str, str, int], Element]  # from a name, a colour and a level
+
+
+def flow_renderer(
+    design: Design, manifest: Manifest, classes: Classes, make: MakeSymbol
+) -> Element:
+    """A series has a rule for each map, of which one is ticked, with the same classes."""
+    members, symbols = classes.members, []
+    are_ranges = all(one.bounds for one in members)
+    by_weight = are_ranges and classes.field == quoted(manifest.links.get("weight", ""))
+    # QGIS draws the routes themselves, of which a wide one would hide the rest in a strait.
+    ascending = not passes_straits(design.flow_map)
+    levels = [by_weight * n for n in range(len(members))][:: 1 if ascending else -1]
+
+    def drawn(number: int) -> dict[str, str]:
+        name = str(len(symbols))
+        symbols.append(make(name, members[number].colour, levels[number]))
+        return {"symbol": name, "label": members[number].label, "key": f"class-{name}"}
+
+    def rules() -> list[Element]:
+        return [qml.element("rule", filter=c.test, **drawn(n)) for n, c in enumerate(members)]
+
+    is_plain = len(members) == 1 and not members[0].label
+    if design.series is not None:
+        maps = []
+        for index, name in enumerate(design.series.labels):
+            shown = {
+                **(drawn(0) if is_plain else {}),
+                "filter": f"{quoted(manifest.links['map'])} = {index + 1}",
+                "checkstate": int(index == design.maps[0]),
+                "label": name,
+                "key": f"map-{index + 1}",
+            }
+            maps.append(qml.element("rule", *([] if is_plain else rules()), **shown))
+        renderer = qml.rule_based(maps, symbols)
+    elif is_plain:
+        renderer = qml.single_symbol(make("0", members[0].colour, 0))
+    elif are_ranges or all(one.values for one in members):
+        entries = [(one.bounds or one.values, drawn(n)) for n, one in enumerate(members)]
+        if not are_ranges:  # for any value that is entered later
+            symbols.append(make(str(len(symbols)), design.theme.neutral, 0))
+            entries.append((("",), {"symbol": str(len(members)), "label": "all other values"}))
+        # QGIS makes new classes from the source symbol, and without one they are hairlines.
+        source = make("0", members[-1].colour, 0)
+        ramp = [one.colour for one in members]
+        build = qml.graduated if are_ranges else qml.categorized
+        renderer = build(classes.field, entries, symbols, source, ramp)
+    else:
+        renderer = qml.rule_based(rules(), symbols)
+    return qml.ordered(renderer, '"width"', ascending=ascending)
