@@ -15,6 +15,7 @@ from geobundle._inputs.formats.sources import nodes_beside, open_table
 from geobundle._inputs.nodes.given import Nodes
 from geobundle._inputs.nodes.layer import Linked, require_place
 from geobundle._inputs.nodes.made import are_places, make_nodes
+from geobundle._inputs.nodes.names import with_names
 from geobundle._inputs.tables.coordinates import with_geometry
 from geobundle._inputs.tables.end_columns import Ends, find_ends
 from geobundle._inputs.tables.ends import Positions
@@ -79,6 +80,7 @@ def read_network(
         raise InputError(f"{option(unused)} was given, but no {option('nodes')}")
     else:
         linked = make_nodes(table, ends, weights, kind, is_named=parts[:2] != (None, None))
+    linked = with_names(linked, table)
     frame = typed(table, ends.columns, numbers)
     by = None if parts.by is None else series_column(frame, parts.by)
 

@@ -70,7 +70,7 @@ def legible_steps(
 def trace_label(ladder: Ladder, widths: np.ndarray, trace: float, wording: Wording) -> str | None:
     """What a lane carries that is drawn as a pale line of this width. None if hardly any are."""
     above = [label for label, width in ladder.steps if width >= trace]
-    needed = above and (widths < trace / 2).mean() > TRACE.keyed
+    needed = above and len(widths) and (widths < trace / 2).mean() > TRACE.keyed
     return wording.say("under", number=above[-1]) if needed else None
 
 

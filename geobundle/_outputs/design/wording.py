@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections import Counter
 from numbers import Integral, Real
 from typing import Any
 
@@ -13,8 +12,8 @@ from geobundle._base.errors import InputError
 from geobundle._base.wording import listed
 from geobundle._model.flow_map import DRAWN_WEIGHT, FlowMap
 
-_LONGEST_LABEL = 30
-_MANY_NODES = 60
+_LONGEST_TEXT, _LONGEST_NAME = 30, 50  # letters; a name may take two lines
+_FEW_NODES = 20  # a map has room for this many names, however long
 _CODE_COLUMNS = ("iata", "iata_code", "code", "abbr", "abbreviation", "iso3", "iso_a3", "locode")
 
 
@@ -52,9 +51,9 @@ def printable(text: str) -> str:
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f\ufffe\uffff]", " ", text)
 
 
-def shortened(text: str) -> str:
+def shortened(text: str, most: int = _LONGEST_TEXT) -> str:
     line = " ".join(printable(text).split())
-    return line if len(line) <= _LONGEST_LABEL else line[: _LONGEST_LABEL - 1].rstrip() + "…"
+    return line if len(line) <= most else line[: most - 1].rstrip() + "…"
 
 
 def column_of(frame: pd.DataFrame, name: Any, argument: str, table: str) -> pd.Series:
@@ -127,15 +126,13 @@ def node_labels(flow_map: FlowMap, column: Any = None) -> list[str]:
     """What to write beside each node."""
     if column is not None:
         values = column_of(flow_map.nodes, column, "labels", "nodes")
-        return [shortened(value_text(value)) for value in values]
+        return [shortened(value_text(value), _LONGEST_NAME) for value in values]
     names = node_names(flow_map)
     if (codes := _code_column(flow_map)) is not None:
         short = flow_map.nodes[codes]
         names = [c if _is_code(c) else name for c, name in zip(short, names, strict=True)]
-    elif _are_wordy(names):
-        names = _without_common_endings(names)
-    unnamed = _unnamed(flow_map)
-    return ["" if blank else shortened(name) for name, blank in zip(names, unnamed, strict=True)]
+    named = zip(names, _unnamed(flow_map), strict=True)
+    return ["" if blank else shortened(name, _LONGEST_NAME) for name, blank in named]
 
 
 def label_column(flow_map: FlowMap) -> str | None:
@@ -145,7 +142,7 @@ def label_column(flow_map: FlowMap) -> str | None:
 
 
 def _are_wordy(names: list[str]) -> bool:
-    return bool(names) and bool(np.percentile([len(name) for name in names], 75) > 18)
+    return len(names) > _FEW_NODES and bool(np.percentile([len(name) for name in names], 75) > 18)
 
 
 def _is_code(value: Any) -> bool:
@@ -158,22 +155,8 @@ def _code_column(flow_map: FlowMap) -> str | None:
         return None
     nodes = flow_map.nodes
     others = [name for name in nodes.columns if str(name).lower() in _CODE_COLUMNS]
-    for name in ["id", *others * (len(nodes) > _MANY_NODES)]:
+    for name in ["id", *others]:
         codes = {value for value in column_of(nodes, name, "labels", "nodes") if _is_code(value)}
         if sum(code.isalpha() for code in codes) > 0.8 * len(nodes):
             return name
     return None
-
-
-def _without_common_endings(names: list[str]) -> list[str]:
-    """Words such as "Airport" or "Station" that end many names tell none of them apart."""
-    split = [name.split() for name in names]
-    uses = Counter(word for words in split for word in set(words))
-    common: set[str] = set()
-    for words in split:
-        while len(words) > 1 and uses[words[-1]] > max(10, len(names) / 10):
-            common.add(words.pop())
-    split = [words[:1] + [word for word in words[1:] if word not in common] for words in split]
-    short = [" ".join(words) for words in split]
-    repeats = Counter(short)
-    return [new if repeats[new] == 1 else old for new, old in zip(short, names, strict=True)]

@@ -107,7 +107,7 @@ class Keys(_Below):
             ]
             found.append((" ", missing))
         if design.widths is not None:
-            steps = legible_steps(design.widths, scale, 0.25, keys.WIDEST_LANE * self._zoom**2)
+            steps = legible_steps(design.widths, scale, 0.55, keys.WIDEST_LANE * self._zoom**2)
             colour = colouring.palette[0] if len(colouring.palette) == 1 else theme.faint_text
             headed = self._direction is not None and self._direction.has_heads()
             lanes = [(a, keys.lane_sample(w, colour, head=headed)) for a, w in steps]

@@ -1,6 +1,8 @@
+import geopandas
 import numpy as np
 import pandas as pd
 import pytest
+import shapely
 from matplotlib import colormaps
 from matplotlib.colors import BoundaryNorm, LogNorm, to_hex, to_rgba_array
 
@@ -144,3 +146,35 @@ def test_bad_colour_arguments_are_named(towns, options, message):
 def test_the_ramp_reads_without_hue(theme):
     brightness = to_rgba_array([theme.paper, *theme.ramp])[:, :3] ** 2.2 @ [0.2126, 0.7152, 0.0722]
     assert (np.diff(np.abs(brightness - brightness[0])) > 0.02).all()
+
+
+def routes(names, lengths=None, **columns):
+    lengths = lengths or [5000] * len(names)
+    lines = [shapely.LineString([(0, 500 * n), (far, 500 * n)]) for n, far in enumerate(lengths)]
+    table = geopandas.GeoDataFrame({"route": names, **columns}, geometry=lines, crs=3857)
+    return geobundle.bundle_routes(table, group="route", tolerance=20)
+
+
+@pytest.mark.parametrize("options", [{}, {"column": "route_color"}, {"color": "route_color"}])
+def test_routes_have_their_own_colours_and_are_listed_in_natural_order(options):
+    result = routes(["U11", "U2", "U1", "U3"], route_color=["0000FF", "#00aa00", "0000FF", None])
+    found = colours(result, **options)
+    assert found[:3] == ["#0000ff", "#00aa00", "#0000ff"] and found[3] in LIGHT.categories
+    chosen = colouring(result, **options)
+    listed = [(label, to_hex(chosen.palette[code])) for label, code in chosen.entries]
+    assert listed == list(
+        zip(["U1", "U2", "U3", "U11"], [found[n] for n in (2, 1, 3, 0)], strict=True)
+    )
+
+
+def test_a_column_of_colours_is_used_as_those_colours_unless_cmap_is_given():
+    result = scenes.towns()
+    result.flows["line"] = ["Red", "Blue", "Red", "#123456", "Blue"]
+    assert colours(result, column="line") == ["#ff0000", "#0000ff", "#ff0000", "#123456", "#0000ff"]
+    assert labels(result, column="line") == ["Blue", "Red"]
+    assert "#ff0000" not in colours(result, column="line", cmap="viridis")
+
+
+def test_where_colours_run_out_they_go_to_the_longest_routes():
+    result = routes([f"R{n}" for n in range(50)], [3000 + 100 * n for n in range(50)])
+    assert labels(result) == [*(f"R{n}" for n in range(2, 50)), "other"]

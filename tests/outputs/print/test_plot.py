@@ -137,12 +137,17 @@ def test_nodes_at_one_place_get_one_label():
     assert [text.get_text() for text in shown_labels(result.plot())] == ["b", "a"]
 
 
-def test_long_names_lose_the_ending_that_they_all_share():
-    places = {str(n): (n % 4, n // 4) for n in range(12)}
-    nodes = scenes.points(places, name=[f"Town{n} Central Railway Station" for n in places])
-    table = scenes.flows(*(("0", n, 1) for n in places if n != "0"))
-    ax = geobundle.bundle(table, nodes).plot(labels=1)
-    assert [text.get_text() for text in shown_labels(ax)] == ["Town0"]
+def test_a_name_keeps_every_word_that_others_share():
+    places = {str(n): (n % 5, n // 5) for n in range(25)}
+    names = [
+        "Central Park",
+        "Battery Park City",
+        *(f"Long Meadow Number {n} Park" for n in range(23)),
+    ]
+    table = scenes.flows(("0", "1", 1), *(("0", n, 1) for n in list(places)[2:]))
+    ax = geobundle.bundle(table, scenes.points(places, name=names)).plot()
+    shown = {" ".join(text.get_text().split()) for text in shown_labels(ax)}
+    assert {"Central Park", "Battery Park City"} <= shown <= set(names)
 
 
 def test_the_width_key_is_true_to_the_map():

@@ -1,5 +1,6 @@
 """A colour for each category."""
 
+import re
 from collections.abc import Mapping
 from itertools import product
 from typing import Any
@@ -8,14 +9,12 @@ import numpy as np
 import pandas as pd
 from matplotlib import colors
 
+from geobundle._base.names import natural_order
 from geobundle._outputs.design.colours.choice import ColourChoice, as_colormap, as_rgba
 from geobundle._outputs.design.colours.colouring import Colouring
 from geobundle._outputs.design.phrases import Wording
 from geobundle._outputs.design.themes import Theme
-from geobundle._outputs.design.wording import (
-    shortened,
-    value_text,
-)
+from geobundle._outputs.design.wording import shortened, value_text
 
 _MOST_LEGEND_ENTRIES = 20
 _MOST_ROUTES = 48
@@ -76,10 +75,40 @@ def with_route_hues(theme: Theme) -> Theme:
 
 
 def _in_natural_order(values: pd.Series) -> list[str]:
-    try:
+    """Numbers, dates and categoricals in their own order, and text with U2 before U11."""
+    if values.dtype.kind in "biufmM" or isinstance(values.dtype, pd.CategoricalDtype):
         return [value_text(value) for value in values.dropna().drop_duplicates().sort_values()]
-    except TypeError:  # mixed or unhashable values
-        return sorted({value_text(value) for value in values})
+    return sorted({value_text(value) for value in values}, key=natural_order)
+
+
+def in_own_colours(
+    colouring: Colouring, colours: np.ndarray, values: pd.Series, weights: np.ndarray
+) -> Colouring:
+    """With each category in the colour that its rows name. NaN keeps the one that it was given."""
+    colours = np.where(np.isnan(colours), colouring.palette[colouring.codes], colours)
+    palette, codes = np.unique(colours, axis=0, return_inverse=True)
+    rows = pd.DataFrame({"name": [value_text(v) for v in values], "code": codes.ravel()})
+    rows = rows.assign(weight=weights)[rows["name"] != ""].groupby("name")
+    listed = rows["weight"].sum().nlargest(_MOST_ROUTES).index
+    code_of = rows["code"].first()
+    entries = [(shortened(n), int(code_of[n])) for n in _in_natural_order(values) if n in listed]
+    return Colouring(palette, codes.ravel(), entries=tuple(entries))
+
+
+def named_colours(values: pd.Series, *, bare: bool) -> np.ndarray | None:
+    """RGBA for each value if they all are colours, with NaN for a missing one.
+
+    ``bare`` allows "FF0000", as GTFS has it, which in any other column may be a code.
+    """
+    codes, texts = pd.factorize(np.array([value_text(v).strip() for v in values], dtype=object))
+    found = np.full((len(texts), 4), np.nan)
+    for index, text in enumerate(texts):
+        text = f"#{text}" if bare and re.fullmatch("[0-9A-Fa-f]{6}", text) else text.lower()
+        if text in colors.CSS4_COLORS or (text.startswith("#") and colors.is_color_like(text)):
+            found[index] = colors.to_rgba(text)
+        elif text:
+            return None
+    return None if np.isnan(found).all() else found[codes]
 
 
 def _category_colours(names: list[str], cmap: Any, theme: Theme) -> np.ndarray:

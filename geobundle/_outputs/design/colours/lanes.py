@@ -1,16 +1,24 @@
 """Choosing what colours the lanes: one colour, categories or numbers."""
 
 import dataclasses
+import re
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
 from matplotlib import colors
 
 from geobundle._base.errors import InputError
+from geobundle._earth.working_crs import to_plane
 from geobundle._model.flow_map import FlowMap
-from geobundle._outputs.design.colours.categories import by_category, with_route_hues
+from geobundle._outputs.design.colours.categories import (
+    by_category,
+    in_own_colours,
+    named_colours,
+    with_route_hues,
+)
 from geobundle._outputs.design.colours.choice import ColourChoice, as_colormap, as_rgba
 from geobundle._outputs.design.colours.colouring import Colouring
 from geobundle._outputs.design.colours.numbers import by_class, by_ramp
@@ -26,6 +34,7 @@ from geobundle._outputs.design.wording import (
 )
 
 ENDS = ("origin", "destination")
+_COLOUR_COLUMN = re.compile(r"(route[ _]?)?colou?r", re.IGNORECASE)
 _END_COLUMNS = (("origin", "orig", "from", "source"), ("destination", "dest", "to", "target"))
 
 
@@ -38,9 +47,11 @@ def colour_lanes(
 ) -> Colouring:
     """Colour the flows at positions ``rows``. With no choice, the weight colours them."""
     wording = wording or wording_of(flow_map)
+    if choice.color is not None and choice.column is not None:
+        raise InputError("give either column or color, not both")
+    if (own := _own_colours(flow_map, rows, choice)) is not None:
+        return _by_own_colours(flow_map, rows, own, choice, theme, wording)
     if choice.color is not None:
-        if choice.column is not None:
-            raise InputError("give either column or color, not both")
         return _fixed(choice.color, flow_map.flows.index, rows)
     if choice.column is None and flow_map.report.group in flow_map.flows:
         choice = dataclasses.replace(choice, column=flow_map.report.group, categorical=True)
@@ -64,6 +75,52 @@ def colour_lanes(
         )
     title = wording.column_title(flow_map, values.name)
     return _with_missing(colouring, choice, theme, wording)._replace(title=title)
+
+
+def _own_colours(flow_map: FlowMap, rows: np.ndarray, choice: ColourChoice) -> pd.Series | None:
+    """The column of colours that was asked for, or else the one that routes have."""
+    flows, asked = flow_map.flows, choice.column if choice.color is None else choice.color
+    if choice.cmap is not None or choice.categories is not None:
+        return None
+    if asked is None and is_of_routes(flow_map):
+        names = [name for name in flows if _COLOUR_COLUMN.fullmatch(str(name))]
+    else:
+        is_colour = choice.color is not None and colors.is_color_like(asked)
+        names = [asked] if isinstance(asked, str) and asked in flows and not is_colour else []
+    columns = (column_of(flows, name, "column", "flows").iloc[rows] for name in names)
+    return next((values for values in columns if _as_colours(values) is not None), None)
+
+
+def _as_colours(values: pd.Series) -> np.ndarray | None:
+    is_text = values.dtype.kind == "O"
+    return named_colours(values, bare="colo" in str(values.name).lower()) if is_text else None
+
+
+def _by_own_colours(
+    flow_map: FlowMap,
+    rows: np.ndarray,
+    own: pd.Series,
+    choice: ColourChoice,
+    theme: Theme,
+    wording: Wording,
+) -> Colouring:
+    """The legend lists the routes, or colours that are words, such as a metro's Red and Blue."""
+    group, weights = flow_map.report.group, _importance(flow_map, rows)
+    if group in flow_map.flows:
+        values, theme = _values(flow_map, group, rows), with_route_hues(theme)
+    else:
+        values = own.where([text.isalpha() for text in _texts(own)])
+    hues = by_category(values, weights, {}, ColourChoice(), theme, wording, are_places=False)
+    colouring = in_own_colours(hues, _as_colours(own), values, weights)  # type: ignore[arg-type]
+    return colouring._replace(title=wording.column_title(flow_map, values.name))
+
+
+def _importance(flow_map: FlowMap, rows: np.ndarray) -> np.ndarray:
+    """Where colours run out, they go to the heaviest categories, or to the longest routes."""
+    if is_of_routes(flow_map):
+        lines = to_plane(flow_map.flows.geometry.iloc[rows], flow_map.report.crs)
+        return shapely.length(lines.to_numpy())
+    return np.ones(len(rows)) if flow_map.weights is None else flow_map.weights[rows]
 
 
 def _values(flow_map: FlowMap, column: Any, rows: np.ndarray) -> pd.Series:
@@ -108,7 +165,7 @@ def _by_place_or_category(
     wording: Wording,
 ) -> Colouring:
     """A place's hue is on its symbol too."""
-    weights = np.ones(len(rows)) if flow_map.weights is None else flow_map.weights[rows]
+    weights = _importance(flow_map, rows)
     if is_of_routes(flow_map):
         return by_category(
             values, weights, {}, choice, with_route_hues(theme), wording, are_places=False
