@@ -110,6 +110,15 @@ def test_node_totals_and_unused_points(towns):
     assert totals.T.to_dict("list") == {"a": [2, 1, 4], "b": [9, 2, 0], "c": [0, 8, 0]}
 
 
+@pytest.mark.parametrize("is_a_node", [False, True])
+def test_totals_leave_out_an_end_that_has_no_place(towns, is_a_node):
+    if is_a_node:
+        towns = towns.reindex([*towns.index, 99]).fillna({"id": "x"})
+    result = checked(flows_of("ab", "ba", "xa", n=[5, 2, 100]), towns, weight="n")
+    totals = result.nodes.set_index("id")[["total_in", "total_out"]]
+    assert totals.T.to_dict("list") == {"a": [2, 5], "b": [5, 2]}
+
+
 def test_bundles_list_row_positions_and_add_up_weights(towns):
     flows = flows_of("aa", "ab", "ab", n=[1, 2, 5]).set_axis([10, 20, 30])
     bundles = checked(flows, towns, weight="n").bundles

@@ -92,7 +92,7 @@ def best_draft(
     """None if no flow has a route."""
     drafter = _Drafter(scene, prices, settings, watch)
     best = drafter.draft(graph, share=1.0)
-    if best is None or not scene.is_open or best.bundles.is_large:
+    if best is None or not scene.openness or best.bundles.is_large:
         return best
     best, least = drafter.mended(best)
     if not prices.ink:

@@ -28,13 +28,14 @@ def find_faults(scene: Scene, links: Links, drawing: Drawing, slack: np.ndarray)
     angle = np.angle(steps[1:] * steps[:-1].conj()) * (flow[2:] == flow[:-2])
     turns = [np.bincount(flow[2:], np.maximum(side * angle, 0), lanes) for side in (1, -1)]
     back, forth = np.minimum(*turns), np.maximum(*turns)
-    glaring = np.maximum(back - _SNAKING, 0)
+    is_free = ~scene.paths.blocked[scene.lanes.path]  # the others have cause to turn and to stray
+    glaring = np.maximum(back - _SNAKING, 0) * is_free
     weight = length * (scene.lanes.width + scene.separation + 1e-9)
     swerve = np.average(back + 0.3 * forth, weights=weight)
     swerve += _GLARING * np.average(glaring, weights=length)
     shared = np.abs(port_vectors(links)[::2]).sum() / length.sum()
 
-    excess = _worst(scene, _detours(drawing, length) - 1 - slack[scene.lanes.path])
+    excess = _worst(scene, (_detours(drawing, length) - 1 - slack[scene.lanes.path]) * is_free)
     grave = float(excess.sum()) + _narrowness(links, drawing)
     total = grave + round(float(_SWERVE * swerve + _INK * shared), 6)
     return Faults(excess, _worst(scene, glaring), grave, total)

@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from geobundle._core.arrays import group_by, number_pairs
+from geobundle._core.arrays import as_coordinates, group_by, number_pairs
 from geobundle._core.graph.obstacles import Obstacles
+from geobundle._core.terrain import CostSurface, travels
 
 _FEW, _MANY = 300, 1000  # paths
+_EVEN = 0.05  # by which the cost of a straight line may differ from its length, on even ground
 
 
 class Paths(NamedTuple):
@@ -18,6 +20,7 @@ class Paths(NamedTuple):
     width: np.ndarray  # of its lanes, with one separation for each
     span: np.ndarray  # straight distance between the two centres
     touching: np.ndarray  # whether the footprints touch, so that a straight lane has no length
+    blocked: np.ndarray  # whether, laid straight, it meets more than discs and even ground
 
     @property
     def small_map_factor(self) -> float:
@@ -35,7 +38,11 @@ class PathLanes(NamedTuple):
 
 
 def gather_paths(
-    pairs: np.ndarray, widths: np.ndarray, separation: float, obstacles: Obstacles
+    pairs: np.ndarray,
+    widths: np.ndarray,
+    separation: float,
+    obstacles: Obstacles,
+    terrain: CostSurface,
 ) -> tuple[Paths, PathLanes]:
     centres, radius = obstacles.outlines.centres, obstacles.outlines.radius
     nodes, path = number_pairs(pairs[:, 0], pairs[:, 1], len(centres))
@@ -53,4 +60,11 @@ def gather_paths(
     span = np.abs(centres[nodes[:, 0]] - centres[nodes[:, 1]])
     touching = span <= 1.001 * radius[nodes].sum(axis=1)
     touching[touching] = shapely.dwithin(*obstacles.footprints[nodes[touching].T], 1e-6)
-    return Paths(nodes, width, span, touching), PathLanes(path, backward, offset, widths)
+    blocked = np.abs(travels(terrain, *centres[nodes].T.copy()) - span) > _EVEN * span
+    if not obstacles.solid.is_empty:
+        blocked |= shapely.dwithin(obstacles.solid, straight_lines(centres[nodes]), width / 2)
+    return Paths(nodes, width, span, touching, blocked), PathLanes(path, backward, offset, widths)
+
+
+def straight_lines(ends: np.ndarray) -> np.ndarray:
+    return shapely.linestrings(as_coordinates(ends.ravel()).reshape(-1, 2, 2))

@@ -6,6 +6,13 @@ import numpy as np
 
 from geobundle._model.corridor_graph import CorridorGraph
 
+_MOSTLY_BLOCKED = 0.3  # of the flows: so many gather in the passages that the rest follow them
+
+
+def openness_of(is_blocked: np.ndarray) -> float:
+    """1 if every flow can go straight, falling to 0 where passages shape the whole map."""
+    return float(np.interp(is_blocked.mean(), (0, _MOSTLY_BLOCKED), (1, 0)))
+
 
 class CostGrid(NamedTuple):
     """Positive, finite multipliers of length, on square cells. The rim's values extend outwards."""

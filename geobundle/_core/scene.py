@@ -11,7 +11,7 @@ from geobundle._core.graph.chords import Chords, sample_chords
 from geobundle._core.graph.obstacles import Obstacles, build_obstacles
 from geobundle._core.graph.triangulation import Mesh, triangulate
 from geobundle._core.paths import PathLanes, Paths, gather_paths
-from geobundle._core.problem import CostGrid, Problem
+from geobundle._core.problem import CostGrid, Problem, openness_of
 from geobundle._core.terrain import FLAT, CostSurface
 from geobundle._core.walls import with_halos
 
@@ -42,7 +42,7 @@ class Scene(NamedTuple):
     gaps: Gaps
     chords: Chords
     terrain: CostSurface
-    is_open: bool  # whether routes can be nearly straight: only discs, on even ground
+    openness: float  # 1 if no path is blocked, and 0 if many are
     paths: Paths
     lanes: PathLanes
     separation: float
@@ -57,17 +57,20 @@ def build_scene(problem: Problem) -> Scene:
 
     obstacles = build_obstacles(on_page(problem.footprints), on_page(problem.barriers))
     separation = float(_rounded(problem.separation * page.scale))
+    terrain = _terrain(problem.cost, page)
     paths, lanes = gather_paths(
         np.asarray(problem.pairs, dtype=np.int64),
         _rounded(problem.widths * page.scale),
         separation,
         obstacles,
+        terrain,
     )
+    openness = openness_of(paths.blocked)
     halo = _halos(obstacles, paths)
     obstacles = obstacles._replace(walls=with_halos(obstacles.walls, halo))
     mesh = triangulate(obstacles, halo)
     ends = obstacles.outlines.centres[paths.nodes]
-    gaps = find_gaps(mesh, paths.width, paths.small_map_factor * obstacles.solid.is_empty)
+    gaps = find_gaps(mesh, paths.width, paths.small_map_factor * openness)
     gaps = allow_for_crowds(gaps, ends, halo[paths.nodes], paths.width)
     size = _rounded(np.median(np.sqrt(shapely.area(obstacles.footprints) / np.pi)))
     spacing = _rounded(np.median(np.abs(np.subtract(*span_ends(mesh)))))
@@ -76,11 +79,11 @@ def build_scene(problem: Problem) -> Scene:
         np.median(lanes.width) + separation, _WIDEST_MARGIN
     )
     margin = float(max(margin, visible))
-    terrain = _terrain(problem.cost, page)
-    is_open = terrain is FLAT and obstacles.solid.is_empty
-    chords = sample_chords(*(ends if is_open else ends[:0]).T.copy())
+    # Straight lines forecast crossings only as far as the routes keep near them.
+    chords = sample_chords(*ends[~paths.blocked].T.copy())
+    chords = chords._replace(weight=chords.weight * openness)
     return Scene(
-        page, obstacles, mesh, gaps, chords, terrain, is_open, paths, lanes, separation, margin
+        page, obstacles, mesh, gaps, chords, terrain, openness, paths, lanes, separation, margin
     )
 
 

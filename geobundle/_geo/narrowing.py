@@ -17,7 +17,7 @@ def route_with_room(
     layout: MapLayout, layers: Layers, options: Options, notes: Notes, stages: Stages
 ) -> tuple[MapLayout, RoutedFlows]:
     routes = route_flows(layout, layers, options, notes, stages)
-    for _ in range(_RETRIES if _may_narrow(layout, layers, options) else 0):
+    for _ in range(_RETRIES if _may_narrow(layout, options) else 0):
         if routes.solution.corridors.squeezed_share() <= _most_narrow_ink(layout):
             break
         layout = layout._replace(lanes=narrowed(layout.lanes, _NARROWER))
@@ -25,10 +25,10 @@ def route_with_room(
     return layout, routes
 
 
-def _may_narrow(layout: MapLayout, layers: Layers, options: Options) -> bool:
+def _may_narrow(layout: MapLayout, options: Options) -> bool:
     """Straits and alleys squeeze lanes of any width, and a large map is too slow to route again."""
-    is_open = layout.sites.mode == "point" and layers.barriers is None and layers.cost is None
-    return is_open and options.width is None and 0 < len(layout.rows) <= _MOST_FLOWS_TO_RETRY
+    is_free = layout.sites.mode == "point" and layout.openness == 1
+    return is_free and options.width is None and 0 < len(layout.rows) <= _MOST_FLOWS_TO_RETRY
 
 
 def _most_narrow_ink(layout: MapLayout) -> float:

@@ -19,6 +19,7 @@ from geobundle._geo.footprints.assign import (
 from geobundle._geo.footprints.node_geometry import Places, clean_shapes, place_nodes
 from geobundle._geo.footprints.proportional import equal_symbols, proportional_symbols
 from geobundle._geo.footprints.symbols import Discs
+from geobundle._geo.obstruction import openness_among
 from geobundle._geo.previous.account import routes_alike
 from geobundle._geo.previous.bundles import Inheritance, inherit
 from geobundle._geo.previous.fitness import objection
@@ -53,6 +54,7 @@ class MapLayout(NamedTuple):
     lanes: LaneSizes
     symbols: Discs | None
     footprints: Footprints
+    openness: float = 1.0  # 0 where barriers or a cost raster decide the routes
     former: Former | None = None  # the map that this one updates
     inheritance: Inheritance | None = None  # what the routes start from
 
@@ -69,7 +71,6 @@ def lay_out(
     notes: Notes,
     previous: FlowMap | None = None,
 ) -> MapLayout:
-    has_barriers = layers.barriers is not None
     shapes = clean_shapes(network.nodes, notes)
     slots = plan_slots(network, ~shapely.is_missing(shapes), options)
     status, rows = slots.status.copy(), slots.leads
@@ -104,10 +105,9 @@ def lay_out(
     span = min(span_of(ends), places.period or np.inf)
 
     room, ceiling = _room_for_lanes(sites, options) if options.width is None else (1.0, np.inf)
-    if layers.cost is not None:
-        room *= _ROOM_ON_A_RASTER
-    elif has_barriers:
-        room *= _ROOM_AMONG_BARRIERS
+    openness = openness_among(layers, places, ends)
+    pressed = _ROOM_AMONG_BARRIERS if layers.cost is None else _ROOM_ON_A_RASTER
+    room *= pressed ** (1 - openness)
     size = map_size(ends, span)
     former = None
     if previous is not None and len(rows):
@@ -117,7 +117,8 @@ def lay_out(
         lanes = fit_lanes(
             ends, weights, options.width, options.separation, size=size, room=room, ceiling=ceiling
         )
-    size *= _SYMBOLS_AMONG_BARRIERS if has_barriers else 1.0
+    if layers.barriers is not None:
+        size *= _SYMBOLS_AMONG_BARRIERS ** (1 - openness)
     symbols = None
     if len(sites.disc_nodes) and options.node_radius is not None:
         symbols = equal_symbols(sites, options.node_radius, places.period)
@@ -129,7 +130,19 @@ def lay_out(
         symbols = symbols or proportional_symbols(sites, traffic, pairs, lanes, size, places.period)
     footprints = make_footprints(sites, symbols)
     layout = MapLayout(
-        places, sites, slots, status, rows, pairs, weights, span, lanes, symbols, footprints, former
+        places,
+        sites,
+        slots,
+        status,
+        rows,
+        pairs,
+        weights,
+        span,
+        lanes,
+        symbols,
+        footprints,
+        openness,
+        former,
     )
     if former is None or not routes_alike(former.flow_map, options):
         return layout

@@ -54,10 +54,10 @@ def route_flows(
                 layout.footprints.polygons[order], legs.pairs, layout.lanes.pitches
             )
         ports = _ports(layout, order, legs, options)
-    is_open = not len(legs.pairs) or (layers.barriers is None and layers.cost is None)
-    with stages.stage("footprints" if is_open else "barriers", 0.04):
+    is_bare = not len(legs.pairs) or (layers.barriers is None and layers.cost is None)
+    with stages.stage("footprints" if is_bare else "barriers", 0.04):
         pieces, world, terrain, is_world = _lay_flat(
-            layout, ports, legs, None if is_open else layers, notes
+            layout, ports, legs, None if is_bare else layers, notes
         )
         footprints, shrunk = _settled(ports, world, terrain, layout.footprints.node[order], notes)
         world = world.with_footprints(np.concatenate([footprints, pieces.gates]))

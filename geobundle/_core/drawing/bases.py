@@ -43,7 +43,7 @@ def place_bases(
     ribbons: Ribbons,
     fit: BundleFit,
     mu: float,
-    is_open: bool = False,
+    openness: float = 0.0,
 ) -> Bases:
     links = bundles.links
     anchor = links.points[links.vertex] + 1j * port_headings(links) * fit.shift * fit.squeeze
@@ -61,7 +61,9 @@ def place_bases(
     # All curves of a hub are equally long, or the longer would cut across those inside them.
     widest = (widest_bundles(links) * (spare > 0))[links.vertex]
     room = np.minimum.reduceat(length[links.ports], links.first[:-1])[links.vertex]
-    desired += 2 * mu * half + np.minimum(rounding_lengths(widest, length, is_open), _SHARED * room)
+    desired += 2 * mu * half + np.minimum(
+        rounding_lengths(widest, length, openness), _SHARED * room
+    )
     desired = np.maximum(desired, _to_part(links, anchor, heading, half))
     desired = np.maximum(desired, regained)
     taper = ribbons.taper * fit.squeeze

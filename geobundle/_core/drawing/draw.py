@@ -33,7 +33,7 @@ def draw(scene: Scene, bundles: BundleGraph, ordering: Ordering, mu: float, tick
     edges = links.vertex.reshape(-1, 2)
     ribbons = place_ribbons(scene, bundles, ordering)
     fitter = Fitter(scene, bundles, ribbons)
-    bases = place_bases(scene, bundles, ordering, ribbons, fitter.fit, mu, scene.is_open)
+    bases = place_bases(scene, bundles, ordering, ribbons, fitter.fit, mu, scene.openness)
     tracks = Tracks(
         routes.start,
         bundles.leaving,
@@ -58,9 +58,9 @@ def draw(scene: Scene, bundles: BundleGraph, ordering: Ordering, mu: float, tick
         if not faults.any():
             break
         # A round takes long on a large map, so its last few stubborn places give way sooner.
-        heuristic_weight = round_ if bundles.is_large and scene.is_open else 1
-        fitter.give_way(faults[:, CURVE], faults[:, STRAIGHT], heuristic_weight)
-        bases = place_bases(scene, bundles, ordering, ribbons, fitter.fit, mu, scene.is_open)
+        strikes = round_ if bundles.is_large else 1
+        fitter.give_way(faults[:, CURVE], faults[:, STRAIGHT], strikes)
+        bases = place_bases(scene, bundles, ordering, ribbons, fitter.fit, mu, scene.openness)
         steps = _affected(bundles, tracks.bases, bases, faults)
         stale = np.bincount(bundles.path[steps], minlength=len(stale)) > 0
         keep = tracks.keep | faults[:, SKIPPED]

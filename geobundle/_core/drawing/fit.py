@@ -82,7 +82,7 @@ class Fitter:
             np.minimum.at(squeeze, self._follower, 1.08 * squeeze[self._leader] + 0.02)
             np.minimum(squeeze, opposite(squeeze) + self._regain, out=squeeze)
 
-    def give_way(self, curve_hits: np.ndarray, run_hits: np.ndarray, heuristic_weight: int) -> None:
+    def give_way(self, curve_hits: np.ndarray, run_hits: np.ndarray, new_strikes: int) -> None:
         """Tighten these steps' ports: curves before lanes, and the narrower port first."""
         leaving, half, strikes = self._bundles.leaving, self._ribbons.half, self._strikes
         blunt, narrow = np.zeros((2, len(strikes)), dtype=bool)
@@ -97,7 +97,7 @@ class Fitter:
             blunt[port[waited >= 0]] = narrow[port[waited >= 1]] = True
         at_fault = narrow.copy()
         at_fault[entry] = at_fault[exit_] = True
-        strikes += heuristic_weight * at_fault
+        strikes += new_strikes * at_fault
 
         self.fit.rounding[blunt] *= np.maximum(0.7 - 0.05 * strikes[blunt], 0.3)
         self.fit.squeeze[narrow] *= np.maximum(0.95 - 0.04 * strikes[narrow], 0.3)

@@ -11,7 +11,7 @@ from geobundle._core.graph.cones import cone_edges
 from geobundle._core.graph.waypoints import place_waypoints
 from geobundle._core.scene import Scene
 from geobundle._core.terrain import travels
-from geobundle._core.walls import BARRIER, HUB, are_clear
+from geobundle._core.walls import HUB, are_clear
 
 _SPACING = 40.0
 _MANY_POINTS = 4000  # beyond which edges are so short that fewer directions will do
@@ -40,15 +40,14 @@ class Graph(NamedTuple):
 
 def routing_graph(scene: Scene, cone_angle: float) -> Graph:
     """The graph on which flows are first routed. Vertex i is the centre of footprint i."""
-    is_plain = scene.terrain.values.size == 1 and BARRIER not in scene.obstacles.walls.node
-    spacing = _SPACING if is_plain else _CLOSE_SPACING
+    spacing = float(np.interp(scene.openness, (0, 1), (_CLOSE_SPACING, _SPACING)))
     waypoints = place_waypoints(scene.obstacles, scene.mesh, spacing, cone_angle)
     centres = scene.obstacles.outlines.centres
     points = np.concatenate([centres, waypoints.points])
     node = np.concatenate([np.arange(len(centres)), np.full(len(waypoints.points), HUB)])
     threads = waypoints.threads + len(centres)
-    if scene.is_open and len(points) > _MANY_POINTS:
-        cone_angle = min(1.5 * cone_angle, np.pi / 3)
+    if len(points) > _MANY_POINTS:
+        cone_angle = max(cone_angle, min((1 + scene.openness / 2) * cone_angle, np.pi / 3))
     return visibility_graph(
         scene, points, node, threads, scene.paths.nodes[~scene.paths.touching], cone_angle
     )

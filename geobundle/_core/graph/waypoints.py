@@ -33,7 +33,7 @@ def place_waypoints(
 ) -> Waypoints:
     """``spacing`` is the distance between waypoints on open ground."""
     a, b = span_ends(mesh)
-    is_crowd = obstacles.solid.is_empty and len(obstacles.is_disc) > _CROWD
+    is_crowd = obstacles.is_disc.sum() > _CROWD
     around = _boundary_points(obstacles.walls, mesh, spacing / 2, cone_angle * (1 + is_crowd))
     points = np.concatenate([(a + b) / 2, around, _lattice(obstacles, spacing)])
     node, index = np.full(len(points), HUB), np.arange(len(points))

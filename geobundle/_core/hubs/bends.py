@@ -23,21 +23,21 @@ class Bends(NamedTuple):
     onward: np.ndarray
     stiffness: np.ndarray  # a turn costs this times its angle squared, over its edges' length
     width: np.ndarray
-    is_open: bool = False
+    openness: float = 0.0
 
 
-def find_bends(bundles: BundleGraph, ink: float, is_open: bool) -> Bends:
+def find_bends(bundles: BundleGraph, ink: float, openness: float) -> Bends:
     turns = find_turns(bundles)
     width = turns.total(bundles.path_width)
     wide = np.flatnonzero(width > _THIN)
     tension = ink + turns.total(bundles.path_pull)[wide]
-    stiff = _STIFF_WIDTHS * width[wide] + np.interp(width[wide] * is_open, *_STIFF_LENGTH)
+    stiff = _STIFF_WIDTHS * width[wide] + np.interp(width[wide] * openness, *_STIFF_LENGTH)
     # Short edges thread a crowd of symbols, where a bundle must give way rather than be squeezed.
     length = np.abs(port_vectors(bundles.links))[turns.ports[wide]].mean(axis=1)
     stiffness = tension * np.minimum(stiff, _STIFFEST * length) ** 2
     port = turns.ports[wide].ravel()
     first, order = group_by(port, len(bundles.links.vertex))
-    return Bends(first, port[order ^ 1], stiffness[order >> 1], width[wide][order >> 1], is_open)
+    return Bends(first, port[order ^ 1], stiffness[order >> 1], width[wide][order >> 1], openness)
 
 
 def no_bends(bundles: BundleGraph) -> Bends:
@@ -45,10 +45,10 @@ def no_bends(bundles: BundleGraph) -> Bends:
     return Bends(first, first[:0], np.empty(0), np.empty(0))
 
 
-def rounding_lengths(width: np.ndarray, length: np.ndarray, is_open: bool) -> np.ndarray:
+def rounding_lengths(width: np.ndarray, length: np.ndarray, openness: float) -> np.ndarray:
     """How far from its hub a bundle on an edge this long would like to start turning."""
     return _ROUNDING_WIDTHS * width + np.minimum(
-        np.interp(width * is_open, *_ROUNDING), 0.35 * length
+        np.interp(width * openness, *_ROUNDING), 0.35 * length
     )
 
 
@@ -61,12 +61,12 @@ def allow_for_curves(
     rightward = np.bincount(port, angle * bends.width, len(vectors)) / (width + 1e-300).repeat(2)
     edges = np.flatnonzero((rightward != 0)[::2] | (opposite(rightward) != 0)[::2])
     length, at = np.abs(vectors[2 * edges, None]), contacts["at"][edges]
-    setback = np.minimum(rounding_lengths(width[edges, None], length, bends.is_open), 0.5 * length)
+    setback = np.minimum(rounding_lengths(width[edges, None], length, bends.openness), 0.5 * length)
     cut = np.zeros_like(at)
     for end, distance, side in ((0, at, [1, 1, -1, -1]), (1, 1 - at, [-1, -1, 1, 1])):
         inward = np.clip(rightward[2 * edges + end, None] * side, 0, 1)
         depth = np.maximum(setback - distance * length, 0) ** 2 / (4 * setback)
-        cut += np.minimum(inward * depth, 0.5 * width[edges, None] + _CUT * bends.is_open)
+        cut += np.minimum(inward * depth, 0.5 * width[edges, None] + _CUT * bends.openness)
     # The room can only come from the other side.
     spare = (contacts["room"] - contacts["need"])[edges].reshape(-1, 2, 2).min(axis=2)
     contacts["need"][edges] += np.minimum(cut, np.maximum(spare[:, [1, 1, 0, 0]], 0))

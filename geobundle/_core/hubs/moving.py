@@ -66,10 +66,10 @@ def descend(editor: Editor, bundles: BundleGraph) -> BundleGraph:
 def settle(editor: Editor, bundles: BundleGraph) -> BundleGraph:
     """The last steps, with the bundles where they will be drawn, stiff, and the hubs kept apart."""
     ordering = None if bundles.is_large else order_paths(bundles)
-    bends = find_bends(bundles, editor.ink, editor.scene.is_open)
+    bends = find_bends(bundles, editor.ink, editor.scene.openness)
     shortest = editor.shortest(bundles.links)
     times, rounds, sweeps = _THOROUGH if len(bundles.links.points) < _FEW_HUBS else _BRISK
-    if not editor.scene.is_open:
+    if not editor.scene.openness:
         times, rounds, sweeps = _CAUTIOUS
     elif bundles.is_large:
         times, rounds, sweeps = _HASTY

@@ -35,7 +35,7 @@ def optimise_hubs(
     is_large = bundles.is_large
     before_rerouting = _MOVING if is_large else _MOVING + _MERGING
     passes = (1 if is_large else 2) if settings.passes is None else settings.passes
-    is_brisk = is_large and passes and scene.is_open
+    is_brisk = is_large and passes
     after_rerouting = _BRISK_TIDYING + _BRISK_FINISHING if is_brisk else _TIDYING + _FINISHING
     for part in range(passes + 1):
         is_last, report = part == passes, part_of(tick, part, passes + 1)

@@ -15,13 +15,9 @@ class Prices(NamedTuple):
     crossings: float = 0.0  # for as many as an average flow has
     turn: float = 0.0  # for a right angle
     shared_ink: float = 0.0  # a newcomer pays this part of its even share of a used corridor
-    heuristic_weight: float = (
-        1.0  # weight of the search's estimate; 1 finds the cheapest route exactly
-    )
+    heuristic_weight: float = 1.0  # of the search's estimate; 1 finds the cheapest route exactly
     doubt: float = 0.0  # share of its old route's excess cost that a new one is expected to have
-    expansion_budget: float = (
-        np.inf
-    )  # vertices that a search settles for each stride of its distance
+    expansion_budget: float = np.inf  # vertices that a search settles a stride of its distance
     bundling: float = 1.0  # price of ink against that of length, relative to the default
     small_map_factor: float = 0.0  # 1 on a small, open map, where a reader sees every swerve
 

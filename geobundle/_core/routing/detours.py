@@ -43,7 +43,8 @@ def bound_detours(scene: Scene, router: Router, slack: np.ndarray, tick: Tick) -
     if not len(astray):
         return
     least = _least_travels(graph, router, astray, part_of(tick, 0, 2))
-    spare = slack[astray] * (least - hidden[astray]) * (_FORCED if scene.is_open else 1)
+    forced = np.where(scene.paths.blocked[astray], 1, _FORCED)
+    spare = slack[astray] * (least - hidden[astray]) * forced
     limit[astray] = np.maximum(limit[astray], least + spare)
     for round_ in range(_ROUNDS):
         astray = astray[router.travels(astray) > limit[astray]]

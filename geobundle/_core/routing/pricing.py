@@ -10,22 +10,20 @@ from geobundle._model.settings import Settings
 
 _TYPICAL_SPAN = 250.0  # of a flow, on the page
 _INK = 3.6  # at strength 1 and k_ink 1
-_INK_AMONG_WALLS = 0.7  # of that, where passages gather the flows anyway
 _FLOWS_A_NODE, _FLOWS_A_MAP = 8, 7000  # beyond which a map is crowded
 _FEW_FLOWS_A_NODE, _FEW_FLOWS_A_MAP = 3.5, 2000  # below which it is sparse
 _TURN = 0.06  # a right angle costs a typical flow as much as a detour of this share
 _CROSSINGS = 0.22  # and an average flow's crossings as much as this share
-_SHARED_INK = 0.5  # draws routes from little-used corridors to trunks
-_SHARED_INK_AMONG_WALLS = 0.3  # or no flow would ever open a second passage
+# Draws routes from little-used corridors to trunks. Less among walls than on open ground, or no
+# flow would ever open a second passage.
+_SHARED_INK = 0.3, 0.5
 _OVERESTIMATE = 0.5  # by which a search overrates what is left; more where the effort is great
 _MUCH_EFFORT = 45_000  # edges that all routes have together
 # On a small map a reader sees every squeeze and swerve. Factors for ink, overflow, crossings, turns
-# and heuristic_weight:
+# and the overestimate:
 _SMALL_MAP = np.array([0.7, 5.0, 0.4, 2.7, 0.3])
 _DOUBT = 0.5
-_EXPANSIONS = (
-    2e6  # vertices that all searches of a pass may settle before they hurry; fewer if large
-)
+_EXPANSIONS = 2e6  # vertices that all searches of a pass may settle before they hurry
 _LEAST_BUDGET = 1.5
 
 
@@ -34,24 +32,21 @@ def set_prices(scene: Scene, graph: Graph, strength: float, settings: Settings) 
     fade, path_width = min(strength, 1.0), scene.paths.width.mean()
     effort = scene.paths.span.sum() / graph.stride
     size = np.clip(np.sqrt(effort / _MUCH_EFFORT), 1, 2.3)
-    heuristic_weight = (
-        _OVERESTIMATE * size
-    )  # a hasty search overlooks crossings, so their price rises with it
-    expansion_budget = max(_EXPANSIONS / effort / size**4, _LEAST_BUDGET)
-    if not scene.is_open:  # real detours are needed, which a hasty search would get wrong
-        heuristic_weight, ink = 0.0, _INK_AMONG_WALLS
-        expansion_budget = 50 * max(_EXPANSIONS / effort, 4 * _LEAST_BUDGET)
-    small_map_factor = scene.paths.small_map_factor * scene.is_open
+    # Real detours need an exact search. A hasty one also overlooks crossings, so their price rises.
+    overestimate = _OVERESTIMATE * size * scene.openness
+    hasty = max(_EXPANSIONS / effort / size**4, _LEAST_BUDGET)
+    patient = 50 * max(_EXPANSIONS / effort, 4 * _LEAST_BUDGET)
+    small_map_factor = scene.paths.small_map_factor * scene.openness
     ink, overflow, crossings, turn, hurry = _SMALL_MAP**small_map_factor
     return Prices(
         ink=float(ink * _INK * _crowdedness(scene.paths) * settings.k_ink * strength),
         overflow=float(fade * overflow * settings.k_cap / path_width) if path_width else 0.0,
         crossings=float(fade * crossings * size * _CROSSINGS * settings.k_len),
         turn=float(fade * turn * _TURN * settings.k_len),
-        shared_ink=_SHARED_INK if scene.is_open else _SHARED_INK_AMONG_WALLS,
-        heuristic_weight=float(1 + fade * hurry * heuristic_weight),
-        doubt=_DOUBT * fade * scene.is_open,
-        expansion_budget=expansion_budget,
+        shared_ink=float(np.interp(scene.openness, (0, 1), _SHARED_INK)),
+        heuristic_weight=float(1 + fade * hurry * overestimate),
+        doubt=_DOUBT * fade * scene.openness,
+        expansion_budget=float(np.interp(scene.openness, (0, 1), (patient, hasty))),
         bundling=bundling_of(strength, settings),
         small_map_factor=small_map_factor,
     )

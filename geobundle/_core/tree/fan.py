@@ -3,10 +3,15 @@
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
+from geobundle._core.arrays import as_coordinates, as_points
+from geobundle._core.paths import straight_lines
 from geobundle._core.scene import Scene
+from geobundle._core.terrain import FLAT
 
-_MOST_STRANDS = 1500
+_MOST_PATHS = 1500
+_LARGEST_ISLAND = 40.0  # page units of radius, as for the largest symbols
 _STEP = 0.07  # from one ring to the next, as a share of the radius
 _LONGEST_STEP = 8.0  # page units, as far out as most destinations
 _FAR_STEP = 0.012  # of the radius, beyond that
@@ -47,15 +52,20 @@ class Fan(NamedTuple):
 
 
 def find_fan(scene: Scene) -> Fan | None:
-    """None unless all paths share a node, and nothing but round symbols is in their way."""
+    """None unless all paths share a node, and only symbols and small barriers are in the way."""
     paths, outlines = scene.paths, scene.obstacles.outlines
     root = int(paths.nodes[0, 1])
-    is_star = 2 < len(paths.nodes) <= _MOST_STRANDS and (paths.nodes[:, 1] == root).all()
-    if not (is_star and scene.is_open) or paths.touching.any():
+    is_star = 2 < len(paths.nodes) <= _MOST_PATHS and (paths.nodes[:, 1] == root).all()
+    if not is_star or paths.touching.any() or not scene.obstacles.is_disc[paths.nodes].all():
         return None
-    path = np.full(len(outlines.centres), -1)
+    islands, island_radius, mainland = _islands(scene)
+    lines = straight_lines(outlines.centres[paths.nodes[paths.blocked]])
+    if len(lines) and (scene.terrain is not FLAT or mainland.intersects(lines).any()):
+        return None
+    radius = np.append(outlines.radius, island_radius)
+    path = np.full(len(radius), -1)
     path[paths.nodes[:, 0]] = np.arange(len(paths.nodes))
-    vectors = outlines.centres - outlines.centres[root]
+    vectors = np.append(outlines.centres, islands) - outlines.centres[root]
     distance, bearing = np.abs(vectors), np.angle(vectors)
 
     around = np.sort(bearing[path >= 0])
@@ -68,12 +78,23 @@ def find_fan(scene: Scene) -> Fan | None:
         scene.margin,
         distance,
         cut + (bearing - cut) % (2 * np.pi),
-        outlines.radius,
+        radius,
         path,
         np.append(paths.width, 0)[path],
     )
-    in_reach = distance - outlines.radius < paths.span.max()
+    in_reach = distance - radius < paths.span.max()
     return fan.take(np.flatnonzero(in_reach & (np.arange(len(path)) != root)))
+
+
+def _islands(scene: Scene) -> tuple[np.ndarray, np.ndarray, shapely.Geometry]:
+    """Centres and radii of the barriers that lanes can pass as they do symbols, and the rest."""
+    parts, outlines = shapely.get_parts(scene.obstacles.solid), scene.obstacles.outlines
+    circles, radius = shapely.minimum_bounding_circle(parts), shapely.minimum_bounding_radius(parts)
+    centres = as_points(shapely.get_coordinates(shapely.centroid(circles)))
+    symbols = shapely.points(as_coordinates(outlines.centres))
+    is_island = radius <= _LARGEST_ISLAND
+    is_island[shapely.STRtree(circles).query(symbols, "dwithin", outlines.radius)[1]] = False
+    return centres[is_island], radius[is_island], shapely.multipolygons(parts[~is_island])
 
 
 def place_rings(fan: Fan, fineness: float) -> np.ndarray:

@@ -102,7 +102,7 @@ def _expected_squeeze(scene: Scene, bundles: BundleGraph, mu: float) -> np.ndarr
     ordering = order_paths(bundles)
     ribbons = place_ribbons(scene, bundles, ordering)
     fit = Fitter(scene, bundles, ribbons).fit
-    across = place_bases(scene, bundles, ordering, ribbons, fit, mu, scene.is_open).across
+    across = place_bases(scene, bundles, ordering, ribbons, fit, mu, scene.openness).across
     return np.abs(across).reshape(-1, 2).min(axis=1)
 
 

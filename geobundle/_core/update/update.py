@@ -36,7 +36,7 @@ def update(
     if kept is None or (np.diff(kept.routes.start) > 0).mean() < _LEAST_KEPT:
         return _as_tree(scene, earlier, bundling_of(strength, settings), watch)
     # The hubs of a large map are waypoints enough, unless a flow finds no way among them.
-    is_large = scene.is_open and np.count_nonzero(kept.routes.node == HUB) > _MANY_HUBS
+    is_large = scene.openness > 0 and np.count_nonzero(kept.routes.node == HUB) > _MANY_HUBS
     for is_lean in (True, False) if is_large else (False,):
         with watch.stage("graph", 0.0):
             graph = graph_among(scene, kept, settings.cone_angle, is_lean=is_lean)

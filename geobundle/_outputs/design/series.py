@@ -82,6 +82,14 @@ def node_totals(flow_map: FlowMap, series: Series) -> pd.DataFrame | None:
     elif folded or weights is None:
         weights = np.ones(len(series.frame))
     weights = np.abs(np.nan_to_num(weights))
+    is_between_nodes = (flow_map.flows["status"] != "missing_node").to_numpy()
+    totals = _totals(flow_map, series, weights * is_between_nodes)
+    # The totals in a file of 0.2 also count the rows of which one end has no place.
+    return _totals(flow_map, series, weights) if totals is None else totals
+
+
+def _totals(flow_map: FlowMap, series: Series, weights: np.ndarray) -> pd.DataFrame | None:
+    """None unless they add up to those in the table of nodes."""
     origin, destination = flow_map.ends.T
     loop = origin == destination
     leaving = {"node": origin, "out": weights * ~loop, "in": 0.0, "internal": weights * loop}
