@@ -8,7 +8,8 @@ import shapely
 
 from geobundle._earth.working_crs import to_plane
 from geobundle._model.flow_map import FlowMap
-from geobundle._outputs.design.frame import far_nodes, frame_around, long_side
+from geobundle._model.view import far_nodes
+from geobundle._outputs.design.frame import frame_around, long_side
 
 # QGIS smears what crosses a world map's edge, and the layers are cut only at 180 degrees.
 _WORLD = "ESRI:54003"

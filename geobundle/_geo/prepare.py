@@ -28,13 +28,14 @@ from geobundle._geo.previous.plane import Former, place_former
 from geobundle._geo.previous.symbols import kept_symbols
 from geobundle._geo.selection.rows_to_lanes import Slots, plan_slots
 from geobundle._geo.selection.status import SAME_PLACE
-from geobundle._geo.sizes import LaneSizes, fit_lanes, map_size, span_of
+from geobundle._geo.sizes import LaneSizes, ends_in_view, fit_lanes, span_of
 from geobundle._geo.terrain.survey import Layers
 from geobundle._geo.totals import node_totals
 from geobundle._model.flow_map import FlowMap
 from geobundle._model.network import Network
 from geobundle._model.notes import Notes
 from geobundle._model.options import Options
+from geobundle._model.view import far_nodes, map_size, traffic_of
 
 _SYMBOLS_AMONG_BARRIERS = 0.5  # a large symbol would hide the coast that its port is on
 _ROOM_AMONG_BARRIERS = 0.25  # flows that would spread out are pressed together at capes
@@ -100,6 +101,9 @@ def lay_out(
     rows, pairs = rows[order], pairs[order]  # so that the order of the rows changes nothing
     weights = slots.weights[rows]
 
+    far, joined = np.zeros(len(sites.xy), dtype=bool), np.unique(pairs)
+    far[joined] = far_nodes(sites.xy[joined], traffic_of(pairs, weights, len(far))[joined])
+    size = map_size(sites.xy[joined[~far[joined]]])
     ends = sites.xy[pairs]
     ends[..., 0] += turns_of(sites.xy[:, 0], pairs, places.cylinder) * (places.period or 0)
     span = min(span_of(ends), places.period or np.inf)
@@ -108,14 +112,14 @@ def lay_out(
     openness = openness_among(layers, places, ends)
     pressed = _ROOM_AMONG_BARRIERS if layers.cost is None else _ROOM_ON_A_RASTER
     room *= pressed ** (1 - openness)
-    size = map_size(ends, span)
     former = None
     if previous is not None and len(rows):
         former = place_former(previous, places, sites, network.node_ids, span)
         lanes = kept_lanes(former, ends, weights, options)
     else:
+        seen = ends_in_view(ends, far[pairs])
         lanes = fit_lanes(
-            ends, weights, options.width, options.separation, size=size, room=room, ceiling=ceiling
+            seen, weights, options.width, options.separation, size=size, room=room, ceiling=ceiling
         )
     if layers.barriers is not None:
         size *= _SYMBOLS_AMONG_BARRIERS ** (1 - openness)

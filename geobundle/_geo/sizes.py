@@ -14,7 +14,6 @@ _WIDEST_LANE = 1 / 40  # of the map's size
 _VISIBLE_LANE, _FEW_FLOWS = 1 / 580, 400  # the least for the widest of so few
 _WIDEST_MEAN_LANE = 1 / 80
 _WIDEST_TRUNK = 1 / 10  # all lanes that leave one node towards one side
-_STUBBIEST = 0.5  # a typical lane's width over its length
 _WIDEST_FAN = 3.5  # node spacings: more at one node cannot get through between its neighbours
 
 
@@ -44,13 +43,15 @@ def span_of(ends: np.ndarray) -> float:
     return float(max(np.ptp(ends[..., 0]), np.ptp(ends[..., 1]))) if len(ends) else 0.0
 
 
-def map_size(ends: np.ndarray, span: float) -> float:
-    """The span of the main part of the map, which a few far nodes do not stretch."""
-    if not len(ends):
-        return 0.0
-    xy = np.unique(ends.reshape(-1, 2).view(complex))
-    spread = np.abs(xy - complex(np.median(xy.real), np.median(xy.imag))).mean()
-    return min(span, 4.5 * float(spread))
+def ends_in_view(ends: np.ndarray, far: np.ndarray) -> np.ndarray:
+    """The (flows, 2, 2) straight flows, with far ends drawn in to the edge of the view."""
+    if not far.any() or far.all():
+        return ends
+    low, high = ends[~far].min(axis=0), ends[~far].max(axis=0)
+    other = ends[:, ::-1].clip(low, high)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        share = np.where(ends == other, 1, (ends.clip(low, high) - other) / (ends - other))
+    return other + share.min(axis=2, keepdims=True) * (ends - other)
 
 
 def lengths_of(ends: np.ndarray) -> np.ndarray:
@@ -83,7 +84,6 @@ def fit_lanes(
             room * float(np.clip(visible, roomy, 2.4 * roomy)),
             size * min(_WIDEST_LANE, _WIDEST_MEAN_LANE / float(shares.mean())),
             size * _widest_at_nodes(ends, pitches),
-            _STUBBIEST * weighted_quantile(lengths_of(ends) / shares, shares**2, 0.5),
             ceiling,
         )
         width = rounded(width)

@@ -19,8 +19,11 @@ class Totals(NamedTuple):
 
 
 def node_totals(network: Network) -> Totals:
-    """A negative weight is a flow the other way. A row with an end that has no place counts nowhere,
-    or one that only sends, such as "Abroad", would make every node seem to gain."""
+    """A negative weight is a flow the other way.
+
+    A row with an end that has no place counts nowhere: otherwise an end that only sends, such as
+    "Abroad", would make every node seem to gain.
+    """
     count = len(network.ends)
     weights = np.ones(count) if network.weights is None else np.nan_to_num(network.weights)
     is_placed = np.isfinite(shapely.bounds(network.nodes.geometry.to_numpy())).all(axis=1)

@@ -4,10 +4,10 @@ import numpy as np
 
 from geobundle._geo.footprints.assign import Sites
 from geobundle._geo.footprints.displacement import Bonds, moved_apart
+from geobundle._geo.footprints.proportional import SMALLEST
 from geobundle._geo.footprints.symbols import AREA_OF_UNIT_DISC, Discs, radii_with_room, site_tree
 from geobundle._geo.previous.plane import Former
 
-_SMALLEST = 1 / 40  # of the largest radius, as on a fresh map
 _MOST_AREA, _LEAST_AREA = 3.0, 1 / 20  # of the largest symbol, against the earlier map's
 _TIGHT, _AT_EASE = 1 / 0.955, 1.2  # distance between two centres over the sum of their radii
 _PUSHES = 60
@@ -28,7 +28,7 @@ def kept_symbols(former: Former, sites: Sites, traffic: np.ndarray) -> Discs | N
     if not _LEAST_AREA <= scale * totals.max() / area <= _MOST_AREA:
         scale = area / totals.max()
     largest = float(f"{np.sqrt(scale * totals.max() / AREA_OF_UNIT_DISC):.12g}")
-    shares = (totals / totals.max()).astype(np.float32).astype(float).clip(_SMALLEST**2)
+    shares = (totals / totals.max()).astype(np.float32).astype(float).clip(SMALLEST**2)
     wanted, home = largest * np.sqrt(shares), sites.xy[nodes]
     if sites.mode != "point":  # outlines cannot be asked to make room
         radii = radii_with_room(home, np.minimum(wanted, 0.7 * sites.room[nodes]), period)

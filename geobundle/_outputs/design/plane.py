@@ -8,7 +8,8 @@ import shapely
 from geobundle._base.geometries import explode, inner_points, largest_parts
 from geobundle._earth.working_crs import to_plane
 from geobundle._model.flow_map import FlowMap
-from geobundle._outputs.design.contents import lane_widths, node_traffic
+from geobundle._model.view import far_nodes, traffic_of
+from geobundle._outputs.design.contents import is_of_routes, lane_widths, node_traffic
 from geobundle._outputs.design.design import Design
 from geobundle._outputs.design.series import shared_lines
 from geobundle._outputs.design.symbols import true_positions
@@ -58,6 +59,7 @@ class Places(NamedTuple):
     radii: np.ndarray  # of a symbol, or about that of an outline
     traffic: np.ndarray
     moved_from: np.ndarray  # the true position where a symbol does not cover it, else NaN
+    far: np.ndarray  # whether it lies beyond the default view
 
 
 def lanes_on_plane(design: Design) -> Lanes:
@@ -89,4 +91,15 @@ def places_on_plane(flow_map: FlowMap) -> Places:
     true = to_plane(true_positions(flow_map), crs).to_numpy()
     moved = np.column_stack([shapely.get_x(true), shapely.get_y(true)])
     moved[shapely.dwithin(footprints, true, radii / 50) | shapely.is_missing(main)] = np.nan
-    return Places(footprints, centres, radii, node_traffic(flow_map), moved)
+    return Places(
+        footprints, centres, radii, node_traffic(flow_map), moved, _far(flow_map, centres)
+    )
+
+
+def _far(flow_map: FlowMap, centres: np.ndarray) -> np.ndarray:
+    far, placed = np.zeros(len(centres), dtype=bool), np.isfinite(centres[:, 0])
+    if not is_of_routes(flow_map):
+        rows = np.flatnonzero(flow_map.flows.geometry.notna().to_numpy())
+        traffic = traffic_of(flow_map.ends[rows], lane_widths(flow_map, rows), len(centres))
+        far[placed] = far_nodes(centres[placed], traffic[placed])
+    return far

@@ -8,14 +8,11 @@ import shapely
 from geobundle._base.geometries import no_geometries
 from geobundle._earth.crs import is_on_earth, projection_of
 from geobundle._earth.working_crs import to_plane
-from geobundle._outputs.design.contents import is_of_routes
 from geobundle._outputs.design.design import Design
 from geobundle._outputs.design.frame import (
     MARGIN,
-    far_nodes,
     frame_around,
     holds,
-    is_worth_cropping,
     long_side,
     zones_to_frame,
 )
@@ -59,20 +56,17 @@ def lay_out(design: Design) -> Sheet:
     zones = np.concatenate([no_geometries(), *framing])
     west, east = _edges_of_the_world(design)
     placed = np.isfinite(places.radii)
-    width = np.ptp(places.centres[placed, 0]) if placed.any() else 0
-    may_leave_out = design.look.extent is None and not is_of_routes(design.flow_map)
-    if may_leave_out and width < _WORLD_WIDE * (east - west):
-        far[placed] = far_nodes(places.centres[placed], places.traffic[placed])
+    if design.look.extent is None:
+        far = places.far.copy()
+    # A lane that crosses a world map's edge leaves the frame for its far node all the same.
+    ends = design.flow_map.ends[lanes.rows]
+    lanes = lanes._replace(ends=np.where(far[ends], ends, lanes.ends))
     while True:
         corners = _frame(lanes, places, placed & ~far, far, zones)
         seen = far & holds(corners, places.centres)
         if not seen.any():
             break
         far &= ~seen
-    if far.any():
-        whole = _frame(lanes, places, placed, np.zeros_like(far), zones)
-        if not is_worth_cropping(whole, corners):
-            corners, far = whole, np.zeros_like(far)
     if corners[1, 0] - corners[0, 0] > _WORLD_WIDE * (east - west):
         corners[:, 0] = corners[:, 0].clip(west, east)
     insets: list[Inset] = []

@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 
 from geobundle._base.errors import InputError
 from geobundle._model.series import Series
+from geobundle._model.view import page_scale
 from geobundle._outputs.design.design import Design
-from geobundle._outputs.design.frame import page_scale
 from geobundle._outputs.design.look import check_figsize
 from geobundle._outputs.design.series import totals_by_map
 from geobundle._outputs.design.sheet import Sheet, lay_out

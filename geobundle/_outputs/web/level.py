@@ -14,7 +14,6 @@ from geobundle._earth.crs import is_on_earth, metres_per_unit
 from geobundle._outputs.design import contents
 from geobundle._outputs.design.colours.choice import ColourChoice
 from geobundle._outputs.design.design import Design
-from geobundle._outputs.design.frame import far_nodes
 from geobundle._outputs.design.plane import Places, places_on_plane
 from geobundle._outputs.design.series import node_totals, shared_lines
 from geobundle._outputs.design.sizes import label_sizes
@@ -36,7 +35,6 @@ _SIDES = ("out", "in", "internal")
 _VERTEX_COUNTS, _STEPS = np.log([1e5, 1e6, 1e7]), np.log([48, 9, 3])
 _STRETCH_SAMPLES = 400
 _PIXELS_PER_POINT = 4 / 3
-_WORLD_WIDE = 0.6  # of the way round the Earth
 
 
 class Layout(NamedTuple):
@@ -84,10 +82,7 @@ def lay_out(design: Design) -> Layout:
     step = _grid_step(design, lines) * np.median(stretch) if pitch else np.inf
 
     places = places_on_plane(flow_map)
-    placed, far = np.isfinite(places.radii), np.zeros(len(footprints), dtype=bool)
-    may_leave_out = design.look.extent is None and not contents.is_of_routes(flow_map)
-    if may_leave_out and not (on_earth and extent > _WORLD_WIDE * screen.WORLD):
-        far[placed] = far_nodes(places.centres[placed], places.traffic[placed])
+    far = places.far & (design.look.extent is None)
     return Layout(
         design=design,
         lines=lines[order],
