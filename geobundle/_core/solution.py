@@ -35,8 +35,11 @@ def flow_lines(scene: Scene, drawing: Drawing) -> np.ndarray:
     for low in range(0, len(lines), _LINES_AT_ONCE):
         start = drawing.start[low : low + _LINES_AT_ONCE + 1]
         coordinates = scene.page.to_world(drawing.points[start[0] : start[-1]])
+        # A lane through a wall that its two footprints share is a single point.
+        sizes = np.diff(start)
+        coordinates = coordinates.repeat(1 + (sizes == 1).repeat(sizes), axis=0)
         lines[low : low + _LINES_AT_ONCE] = shapely.from_ragged_array(
-            shapely.GeometryType.LINESTRING, coordinates, (start - start[0],)
+            shapely.GeometryType.LINESTRING, coordinates, (starts(sizes + (sizes == 1)),)
         )
     lines[np.diff(drawing.start) == 0] = None
     return without_loops(lines)

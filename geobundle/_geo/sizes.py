@@ -10,6 +10,7 @@ _BUSY = 0.6  # the share of all lane area that lies in quieter places than "the 
 _GAP = 0.1  # of each lane's width, so that a trunk is as wide as its weight says
 _CELLS_PER_FLOW = 6
 _SAMPLES = 30_000
+_MARGIN = 0.1  # of the view's long side, between its nodes and its edge
 _WIDEST_LANE = 1 / 40  # of the map's size
 _VISIBLE_LANE, _FEW_FLOWS = 1 / 580, 400  # the least for the widest of so few
 _WIDEST_MEAN_LANE = 1 / 80
@@ -48,6 +49,7 @@ def ends_in_view(ends: np.ndarray, far: np.ndarray) -> np.ndarray:
     if not far.any() or far.all():
         return ends
     low, high = ends[~far].min(axis=0), ends[~far].max(axis=0)
+    low, high = low - _MARGIN * (high - low).max(), high + _MARGIN * (high - low).max()
     other = ends[:, ::-1].clip(low, high)
     with np.errstate(divide="ignore", invalid="ignore"):
         share = np.where(ends == other, 1, (ends.clip(low, high) - other) / (ends - other))

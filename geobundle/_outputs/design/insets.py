@@ -20,7 +20,9 @@ _GROWTH = (0, -0.03, 0.03, -0.07, 0.07, -0.13, 0.13, -0.23, 0.23)
 _GROWTH_COST = 6.0  # of the frame's area, against the harm of the insets' places
 _MOST_INSETS = 4
 _MOST_NAMED = 3  # nodes, by a stand-in
-_SLIGHT = 0.002  # of the volume: so little between far groups is only noted under the map
+# Shares of the volume that need no inset: what never comes into the frame, which is noted under the
+# map, and what leaves it for places that no stand-in names.
+_UNSEEN, _UNNAMED = 0.002, 0.05
 _REDUCTIONS = np.array([1, 2, 3, 4, 5, 10, 20, 50, 100, 1000, 10_000, 100_000])
 
 
@@ -77,13 +79,14 @@ def _groups(lanes: Lanes, places: Places, far: np.ndarray, size: float) -> list[
     """The groups of far nodes that stand-ins would not do for, the busiest first."""
     nodes, gap = np.flatnonzero(far), _APART * size
     is_unseen = np.append(far, True)[lanes.ends].all(axis=1)
-    unseen, reached = lanes.ends[is_unseen], lanes.ends[~is_unseen]
+    share = lanes.weights / (lanes.weights.sum() or 1)
 
     def needs_inset(group: np.ndarray) -> bool:
-        own = np.isin(unseen, group)
-        slight = lanes.weights[is_unseen][own.any(axis=1)].sum() < _SLIGHT * lanes.weights.sum()
-        unreached = not np.isin(group, reached).all()
-        return len(group) > _MOST_NAMED or bool(own.all(axis=1).any()) or unreached or not slight
+        unnamed = group[np.argsort(-places.traffic[group])][_MOST_NAMED:]
+        unseen = share[is_unseen & np.isin(lanes.ends, group).any(axis=1)].sum()
+        return bool(
+            unseen > _UNSEEN or share[np.isin(lanes.ends, unnamed).any(axis=1)].sum() > _UNNAMED
+        )
 
     while len(nodes):
         group = groups_of(places.centres[nodes], gap)
