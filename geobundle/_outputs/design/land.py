@@ -9,7 +9,7 @@ import pyproj
 import shapely
 
 from geobundle._base.geometries import explode, no_geometries, polygons_of, repair
-from geobundle._earth.borders import border_lines
+from geobundle._earth.borders import border_lines, countries_in, typical_metres
 from geobundle._earth.coastlines import land_polygons
 from geobundle._earth.crs import EARTH_RADIUS, WGS84, is_on_earth, metres_per_unit, transform
 from geobundle._earth.reproject import globe_outline, lattice, reproject
@@ -20,14 +20,14 @@ from geobundle._outputs.design.wording import number_text, round_values
 
 LEAST_LAND_METRES = 50_000  # across a view; closer up, the coast would be visibly out of place
 COAST_WIDTH = 0.35  # points
-BORDER_WIDTHS = {"state_borders": 0.4, "borders": 0.6}  # by the fields of Ground
+BORDER_WIDTHS = {"county_borders": 0.25, "state_borders": 0.45, "borders": 0.75}  # Ground's fields
 _LEAST_LAND_DEGREES = 4
 _SURROUNDINGS = 0.9  # of the map's long side
 _DETAIL = 1 / 1500  # of the view: about half a point on a page
 _SMALLEST_ISLAND = 3  # times the detail; a smaller one would be all coastline
-# The metres across a view in which borders are drawn. Closer up their outlines are visibly out of
-# place, and farther out states would be clutter.
-_BORDER_VIEWS = {"countries": (120e3, np.inf), "us-states": (LEAST_LAND_METRES, 9000e3)}
+_LEAST_BORDER_METRES = 120_000  # likewise, for all but the finer outlines of the United States
+# A view is divided like an atlas's page: only its large countries, and not into specks.
+_MOST_COUNTRIES_ACROSS, _MOST_PARTS_ACROSS = 3, 20
 _SCALE_HOLDS = 0.06  # within this share, everywhere and in every direction
 
 
@@ -35,7 +35,8 @@ class Ground(NamedTuple):
     globe: shapely.Geometry | None  # the outline of the Earth, unless that fills the view
     land: np.ndarray
     borders: np.ndarray  # lines between countries
-    state_borders: np.ndarray
+    state_borders: np.ndarray  # between the states, provinces or regions of a country
+    county_borders: np.ndarray
 
 
 def land_suits(crs: pyproj.CRS | None, corners: np.ndarray) -> bool:
@@ -47,15 +48,27 @@ def land_suits(crs: pyproj.CRS | None, corners: np.ndarray) -> bool:
 def ground_in(crs: pyproj.CRS, corners: np.ndarray) -> Ground:
     """What lies in this view and a little beyond, on the plane, with the detail that can show."""
     window, across = _window(corners), long_side(corners) * metres_per_unit(crs)
-    borders = [
-        _in_window(border_lines(kind), crs, window, across * _DETAIL)
-        if low <= across <= high
-        else no_geometries()
-        for kind, (low, high) in _BORDER_VIEWS.items()
-    ]
+    lines = _borders(_degrees_round(crs, window), across)
+    borders = [_in_window(some, crs, window, across * _DETAIL) for some in lines]
     globe = globe_outline(crs)
     is_filled = globe.is_empty or globe.covers(shapely.box(*corners.ravel()))
     return Ground(None if is_filled else globe, _land(crs, window, across * _DETAIL), *borders)
+
+
+def _borders(degrees: np.ndarray | None, across: float) -> list[np.ndarray]:
+    """Between the countries, their parts and the counties of a view so many metres across."""
+
+    def between(kind: str, country: str | None = None) -> np.ndarray:
+        is_coarse = kind in ("countries", "regions") and across < _LEAST_BORDER_METRES
+        is_busy = kind != "countries" and across > _MOST_PARTS_ACROSS * typical_metres(kind, country)
+        return no_geometries() if is_coarse or is_busy else border_lines(kind, country)
+
+    large = []
+    if degrees is not None and across >= LEAST_LAND_METRES:
+        large = countries_in(shapely.box(*degrees), across / _MOST_COUNTRIES_ACROSS)
+    states = [between("us-states") if code == "US" else between("regions", code) for code in large]
+    counties = between("us-counties") if "US" in large else no_geometries()
+    return [between("countries"), np.concatenate([no_geometries(), *states]), counties]
 
 
 def generalised(shapes: np.ndarray, corners: np.ndarray) -> np.ndarray:
@@ -91,17 +104,24 @@ def _in_window(
     shapes: np.ndarray, crs: pyproj.CRS, window: tuple[float, ...], metres: float
 ) -> np.ndarray:
     """The parts of shapes in WGS 84 that lie in a window on the plane, true to these metres."""
-    degrees = transform(lattice(np.array(window), 33), crs, WGS84)
-    if np.isfinite(degrees).all():
-        low, high = degrees.min(axis=0), degrees.max(axis=0)
-        reach = 0.1 * (high - low)
-        shapes = explode(shapely.clip_by_rect(shapes, *(low - reach), *(high + reach)))[0]
+    if (degrees := _degrees_round(crs, window)) is not None:
+        shapes = explode(shapely.clip_by_rect(shapes, *degrees))[0]
     # First in degrees, to save time, and finely, since the plane may magnify.
     shapes = _simplified(shapes, float(np.degrees(metres / EARTH_RADIUS)) / 3)
     if not len(shapes):
         return shapes
     moved = _simplified(reproject(shapes, WGS84, crs, metres), _in_units(metres, crs))
     return explode(shapely.clip_by_rect(moved, *window))[0]
+
+
+def _degrees_round(crs: pyproj.CRS, window: tuple[float, ...]) -> np.ndarray | None:
+    """Bounds in WGS 84 that hold the window. None if it reaches beyond the globe."""
+    degrees = transform(lattice(np.array(window), 33), crs, WGS84)
+    if not np.isfinite(degrees).all():
+        return None
+    low, high = degrees.min(axis=0), degrees.max(axis=0)
+    reach = 0.1 * (high - low)
+    return np.append(low - reach, high + reach)
 
 
 def _simplified(shapes: np.ndarray, step: float) -> np.ndarray:

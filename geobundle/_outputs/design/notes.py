@@ -3,6 +3,7 @@
 from geobundle._earth.coastlines import CREDIT
 from geobundle._earth.places import credit
 from geobundle._outputs.design.design import Design
+from geobundle._outputs.design.towns import TOWN_CREDIT, wants_towns
 from geobundle._outputs.design.wording import printable
 
 
@@ -14,6 +15,7 @@ def source_line(design: Design, *, with_land: bool, unseen: int = 0) -> str:
     if unseen:
         parts.append(wording.say("unseen_one" if unseen == 1 else "unseen_many", count=unseen))
     credits = [*(credit(design.flow_map.nodes) or "").split("; "), CREDIT * with_land]
+    credits.append(TOWN_CREDIT * wants_towns(design))
     return "  ·  ".join(filter(None, [*parts, *map(wording.credit, credits)]))
 
 

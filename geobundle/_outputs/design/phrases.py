@@ -72,6 +72,7 @@ PHRASES = {
     "grouped": "{places} places are shown as {groups} groups, each named after its busiest",
     "credit_land": "Land: {source}",
     "credit_borders": "Borders: {source}",
+    "credit_towns": "Towns: {source}",
     "credit_airports": "Airports: {source}",
     **PAGE_PHRASES,
 }

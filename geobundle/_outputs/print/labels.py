@@ -23,6 +23,7 @@ from geobundle._outputs.print.places import drawn_radii
 from geobundle._outputs.print.placing import Label, Page, boxes
 from geobundle._outputs.print.setting import LEADING, best_setting
 from geobundle._outputs.print.steps import off_page, on_page
+from geobundle._outputs.print.towns import Towns
 from geobundle._outputs.print.values import Values
 from geobundle._outputs.print.view import Sight, View
 
@@ -49,7 +50,7 @@ class LabelPlacer(Artist):
             count = min(most, len(labels.texts)) + MOST_STAND_INS * bool(view.sheet.far.any())
         style: dict[str, Any] = {"ha": "center", "va": "baseline", "zorder": 4, "in_layout": False}
         self._texts = [ax.text(0, 0, "", visible=False, **style) for _ in range(count)]
-        self._values = Values(view, direction)
+        self._values, self._towns = Values(view, direction), Towns(view)
 
     def draw(self, renderer: Any) -> None:
         if (sight := self._view.sight) is not self._sight:
@@ -71,6 +72,7 @@ class LabelPlacer(Artist):
         for rank, name in enumerate([*names[:foremost], None, *names[foremost:]]):
             if name is None:
                 self._values.place(page, renderer)
+                self._towns.place(page)
                 continue
             is_node = name.spot < len(self._view.sheet.far)
             if not unused or (is_node and not left) or (room <= 0 and rank > foremost):
