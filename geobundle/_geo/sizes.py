@@ -12,8 +12,8 @@ _CELLS_PER_FLOW = 6
 _SAMPLES = 30_000
 _MARGIN = 0.1  # of the view's long side, between its nodes and its edge
 _WIDEST_LANE = 1 / 40  # of the map's size
-_VISIBLE_LANE, _FEW_FLOWS = 1 / 580, 400  # the least for the widest of so few
-_WIDEST_MEAN_LANE = 1 / 80
+_FEW_FLOWS = 40  # that have room at that width
+_WIDEST_MEAN_LANE = 1 / 80  # where the flows are all alike
 _WIDEST_TRUNK = 1 / 10  # all lanes that leave one node towards one side
 _WIDEST_FAN = 3.5  # node spacings: more at one node cannot get through between its neighbours
 
@@ -80,10 +80,9 @@ def fit_lanes(
     shares = weights / weights.max()
     pitches = (1 + _GAP) * shares
     if width is None:
-        roomy = np.interp(np.log(len(ends)), _FLOW_COUNTS, _COVERS) / _busy_cover(ends, pitches)
-        visible = size * _VISIBLE_LANE * min(1, _FEW_FLOWS / len(ends))
+        cover = np.interp(np.log(len(ends)), _FLOW_COUNTS, _COVERS)
         width = min(
-            room * float(np.clip(visible, roomy, 2.4 * roomy)),
+            room * float(cover / _busy_cover(ends, pitches)),
             size * min(_WIDEST_LANE, _WIDEST_MEAN_LANE / float(shares.mean())),
             size * _widest_at_nodes(ends, pitches),
             ceiling,
@@ -105,7 +104,11 @@ def _busy_cover(ends: np.ndarray, pitches: np.ndarray) -> float:
     flow = np.searchsorted(filled, at * filled[-1])
     along = (np.arange(_SAMPLES) * 0.6180339887 % 1)[:, None]
     xy = ends[flow, 0] * (1 - along) + ends[flow, 1] * along
-    cell = max(float(np.median(lengths)) / _CELLS_PER_FLOW, span_of(ends) / 200)
+    # A cell is no smaller than the lanes that so many flows could have, or it would count one lane.
+    finest = span_of(ends) * max(_WIDEST_LANE * np.sqrt(_FEW_FLOWS / len(ends)), 1 / 200)
+    cell = max(
+        float(np.median(lengths)) / _CELLS_PER_FLOW, min(finest, span_of(ends) * _WIDEST_LANE)
+    )
     column, row = ((xy - xy.min(axis=0)) // cell).astype(np.int64).T
     cells = row * (column.max() + 1) + column
     crowd = np.quantile(np.bincount(cells)[cells], _BUSY)

@@ -6,11 +6,12 @@ LEAST_SIDES = np.array([0.5, 0.25])  # of the long side: no map is a narrower st
 _PAGE, _PAGE_AREA = np.array([13.5, 8.5]), 85.0  # in inches, the most that a map may take
 _MAP_SIZE = 11.0  # inches: the long side of a typical map
 
-_MOST_FAR = 0.1  # of the traffic, so that the view holds both ends of four fifths of the volume
-_FAR_COST = 6.0  # leaving out that much must all but double the scale
+# The gain in scale that is worth leaving a share of the traffic out of view. Most of what is left
+# out has its other end in view, so a tenth of the traffic is about a fifth of the volume.
+_FAR_SHARES, _FAR_GAINS = (0, 0.05, 0.1, 0.2, 0.3), (1, 1.35, 2.3, 13, 1000)
 _FEWEST_IN_VIEW = 4
 _CLOSE = 0.13  # of the view's long side: a node no farther out costs less room than its stand-in
-_LEAST_GAIN = 1.35  # in scale, which repays the strip that stand-ins take
+_LEAST_GAIN = 1.3  # more, which repays the strip that stand-ins take
 _FEW, _LEAST_GAIN_FOR_FEW = 15, 2.0  # so few nodes read well at a small scale too
 
 
@@ -40,13 +41,18 @@ def far_nodes(xy: np.ndarray, traffic: np.ndarray) -> np.ndarray:
     middle = np.quantile(xy, 0.5, axis=0, weights=traffic, method="inverted_cdf")
     order = np.argsort(np.hypot(*(xy - middle).T), kind="stable")
     low, high = np.minimum.accumulate(xy[order]), np.maximum.accumulate(xy[order])
-    left_out = 1 - np.cumsum(traffic[order]) / traffic.sum()
-    worth = np.log(_scale(high - low)) - _FAR_COST * left_out
-    worth[left_out > _MOST_FAR] = worth[: _FEWEST_IN_VIEW - 1] = -np.inf
+    worth = _worth(high - low, 1 - np.cumsum(traffic[order]) / traffic.sum())
+    worth[: _FEWEST_IN_VIEW - 1] = 0
     low, high = low[worth.argmax()], high[worth.argmax()]
     far = np.hypot(*(xy - xy.clip(low, high)).T) > _CLOSE * (high - low).max()
-    gain = _scale(np.ptp(xy[~far], axis=0)) / _scale(np.ptp(xy, axis=0))
+    gain = _worth(np.ptp(xy[~far], axis=0), traffic[far].sum() / traffic.sum()) / worth[-1]
     return far if gain >= (_LEAST_GAIN if len(xy) > _FEW else _LEAST_GAIN_FOR_FEW) else none
+
+
+def _worth(sides: np.ndarray, left_out: np.ndarray) -> np.ndarray:
+    return _scale(sides) / np.exp(
+        np.interp(left_out, _FAR_SHARES, np.log(_FAR_GAINS), right=np.inf)
+    )
 
 
 def _scale(sides: np.ndarray) -> np.ndarray:

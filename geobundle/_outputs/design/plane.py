@@ -98,7 +98,7 @@ def places_on_plane(flow_map: FlowMap) -> Places:
 
 def _far(flow_map: FlowMap, centres: np.ndarray) -> np.ndarray:
     far, placed = np.zeros(len(centres), dtype=bool), np.isfinite(centres[:, 0])
-    if not is_of_routes(flow_map):
+    if not is_of_routes(flow_map) and flow_map.network is None:
         rows = np.flatnonzero(flow_map.flows.geometry.notna().to_numpy())
         traffic = traffic_of(flow_map.ends[rows], lane_widths(flow_map, rows), len(centres))
         far[placed] = far_nodes(centres[placed], traffic[placed])

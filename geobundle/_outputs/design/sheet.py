@@ -23,6 +23,7 @@ from geobundle._outputs.design.stand_ins import EDGE
 
 _ROOM_FOR_LABELS = np.array([0.05, 0.025])  # of the long side, beside and above the nodes
 _WORLD_WIDE = 0.6  # of the way round the Earth
+_CONTINENTAL = 0.25  # beyond which whole zones would only add the empty Arctic to the frame
 
 
 class Sheet(NamedTuple):
@@ -61,12 +62,10 @@ def lay_out(design: Design) -> Sheet:
     # A lane that crosses a world map's edge leaves the frame for its far node all the same.
     ends = design.flow_map.ends[lanes.rows]
     lanes = lanes._replace(ends=np.where(far[ends], ends, lanes.ends))
-    while True:
-        corners = _frame(lanes, places, placed & ~far, far, zones)
-        seen = far & holds(corners, places.centres)
-        if not seen.any():
-            break
-        far &= ~seen
+    near = placed & ~far
+    is_wide = near.any() and np.ptp(places.centres[near, 0]) > _CONTINENTAL * (east - west)
+    corners = _frame(lanes, places, near, far, zones[:0] if is_wide else zones)
+    far &= ~holds(corners, places.centres)
     if corners[1, 0] - corners[0, 0] > _WORLD_WIDE * (east - west):
         corners[:, 0] = corners[:, 0].clip(west, east)
     insets: list[Inset] = []
