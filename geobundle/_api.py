@@ -168,7 +168,7 @@ def bundle(
         raise InputError("cost_limit closes cells of the cost raster, but no cost is given")
     if barriers is None and barriers_layer is not None:
         raise InputError("barriers_layer is given, but no barriers")
-    for name, value in (("barriers", barriers), ("cost", cost), ("previous", previous)):
+    for name, value in (("barriers", barriers), ("cost", cost)):
         if network is not None and value is not None:
             raise InputError(f"network decides where flows go, so it cannot be used with {name}")
     if names_land(barriers):

@@ -1,16 +1,20 @@
 """From routes on the plane to a flow map in the nodes' CRS, with its report."""
 
+from typing import Any
+
 import geopandas
 import numpy as np
 import shapely
 
 from geobundle._base.geometries import largest_parts, no_geometries, regroup
+from geobundle._core.problem import Solution
 from geobundle._geo import result_tables
 from geobundle._geo.prepare import MapLayout
 from geobundle._geo.previous.account import what_was_kept
 from geobundle._geo.routing import RoutedFlows
 from geobundle._geo.selection.rows_to_lanes import share_drawn
 from geobundle._geo.selection.status import status_counts
+from geobundle._geo.sizes import LaneSizes
 from geobundle._model.flow_map import DRAWN_WEIGHT, FlowMap
 from geobundle._model.network import Network
 from geobundle._model.notes import Notes
@@ -69,25 +73,21 @@ def assemble(
     if layout.former is not None:
         scales = lanes.widest / layout.weights.max(), area_per_weight
         kept = what_was_kept(layout.former.flow_map, *scales, solution.kept, options, notes)
-    report = Report(
+    report = report_of(
+        solution,
+        lanes,
+        layout.status,
         crs=places.crs,
         footprint=sites.mode,
-        width=lanes.widest,
-        separation=lanes.separation,
-        gap_ratio=lanes.gap_ratio,
         node_radius=symbols.largest if symbols else None,
         area_per_weight=area_per_weight,
         kept=kept,
         strength=options.strength,
         settings=options.settings,
-        status=status_counts(layout.status),
         share_drawn=share_drawn(slots, layout.status),
         direction=options.direction,
         weight=weight_column,
         by=renamed.get(options.by, options.by),
-        cost={term: float(size) for term, size in solution.costs._asdict().items()},
-        crossings=int(solution.crossings),
-        squeezed=tuple(np.flatnonzero(corridors.squeeze < _SQUEEZED).tolist()),
         seconds=seconds,  # still to receive this stage's own time
         notes=(*network.notes, *notes.lines),
     )
@@ -103,6 +103,20 @@ def assemble(
         weight_column=weight_column if folded is None else DRAWN_WEIGHT,
         name_column=name_column,
         graph=corridors.renumbered(layout.rows),
+    )
+
+
+def report_of(solution: Solution, lanes: LaneSizes, status: np.ndarray, **facts: Any) -> Report:
+    """What every router measures, and the other ``facts`` of a report."""
+    return Report(
+        width=lanes.widest,
+        separation=lanes.separation,
+        gap_ratio=lanes.gap_ratio,
+        status=status_counts(status),
+        cost={term: float(size) for term, size in solution.costs._asdict().items()},
+        crossings=int(solution.crossings),
+        squeezed=tuple(np.flatnonzero(solution.corridors.squeeze < _SQUEEZED).tolist()),
+        **facts,
     )
 
 

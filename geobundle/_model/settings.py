@@ -16,6 +16,7 @@ _RANGES = {
     "theta": (1.0, 10.0),
     "passes": (0, 100),
     "group_size": (1, 8),
+    "snap": (0.0, 1e9),
 }
 
 
@@ -44,6 +45,9 @@ class Settings:
         The lane ordering algorithm. Both give the fewest crossings.
     group_size
         Most flows from one node that are routed together exactly. 1 turns that off.
+    snap
+        How far a loose end of ``network`` may reach to join a line, in units of the working CRS.
+        0 for never. Left out: the size of a slip in digitising.
     """
 
     k_ink: float = 1.0
@@ -55,11 +59,12 @@ class Settings:
     passes: int | None = None
     ordering: Literal["linear", "simple"] = "linear"
     group_size: int = 3
+    snap: float | None = None
 
     def __post_init__(self) -> None:
         for name, (low, high) in _RANGES.items():
             value = getattr(self, name)
-            if name == "passes" and value is None:
+            if name in ("passes", "snap") and value is None:
                 continue
             kind, noun = (Integral, "whole number") if isinstance(low, int) else (Real, "number")
             if not isinstance(value, kind) or not low <= float(value) <= high:

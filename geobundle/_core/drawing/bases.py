@@ -15,11 +15,11 @@ from geobundle._core.bundle_graph import (
 )
 from geobundle._core.drawing.fit import BundleFit
 from geobundle._core.geometry import cross, dot, norm
+from geobundle._core.graph.obstacles import Obstacles
 from geobundle._core.hubs.bends import rounding_lengths
 from geobundle._core.hubs.ribbons import Ribbons
 from geobundle._core.jit import kernel
 from geobundle._core.ordering.order import Ordering
-from geobundle._core.scene import Scene
 from geobundle._core.threads import share_out, thread_count
 from geobundle._core.walls import HUB
 
@@ -37,7 +37,7 @@ class Bases(NamedTuple):
 
 
 def place_bases(
-    scene: Scene,
+    obstacles: Obstacles,
     bundles: BundleGraph,
     ordering: Ordering,
     ribbons: Ribbons,
@@ -67,7 +67,7 @@ def place_bases(
     desired = np.maximum(desired, _to_part(links, anchor, heading, half))
     desired = np.maximum(desired, regained)
     taper = ribbons.taper * fit.squeeze
-    radius = scene.obstacles.disc_radius[node]
+    radius = obstacles.disc_radius[node]
     needed = np.where(at_hub, needed, np.maximum(taper, np.minimum(radius, 0.5 * length)))
     desired = np.where(at_hub, desired, 1.5 * taper)
     extra = np.maximum(desired - needed, 0.1 * needed + 1e-3 * length) * fit.rounding

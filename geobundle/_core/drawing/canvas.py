@@ -6,24 +6,25 @@ from geobundle._core.arrays import starts
 from geobundle._core.drawing.biarc import MOST_POINTS
 from geobundle._core.drawing.lanes import LaneBuffer, trace_lanes
 from geobundle._core.drawing.runs import RUN, Tracks
+from geobundle._core.graph.obstacles import Obstacles
 from geobundle._core.jit import kernel
-from geobundle._core.scene import Scene
+from geobundle._core.paths import PathLanes
 from geobundle._core.threads import share_out
 
 _POINTS_A_STEP = 8  # a guess; lanes that do not fit on a buffer go on the next
 
 
 class Canvas:
-    def __init__(self, scene: Scene) -> None:
-        self._scene = scene
+    def __init__(self, obstacles: Obstacles, lanes: PathLanes) -> None:
+        self._obstacles, self._lanes = obstacles, lanes
         self._buffers: list[np.ndarray] = []
-        self._buffer_of = np.full(len(scene.lanes.path), -1)
-        self._span = np.zeros((len(scene.lanes.path), 2), dtype=np.int64)
+        self._buffer_of = np.full(len(lanes.path), -1)
+        self._span = np.zeros((len(lanes.path), 2), dtype=np.int64)
 
     def trace(self, tracks: Tracks, flows: np.ndarray) -> np.ndarray:
         """Replace these flows' lanes. Returns where they hit walls: see ``LaneBuffer.faults``."""
         faults = np.zeros((len(tracks.leaving), 3), dtype=bool)
-        lanes, obstacles = self._scene.lanes, self._scene.obstacles
+        lanes, obstacles = self._lanes, self._obstacles
         steps = np.diff(tracks.start)
         most_runs = steps.max() + 1
 
@@ -52,7 +53,7 @@ class Canvas:
         points = np.empty(start[-1], dtype=complex)
         for number, buffer in enumerate(self._buffers):
             flows = np.flatnonzero(self._buffer_of == number)
-            _copy_lanes(buffer, self._span, self._scene.lanes.backward, flows, start, points)
+            _copy_lanes(buffer, self._span, self._lanes.backward, flows, start, points)
         return points, start
 
 

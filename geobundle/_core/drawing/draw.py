@@ -31,9 +31,9 @@ class Drawing(NamedTuple):
 def draw(scene: Scene, bundles: BundleGraph, ordering: Ordering, mu: float, tick: Tick) -> Drawing:
     lanes, routes, links = scene.lanes, bundles.routes, bundles.links
     edges = links.vertex.reshape(-1, 2)
-    ribbons = place_ribbons(scene, bundles, ordering)
+    ribbons = place_ribbons(scene.obstacles, bundles, ordering)
     fitter = Fitter(scene, bundles, ribbons)
-    bases = place_bases(scene, bundles, ordering, ribbons, fitter.fit, mu, scene.openness)
+    bases = place_bases(scene.obstacles, bundles, ordering, ribbons, fitter.fit, mu, scene.openness)
     tracks = Tracks(
         routes.start,
         bundles.leaving,
@@ -50,7 +50,7 @@ def draw(scene: Scene, bundles: BundleGraph, ordering: Ordering, mu: float, tick
         facets=count_facets(bundles, ordering, bases),
         tolerance=_tolerance(scene),
     )
-    canvas = Canvas(scene)
+    canvas = Canvas(scene.obstacles, lanes)
     stale = np.diff(routes.start) > 0
     for round_ in range(1, _MOST_ROUNDS):
         faults = canvas.trace(tracks, np.flatnonzero(stale[lanes.path]))
@@ -60,7 +60,9 @@ def draw(scene: Scene, bundles: BundleGraph, ordering: Ordering, mu: float, tick
         # A round takes long on a large map, so its last few stubborn places give way sooner.
         strikes = round_ if bundles.is_large else 1
         fitter.give_way(faults[:, CURVE], faults[:, STRAIGHT], strikes)
-        bases = place_bases(scene, bundles, ordering, ribbons, fitter.fit, mu, scene.openness)
+        bases = place_bases(
+            scene.obstacles, bundles, ordering, ribbons, fitter.fit, mu, scene.openness
+        )
         steps = _affected(bundles, tracks.bases, bases, faults)
         stale = np.bincount(bundles.path[steps], minlength=len(stale)) > 0
         keep = tracks.keep | faults[:, SKIPPED]

@@ -5,7 +5,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from geobundle._core.arrays import as_coordinates, directions, owners, starts
-from geobundle._core.given.ways import Shapes, Ways, between_junctions, walked
+from geobundle._core.given.ways import Polylines, WalkGraph, between_junctions, walked
 
 SAMPLES_A_TOLERANCE = 3
 _ROUNDS = 4
@@ -13,10 +13,10 @@ _HEADINGS = 6  # classes of direction, in a half turn
 _SPACING = 0.7  # tolerances between the graph's vertices, at least
 
 
-def conflate(lines: np.ndarray, tolerance: float) -> Ways:
+def conflate(lines: np.ndarray, tolerance: float) -> WalkGraph:
     """A walk for each line. One that is too short to leave its first vertex has no move."""
     plain = shapely.simplify(lines, tolerance / 4, preserve_topology=False)
-    samples = sampled(Shapes.of(plain), tolerance / SAMPLES_A_TOLERANCE)
+    samples = sampled(Polylines.of(plain), tolerance / SAMPLES_A_TOLERANCE)
     for _ in range(_ROUNDS):
         samples = _drawn_together(samples, tolerance)
     cell, places, counts = _binned(samples.points, tolerance / 6)
@@ -32,7 +32,7 @@ def conflate(lines: np.ndarray, tolerance: float) -> Ways:
     return between_junctions(walked(points, walk[steady], vertices[steady], len(lines)))
 
 
-def sampled(shapes: Shapes, step: float) -> Shapes:
+def sampled(shapes: Polylines, step: float) -> Polylines:
     """Points at even distances, of this step or less."""
     lengths = shapes.lengths()
     steps = np.maximum(np.ceil(lengths / step), 1).astype(np.int64)
@@ -40,10 +40,10 @@ def sampled(shapes: Shapes, step: float) -> Shapes:
     line = owners(first)
     along = shapes.along() + owners(shapes.first) * step  # parts each line from the next
     at = (np.arange(first[-1]) - first[line]) * (lengths / steps)[line]
-    return Shapes(np.interp(along[shapes.first[line]] + at, along, shapes.points), first)
+    return Polylines(np.interp(along[shapes.first[line]] + at, along, shapes.points), first)
 
 
-def headings(samples: Shapes) -> np.ndarray:
+def headings(samples: Polylines) -> np.ndarray:
     """The direction at each sample, over two steps either way."""
     points, first = samples
     line, index = owners(first), np.arange(len(points))
@@ -51,7 +51,7 @@ def headings(samples: Shapes) -> np.ndarray:
     return directions(points[ahead] - points[behind])
 
 
-def _drawn_together(samples: Shapes, tolerance: float) -> Shapes:
+def _drawn_together(samples: Polylines, tolerance: float) -> Polylines:
     """Move each sample sideways, to the middle of those nearby that run the same way or back."""
     points, first = samples
     heading = headings(samples)
@@ -62,11 +62,11 @@ def _drawn_together(samples: Shapes, tolerance: float) -> Shapes:
 
     a, b = KDTree(as_coordinates(places)).query_pairs(tolerance, output_type="ndarray").T
     alike = np.maximum((axes[a] * axes[b].conj()).real, 0)
-    own, say = np.arange(len(places)), np.sqrt(counts)
-    weights = np.concatenate([alike * say[b], alike * say[a], say])
+    own, pull = np.arange(len(places)), np.sqrt(counts)
+    weights = np.concatenate([alike * pull[b], alike * pull[a], pull])
     middles = _means(np.concatenate([a, b, own]), places[np.concatenate([b, a, own])], weights)
     aside = ((middles[cell] - points) * heading.conj()).imag
-    return Shapes(points + 1j * heading * aside, first)
+    return Polylines(points + 1j * heading * aside, first)
 
 
 def cells_of(points: np.ndarray, size: float) -> np.ndarray:

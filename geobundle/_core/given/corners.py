@@ -5,18 +5,18 @@ import shapely
 
 from geobundle._core.arrays import directions, owners
 from geobundle._core.given.junctions import reach_of
-from geobundle._core.given.ways import Shapes, Ways
+from geobundle._core.given.ways import Polylines, WalkGraph
 
 _STRAY = 0.15  # of a bundle's width: how far it may leave its way
 _HAIRPIN = np.radians(130)  # a sharper turn is opened into two
 _ROOM = 1.3  # for the inner lane's curve, over what a mitre takes
 
 
-def with_few_corners(ways: Ways, widths: np.ndarray, tolerance: float) -> Ways:
+def with_few_corners(ways: WalkGraph, widths: np.ndarray, tolerance: float) -> WalkGraph:
     lines = ways.shapes.lines()
     plain = shapely.simplify(lines, np.maximum(tolerance, _STRAY * widths), preserve_topology=False)
     is_lost = shapely.is_closed(lines) & (shapely.get_num_coordinates(plain) < 4)
-    shapes = Shapes.of(np.where(is_lost, lines, plain))
+    shapes = Polylines.of(np.where(is_lost, lines, plain))
     ends = ways.vertex.reshape(-1, 2)
     clear = reach_of(ways, widths / 2)[ends]
     fewest = np.where(ends[:, 0] == ends[:, 1], 4, 2)
@@ -25,7 +25,7 @@ def with_few_corners(ways: Ways, widths: np.ndarray, tolerance: float) -> Ways:
     return ways._replace(shapes=_opened(shapes, widths / 2))
 
 
-def _turns(shapes: Shapes) -> tuple[np.ndarray, np.ndarray]:
+def _turns(shapes: Polylines) -> tuple[np.ndarray, np.ndarray]:
     """At each point, the vector to the next and the angle turned to the left."""
     onward = np.diff(shapes.points, append=0)
     turn = np.angle(onward * np.roll(onward, 1).conj())
@@ -33,7 +33,7 @@ def _turns(shapes: Shapes) -> tuple[np.ndarray, np.ndarray]:
     return onward, turn
 
 
-def _opened(shapes: Shapes, half: np.ndarray) -> Shapes:
+def _opened(shapes: Polylines, half: np.ndarray) -> Polylines:
     """With the tip of each hairpin as wide as its bundle, which would otherwise fold over."""
     (points, first), (onward, turn) = shapes, _turns(shapes)
     half = half[owners(first)]
@@ -43,12 +43,12 @@ def _opened(shapes: Shapes, half: np.ndarray) -> Shapes:
     opened = points.copy()
     opened[tips] += across
     opened = np.insert(opened, tips, points[tips] - across)
-    return Shapes(opened, first + np.searchsorted(tips, first))
+    return Polylines(opened, first + np.searchsorted(tips, first))
 
 
 def _eased(
-    shapes: Shapes, half: np.ndarray, clear: np.ndarray, fewest: np.ndarray
-) -> Shapes | None:
+    shapes: Polylines, half: np.ndarray, clear: np.ndarray, fewest: np.ndarray
+) -> Polylines | None:
     """Without each line's most cramped segment. None if no segment is too short for its turns."""
     points, first = shapes
     line, heads, tails = owners(first), first[:-1], first[1:] - 1
@@ -69,4 +69,4 @@ def _eased(
     points[inner] += onward[inner] * next_sharp / (sharp + next_sharp)
     kept = np.ones(len(points), dtype=bool)
     kept[np.where(is_last, a, a + 1)] = False
-    return Shapes(points, first).keeping(kept)
+    return Polylines(points, first).keeping(kept)

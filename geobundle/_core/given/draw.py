@@ -1,6 +1,6 @@
 """Handing ordered walks to the drawing, and their lanes back in the caller's units."""
 
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -14,12 +14,12 @@ from geobundle._core.drawing.fit import BundleFit
 from geobundle._core.drawing.runs import Tracks
 from geobundle._core.given.junctions import subdivided
 from geobundle._core.given.order import bundle_graph_of
-from geobundle._core.given.ways import Riders, Shapes, Ways, bundle_widths
-from geobundle._core.graph.obstacles import Obstacles, build_obstacles
+from geobundle._core.given.ways import Polylines, WalkGraph, WalkLanes, bundle_widths
+from geobundle._core.graph.obstacles import build_obstacles
 from geobundle._core.hubs.ribbons import place_ribbons
 from geobundle._core.ordering.order import Ordering, lay_out
 from geobundle._core.paths import PathLanes
-from geobundle._core.scene import Scene, StandardPage
+from geobundle._core.scene import StandardPage
 from geobundle._core.walls import HUB
 
 _PAGE = 1000.0
@@ -31,26 +31,21 @@ _STRAY = 0.02  # page units by which a chord may leave its arc
 _U_TURN = np.exp(-1j * np.linspace(0, np.pi, 13)[1:-1])
 
 
-class Ends(NamedTuple):
+class EndFootprints(NamedTuple):
     """Footprints at which lanes end."""
 
     footprints: np.ndarray
     node: np.ndarray  # of each vertex: the footprint that it is the centre of, or HUB
 
 
-class _Surroundings(NamedTuple):
-    """All that the drawing reads of a scene."""
-
-    obstacles: Obstacles
-    lanes: PathLanes
-
-
-def draw_legs(legs: Ways, riders: Riders, rank: np.ndarray, mu: float, ends: Ends | None) -> Shapes:
+def draw_legs(
+    legs: WalkGraph, lanes: WalkLanes, rank: np.ndarray, mu: float, ends: EndFootprints | None
+) -> Polylines:
     """A lane for each leg. Without ``ends``, lanes stop side by side."""
     points = legs.shapes.points
     middle = complex(points.mean())
     page = StandardPage(middle, _PAGE / max(np.ptp(points.real), np.ptp(points.imag)))
-    bundles, ordering = _on_page(legs, riders, rank, page)
+    bundles, ordering = _on_page(legs, lanes, rank, page)
     links, (_, _, start, vertices) = bundles.links, bundles.routes
     footprints = np.array([shapely.box(*(_PAGE * np.array([3, 3, 3.1, 3.1])))])  # out of the way
     if ends is not None:
@@ -59,15 +54,15 @@ def draw_legs(legs: Ways, riders: Riders, rank: np.ndarray, mu: float, ends: End
             ends.footprints, lambda xy: as_coordinates(page.to_page(as_points(xy)))
         )
     count = len(start) - 1
-    lanes = PathLanes(np.arange(count), np.zeros(count, dtype=bool), *np.zeros((2, count)))
-    scene = cast(Scene, _Surroundings(build_obstacles(footprints, footprints[:0]), lanes))
+    paths = PathLanes(np.arange(count), np.zeros(count, dtype=bool), *np.zeros((2, count)))
+    obstacles = build_obstacles(footprints, footprints[:0])
 
-    ribbons = place_ribbons(scene, bundles, ordering)
+    ribbons = place_ribbons(obstacles, bundles, ordering)
     rounding = np.where(links.vertex < len(legs.points), _ROUNDING_AT_JUNCTIONS, _ROUNDING_AT_BENDS)
     rounding *= np.interp(ribbons.half, *_BY_HALF_WIDTH)
     rounding[links.node[links.vertex] != HUB] = 1
     fit = BundleFit(ribbons.shift, np.ones(len(rounding)), rounding)
-    bases = place_bases(scene, bundles, ordering, ribbons, fit, mu)
+    bases = place_bases(obstacles, bundles, ordering, ribbons, fit, mu)
     outer = np.column_stack([start[:-1], start[1:] - 1])
     steps = links.points[vertices]
     if ends is None:
@@ -87,9 +82,9 @@ def draw_legs(legs: Ways, riders: Riders, rank: np.ndarray, mu: float, ends: End
         facets=count_facets(bundles, ordering, bases),
         tolerance=_STRAY,
     )
-    canvas = Canvas(scene)
-    canvas.trace(tracks, lanes.path)
-    drawn = Shapes(*canvas.lines())
+    canvas = Canvas(obstacles, paths)
+    canvas.trace(tracks, paths.path)
+    drawn = Polylines(*canvas.lines())
     moves = np.abs(np.diff(drawn.points, prepend=0)) > 1e-7
     moves[drawn.first[:-1]] = True
     moves[drawn.first[1:] - 1] |= np.add.reduceat(moves, drawn.first[:-1], dtype=np.int64) < 2
@@ -97,19 +92,19 @@ def draw_legs(legs: Ways, riders: Riders, rank: np.ndarray, mu: float, ends: End
     return drawn._replace(points=drawn.points / page.scale + page.origin)
 
 
-def joined(lanes: Shapes, walk: np.ndarray) -> Shapes:
+def joined(legs: Polylines, walk: np.ndarray) -> Polylines:
     """One line for each walk that has legs, with half a circle wherever it turns back."""
-    points, turns = lanes.points, lanes.first[1:-1][np.diff(walk) == 0]
+    points, turns = legs.points, legs.first[1:-1][np.diff(walk) == 0]
     before, after = points[turns - 1, None], points[turns, None]
     spoke, heading = (before - after) / 2, before - points[turns - 2, None]
     arcs = spoke * np.where((spoke * heading.conj()).imag > 0, _U_TURN, _U_TURN.conj())
     points = np.insert(points, np.repeat(turns, len(_U_TURN)), (after + spoke + arcs).ravel())
-    first = lanes.first + len(_U_TURN) * np.searchsorted(turns, lanes.first)
-    return Shapes(points, first[np.diff(walk, prepend=-1, append=-1) != 0])
+    first = legs.first + len(_U_TURN) * np.searchsorted(turns, legs.first)
+    return Polylines(points, first[np.diff(walk, prepend=-1, append=-1) != 0])
 
 
 def _on_page(
-    legs: Ways, riders: Riders, rank: np.ndarray, page: StandardPage
+    legs: WalkGraph, lanes: WalkLanes, rank: np.ndarray, page: StandardPage
 ) -> tuple[BundleGraph, Ordering]:
     """With a hub at every corner. The junctions keep their numbers."""
     corners, first = legs.shapes
@@ -124,26 +119,26 @@ def _on_page(
     points = page.to_page(np.append(legs.points, corners[inner]))
     segments = first - np.arange(len(first))
     fine = subdivided(legs, segments)._replace(
-        points=points, vertex=vertex, shapes=Shapes.straight(points[vertex])
+        points=points, vertex=vertex, shapes=Polylines.straight(points[vertex])
     )
-    riders = riders._replace(pitch=riders.pitch * page.scale)
-    bundles = bundle_graph_of(fine, riders.pitch)
+    lanes = lanes._replace(pitch=lanes.pitch * page.scale)
+    bundles = bundle_graph_of(fine, lanes.pitch)
     by_step = np.zeros(len(bundles.leaving), dtype=np.int64)
     by_step[bundles.moves] = np.repeat(rank, np.diff(segments)[legs.ports >> 1])
     ordering = lay_out(bundles, by_step)
-    if riders.share:
-        links = bundles.links._replace(width=bundle_widths(fine, riders))
+    if lanes.share:
+        links = bundles.links._replace(width=bundle_widths(fine, lanes))
         bundles = bundles._replace(links=links)
-        ordering = _sharing(bundles, ordering, riders)
+        ordering = _sharing(bundles, ordering, lanes)
     return bundles, ordering
 
 
-def _sharing(bundles: BundleGraph, ordering: Ordering, riders: Riders) -> Ordering:
+def _sharing(bundles: BundleGraph, ordering: Ordering, lanes: WalkLanes) -> Ordering:
     """With one offset for each group on an edge."""
     leg, port = bundles.path[ordering.moves], bundles.leaving[ordering.moves]
-    is_new = np.diff(riders.group[leg], prepend=-1) != 0
+    is_new = np.diff(lanes.group[leg], prepend=-1) != 0
     is_new[ordering.first[:-1]] = True
-    width, pitch = bundles.links.width, riders.pitch[leg]
+    width, pitch = bundles.links.width, lanes.pitch[leg]
     middle = np.cumsum(pitch * is_new) - pitch / 2 - (np.cumsum(width) - width / 2)[port >> 1]
     offset = np.zeros_like(ordering.offset)
     offset[ordering.moves] = np.where(port & 1, -middle, middle)

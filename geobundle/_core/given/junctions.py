@@ -6,9 +6,9 @@ from scipy.spatial import KDTree
 
 from geobundle._core.arrays import as_coordinates, owners, starts
 from geobundle._core.given.ways import (
-    Riders,
-    Shapes,
-    Ways,
+    Polylines,
+    WalkGraph,
+    WalkLanes,
     between_junctions,
     bundle_widths,
     with_edges,
@@ -21,20 +21,20 @@ _FADE = 4.0  # an edge follows its moved end over so many times the distance mov
 _NEIGHBOURS = 4
 
 
-def merge_close(ways: Ways, riders: Riders, tolerance: float) -> Ways:
+def merge_close(ways: WalkGraph, lanes: WalkLanes, tolerance: float) -> WalkGraph:
     """Anything nearer than ``tolerance`` is merged, however thin its bundles."""
     for _ in range(_MOST_ROUNDS):
         before = ways.edges, len(ways.ports)
         for merge in (_split_beside_junctions, _merge_junctions, _merge_parallels):
             if ways.edges:
-                ways = merge(ways, bundle_widths(ways, riders) / 2, tolerance)
+                ways = merge(ways, bundle_widths(ways, lanes) / 2, tolerance)
         ways = between_junctions(ways)
         if (ways.edges, len(ways.ports)) == before:
             break
     return ways
 
 
-def reach_of(ways: Ways, half: np.ndarray) -> np.ndarray:
+def reach_of(ways: WalkGraph, half: np.ndarray) -> np.ndarray:
     """Half the width of the widest bundle at each vertex."""
     reach = np.zeros(len(ways.points))
     np.maximum.at(reach, ways.vertex, np.repeat(half, 2))
@@ -55,7 +55,7 @@ def _matched(a: np.ndarray, b: np.ndarray, crowding: np.ndarray) -> tuple[np.nda
     return first, second
 
 
-def _split_beside_junctions(ways: Ways, half: np.ndarray, tolerance: float) -> Ways:
+def _split_beside_junctions(ways: WalkGraph, half: np.ndarray, tolerance: float) -> WalkGraph:
     """Give an edge a vertex where it brushes past a junction, and a loop one at its far end."""
     reach, ends, (points, first) = reach_of(ways, half), ways.vertex.reshape(-1, 2), ways.shapes
     xy = as_coordinates(points)
@@ -83,7 +83,7 @@ def _boxes(low: np.ndarray, high: np.ndarray, margins: np.ndarray) -> np.ndarray
     return shapely.linestrings(np.stack([low - margins[:, None], high + margins[:, None]], axis=1))
 
 
-def _split(ways: Ways, edges: np.ndarray, at: np.ndarray) -> Ways:
+def _split(ways: WalkGraph, edges: np.ndarray, at: np.ndarray) -> WalkGraph:
     """``edges`` are distinct and in order."""
     (points, first), along = ways.shapes, ways.shapes.along()
     at = at + along[first[edges]]
@@ -92,7 +92,7 @@ def _split(ways: Ways, edges: np.ndarray, at: np.ndarray) -> Ways:
     cuts = points[index - 1] + share.clip(0, 1) * (points[index] - points[index - 1])
     is_cut = np.bincount(edges, minlength=ways.edges)
     earlier = starts(is_cut)
-    shapes = Shapes(
+    shapes = Polylines(
         np.insert(points, np.repeat(index, 2), np.repeat(cuts, 2)),
         np.insert(first + 2 * earlier, edges + 1, index + 2 * earlier[edges] + 1),
     )
@@ -102,7 +102,7 @@ def _split(ways: Ways, edges: np.ndarray, at: np.ndarray) -> Ways:
     return subdivided(ways, starts(1 + is_cut))
 
 
-def subdivided(ways: Ways, first: np.ndarray) -> Ways:
+def subdivided(ways: WalkGraph, first: np.ndarray) -> WalkGraph:
     """The walks once edge e has become the edges from ``first[e]`` up to ``first[e + 1]``."""
     edge, back = ways.ports >> 1, ways.ports & 1
     begin = starts(np.diff(first)[edge])
@@ -112,7 +112,7 @@ def subdivided(ways: Ways, first: np.ndarray) -> Ways:
     return ways._replace(start=begin[ways.start], ports=outer[move] + nth * (2 - 4 * back)[move])
 
 
-def _merge_junctions(ways: Ways, half: np.ndarray, tolerance: float) -> Ways:
+def _merge_junctions(ways: WalkGraph, half: np.ndarray, tolerance: float) -> WalkGraph:
     reach, used = reach_of(ways, half), np.unique(ways.vertex)
     xy = as_coordinates(ways.points[used])
     apart, nearest = KDTree(xy).query(xy, range(1, min(_NEIGHBOURS + 1, len(used)) + 1))
@@ -121,8 +121,8 @@ def _merge_junctions(ways: Ways, half: np.ndarray, tolerance: float) -> Ways:
     a, b = _matched(a, b, np.minimum(apart.ravel(), needed) / needed)
 
     points, renamed = ways.points.copy(), np.arange(len(ways.points))
-    say = np.bincount(ways.vertex, np.repeat(half, 2) ** 2, len(points)) + 1e-300
-    points[a] += (points[b] - points[a]) * (say[b] / (say[a] + say[b]))
+    pull = np.bincount(ways.vertex, np.repeat(half, 2) ** 2, len(points)) + 1e-300
+    points[a] += (points[b] - points[a]) * (pull[b] / (pull[a] + pull[b]))
     renamed[b] = a
     vertex = renamed[ways.vertex]
     shapes = _following(ways.shapes, (points[vertex] - ways.points[ways.vertex]).reshape(-1, 2))
@@ -135,7 +135,7 @@ def _merge_junctions(ways: Ways, half: np.ndarray, tolerance: float) -> Ways:
     return with_edges(ways, np.flatnonzero(fits))
 
 
-def _following(shapes: Shapes, moves: np.ndarray) -> Shapes:
+def _following(shapes: Polylines, moves: np.ndarray) -> Polylines:
     """The lines with their ends moved by these (lines, 2) vectors."""
     line, along, lengths = owners(shapes.first), shapes.along(), shapes.lengths()
     along = along - along[shapes.first[line]]
@@ -143,10 +143,10 @@ def _following(shapes: Shapes, moves: np.ndarray) -> Shapes:
     distances = np.column_stack([along, lengths[line] - along])
     shares = 1 - np.minimum(distances, fade) / fade
     shares[shapes.first[:-1]], shares[shapes.first[1:] - 1] = (1, 0), (0, 1)
-    return Shapes(shapes.points + (moves[line] * shares).sum(axis=1), shapes.first)
+    return Polylines(shapes.points + (moves[line] * shares).sum(axis=1), shapes.first)
 
 
-def _merge_parallels(ways: Ways, half: np.ndarray, tolerance: float) -> Ways:
+def _merge_parallels(ways: WalkGraph, half: np.ndarray, tolerance: float) -> WalkGraph:
     """Of two close edges between the same junctions, the wider takes the other's walks."""
     ends = ways.vertex.reshape(-1, 2)
     key = ends.min(axis=1) * len(ways.points) + ends.max(axis=1)

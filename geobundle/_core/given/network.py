@@ -7,16 +7,18 @@ import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from geobundle._core.arrays import as_coordinates, owners
-from geobundle._core.given.ways import Shapes, Ways, chained, with_edges
+from geobundle._core.arrays import as_coordinates, owners, ranges, starts
+from geobundle._core.given.ways import Polylines, WalkGraph, chained, with_edges
+from geobundle._model.corridor_graph import CorridorGraph
 
 _TOUCHING = 0.05, 1 / 1000  # of a typical line and of the network's extent: the less of the two
+_ROUNDING = 1e-9  # of the extent: an end this near to a line lies on it
 _STRAY = 0.05  # of the longest part's length: a part with less is a fragment
 _NEARBY, _WORTH_A_WALK = 1 / 10, 1 / 20  # of the extent: to the network, and on past a fragment
 
 
-class Joined(NamedTuple):
-    network: Ways  # with no walks yet
+class JoinedNetwork(NamedTuple):
+    network: WalkGraph  # with no walks yet
     vertex: np.ndarray  # where each node joins; -1 if it is too far away
     part: np.ndarray  # of the network, for each node
     distance: np.ndarray  # of each node from there
@@ -59,13 +61,14 @@ def components(pairs: np.ndarray, count: int) -> np.ndarray:
     return connected_components(links, directed=False)[1].astype(np.int64)
 
 
-def join_network(lines: np.ndarray, sites: np.ndarray) -> Joined:
-    """Lines meet at the vertices that they share, and where a loose end nearly touches a line."""
-    shapes = Shapes.of(lines)
+def join_network(lines: np.ndarray, sites: np.ndarray, snap: float | None) -> JoinedNetwork:
+    """Lines meet at the vertices that they share, and where a loose end is within ``snap``."""
+    shapes = Polylines.of(lines)
     extent = max(np.ptp(shapes.points.real), np.ptp(shapes.points.imag))
     typical = float(np.median(shapes.lengths()))
     gap = float(min(_TOUCHING[0] * typical, _TOUCHING[1] * extent))
-    segments, closed = _without_gaps(shapes, gap)
+    gap = gap if snap is None else snap
+    segments, closed = _without_gaps(shapes, gap, _ROUNDING * extent)
 
     part = components(segments.ends, len(segments.points))[segments.ends[:, 0]]
     sizes = np.bincount(part, segments.lengths())
@@ -85,7 +88,20 @@ def join_network(lines: np.ndarray, sites: np.ndarray) -> Joined:
     network, vertex = _for_routing(segments, vertex)
     vertex[distance > reach] = -1
     passed = np.flatnonzero(passed_over)
-    return Joined(network, vertex, part[nearest], distance, passed, reach, gap, closed)
+    return JoinedNetwork(network, vertex, part[nearest], distance, passed, reach, gap, closed)
+
+
+def with_earlier_paths(network: WalkGraph, earlier: CorridorGraph, near: float) -> WalkGraph:
+    """With a walk each way for every path of an earlier map, whose axes lie on this network."""
+    middles = shapely.line_interpolate_point(network.shapes.lines(), 0.5, normalized=True)
+    edge, corridor = shapely.STRtree(earlier.axes).query_nearest(middles, near, all_matches=False)
+    counts = np.diff(earlier.start)[corridor]
+    flows = earlier.flows[ranges(earlier.start[corridor], counts)]
+    hubs = network.vertex.reshape(-1, 2)[edge]
+    on_edges = earlier._replace(hubs=hubs, start=starts(counts), flows=flows)
+    paths = on_edges.paths()
+    ports = 2 * edge[on_edges.corridor[paths.lanes]] + paths.backward
+    return network._replace(start=paths.start, ports=ports)
 
 
 def _nearest(
@@ -96,7 +112,7 @@ def _nearest(
     return some[nearest], distance
 
 
-def _without_gaps(shapes: Shapes, gap: float) -> tuple[_Segments, int]:
+def _without_gaps(shapes: Polylines, gap: float, rounding: float) -> tuple[_Segments, int]:
     """The distinct segments, and a link from each loose end to each line that it nearly touches."""
     points, vertex = np.unique(shapes.points, return_inverse=True)
     line, along = owners(shapes.first), shapes.along()
@@ -108,10 +124,10 @@ def _without_gaps(shapes: Shapes, gap: float) -> tuple[_Segments, int]:
     own, side = np.nonzero(np.bincount(segments.ends.ravel())[segments.ends] == 1)
     loose, tip = segments.ends[own, side], tails[own] + side
     spots, pieces = shapely.points(as_coordinates(points[loose])), segments.lines()
-    end, met = shapely.STRtree(pieces).query(spots, "dwithin", gap)
+    end, met = shapely.STRtree(pieces).query(spots, "dwithin", max(gap, rounding))
     at, tail = segments.feet(met, points[loose[end]]), tails[met]
     by_line = np.abs(along[tail] + at * (along[tail + 1] - along[tail]) - along[tip[end]])
-    foreign = np.flatnonzero((line[tail] != line[tip[end]]) | (by_line > 3 * gap))
+    foreign = np.flatnonzero((line[tail] != line[tip[end]]) | (by_line > 3 * max(gap, rounding)))
     foreign = foreign[np.argsort(shapely.distance(spots[end[foreign]], pieces[met[foreign]]))]
     keys = end[foreign] * len(shapes.first) + line[tail[foreign]]
     chosen = foreign[np.unique(keys, return_index=True)[1]]
@@ -119,18 +135,18 @@ def _without_gaps(shapes: Shapes, gap: float) -> tuple[_Segments, int]:
     links = np.column_stack([loose[end[chosen]], feet])
 
     # An end that lies on the line needs no link.
-    touches = np.abs(np.subtract(*segments.points[links.T])) < 1e-4 * gap
+    touches = np.abs(np.subtract(*segments.points[links.T])) <= max(1e-4 * gap, rounding)
     same = components(links[touches], len(segments.points))
     ends = same[np.vstack([segments.ends, links[~touches]])]
     points = segments.points[np.unique(same, return_index=True)[1]]
-    return _Segments(points, ends[ends[:, 0] != ends[:, 1]]), len(np.unique(end[chosen]))
+    return _Segments(points, ends[ends[:, 0] != ends[:, 1]]), len(np.unique(links[~touches, 0]))
 
 
-def _for_routing(segments: _Segments, stops: np.ndarray) -> tuple[Ways, np.ndarray]:
+def _for_routing(segments: _Segments, stops: np.ndarray) -> tuple[WalkGraph, np.ndarray]:
     """With one edge between junctions, the shortest; and the stops' numbers in that network."""
     (points, ends), none = segments, np.zeros(1, dtype=np.int64)
     network = chained(
-        Ways(points, ends.ravel(), Shapes.straight(points[ends]), none, none[:0]), stops
+        WalkGraph(points, ends.ravel(), Polylines.straight(points[ends]), none, none[:0]), stops
     )
     ends, order = network.vertex.reshape(-1, 2), np.argsort(network.shapes.lengths(), kind="stable")
     keys = (ends.min(axis=1) * len(points) + ends.max(axis=1))[order]

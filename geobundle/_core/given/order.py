@@ -12,7 +12,7 @@ import numpy as np
 from geobundle._base.interrupt import interruptibly
 from geobundle._core.arrays import owners, starts
 from geobundle._core.bundle_graph import BundleGraph, Links, Routes, next_ports
-from geobundle._core.given.ways import Riders, Ways, end_ports
+from geobundle._core.given.ways import WalkGraph, WalkLanes, end_ports
 from geobundle._core.ordering.crossings import count_crossings
 from geobundle._core.ordering.order import lay_out
 from geobundle._core.ordering.simple import simple_ranks
@@ -24,7 +24,7 @@ _SWEEPS = 2
 
 
 def bundle_graph_of(
-    ways: Ways, pitch: np.ndarray, bearing: np.ndarray | None = None
+    ways: WalkGraph, pitch: np.ndarray, bearing: np.ndarray | None = None
 ) -> BundleGraph:
     """Every walk must have a move. ``bearing`` orders the ports round their vertices."""
     walks, walk = len(ways.start) - 1, owners(ways.start)
@@ -43,12 +43,14 @@ def bundle_graph_of(
     return BundleGraph(routes, links, owners(start), leaving, moves, passages, pitch, 0 * pitch)
 
 
-def order_legs(legs: Ways, riders: Riders, *, thorough: bool = True) -> tuple[np.ndarray, int]:
+def order_legs(
+    legs: WalkGraph, lanes: WalkLanes, *, thorough: bool = True
+) -> tuple[np.ndarray, int]:
     """Each move's place on its edge, from the right as seen from the even port; and the crossings.
 
-    ``riders`` has one entry a leg.
+    ``lanes`` has one entry a leg.
     """
-    orderer = _Orderer(legs, riders)
+    orderer = _Orderer(legs, lanes)
     gaps = orderer.widest_gaps()
     rank, crossings = orderer.tried(gaps)
     trials = thorough * _EFFORT // (len(legs.ports) + _OVERHEAD)
@@ -67,26 +69,26 @@ def order_legs(legs: Ways, riders: Riders, *, thorough: bool = True) -> tuple[np
 class _Orderer:
     """A gap is named by the port that it follows anticlockwise."""
 
-    def __init__(self, legs: Ways, riders: Riders) -> None:
-        self._legs, self._riders, self._ends = legs, riders, end_ports(legs).ravel()
-        self._bundles = bundles = bundle_graph_of(legs, riders.pitch)
+    def __init__(self, legs: WalkGraph, lanes: WalkLanes) -> None:
+        self._legs, self._lanes, self._ends = legs, lanes, end_ports(legs).ravel()
+        self._bundles = bundles = bundle_graph_of(legs, lanes.pitch)
         self._place = np.argsort(bundles.links.ports)
         self._number = _numbered_from_trunks(bundles)
 
         # A group lies where its longest leg on the edge would.
         edge, leg = legs.ports >> 1, owners(legs.start)
-        key = riders.group[leg] * legs.edges + edge
+        key = lanes.group[leg] * legs.edges + edge
         by_length = np.argsort(-np.diff(legs.start)[leg], kind="stable")
         _, first, lane = np.unique(key[by_length], return_index=True, return_inverse=True)
         self._leader = np.empty_like(leg)
         self._leader[by_length] = by_length[first][lane]
-        if not riders.share:
-            self._leader = np.where(riders.group[leg] < 0, np.arange(len(leg)), self._leader)
+        if not lanes.share:
+            self._leader = np.where(lanes.group[leg] < 0, np.arange(len(leg)), self._leader)
         self._counted = bundles
-        if riders.share:  # legs that take a turn in one lane count once
+        if lanes.share:  # legs that take a turn in one lane count once
             steps = bundles.passages
             turn = np.sort([bundles.leaving[steps - 1] ^ 1, bundles.leaving[steps]], axis=0)
-            turn = np.vstack([turn, riders.group[bundles.path[steps]]])
+            turn = np.vstack([turn, lanes.group[bundles.path[steps]]])
             once = np.unique(turn, axis=1, return_index=True)[1]
             self._counted = bundles._replace(passages=steps[once])
 
@@ -98,7 +100,7 @@ class _Orderer:
 
     def choices(self) -> Iterator[tuple[np.ndarray, int]]:
         """Ends that go together, with each gap that they could take."""
-        links, group = self._bundles.links, np.repeat(self._riders.group, 2)
+        links, group = self._bundles.links, np.repeat(self._lanes.group, 2)
         free = np.flatnonzero(np.diff(links.first)[links.vertex[self._ends]] > 1)
         keys = group[free] * len(links.vertex) + self._ends[free]
         for key in np.tile(np.unique(keys), _SWEEPS):
@@ -121,7 +123,7 @@ class _Orderer:
             start=legs.start + 2 * np.arange(len(legs.start)),
             ports=np.insert(number[legs.ports], np.repeat(legs.start, 2)[1:-1], stubs.ravel()),
         )
-        bundles = bundle_graph_of(led_on, self._riders.pitch, bearing)
+        bundles = bundle_graph_of(led_on, self._lanes.pitch, bearing)
         rank = interruptibly(simple_ranks, bundles)[bundles.moves[led_on.ports < ports]]
         rank = self._in_groups(np.where(number[legs.ports & ~1] & 1, -rank, rank))
         by_step = np.zeros(len(self._bundles.leaving), dtype=np.int64)
@@ -132,7 +134,7 @@ class _Orderer:
     def _in_groups(self, key: np.ndarray) -> np.ndarray:
         """Ranks that bring each group together. In its own lanes, traffic keeps to the right."""
         ports = self._legs.ports
-        side = ports & (not self._riders.share)
+        side = ports & (not self._lanes.share)
         size = 2 * np.abs(key).max() + 1
         order = np.argsort((((ports >> 1) * size + key[self._leader]) * 2 + side) * size + key)
         rank = np.empty_like(order)

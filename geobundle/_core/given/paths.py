@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from geobundle._core.arrays import owners, ranges, starts
-from geobundle._core.given.ways import Ways
+from geobundle._core.given.ways import WalkGraph, end_ports
 from geobundle._core.jit import helper, kernel, whole
 from geobundle._core.routing.heap import ENTRY, pop, push
 from geobundle._core.stopwatch import Tick
@@ -42,9 +42,33 @@ class _Search(NamedTuple):
 
 
 def cheapest_paths(
-    network: Ways, pairs: np.ndarray, weights: np.ndarray, strength: float, tick: Tick
-) -> Ways:
-    """A walk for each pair of connected vertices. No two edges may have the same ends."""
+    network: WalkGraph, pairs: np.ndarray, weights: np.ndarray, strength: float, tick: Tick
+) -> tuple[WalkGraph, np.ndarray]:
+    """A walk for each pair of connected vertices, and whether the network had it already."""
+    ends = network.vertex[end_ports(network)]
+    size = np.array([len(network.points), 1])
+    known = dict(zip((ends @ size).tolist(), range(len(ends)), strict=True))
+    walk = np.array([known.get(key, -1) for key in (pairs @ size).tolist()])
+    is_kept = walk >= 0
+    walks = walks_taken(network, walk[is_kept])
+    if not is_kept.all():
+        carried = np.repeat(weights[is_kept], np.diff(walks.start))
+        load = np.bincount(walks.ports >> 1, carried, network.edges)
+        new = _routed(network, pairs[~is_kept], weights[~is_kept], load, strength, tick)
+        start = np.append(walks.start, walks.start[-1] + new.start[1:])
+        walks = walks._replace(start=start, ports=np.append(walks.ports, new.ports))
+    return walks_taken(walks, np.argsort(np.argsort(~is_kept, kind="stable"))), is_kept
+
+
+def _routed(
+    network: WalkGraph,
+    pairs: np.ndarray,
+    weights: np.ndarray,
+    load: np.ndarray,
+    strength: float,
+    tick: Tick,
+) -> WalkGraph:
+    """``load`` is what each edge carries already. No two edges may have the same ends."""
     port = np.argsort(network.vertex, kind="stable")
     first = starts(np.bincount(network.vertex, minlength=len(network.points)))
     head, lengths = network.vertex[port ^ 1], network.shapes.lengths()
@@ -63,7 +87,7 @@ def cheapest_paths(
     for turn in range(passes * batches):
         batch = turn % batches
         loads[batch] = 0
-        busy = np.log1p(loads.sum(axis=0) / weights.mean())
+        busy = np.log1p((load + loads.sum(axis=0)) / weights.mean())
         cost = (lengths * (1 + _SURCHARGE * strength * (1 - busy / (busy.max() or 1))))[port >> 1]
         matrix = _matrix(first, head, cost)
         bounds = np.nan_to_num(dijkstra(matrix, indices=landmarks).T, posinf=0)
@@ -75,12 +99,15 @@ def cheapest_paths(
 
     counts, arcs = (np.concatenate(column) for column in zip(*found.values(), strict=True))
     walks = network._replace(start=starts(counts), ports=port[arcs])
-    return walks_taken(walks, np.argsort(np.concatenate(members)), np.zeros(len(pairs), dtype=bool))
+    return walks_taken(walks, np.argsort(np.concatenate(members)))
 
 
-def walks_taken(ways: Ways, walks: np.ndarray, backward: np.ndarray) -> Ways:
+def walks_taken(
+    ways: WalkGraph, walks: np.ndarray, backward: np.ndarray | None = None
+) -> WalkGraph:
     """These walks, some of them the other way."""
     counts = np.diff(ways.start)[walks]
+    backward = np.zeros(len(walks), dtype=bool) if backward is None else backward
     index, walk = ranges(ways.start[walks], counts), owners(starts(counts))
     mirrored = (ways.start[walks] + ways.start[walks + 1] - 1)[walk] - index
     ports = ways.ports[np.where(backward[walk], mirrored, index)] ^ backward[walk]

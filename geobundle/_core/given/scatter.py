@@ -5,7 +5,7 @@ from scipy.spatial import KDTree
 
 from geobundle._core.arrays import as_coordinates, owners
 from geobundle._core.given.conflation import cells_of, headings, sampled
-from geobundle._core.given.ways import Shapes
+from geobundle._core.given.ways import Polylines
 
 _MOST_SAMPLES, _MOST_PROBES = 500_000, 5000
 _SHORTER = 1.2  # times, at most, when the boxes double
@@ -14,7 +14,7 @@ _FEWEST_BESIDE, _MORE_BESIDE = 0.1, 1.08
 
 def scatter(lines: np.ndarray, least: float, most: float) -> float:
     """The first size from ``least`` up at which twice as much would merge little more."""
-    shapes = Shapes.of(lines)
+    shapes = Polylines.of(lines)
     samples = sampled(shapes, max(least / 2, shapes.lengths().sum() / _MOST_SAMPLES))
     sizes = least * 2 ** (np.arange(int(2 * np.log2(most / least)) + 3) / 2)
     return float(sizes[max(_by_boxes(samples.points, sizes), _by_neighbours(samples, sizes))])
@@ -28,7 +28,7 @@ def _by_boxes(points: np.ndarray, sizes: np.ndarray) -> int:
     return int(np.argmax(shortening <= max(_SHORTER, shortening.min())))
 
 
-def _by_neighbours(samples: Shapes, sizes: np.ndarray) -> int:
+def _by_neighbours(samples: Polylines, sizes: np.ndarray) -> int:
     """For few: how much of every other line has one of the rest beside it, within each size."""
     is_odd = owners(samples.first) % 2 == 1
     if not is_odd.any():

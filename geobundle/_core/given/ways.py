@@ -12,19 +12,19 @@ import shapely
 from geobundle._core.arrays import as_coordinates, as_points, directions, owners, ranges, starts
 
 
-class Shapes(NamedTuple):
+class Polylines(NamedTuple):
     """Line i is ``points[first[i]:first[i + 1]]``."""
 
     points: np.ndarray
     first: np.ndarray
 
     @classmethod
-    def of(cls, lines: np.ndarray) -> "Shapes":
+    def of(cls, lines: np.ndarray) -> "Polylines":
         counts = shapely.get_num_coordinates(lines)
         return cls(as_points(shapely.get_coordinates(lines)), starts(counts))
 
     @classmethod
-    def straight(cls, ends: np.ndarray) -> "Shapes":
+    def straight(cls, ends: np.ndarray) -> "Polylines":
         return cls(ends.ravel(), np.arange(0, ends.size + 1, 2))
 
     def lines(self) -> np.ndarray:
@@ -51,21 +51,21 @@ class Shapes(NamedTuple):
         along = self.along()
         return along[self.first[1:] - 1] - along[self.first[:-1]]
 
-    def subset(self, lines: np.ndarray) -> "Shapes":
+    def subset(self, lines: np.ndarray) -> "Polylines":
         counts = np.diff(self.first)[lines]
-        return Shapes(self.points[ranges(self.first[lines], counts)], starts(counts))
+        return Polylines(self.points[ranges(self.first[lines], counts)], starts(counts))
 
-    def keeping(self, kept: np.ndarray) -> "Shapes":
+    def keeping(self, kept: np.ndarray) -> "Polylines":
         """With only these points."""
-        return Shapes(self.points[kept], starts(kept)[self.first])
+        return Polylines(self.points[kept], starts(kept)[self.first])
 
 
-class Ways(NamedTuple):
+class WalkGraph(NamedTuple):
     """Walk w leaves its vertices by ``ports[start[w]:start[w + 1]]``."""
 
     points: np.ndarray
     vertex: np.ndarray  # of each port
-    shapes: Shapes  # of the edges
+    shapes: Polylines  # of the edges
     start: np.ndarray
     ports: np.ndarray
 
@@ -74,15 +74,15 @@ class Ways(NamedTuple):
         return len(self.vertex) // 2
 
 
-class Riders(NamedTuple):
-    """What takes each walk."""
+class WalkLanes(NamedTuple):
+    """The lane of each walk."""
 
     pitch: np.ndarray  # the room that it needs in a bundle
     group: np.ndarray  # those of one group stay together; negative for a group of one
     share: bool = False  # whether a group has one lane, and not a lane for each
 
 
-def walked(points: np.ndarray, walk: np.ndarray, vertices: np.ndarray, walks: int) -> Ways:
+def walked(points: np.ndarray, walk: np.ndarray, vertices: np.ndarray, walks: int) -> WalkGraph:
     """Straight edges between the vertices that each walk visits in turn."""
     moves = np.flatnonzero((np.diff(walk) == 0) & (np.diff(vertices) != 0))
     tail, head = vertices[moves], vertices[moves + 1]
@@ -90,24 +90,26 @@ def walked(points: np.ndarray, walk: np.ndarray, vertices: np.ndarray, walks: in
     keys, edge = np.unique(keys, return_inverse=True)
     vertex = np.column_stack(np.divmod(keys, len(points))).ravel()
     start = starts(np.bincount(walk[moves], minlength=walks))
-    return Ways(points, vertex, Shapes.straight(points[vertex]), start, 2 * edge + (tail > head))
+    return WalkGraph(
+        points, vertex, Polylines.straight(points[vertex]), start, 2 * edge + (tail > head)
+    )
 
 
-def bundle_widths(ways: Ways, riders: Riders) -> np.ndarray:
+def bundle_widths(ways: WalkGraph, lanes: WalkLanes) -> np.ndarray:
     edge, walk = ways.ports >> 1, owners(ways.start)
-    if riders.share:
-        first = np.unique(riders.group[walk] * ways.edges + edge, return_index=True)[1]
+    if lanes.share:
+        first = np.unique(lanes.group[walk] * ways.edges + edge, return_index=True)[1]
         edge, walk = edge[first], walk[first]
-    return np.bincount(edge, riders.pitch[walk], ways.edges)
+    return np.bincount(edge, lanes.pitch[walk], ways.edges)
 
 
-def with_ports(ways: Ways, new_port: np.ndarray) -> Ways:
+def with_ports(ways: WalkGraph, new_port: np.ndarray) -> WalkGraph:
     """The walks with other numbers for the ports. Moves by a port that gets -1 are dropped."""
     ports = new_port[ways.ports]
     return ways._replace(start=starts(ports >= 0)[ways.start], ports=ports[ports >= 0])
 
 
-def with_edges(ways: Ways, edges: np.ndarray) -> Ways:
+def with_edges(ways: WalkGraph, edges: np.ndarray) -> WalkGraph:
     """Only these edges, and the vertices at their ends."""
     ports = (2 * edges[:, None] + [0, 1]).ravel()
     new_port = np.full(len(ways.vertex), -1)
@@ -118,7 +120,7 @@ def with_edges(ways: Ways, edges: np.ndarray) -> Ways:
     )
 
 
-def end_ports(ways: Ways) -> np.ndarray:
+def end_ports(ways: WalkGraph) -> np.ndarray:
     """(walks, 2): the ports at which each walk begins and ends; -1 if it has no move."""
     ends = np.full((len(ways.start) - 1, 2), -1)
     some = np.flatnonzero(np.diff(ways.start))
@@ -127,21 +129,21 @@ def end_ports(ways: Ways) -> np.ndarray:
     return ends
 
 
-def legs_of(ways: Ways) -> tuple[Ways, np.ndarray]:
+def legs_of(ways: WalkGraph) -> tuple[WalkGraph, np.ndarray]:
     """The walks cut wherever they turn back, and the walk of each leg."""
     turns = np.flatnonzero(ways.ports[1:] == ways.ports[:-1] ^ 1) + 1
     start = np.union1d(ways.start, turns)
     return ways._replace(start=start), np.searchsorted(ways.start, start[:-1], "right") - 1
 
 
-def between_junctions(ways: Ways) -> Ways:
+def between_junctions(ways: WalkGraph) -> WalkGraph:
     """The edges in use, joined wherever all their walks just pass on."""
     ways = with_edges(ways, np.flatnonzero(np.bincount(ways.ports >> 1)))
     ways = chained(ways, ways.vertex[end_ports(legs_of(ways)[0]).ravel()])
     return with_edges(ways, np.arange(ways.edges))
 
 
-def chained(ways: Ways, stops: np.ndarray) -> Ways:
+def chained(ways: WalkGraph, stops: np.ndarray) -> WalkGraph:
     """Join the edges at each vertex that has two and is no stop. Vertices keep their numbers."""
     passes = np.bincount(ways.vertex, minlength=len(ways.points)) == 2
     passes[stops] = False
@@ -168,5 +170,5 @@ def chained(ways: Ways, stops: np.ndarray) -> Ways:
     index, piece = ranges(first[edge] + repeated, counts), owners(starts(counts))
     mirrored = (first[edge] + first[edge + 1] - 1)[piece] - index
     points = ways.shapes.points[np.where(forward[piece] & 1, mirrored, index)]
-    shapes = Shapes(points, starts(counts)[np.append(begins, len(forward))])
+    shapes = Polylines(points, starts(counts)[np.append(begins, len(forward))])
     return with_ports(ways, new_port)._replace(vertex=ways.vertex[outer], shapes=shapes)

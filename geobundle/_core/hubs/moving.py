@@ -58,7 +58,7 @@ def descend(editor: Editor, bundles: BundleGraph) -> BundleGraph:
     """A few steps in which hubs may run into each other, ready to be glued."""
     links = bundles.links
     at_node = (links.node[links.vertex] != HUB).reshape(-1, 2).any(axis=1)
-    ribbons = place_ribbons(editor.scene, bundles, None)
+    ribbons = place_ribbons(editor.scene.obstacles, bundles, None)
     shortest = editor.shortest(links) * at_node
     return _move(editor, bundles, ribbons, shortest, no_bends(bundles), rounds=3, sweeps=2)
 
@@ -74,7 +74,7 @@ def settle(editor: Editor, bundles: BundleGraph) -> BundleGraph:
     elif bundles.is_large:
         times, rounds, sweeps = _HASTY
     for _ in range(times):
-        ribbons = place_ribbons(editor.scene, bundles, ordering)
+        ribbons = place_ribbons(editor.scene.obstacles, bundles, ordering)
         bundles = _move(editor, bundles, ribbons, shortest, bends, rounds, sweeps)
     return bundles
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from geobundle._core.bundle_graph import BundleGraph, find_turns, next_ports, opposite, port_vectors
+from geobundle._core.graph.obstacles import Obstacles
 from geobundle._core.ordering.order import Ordering
-from geobundle._core.scene import Scene
 from geobundle._core.walls import HUB
 
 _WIDEST_FAN = np.radians(24)  # either side of a bundle that narrows into its node
@@ -23,7 +23,7 @@ class Ribbons(NamedTuple):
     taper: np.ndarray  # distance from a node's centre at which it has its full width; 0 at a hub
 
 
-def place_ribbons(scene: Scene, bundles: BundleGraph, ordering: Ordering | None) -> Ribbons:
+def place_ribbons(obstacles: Obstacles, bundles: BundleGraph, ordering: Ordering | None) -> Ribbons:
     """Without an ordering, neighbouring bundles are only set side by side."""
     links = bundles.links
     vectors = port_vectors(links)
@@ -36,9 +36,7 @@ def place_ribbons(scene: Scene, bundles: BundleGraph, ordering: Ordering | None)
     # Neighbours at a node share the angle between them in proportion to their widths.
     fan = angle * half / (half + half[left] + 1e-300)
     fan[left] = np.minimum(fan[left], angle - fan)
-    fits = half <= scene.obstacles.disc_radius[links.node[links.vertex]] * np.sin(
-        np.minimum(fan, 1)
-    )
+    fits = half <= obstacles.disc_radius[links.node[links.vertex]] * np.sin(np.minimum(fan, 1))
     taper = np.where(at_hub | fits, 0, half / np.tan(np.clip(fan, 1e-6, _WIDEST_FAN)))
     taper = np.minimum(taper, np.minimum(_LONGEST_TAPER * half, 0.45 * length))
 

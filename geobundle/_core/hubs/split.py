@@ -20,7 +20,7 @@ def confine_squeeze(editor: Editor, bundles: BundleGraph) -> BundleGraph:
 def _split(editor: Editor, bundles: BundleGraph, spare: float) -> BundleGraph:
     """Split the edges whose bundles have less than this to spare."""
     links, margin = bundles.links, editor.scene.margin
-    ribbons = place_ribbons(editor.scene, bundles, None)
+    ribbons = place_ribbons(editor.scene.obstacles, bundles, None)
     contacts = find_contacts(editor.scene.obstacles.walls, links, ribbons, margin)[0]
     a, b = links.points[links.vertex[::2]], links.points[links.vertex[1::2]]
     length, least = np.abs(b - a), 1.2 * editor.hub_room(links.width)

@@ -100,9 +100,11 @@ def _locally(
 
 def _expected_squeeze(scene: Scene, bundles: BundleGraph, mu: float) -> np.ndarray:
     ordering = order_paths(bundles)
-    ribbons = place_ribbons(scene, bundles, ordering)
+    ribbons = place_ribbons(scene.obstacles, bundles, ordering)
     fit = Fitter(scene, bundles, ribbons).fit
-    across = place_bases(scene, bundles, ordering, ribbons, fit, mu, scene.openness).across
+    across = place_bases(
+        scene.obstacles, bundles, ordering, ribbons, fit, mu, scene.openness
+    ).across
     return np.abs(across).reshape(-1, 2).min(axis=1)
 
 

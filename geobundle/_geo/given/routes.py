@@ -15,21 +15,22 @@ from geobundle._base.wording import counted, examples
 from geobundle._core.given.conflation import SAMPLES_A_TOLERANCE, conflate, sampled
 from geobundle._core.given.junctions import merge_close
 from geobundle._core.given.scatter import scatter
-from geobundle._core.given.solve import Drawn, draw_walks, with_room
-from geobundle._core.given.ways import Riders, Shapes, bundle_widths
+from geobundle._core.given.solve import DrawnWalks, draw_walks, with_room
+from geobundle._core.given.ways import Polylines, WalkLanes, bundle_widths
+from geobundle._core.problem import Costs, Solution
 from geobundle._core.stopwatch import Stopwatch
 from geobundle._earth.crs import WGS84, is_on_earth, same_crs, transform
 from geobundle._earth.reproject import reproject
 from geobundle._earth.working_crs import fitted_crs, from_plane
 from geobundle._geo import result_tables
+from geobundle._geo.assembly import report_of
 from geobundle._geo.given.lines import check_coordinates, line_parts, short_way
 from geobundle._geo.given.sizes import fitting_width, sized_lanes
 from geobundle._geo.given.termini import find_termini, termini_table
-from geobundle._geo.selection.status import NO_WEIGHT, ROUTED, SAME_PLACE, STATUSES, status_counts
+from geobundle._geo.selection.status import NO_WEIGHT, ROUTED, SAME_PLACE, STATUSES
 from geobundle._geo.sizes import LaneSizes, rounded
 from geobundle._model.flow_map import FlowMap
 from geobundle._model.notes import Notes
-from geobundle._model.report import Report
 from geobundle._model.settings import Settings
 
 _GAP = 0.25
@@ -71,7 +72,7 @@ def build_route_map(
     weights = np.ones(len(row)) if given.weights is None else given.weights[row]
     group = _group_numbers(given.groups, len(status))[row]
     share = given.groups is not None and given.weights is None
-    drawn, lanes, tolerance = _side_by_side(lines, Riders(weights, group, share), options, watch)
+    drawn, lanes, tolerance = _side_by_side(lines, WalkLanes(weights, group, share), options, watch)
     for stage, seconds in watch.seconds.items():
         stages.add(stage, seconds)
 
@@ -92,27 +93,19 @@ def build_route_map(
         )
         bundles = result_tables.bundles_table(corridors, row, weights, lanes, own_crs)
     weight_column = renamed.get(given.weight_column, given.weight_column)
-    report = Report(
+    costs = Costs(float(shapely.length(drawn.corridors.axes).sum()), 0.0, 0.0)
+    report = report_of(
+        Solution(drawn.lines, corridors, costs, drawn.crossings, watch.seconds),
+        lanes,
+        status,
         crs=crs,
         footprint="point",
-        width=lanes.widest,
-        separation=lanes.separation,
-        gap_ratio=lanes.gap_ratio,
         node_radius=None,
         strength=0.0,
         settings=Settings(ordering="simple"),
-        status=status_counts(status),
-        direction="sum" if share else "both",
         weight=weight_column,
         tolerance=tolerance,
         group=renamed.get(given.group_column, given.group_column),
-        cost={
-            "ink": float(shapely.length(drawn.corridors.axes).sum()),
-            "length": 0.0,
-            "capacity": 0.0,
-        },
-        crossings=drawn.crossings,
-        squeezed=(),
         seconds=stages.seconds,
         notes=(*given.notes, *notes.lines),
     )
@@ -133,11 +126,11 @@ def build_route_map(
 
 
 def _side_by_side(
-    lines: np.ndarray, riders: Riders, options: RouteOptions, watch: Stopwatch
-) -> tuple[Drawn, LaneSizes, float]:
-    """The riders come with their weights for pitches. Returns the tolerance too."""
+    lines: np.ndarray, walk_lanes: WalkLanes, options: RouteOptions, watch: Stopwatch
+) -> tuple[DrawnWalks, LaneSizes, float]:
+    """The lanes come with their weights for pitches. Returns the tolerance too."""
     low_x, low_y, high_x, high_y = shapely.total_bounds(lines)
-    size, shares = max(high_x - low_x, high_y - low_y), riders.pitch / riders.pitch.max()
+    size, shares = max(high_x - low_x, high_y - low_y), walk_lanes.pitch / walk_lanes.pitch.max()
     with watch.stage("graph", 0.45):
         tolerance = options.tolerance
         if tolerance is None:
@@ -145,7 +138,9 @@ def _side_by_side(
         ROUTE_SAMPLES.check(
             min(SAMPLES_A_TOLERANCE * shapely.length(lines).sum() / tolerance, 1e18)
         )
-        ways = merge_close(conflate(lines, tolerance), riders._replace(pitch=0 * shares), tolerance)
+        ways = merge_close(
+            conflate(lines, tolerance), walk_lanes._replace(pitch=0 * shares), tolerance
+        )
     if not ways.edges:
         raise InputError(
             f"no line is longer than the tolerance, {tolerance:g}: give a smaller tolerance"
@@ -153,17 +148,17 @@ def _side_by_side(
     with watch.stage("hubs", 0.2):
         width = options.width
         if width is None:
-            loads = bundle_widths(ways, riders._replace(pitch=(1 + _GAP) * shares))
-            points = sampled(Shapes.of(lines), size / 50).points
+            loads = bundle_widths(ways, walk_lanes._replace(pitch=(1 + _GAP) * shares))
+            points = sampled(Polylines.of(lines), size / 50).points
             width = fitting_width(points, ways.shapes.lengths(), loads, shares, _TRUNK)
         lanes = sized_lanes(shares, width, options.separation, _GAP)
-        riders = riders._replace(pitch=lanes.pitches)
-        ways = with_room(ways, riders, tolerance)
+        walk_lanes = walk_lanes._replace(pitch=lanes.pitches)
+        ways = with_room(ways, walk_lanes, tolerance)
     if not ways.edges:
         raise InputError(
             "the bundles are wider than the lines are long: give a smaller width or separation"
         )
-    drawn = draw_walks(ways, riders, Settings().mu, watch)
+    drawn = draw_walks(ways, walk_lanes, Settings().mu, watch)
     # A line that lies inside one junction has no way to share, and stays as it is.
     lanes_drawn = np.where(shapely.is_missing(drawn.lines), lines, drawn.lines)
     return drawn._replace(lines=lanes_drawn), lanes, tolerance
@@ -225,7 +220,7 @@ def _courses(planar: np.ndarray, status: np.ndarray) -> tuple[np.ndarray, np.nda
         raise InputError(
             f"crs cannot show {counted(len(lost), 'line')}; leave it out to have one fitted"
         )
-    shapes = Shapes.of(parts)
+    shapes = Polylines.of(parts)
     heads = shapes.first[1:-1]
     goes_on = (np.diff(row) == 0) & (shapes.points[heads] == shapes.points[heads - 1])
     lines = shapes._replace(first=np.delete(shapes.first, np.flatnonzero(goes_on) + 1)).lines()

@@ -1,5 +1,7 @@
 """Routing a layout along a network."""
 
+from itertools import chain
+
 import geopandas
 import numpy as np
 import shapely
@@ -9,30 +11,34 @@ from geobundle._base.geometries import flatten, no_geometries
 from geobundle._base.limits import NETWORK_VERTICES
 from geobundle._base.progress import Stages
 from geobundle._base.wording import counted
-from geobundle._core.arrays import as_coordinates, as_points
+from geobundle._core.arrays import as_coordinates, as_points, starts
 from geobundle._core.given.conflation import sampled
-from geobundle._core.given.draw import Ends
-from geobundle._core.given.network import Joined, join_network
+from geobundle._core.given.draw import EndFootprints
+from geobundle._core.given.network import JoinedNetwork, join_network, with_earlier_paths
 from geobundle._core.given.paths import cheapest_paths, walks_taken
 from geobundle._core.given.solve import corridors_of, draw_walks, with_room
-from geobundle._core.given.stations import beside_bundles, hubs_of, with_spurs
-from geobundle._core.given.ways import Riders, Ways, between_junctions, bundle_widths
+from geobundle._core.given.spurs import beside_bundles, hubs_of, with_spurs
+from geobundle._core.given.ways import WalkGraph, WalkLanes, between_junctions, bundle_widths
 from geobundle._core.problem import Costs, Solution
 from geobundle._core.stopwatch import Stopwatch
 from geobundle._core.walls import HUB
 from geobundle._earth.crs import unit_name
 from geobundle._earth.reproject import reproject
+from geobundle._earth.working_crs import to_plane
 from geobundle._geo.footprints.assign import make_footprints
 from geobundle._geo.footprints.symbols import Discs
 from geobundle._geo.given.lines import check_coordinates, line_parts, short_way
 from geobundle._geo.given.sizes import fitting_width, sized_lanes
 from geobundle._geo.prepare import MapLayout
+from geobundle._geo.previous.account import routes_alike
 from geobundle._geo.routing import RoutedFlows
 from geobundle._geo.sizes import lengths_of, rounded, weighted_quantile
 from geobundle._geo.terrain.barriers import layer_crs
+from geobundle._model.corridor_graph import CorridorGraph
 from geobundle._model.notes import Notes
 from geobundle._model.options import Options
 
+_ON_THE_LINE = 1e-4  # of the map's span: more than reprojection moves a stored stretch
 _GAP = 0.15
 _TRUNK = 1 / 38  # of the map's size
 _RADIUS_PER_LOAD = 0.62  # of the width of all lanes at a node
@@ -48,7 +54,8 @@ def route_along(
     pairs = pairs.reshape(-1, 2)
     with watch.stage("graph", 0.15):
         planar, shown = _network_lines(lines, layout, notes)
-        joined = join_network(planar, as_points(layout.sites.xy[nodes]))
+        joined = join_network(planar, as_points(layout.sites.xy[nodes]), options.settings.snap)
+        joined = _with_kept_paths(joined, shown, layout, options)
         unreachable = _tell_of_joins(joined, nodes, pairs, layout, notes)
     flows = np.setdiff1d(np.arange(len(pairs)), [f for some in unreachable.values() for f in some])
     solution = Solution.unrouted(len(pairs))
@@ -82,8 +89,29 @@ def _network_lines(
     return planar, line_parts(reproject(lines, crs, places.nodes_crs))[0]
 
 
+def _with_kept_paths(
+    joined: JoinedNetwork, shown: np.ndarray, layout: MapLayout, options: Options
+) -> JoinedNetwork:
+    """Paths are kept only on the same network: on another, they may no longer be the best."""
+    previous = layout.former.flow_map if layout.former else None
+    if previous is None or previous.network is None or not routes_alike(previous, options):
+        return joined
+    before = to_plane(previous.network.geometry, layout.places.crs).to_numpy()
+    now = to_plane(geopandas.GeoSeries(shown, crs=layout.places.nodes_crs), layout.places.crs)
+    if not np.isclose(*(shapely.length(np.asarray(one)).sum() for one in (before, now)), rtol=1e-7):
+        return joined
+    bundles = previous.bundles
+    earlier = CorridorGraph.empty()._replace(
+        axes=to_plane(bundles.geometry, layout.places.crs).to_numpy(),
+        start=starts(bundles["flows"].map(len).to_numpy(dtype=int)),
+        flows=np.fromiter(chain.from_iterable(bundles["flows"]), dtype=np.int64),
+    )
+    near = _ON_THE_LINE * layout.span
+    return joined._replace(network=with_earlier_paths(joined.network, earlier, near))
+
+
 def _tell_of_joins(
-    joined: Joined, nodes: np.ndarray, pairs: np.ndarray, layout: MapLayout, notes: Notes
+    joined: JoinedNetwork, nodes: np.ndarray, pairs: np.ndarray, layout: MapLayout, notes: Notes
 ) -> dict[str, np.ndarray]:
     """Returns the flows that have no way, by reason."""
 
@@ -110,7 +138,7 @@ def _tell_of_joins(
 
 
 def _solve(
-    joined: Joined,
+    joined: JoinedNetwork,
     nodes: np.ndarray,
     pairs: np.ndarray,
     flows: np.ndarray,
@@ -126,23 +154,23 @@ def _solve(
         keys, path = np.unique(keys, return_inverse=True)
         ends = joins[np.column_stack(np.divmod(keys, len(nodes)))]
         weights = np.bincount(path, layout.weights[flows])
-        paths = between_junctions(
-            cheapest_paths(joined.network, ends, weights, options.strength, tick)
-        )
-        paths = walks_taken(paths, path, pairs[:, 0] > pairs[:, 1])
+        paths, is_kept = cheapest_paths(joined.network, ends, weights, options.strength, tick)
+        paths = walks_taken(between_junctions(paths), path, pairs[:, 0] > pairs[:, 1])
     with watch.stage("hubs", 0.15):
         layout = _with_lanes(layout, paths, flows, path, options)
-        riders = Riders(layout.lanes.pitches[flows], path)
-        ways = with_room(paths, riders, 0.0)
+        walk_lanes = WalkLanes(layout.lanes.pitches[flows], path)
+        ways = with_room(paths, walk_lanes, 0.0)
         ways, hubs = hubs_of(ways, pairs, joined.network.points[joins])
-        loads = np.bincount(pairs.ravel(), np.repeat(riders.pitch, 2))
-        layout, centres = _with_symbols(layout, ways, riders, nodes, hubs, loads, options)
+        loads = np.bincount(pairs.ravel(), np.repeat(walk_lanes.pitch, 2))
+        layout, centres = _with_symbols(layout, ways, walk_lanes, nodes, hubs, loads, options)
         ways = with_spurs(ways, hubs, centres, pairs)
     node = np.append(np.full(len(ways.points) - len(nodes), HUB), np.arange(len(nodes)))
     footprints = layout.footprints.polygons[layout.footprints.of_node[nodes]]
-    drawn = draw_walks(ways, riders, options.settings.mu, watch, Ends(footprints, node))
+    drawn = draw_walks(
+        ways, walk_lanes, options.settings.mu, watch, EndFootprints(footprints, node)
+    )
     with watch.stage("ordering", 0.0):
-        stretches = corridors_of(paths, riders)
+        stretches = corridors_of(paths, walk_lanes)
 
     lines = no_geometries(len(layout.rows))
     lines[flows] = drawn.lines
@@ -154,18 +182,21 @@ def _solve(
     costs = Costs(float(lengths.sum()), float(detours.sum()), 0.0)
     widths = stretches.widths - layout.lanes.equal_gap
     stretches = stretches._replace(widths=widths).renumbered(flows)
-    return layout, Solution(lines, stretches, costs, drawn.crossings, watch.seconds)
+    kept = float(is_kept[path].mean())
+    return layout, Solution(lines, stretches, costs, drawn.crossings, watch.seconds, kept)
 
 
 def _with_lanes(
-    layout: MapLayout, paths: Ways, flows: np.ndarray, path: np.ndarray, options: Options
+    layout: MapLayout, paths: WalkGraph, flows: np.ndarray, path: np.ndarray, options: Options
 ) -> MapLayout:
+    if layout.former is not None:
+        return layout
     shares, width = layout.weights / layout.weights.max(), options.width
     if width is None:
         width = layout.lanes.widest
         if paths.edges:
             lengths = paths.shapes.lengths()
-            loads = bundle_widths(paths, Riders((1 + _GAP) * shares[flows], path))
+            loads = bundle_widths(paths, WalkLanes((1 + _GAP) * shares[flows], path))
             width = fitting_width(
                 sampled(paths.shapes, layout.span / 50).points, lengths, loads, shares, _TRUNK
             )
@@ -174,8 +205,8 @@ def _with_lanes(
 
 def _with_symbols(
     layout: MapLayout,
-    ways: Ways,
-    riders: Riders,
+    ways: WalkGraph,
+    walk_lanes: WalkLanes,
     nodes: np.ndarray,
     hubs: np.ndarray,
     loads: np.ndarray,
@@ -191,11 +222,11 @@ def _with_symbols(
         return layout, centres
     disc = np.searchsorted(sites.disc_nodes, nodes[is_disc])
     hubs, loads, share = hubs[is_disc], loads[is_disc], 1.0
-    if options.node_radius is None:
+    if options.node_radius is None and layout.former is None:
         needed = _RADIUS_PER_LOAD * loads / symbols.radii[disc]
         share = weighted_quantile(needed, symbols.radii[disc], 0.8)
         share = min(max(share, _LEAST_RADIUS * layout.span / symbols.largest), 1.0)
-    radii, widths = share * symbols.radii, bundle_widths(ways, riders)
+    radii, widths = share * symbols.radii, bundle_widths(ways, walk_lanes)
     centres[is_disc] = beside_bundles(ways, widths, hubs, centres[is_disc], radii[disc], loads)
     xy = sites.xy[sites.disc_nodes]
     xy[disc] = as_coordinates(centres[is_disc])

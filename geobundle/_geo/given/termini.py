@@ -10,8 +10,8 @@ from scipy.spatial import KDTree
 
 from geobundle._core.arrays import as_coordinates
 from geobundle._core.given.network import components
-from geobundle._core.given.solve import Drawn
-from geobundle._core.given.ways import Shapes
+from geobundle._core.given.solve import DrawnWalks
+from geobundle._core.given.ways import Polylines
 
 _RADIUS = 0.7  # of a lane's pitch
 _ROUNDING = 0.16  # of a large mark's size
@@ -26,7 +26,7 @@ class Termini(NamedTuple):
 
 
 def find_termini(
-    drawn: Drawn,
+    drawn: DrawnWalks,
     courses: np.ndarray,
     row: np.ndarray,
     pitches: np.ndarray,
@@ -39,7 +39,7 @@ def find_termini(
     def of_rows(ends: np.ndarray) -> np.ndarray:
         return np.column_stack([ends[head, 0], ends[head + count - 1, 1]]).ravel()
 
-    tips, true = (of_rows(Shapes.of(lines).ends()) for lines in (drawn.lines, courses))
+    tips, true = (of_rows(Polylines.of(lines).ends()) for lines in (drawn.lines, courses))
     terminal = of_rows(drawn.terminal)
     sizes = np.repeat(pitches[head], 2).clip(max(float(np.median(pitches)), tolerance / 100))
     mark = _marks(tips, sizes, terminal)

@@ -49,7 +49,8 @@ def what_was_kept(
         )
     if routes:
         share = "all" if routes == 1 else f"{min(routes, 0.999):.1%} of the"
-        kept.append(f"routes and lane order of {share} flows")
+        what = "routes and lane order" if previous.network is None else "routes"
+        kept.append(f"{what} of {share} flows")
     elif routes_alike(previous, options):
         notes.add("Every flow is routed anew: too few of the routes of previous are of use.")
     else:

@@ -36,8 +36,9 @@ def drawn_rows(flow_map: FlowMap) -> np.ndarray:
 
 
 def is_directed(flow_map: FlowMap) -> bool:
-    """A lane for the sum of both directions points neither way."""
-    return flow_map.report.direction != "sum"
+    """A lane for the sum of both directions, or for all lines of a group, points neither way."""
+    report = flow_map.report
+    return report.direction != "sum" and (report.group is None or report.weight is not None)
 
 
 def is_of_routes(flow_map: FlowMap) -> bool:

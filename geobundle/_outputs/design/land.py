@@ -60,7 +60,9 @@ def _borders(degrees: np.ndarray | None, across: float) -> list[np.ndarray]:
 
     def between(kind: str, country: str | None = None) -> np.ndarray:
         is_coarse = kind in ("countries", "regions") and across < _LEAST_BORDER_METRES
-        is_busy = kind != "countries" and across > _MOST_PARTS_ACROSS * typical_metres(kind, country)
+        is_busy = kind != "countries" and across > _MOST_PARTS_ACROSS * typical_metres(
+            kind, country
+        )
         return no_geometries() if is_coarse or is_busy else border_lines(kind, country)
 
     large = []

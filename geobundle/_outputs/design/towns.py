@@ -33,13 +33,13 @@ def wants_towns(design: Design) -> bool:
 
 def towns_in(design: Design, corners: np.ndarray) -> list[Town]:
     """The largest towns among the nodes in this view, well apart. None if the nodes have names."""
-    crs, nodes = design.flow_map.report.crs, design.flow_map.nodes
+    crs = design.flow_map.report.crs
     if crs is None or not wants_towns(design):
         return []
     cities, reach = gazetteer("cities"), long_side(corners)
     xy = transform(cities[["lon", "lat"]].to_numpy(dtype=float), WGS84, crs)
     rows = np.flatnonzero(holds(corners, xy))
-    sites = transform(nodes[["true_x", "true_y"]].to_numpy(dtype=float), nodes.crs, crs)
+    sites = shapely.get_coordinates(design.flow_map.nodes.to_crs(crs).centroid)
     subject = shapely.STRtree(shapely.points(sites[holds(corners, sites)]))
     near = subject.query(shapely.points(xy[rows]), "dwithin", _NEAR_A_NODE * reach)[0]
     rows = rows[np.unique(near)]

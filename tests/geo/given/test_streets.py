@@ -159,6 +159,46 @@ def test_buildings_keep_their_outlines():
     assert houses.boundary.distance(result.flows.geometry[0].boundary).max() < 1e-6
 
 
+@pytest.mark.parametrize("stored", [False, True])
+def test_previous_keeps_scales_and_paths(stored, tmp_path):
+    xy, _, streets = grid(8)
+    nodes = stations(xy[np.random.default_rng(1).choice(len(xy), 12, replace=False)]).to_crs(4326)
+    flows = trips(random_pairs(12, 40), n=np.arange(1, 41))
+    first = previous = geobundle.bundle(flows[:36], nodes, weight="n", network=streets)
+    if stored:
+        first.to_file(previous := tmp_path / "first.gpkg")
+    flows["n"] = flows["n"].to_numpy()[::-1]
+    afresh = geobundle.bundle(flows, nodes, weight="n", network=streets)
+    second = geobundle.bundle(flows, nodes, weight="n", network=streets, previous=previous)
+
+    def lengths(result):
+        stretches = result.bundles.assign(length=result.bundles.to_crs(CRS).length)
+        return stretches.explode("flows").groupby("flows")["length"].sum().to_numpy()[:36]
+
+    assert lengths(second) == pytest.approx(lengths(first))
+    assert lengths(afresh) != pytest.approx(lengths(first))
+    assert second.report.width / 40 == pytest.approx(first.report.width / 36)
+    assert {"scale of lanes", "scale of symbols"} < set(second.report.kept)
+    assert second.report.kept[-1].startswith("routes of")
+
+
+def test_a_new_street_is_used_in_spite_of_previous():
+    nodes, round_about = stations([(0, 0), (900, 0)]), [(0, 0), (400, 700), (900, 0)]
+    first = geobundle.bundle(ACROSS, nodes, network=layer(round_about))
+    network = layer(round_about, [(0, 0), (900, 0)])
+    second = geobundle.bundle(ACROSS, nodes, network=network, previous=first)
+    assert travelled(second) == pytest.approx([900])
+
+
+@pytest.mark.parametrize(("gap", "snap", "meet"), [(0.4, 0, False), (0, 0, True), (20, 25, True)])
+@pytest.mark.filterwarnings("ignore::geobundle.GeobundleWarning")
+def test_snap_is_how_far_a_loose_end_reaches(gap, snap, meet):
+    nodes, settings = stations([(0, 0), (500, 900)]), geobundle.Settings(snap=snap)
+    network = layer([(0, 0), (1000, 0)], [(500, gap), (500, 900)])
+    result = geobundle.bundle(ACROSS, nodes, network=network, settings=settings)
+    assert list(result.flows["status"]) == ["routed" if meet else "unreachable"]
+
+
 def test_a_series_keeps_its_lanes():
     flows = trips([(0, 1), (0, 1), (1, 0)], n=[1, 3, 2], year=[2020, 2021, 2021])
     nodes, street = stations([(0, 0), (900, 0)]), layer([(0, 0), (1000, 0)])

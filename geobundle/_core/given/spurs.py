@@ -10,7 +10,7 @@ from geobundle._core.arrays import as_coordinates, directions, owners, starts
 from geobundle._core.given.conflation import sampled
 from geobundle._core.given.junctions import reach_of
 from geobundle._core.given.network import components
-from geobundle._core.given.ways import Shapes, Ways, end_ports
+from geobundle._core.given.ways import Polylines, WalkGraph, end_ports
 
 _AROUND = np.exp(2j * np.pi * np.arange(16) / 16)
 _FARTHER = np.array([1, 1.5, 2.2])
@@ -19,24 +19,26 @@ _MOST_SAMPLES = 200_000
 _NEAREST = 4
 
 
-def with_spurs(ways: Ways, hubs: np.ndarray, centres: np.ndarray, pairs: np.ndarray) -> Ways:
+def with_spurs(
+    ways: WalkGraph, hubs: np.ndarray, centres: np.ndarray, pairs: np.ndarray
+) -> WalkGraph:
     """With an edge from each node's hub to its centre. ``pairs`` has each walk's nodes."""
     tips = len(ways.points) + np.arange(len(centres))
     points = np.append(ways.points, centres)
     vertex = np.column_stack([hubs, tips]).ravel()
     old, ports = ways.shapes, len(ways.vertex) + 2 * pairs + np.array([1, 0])
     first = np.append(old.first, old.first[-1] + 2 + np.arange(0, len(vertex), 2))
-    return Ways(
+    return WalkGraph(
         points,
         np.append(ways.vertex, vertex),
-        Shapes(np.append(old.points, points[vertex]), first),
+        Polylines(np.append(old.points, points[vertex]), first),
         ways.start + 2 * np.arange(len(ways.start)),
         np.insert(ways.ports, np.repeat(ways.start, 2)[1:-1], ports.ravel()),
     )
 
 
 def beside_bundles(
-    ways: Ways,
+    ways: WalkGraph,
     widths: np.ndarray,
     hubs: np.ndarray,
     homes: np.ndarray,
@@ -65,7 +67,7 @@ def beside_bundles(
 
 
 def _overlap(
-    ways: Ways, widths: np.ndarray, places: np.ndarray, room: np.ndarray, step: float
+    ways: WalkGraph, widths: np.ndarray, places: np.ndarray, room: np.ndarray, step: float
 ) -> np.ndarray:
     """How far discs at these places reach into a bundle."""
     samples = sampled(ways.shapes, max(step / 2, ways.shapes.lengths().sum() / _MOST_SAMPLES))
@@ -75,7 +77,7 @@ def _overlap(
     return np.maximum(room - clear, 0)
 
 
-def _sharpness(ways: Ways, hubs: np.ndarray, spurs: np.ndarray) -> np.ndarray:
+def _sharpness(ways: WalkGraph, hubs: np.ndarray, spurs: np.ndarray) -> np.ndarray:
     """From 0 where a spur is square to all ways at its hub, to 1 where it runs along one."""
     heading = ways.shapes.headings()[np.argsort(ways.vertex, kind="stable")]
     begin = starts(np.bincount(ways.vertex, minlength=len(ways.points)))
@@ -103,7 +105,7 @@ def _apart(places: np.ndarray, cost: np.ndarray, radii: np.ndarray) -> np.ndarra
     return centres
 
 
-def hubs_of(ways: Ways, pairs: np.ndarray, joins: np.ndarray) -> tuple[Ways, np.ndarray]:
+def hubs_of(ways: WalkGraph, pairs: np.ndarray, joins: np.ndarray) -> tuple[WalkGraph, np.ndarray]:
     """The vertex at which each node's walks end, once junctions are merged.
 
     Nodes whose walks have no move left get a vertex where they join the network.
