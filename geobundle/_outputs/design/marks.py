@@ -70,6 +70,7 @@ class TraceRules(NamedTuple):
 HEAD, WAYMARK, CHEVRONS, TRACE = HeadRules(), WaymarkRules(), ChevronRules(), TraceRules()
 CASED = 0.8  # the width from which a lane has a casing
 WIDEST_CASING = 0.7
+TUCK = 0.4  # of its width, by which a lane runs on beneath a symbol
 UNDER_HEAD = 0.3  # by which a lane runs on beneath its head, or a seam would show
 KEY_STEP = 1.9  # from one sample in a legend to the next, at least
 DARK_TEXT_FROM = 0.3  # lightness of what it is written on

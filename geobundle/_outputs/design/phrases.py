@@ -110,6 +110,10 @@ class Wording(NamedTuple):
         text = self.say("percent", number=max(round(100 * share), 1))
         return text if share >= 0.01 else self.say("under", number=text)
 
+    def distance(self, metres: float) -> str:
+        unit, number = ("kilometres", metres / 1000) if metres >= 1000 else ("metres", metres)
+        return self.say(unit, number=number)
+
     def span(self, low: float, high: float) -> str:
         """A class of numbers."""
         ends = self.number(low), self.number(high)

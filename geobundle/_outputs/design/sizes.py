@@ -9,6 +9,7 @@ MOST_OF_LANE = 0.6  # of its length, that a head may take
 CHEVRON_WIDTH = 2.6  # of the narrowest lane or trunk that can hold one
 SPARSE = 200  # lanes: with no more than these, even a hairline has a head
 BOLD_FROM, FAINT_UNDER = 10.0, 7.7  # sizes of labels
+ALWAYS_NAMED = 10  # the busiest places in view
 NET_TINT = 0.22  # of the colour of gain or loss, in the rest of the symbol
 
 
@@ -20,6 +21,11 @@ def head_size(widths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def least_radius(node_count: int) -> float:
     """In points: a node that would be smaller is drawn as a dot of this size."""
     return float(np.clip(14 / np.sqrt(node_count or 1), 0.4, 1.3))
+
+
+def edge_widths(radii: np.ndarray) -> np.ndarray:
+    """Of symbols with these radii: a small one would be all edge."""
+    return np.clip(0.3 + radii / 12, 0.3, 0.75)
 
 
 def label_sizes(traffic: np.ndarray) -> np.ndarray:

@@ -82,6 +82,11 @@ def casing_widths(flow_map: FlowMap, widths: np.ndarray) -> np.ndarray:
     return widths * report.gap_ratio / 2
 
 
+def head_casings(widths: np.ndarray) -> np.ndarray:
+    """The width of the line round the head of a lane this wide, both in points."""
+    return np.minimum(widths / 4, 0.9)
+
+
 def trace_style(lane_count: int) -> tuple[float, float]:
     """The pale line under a lane too thin to see: its width in points, and its share of colour.
 

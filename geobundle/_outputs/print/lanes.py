@@ -10,12 +10,12 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba
 
 from geobundle._base.batches import batches
-from geobundle._outputs.design.marks import CASED, UNDER_HEAD, WIDEST_CASING
-from geobundle._outputs.design.widths import casing_widths, trace_style
-from geobundle._outputs.print.view import Sight, View
+from geobundle._outputs.design.marks import CASED, WIDEST_CASING
+from geobundle._outputs.design.widths import casing_widths
+from geobundle._outputs.print.view import View
 
-# All in points.
-_STRAY = 0.004  # by which a line in a vector file may leave its course
+# Points by which a line in a vector file may leave its course: a lane, and a pale trace.
+_STRAY, _TRACE_STRAY = 0.015, 0.08
 
 
 def vertex_lists(lines: np.ndarray) -> list[np.ndarray]:
@@ -52,26 +52,26 @@ class LaneCollection(LineCollection):
         lanes, paper = sight.lanes, np.array(to_rgba(view.design.theme.paper))
         if not self.get_visible() or not len(lanes.lines):
             return
-        lines, widths = _fitted_to_ends(view, sight), lanes.widths / sight.point
+        lines, widths = sight.lines(), lanes.widths / sight.paper.point
         every = np.asarray(self.get_edgecolor())  # the user may have changed them
         colours = np.broadcast_to(every, (len(view.sheet.lanes.rows), 4))[lanes.part]
         vector = isinstance(renderer, MixedModeRenderer) and not self.get_rasterized()
 
         def paths(lines: np.ndarray, stray: float) -> list[np.ndarray]:
             if not vector:
-                return _thinned(lines, 72 / view.ax.figure.dpi * sight.point)
-            simple = shapely.simplify(lines, stray * sight.point, preserve_topology=False)
+                return _thinned(lines, 72 / view.ax.figure.dpi * sight.paper.point)
+            simple = shapely.simplify(lines, stray * sight.paper.point, preserve_topology=False)
             return vertex_lists(simple)
 
-        trace, strength = trace_style(len(lines))
-        thin = np.flatnonzero(widths < trace * view.marks)
+        trace, strength = sight.trace()
+        thin = np.flatnonzero(widths < trace)
         tints = colours.copy()
         tints[:, :3] = paper[:3] + strength * (colours[:, :3] - paper[:3])
         for some in filter(len, batches(lines[thin])):
-            style = {"colors": tints[thin[some]], "linewidths": trace * view.marks}
-            self._stroke(renderer, paths(lines[thin[some]], 0.08), gid="flows-tint", **style)
+            style = {"colors": tints[thin[some]], "linewidths": trace}
+            self._stroke(renderer, paths(lines[thin[some]], _TRACE_STRAY), gid="flows-tint", **style)
 
-        casings = casing_widths(view.design.flow_map, lanes.widths) / sight.point
+        casings = casing_widths(view.design.flow_map, lanes.widths) / sight.paper.point
         cased = (widths >= CASED) & (casings > 0) & (colours[:, 3] == 1)
         for some in filter(len, batches(lines)):
             own = paths(lines[some], _STRAY)
@@ -93,29 +93,3 @@ class LaneCollection(LineCollection):
         for path in strokes.get_paths():
             path.should_simplify = False  # it strays by a ninth of a pixel
         strokes.draw(renderer)
-
-
-def _fitted_to_ends(view: View, sight: Sight) -> np.ndarray:
-    """The lines, stopping at their heads, and tucked under the symbols that they leave."""
-    lanes, places = sight.lanes, view.sheet.places
-    necks = dict(zip(sight.heads.lane, sight.heads.stop + UNDER_HEAD * sight.point, strict=True))
-    radii = np.append(places.radii, 0)[lanes.ends]
-    tucks = np.nan_to_num(np.minimum(0.4 * lanes.widths[:, None], 0.5 * radii))
-    tucks[lanes.widths < CASED * sight.point] = 0
-    tucks *= view.design.flow_map.report.footprint == "point"
-    lines = lanes.lines.copy()
-    for lane in {*necks, *np.flatnonzero(tucks.any(axis=1))}:
-        z = shapely.get_coordinates(lines[lane]) @ np.array([1, 1j])
-        z = _tucked(z[::-1], tucks[lane, 0])[::-1]
-        if lane in necks:
-            along = np.append(0, np.abs(np.diff(z)).cumsum())
-            stop = necks[lane] + tucks[lane, 0]
-            z = np.append(z[along < stop], np.interp(stop, along, z))
-        else:
-            z = _tucked(z, tucks[lane, 1])
-        lines[lane] = shapely.linestrings(z.real, z.imag)
-    return lines
-
-
-def _tucked(z: np.ndarray, length: float) -> np.ndarray:
-    return np.append(z, z[-1] + length * np.exp(1j * np.angle(z[-1] - z[-2]))) if length else z

@@ -6,32 +6,29 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.patches import Rectangle
 
+from geobundle._outputs.design.strokes import INSET_FRAME
 from geobundle._outputs.print.direction import DirectionMarks
 from geobundle._outputs.print.ground import Land, draw_backdrop
 from geobundle._outputs.print.labels import LabelPlacer
 from geobundle._outputs.print.lanes import LaneCollection
-from geobundle._outputs.print.lettering import halo, lettering
 from geobundle._outputs.print.places import Nodes
 from geobundle._outputs.print.view import View
 
 
-def draw_map(view: View, alpha: float | None, host: Any = None) -> DirectionMarks | None:
+def draw_map(view: View, alpha: float | None, host: Any = None) -> None:
     ax, design, theme = view.ax, view.design, view.design.theme
     if design.land:
         ax.add_collection(Land(design, host or ax), autolim=False)
     for ground, backdrop in zip(view.sheet.grounds, design.backdrops, strict=True):
         draw_backdrop(ax, ground, getattr(theme, backdrop.fill), theme)
     ax.add_collection(LaneCollection(view, alpha=alpha, zorder=2, gid="flows"), autolim=False)
-    direction = None
     if design.arrows:
         direction = DirectionMarks(view, alpha=alpha, zorder=2.5, gid="direction")
         ax.add_collection(direction, autolim=False)
     # Symbols cover the ends of lanes, but a flow between touching outlines runs on their wall.
     zorder = 3 if design.flow_map.report.footprint == "point" else 1.9
     ax.add_collection(Nodes(view, zorder=zorder, gid="nodes"), autolim=False)
-    if design.labels is not None or design.look.value_count:
-        ax.add_artist(LabelPlacer(view, direction))
-    return direction
+    ax.add_artist(LabelPlacer(view))
 
 
 def draw_insets(view: View, alpha: float | None) -> None:
@@ -41,27 +38,17 @@ def draw_insets(view: View, alpha: float | None) -> None:
         small = ax.inset_axes((*low, *high - low), transform=ax.transData, zorder=5, gid="inset")
         small.set(xlim=inset.shows[:, 0], ylim=inset.shows[:, 1], xticks=[], yticks=[])
         small.set(facecolor=theme.paper, in_layout=False)
-        small.spines[:].set(color=theme.faint_text, linewidth=0.5)
+        small.spines[:].set(color=theme.faint_text, linewidth=INSET_FRAME)
         sheet = view.sheet._replace(
             corners=inset.shows, far=np.zeros_like(view.sheet.far), insets=[]
         )
-        draw_map(View(small, view.design, sheet, view.marks, caption=inset.caption), alpha, ax)
-        if inset.caption:
-            style = lettering(inset.caption, 7 * view.marks**0.25, theme.faint_text)
-            style |= {"xycoords": "axes fraction", "textcoords": "offset points", "zorder": 4}
-            plate = {"boxstyle": "square,pad=0.2", "fc": theme.paper, "lw": 0}
-            small.annotate(inset.caption, (0, 0), (2, 3.5), bbox=plate, **style)
+        draw_map(View(small, view.design, sheet, view.marks, inset), alpha, ax)
         shown.append(small)
         if inset.scale > 1:
             low, high = inset.shows
-            locator = Rectangle(low, *high - low, fill=False, ec=theme.faint_text, lw=0.5)
+            locator = Rectangle(low, *high - low, fill=False, ec=theme.faint_text, lw=INSET_FRAME)
             shown.append(ax.add_artist(locator))
-            locator.set(zorder=3.5, in_layout=False)
-        if inset.letter:
-            style = lettering(inset.letter, 8 * view.marks**0.25, theme.faint_text, bold=True)
-            style |= {"ha": "center", "va": "center", "zorder": 4, "in_layout": False}
-            style |= {"path_effects": halo(theme.paper)}
-            shown.append(ax.annotate(inset.letter, inset.letter_at, **style))
+            locator.set(zorder=3.5, gid="locator", in_layout=False)
     if shown:
         ax.add_artist(_WhileFramed(view, shown))
 

@@ -13,22 +13,16 @@ from matplotlib.transforms import Bbox
 
 from geobundle._outputs.design.colours.colouring import Colouring, Ramp
 from geobundle._outputs.design.design import Design
+from geobundle._outputs.design.legend import BAR, BAR_DROP, BASELINE, DROP, HEADING_SIZE, ROOMY, SWATCH, TEXT_SIZE, WIDEST_CLASSES, zoom_for
 from geobundle._outputs.design.phrases import Wording
 from geobundle._outputs.design.themes import Theme
 from geobundle._outputs.design.wording import shortened
-from geobundle._outputs.print.keys import TEXT_SIZE, TITLE_SIZE
 from geobundle._outputs.print.lettering import lettering
-
-# All in points.
-_DROP = 8.0
-_BAR = (150.0, 5.5)
-_ROOMY = 540.0
-_BAR_DROP = 17.0
 
 
 def strip_drop(ax: Axes) -> float:
     """How far below the axes the strip begins."""
-    return _DROP + _axis_depth(ax)
+    return DROP + _axis_depth(ax)
 
 
 def strip_span(ax: Any) -> tuple[float, float]:
@@ -38,13 +32,12 @@ def strip_span(ax: Any) -> tuple[float, float]:
     """
     cell = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
     ax.apply_aspect()
-    width = max(ax.bbox.width, min(cell.width, _ROOMY * ax.figure.dpi / 72))
+    width = max(ax.bbox.width, min(cell.width, ROOMY * ax.figure.dpi / 72))
     return ax.bbox.x0 - (width - ax.bbox.width) / 2, width
 
 
 def strip_zoom(ax: Axes) -> float:
-    """Type and samples are smaller in a narrow strip."""
-    return float(np.clip((strip_span(ax)[1] * 72 / ax.figure.dpi / _ROOMY) ** 0.5, 0.75, 1))
+    return zoom_for(strip_span(ax)[1] * 72 / ax.figure.dpi)
 
 
 def colour_key(ax: Axes, design: Design, theme: Theme, options: Mapping[str, Any]) -> Any:
@@ -95,16 +88,16 @@ def _colour_bar(
         return None
 
     zoom = strip_zoom(ax)
-    bar_drop = _BAR_DROP * zoom**2
+    bar_drop = BAR_DROP * zoom**2
 
     def below_the_map(_: Any, renderer: Any) -> Bbox:
         pixels = figure.dpi / 72
         x, room = strip_span(ax)
-        width, height = min(_BAR[0] * zoom * pixels, 0.9 * room), _BAR[1] * pixels
-        y = ax.bbox.y0 - pixels * (drop + bar_drop + _BAR[1])
+        width, height = min(BAR[0] * zoom * pixels, 0.9 * room), BAR[1] * pixels
+        y = ax.bbox.y0 - pixels * (drop + bar_drop + BAR[1])
         return Bbox.from_bounds(x, y, width, height).transformed(figure.transSubfigure.inverted())
 
-    cax = ax.inset_axes((0, 0, 1, 1))
+    cax = ax.inset_axes((0, 0, 1, 1), gid="colour-key", zorder=6)
     bar = figure.colorbar(scale, cax=cax, orientation="horizontal", **defaults | options)
     cax.set_axes_locator(below_the_map)
     bar.outline.set_visible(False)
@@ -116,8 +109,8 @@ def _colour_bar(
     if ticks and "ticks" not in options:
         ticks[0].set_horizontalalignment("left")
         ticks[-1].set_horizontalalignment("right")
-    style = lettering(str(label), TITLE_SIZE * zoom, theme.text, bold=True)
-    cax.set_title(label, loc="left", pad=bar_drop - 6.3 * zoom, y=1, **style)
+    style = lettering(str(label), HEADING_SIZE * zoom, theme.text, bold=True)
+    cax.set_title(label, loc="left", pad=bar_drop - BASELINE * zoom, y=1, **style)
     return cax
 
 
@@ -127,7 +120,7 @@ def _class_legend(
     zoom = strip_zoom(ax)
     labels = list(options.pop("labels", [label for label, _ in colouring.entries]))
     handles = [
-        Line2D([], [], color=colouring.palette[c], lw=4, solid_capstyle="butt")
+        Line2D([], [], color=colouring.palette[c], lw=SWATCH, solid_capstyle="butt")
         for _, c in colouring.entries
     ]
     style: dict[str, Any] = {"title": shortened(colouring.title), "frameon": False}
@@ -136,13 +129,14 @@ def _class_legend(
     in_strip = not options.keys() & {"loc", "bbox_to_anchor"}
     if in_strip:
         figure: Any = ax.figure
-        room = min(strip_span(ax)[1] * 72 / figure.dpi, 440) / zoom
+        room = min(strip_span(ax)[1] * 72 / figure.dpi, WIDEST_CLASSES) / zoom
         entry = 22 + 0.4 * TEXT_SIZE * max(len(str(label)) for label in labels)
         style |= {"loc": "upper left", "bbox_to_anchor": (0, 0), "borderaxespad": 0, "borderpad": 0}
         if "ncol" not in options:
             style["ncols"] = int(np.clip(room // entry, 1, np.ceil(len(labels) / 2)))
     # Blank at first, since matplotlib leaves out a label that starts with an underscore.
     legend: Legend = ax.legend(handles, [""] * len(handles), **style | options)
+    legend.set(gid="colour-key", zorder=6)
     if in_strip:
         legend.get_bbox_to_anchor = lambda: _strip_start(ax, drop)  # type: ignore[method-assign]
     own_font = not options.keys() & {"prop", "fontsize", "labelcolor"}
@@ -152,5 +146,5 @@ def _class_legend(
     title = legend.get_title()
     title.set(color=theme.text, parse_math=False)
     if not options.keys() & {"title_fontsize", "title_fontproperties"}:
-        title.set(**lettering(title.get_text(), TITLE_SIZE * zoom, theme.text, bold=True))
+        title.set(**lettering(title.get_text(), HEADING_SIZE * zoom, theme.text, bold=True))
     return legend if in_strip else None

@@ -1,6 +1,5 @@
 """A flow map on matplotlib axes, in the working projection."""
 
-import textwrap
 from collections.abc import Callable, Iterator, Mapping
 from numbers import Real
 from typing import Any
@@ -14,6 +13,7 @@ from geobundle._base.errors import InputError
 from geobundle._model.series import Series
 from geobundle._model.view import page_scale
 from geobundle._outputs.design.design import Design
+from geobundle._outputs.design.legend import TITLE_SIZE
 from geobundle._outputs.design.look import check_figsize
 from geobundle._outputs.design.series import totals_by_map
 from geobundle._outputs.design.sheet import Sheet, lay_out
@@ -22,9 +22,9 @@ from geobundle._outputs.design.themes import THEMES, Theme
 from geobundle._outputs.design.wording import printable
 from geobundle._outputs.print.layers import draw_insets, draw_map
 from geobundle._outputs.print.legend import colour_key, strip_span, strip_zoom
-from geobundle._outputs.print.lettering import lettering
+from geobundle._outputs.print.lettering import lettering, true_width
 from geobundle._outputs.print.panels import add_panels, fit_grid
-from geobundle._outputs.print.strip import Footer, Keys
+from geobundle._outputs.print.strip import add_strip
 from geobundle._outputs.print.view import View
 
 _LARGEST_GRID = np.array([14.0, 11.0])
@@ -87,23 +87,16 @@ def plot(
     legend_options = dict(legend_kwds or {})
     designs = [(design, sheet)] if series is None else list(_maps_of_series(design, sheet, series))
     views = [View(panel, *one, marks) for panel, one in zip(panels, designs, strict=True)]
-    directions = [draw_map(view, alpha) for view in views]
-
-    strip = []
+    for view in views:
+        draw_map(view, alpha)
     if look.legend and len(design.rows):
-        colours = colour_key(ax, design, outside, legend_options)
-        strip = [colours, ax.add_artist(Keys(ax, views[0], outside, colours, directions[0]))]
-    if strip or isinstance(look.source, str):
-        ax.add_artist(Footer(ax, views[0], outside, strip))
+        add_strip(ax, views[0], outside, colour_key(ax, design, outside, legend_options))
+    elif isinstance(look.source, str):
+        add_strip(ax, views[0], outside, None)
     for view in views:
         draw_insets(view, alpha)
     if title:
-        points = 17 * strip_zoom(ax) ** 1.5
-        letters = max(20, int(strip_span(ax)[1] / ax.figure.dpi * 136 / points))
-        title = "\n".join(textwrap.fill(line, letters) for line in printable(title).splitlines())
-        ax.set_title(
-            title, loc="left", pad=points / 2, **lettering(title, points, outside.text, bold=True)
-        )
+        _add_title(ax, printable(title), outside)
     if fitted:
         box = ax.get_tightbbox() or ax.bbox
         above, below = np.array([box.y1 - ax.bbox.y1, ax.bbox.y0 - box.y0]) / ax.figure.dpi
@@ -113,6 +106,14 @@ def plot(
         if (engine := figure.get_layout_engine()) is not None:
             engine.execute(figure)
     return ax
+
+
+def _add_title(ax: Axes, title: str, theme: Theme) -> None:
+    size, room = TITLE_SIZE * strip_zoom(ax) ** 1.5, strip_span(ax)[1] * 72 / ax.figure.dpi
+    parts = (wrapped(p, room, lambda text: true_width(text, size, True)) for p in title.splitlines())
+    title = "\n".join(line for part in parts for line in part)
+    style = lettering(title, size, theme.text, bold=True)
+    ax.set_title(title, loc="left", pad=size / 2, gid="title", **style)
 
 
 def _maps_of_series(design: Design, sheet: Sheet, series: Series) -> Iterator[tuple[Design, Sheet]]:

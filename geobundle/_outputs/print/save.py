@@ -2,7 +2,6 @@
 
 import io
 from collections.abc import Callable
-from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +11,7 @@ from matplotlib.figure import Figure
 from geobundle._base.errors import InputError
 from geobundle._base.process import Borrowed, keeping_warning_filters
 from geobundle._outputs.atomic import replacing
+from geobundle._outputs.design.look import check_dpi
 from geobundle._outputs.print.plot import blank_axes
 
 _MOST_PIXELS = 200_000_000
@@ -38,8 +38,7 @@ def save_picture(
     dpi: float = 250,
     **options: Any,
 ) -> None:
-    if not isinstance(dpi, Real) or not 10 <= dpi <= 10_000:
-        raise InputError(f"dpi must be a number from 10 to 10,000, not {dpi!r}")
+    check_dpi(dpi)
     kind = path.suffix.lower()[1:]
     with _WITH_SETTINGS:
         figure = plot(ax=blank_axes(Figure, options.get("figsize")), **options).figure
@@ -47,10 +46,11 @@ def save_picture(
             raise InputError(
                 f"dpi {dpi:g} gives more than {_MOST_PIXELS:,} pixels; lower it or write a PDF"
             )
-        if kind == "png":  # laid out here, or savefig would go through every lane once more for it
-            figure.set_dpi(dpi)
+        # Laid out here, or savefig would draw every lane once more for it. A figure that was
+        # fitted to its map is laid out already.
+        if options.get("figsize") is not None:
             figure.get_layout_engine().execute(figure)
-            figure.set_layout_engine(None)
+        figure.set_layout_engine(None)
         content = io.BytesIO()  # on a full disk, matplotlib fails again as it tidies up
         figure.savefig(content, format=kind, dpi=dpi, metadata=_UNDATED.get(kind))
     with replacing(path, overwrite=overwrite) as draft:

@@ -1,65 +1,38 @@
-"""What one pair of axes shows of a map, worked out again whenever their limits or size change."""
+"""A map on one pair of axes, looked at again whenever their limits or their size change."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from geobundle._outputs.design.arrows import Heads, arrowheads
 from geobundle._outputs.design.design import Design
-from geobundle._outputs.design.frame import long_side
-from geobundle._outputs.design.plane import Lanes
+from geobundle._outputs.design.paper import Paper
+from geobundle._outputs.design.room import Inset
 from geobundle._outputs.design.sheet import Sheet
-from geobundle._outputs.design.stand_ins import StandIn, cut_at_edge
+from geobundle._outputs.design.sight import Sight, look_at
 
-
-class Sight(NamedTuple):
-    corners: np.ndarray
-    point: float  # its length on the plane
-    framed: bool  # whether the axes still show the sheet's frame, as its insets need
-    lanes: Lanes  # those in view
-    arriving: np.ndarray  # whether each ends in view
-    heads: Heads
-    stand_ins: list[StandIn]
+_SAME_SIZE = 0.002  # a layout engine moves the axes by this much from one resolution to the next
 
 
 class View:
-    """``marks`` scales hairlines and dots, which on a small map would hide the widths."""
-
     def __init__(
-        self, ax: Any, design: Design, sheet: Sheet, marks: float = 1.0, caption: str = ""
+        self, ax: Any, design: Design, sheet: Sheet, marks: float, inset: Inset | None = None
     ) -> None:
-        self.caption = caption  # of an inset, in its lower left corner
-        self.ax, self.design, self.sheet, self.marks = ax, design, sheet, marks
-        self._key: tuple[float, ...] = ()
-        self._cut: tuple[Lanes, list[StandIn]] | None = None
+        self.ax, self.design, self.sheet, self.marks, self.inset = ax, design, sheet, marks, inset
+        self._sight: Sight | None = None
 
     @property
     def sight(self) -> Sight:
         """The same object for as long as nothing has changed."""
-        ax = self.ax
-        key = (*ax.bbox.bounds, *ax.viewLim.bounds, ax.figure.dpi)
-        if key != self._key:
-            self._key, self._sight = key, self._look()
-        return self._sight
-
-    def _look(self) -> Sight:
-        sheet, corners, point = self.sheet, corners_of(self.ax), 1 / points_per_unit(self.ax)
-        framed = bool(np.abs(corners - sheet.corners).max() < 0.01 * long_side(corners))
-        lanes, stand_ins = sheet.lanes, []  # type: ignore[var-annotated]
-        if framed and sheet.far.any():
-            self._cut = self._cut or cut_at_edge(lanes, sheet.places, sheet.far, sheet.corners)
-            lanes, stand_ins = self._cut
-        lanes = lanes.subset(lanes.within(corners))
-        arriving = lanes.arrives_within(corners)
-        heads = arrowheads(lanes, point, arriving & self.design.arrows)
-        return Sight(corners, point, framed, lanes, arriving, heads, stand_ins)
+        ax, last = self.ax, self._sight
+        paper = Paper(ax.viewLim.get_points().copy(), complex(*ax.bbox.size) * 72 / ax.figure.dpi)
+        if (
+            last is None
+            or not np.array_equal(paper.limits, last.paper.limits)
+            or abs(paper.size - last.paper.size) > _SAME_SIZE * abs(paper.size)
+        ):
+            last = self._sight = look_at(self.design, self.sheet, paper, self.marks, self.inset)
+        return last
 
 
 def corners_of(ax: Any) -> np.ndarray:
     return np.sort(ax.viewLim.get_points(), axis=0)
-
-
-def points_per_unit(ax: Any) -> float:
-    origin, across, up = ax.transData.transform([(0, 0), (1, 0), (0, 1)])
-    pixels = np.sqrt(np.hypot(*(across - origin)) * np.hypot(*(up - origin)))
-    return float(pixels * 72 / ax.figure.dpi)

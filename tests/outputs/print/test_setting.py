@@ -6,9 +6,9 @@ import shapely
 
 import geobundle
 from geobundle._outputs.print.lettering import true_width
-from geobundle._outputs.print.names import ANYWHERE, Name
-from geobundle._outputs.print.placing import Page
-from geobundle._outputs.print.setting import best_setting
+from geobundle._outputs.design.labels.names import ANYWHERE, Name
+from geobundle._outputs.design.labels.placing import Page
+from geobundle._outputs.design.labels.setting import best_setting
 from tests.outputs import scenes
 from tests.outputs.print.pictures import shown_labels
 
@@ -22,7 +22,7 @@ class EvenInk:
 
 
 def set_on(text, radius, ink, size=200 + 200j):
-    page = Page(size, np.array([size / 2]), np.array([float(radius)]), EvenInk(ink))
+    page = Page(size, np.array([size / 2]), np.array([float(radius)]), EvenInk(ink), true_width)
     return best_setting(Name(0, text, 10, True, "black", "black", ANYWHERE), page, 1)
 
 

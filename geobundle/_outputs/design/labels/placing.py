@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from geobundle._outputs.print.ink import Ink
+from geobundle._outputs.design.drawing import Measure
+from geobundle._outputs.design.labels.ink import Ink
 
 _PADDING = 1.4 + 0.9j
 _SIDES = np.exp(2j * np.pi * np.arange(16) / 16)
-_LEADERS = np.array([0, 6, 11, 17, 24, 33, 44])
+_LEADERS = np.array([0, 6, 11, 17, 24, 33, 44, 60])
 _INNER = 0.93  # of a symbol's radius, that a label in it may reach
 _SHOWING = 3.0  # times a label's height: the least for a symbol that it lies across
 _SOLID = 1.6  # the radius from which no label may cover a node
@@ -36,21 +37,27 @@ class Label(NamedTuple):
 class Page:
     """The nodes and lanes in view, and what has been placed among them."""
 
-    def __init__(self, size: complex, centres: np.ndarray, radii: np.ndarray, ink: Ink) -> None:
+    def __init__(self, size: complex, centres: np.ndarray, radii: np.ndarray, ink: Ink, measure: Measure) -> None:
         self.size, self.centres, self.radii, self.ink = size, centres, radii, ink
+        self.measure = measure
+        self.covered = 0.0  # by labels
         self._taken: list[shapely.Geometry] = []
+        self._tree: shapely.STRtree | None = None
 
     def take(self, shape: shapely.Geometry) -> None:
         self._taken.append(shape)
+        self._tree = None
 
     def add(self, label: Label) -> None:
+        self.covered += 4 * label.half.real * label.half.imag
         self.take(boxes(np.array([label.middle]), label.half + _PADDING)[0])
         if label.leader is not None:
             self.take(lines(*np.array(label.leader)[:, None])[0])
 
     def is_free(self, shapes: np.ndarray) -> np.ndarray:
         free = shapely.contains(shapely.box(1, 1, self.size.real - 1, self.size.imag - 1), shapes)
-        free[shapely.STRtree(self._taken).query(shapes, "intersects")[0]] = False
+        self._tree = self._tree or shapely.STRtree(self._taken)
+        free[self._tree.query(shapes, "intersects")[0]] = False
         return free
 
     def inside(self, spot: int, half: complex) -> Label | None:
@@ -73,8 +80,11 @@ class Page:
             return Label(centre[0], half, None, 0.0, 0.0)
         return None
 
-    def beside(self, spot: int, half: complex, longest: float) -> Label | None:
-        """Next to the node, or at the end of a line no longer than this: the least harmful."""
+    def beside(self, spot: int, half: complex, longest: float, *, forced: bool = False) -> Label | None:
+        """Next to the node, or at the end of a line no longer than this: the least harmful.
+
+        If ``forced``, it may cover other nodes and its line may cross anything.
+        """
         centre, radius, padded = self.centres[spot], self.radii[spot], half + _PADDING
         lengths = _LEADERS[longest >= _LEADERS]
         side, length = (grid.ravel() for grid in np.meshgrid(_SIDES, lengths))
@@ -84,23 +94,25 @@ class Page:
         middles += 1j * (1.5 * side.imag).clip(-1, 1) * padded.imag
         led = length > 0
         free = self.is_free(boxes(middles, padded))
-        free[led] &= self.is_free(lines(rim[led], tip[led]))
+        blocked = np.zeros(len(led))
+        blocked[led] = ~self.is_free(lines(rim[led], tip[led]))
 
         near = np.abs(self.centres - centre) < radius + longest + 2 * abs(padded) + self.radii + 6
         near &= self.centres != centre
         others, radii = self.centres[near], self.radii[near]
         gaps = _to_boxes(others, middles, half) - radii
-        free &= ~((gaps < 0.4) & (radii >= _SOLID)).any(axis=1)
+        blocked += ((gaps < 0.4) & (radii >= _SOLID)).sum(axis=1)
         along = ((others - rim[:, None]) / side[:, None]).real.clip(0, length[:, None])
         passed = np.abs(rim[:, None] + along * side[:, None] - others) - radii
-        free &= ~(led & ((passed < 0.5) & (radii >= _SOLID)).any(axis=1))
+        blocked += led * ((passed < 0.5) & (radii >= _SOLID)).sum(axis=1)
+        free &= forced | (blocked == 0)
         if not free.any():
             return None
 
         # A label seems to name any node that is as near to it as its own.
         rivals = (gaps < np.where(led, 5, 2.6)[:, None]) @ np.minimum(radii / 2, 1) ** 2
         ink = self.ink.under(middles, half + 1 + 1j)
-        harm = _INK_HARM * ink + _NODE_HARM * rivals + np.tile(_SIDE_HARM, len(lengths))
+        harm = _INK_HARM * ink + _NODE_HARM * (rivals + 2 * blocked) + np.tile(_SIDE_HARM, len(lengths))
         harm += led * (_LEADER_HARM + _HARM_A_POINT * length)
         # A leader is hard to follow across lanes, or between other nodes.
         for share in (0.17, 0.5, 0.83):

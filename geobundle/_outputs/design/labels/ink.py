@@ -1,11 +1,11 @@
 """How much of the flows a patch of the page would hide."""
 
-from typing import Any
+from functools import cached_property
 
 import numpy as np
 
-from geobundle._outputs.print.steps import on_page, walk
-from geobundle._outputs.print.view import Sight
+from geobundle._outputs.design.paper import walk
+from geobundle._outputs.design.sight import Sight
 
 _CELL = 1.5  # points
 _HAIRLINE = 0.3  # points of solid ink that a hairline amounts to, when it is the only lane
@@ -15,10 +15,16 @@ _WIDEST = 60  # cells: a wider lane counts as this wide
 class Ink:
     """The lanes in view, as the area that they cover in each cell of a grid."""
 
-    def __init__(self, ax: Any, sight: Sight) -> None:
+    def __init__(self, sight: Sight) -> None:
+        self._sight, size = sight, sight.paper.size / _CELL
+        self._shape = np.ceil([size.real, size.imag]).astype(int) + 1
+
+    @cached_property
+    def _sums(self) -> np.ndarray:
+        sight, paper = self._sight, self._sight.paper
         lanes, counts = sight.lanes.sample()
-        steps = walk(ax, lanes.lines, np.full(len(lanes.lines), _CELL))
-        widths = np.maximum(lanes.widths / sight.point, _HAIRLINE / max(len(counts), 1) ** 0.25)
+        steps = walk(paper, lanes.lines, np.full(len(lanes.lines), _CELL))
+        widths = np.maximum(lanes.widths / paper.point, _HAIRLINE / max(len(counts), 1) ** 0.25)
         widths = widths[steps.lane]
         # A lane wider than a cell is laid down as several strips, side by side.
         strips = np.ceil(widths / _CELL).clip(max=_WIDEST).astype(int)
@@ -26,7 +32,6 @@ class Ink:
         across = np.arange(len(step)) - (np.cumsum(strips) - (strips + 1) / 2)[step]
         places = steps.place[step] + 1j * steps.heading[step] * across * _CELL
 
-        self._shape = np.ceil(ax.bbox.size * 72 / ax.figure.dpi / _CELL).astype(int) + 1
         cells = np.ravel_multi_index(self._cells(places), self._shape)
         area = counts[steps.lane] * widths / strips * _CELL
         covered = np.bincount(cells, area[step], self._shape.prod()).astype(float)
@@ -34,8 +39,8 @@ class Ink:
         share = (covered / _CELL**2).clip(max=1).reshape(self._shape)
         covered = (np.sqrt(share) + share**2) * _CELL**2
         barbs = sight.heads.corners.ravel()
-        covered[self._cells(on_page(ax, np.column_stack([barbs.real, barbs.imag])))] = 8 * _CELL**2
-        self._sums = np.pad(covered.cumsum(axis=0).cumsum(axis=1), (1, 0))
+        covered[self._cells(paper.on(np.column_stack([barbs.real, barbs.imag])))] = 8 * _CELL**2
+        return np.pad(covered.cumsum(axis=0).cumsum(axis=1), (1, 0))
 
     def under(self, middles: np.ndarray, half: complex) -> np.ndarray:
         """Square points of ink in the boxes about these middles."""

@@ -1,0 +1,1 @@
+"""Where names, values and captions stand on a picture."""
