@@ -54,7 +54,9 @@ def _before_necks(steps: Steps, lanes: Lanes, heads: Heads, paper: Paper) -> Ste
     return Steps(*(field[clear] for field in steps))
 
 
-def _shared_marks(steps: Steps, widths: np.ndarray, marked: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _shared_marks(
+    steps: Steps, widths: np.ndarray, marked: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """Each chevron's place, and the way from there to its tip. Widths are in points."""
     row, column = (np.array([steps.place.imag, steps.place.real]) // CHEVRONS.cell).astype(int)
     shape = row.max(initial=0) + 1, column.max(initial=0) + 1

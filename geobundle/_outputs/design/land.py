@@ -16,7 +16,7 @@ from geobundle._earth.reproject import globe_outline, lattice, reproject
 from geobundle._earth.working_crs import to_plane
 from geobundle._model.flow_map import FlowMap
 from geobundle._outputs.design.frame import frame_around, long_side
-from geobundle._outputs.design.wording import number_text, round_values
+from geobundle._outputs.design.wording import round_values
 
 LEAST_LAND_METRES = 50_000  # across a view; closer up, the coast would be visibly out of place
 COAST_WIDTH = 0.35  # points
@@ -168,8 +168,8 @@ def is_the_land(barriers: geopandas.GeoSeries) -> bool:
 
 def scale_bar(
     crs: pyproj.CRS | None, corners: np.ndarray, longest: float
-) -> tuple[str, float] | None:
-    """A round distance and its length on the plane. None where the scale varies over the view."""
+) -> tuple[float, float] | None:
+    """Round metres and their length on the plane. None where the scale varies over the view."""
     if crs is None or not is_on_earth(crs) or not crs.is_projected:
         return None
     spots, step = lattice(corners.ravel(), 4), long_side(corners) / 1000
@@ -182,5 +182,4 @@ def scale_bar(
     if not np.abs(metres / typical - 1).max() <= _SCALE_HOLDS:
         return None
     distance = round_values(0, longest * typical)[0]
-    text = f"{number_text(distance / 1000)} km" if distance >= 1000 else f"{distance:g} m"
-    return text, distance / typical
+    return distance, distance / typical

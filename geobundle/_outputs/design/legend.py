@@ -59,7 +59,9 @@ def zoom_for(room: float) -> float:
     return float(np.clip((room / ROOMY) ** 0.5, 0.75, 1))
 
 
-def lay_out_strip(sight: Sight, theme: Theme, room: float, used: complex, measure: Measure) -> Strip:
+def lay_out_strip(
+    sight: Sight, theme: Theme, room: float, used: complex, measure: Measure
+) -> Strip:
     """``used`` is the width and the depth of the key to colour, with which the strip begins."""
     zoom = zoom_for(room)
     gap, wanted = _BETWEEN_KEYS * zoom**2, sight.design.look.legend and len(sight.design.rows)
@@ -183,9 +185,13 @@ def _footer(
     scale: Drawing = []
     if design.look.legend and (bar := scale_bar(crs, corners, _SCALE_BAR * zoom**2 * point)):
         text, length = design.wording.distance(bar[0]), bar[1] / point
-        ticks = np.array([0, 0, 0.5, 0.5, 0.5, 1, 1]) * length + 1j * np.array([3.5, 0, 0, 2, 0, 0, 3.5])
+        ticks = np.array([0, 0, 0.5, 0.5, 0.5, 1, 1]) * length + 1j * np.array(
+            [3.5, 0, 0, 2, 0, 0, 3.5]
+        )
         room -= length + _BEFORE_TEXT + 1
-        scale.append(Shape(room + _BEFORE_TEXT + 0.5 + ticks, None, theme.faint_text, strokes.FRAME))
+        scale.append(
+            Shape(room + _BEFORE_TEXT + 0.5 + ticks, None, theme.faint_text, strokes.FRAME)
+        )
         scale.append(Words(text, room, size, theme.faint_text, align="right"))
         room -= measure(text, size, False) + _BETWEEN_KEYS
     land = design.land and land_suits(crs, corners)

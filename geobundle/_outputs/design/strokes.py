@@ -12,6 +12,5 @@ HALO = 1.1  # round a label, on each side
 PLATE_EDGE = 0.35
 INSET_FRAME = 0.5
 STAND_IN_DASHES = (2.2, 1.5)  # in widths of its edge
-TOWN = 2.2  # the side of its square
 FINEST = 0.35  # that a key shows
 LINE_SPACING = 1.05  # of the size of type

@@ -9,6 +9,7 @@ from matplotlib.patheffects import withStroke
 
 from geobundle._outputs.design import strokes
 from geobundle._outputs.design.labels.writing import most_texts, write_on
+from geobundle._outputs.design.towns import TOWN_DOT
 from geobundle._outputs.print.lettering import HaloText, true_width, write
 from geobundle._outputs.print.view import View
 
@@ -24,7 +25,7 @@ class LabelPlacer(Artist):
         casing = withStroke(linewidth=strokes.CALLOUT_CASING, foreground=theme.paper)
         self._leaders = Line2D([], [], lw=strokes.CALLOUT, solid_capstyle="butt", gid="leaders")
         self._leaders.set(color=theme.text, path_effects=[casing])
-        self._towns = Line2D([], [], ls="", marker="s", ms=strokes.TOWN, mew=0, gid="towns")
+        self._towns = Line2D([], [], ls="", marker="s", ms=2 * TOWN_DOT, mew=0, gid="towns")
         self._towns.set(color=theme.faint_text)
         for line in (self._leaders, self._towns):
             ax.add_artist(line).set(zorder=3.95, in_layout=False)

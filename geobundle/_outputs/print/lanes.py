@@ -69,7 +69,9 @@ class LaneCollection(LineCollection):
         tints[:, :3] = paper[:3] + strength * (colours[:, :3] - paper[:3])
         for some in filter(len, batches(lines[thin])):
             style = {"colors": tints[thin[some]], "linewidths": trace}
-            self._stroke(renderer, paths(lines[thin[some]], _TRACE_STRAY), gid="flows-tint", **style)
+            self._stroke(
+                renderer, paths(lines[thin[some]], _TRACE_STRAY), gid="flows-tint", **style
+            )
 
         casings = casing_widths(view.design.flow_map, lanes.widths) / sight.paper.point
         cased = (widths >= CASED) & (casings > 0) & (colours[:, 3] == 1)

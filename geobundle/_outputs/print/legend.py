@@ -13,7 +13,18 @@ from matplotlib.transforms import Bbox
 
 from geobundle._outputs.design.colours.colouring import Colouring, Ramp
 from geobundle._outputs.design.design import Design
-from geobundle._outputs.design.legend import BAR, BAR_DROP, BASELINE, DROP, HEADING_SIZE, ROOMY, SWATCH, TEXT_SIZE, WIDEST_CLASSES, zoom_for
+from geobundle._outputs.design.legend import (
+    BAR,
+    BAR_DROP,
+    BASELINE,
+    DROP,
+    HEADING_SIZE,
+    ROOMY,
+    SWATCH,
+    TEXT_SIZE,
+    WIDEST_CLASSES,
+    zoom_for,
+)
 from geobundle._outputs.design.phrases import Wording
 from geobundle._outputs.design.themes import Theme
 from geobundle._outputs.design.wording import shortened

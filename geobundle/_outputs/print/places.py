@@ -52,11 +52,17 @@ class Nodes(PathCollection):
             self.set_paths(paths)
             self.set_linewidth(edge_widths(radii[self._node]) * view.marks**0.5)
             super().draw(renderer)
-        self._draw_marks(renderer, (radii - edge_widths(radii) / 2 * (self._symbols.kind == "internal")) * point)
+        self._draw_marks(
+            renderer, (radii - edge_widths(radii) / 2 * (self._symbols.kind == "internal")) * point
+        )
         self._draw_leaders(renderer)
         discs = [Path.circle(tuple(one.centre), one.radius) for one in view.sight.stand_ins]
         theme = view.design.theme
-        style = {"facecolors": theme.node, "edgecolors": theme.node_edge, "linewidths": strokes.NODE_EDGE}
+        style = {
+            "facecolors": theme.node,
+            "edgecolors": theme.node_edge,
+            "linewidths": strokes.NODE_EDGE,
+        }
         self._paint(renderer, discs, linestyles=[(0, strokes.STAND_IN_DASHES)], **style)
 
     def _draw_marks(self, renderer: Any, radii: np.ndarray) -> None:
@@ -70,7 +76,10 @@ class Nodes(PathCollection):
         view, leaders = self._view, self._view.sight.leaders()
         theme, dot = view.design.theme, strokes.TRUE_DOT * view.sight.paper.point * view.marks
         paths = [*map(Path, leaders), *(Path.circle(true, dot) for true in leaders[:, 1])]
-        for colour, width in ((theme.paper, strokes.LEADER_CASING), (theme.faint_text, strokes.LEADER)):
+        for colour, width in (
+            (theme.paper, strokes.LEADER_CASING),
+            (theme.faint_text, strokes.LEADER),
+        ):
             style = {"facecolors": theme.faint_text, "edgecolors": [colour]}
             self._paint(renderer, paths, linewidths=width * view.marks, **style)
 

@@ -13,6 +13,7 @@ from geobundle._base.errors import InputError
 from geobundle._model.series import Series
 from geobundle._model.view import page_scale
 from geobundle._outputs.design.design import Design
+from geobundle._outputs.design.drawing import wrapped
 from geobundle._outputs.design.legend import TITLE_SIZE
 from geobundle._outputs.design.look import check_figsize
 from geobundle._outputs.design.series import totals_by_map
@@ -110,7 +111,9 @@ def plot(
 
 def _add_title(ax: Axes, title: str, theme: Theme) -> None:
     size, room = TITLE_SIZE * strip_zoom(ax) ** 1.5, strip_span(ax)[1] * 72 / ax.figure.dpi
-    parts = (wrapped(p, room, lambda text: true_width(text, size, True)) for p in title.splitlines())
+    parts = (
+        wrapped(p, room, lambda text: true_width(text, size, True)) for p in title.splitlines()
+    )
     title = "\n".join(line for part in parts for line in part)
     style = lettering(title, size, theme.text, bold=True)
     ax.set_title(title, loc="left", pad=size / 2, gid="title", **style)

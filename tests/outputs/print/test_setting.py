@@ -5,10 +5,10 @@ import pytest
 import shapely
 
 import geobundle
-from geobundle._outputs.print.lettering import true_width
 from geobundle._outputs.design.labels.names import ANYWHERE, Name
 from geobundle._outputs.design.labels.placing import Page
 from geobundle._outputs.design.labels.setting import best_setting
+from geobundle._outputs.print.lettering import true_width
 from tests.outputs import scenes
 from tests.outputs.print.pictures import shown_labels
 

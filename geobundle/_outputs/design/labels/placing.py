@@ -37,7 +37,9 @@ class Label(NamedTuple):
 class Page:
     """The nodes and lanes in view, and what has been placed among them."""
 
-    def __init__(self, size: complex, centres: np.ndarray, radii: np.ndarray, ink: Ink, measure: Measure) -> None:
+    def __init__(
+        self, size: complex, centres: np.ndarray, radii: np.ndarray, ink: Ink, measure: Measure
+    ) -> None:
         self.size, self.centres, self.radii, self.ink = size, centres, radii, ink
         self.measure = measure
         self.covered = 0.0  # by labels
@@ -80,7 +82,9 @@ class Page:
             return Label(centre[0], half, None, 0.0, 0.0)
         return None
 
-    def beside(self, spot: int, half: complex, longest: float, *, forced: bool = False) -> Label | None:
+    def beside(
+        self, spot: int, half: complex, longest: float, *, forced: bool = False
+    ) -> Label | None:
         """Next to the node, or at the end of a line no longer than this: the least harmful.
 
         If ``forced``, it may cover other nodes and its line may cross anything.
@@ -112,7 +116,11 @@ class Page:
         # A label seems to name any node that is as near to it as its own.
         rivals = (gaps < np.where(led, 5, 2.6)[:, None]) @ np.minimum(radii / 2, 1) ** 2
         ink = self.ink.under(middles, half + 1 + 1j)
-        harm = _INK_HARM * ink + _NODE_HARM * (rivals + 2 * blocked) + np.tile(_SIDE_HARM, len(lengths))
+        harm = (
+            _INK_HARM * ink
+            + _NODE_HARM * (rivals + 2 * blocked)
+            + np.tile(_SIDE_HARM, len(lengths))
+        )
         harm += led * (_LEADER_HARM + _HARM_A_POINT * length)
         # A leader is hard to follow across lanes, or between other nodes.
         for share in (0.17, 0.5, 0.83):

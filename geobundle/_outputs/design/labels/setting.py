@@ -77,9 +77,13 @@ def _inside(name: Name, text: str, page: Page, least: float) -> Setting | None:
     return None
 
 
-def _beside(name: Name, text: str, page: Page, marks: float, *, forced: bool = False) -> Setting | None:
+def _beside(
+    name: Name, text: str, page: Page, marks: float, *, forced: bool = False
+) -> Setting | None:
     allowed = name.allowance
-    label = page.beside(name.spot, _half(name, text, page), allowed.leader * marks**0.7, forced=forced)
+    label = page.beside(
+        name.spot, _half(name, text, page), allowed.leader * marks**0.7, forced=forced
+    )
     if label is None or label.hidden > allowed.hidden or label.harm > allowed.harm:
         return None
     return Setting(text, name.size, "beside", label)

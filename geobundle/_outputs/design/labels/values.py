@@ -26,7 +26,9 @@ def values_on(sight: Sight, page: Page) -> list[Words]:
     on_plane = [*heads.corners, *heads.waymarks.corners, *heads.necks]
     outlines = [paper.on(_xy(one)) for one in on_plane] + list(sight.chevrons.outlines)
     marks = shapely.STRtree([shapely.Polygon(_xy(one)) for one in outlines])
-    for lane in np.sort(np.unique(lanes.rows, return_index=True)[1])[::-1][: design.look.value_count]:
+    for lane in np.sort(np.unique(lanes.rows, return_index=True)[1])[::-1][
+        : design.look.value_count
+    ]:
         text, colour = design.wording.number(lanes.weights[lane]), lanes.colours[lane, :3]
         half = complex(page.measure(text, size, True) / 2 + 1.5, 0.6 * size)
         if (spot := _spot(paper, page, marks, lanes.lines[lane], half)) is None:

@@ -1,5 +1,6 @@
 """Everything that is written on one view, the most important first, for as long as there is room."""
 
+import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -17,9 +18,11 @@ from geobundle._outputs.design.phrases import Wording
 from geobundle._outputs.design.room import Inset
 from geobundle._outputs.design.sheet import Sheet
 from geobundle._outputs.design.sight import Sight
+from geobundle._outputs.design.towns import MOST_TOWNS, TOWN_DOT, TOWN_SIZE, towns_in, wants_towns
 
 _MOST_NAMES = 250  # unless more are asked for
 _CAPTION_SIZE, _LETTER_SIZE = 7.0, 8.0
+_CHIEF_TOWNS, _TOWN_LEADER, _TOWN_HIDES = 3, 33, 0.5  # the others have no leader, and hide less
 _CAPTION_AT = 2 + 3.5j
 
 
@@ -33,6 +36,7 @@ def most_texts(design: Design, sheet: Sheet) -> int:
     """No view has more than these."""
     labels, values = design.labels, min(design.look.value_count, len(sheet.lanes.rows))
     names = 0 if labels is None else min(labels.most or _MOST_NAMES, len(labels.texts))
+    names += MOST_TOWNS * wants_towns(design)
     return names + values + MOST_STAND_INS * bool(sheet.far.any()) + len(sheet.insets) + 1
 
 
@@ -47,6 +51,7 @@ def write_on(sight: Sight, measure: Measure) -> Written:
         if name.is_needed:
             _write_name(name, sight, page, written)
     written.words.extend(values_on(sight, page))
+    _write_towns(sight, page, written)
     room = COVER * page.size.real * page.size.imag
     for name in names[:_MOST_NAMES]:
         if not name.is_needed and page.covered < room:
@@ -82,6 +87,27 @@ def _captions(sight: Sight, page: Page) -> list[Words]:
 
 def _box(corners: np.ndarray) -> shapely.Geometry:
     return shapely.box(corners[0].real, corners[0].imag, corners[1].real, corners[1].imag)
+
+
+def _write_towns(sight: Sight, page: Page, written: Written) -> None:
+    """A square and a name in capitals, unlike a node's. A town under a symbol has no square."""
+    theme, size = sight.design.theme, TOWN_SIZE * sight.marks**0.25
+    for rank, town in enumerate(towns_in(sight.design, sight.paper.corners)):
+        name, spot = town.name.upper(), sight.paper.on(town.xy[None])[0]
+        with_town, is_chief = copy.copy(page), rank < _CHIEF_TOWNS
+        with_town.centres = np.append(page.centres, spot)
+        with_town.radii = np.append(page.radii, TOWN_DOT)
+        covers = np.flatnonzero(np.abs(with_town.centres - spot) < with_town.radii + TOWN_DOT)
+        half = complex(page.measure(name, size, False) / 2, 0.38 * size)
+        label = with_town.beside(covers[0], half, _TOWN_LEADER * is_chief)
+        if label is not None and (is_chief or label.hidden <= _TOWN_HIDES):
+            page.add(label)
+            base = label.middle - 1j * size / 3
+            written.words.append(
+                Words(name, base, size, theme.faint_text, halo=theme.land, role="town")
+            )
+            written.towns.extend([spot] * (len(covers) == 1))
+            written.leaders.extend(filter(None, [label.leader]))
 
 
 def _write_name(name: Name, sight: Sight, page: Page, written: Written) -> None:
