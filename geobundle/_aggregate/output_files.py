@@ -9,6 +9,7 @@ import pandas as pd
 import pyogrio
 
 from geobundle._base.errors import OutputError
+from geobundle._base.gdal_paths import plain_path
 from geobundle._base.wording import listed
 from geobundle._earth.crs import WGS84, is_on_earth
 from geobundle._inputs.formats.formula_guard import guarded
@@ -72,10 +73,11 @@ def write_tables(
 
 def _other_layers(path: Path) -> list[str]:
     def is_ours(layer: str) -> bool:
-        metadata = pyogrio.read_info(path, layer=layer)["layer_metadata"] or {}
+        metadata = pyogrio.read_info(source, layer=layer)["layer_metadata"] or {}
         return layer in ("flows", "nodes") and _MARKER.items() <= metadata.items()
 
-    return [layer for layer in pyogrio.list_layers(path)[:, 0] if not is_ours(layer)]
+    with plain_path(path) as source:
+        return [layer for layer in pyogrio.list_layers(source)[:, 0] if not is_ours(layer)]
 
 
 def _write(frame: pd.DataFrame, draft: Path, layer: str) -> None:
@@ -102,7 +104,8 @@ def _write_layer(frame: pd.DataFrame, draft: Path, layer: str) -> None:
         kind = "Point" if "Point" in set(frame.geom_type) else "Polygon"
         write_layer(draft, table, frame.geometry, kind, **options)
     else:
-        pyogrio.write_dataframe(table, draft, **options)
+        with plain_path(draft) as target:
+            pyogrio.write_dataframe(table, target, **options)
 
 
 def _write_csv(frame: pd.DataFrame, draft: Path) -> None:

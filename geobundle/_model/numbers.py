@@ -11,10 +11,12 @@ from geobundle._base.errors import InputError
 from geobundle._base.wording import shown
 from geobundle._model.table import Marks, Table, distinct
 
-_NO_VALUE = {"", "-", "--", ".", "..", "...", ":", "#n/a", "\\n"}
+CELL_ERRORS = ("#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!")  # Excel's
+_NO_VALUE = {"", "-", "--", ".", "..", "...", ":", "\\n", *map(str.lower, CELL_ERRORS)}
 _NO_VALUE |= {"n/a", "n.a.", "na", "nan", "none", "null", "<na>"}
 _TYPOGRAPHY = str.maketrans("\u2212\u2013\u2014\u2019", "---'")
 _CODE = re.compile(r"0\d.*|\+\d+|\d+[eE]\d+|\d{16,}")  # as numbers, these would lose something
+_MONTH = re.compile(r"\d\d?\.(19|20)\d\d|(19|20)\d\d\.\d\d?|0\d+\.\d+")  # or a code: 01.11
 
 
 def _notation(decimal: str, group: str) -> re.Pattern[str]:
@@ -54,8 +56,9 @@ def decimal_marks(frame: pd.DataFrame) -> Marks | None:
     """What the columns that can be read in only one way say about the file's decimal mark."""
     seen: set[str] = set()
     for _, column in frame.head(2000).items():
-        found = readings(column.dropna().unique())
-        if len(found) == 1:
+        texts = column.dropna().unique()
+        found = readings(texts)
+        if len(found) == 1 and not all(map(_MONTH.fullmatch, texts)):
             seen.update(found)
     return Marks(point="." in seen, comma="," in seen) if len(seen) == 1 else None
 
@@ -67,6 +70,8 @@ def read_numbers(table: Table, label: Hashable, *, small: bool = False) -> np.nd
         return column.to_numpy(dtype=float, na_value=np.nan, copy=True)
     codes, texts = _distinct_texts(column)
     found = readings(texts)
+    if table.decimal and not small:
+        found = {mark: values for mark, values in found.items() if mark == table.decimal}
     values = settled(found, texts, Marks(True, True) if small else table.marks)
     if values is not None:
         return np.append(values, np.nan)[codes]
@@ -80,10 +85,12 @@ def read_numbers(table: Table, label: Hashable, *, small: bool = False) -> np.nd
         first = int(np.argmax(np.abs(found["."] - found[","]) > 0))
         low, high = sorted((found["."][first], found[","][first]), key=abs)
         raise InputError(
-            f"{start} {cell(first)} is ambiguous: {low:.12g} or {high:.12g}. Take out any "
-            "thousands separators, and save decimals as plain numbers or in a comma-separated file"
+            f"{start} {cell(first)} is ambiguous: {low:.12g} or {high:.12g}. Name the decimal mark "
+            "with read_flows(decimal=) (--decimal , or --decimal .)"
         )
     fits = [set(readings([text])) for text in texts]
+    if table.decimal and not small:
+        fits = [marks & {table.decimal} for marks in fits]
     if set() in fits:
         raise InputError(f"{start} {cell(fits.index(set()))} is not one")
     raise InputError(

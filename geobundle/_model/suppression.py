@@ -7,7 +7,7 @@ from collections.abc import Hashable
 import numpy as np
 import pandas as pd
 
-from geobundle._model.numbers import read_numbers
+from geobundle._model.numbers import CELL_ERRORS, read_numbers
 from geobundle._model.table import Table, distinct
 
 _WITHHELD = re.compile(
@@ -22,7 +22,7 @@ _SIGNED_NAME = re.compile(r"(?<![a-z])net(?!work)|balance|saldo|solde|change|dif
 
 
 def is_withheld(text: str) -> bool:
-    return _WITHHELD.fullmatch(text) is not None
+    return text in CELL_ERRORS or _WITHHELD.fullmatch(text) is not None
 
 
 def without_footnote(text: str) -> str:

@@ -27,7 +27,10 @@ class Table:
     line_word: str = "line"
     rows_before: int = 0  # in its file, if this is a chunk
     marks: Marks = field(default_factory=Marks)
+    decimal: str | None = None  # the mark, if the caller stated it
     notes: list[str] = field(default_factory=list)
+    other_names: dict[str, Hashable] = field(default_factory=dict)  # of columns, from rows above
+    aliases: dict[str, str] = field(default_factory=dict)  # ids that stand for others
 
     @property
     def is_text(self) -> bool:

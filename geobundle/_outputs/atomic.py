@@ -4,7 +4,7 @@ import os
 import shutil
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from geobundle._base.errors import OutputError
@@ -59,7 +59,7 @@ def move_into_place(draft: Path, path: str | os.PathLike[str], *, overwrite: boo
         except FileExistsError:
             raise _taken(path) from None
         return
-    if target.is_file():
+    with suppress(OSError):  # there is no such file yet, or the disk has no permissions
         shutil.copymode(target, draft)
     draft.replace(target)
 

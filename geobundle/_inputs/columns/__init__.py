@@ -26,7 +26,7 @@ from geobundle._inputs.columns.named import (
     only_column,
     option,
 )
-from geobundle._inputs.columns.sides import leaning
+from geobundle._inputs.columns.sides import leaning, side_of
 from geobundle._inputs.columns.words import (
     GEOMETRY_NAMES,
     ID_NAMES,
@@ -64,6 +64,7 @@ __all__ = [
     "only_column",
     "option",
     "paired",
+    "side_of",
     "twins",
     "unknown_ends",
 ]

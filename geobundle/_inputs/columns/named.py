@@ -20,6 +20,8 @@ def named_column(table: Table, name: Any, argument: str) -> Hashable:
         return only_column(table, matches, argument)
     if str(name).isdecimal() and 0 < int(str(name)) <= len(table.labels):
         return table.labels[int(str(name)) - 1]
+    if matches := matching_labels(list(table.other_names), name):
+        return only_column(table, list({table.other_names[str(m)] for m in matches}), argument)
     raise InputError(f"{argument}: {table.name} has no column {shown(name)}; {its_columns(table)}")
 
 

@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from geobundle._inputs.columns.words import RARER, SIDES, USUAL, name_words
+
 # The first that fits counts. A residence is an origin beside a workplace, but a destination
 # beside a place of birth.
 _LEANINGS = (
@@ -23,6 +25,12 @@ _LEANINGS = (
     (-1, r"woon(gemeente|regio)\w*|^geo$"),  # SDMX calls the place that reports "geo"
 )
 _PATTERNS = [(side, re.compile(rf"\b(?:{words})\b")) for side, words in _LEANINGS]
+
+
+def side_of(text: str) -> int:
+    """As `leaning`, for a text that is known to name a side: then "Source" is no credit."""
+    origin, destination = (bool(name_words(text) & (USUAL[s] | RARER[s])) for s in SIDES)
+    return leaning(text) or 2 * (destination - origin)
 
 
 def leaning(text: str) -> int:

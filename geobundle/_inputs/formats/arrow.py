@@ -15,7 +15,8 @@ from geobundle._base.limits import CELLS, COLUMNS, Limit
 from geobundle._inputs.formats.unpacking import check_unpacked
 from geobundle._model.table import Table
 
-FEATHER = (".feather", ".arrow", ".ipc")
+FEATHER = (".feather", ".arrow", ".arrows", ".ipc")
+_STREAM = b"\xff" * 4  # Arrow's other layout begins so
 # A compressed buffer is its unpacked length, and then a frame of LZ4 or Zstandard.
 _FRAME = re.compile(rb"\x04\x22\x4d\x18|\x28\xb5\x2f\xfd")
 _LONGEST_BUFFER = 2**40  # a larger number is data that happens to look so
@@ -46,9 +47,14 @@ def read_feather(path: Path, name: str, most_rows: Limit) -> Table:
         starts = [frame.start() for frame in _FRAME.finditer(data, 8) if frame.start() % 8 == 0]
         sizes = [int.from_bytes(data[start - 8 : start], "little") for start in starts]
         unpacked = sum(size for size in sizes if size < _LONGEST_BUFFER)
+        is_stream = data[:4] == _STREAM
         check_unpacked(max(unpacked, len(data)), len(data), name)
     try:
-        table = pyarrow.feather.read_table(path)
+        if is_stream:
+            with path.open("rb") as file:
+                table = pa.ipc.open_stream(file).read_all()
+        else:
+            table = pyarrow.feather.read_table(path)
         most_rows.check(len(table))
         COLUMNS.check_in(table.num_columns, name)
         CELLS.check_in(len(table) * table.num_columns, name)

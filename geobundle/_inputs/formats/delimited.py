@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 
 from geobundle._base.errors import GeobundleWarning
 from geobundle._base.limits import CELLS, EMPTY_CELLS
-from geobundle._inputs.formats import eurostat, grid
+from geobundle._inputs.formats import grid
 from geobundle._inputs.formats.archives import Member
 from geobundle._inputs.formats.decoding import decode_lines
 from geobundle._inputs.formats.header import TOP_ROWS, Asked, Header, Row, find_header, header_note
@@ -23,6 +23,7 @@ from geobundle._inputs.formats.remarks import FOOT_ROWS, foot_note, foot_start
 from geobundle._inputs.formats.separators import SNIFFED_LETTERS, file_marks, find_separator
 from geobundle._inputs.formats.text_rows import TextRows, text_rows
 from geobundle._inputs.formats.unpacking import Blocks
+from geobundle._inputs.publishers import eurostat
 from geobundle._model.table import Table
 
 _HEAD_ROWS = 2000

@@ -11,6 +11,7 @@ import pandas as pd
 
 from geobundle._base import process
 from geobundle._base.errors import GeobundleWarning, InputError
+from geobundle._base.gdal_paths import plain_path
 from geobundle._base.limits import CELLS, TEXT_BYTES
 from geobundle._base.names import name_key
 from geobundle._inputs.formats.archives import Member
@@ -34,11 +35,12 @@ def read_gdal(file: Path | Member, name: str, role: str, layer: str | None, aske
     is_coded = file.name.lower().endswith((".shp", ".dbf", ".tab", ".mif"))  # others are UTF-8
     _check_size(path, name)
     is_json = path.suffix.lower() in _JSON
-    source: Path | str | bytes = file.gdal_path if isinstance(file, Member) else file
+    given: Path | str | bytes = file.gdal_path if isinstance(file, Member) else file
     if is_json:
-        source = _in_utf8(path, name, notes, encoding)
+        given = _in_utf8(path, name, notes, encoding)
     try:
-        with process.ignoring_warnings(r"Measured \(M\)"):  # a flow map has no use for them
+        # A flow map has no use for M values.
+        with process.ignoring_warnings(r"Measured \(M\)"), plain_path(given) as source:
             titles = list(pyogrio.list_layers(source)[:, 0])
             layers = [title for title in titles if title != "layer_styles"]
             layer = choose_layer(layers, layer, name, role)

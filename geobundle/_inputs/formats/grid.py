@@ -9,7 +9,8 @@ import pandas as pd
 
 from geobundle._base.errors import InputError
 from geobundle._base.wording import listed
-from geobundle._inputs.formats.header import Header, Row, header_note, is_number
+from geobundle._inputs.formats.header import Header, Row, header_note
+from geobundle._inputs.formats.remarks import is_number
 from geobundle._model.numbers import readings
 from geobundle._model.table import Marks, Table
 
@@ -58,7 +59,8 @@ def table_under(
         if title or any(column)
     }
     frame = pd.DataFrame(filled, dtype=object, copy=False)
-    return Table(frame, name, is_file=True, lines=lines, line_word=line_word, notes=notes)
+    other_names = {other: label for other, label in header.other_names if label in filled}
+    return Table(frame, name, True, lines, line_word, notes=notes, other_names={**other_names})
 
 
 def is_total(cells: list[str], width: int, above: list[np.ndarray] | None) -> bool:
@@ -72,6 +74,8 @@ def is_total(cells: list[str], width: int, above: list[np.ndarray] | None) -> bo
     if above is None:
         _, *others = filter(None, cells)
         return len(others) + 1 < width and all(map(is_number, others))
+    if len(cells) > 2 and all(cells) and sum(bool(TOTAL.fullmatch(cell)) for cell in cells) == 1:
+        return False  # a whole flow, perhaps to a node of that name
     if all(
         cell in column for cell, column in zip(cells, above, strict=True) if TOTAL.fullmatch(cell)
     ):

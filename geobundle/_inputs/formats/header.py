@@ -1,24 +1,26 @@
 """Finding the header in rows of text: under a title, or not there at all."""
 
-import re
 from collections import Counter
 from collections.abc import Collection
 from typing import NamedTuple
-
-import numpy as np
 
 from geobundle._base.errors import InputError
 from geobundle._base.limits import ROWS, Limit
 from geobundle._base.names import name_key
 from geobundle._inputs.columns import KNOWN_NAMES, SIDES, leaning
-from geobundle._inputs.formats.remarks import is_units_row
-from geobundle._model.numbers import readings
+from geobundle._inputs.formats import stacked_headings
+from geobundle._inputs.formats.remarks import (
+    PERIOD,
+    is_amount,
+    is_number,
+    is_units_row,
+    words_over_numbers,
+)
 from geobundle._model.suppression import is_withheld
 
 Row = tuple[int, list[str]]
 """A line number and the cells on that line."""
 
-_PERIOD = re.compile(r"(19|20)\d\d(\.0|\d\d)?")
 TOP_ROWS = 200  # enough to find the header
 _HEADER_WITHIN = 50
 
@@ -39,6 +41,7 @@ class Header(NamedTuple):
     is_first: bool
     is_written: bool = True
     has_units: bool = False  # on that last line
+    other_names: tuple[tuple[str, str], ...] = ()  # each with its column's label
 
 
 def find_header(rows: list[Row], name: str, asked: Asked) -> Header:
@@ -47,21 +50,37 @@ def find_header(rows: list[Row], name: str, asked: Asked) -> Header:
         raise InputError(f"{name} is empty")
     cells = [cells for _, cells in rows]
     top = _header_position(cells, asked.columns)
-    if asked.header is False or (asked.header is None and _is_data(cells[top:], asked.columns)):
+    is_data = asked.header is False or (
+        asked.header is None and _is_data(cells[top:], asked.columns)
+    )
+    if is_data and asked.header is None and top > 1:
+        last = top - 2 if stacked_headings.numbers_the_columns(cells[top - 1]) else top - 1
+        if not any(map(is_amount, cells[last])) and len(stacked_headings.stack(cells, last)) > 1:
+            top, is_data = last, False
+    if is_data:
         while top and 2 * sum(map(bool, cells[top - 1])) > len(cells[top]):
             top -= 1  # a row with gaps, and no title
-        numbered = [f"column_{i + 1}" for i in range(max(map(len, cells[top:])))]
+        numbered = _told_apart([""] * max(map(len, cells[top:])))
         return Header(rows[top][0] - 1, numbered, numbered, top == 0, is_written=False)
-    line, titles = rows[top]
-    side = [cells[0] for _, cells in rows[top + 1 :]]
+
+    titles, side = cells[top], [row[0] for row in cells[top + 1 :]]
     if side == (titles[: len(side)] if len(rows) == TOP_ROWS else titles):
         titles = ["", *titles]  # a matrix written without its corner cell
-    labels = _told_apart(titles)
-    if top:
+    labels, others = _told_apart(titles), []
+    if len(heads := stacked_headings.stack(cells, top)) > 1:
+        others = [_told_apart([*cells[row], *[""] * len(titles)]) for row in heads]
+        titles, top = stacked_headings.joined(cells[heads.start : heads.stop]), heads[-1]
+        labels = _told_apart(titles)
+    elif top:
         labels = _under_sides(labels, titles, cells[top - 1], asked.columns)
-    if top + 2 < len(rows) and is_units_row(cells[top + 1]):
-        return Header(rows[top + 1][0], titles, labels, is_first=False, has_units=True)
-    return Header(line, titles, labels, top == 0)
+        if not cells[top - 1][0] or sum(map(bool, cells[top - 1])) > 1:  # no title
+            others = [stacked_headings.joined([cells[top - 1], titles])]
+    other_names = tuple(pair for names in others for pair in zip(names, labels, strict=False))
+    has_units = top + 2 < len(rows) and stacked_headings.explains_titles(
+        cells[top + 1], titles, cells[top + 2 :]
+    )
+    top += has_units
+    return Header(rows[top][0], titles, labels, top == 0, True, has_units, other_names)
 
 
 def _told_apart(titles: list[str]) -> list[str]:
@@ -137,7 +156,7 @@ def _header_position(rows: list[list[str]], wanted: Collection[str]) -> int:
 def _above_the_numbers(rows: list[list[str]], filled: list[int], usual: int) -> int:
     """The row over the first full one with a number, if it speaks of both ends. Otherwise 0."""
     for i, cells in enumerate(rows[:_HEADER_WITHIN]):
-        if filled[i] >= usual and any(map(_is_amount, cells[:100])):
+        if filled[i] >= usual and any(map(is_amount, cells[:100])):
             top = max(i - 2 if is_units_row(rows[i - 1]) else i - 1, 0)
             return top if filled[top] >= usual and has_both_ends(rows[top]) else 0
     return 0
@@ -147,19 +166,11 @@ def _spans(upper: list[str], lower: list[str]) -> bool:
     """Whether merged cells, such as "From" and "To", each stand over the same titles."""
     twice = [title for title, count in Counter(lower).items() if title and count == 2]
     is_wider = sum(map(bool, lower)) >= sum(map(bool, upper)) + 2
-    return is_wider and len(twice) > 1 and not any(map(_is_amount, lower[:100]))
+    return is_wider and len(twice) > 1 and not any(map(is_amount, lower[:100]))
 
 
 def _is_value(cell: str) -> bool:
     return is_number(cell) or (is_withheld(cell) and not cell.isalpha() and cell != "#")
-
-
-def _is_amount(cell: str) -> bool:
-    return is_number(cell) and not _PERIOD.fullmatch(cell)
-
-
-def is_number(cell: str) -> bool:
-    return any(np.isfinite(values).all() for values in readings([cell]).values())
 
 
 def _is_data(rows: list[list[str]], wanted: Collection[str]) -> bool:
@@ -173,17 +184,15 @@ def _is_data(rows: list[list[str]], wanted: Collection[str]) -> bool:
     if len(first) > 3 and first[1:] == [cells[0] for cells in below[: len(first) - 1]]:
         return False  # a matrix of numbered zones
     numbers = [cell for cell in first if is_number(cell)]
-    for i, cell in enumerate(first):
-        column = [cells[i] for cells in below if i < len(cells) and cells[i]]
-        if not readings([cell]) and 2 * sum(map(is_number, column[:20])) > len(column[:20]):
-            return False
+    if words_over_numbers(first, below):
+        return False
     seen = {cell for cells in below for cell in cells[:100]}
     if any(cell in seen for cell in first if cell and cell not in numbers):
         return True
     if len(numbers) == len(first):
         return True
     counts_up = len(numbers) > 2 and numbers == [str(i + 1) for i in range(len(numbers))]
-    return not counts_up and not all(map(_PERIOD.fullmatch, numbers))
+    return not counts_up and not all(map(PERIOD.fullmatch, numbers))
 
 
 def _heads_matrix(cells: list[str], below: list[list[str]]) -> bool:

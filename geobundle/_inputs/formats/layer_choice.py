@@ -7,7 +7,7 @@ from geobundle._base.names import name_key
 from geobundle._base.wording import listed
 from geobundle._inputs import columns
 from geobundle._inputs.columns import option
-from geobundle._inputs.formats.header import is_number
+from geobundle._inputs.formats.remarks import is_number
 from geobundle._model.table import Table
 
 _USUAL = {"flows": ("flows", "edges", "od"), "nodes": ("nodes", "locations")}
@@ -49,9 +49,8 @@ def choose_layer(
 def _fits(preview: Callable[[str], Table], title: str, role: str) -> bool:
     try:
         table = preview(title)
-        has_ends = columns.end_coordinates(table) is not None or all(
-            columns.end_column(table, side) is not None for side in columns.SIDES
-        )
+        ends = {columns.end_column(table, side) for side in columns.SIDES} - {None}
+        has_ends = columns.end_coordinates(table) is not None or len(ends) == 2
         if role in ("flows", "trips"):
             return has_ends
         return not has_ends and columns.node_coordinates(table) is not None

@@ -2,10 +2,13 @@
 
 import re
 
+import numpy as np
+
 from geobundle._model.numbers import readings
 from geobundle._model.suppression import is_withheld
 
 FOOT_ROWS = 100  # the most that notes may take
+PERIOD = re.compile(r"(19|20)\d\d(\.0|\d\d)?")
 _UNIT = re.compile(r"\(.*[^\W\d].*\)|\[.*[^\W\d].*\]")
 _TAG = re.compile(r"#[a-z_]+( ?\+\w+)*")  # of the Humanitarian Exchange Language
 _NOTE = re.compile(
@@ -30,14 +33,43 @@ def foot_start(rows: list[list[str]], width: int) -> int:
     start = len(rows)
     for row in reversed(range(len(rows))):
         first, *others = filter(None, rows[row])
-        has_numbers, is_full = any(readings([c]) for c in others), len(others) + 1 >= width
-        if has_numbers and len(others) + 1 == width:
+        if others and _is_like_those_above(rows[row], rows[:row], width):
             break
         if _NOTE.fullmatch(first) or (not others and width > 1 and _is_prose(first)):
             start = row
-        elif has_numbers or is_full or len(others) > 1:
+        elif any(readings([c]) for c in others) or len(others) + 1 >= width or len(others) > 1:
             break
     return start
+
+
+def _is_like_those_above(cells: list[str], above: list[list[str]], width: int) -> bool:
+    """Whether it is a row of the table, whatever its first cell says."""
+    filled = [j for j, cell in enumerate(cells) if cell]
+    if len(filled) == width and any(readings([cells[j]]) for j in filled[1:]):
+        return True
+    if len(filled) > width or words_over_numbers(cells, above):
+        return False
+    seen = {cell for row in above for cell in row}
+    return len(filled) == width or any(cells[j] in seen for j in filled[1:] if len(cells[j]) < 40)
+
+
+def words_over_numbers(cells: list[str], others: list[list[str]]) -> list[int]:
+    """The columns in which this row has a word, and most of the others have numbers."""
+    found = []
+    for j, cell in enumerate(cells[:100]):
+        if not readings([cell]):
+            column = [row[j] for row in others if j < len(row) and row[j]][:20]
+            if 2 * sum(map(is_number, column)) > len(column):
+                found.append(j)
+    return found
+
+
+def is_amount(cell: str) -> bool:
+    return is_number(cell) and not PERIOD.fullmatch(cell)
+
+
+def is_number(cell: str) -> bool:
+    return any(np.isfinite(values).all() for values in readings([cell]).values())
 
 
 def _is_prose(text: str) -> bool:

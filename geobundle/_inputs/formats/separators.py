@@ -9,8 +9,8 @@ from itertools import islice
 
 import pandas as pd
 
-from geobundle._inputs.formats import eurostat
 from geobundle._inputs.formats.header import has_both_ends, known_names
+from geobundle._inputs.publishers import eurostat
 from geobundle._model.numbers import decimal_marks
 from geobundle._model.table import Marks
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Collection
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ import geopandas
 import pandas as pd
 
 from geobundle._base.errors import InputError
+from geobundle._base.gdal_paths import plain_path
 from geobundle._base.limits import LAYER_ROWS, ROWS, Limit
 from geobundle._base.names import name_key
 from geobundle._inputs.columns import GEOMETRY_NAMES, node_coordinates
@@ -108,7 +110,19 @@ def nodes_beside(flows: Any) -> Any:
         return None
     import pyogrio
 
-    return name if "nodes" in pyogrio.list_layers(Path(name).expanduser())[:, 0] else None
+    with plain_path(Path(name).expanduser()) as path:
+        return name if "nodes" in pyogrio.list_layers(path)[:, 0] else None
+
+
+def is_dataset(path: Path) -> bool:
+    """A file, or a folder of GIS files."""
+    if not path.is_dir():
+        return path.is_file()
+    import pyogrio
+
+    with suppress(pyogrio.errors.DataSourceError), plain_path(path) as folder:
+        return any(pyogrio.list_layers(folder)[:, 1])
+    return False
 
 
 def _flat(frame: pd.DataFrame) -> pd.DataFrame:

@@ -17,7 +17,7 @@ from geobundle._inputs.formats import grid
 from geobundle._inputs.formats.header import TOP_ROWS, Asked, Row, find_header
 from geobundle._inputs.formats.layer_choice import choose_layer
 from geobundle._inputs.formats.remarks import FOOT_ROWS, foot_note, foot_start
-from geobundle._inputs.formats.workbook_bounds import check_workbook
+from geobundle._inputs.formats.workbook_bounds import Errors, check_workbook
 from geobundle._model.table import Marks, Table
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
@@ -35,26 +35,27 @@ class Sheet:
             check_sheet = check_workbook(path, name)
             book = CalamineWorkbook.from_filelike(file)  # by its content, whatever its extension
 
-            def load(title: str) -> Any:
-                check_sheet(title)
-                return book.get_sheet_by_name(title)
+            sheets = [s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+
+            def load(title: str) -> tuple[Any, Errors]:
+                errors = check_sheet(title, [sheet.name for sheet in sheets].index(title))
+                return book.get_sheet_by_name(title), errors
 
             @cache
             def top(title: str) -> list[Row]:
-                return list(islice(_rows(load(title)), TOP_ROWS))
+                return list(islice(_rows(*load(title)), TOP_ROWS))
 
             titles = [
                 sheet.name
-                for sheet in book.sheets_metadata
-                if sheet.typ == SheetTypeEnum.WorkSheet
-                and (layer is not None or sheet.visible == SheetVisibleEnum.Visible)
+                for sheet in sheets
+                if layer is not None or sheet.visible == SheetVisibleEnum.Visible
             ]
             if layer is None and len(titles) > 1 and role not in titles:
                 titles = [title for title in titles if top(title)]
             title = choose_layer(
                 titles, layer, name, role, "sheet", lambda t: _table(top(t), name, asked)
             )
-            self._sheet = load(title)
+            self._sheet, self._errors = load(title)
         self._name = name if len(titles) == 1 else f"{name} ({title})"
         note = f"the {role} were read from the sheet {title!r} of {name}"
         self._notes = [note] if layer is None and len(titles) > 1 else []
@@ -62,7 +63,7 @@ class Sheet:
     def as_table(self) -> Table:
         most_rows = self._asked.most_rows
         with _reading(self._name):
-            rows = list(islice(_rows(self._sheet), most_rows.most + TOP_ROWS))
+            rows = list(islice(_rows(self._sheet, self._errors), most_rows.most + TOP_ROWS))
             most_rows.check_in(len(rows) - TOP_ROWS + 1, self._name)
             table = _table(rows, self._name, self._asked)
             table.marks = self._marks()
@@ -72,7 +73,7 @@ class Sheet:
     def as_grid(self) -> grid.Grid | None:
         rows: list[Row] = []
         with _reading(self._name):
-            for row in _rows(self._sheet):
+            for row in _rows(self._sheet, self._errors):
                 rows.append(row)
                 if not grid.fits_a_grid(len(rows), len(row[1])):
                     return None
@@ -97,13 +98,16 @@ def _reading(name: str) -> Iterator[None]:
         raise InputError(f"cannot read {name} as a workbook: {error}") from error
 
 
-def _rows(sheet: Any) -> Iterator[Row]:
+def _rows(sheet: Any, errors: Errors) -> Iterator[Row]:
     """Those that are not blank, from column A on."""
     if sheet.start is None:
         return
     for number, row in enumerate(sheet.iter_rows(), start=1):
         if row.count("") < len(row) and not grid.is_blank(cells := list(map(_text, row))):
-            yield number, [""] * (sheet.end[1] + 1 - len(cells)) + cells
+            cells = [""] * (sheet.end[1] + 1 - len(cells)) + cells
+            if errors:
+                cells = [errors.get((number, j), cell) for j, cell in enumerate(cells, start=1)]
+            yield number, cells
 
 
 def _table(rows: list[Row], name: str, asked: Asked) -> Table:

@@ -10,6 +10,7 @@ import shapely
 
 from geobundle._base.errors import InputError
 from geobundle._base.wording import counted, listed, shown
+from geobundle._inputs.evidence import Doubt
 from geobundle._inputs.tables.ids import id_texts
 from geobundle._model.table import Table
 
@@ -23,11 +24,12 @@ def one_row_each(
         return frame, rows
     shapes = frame.geometry.to_numpy()
     first = np.unique(rows, return_index=True)[1]
-    united, rivals = shapes[first], {}
+    united, rivals, namesakes = shapes[first], {}, []
     for node, members in _members(rows).items():
         parts = shapes[members][~shapely.is_missing(shapes[members])]
         if (shapely.get_dimensions(parts) == 2).all():
             united[node] = _union(parts)
+            namesakes += [ids[node]] * _are_namesakes(frame.iloc[members], parts)
         elif shapely.equals_exact(parts, parts[0]).all():
             united[node] = parts[0]
         else:
@@ -39,6 +41,15 @@ def one_row_each(
         )
     repeated = ids[np.bincount(rows) > 1]
     nodes.notes.append(f"rows that share an id are one node: {listed(repeated)}")
+    if namesakes:
+        nodes.notes.append(
+            Doubt(
+                f"{nodes.name} has zones far apart that share the ids {listed(namesakes)}, and each "
+                "id was drawn as one node. If they are different places, name columns that tell "
+                "them apart, with node_id= (--node-id A,B) and likewise origin= and destination=, "
+                "or leave those that are not meant out of the layer"
+            )
+        )
     kept = frame.iloc[first].copy()
     kept[frame.geometry.name] = geopandas.array.from_shapely(united, crs=frame.crs)
     return kept, rows
@@ -75,6 +86,24 @@ def grouped(
     note = f"{counted(len(rows), 'node')} became {len(ids):,}, one for each {shown(label)}"
     notes.append(note + (f"; {(rows < 0).sum():,} have none" if (rows < 0).any() else ""))
     return geopandas.GeoDataFrame(columns, geometry=united, crs=frame.crs), rows
+
+
+def _are_namesakes(rows: pd.DataFrame, zones: np.ndarray) -> bool:
+    """Whether zones lie further apart than they are wide, with nothing else to show them one.
+
+    The islands of one country agree in their other texts.
+    """
+    if len(zones) < 2:
+        return False
+    texts = [
+        id_texts(rows.iloc[:, j])
+        for j, kind in enumerate(rows.dtypes)
+        if kind.kind == "O" and kind.name != "geometry"
+    ]
+    if sum(len(set(column)) == 1 for column in texts) > max(1, len(texts) / 2):
+        return False
+    widths = 2 * shapely.minimum_bounding_radius(zones)
+    return bool(shapely.distance(zones, zones[np.argmax(widths)]).max() > widths.max())
 
 
 def _members(rows: np.ndarray) -> dict[int, np.ndarray]:

@@ -11,11 +11,12 @@ import pandas as pd
 from geobundle._base.errors import InputError
 from geobundle._base.names import name_key
 from geobundle._base.wording import listed, shown
-from geobundle._inputs.tables.ids import spell
-from geobundle._inputs.tables.weights import mark_codes, suppression_notes
+from geobundle._inputs.formats.remarks import is_number
+from geobundle._inputs.tables.ids import id_texts, spell
+from geobundle._inputs.tables.weights import suppression_notes
 from geobundle._inputs.tables.where import derived
-from geobundle._model.numbers import compact
-from geobundle._model.suppression import read_cells
+from geobundle._model.numbers import compact, readings
+from geobundle._model.suppression import is_withheld, read_cells, without_footnote
 from geobundle._model.table import Table
 
 _YEAR = r"(?:18|19|20)\d\d"
@@ -26,6 +27,7 @@ _PERIOD = re.compile(
     r"[-\u2013/_ ]?(?:[QSH][1-4]|[MW]?\d\d))?(?!\d)",
     re.IGNORECASE,
 )
+_ROWS_TRIED = 200
 _NO_STEM = {"", "x", "y", "yr", "year", "fy"}
 
 Family = dict[Hashable, str]
@@ -37,7 +39,7 @@ def period_of(label: Any) -> tuple[str, str] | None:
     text = re.sub(r" ?\[(?:YR)?\d{4}\]| 00:00:00", "", spell(label))
     if (found := _PERIOD.search(text)) is None:
         return None
-    stem = " ".join(filter(None, (part.strip(" _-.,()") for part in text.split(found[0], 1))))
+    stem = " ".join(filter(None, (part.strip(" _-.,()") for part in text.split(found[0]))))
     return ("" if name_key(stem) in _NO_STEM else stem), found[0]
 
 
@@ -47,7 +49,45 @@ def period_families(table: Table) -> dict[str, Family]:
     for label in table.frame.columns:
         if not _comes_again(label, table) and (found := period_of(label)):
             families.setdefault(found[0], {})[label] = found[1]
-    return {stem: columns for stem, columns in families.items() if len(set(columns.values())) > 1}
+    return {
+        stem: family
+        for stem, family in families.items()
+        if len(set(family.values())) > 1 and not _holds_words(table, family)
+    }
+
+
+def _holds_words(table: Table, family: Family) -> bool:
+    cells = np.concatenate([id_texts(table.column(label).head(_ROWS_TRIED)) for label in family])
+    texts = [without_footnote(text) for text in pd.unique(cells)[:_ROWS_TRIED]]
+    words = sum(not readings([text]) and not is_withheld(text) for text in texts)
+    return words > sum(map(is_number, texts))
+
+
+def _wholes(family: Family) -> list[Hashable]:
+    """The columns whose period holds several of the others', as a year does its quarters."""
+    spans = {label: span for label, period in family.items() if (span := _months(period))}
+    return [
+        label
+        for label, (start, end) in spans.items()
+        if sum(start <= a and b <= end for a, b in set(spans.values()) - {(start, end)}) > 1
+    ]
+
+
+def _months(period: str) -> tuple[int, int] | None:
+    """The first month of the period, and the first after it."""
+    years = [12 * int(year) for year in re.findall(_YEAR, period)]
+    if not years:
+        return None
+    rest = re.sub(rf"{_YEAR}|[\W_]", "", period).upper()
+    if not rest:
+        return years[0], years[-1] + 12
+    names = [name[:3].upper() for name in calendar.month_name]
+    digits = re.sub(r"\D", "", rest)[:2]
+    number = names.index(rest[:3]) if rest[:3] in names else int(digits or 0)
+    size = {"Q": 3, "S": 6, "H": 6}.get(rest[0], 1) if digits else 1
+    if not 0 < number * size <= 12:
+        return None
+    return years[0] + (number - 1) * size, years[0] + number * size
 
 
 def _comes_again(label: Hashable, table: Table) -> bool:
@@ -68,6 +108,9 @@ def period_values(texts: list[str]) -> Any:
 def lengthen(table: Table, family: Family, period: str, weight: str) -> Table:
     """One row for each of the family's cells that is not empty or zero."""
     others = table.frame.drop(columns=list(family))
+    if wholes := _wholes(family):
+        family = {label: text for label, text in family.items() if label not in wholes}
+        table.notes.append(f"left out of the series, as sums of its periods: {listed(wholes)}")
     for name in {period, weight} & set(others.columns):
         raise InputError(
             f"{table.name} has a column for each period, and also one named {shown(name)}; "
@@ -75,7 +118,6 @@ def lengthen(table: Table, family: Family, period: str, weight: str) -> Table:
         )
     cells = [read_cells(table, label) for label in family]
     values, marks = (np.stack(part) for part in zip(*cells, strict=True))
-    mark_codes(values, marks, weight)
     columns, rows = np.nonzero((np.nan_to_num(values) != 0) | (marks != ""))
     if not len(rows):
         raise InputError(f"{table.name} has no flows: {listed(family)} are all empty or zero")

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from geobundle._inputs.evidence import is_no_chance
 from geobundle._inputs.formats.grid import TOTAL
 from geobundle._inputs.place_names import total_names
 from geobundle._inputs.tables.ids import heaviest_first, id_texts
@@ -68,15 +69,16 @@ def _sums(
     ids, own, other, weights = ids[kept], own[kept], other[kept], weights[kept]
     found = set()
     counted = np.ones(len(ids), dtype=bool)
-    for text in heaviest_first(ids[:, None], own[:, None] < 0, weights)[:_IDS_TRIED]:
+    tried = heaviest_first(ids[:, None], own[:, None] < 0, weights)[:_IDS_TRIED]
+    for text in tried:
         its = ids == text
         stated = np.bincount(other, weights * its)
         for among in (own >= 0, counted & ~its):
             for parts in (among, among & (own != other)):
                 parts = parts & (stated[other] != 0) & (weights != 0)
-                error = np.abs(np.bincount(other, weights * parts) - stated).sum()
-                additions = parts.sum() - np.count_nonzero(stated)
-                if additions >= 2 and error <= _ROUNDING * np.abs(stated).sum():
+                summed, terms = np.bincount(other, weights * parts), np.bincount(other, parts)
+                is_near = np.abs(summed - stated).sum() <= _ROUNDING * np.abs(stated).sum()
+                if is_near and is_no_chance(stated, summed, terms, len(tried)):
                     found.add(text)
         counted &= ~its | (text not in found)
     return found

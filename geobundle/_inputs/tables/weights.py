@@ -1,14 +1,24 @@
 """The flows' weights."""
 
+import re
 from collections.abc import Collection, Hashable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from geobundle._base.errors import InputError
-from geobundle._base.names import name_key
+from geobundle._base.names import matching_labels, name_key
 from geobundle._base.wording import counted, listed, shown
-from geobundle._inputs.columns import WEIGHT_NAMES, is_description, name_words, option, twins
+from geobundle._inputs.columns import (
+    WEIGHT_NAMES,
+    is_description,
+    name_words,
+    named_column,
+    option,
+    twins,
+)
+from geobundle._inputs.evidence import Doubt, flag
 from geobundle._model.suppression import read_cells, read_marked, withheld_codes
 from geobundle._model.table import Table
 
@@ -19,12 +29,40 @@ _MEASURES = WEIGHT_NAMES | {
 }
 _ROWS_TRIED = 1000
 _EVIDENCE = 20  # rows that repeat an end
+_ALL_OF_THEM = re.compile(r"\b(total|all|both)\b", re.IGNORECASE)
+_LEAST_WHOLE = 0.2  # of values with three decimals, one in a thousand is whole
 
 
-def read_weights(flows: Table, label: Hashable) -> np.ndarray:
-    """Floats of either sign, with NaN where a row has none or it is suppressed."""
+def weight_column(flows: Table, name: Any) -> Hashable:
+    """The column that the caller named, with a question or a doubt if others have its heading."""
+    label = named_column(flows, name, "weight")
+    again = [c for c in flows.labels if re.fullmatch(rf"{re.escape(str(label))}_[2-9]", str(c))]
+    is_heading = (
+        flows.is_text and matching_labels([label], name) and f"{label}_1" not in flows.labels
+    )
+    if not (again and is_heading):
+        return label
+    in_full = {column: other for other, column in flows.other_names.items() if other != label}
+    ways = " or ".join(flag("weight", in_full.get(c, c)) for c in (label, *again)[not in_full :])
+    start = f"{len(again) + 1} columns of {flows.name} are headed {shown(label)}"
+    over = in_full.get(label, "").removesuffix(str(label))
+    if over and not _ALL_OF_THEM.search(over) and not str(label)[-1].isdecimal():
+        raise InputError(f"{start}; choose one with {ways}")
+    first = "" if in_full else f"{flag('weight', flows.labels.index(label) + 1)} or "
+    flows.notes.append(Doubt(f"{start}, and the first was read; choose with {first}{ways}"))
+    return label
+
+
+def read_weights(flows: Table, label: Hashable, net_ends: np.ndarray | None = None) -> np.ndarray:
+    """Floats of either sign, with NaN where a row has none or it is suppressed.
+
+    ``net_ends`` are the flows' ends, if the caller takes a negative weight for a net flow.
+    """
     weights, marks = read_cells(flows, label)
-    mark_codes(weights, marks, label)
+    _doubt_points(flows, label, weights)
+    coded = withheld_codes(weights, label)
+    if coded.any() and (net_ends is None or _are_counts(weights, net_ends)):
+        marks[coded], weights[coded] = [f"{code:.0f}" for code in weights[coded]], np.nan
     flows.notes += suppression_notes(marks[np.isnan(weights)])
     check_weights(flows, label, np.abs(weights))
     if np.isnan(weights).all():
@@ -32,10 +70,32 @@ def read_weights(flows: Table, label: Hashable) -> np.ndarray:
     return weights
 
 
-def mark_codes(values: np.ndarray, marks: np.ndarray, label: Hashable) -> None:
-    """Moves codes such as -1 from the values to the marks."""
-    coded = withheld_codes(values, label)
-    marks[coded], values[coded] = [f"{code:.0f}" for code in values[coded]], np.nan
+def _are_counts(weights: np.ndarray, ends: np.ndarray) -> bool:
+    """Whether -1 or -9 is a code after all: it keeps recurring, or pairs have flows both ways."""
+    negative = weights[weights < 0]
+    if len(negative) > 2 * len(set(negative)) or negative.max() <= -999:
+        return True
+    pairs = set(map(tuple, ends[weights > 0].tolist()))
+    return any(start != end and (end, start) in pairs for start, end in pairs)
+
+
+def _doubt_points(flows: Table, label: Hashable, weights: np.ndarray) -> None:
+    """1.865 among 920 and 45 is likely to be 1,865."""
+    sizes = np.abs(weights[np.nan_to_num(weights) != 0])
+    parts = sizes[sizes % 1 != 0] * 1000
+    if flows.decimal or not 0 < len(parts) <= (1 - _LEAST_WHOLE) * len(sizes):
+        return
+    have_three = (
+        np.abs(parts - parts.round()).max() < 1e-6 and (parts.round() % 10 != 0).mean() >= 0.5
+    )
+    if have_three and sizes.min() >= 1 and sizes.max() < 1000 and not flows.marks.comma:
+        flows.notes.append(
+            Doubt(
+                f"column {shown(label)} has {parts[0] / 1000:.3f} among whole numbers, and it was "
+                f"not read as {parts[0]:.0f}. Name the file's decimal mark with "
+                "read_flows(decimal=) (--decimal , or --decimal .)"
+            )
+        )
 
 
 def suppression_notes(marks: np.ndarray) -> list[str]:

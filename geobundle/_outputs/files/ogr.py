@@ -10,6 +10,7 @@ import pandas as pd
 import pyogrio
 import shapely
 
+from geobundle._base.gdal_paths import plain_path
 from geobundle._base.process import ignoring_warnings
 from geobundle._outputs.files.fields import Names
 
@@ -40,7 +41,7 @@ def write_layer(
         kind = f"Multi{kind}"
     column = Names(table.columns).claim("geometry")
     frame = geopandas.GeoDataFrame(table.assign(**{column: geometry.array}), geometry=column)
-    with ignoring_warnings("'crs' was not provided"):
+    with ignoring_warnings("'crs' was not provided"), plain_path(path) as target:
         pyogrio.write_dataframe(
-            frame, path, geometry_type=kind, promote_to_multi=kind.startswith("Multi"), **options
+            frame, target, geometry_type=kind, promote_to_multi=kind.startswith("Multi"), **options
         )

@@ -12,6 +12,7 @@ import pyogrio
 import shapely
 
 from geobundle._base.errors import InputError
+from geobundle._base.gdal_paths import plain_path
 from geobundle._base.process import keeping_warning_filters
 from geobundle._model.corridor_graph import CorridorGraph
 from geobundle._model.drawable import numbers_in
@@ -32,10 +33,11 @@ def read_flow_map(path: str | os.PathLike[str]) -> FlowMap:
     try:
         if not is_database(path):
             raise InputError(f"{path} is not a GeoPackage, the only format that can be read back")
-        present = set(pyogrio.list_layers(path)[:, 0])
-        if TABLES["flows"] not in present:
-            raise InputError(f"{path} holds no flow map: it has no layer named 'flows'")
-        metadata = pyogrio.read_info(path, layer=TABLES["flows"])["layer_metadata"]
+        with plain_path(path) as source:
+            present = set(pyogrio.list_layers(source)[:, 0])
+            if TABLES["flows"] not in present:
+                raise InputError(f"{path} holds no flow map: it has no layer named 'flows'")
+            metadata = pyogrio.read_info(source, layer=TABLES["flows"])["layer_metadata"]
         manifest = from_metadata(metadata or {}, path)
         for role in ("nodes", "bundles"):
             if TABLES[role] not in present:
@@ -54,7 +56,8 @@ def read_flow_map(path: str | os.PathLike[str]) -> FlowMap:
 
 def _read_layer(path: Path, layer: str) -> tuple[pd.DataFrame, geopandas.GeoSeries]:
     """The fields, indexed by feature id, and the geometry."""
-    meta, arrow = pyogrio.read_arrow(path, layer=layer, return_fids=True)
+    with plain_path(path) as source:
+        meta, arrow = pyogrio.read_arrow(source, layer=layer, return_fids=True)
     if not meta["geometry_name"]:
         raise InputError(f"the layer {layer!r} of {path} has lost its geometry")
     try:

@@ -3,13 +3,14 @@
 import re
 from collections.abc import Iterable
 
-from geobundle._inputs.columns import leaning
+from geobundle._inputs.columns import leaning, side_of
 
 _AXIS = re.compile(
     r"(\brows\b|\(row\)|\(down\)|\bzeilen\b|\ben lignes?\b|\bfilas\b|↓|▼)|"
     r"(\bcolumns\b|\(column\)|\(across\)|\bspalten\b|\ben colonnes?\b|\bcolumnas\b|→|►)",
     re.IGNORECASE,
 )
+_HALVES = re.compile(r"([^\\/|]+?)([\\/|→]| - | to )([^\\/|]+)")
 _OF_SUMS = re.compile(r"\b(sum|add|total|round)", re.IGNORECASE)
 
 
@@ -23,10 +24,8 @@ def destinations_in_rows(corner: list[str], above: list[str], remarks: Iterable[
         if stated := _stated(text):
             return text if stated > 0 else None
     *upper, of_rows = corner or [""]
-    if len(halves := re.split(r"[\\/|]", of_rows)) == 2 and all(map(leaning, halves)):
-        return of_rows if leaning(halves[0]) > leaning(halves[1]) else None
-    if is_in_doubt(of_rows):
-        return of_rows
+    if (is_turned := _by_halves(of_rows)) is not None:
+        return of_rows if is_turned else None
     of_columns = next(filter(leaning, above), "")
     if of_columns:
         of_rows = next(filter(leaning, reversed(corner)), "")
@@ -36,6 +35,19 @@ def destinations_in_rows(corner: list[str], above: list[str], remarks: Iterable[
     if rows <= columns or (rows <= 0 and columns > -2):
         return None
     return of_rows if rows > 0 else of_columns
+
+
+def _by_halves(corner: str) -> bool | None:
+    """Whether the rows are destinations, if the corner names them and then the columns."""
+    if parts := _HALVES.fullmatch(corner):
+        rows, columns = side_of(parts[1]), side_of(parts[3])
+        if rows and columns:
+            return rows > columns
+        if columns and (parts[2] != "/" or " of " not in parts[3]):  # "Country/area of asylum"
+            return columns < 0 and parts[2] == "\\"
+    splits = (found.start() for found in re.finditer(r"[\W_]+", corner[:200]))
+    runs_on = any(side_of(corner[:at]) < 0 < side_of(corner[at:]) for at in splits)
+    return False if runs_on or corner.endswith(("→", "►")) else None
 
 
 def is_in_doubt(corner: str) -> bool:

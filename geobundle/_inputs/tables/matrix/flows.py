@@ -1,67 +1,76 @@
 """A matrix as a table of flows."""
 
 from collections.abc import Hashable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from geobundle._base.errors import InputError
 from geobundle._base.wording import listed, shown
+from geobundle._inputs.evidence import Doubt
 from geobundle._inputs.tables.ids import IsNode, filled_down, id_texts, loose_key
-from geobundle._inputs.tables.matrix.direction import is_in_doubt
 from geobundle._inputs.tables.matrix.layout import Matrix
 from geobundle._inputs.tables.matrix.margins import find_margins
 from geobundle._inputs.tables.periods import period_of, period_values
-from geobundle._inputs.tables.weights import mark_codes, suppression_notes
+from geobundle._inputs.tables.weights import suppression_notes
 from geobundle._inputs.tables.where import derived
 from geobundle._model.numbers import compact
-from geobundle._model.suppression import read_cells
+from geobundle._model.suppression import read_cells, withheld_codes
 from geobundle._model.table import Table
+
+_MARK, _IS_TOTAL = 0, 1  # columns that no heading can clash with
+
+
+class LeftOut(NamedTuple):
+    """What was taken for totals or statistics. Nodes that are given later may show otherwise."""
+
+    names: list[str]
+    flows: pd.DataFrame  # of those that were taken for totals
 
 
 def matrix_flows(
-    matrices: list[Matrix], rows: str | None, weight: Hashable, is_node: IsNode
-) -> Table:
+    matrices: list[Matrix], rows: str | None, weight: Hashable, is_place: IsNode
+) -> tuple[Table, LeftOut]:
     """One flow for each cell that is not empty or zero. ``rows`` overrules the headings."""
-    name, left_out = matrices[0].block.body.name, list[str]()
-    parts = [_cells(matrix, weight, is_node, left_out) for matrix in matrices]
-    flows = pd.concat(parts, ignore_index=True)
-    if not len(flows):
-        raise InputError(f"the matrix in {name} has no flows: every cell is empty or zero")
-    heading = matrices[0].turned if rows is None else None
-    if heading and is_in_doubt(heading):
-        raise InputError(
-            f"the corner {shown(heading)} of the matrix in {name} can be read both ways; say what "
-            "its rows are with read_flows(rows=) (--rows origins or --rows destinations)"
-        )
+    name, names = matrices[0].block.body.name, list[str]()
+    flows = pd.concat([_cells(m, weight, is_place, names) for m in matrices], ignore_index=True)
+    heading, doubtful = (matrices[0].turned, matrices[0].doubtful) if rows is None else (None, None)
     rows = rows or ("destinations" if heading else "origins")
     if rows == "destinations":
         flows[["origin", "destination"]] = flows[["destination", "origin"]].to_numpy()
-    marks = flows.pop(None).to_numpy(dtype=object)
+    marks, is_total = flows.pop(_MARK).to_numpy(dtype=object), flows.pop(_IS_TOTAL).to_numpy(bool)
+    left_out = LeftOut(list(dict.fromkeys(names)), flows[is_total])
+    flows = flows[~is_total].reset_index(drop=True)
+    if not len(flows):
+        raise InputError(f"the matrix in {name} has no flows: every cell is empty or zero")
     flows[weight] = compact(flows[weight].to_numpy())
 
     why = f", going by the heading {shown(heading)}" if heading else ""
+    if doubtful:
+        why = f", though its corner {shown(doubtful)} can be read both ways"
     other = "origins" if rows == "destinations" else "destinations"
     note = (
         f"{name} was read as a matrix of {len(flows):,} flows with {rows} in its rows{why}; "
         f"read_flows(rows={other!r}) (--rows {other}) turns it round"
     )
-    notes = [note, *suppression_notes(marks)]
-    if left_out:
-        names = listed(dict.fromkeys(left_out), 10)
-        notes.append(f"left out of the matrix, as totals or not places: {names}")
-    return Table(flows, name, notes=notes)
+    notes = [Doubt(f"{note}, and --rows {rows} confirms it") if doubtful else note]
+    notes += suppression_notes(marks[~is_total])
+    if names:
+        notes.append(
+            f"left out of the matrix, as totals or not places: {listed(left_out.names, 10)}"
+        )
+    return Table(flows, name, notes=notes), left_out
 
 
-def _cells(matrix: Matrix, weight: Hashable, is_node: IsNode, left_out: list[str]) -> pd.DataFrame:
-    """The flows of one block, with each one's suppression mark in the column None."""
+def _cells(matrix: Matrix, weight: Hashable, is_place: IsNode, left_out: list[str]) -> pd.DataFrame:
+    """The flows of one block. A code such as -1 stays, since it may be a net flow."""
     rows, columns = matrix.labels
     values, marks = _read(matrix, weight)
-    mark_codes(values, marks, weight)
-    withheld = marks != ""
+    withheld = (marks != "") | withheld_codes(values, weight)
 
-    total_rows, total_columns = find_margins(values, withheld, matrix.labels, is_node)
+    counts = np.where(withheld, np.nan, values)
+    total_rows, total_columns = find_margins(counts, withheld, matrix.labels, is_place)
     left_out += [
         *rows[total_rows],
         *columns[total_columns],
@@ -69,7 +78,6 @@ def _cells(matrix: Matrix, weight: Hashable, is_node: IsNode, left_out: list[str
         *matrix.other_rows,
     ]
     has_flow = (np.nan_to_num(values) != 0) | withheld
-    has_flow[total_rows], has_flow[:, total_columns] = False, False
     i, j = np.nonzero(has_flow)
     keys = [np.array([loose_key(text) for text in side], dtype=object) for side in matrix.labels]
     inside = withheld[i, j] & (keys[0][i] == keys[1][j])  # a mark on the diagonal withholds nothing
@@ -77,7 +85,8 @@ def _cells(matrix: Matrix, weight: Hashable, is_node: IsNode, left_out: list[str
     flows: dict[Hashable, Any] = {"origin": rows[i], "destination": columns[j]}
     flows |= {name: texts[i] for name, texts in _row_groups(matrix, ~total_rows).items()}
     flows |= {name: texts[j] for name, texts in _column_groups(matrix, ~total_columns).items()}
-    return pd.DataFrame(flows | {weight: values[i, j], None: marks[i, j]})
+    flows |= {weight: values[i, j], _MARK: marks[i, j], _IS_TOTAL: total_rows[i] | total_columns[j]}
+    return pd.DataFrame(flows)
 
 
 def _read(matrix: Matrix, weight: Hashable) -> tuple[np.ndarray, np.ndarray]:

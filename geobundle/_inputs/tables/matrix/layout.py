@@ -11,7 +11,7 @@ from geobundle._inputs.columns import KNOWN_NAMES, is_description, leaning
 from geobundle._inputs.tables.ids import IsNode, id_texts, loose_key
 from geobundle._inputs.tables.matrix import headings
 from geobundle._inputs.tables.matrix.blocks import Block
-from geobundle._inputs.tables.matrix.direction import destinations_in_rows
+from geobundle._inputs.tables.matrix.direction import destinations_in_rows, is_in_doubt
 from geobundle._inputs.tables.matrix.row_labels import value_rows
 from geobundle._inputs.tables.periods import period_of
 
@@ -26,6 +26,7 @@ class Matrix(NamedTuple):
     columns: np.ndarray  # those that hold flows
     labels: tuple[np.ndarray, np.ndarray]  # the places of the rows, and of those columns
     turned: str | None  # the heading which shows that the rows are destinations
+    doubtful: str | None  # a corner that can be read both ways
     other_rows: list[str]  # the labels of rows of errors or shares, which the block has lost
 
     @property
@@ -54,8 +55,11 @@ class Matrix(NamedTuple):
         return not is_node(corner)[0] and all(is_node(side).mean() >= 0.5 for side in self.labels)
 
 
-def lay_out(block: Block, is_node: IsNode) -> Matrix | None:
-    """The block as a matrix, if it has labels and numbers at all. It may yet be another table."""
+def lay_out(block: Block, is_node: IsNode, is_place: IsNode) -> Matrix | None:
+    """The block as a matrix, if it has labels and numbers at all. It may yet be another table.
+
+    ``is_place`` also knows the built-in places.
+    """
     width = len(block.is_label)
     if width < 2:
         return None
@@ -68,11 +72,18 @@ def lay_out(block: Block, is_node: IsNode) -> Matrix | None:
     # A merged heading ends where the headings under it begin again, as under an unnamed total.
     is_value &= (block.heads[level] != "") | ~pd.DataFrame(heads.T).duplicated().to_numpy()
     keys = set(map(loose_key, rows))
-    for j, text in enumerate(places):
-        is_other = headings.is_statistic(text) or (j < _EDGE and is_description(text))
-        if not text or (is_other and loose_key(text) not in keys and not is_node(places[[j]])[0]):
-            is_value[j] = False
-    columns = np.flatnonzero(is_value & ~is_label)
+    is_other = np.array(
+        [
+            (headings.is_statistic(text) or (j < _EDGE and is_description(text)))
+            and loose_key(text) not in keys
+            for j, text in enumerate(places)
+        ]
+    )
+    is_value &= (places != "") & ~is_label
+    if (is_other & is_value).any():
+        is_other[is_value] &= ~is_place(np.append(places[is_value], rows))[: is_value.sum()]
+    is_value &= ~is_other
+    columns = np.flatnonzero(is_value)
     if not len(columns):
         return None
 
@@ -85,7 +96,8 @@ def lay_out(block: Block, is_node: IsNode) -> Matrix | None:
     corner = [text for text in (*over_rows, _word_beside(block, side), of_rows) if text]
     above = [*dict.fromkeys(heads[:level, columns].ravel()), of_columns]
     turned = destinations_in_rows(corner, above, block.remarks)
-    return Matrix(block, side, level, heads, columns, (rows, places), turned, other_rows)
+    doubtful = next(filter(is_in_doubt, corner), None)
+    return Matrix(block, side, level, heads, columns, (rows, places), turned, doubtful, other_rows)
 
 
 def _word_beside(block: Block, side: int) -> str:

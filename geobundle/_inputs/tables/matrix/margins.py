@@ -4,7 +4,9 @@ import re
 
 import numpy as np
 
+from geobundle._inputs.evidence import is_no_chance
 from geobundle._inputs.formats.grid import TOTAL
+from geobundle._inputs.place_names import total_names
 from geobundle._inputs.tables.ids import IsNode, loose_key
 
 _NAMED = re.compile(r"(sub-?)?total\b.*|.*\btotal", re.IGNORECASE)
@@ -18,9 +20,9 @@ def find_margins(
     labels: tuple[np.ndarray, np.ndarray],
     is_node: IsNode,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Which rows, and which columns, are totals or subtotals. A node never is."""
+    """Which rows, and which columns, are totals or subtotals. A known place never is."""
     keys = [np.array([loose_key(text) for text in side], dtype=object) for side in labels]
-    free = [~is_node(side) for side in labels]
+    free = np.split(~is_node(np.concatenate(labels)), [len(labels[0])])
     named = [
         may & np.array([bool(TOTAL.fullmatch(t) or _NAMED.fullmatch(t)) for t in side])
         for side, may in zip(labels, free, strict=True)
@@ -33,10 +35,10 @@ def find_margins(
     found = [mask.copy() for mask in named]
     for axis in (0, 1):
         is_square = (~shared[axis] & ~named[axis]).sum() == 1 and shared[axis].sum() > 1
+        suspects = ~shared[axis] & (is_square | total_names(labels[axis]))
         for cells in (values, np.where(diagonal, np.nan, values)):
             turned = [(a.T if axis else a)[:, ~named[1 - axis]] for a in (cells, withheld)]
-            lone = ~shared[axis] & is_square
-            _find_sums(turned[0], turned[1], labels[axis], free[axis], lone, found[axis])
+            _find_sums(turned[0], turned[1], free[axis], suspects, found[axis])
     if diagonal.sum() == shared[0].sum() == shared[1].sum() > 2:
         i, j = np.nonzero(diagonal)
         square = np.nan_to_num(values[np.ix_(i, j)])
@@ -82,14 +84,13 @@ def _are_balances(lines: np.ndarray, square: np.ndarray) -> np.ndarray:
 def _find_sums(
     values: np.ndarray,
     withheld: np.ndarray,
-    labels: np.ndarray,
     free: np.ndarray,
-    lone: np.ndarray,
+    suspects: np.ndarray,
     found: np.ndarray,
 ) -> None:
     """Marks in ``found`` the rows that sum the run of rows after or before them, inner runs first.
 
-    A ``lone`` row is the only one that the other side lacks, which is evidence in itself.
+    ``suspects`` have a name such as World, or are the only row that the other side lacks.
     """
     while values.size and free.any():
         rows = np.flatnonzero(~found)
@@ -108,10 +109,9 @@ def _find_sums(
                 share = _ROUNDING_OF_ALL if is_all and compared.sum() > 1 else _ROUNDING
                 if not compared.any() or error > share * np.abs(total[compared]).sum():
                     continue
-                looks_alike = len(set(map(len, labels[rows[[at, start, end - 1]]]))) == 1
-                additions = np.maximum(terms[compared] - 1, 0).sum()
-                is_sure = additions >= (4 if looks_alike else 2) and (is_all or compared.sum() > 1)
-                found[rows[at]] |= is_sure or (is_all and lone[rows[at]])
+                sums_of = (cells[at][compared], total[compared], terms[compared])
+                is_sure = is_no_chance(*sums_of, 1 if is_all else int(free.sum()))
+                found[rows[at]] |= is_sure or (is_all and suspects[rows[at]])
         if not found[rows].any():
             break
 

@@ -20,6 +20,8 @@ def value_rows(
     """The block without its rows of errors or shares, each row's place, and what was left out."""
     frame = block.body.frame
     places = id_texts(frame[side])
+    if nested := _periods_under_places(block, places, level):
+        return nested
     beside = list(_sub_labels(block, side))
     for texts in beside:
         # A merged cell has its text in its first row only, and ends where those beside it recur.
@@ -41,6 +43,25 @@ def value_rows(
     body = derived(block.body, frame.iloc[kept], kept)
     captions = tuple(texts[kept] for texts in block.captions)
     return block._replace(body=body, captions=captions), places[kept], left_out
+
+
+def _periods_under_places(
+    block: Block, labels: np.ndarray, level: int
+) -> tuple[Block, np.ndarray, list[str]] | None:
+    """As `value_rows`, where each place has a line of its own over a row for each period."""
+    periods = {t for t in set(labels) - set(block.heads[level]) if (p := period_of(t)) and not p[0]}
+    is_period = pd.Index(labels).isin(periods)
+    if is_period.sum() <= len(periods) or len(periods) < 2:
+        return None
+    if is_period.all():  # the places' lines have no cells
+        places = block.captions[0] if block.captions else labels
+    else:
+        places = filled_down(np.where(is_period, "", labels))
+    kept = np.flatnonzero(is_period)
+    if not places[kept].all() or len(set(zip(places[kept], labels[kept], strict=True))) < len(kept):
+        return None
+    body = derived(block.body, block.body.frame.iloc[kept], kept)
+    return block._replace(body=body, captions=(labels[kept],)), places[kept], []
 
 
 def _sub_labels(block: Block, side: int) -> Iterator[np.ndarray]:

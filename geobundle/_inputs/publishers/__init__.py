@@ -1,0 +1,1 @@
+"""What is particular to one publisher's tables, a file for each."""
