@@ -15,20 +15,12 @@ from branca.element import Element, MacroElement
 from folium.map import Layer
 from folium.template import Template
 
+from geobundle._outputs.web.rules import rules_script
+
 _SCRIPTS = (
     *("unpacking", "geometry", "canvas", "strokes", "lanes", "hairlines", "spread", "direction"),
-    *(
-        "drawing",
-        "dashes",
-        "spotlight",
-        "ground",
-        "places",
-        "labels",
-        "levels",
-        "series",
-        "framing",
-    ),
-    *("widgets", "search", "tooltip", "controls", "legend", "fragment", "scene"),
+    *("drawing", "dashes", "spotlight", "ground", "places", "labels", "levels", "series"),
+    *("framing", "widgets", "search", "tooltip", "controls", "legend", "fragment", "scene"),
 )
 _LAYERS_ICON = (
     "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 24 24' fill='none' stroke='#7d8492' "
@@ -107,7 +99,7 @@ class BaseTiles(folium.TileLayer):
     )
 
     def maker(self) -> str:
-        return f"(\n{_read('assets', 'tiles.js')})"
+        return f"({_script('tiles')})"
 
 
 class _LastLayerControl(folium.LayerControl):
@@ -167,6 +159,12 @@ def _read(*path: str) -> str:
     return files(__package__).joinpath(*path).read_text(encoding="utf-8")
 
 
+def _script(name: str) -> str:
+    """Without the indentation, and the lines that hold only comments or types."""
+    lines = (line.strip() for line in _read("assets", f"{name}.js").splitlines())
+    return "".join(f"{line}\n" for line in lines if not re.fullmatch(r"|//.*|/\*\*[^/]*/", line))
+
+
 def _image(svg: str) -> str:
     return f"data:image/svg+xml,{quote(svg)}"
 
@@ -187,7 +185,7 @@ def _leaflet() -> str:
 
 @cache
 def _module() -> str:
-    scripts = "\n".join(_read("assets", f"{name}.js") for name in _SCRIPTS)
+    scripts = rules_script() + "".join(map(_script, _SCRIPTS))
     body = f'"use strict";\n{scripts}\nreturn (map, data) => new Scene(map, data);'
     return f"var geobundleScene = (() => {{\n{body}\n}})();"
 

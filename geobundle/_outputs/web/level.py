@@ -16,7 +16,7 @@ from geobundle._outputs.design.colours.choice import ColourChoice
 from geobundle._outputs.design.design import Design
 from geobundle._outputs.design.plane import Places, places_on_plane
 from geobundle._outputs.design.series import node_totals, shared_lines
-from geobundle._outputs.design.sizes import label_sizes
+from geobundle._outputs.design.sizes import label_sizes, least_radius
 from geobundle._outputs.design.symbols import true_positions
 from geobundle._outputs.design.widths import casing_widths
 from geobundle._outputs.design.wording import (
@@ -29,12 +29,12 @@ from geobundle._outputs.design.wording import (
 from geobundle._outputs.web import screen
 from geobundle._outputs.web.columns import pack_colourings, pack_columns
 from geobundle._outputs.web.packing import pack, pack_paths, pack_repeats
+from geobundle._outputs.web.rules import FINE_POINT
 
 _SIDES = ("out", "in", "internal")
 # Lines are kept on a grid. Its steps across a middling lane fall as the vertices grow many.
 _VERTEX_COUNTS, _STEPS = np.log([1e5, 1e6, 1e7]), np.log([48, 9, 3])
 _STRETCH_SAMPLES = 400
-_PIXELS_PER_POINT = 4 / 3
 
 
 class Layout(NamedTuple):
@@ -193,14 +193,13 @@ def _nodes(layout: Layout, ranking: np.ndarray) -> dict[str, Any]:
         "names": ranked(node_names(flow_map)),
         "labels": labels and ranked(labels.texts),
         "mostLabels": labels and labels.most,
-        "sizes": screen.rounded(
-            label_sizes(layout.places.traffic[ranking]) * _PIXELS_PER_POINT, 0.1
-        ),
+        "sizes": screen.rounded(label_sizes(layout.places.traffic[ranking]), 0.1),
         "x": screen.rounded(xy[:, 0], step),
         "y": screen.rounded(xy[:, 1], step),
         "radii": _digits(radii),
         "reach": _digits(reach),
-        "shapes": outlines,
+        "leastRadius": least_radius(len(nodes)) * FINE_POINT,
+        "outlines": outlines,
         "moved": moved,
         "far": np.flatnonzero(layout.far[ranking]).tolist(),
         **{side: _numbers(nodes[f"total_{side}"]) for side in _SIDES},

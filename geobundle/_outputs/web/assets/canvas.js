@@ -3,6 +3,7 @@
 
 const SLICE_MS = 10;
 
+/** @param {L.Map} map */
 function viewOf(map, padding = 0) {
   const size = map.getSize(), pad = size.multiplyBy(padding).round();
   const corner = map.getPixelBounds().min.subtract(pad);
@@ -19,11 +20,13 @@ function viewOf(map, padding = 0) {
 }
 
 // Where the window's own edges are on a canvas.
+/** @param {View} view */
 function windowOf({ pad, width, height }) {
   return [pad.x, pad.y, width - pad.x, height - pad.y];
 }
 
 // The part of a view within a box of its own pixels.
+/** @param {View} view @param {Box} box */
 function cropped(view, box) {
   const [left, top] = [0, 1].map((side) => Math.max(0, Math.floor(box[side])));
   const width = Math.max(1, Math.min(Math.ceil(box[2]), view.width) - left);
@@ -32,6 +35,7 @@ function cropped(view, box) {
 }
 
 // Unlike a timer, a message is not held back for some milliseconds.
+/** @param {() => void} task */
 function soon(task) {
   const channel = new MessageChannel();
   channel.port1.onmessage = () => {
@@ -41,38 +45,46 @@ function soon(task) {
   channel.port2.postMessage(null);
 }
 
-const CanvasLayer = L.Layer.extend({
-  // crop(view) may give a smaller view to paint. `isBrief` says that the painting never pauses.
-  options: { name: "", zIndex: 450, padding: 0.2, isBrief: false, isReady: () => true, crop: (view) => view },
+class CanvasLayer extends L.Layer {
+  /** @type {{view?: View, context?: Context, steps?: Steps}} */
+  job = null;
+  /** @type {View} */
+  shown = null;
 
-  // paint(context, view) is a generator that yields wherever it can be paused.
-  initialize(paint, options) {
-    L.setOptions(this, options);
+  // `crop` may give a smaller view to paint. `isBrief` says that the painting never pauses.
+  /** @param {(context: Context, view: View) => Steps} paint @param {LayerStyle} style */
+  constructor(paint, style) {
+    super();
     this.paint = paint;
-    [this.canvas, this.draft] = [0, 1].map(() =>
-      L.DomUtil.create("canvas", `leaflet-zoom-animated gb-${options.name} gb-canvas`));
-  },
+    this.style = { padding: 0.2, crop: (/** @type {View} */ view) => view, ...style };
+    const className = `leaflet-zoom-animated gb-${style.name} gb-canvas`;
+    this.canvas = element("canvas", { className });
+    this.draft = element("canvas", { className });
+  }
 
+  /** @param {L.Map} map */
   onAdd(map) {
-    const name = `geobundle-${this.options.name}`;
+    const name = `geobundle-${this.style.name}`;
     const pane = map.getPane(name) || map.createPane(name);
-    pane.style.zIndex = this.options.zIndex;
+    pane.style.zIndex = `${this.style.zIndex}`;
     pane.appendChild(this.canvas);
     this.repaint();
-  },
+    return this;
+  }
 
   // What folium's keep_in_front() calls.
   bringToFront() {
-    const pane = this.canvas.parentNode;
-    if (pane) pane.style.zIndex = this.options.zIndex + 100;
+    const pane = this.canvas.parentElement;
+    if (pane) pane.style.zIndex = `${this.style.zIndex + 100}`;
     return this;
-  },
+  }
 
   onRemove() {
     this.job = this.shown = null;
     this.canvas.width = this.draft.width = 0;
     this.canvas.remove();
-  },
+    return this;
+  }
 
   getEvents() {
     return {
@@ -83,30 +95,32 @@ const CanvasLayer = L.Layer.extend({
       viewreset: this.place,
       zoomanim: this.followZoom,
     };
-  },
+  }
 
   keepUp() {
-    if (this.job || !this.shown || !this.options.padding) return;
+    if (this.job || !this.shown || !this.style.padding) return;
     const now = viewOf(this._map), { scale, left, top, pad } = this.shown;
     const uncovered =
       Math.abs(now.left - left - pad.x) > pad.x || Math.abs(now.top - top - pad.y) > pad.y;
     if (uncovered && now.scale === scale) this.repaint();
-  },
+  }
 
   repaint() {
     if (!this._map) return;
-    const job = (this.job = {});
+    const job = {};
+    this.job = job;
     this.canvas.setAttribute("aria-busy", "true");
-    if (this.options.isReady()) soon(() => this.advance(job));
-  },
+    if (this.style.isReady()) soon(() => this.advance(job));
+  }
 
+  /** @param {CanvasLayer['job']} job */
   advance(job) {
     if (job !== this.job) return;
     if (!job.steps) {
-      job.view = this.options.crop(viewOf(this._map, this.options.padding));
+      job.view = this.style.crop(viewOf(this._map, this.style.padding));
       const [width, height] = [job.view.width, job.view.height].map((size) => Math.round(size * job.view.ratio) || 1);
       Object.assign(this.draft, this.draft.height === height ? { width } : { width, height }); // which wipes it
-      job.context = this.draft.getContext("2d", { willReadFrequently: !this.options.isBrief });
+      job.context = this.draft.getContext("2d", { willReadFrequently: !this.style.isBrief });
       job.context.scale(job.view.ratio, job.view.ratio);
       job.steps = this.paint(job.context, job.view);
     }
@@ -116,8 +130,9 @@ const CanvasLayer = L.Layer.extend({
       if (performance.now() > deadline) return soon(() => this.advance(job));
     }
     this.show(job.view);
-  },
+  }
 
+  /** @param {View} view */
   show(view) {
     const { draft: canvas, canvas: stale } = this;
     Object.assign(this, { canvas, draft: stale });
@@ -129,22 +144,24 @@ const CanvasLayer = L.Layer.extend({
     this.job = null;
     this.place();
     this.fire("painted");
-  },
+  }
 
   place() {
     this.moveTo(this._map.getZoom(), this._map.getPixelOrigin());
-  },
+  }
 
+  /** @param {L.ZoomAnimEvent} event */
   followZoom({ center, zoom }) {
     const map = this._map, dragged = L.DomUtil.getPosition(map.getPane("mapPane"));
     this.job = null; // the end of the zoom paints again
     this.moveTo(zoom, map.project(center, zoom).subtract(map.getSize().divideBy(2)).add(dragged));
-  },
+  }
 
+  /** @param {number} zoom @param {L.Point} origin */
   moveTo(zoom, origin) {
     if (!this.shown) return;
     const { scale, left, top } = this.shown, growth = 2 ** zoom / scale;
     const corner = L.point(left, top).multiplyBy(growth).subtract(origin);
     L.DomUtil.setTransform(this.canvas, corner, growth);
-  },
-});
+  }
+}

@@ -3,6 +3,7 @@
 const MOST_PARTNERS = 5;
 const SCALE_HOLDS = 0.06; // within this share, all over the view
 
+/** @param {Scene} scene */
 function weightSlider(scene) {
   const stops = [...new Set(scene.detail.data.flows.weights?.values)].sort((a, b) => a - b);
   if (stops.length < 2) return null;
@@ -16,6 +17,7 @@ function weightSlider(scene) {
   return element("label", { className: "gb-slider" }, caption, input);
 }
 
+/** @param {Scene} scene */
 function groupSwitch(scene) {
   if (scene.levels.length < 2) return null;
   const input = element("input", { type: "checkbox", onchange: () => scene.set({ groups: input.checked }) });
@@ -27,6 +29,7 @@ function groupSwitch(scene) {
 function nodeTotals(scene, node, partners = () => null) {
   const { theme, level: { series, nodes, data } } = scene, totals = series?.totals ?? nodes;
   const coloured = node === scene.chosen && scene.coloursBySide();
+  /** @param {number} side @param {string} colour */
   const total = (side, colour) => row([coloured && colour ? swatch(colour) : null, side], numberText(totals[side][node]));
   return [
     series ? box("gb-note", series.totals ? series.labels[series.index] : "all maps together") : null,
@@ -38,8 +41,10 @@ function nodeTotals(scene, node, partners = () => null) {
 }
 
 // The chosen node's largest flows on one side. Lanes that point neither way make one list.
+/** @param {Scene} scene @param {number} side */
 function partnerList(scene, side) {
   const { chosen, level: { lanes, nodes }, data: { directed } } = scene;
+  /** @param {number} flow */
   const leaves = (flow) => lanes.origin[flow] === chosen;
   const flows = scene.shown.filter((flow) => (directed ? leaves(flow) === (side === "out") : side === "in"));
   const rows = flows.slice(-MOST_PARTNERS).reverse().map((flow) => {
@@ -54,6 +59,7 @@ function partnerList(scene, side) {
   return box("gb-partners", ...rows, more ? box("gb-note", `and ${numberText(more)} more`) : null);
 }
 
+/** @param {Scene} scene */
 function chosenPlace(scene) {
   const card = box("gb-chosen");
   following(scene, "change", () => {
@@ -74,6 +80,7 @@ function chosenPlace(scene) {
   return card;
 }
 
+/** @param {Scene} scene */
 function addPanel(scene) {
   const { title } = scene.data, count = element("div", { className: "gb-note gb-count", role: "status" });
   following(scene, "change", () => {
@@ -88,6 +95,7 @@ function addPanel(scene) {
   return addControl(scene.map, "topleft", panel);
 }
 
+/** @param {Scene} scene */
 function dashSwitch(scene) {
   if (!scene.data.directed) return null;
   const { dashes, map } = scene, input = element("input", { type: "checkbox" });
@@ -102,14 +110,17 @@ function dashSwitch(scene) {
   return label;
 }
 
+/** @param {Scene} scene */
 function addButtons(scene) {
   const { map, data } = scene;
+  /** @param {string} title @param {string} sign @param {() => void} onclick */
   const add = (title, sign, onclick) => addControl(map, "topright", button({ className: "gb-card gb-button", title, onclick }, sign));
   add("Show the whole map", "⤢", () => scene.isReady && frameBox(scene, data.wholeBox));
   add("Light or dark", "◐", () => scene.setTheme(scene.themeName === "dark" ? "light" : "dark"));
 }
 
 // The source line, and a scale bar wherever Web Mercator's scale is much the same all over the view.
+/** @param {Scene} scene */
 function addSmallPrint(scene) {
   const { map, data } = scene;
   if (data.source) map.attributionControl?.addAttribution(element("p", {}, element("span", { className: "gb-source" }, data.source)).innerHTML);

@@ -3,13 +3,14 @@
 const MOST_DASHED = 400, DASH_SPEED = 0.03; // lanes; pixels a millisecond
 const CALM = matchMedia("(prefers-reduced-motion: reduce)");
 
-const DashLayer = CanvasLayer.extend({
-  initialize(scene, options) {
-    CanvasLayer.prototype.initialize.call(this, this.prepare, options);
+class DashLayer extends CanvasLayer {
+  /** @param {Scene} scene @param {LayerStyle} style */
+  constructor(scene, style) {
+    super(() => this.prepare(), style);
     this.scene = scene;
     this.on("painted", () => this.animate((this.run = {})));
     this.on("remove", () => (this.run = null));
-  },
+  }
 
   *prepare() {
     this.drawing = this.scene.drawing;
@@ -18,8 +19,9 @@ const DashLayer = CanvasLayer.extend({
       stroke.trace(path, stroke.head?.neck);
       return { path, width: clamp(0.5 * stroke.width, 1.2, 9), phase: 7 * stroke.flow, thin: stroke.width < 2 };
     });
-  },
+  }
 
+  /** @param {object} run */
   animate(run) {
     if (run !== this.run || !this.drawing) return;
     const context = this.canvas.getContext("2d"), view = this.shown, { theme } = this.scene;
@@ -32,5 +34,5 @@ const DashLayer = CanvasLayer.extend({
       Object.assign(context, { lineWidth: width, strokeStyle: thin ? theme.text : theme.paper }).stroke(path);
     }
     requestAnimationFrame(() => this.animate(run));
-  },
-});
+  }
+}

@@ -1,23 +1,32 @@
 // The shown flows as they are painted in one view.
 
-const SPARSE = 200, MOST_STROKES = 2500; // lanes
-const THINNEST_HEADED = 0.25, CASED = 1.1; // pixels
+const CASED = 1.1; // pixels: a thinner lane has no casing
 
+/** @param {string} colour */
 function channelsOf(colour) {
   const [red, green, blue, alpha = 255] = colour.match(/\w\w/g).map((pair) => parseInt(pair, 16));
   return [red, green, blue, alpha / 255];
 }
 
 class Drawing {
+  /** @param {Scene} scene @param {View} view */
   constructor(scene, view) {
-    const { level, shown } = scene;
-    Object.assign(this, { scene, view, level, shown, lanes: level.lanes, ...scene.laneScale() });
+    this.scene = scene;
+    this.view = view;
+    this.level = scene.level;
+    this.shown = scene.shown;
+    this.lanes = scene.level.lanes;
+    const { unit, isSpread } = scene.laneScale();
+    this.unit = unit;
+    this.isSpread = isSpread;
   }
 
+  /** @param {Context} context */
   *paint(context) {
     const { scene, view, lanes, unit, level } = this, { hairlines, theme } = scene;
     const runs = lanes.runs(this.shown, view, unit), { palette, codeOf } = scene.laneColours();
     const channels = palette.map(channelsOf), groundUnit = scene.groundUnit();
+    /** @param {number} flow */
     const radiusAtEnd = (flow) => level.nodes.shapes ? 0 : level.nodes.radius(lanes.destination[flow], groundUnit);
     this.runs = runs;
     yield;
@@ -25,15 +34,15 @@ class Drawing {
 
     // The widest lanes become strokes, which can have heads. The runs before them are hairlines.
     hairlines.begin(view);
-    const thinnest = runs.length > SPARSE ? THINNEST_HEADED : 0;
+    const thinnest = runs.length > SPARSE ? HEAD.thinnest_lane * FINE_POINT : 0;
     let first = this.spread ? 0 : runs.length;
     for (; first > 0; first--) {
       const pixels = lanes.pixels(runs[first - 1].flow, unit);
-      if (hairlines.takes(pixels) && (pixels < thinnest || runs.length - first >= MOST_STROKES)) break;
+      if (hairlines.takes(pixels) && (pixels < thinnest || runs.length - first >= HEAD.most_lanes)) break;
     }
     const strokes = this.spread ?? runs.slice(first).map((run) => lanes.stroke(run, unit));
     yield;
-    if (scene.data.direction) addHeads(strokes.slice(-MOST_STROKES), view, radiusAtEnd, runs.length);
+    if (scene.data.direction) addHeads(strokes.slice(-HEAD.most_lanes), view, radiusAtEnd, runs.length);
     for (let i = 0; i < first; i++) {
       const { flow, copy, ...run } = runs[i];
       hairlines.add(lanes.paths, run.first, run.last, copy, lanes.pixels(flow, unit), channels[codeOf(flow)]);
@@ -67,6 +76,7 @@ class Drawing {
     level.nodes.clearUnder(context, level.nodes.inView(view, groundUnit));
   }
 
+  /** @param {Context} context @param {Stroke} stroke @param {string} colour @param {boolean} isOpaque */
   paintStroke(context, stroke, colour, isOpaque) {
     const { gapRatio, separation } = this.level.data, { width } = stroke;
     const gap = this.spread ? SPREAD_GAP * width : gapRatio === null ? separation * this.unit : gapRatio * width;
@@ -81,17 +91,20 @@ class Drawing {
   }
 
   // The strokes of the heaviest flows in view, the heaviest first.
+  /** @param {number} count */
   heaviest(count) {
     if (this.spread) return this.spread.slice(-count).reverse();
     return this.runs.slice(-count).reverse().map((run) => this.lanes.stroke(run, this.unit));
   }
 
+  /** @param {number} flow */
   strokesOf(flow) {
     if (this.spread) return this.spread.filter((stroke) => stroke.flow === flow);
     return this.lanes.runs([flow], this.view, this.unit).map((run) => this.lanes.stroke(run, this.unit));
   }
 
   // Makes a context for another view take this one's pixels.
+  /** @param {Context} context @param {View} view */
   align(context, { scale, left, top }) {
     const growth = scale / this.view.scale;
     context.translate(this.view.left * growth - left, this.view.top * growth - top);
@@ -99,6 +112,7 @@ class Drawing {
   }
 
   // The lane nearest to the corner of `spot`, if within `reach` pixels; else -1.
+  /** @param {View} spot @param {number} reach */
   pick(spot, reach) {
     const { view } = this, growth = spot.scale / view.scale;
     if (!this.spread) return this.lanes.pick(this.shown, spot, this.unit * growth, reach);

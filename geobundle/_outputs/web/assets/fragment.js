@@ -1,5 +1,6 @@
 // The view and the selection in the URL's fragment. What it holds is only ever looked up, never shown.
 
+/** @param {Scene} scene */
 function fragmentOf(scene) {
   const { map, level, detail } = scene, { lat, lng } = map.getCenter(), zoom = map.getZoom();
   const digits = clamp(Math.ceil(zoom * Math.log10(2)) + 1, 0, 12), fields = new URLSearchParams();
@@ -14,6 +15,7 @@ function fragmentOf(scene) {
 }
 
 // Returns whether the fragment held a view.
+/** @param {Scene} scene */
 function followFragment(scene) {
   const fields = new URLSearchParams(location.hash.slice(1)), { detail, map } = scene;
   const view = (fields.get("view") ?? "").split("_").map(parseFloat), least = Number(fields.get("least"));
@@ -33,6 +35,7 @@ function followFragment(scene) {
   return hasView;
 }
 
+/** @param {Scene} scene */
 function keepFragment(scene) {
   let timer;
   const write = () => history.replaceState(history.state, "", fragmentOf(scene));

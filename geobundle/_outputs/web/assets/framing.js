@@ -3,6 +3,7 @@
 const ROOM_ROUND_PLACES = 12; // pixels
 
 // In the window's pixels.
+/** @param {L.Map} map */
 function controlBoxes(map) {
   const container = map.getContainer(), corner = container.getBoundingClientRect();
   return [...container.querySelectorAll(".leaflet-control")]
@@ -12,6 +13,7 @@ function controlBoxes(map) {
 }
 
 // The closest view of the box that leaves these [x, y, radius] places clear, and is most nearly centred.
+/** @param {L.Map} map @param {Box} box @param {number[][]} places */
 function fitView(map, [x0, y0, x1, y1], places) {
   const size = map.getSize(), margin = clamp(size.x / 30, 16, 40), snap = map.options.zoomSnap || 0.05;
   const controls = controlBoxes(map), shares = [0.5, 0.75, 0.25, 1, 0];
@@ -35,6 +37,7 @@ function fitView(map, [x0, y0, x1, y1], places) {
   map.setView(map.unproject(best.middle, best.zoom), best.zoom, { animate: false });
 }
 
+/** @param {Scene} scene @param {Box} box */
 function frameBox(scene, box) {
   // The legend's size, and the level, follow the view; so the view is chosen twice.
   for (let round = 0; round < 2; round++) {
@@ -45,6 +48,7 @@ function frameBox(scene, box) {
 }
 
 // The chosen node and its partners, but for a few far ones.
+/** @param {Scene} scene */
 function frameChosen(scene) {
   const { nodes } = scene.level, { chosen, map } = scene, far = new Set(nodes.far.includes(chosen) ? [] : nodes.far);
   const places = [...scene.active.keys()].filter((node) => !far.has(node))
@@ -54,6 +58,7 @@ function frameChosen(scene) {
 }
 
 // A map in a hidden tab has no size yet.
+/** @param {L.Map} map @param {() => void} task */
 function whenSized(map, task) {
   if (map.getSize().x) return task();
   new ResizeObserver((_, observer) => {

@@ -6,8 +6,12 @@ const WORLD = 256; // width of the Earth at zoom 0
 
 // Lines or rings: path p has the vertices from start[p] up to start[p + 1].
 class Paths {
+  /** @param {Vertices&{start:Int32Array}} vertices */
   constructor({ start, x, y }) {
-    Object.assign(this, { start, x, y, count: start.length - 1 });
+    this.start = start;
+    this.x = x;
+    this.y = y;
+    this.count = start.length - 1;
     this.boxes = new Float64Array(4 * this.count);
     this.firstChunk = new Int32Array(this.count + 1);
     for (let p = 0; p < this.count; p++) {
@@ -25,6 +29,7 @@ class Paths {
     this.box = boxAround(this.boxes, Array(this.count).keys());
   }
 
+  /** @param {number} first @param {number} last @param {Numbers} boxes @param {number} at */
   measure(first, last, boxes, at) {
     let x0 = Infinity, y0 = Infinity, x1 = -Infinity, y1 = -Infinity;
     for (let i = first; i <= last; i++) {
@@ -41,6 +46,7 @@ class Paths {
   }
 
   // Calls visit(first, last) for each run of vertices of path p that may touch the box.
+  /** @param {number} p @param {Box} box @param {(first: number, last: number) => void} visit */
   runsIn(p, box, visit) {
     if (!touches(this.boxes, p, box)) return;
     const end = this.start[p + 1] - 1;
@@ -57,6 +63,7 @@ class Paths {
   }
 
   // Adds vertices to the context's path, less those too close together to be seen.
+  /** @param {Context} context @param {View} view @param {number} first @param {number} last */
   trace(context, view, first, last, detail = 1.5) {
     const { x, y } = this, { scale, left, top } = view, least = detail / scale;
     let px = x[first], py = y[first];
@@ -69,13 +76,7 @@ class Paths {
     }
   }
 
-  distanceToSegment(i, x, y) {
-    const ax = this.x[i] - x, ay = this.y[i] - y;
-    const dx = this.x[i + 1] - this.x[i], dy = this.y[i + 1] - this.y[i];
-    const along = clamp(-(ax * dx + ay * dy) / (dx * dx + dy * dy || 1), 0, 1);
-    return Math.sqrt((ax + along * dx) ** 2 + (ay + along * dy) ** 2);
-  }
-
+  /** @param {number} p @param {number} x @param {number} y */
   ringHolds(p, x, y) {
     if (!touches(this.boxes, p, [x, y, x, y])) return false;
     let inside = false;
@@ -88,21 +89,38 @@ class Paths {
   }
 }
 
+/** @param {Vertices} line @param {number} i @param {number} x @param {number} y */
+function distanceToSegment(line, i, x, y) {
+  const ax = line.x[i] - x, ay = line.y[i] - y;
+  const dx = line.x[i + 1] - line.x[i], dy = line.y[i + 1] - line.y[i];
+  const along = clamp(-(ax * dx + ay * dy) / (dx * dx + dy * dy || 1), 0, 1);
+  return Math.sqrt((ax + along * dx) ** 2 + (ay + along * dy) ** 2);
+}
+
+/** @param {number} value @param {number} low @param {number} high */
 function clamp(value, low, high) {
   return Math.min(high, Math.max(low, value));
 }
 
 // The copy of x that is nearest to `near`, on a map that repeats.
+/** @param {number} x @param {number} near @param {boolean} wraps */
 function nearestCopy(x, near, wraps) {
   return wraps ? x + WORLD * Math.round((near - x) / WORLD) : x;
 }
 
+/** @param {number} x @param {number} y @param {number} halfWidth @param {number} halfHeight */
+function boxAt(x, y, halfWidth, halfHeight) {
+  return [x - halfWidth, y - halfHeight, x + halfWidth, y + halfHeight];
+}
+
+/** @param {Numbers} boxes @param {number} at @param {Box} box */
 function touches(boxes, at, box) {
   const i = 4 * at;
   return boxes[i] <= box[2] && boxes[i + 2] >= box[0] &&
     boxes[i + 1] <= box[3] && boxes[i + 3] >= box[1];
 }
 
+/** @param {Numbers} boxes @param {Iterable<number>} members */
 function boxAround(boxes, members) {
   const box = [Infinity, Infinity, -Infinity, -Infinity];
   for (const at of members) {
@@ -115,6 +133,7 @@ function boxAround(boxes, members) {
 
 // One view for each copy of the Earth in which the box shows, with the part of the plane it sees.
 // Lines run on past 180 degrees uncut, so the copies join up on screen.
+/** @param {View} view @param {Box} box */
 function copiesOf(view, box, margin = 0) {
   const { scale, left, top, width, height } = view;
   const x0 = (left - margin) / scale, x1 = (left + width + margin) / scale;

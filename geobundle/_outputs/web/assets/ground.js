@@ -4,6 +4,7 @@ const MOST_COAST_ERROR = 7; // pixels; closer up the land is left out
 
 // Polygons, lines and points. Shape s is made of the paths from first[s] up to first[s + 1].
 class Shapes {
+  /** @param {PackedShapes} data */
   constructor(data) {
     this.paths = new Paths(unpackPaths(data.paths));
     this.first = [0];
@@ -12,6 +13,7 @@ class Shapes {
   }
 
   // Returns whether any of it may show.
+  /** @param {Context} context @param {number} shape @param {Copy} copy */
   trace(context, shape, copy) {
     let shows = false;
     context.beginPath();
@@ -23,6 +25,7 @@ class Shapes {
     return shows;
   }
 
+  /** @param {Context} context @param {View} view @param {number} fillOpacity */
   *paint(context, view, fillOpacity) {
     context.lineJoin = context.lineCap = "round";
     for (const copy of copiesOf(view, this.paths.box, 4)) {
@@ -38,6 +41,7 @@ class Shapes {
   }
 }
 
+/** @param {Context} context @param {View} view @param {BackdropLayer[]} layers @param {Theme} theme @param {boolean} overTiles */
 function* paintBackdrop(context, view, layers, theme, overTiles) {
   for (const layer of layers) {
     Object.assign(context, { strokeStyle: theme.border, lineWidth: layer.lineWidth, fillStyle: theme[layer.fill] });
@@ -45,11 +49,13 @@ function* paintBackdrop(context, view, layers, theme, overTiles) {
   }
 }
 
+/** @param {Land} land @param {View} view */
 function landSuits(land, view) {
   return Boolean(land) && land.error * view.scale <= MOST_COAST_ERROR;
 }
 
 // The land is fine within a window round the flows, and coarse beyond it.
+/** @param {Context} context @param {View} view @param {Land} land @param {Theme} theme */
 function* paintLand(context, view, land, theme) {
   if (!landSuits(land, view)) return;
   const [left, top, right, bottom] = land.window, { scale } = view;

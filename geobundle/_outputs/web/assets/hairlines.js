@@ -4,7 +4,13 @@
 const MOST_RASTER_PIXELS = 3.5e6;
 const CHANNELS = 5; // ink, the red, green and blue in it, and how many lines pass
 
+/** @param {number[]} rule @param {number} laneCount */
+function byCrowd(rule, laneCount) {
+  return clamp(rule[0] / Math.sqrt(laneCount), rule[1], rule[2]);
+}
+
 class Hairlines {
+  /** @param {View} view */
   begin(view) {
     this.ratio = Math.min(view.ratio, Math.sqrt(MOST_RASTER_PIXELS / (view.width * view.height)));
     this.width = Math.max(2, Math.ceil(view.width * this.ratio));
@@ -12,11 +18,13 @@ class Hairlines {
     this.isEmpty = true;
   }
 
+  /** @param {number} pixels */
   takes(pixels) {
     return pixels * this.ratio < 1;
   }
 
   // The vertices from `first` to `last`, which `view` turns into pixels.
+  /** @param {Vertices} line @param {number} first @param {number} last @param {Transform} view @param {number} pixels @param {number[]} channels */
   add({ x, y }, first, last, view, pixels, [red, green, blue, alpha]) {
     if (this.isEmpty) {
       const size = CHANNELS * this.width * this.height;
@@ -60,10 +68,11 @@ class Hairlines {
 
   // Under them lies a pale trace, which never adds up to a trunk: see trace_style() in widths.py.
   // The context must still be blank.
+  /** @param {Context} context @param {number} laneCount */
   *paint(context, laneCount) {
     if (this.isEmpty) return;
-    const { width, height, ratio } = this, crowd = Math.sqrt(laneCount);
-    const traceWidth = clamp(16 / crowd, 0.5, 1.2) * ratio, strength = clamp(14 / crowd, 0.33, 0.6);
+    const { width, height, ratio } = this;
+    const traceWidth = byCrowd(TRACE.width, laneCount) * FINE_POINT * ratio, strength = byCrowd(TRACE.strength, laneCount);
     if (this.image?.width !== width || this.image.height !== height) {
       this.image = new ImageData(width, height);
       this.canvas = element("canvas", { width, height });
@@ -79,6 +88,7 @@ class Hairlines {
     context.drawImage(this.canvas, 0, 0, width / ratio, height / ratio);
   }
 
+  /** @param {number} first @param {number} end @param {number} traceWidth @param {number} strength */
   develop(first, end, traceWidth, strength) {
     const { sums } = this, { data } = this.image;
     for (let pixel = first, at = first * CHANNELS; pixel < end; pixel++, at += CHANNELS) {

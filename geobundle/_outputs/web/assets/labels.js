@@ -4,18 +4,23 @@
 const INK_CELL = 3; // pixels
 const MOST_LABELS = 300, MOST_TRIED = 600;
 const ALWAYS_LABELLED = 12, MOST_HIDDEN = 8; // pixels of a lesser label's length that may be ink
-const BOLD_FROM = 13, FAINT_UNDER = 11; // sizes of text
 const AROUND = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1]];
 
 // The colour for text on this one: see readable_on() in symbols.py.
+/** @param {string} colour @param {Themed<Theme>} themes */
 function readableOn(colour, { light }) {
   const [red, green, blue] = channelsOf(colour).map((value) => (value / 255) ** 2.2);
-  return 0.2126 * red + 0.7152 * green + 0.0722 * blue > 0.3 ? light.text : light.paper;
+  return 0.2126 * red + 0.7152 * green + 0.0722 * blue > DARK_TEXT_FROM ? light.text : light.paper;
 }
 
 class Lettering {
+  /** @param {Context} context @param {View} view @param {Scene} scene */
   constructor(context, view, scene) {
-    Object.assign(this, { context, view, scene, theme: scene.theme, taken: controlBoxes(scene.map) });
+    this.context = context;
+    this.view = view;
+    this.scene = scene;
+    this.theme = scene.theme;
+    this.taken = controlBoxes(scene.map);
     Object.assign(context, { textBaseline: "middle", textAlign: "center", lineJoin: "round", lineWidth: 3 });
     const { nodes } = scene.level, { active } = scene;
     this.shrink = view.width < 600 ? 0.88 : 1;
@@ -32,6 +37,7 @@ class Lettering {
   }
 
   // The share of a box that lanes cover.
+  /** @param {Box} box */
   inkUnder(box) {
     if (!this.ink) return 0;
     const [left, top, right, bottom] = box.map((side) => Math.round(side / INK_CELL)), { data, width } = this.ink;
@@ -40,17 +46,20 @@ class Lettering {
     return sum / 255 / ((right - left) * (bottom - top));
   }
 
+  /** @param {Box} box */
   isFree(box) {
     const { width, height } = this.view;
     return box[0] > 0 && box[1] > 0 && box[2] < width && box[3] < height && !this.taken.some((other) => touches(other, 0, box));
   }
 
   // Sets the font, and gives half the text's width and height.
+  /** @param {string} text @param {number} size @param {boolean} isBold */
   measure(text, size, isBold) {
     this.context.font = `${isBold ? 600 : 400} ${size}px system-ui, sans-serif`;
     return [this.context.measureText(text).width / 2 + 2, size / 2 + 1];
   }
 
+  /** @param {string} text @param {Box} box @param {string} fillStyle @param {string} halo */
   write(text, box, fillStyle, halo = this.theme.paper) {
     const { context } = this, x = (box[0] + box[2]) / 2, y = (box[1] + box[3]) / 2 + 0.5;
     if (halo) Object.assign(context, { strokeStyle: `${halo}d0`, lineWidth: 3 }).strokeText(text, x, y);
@@ -59,7 +68,7 @@ class Lettering {
   }
 
   // The free box beside a spot that hides least.
-  beside({ node, x, y, radius }, [halfWidth, halfHeight], gaps = [1]) {
+  boxBeside({ node, x, y, radius }, [halfWidth, halfHeight], gaps = [1]) {
     const within = radius + gaps.at(-1) + 2 * halfWidth;
     const near = this.spots.filter((other) => Math.abs(other.x - x) < within + other.radius &&
       Math.abs(other.y - y) < within + other.radius && other.node !== node && (other.radius > 3 || this.spots.length < 400));
@@ -69,6 +78,7 @@ class Lettering {
         const reach = (radius + gap) / Math.hypot(across, down);
         const box = boxAt(x + across * (reach + halfWidth), y + down * (reach + halfHeight), halfWidth, halfHeight);
         if (!this.isFree(box)) continue;
+        /** @param {Disc} other */
         const hides = (other) =>
           Math.hypot(other.x - clamp(other.x, box[0], box[2]), other.y - clamp(other.y, box[1], box[3])) < other.radius;
         const hidden = this.inkUnder(box), covers = near.some(hides), harm = hidden + 0.015 * order + covers;
@@ -84,7 +94,8 @@ class Lettering {
     const named = spots
       .filter(({ node, x, y }) => labels[node] && (scene.active || nodes.total(node) + nodes.internal[node] > 0) && this.isFree([x, y, x, y]))
       .sort((a, b) => scene.prominence(b.node) - scene.prominence(a.node));
-    const sizeOf = (node) => this.shrink * (named.length < 30 ? Math.max(sizes[node], 12) : sizes[node]);
+    /** @param {number} node */
+    const sizeOf = (node) => this.shrink * Math.max(sizes[node] * POINT, named.length < 30 ? 12 : 0);
     // Those that fit inside their symbols go first, where no other can take their place.
     const tried = named.slice(0, Math.max(mostLabels ?? 0, MOST_TRIED)), early = tried.slice(0, mostLabels ?? MOST_LABELS);
     const inside = new Set(early.filter((spot) => this.writeInside(spot, labels[spot.node], sizeOf(spot.node))));
@@ -94,17 +105,18 @@ class Lettering {
       if (rank % 50 === 0) yield;
       if (inside.has(spot)) continue;
       const text = labels[spot.node], size = sizeOf(spot.node), isLesser = mostLabels === null && rank >= ALWAYS_LABELLED;
-      const best = this.beside(spot, this.measure(text, size, sizes[spot.node] > BOLD_FROM));
+      const best = this.boxBeside(spot, this.measure(text, size, sizes[spot.node] >= BOLD_FROM));
       const hidden = best && best.hidden * (best.box[2] - best.box[0]);
       if (!best || (isLesser && (best.covers || (hidden > MOST_HIDDEN && named.length > 40)))) continue;
-      this.write(text, best.box, size < FAINT_UNDER * this.shrink ? theme.faint_text : theme.text);
+      this.write(text, best.box, size <= FAINT_UNDER * POINT * this.shrink ? theme.faint_text : theme.text);
       room--;
     }
   }
 
   // A little smaller if need be. Returns whether it fitted.
+  /** @param {Disc} disc @param {string} text @param {number} size */
   writeInside({ node, x, y, radius }, text, size) {
-    const { scene } = this, isBold = scene.level.nodes.sizes[node] > BOLD_FROM;
+    const { scene } = this, isBold = scene.level.nodes.sizes[node] >= BOLD_FROM;
     if (scene.data.symbols !== "total" || radius < 7) return false;
     const [across, down] = this.measure(text, size, isBold), fit = Math.min(1, (0.93 * radius - 1) / Math.hypot(across - 2, down / 2));
     const box = boxAt(x, y, fit * across, fit * down);
@@ -115,6 +127,7 @@ class Lettering {
   }
 
   // Each on its lane and in its colour, as near the middle as there is room.
+  /** @param {number} count */
   values(count) {
     const { drawing, context, scene, shift } = this, { palette, codeOf } = scene.laneColours(), done = new Set();
     for (const stroke of drawing.heaviest(4 * count)) {
@@ -164,16 +177,13 @@ class Lettering {
       const more = exit.nodes.size - names.length;
       const words = names.length ? names.join(", ") + (!more ? "" : drawing.level.isGrouped ? ", …" : ` +${more}`) : `${more} beyond`;
       const text = exit.arrow === "→" ? `${words} →` : `${exit.arrow} ${words}`;
-      const best = this.beside(exit, this.measure(text, 12 * this.shrink, false), [1, 14]);
+      const best = this.boxBeside(exit, this.measure(text, 12 * this.shrink, false), [1, 14]);
       if (best) this.write(text, best.box, this.theme.text);
     }
   }
 }
 
-function boxAt(x, y, halfWidth, halfHeight) {
-  return [x - halfWidth, y - halfHeight, x + halfWidth, y + halfHeight];
-}
-
+/** @param {Context} context @param {View} view @param {Scene} scene */
 function* paintLettering(context, view, scene) {
   const lettering = new Lettering(context, view, scene), { nodes, lanes } = scene.level;
   const hasLanes = lettering.drawing?.level === scene.level;

@@ -3,13 +3,19 @@
 const MOST_LANE_PIXELS = 400;
 
 class Lanes {
+  /** @param {FlowData} data @param {Nodes} nodes @param {boolean} wraps */
   constructor(data, nodes, wraps) {
-    Object.assign(this, { widths: unpackRepeats(data.widths), weights: data.weights && unpackRepeats(data.weights) });
+    this.widths = unpackRepeats(data.widths);
+    this.weights = data.weights && unpackRepeats(data.weights);
     // Flows may share a path, as in a series, and may run against it.
-    for (const key of ["path", "backward", "origin", "destination"]) this[key] = unpack(data[key]);
+    this.path = unpack(data.path);
+    this.backward = unpack(data.backward);
+    this.origin = unpack(data.origin);
+    this.destination = unpack(data.destination);
     this.widest = data.widths.values.reduce((a, b) => Math.max(a, b), 0);
     const { start, x, y } = unpackPaths(data.paths, 1);
     // Each line runs on to the middle of its symbols, so that it meets them at any size.
+    /** @param {number} end @param {number} inner @param {number} node */
     const join = (end, inner, node) => {
       const middle = nearestCopy(nodes.x[node], x[inner], wraps);
       const meets = !nodes.shapes && Math.hypot(middle - x[inner], nodes.y[node] - y[inner]) < nodes.reach[node];
@@ -24,25 +30,30 @@ class Lanes {
     this.paths = new Paths({ start, x, y });
   }
 
+  /** @param {number} flow */
   weight(flow) {
     return this.weights ? this.weights[flow] : 1;
   }
 
   // `unit` is pixels to a unit of width.
+  /** @param {number} flow @param {number} unit */
   pixels(flow, unit) {
     return Math.min(this.widths[flow] * unit, MOST_LANE_PIXELS);
   }
 
   // The stretches of the flows that the view sees, in drawing order.
+  /** @param {number[]} flows @param {View} view @param {number} unit */
   runs(flows, view, unit) {
     const runs = [], copies = copiesOf(view, this.paths.box, Math.min(this.widest * unit, MOST_LANE_PIXELS) + 4);
     let flow, copy;
+    /** @param {number} first @param {number} last */
     const keep = (first, last) => runs.push({ flow, first, last, copy });
     for (flow of flows) for (copy of copies) this.paths.runsIn(this.path[flow], copy.box, keep);
     return runs;
   }
 
   // Vertices closer together than `detail` pixels are left out.
+  /** @param {Run} run @param {number} unit */
   stroke({ flow, first, last, copy: { scale, left, top } }, unit, detail = 1.5) {
     const { paths } = this, path = this.path[flow], x = [], y = [];
     for (let i = first; i <= last; i++) {
@@ -58,15 +69,17 @@ class Lanes {
   }
 
   // The lane nearest to the corner of the view, if within `reach` pixels; else -1.
+  /** @param {number[]} flows @param {View} view @param {number} unit @param {number} reach */
   pick(flows, view, unit, reach) {
     let best = -1, nearest = reach;
     const margin = reach + Math.min(this.widest * unit, MOST_LANE_PIXELS) / 2;
     for (const copy of copiesOf(view, this.paths.box, margin)) {
       const x = copy.left / copy.scale, y = copy.top / copy.scale;
       let flow;
+      /** @param {number} first @param {number} last */
       const measure = (first, last) => {
         for (let i = first; i < last; i++) {
-          const centre = this.paths.distanceToSegment(i, x, y) * copy.scale;
+          const centre = distanceToSegment(this.paths, i, x, y) * copy.scale;
           const edge = Math.max(0, centre - this.pixels(flow, unit) / 2);
           if (edge <= nearest) [best, nearest] = [flow, edge]; // a tie goes to the lane on top
         }

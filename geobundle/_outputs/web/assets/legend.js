@@ -3,6 +3,7 @@
 const ROOM_FOR_LEGEND = 850; // pixels across
 
 // An entry shows only its own flows when pressed, beside those of others that are pressed.
+/** @param {Scene} scene */
 function colourKey(scene) {
   const { palettes, ramp, entries } = scene.colouring, palette = palettes[scene.themeName];
   const parts = entries.map(([label, code]) => {
@@ -31,11 +32,12 @@ function colourKey(scene) {
 }
 
 // Up to three steps that can be told apart: see legible_steps() in widths.py.
+/** @param {Ladder} ladder @param {number} unit @param {number[]} range @param {(pixels: number) => HTMLElement} sample */
 function sizeKey(ladder, unit, [least, most], sample) {
   const samples = [];
   for (const [label, size] of ladder?.steps ?? []) {
     const pixels = size * unit;
-    if (pixels >= least && pixels <= (samples.at(-1)?.pixels / 1.9 || most)) samples.push({ label, pixels });
+    if (pixels >= least && pixels <= (samples.at(-1)?.pixels / KEY_STEP || most)) samples.push({ label, pixels });
   }
   if (!samples.length) return [];
   const entries = samples.slice(0, 3).reverse().map(({ label, pixels }) => box("gb-entry", sample(pixels), label));
@@ -43,18 +45,22 @@ function sizeKey(ladder, unit, [least, most], sample) {
 }
 
 // What a lane carries that is only a pale line: see trace_label() in widths.py.
+/** @param {Scene} scene @param {number} unit */
 function traceKey({ level: { lanes, data }, shown }, unit) {
-  const step = data.widths?.steps.findLast(([, width]) => width * unit >= 0.6);
-  if (!step || !(lanes.pixels(shown[Math.floor(shown.length / 20)], unit) < 0.3)) return [];
+  const trace = byCrowd(TRACE.width, shown.length) * FINE_POINT;
+  const step = data.widths?.steps.findLast(([, width]) => width * unit >= trace);
+  if (!step || !(lanes.pixels(shown[Math.floor(shown.length * TRACE.keyed)], unit) < trace / 2)) return [];
   return [box("gb-samples gb-trace", box("gb-entry", swatch("currentColor", 1), `under ${step[0]}`))];
 }
 
+/** @param {number} pixels */
 function disc(pixels) {
   const made = element("i", { className: "gb-disc" });
   Object.assign(made.style, { width: `${pixels + 1}px`, height: `${pixels + 1}px` });
   return made;
 }
 
+/** @param {Scene} scene */
 function markKey({ data: { symbols, markKey: key }, theme }) {
   if (!key) return [];
   const samples = { net: [[3, 5, 0], [5, 3, 0]], internal: [[3, 0, 1], [1, 0, 3]], part: [[1, 0, 0, 4]] }[symbols];
@@ -66,6 +72,7 @@ function markKey({ data: { symbols, markKey: key }, theme }) {
   return [box("gb-heading", key.title), box("gb-samples", ...entries)];
 }
 
+/** @param {Scene} scene */
 function addLegend(scene) {
   const { colourings } = scene.detail.data;
   const [colours, widths, areas, marks] = ["colours", "width-key", "area-key", "mark-key"].map((name) => box(`gb-${name}`));

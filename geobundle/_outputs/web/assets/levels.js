@@ -1,6 +1,7 @@
 // A level is the map of the places themselves, or of one grouping of them. It is unpacked on first use.
 
 class Level {
+  /** @param {LevelData} data @param {boolean} wraps */
   constructor(data, wraps) {
     this.data = data;
     this.isGrouped = data.opensAt !== null;
@@ -18,6 +19,7 @@ class Level {
     return this.series?.flows ?? (this.everyFlow ??= [...this.lanes.widths.keys()]);
   }
 
+  /** @param {number} index */
   colouring(index) {
     const colouring = this.data.colourings[index];
     colouring.flowCodes ??= unpack(colouring.codes);

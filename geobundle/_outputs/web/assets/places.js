@@ -3,6 +3,7 @@
 const SIDES = ["out", "in", "internal"];
 const SEE_THROUGH = 70; // pixels: a larger footprint must not hide the ground that it stands on
 
+/** @param {Context} context @param {number} x @param {number} y @param {number} radius */
 function circle(context, x, y, radius) {
   context.beginPath();
   context.arc(x, y, radius, 0, 2 * Math.PI);
@@ -10,6 +11,7 @@ function circle(context, x, y, radius) {
 
 // A disc for net gain or loss or for one map of a series, or a wedge for what stays inside: see
 // node_symbols() in symbols.py. The symbol's area stands for `whole`.
+/** @param {Context} context @param {Disc} disc @param {string} kind @param {number[]} totals @param {Theme} theme @param {boolean} isTinted */
 function paintMark(context, { x, y, radius }, kind, [out, into, internal, whole = into + out], theme, isTinted) {
   if (kind === "part" && whole > 0) {
     context.fillStyle = theme.part;
@@ -18,7 +20,7 @@ function paintMark(context, { x, y, radius }, kind, [out, into, internal, whole 
   } else if (kind === "net" && Math.abs(into - out) > 0) {
     const share = Math.abs(into - out) / (into + out), opacity = context.globalAlpha;
     context.fillStyle = into > out ? theme.incoming : theme.outgoing;
-    context.globalAlpha = isTinted && share > 0.005 ? 0.22 * opacity : 0;
+    context.globalAlpha = isTinted && share > EVEN ? NET_TINT * opacity : 0;
     circle(context, x, y, radius);
     context.fill();
     context.globalAlpha = opacity;
@@ -35,9 +37,10 @@ function paintMark(context, { x, y, radius }, kind, [out, into, internal, whole 
 
 class Nodes {
   // The busiest come first. `unit` is, throughout, pixels to a unit of the working plane.
+  /** @param {NodeData} data */
   constructor(data) {
     Object.assign(this, data);
-    this.shapes = data.shapes && new Shapes(data.shapes);
+    this.shapes = data.outlines && new Shapes(data.outlines);
     this.count = this.ids.length;
     this.placed = [...this.ids.keys()].filter((node) => this.x[node] !== null);
     this.boxes = new Float64Array(4 * this.count);
@@ -46,18 +49,21 @@ class Nodes {
       this.boxes.set([x - reach, y - reach, x + reach, y + reach], 4 * node);
     }
     this.box = boxAround(this.boxes, this.placed);
-    this.leastRadius = clamp(clamp(innerWidth / 40, 14, 28) / Math.sqrt(this.count), 0.8, 2.5);
+    if (isNarrow()) this.leastRadius *= POINT / FINE_POINT; // a phone's screen is as fine as print
   }
 
+  /** @param {number} node */
   total(node) {
     return this.out[node] + this.in[node];
   }
 
   // One too small to see is drawn as a dot.
+  /** @param {number} node @param {number} unit */
   radius(node, unit) {
     return Math.max(this.radii[node] * unit, this.leastRadius);
   }
 
+  /** @param {View} view @param {number} unit @param {number[]} nodes */
   inView(view, unit, margin = 0, nodes = this.placed) {
     const spots = [], copies = copiesOf(view, this.box, margin + 4);
     for (const node of nodes) {
@@ -70,12 +76,14 @@ class Nodes {
     return spots;
   }
 
+  /** @param {Context} context @param {Disc} disc */
   outline(context, { node, copy, x, y, radius }) {
     if (this.shapes && radius > this.leastRadius) this.shapes.trace(context, node, copy);
     else circle(context, x, y, radius);
   }
 
   // Lanes run on beneath symbols, and would show through the large ones.
+  /** @param {Context} context @param {Disc[]} spots */
   clearUnder(context, spots) {
     if (this.shapes) return;
     context.save();
@@ -88,6 +96,7 @@ class Nodes {
     context.restore();
   }
 
+  /** @param {Context} context @param {View} view @param {Scene} scene */
   *paint(context, view, scene) {
     const { theme, active } = scene, totals = scene.level.series?.totals ?? this;
     const spots = this.inView(view, scene.groundUnit(), 60).reverse();
@@ -113,6 +122,7 @@ class Nodes {
   }
 
   // From a symbol that was moved, to a dot where its node is.
+  /** @param {Context} context @param {Disc} disc @param {Theme} theme */
   paintLeader(context, { node, copy, x, y, radius }, theme) {
     const [dx, dy] = (this.moved[node] ?? [0, 0]).map((step) => step * copy.scale), distance = Math.hypot(dx, dy);
     if (distance <= radius + 1.5) return;
@@ -125,6 +135,7 @@ class Nodes {
   }
 
   // The node at the corner of the view, or within `reach` pixels of it; else -1.
+  /** @param {View} view @param {number} unit @param {number} reach */
   pick(view, unit, reach) {
     let best = -1, nearest = reach;
     for (const { node, copy, x, y, radius } of this.inView(view, unit, reach)) {

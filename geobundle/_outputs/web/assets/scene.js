@@ -2,18 +2,33 @@
 
 const NOTHING = { flow: -1, node: -1 };
 
-const Scene = L.Evented.extend({
-  initialize(map, data) {
-    Object.assign(this, { map, data, wraps: Boolean(map.options.crs.wrapLng), hovered: NOTHING, cards: [] });
-    Object.assign(this, { chosen: -1, leastWeight: 0, colouringIndex: 0, only: new Set(), groups: true });
-    this.hairlines = new Hairlines();
+class Scene extends L.Evented {
+  chosen = -1;
+  leastWeight = 0;
+  colouringIndex = 0;
+  /** @type {Set<number>} */
+  only = new Set();
+  groups = true;
+  hovered = NOTHING;
+  hairlines = new Hairlines();
+  /** @type {HTMLElement[]} */
+  cards = [];
+  /** @type {Level} */
+  level = null;
+
+  /** @param {L.Map} map @param {Payload} data */
+  constructor(map, data) {
+    super();
+    this.map = map;
+    this.data = data;
+    this.wraps = Boolean(map.options.crs.wrapLng);
     this.makeLayers();
     this.setTheme(data.theme);
     if (data.ownsMap) this.takeOverMap();
     map.on("layeradd layerremove", ({ layer }) => layer instanceof L.TileLayer && this.watch(layer));
     map.eachLayer((layer) => layer instanceof L.TileLayer && this.watch(layer));
     inflateAll(data).then(() => whenSized(map, () => this.start()));
-  },
+  }
 
   start() {
     const { map, data } = this;
@@ -46,13 +61,15 @@ const Scene = L.Evented.extend({
     this.isReady = true;
     this.land.repaint();
     this.changed("backdrop", "flows", "nodes");
-  },
+  }
 
   makeLayers() {
     const { map, data } = this, isReady = () => this.isReady;
     // Beneath the user's own shapes, if some of those are to be kept in front.
     const front = data.staysBehind ? 260 : 450;
+    /** @param {string} name @param {number} zIndex @param {CanvasLayer['paint']} paint @param {Partial<LayerStyle>} options */
     const layer = (name, zIndex, paint, options) => new CanvasLayer(paint, { name, zIndex, isReady, ...options });
+    /** @param {View} view */
     const crop = (view) => (landSuits(data.land, view) ? view : cropped(view, [0, 0, 0, 0]));
     this.land = layer("land", 150, (context, view) => paintLand(context, view, data.land, this.theme), { crop });
     const flows = layer("flows", front, (context, view) => this.paintFlows(context, view));
@@ -69,16 +86,17 @@ const Scene = L.Evented.extend({
     const backdrop = layer("backdrop", 250, (context, view) =>
       paintBackdrop(context, view, data.backdrop, this.theme, this.tiles && map.hasLayer(this.tiles)));
     this.layers = { backdrop, flows, nodes };
-  },
+  }
 
   // The backdrop is solid until base tiles arrive, and then lets them show through.
+  /** @param {L.Layer} tiles */
   watch(tiles) {
     this.layers.backdrop.repaint();
     tiles.once("tileload", () => {
       this.tiles = tiles;
       this.layers.backdrop.repaint();
     });
-  },
+  }
 
   takeOverMap() {
     const { map, data } = this, [x0, y0, x1, y1] = data.box;
@@ -90,7 +108,7 @@ const Scene = L.Evented.extend({
     if (map.getSize().x) map.fitBounds(corners, { animate: false });
     else map.setView([0, 0], data.zooms[0], { animate: false });
     if (data.land) this.land.addTo(map);
-  },
+  }
 
   // Pixels to a unit of the working plane. Web Mercator's scale varies over a view, but widths and
   // areas must not, so all take one that is small enough for nearly every lane to keep its room.
@@ -106,7 +124,7 @@ const Scene = L.Evented.extend({
     const seen = samples.filter(({ beyond }) => beyond === least).map(({ stretch }) => stretch).sort((a, b) => a - b);
     this.measured = { key, unit: (seen[Math.floor(0.2 * seen.length)] ?? 1) * scale };
     return this.measured.unit;
-  },
+  }
 
   // The lanes' own pixels to a unit of width: more than the ground's, if few are shown.
   laneScale() {
@@ -116,41 +134,46 @@ const Scene = L.Evented.extend({
       roomyUnit(this.level.lanes, flows, 2 ** map.getZoom(), map.getSize())));
     const isSpread = roomy > LEAST_GAIN * unit && roomy < Infinity;
     return { unit: isSpread ? roomy : unit, isSpread };
-  },
+  }
 
   // Whether the colours tell the chosen node's flows out from its flows in.
   coloursBySide() {
     return this.chosen >= 0 && this.data.directed && !this.only.size;
-  },
+  }
 
   laneColours() {
     const { theme, chosen, colouring: { palettes, flowCodes } } = this, { origin } = this.level.lanes;
     if (!this.coloursBySide()) return { palette: palettes[this.themeName], codeOf: (flow) => flowCodes[flow] };
     return { palette: [theme.incoming, theme.outgoing], codeOf: (flow) => Number(origin[flow] === chosen) };
-  },
+  }
 
+  /** @param {number} node */
   nodeFill(node) {
     const { nodeCodes, palettes } = this.colouring;
     return (!this.coloursBySide() && palettes[this.themeName][nodeCodes?.[node]]) || this.theme.node;
-  },
+  }
 
   // Labels go first to the nodes with most of what is shown.
+  /** @param {number} node */
   prominence(node) {
     return node === this.chosen ? Infinity : (this.active?.get(node) ?? -node);
-  },
+  }
 
+  /** @param {Context} context @param {View} view */
   *paintFlows(context, view) {
     const drawing = new Drawing(this, view);
     yield* drawing.paint(context);
     this.drawing = drawing;
-  },
+  }
 
+  /** @param {Context} context @param {View} view */
   *paintNodes(context, view) {
     yield* this.level.nodes.paint(context, view, this);
     context.translate(view.pad.x, view.pad.y);
     yield* paintLettering(context, cropped(view, windowOf(view)), this);
-  },
+  }
 
+  /** @param {L.Point} point */
   pick(point) {
     const { map, drawing } = this, view = viewOf(map), coarse = matchMedia("(pointer: coarse)").matches;
     const spot = { ...view, left: view.left + point.x, top: view.top + point.y, width: 0, height: 0 };
@@ -159,21 +182,24 @@ const Scene = L.Evented.extend({
     const isDimmed = this.active && !this.active.has(node);
     const flow = (node < 0 || isDimmed) && drawing?.shown === this.shown ? drawing.pick(spot, node >= 0 ? 0 : coarse ? 12 : 5) : -1;
     return { flow, node: flow < 0 ? node : -1 };
-  },
+  }
 
+  /** @param {L.Point} point */
   hover(point) {
     const target = this.pick(point);
     if (this.highlight(target)) this.tooltip.describe(target);
     this.tooltip.moveTo(point);
-  },
+  }
 
+  /** @param {L.Point} point */
   click(point) {
     const { flow, node } = this.pick(point);
     if (flow < 0) this.choose(node === this.chosen ? -1 : node);
     else this.hover(point); // a finger cannot hover
-  },
+  }
 
   // Returns whether that changed anything.
+  /** @param {Target} target */
   highlight(target) {
     if (target.flow === this.hovered.flow && target.node === this.hovered.node) return false;
     this.hovered = target;
@@ -183,16 +209,18 @@ const Scene = L.Evented.extend({
     else if (this.map.hasLayer(this.spotlight)) this.spotlight.repaint();
     else this.spotlight.addTo(this.map);
     return true;
-  },
+  }
 
+  /** @param {number} chosen @param {Level} level */
   choose(chosen, level = this.level) {
     if (chosen !== this.chosen || level !== this.level) this.set({ chosen, level });
-  },
+  }
 
+  /** @param {number} index */
   showMap(index) {
     for (const { series } of this.levels) series.choose(index);
     this.set({});
-  },
+  }
 
   // Whatever asks about single places or flows is answered without groups.
   levelForZoom() {
@@ -200,15 +228,17 @@ const Scene = L.Evented.extend({
       (this.chosen >= 0 && this.level === this.detail);
     if (!this.groups || isParticular) return this.detail;
     return this.levels.find(({ data }) => this.map.getZoom() < (data.opensAt ?? Infinity));
-  },
+  }
 
   // Changes any of chosen, leastWeight, colouringIndex, only and groups.
+  /** @param {Partial<Scene>} changes */
   set(changes) {
     Object.assign(this, changes);
     const level = this.levelForZoom();
     if (level !== this.level) Object.assign(this, { level, chosen: -1 });
     const { chosen, only, leastWeight } = this, { lanes, series } = level;
     const { flowCodes } = (this.colouring = level.colouring(this.colouringIndex));
+    /** @param {number} flow */
     const passes = (flow) => lanes.weight(flow) >= leastWeight && (!only.size || only.has(flowCodes[flow])) &&
       (chosen < 0 || lanes.origin[flow] === chosen || lanes.destination[flow] === chosen);
     const isFiltered = chosen >= 0 || only.size > 0 || leastWeight > 0;
@@ -222,8 +252,9 @@ const Scene = L.Evented.extend({
       }
     }
     this.changed("flows", "nodes");
-  },
+  }
 
+  /** @param {string} name */
   setTheme(name) {
     this.themeName = name;
     this.theme = this.data.themes[name];
@@ -235,11 +266,12 @@ const Scene = L.Evented.extend({
     }
     this.land.repaint();
     this.changed("backdrop", "flows", "nodes");
-  },
+  }
 
+  /** @param {(keyof Scene['layers'])[]} layers */
   changed(...layers) {
     this.highlight(NOTHING);
     for (const name of layers) this.layers[name].repaint();
     this.fire("change");
-  },
-});
+  }
+}

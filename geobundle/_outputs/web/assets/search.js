@@ -1,15 +1,18 @@
 // The search box, which finds a place by its name or its id.
 
+/** @param {string} text */
 function plain(text) {
   return text.normalize("NFD").replace(/\p{Mn}/gu, "").toLowerCase().trim();
 }
 
+/** @param {Scene} scene */
 function searchBox(scene) {
   const { nodes } = scene.detail, keys = nodes.names.map(plain), ids = nodes.ids.map(plain);
   const input = element("input", {
     type: "search", placeholder: "Find a place", ariaLabel: "Find a place", autocomplete: "off",
   });
   const list = box("gb-matches");
+  /** @param {number} node */
   const choose = (node) => {
     input.value = "";
     list.replaceChildren();
@@ -17,6 +20,7 @@ function searchBox(scene) {
     frameChosen(scene);
     if (!matchMedia("(pointer: coarse)").matches) input.focus();
   };
+  /** @param {number} node */
   const offer = (node) => button(
     { onclick: () => choose(node) }, nodes.names[node],
     nodes.ids[node] === nodes.names[node] ? null : element("small", {}, nodes.ids[node]));

@@ -3,20 +3,27 @@
 const PLAY_MS = 1200; // for each map
 
 class Series {
+  /** @param {SeriesData} data @param {number} nodeCount */
   constructor(data, nodeCount) {
     const { name, labels, totals } = data;
-    Object.assign(this, { name, labels, nodeCount, maps: labels.map(() => []) });
+    this.name = name;
+    this.labels = labels;
+    this.nodeCount = nodeCount;
+    /** @type {number[][]} */
+    this.maps = labels.map(() => []);
     unpack(data.mapOf).forEach((map, flow) => this.maps[map].push(flow));
     this.allTotals = totals && { ...totals, map: unpack(totals.map), node: unpack(totals.node) };
     this.choose(data.first);
   }
 
+  /** @param {number} index */
   choose(index) {
     this.index = index;
     this.flows = this.maps[index];
     this.totals = this.allTotals && this.totalsOf(index);
   }
 
+  /** @param {number} index */
   totalsOf(index) {
     const { allTotals: all } = this, totals = {};
     for (const side of SIDES) {
@@ -27,6 +34,7 @@ class Series {
   }
 }
 
+/** @param {Scene} scene */
 function mapSelector(scene) {
   const { series } = scene.detail;
   if (!series) return null;
@@ -34,6 +42,7 @@ function mapSelector(scene) {
   const select = element("select", {}, ...labels.map((label) => element("option", {}, label)));
   select.onchange = () => scene.showMap(select.selectedIndex);
   following(scene, "change", () => (select.selectedIndex = series.index));
+  /** @param {number} by */
   const step = (by) => scene.showMap((series.index + by + labels.length) % labels.length);
   let timer = null;
   const play = button({ title: "Play", ariaPressed: false }, "▶\uFE0E");

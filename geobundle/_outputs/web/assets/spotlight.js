@@ -1,16 +1,19 @@
 // The lane or the node under the pointer, on a canvas no larger than it needs.
 
-const Spotlight = CanvasLayer.extend({
-  initialize(scene, options) {
-    CanvasLayer.prototype.initialize.call(this, this.paintTarget, { ...options, crop: (view) => this.around(view) });
+class Spotlight extends CanvasLayer {
+  /** @param {Scene} scene @param {LayerStyle} style */
+  constructor(scene, style) {
+    super((context, view) => this.paintTarget(context, view), { ...style, crop: (view) => this.around(view) });
     this.scene = scene;
-  },
+  }
 
+  /** @param {View} view */
   spots(view) {
     const { scene } = this, { level: { lanes, nodes }, hovered: { flow, node } } = scene;
     return nodes.inView(view, scene.groundUnit(), 4, flow < 0 ? [node] : [lanes.origin[flow], lanes.destination[flow]]);
-  },
+  }
 
+  /** @param {View} view */
   around(view) {
     const { drawing, level, hovered: { flow } } = this.scene;
     this.strokes = flow >= 0 && drawing?.view.scale === view.scale ? drawing.strokesOf(flow) : [];
@@ -23,8 +26,9 @@ const Spotlight = CanvasLayer.extend({
       x.forEach((_, i) => boxes.push(boxAt(x[i] + dx, y[i] + dy, width + 10, width + 10)));
     }
     return cropped(view, boxes.length ? boxAround(boxes.flat(), boxes.keys()) : [0, 0, 0, 0]);
-  },
+  }
 
+  /** @param {Context} context @param {View} view */
   *paintTarget(context, view) {
     const { drawing, theme, level, data } = this.scene;
     context.lineJoin = "round";
@@ -38,6 +42,7 @@ const Spotlight = CanvasLayer.extend({
         Object.assign(context, { strokeStyle, lineWidth: width + extra }).stroke();
       }
       Object.assign(context, { fillStyle: theme.text, strokeStyle: theme.paper, lineWidth: 1 });
+      /** @param {Spot} spot */
       const mark = (spot) => {
         chevron(context, spot, size);
         context.stroke();
@@ -51,5 +56,5 @@ const Spotlight = CanvasLayer.extend({
       level.nodes.outline(context, spot);
       context.stroke();
     }
-  },
-});
+  }
+}

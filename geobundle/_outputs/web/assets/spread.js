@@ -8,6 +8,7 @@ const SPREAD_STEP = 4; // pixels
 const SPREAD_GAP = 0.12; // of a lane's width
 
 // Pixels to a unit of width at which these flows fill the window well.
+/** @param {Lanes} lanes @param {number[]} flows @param {number} scale @param {L.Point} size */
 function roomyUnit(lanes, flows, scale, size) {
   const side = Math.sqrt(size.x * size.y), { boxes } = lanes.paths, fans = new Map();
   let widest = 0, ink = 0;
@@ -21,6 +22,7 @@ function roomyUnit(lanes, flows, scale, size) {
   return side * Math.min(WIDEST_SPREAD_LANE / widest, WIDEST_FAN / fan, (MOST_INK * side) / ink);
 }
 
+/** @param {Stroke[]} strokes @param {View} view */
 function* spreadOut(strokes, view) {
   const sections = new Sections(strokes, view), spread = [];
   const reach = clamp(strokes.reduce((sum, { width }) => sum + width, 0) / 2, 8, 56);
@@ -36,6 +38,7 @@ function* spreadOut(strokes, view) {
 }
 
 // Evenly spaced on the canvas, and ever sparser beyond it.
+/** @param {Stroke} stroke @param {View} view */
 function samplesOf(stroke, { width, height }) {
   const spots = [], step = stroke.length / Math.max(2, Math.round(stroke.length / SPREAD_STEP));
   for (let distance = 0; distance < stroke.length - step / 2;) {
@@ -48,7 +51,9 @@ function samplesOf(stroke, { width, height }) {
 }
 
 // How far aside a lane must go at a spot, if all that run beside it move as little as they can.
+/** @param {Spot} spot @param {Stroke} own @param {Sections} sections @param {number} reach */
 function shiftAt(spot, own, sections, reach) {
+  /** @param {Stroke} stroke */
   const room = ({ width }) => width * (1 + SPREAD_GAP), self = { aside: 0, room: room(own) }, row = [self];
   sections.across(spot, reach, (other, aside, cosine) => {
     const share = clamp((Math.abs(cosine) - 0.8) / 0.15, 0, 1); // a lane that crosses takes no room
@@ -79,6 +84,7 @@ function shiftAt(spot, own, sections, reach) {
 }
 
 // Twice a running mean, over a window that shrinks towards the ends so that they stay put.
+/** @param {number[]} values @param {number} radius */
 function smoothed(values, radius, rounds = 2) {
   const sums = [0], last = values.length - 1;
   values.forEach((value, i) => sums.push(sums[i] + value));
@@ -89,6 +95,7 @@ function smoothed(values, radius, rounds = 2) {
   return rounds > 1 ? smoothed(means, radius, rounds - 1) : means;
 }
 
+/** @param {Stroke} stroke @param {Spot[]} spots @param {number[]} shifts */
 function shifted(stroke, spots, shifts) {
   const moves = spots.map(({ dx, dy, distance }, i) => {
     // A lane comes back to its own line in time to meet its nodes.

@@ -1,15 +1,29 @@
 // A stroke is a stretch of one lane in a canvas's pixels, from the origin towards the destination.
 
 class Stroke {
+  /** @type {{neck: number, corners: number[][], isPlain: boolean}} */
+  head = null;
+  /** @type {number[][]} */
+  waymark = null;
+  count = 1; // of lanes that it stands for
+
   // `leaves` and `arrives` say whether it begins and ends with its lane.
+  /** @param {number[]} x @param {number[]} y @param {Partial<Stroke>} lane */
   constructor(x, y, { flow, width, leaves, arrives }) {
-    Object.assign(this, { x, y, flow, width, leaves, arrives, along: [0] });
+    this.x = x;
+    this.y = y;
+    this.flow = flow;
+    this.width = width;
+    this.leaves = leaves;
+    this.arrives = arrives;
+    this.along = [0];
     for (let i = 1; i < x.length; i++) {
       this.along.push(this.along[i - 1] + Math.sqrt((x[i] - x[i - 1]) ** 2 + (y[i] - y[i - 1]) ** 2));
     }
     this.length = this.along.at(-1);
   }
 
+  /** @param {number} distance */
   segmentAt(distance) {
     let low = 0, high = this.x.length - 2;
     while (low < high) {
@@ -21,12 +35,14 @@ class Stroke {
   }
 
   // The place this far along, and the heading there.
+  /** @param {number} distance */
   at(distance) {
     const { x, y, along } = this, i = this.segmentAt(distance), size = along[i + 1] - along[i] || 1;
     const dx = (x[i + 1] - x[i]) / size, dy = (y[i + 1] - y[i]) / size, past = distance - along[i];
     return { x: x[i] + dx * past, y: y[i] + dy * past, dx, dy };
   }
 
+  /** @param {CanvasPath} path @param {number} until */
   trace(path, until = this.length) {
     const { x, y } = this, last = this.segmentAt(until), end = this.at(until);
     path.moveTo(x[0], y[0]);
@@ -35,6 +51,7 @@ class Stroke {
   }
 
   // How far along it is last `radius` away from its own end.
+  /** @param {number} radius */
   rim(radius) {
     const x = this.x.at(-1), y = this.y.at(-1);
     let distance = this.length - radius;
@@ -45,10 +62,11 @@ class Stroke {
     return Math.max(distance, 0);
   }
 
+  /** @param {number} x @param {number} y */
   distanceTo(x, y) {
     let least = Infinity;
     for (let i = 0; i < this.x.length - 1; i++) {
-      least = Math.min(least, Paths.prototype.distanceToSegment.call(this, i, x, y));
+      least = Math.min(least, distanceToSegment(this, i, x, y));
     }
     return least;
   }
@@ -58,17 +76,20 @@ const SECTION_CELL = 8; // pixels
 
 // Finds the strokes that a short straight line meets.
 class Sections {
+  /** @param {Stroke[]} strokes @param {View} view */
   constructor(strokes, view) {
     this.columns = Math.ceil(view.width / SECTION_CELL);
     this.rows = Math.ceil(view.height / SECTION_CELL);
     this.cells = Array(this.columns * this.rows);
     this.strokes = strokes;
+    this.widest = strokes.at(-1)?.width ?? 0;
     const count = strokes.reduce((sum, { x }) => sum + x.length, 0);
     const segments = (this.segments = new Float64Array(4 * count));
     this.owner = new Int32Array(count);
     this.asked = new Int32Array(count);
     this.question = 0;
     let segment = 0;
+    /** @param {number} cell */
     const enter = (cell) => (this.cells[cell] ??= []).push(segment);
     strokes.forEach(({ x, y }, index) => {
       for (let i = 0; i < x.length - 1; i++, segment++) {
@@ -82,6 +103,7 @@ class Sections {
     });
   }
 
+  /** @param {number} ax @param {number} ay @param {number} bx @param {number} by @param {(cell: number) => void} visit */
   eachCell(ax, ay, bx, by, visit) {
     if (ay > by) return this.eachCell(bx, by, ax, ay, visit);
     const slope = (bx - ax) / (by - ay), lastRow = Math.min(by / SECTION_CELL, this.rows - 1);
@@ -98,6 +120,7 @@ class Sections {
 
   // Calls visit(stroke, aside, cosine) for each that passes a spot within `reach` on either side.
   // `aside` is positive towards (-dy, dx), and `cosine` is of the angle between the headings.
+  /** @param {Spot} spot @param {number} reach @param {(stroke: Stroke, aside: number, cosine: number) => void} visit */
   across({ x, y, dx, dy }, reach, visit) {
     const { segments, asked } = this, question = ++this.question;
     this.eachCell(x + dy * reach, y - dx * reach, x - dy * reach, y + dx * reach, (cell) => {

@@ -1,12 +1,14 @@
 // What is under the pointer.
 
 class Tooltip {
+  /** @param {Scene} scene */
   constructor(scene) {
     this.scene = scene;
     this.card = element("div", { className: "gb-card gb-tooltip", hidden: true });
     scene.map.getContainer().append(this.card);
   }
 
+  /** @param {Target} target */
   describe({ flow, node }) {
     this.card.hidden = flow < 0 && node < 0;
     if (this.card.hidden) return;
@@ -20,6 +22,7 @@ class Tooltip {
     this.card.replaceChildren(box("", ...lines));
   }
 
+  /** @param {L.Point} point */
   moveTo({ x, y }) {
     if (this.card.hidden) return;
     const size = this.scene.map.getSize(), { offsetWidth: width, offsetHeight: height } = this.card;

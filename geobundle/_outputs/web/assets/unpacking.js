@@ -3,6 +3,7 @@
 const CELL_BITS = [4, 7, 10];
 
 // Replaces every {deflated} in the data with its bytes.
+/** @param {Record<string, any>} data */
 async function inflateAll(data) {
   await Promise.all(Object.entries(data).map(async ([key, value]) => {
     if (!value || typeof value !== "object") return;
@@ -17,6 +18,7 @@ async function inflateAll(data) {
   }));
 }
 
+/** @param {Packed} bytes */
 function unpack(bytes) {
   const values = new Int32Array(bytes.length);
   let count = 0;
@@ -30,6 +32,7 @@ function unpack(bytes) {
   return values.subarray(0, count);
 }
 
+/** @param {PackedRepeats} repeats */
 function unpackRepeats({ values, runs }) {
   const lengths = unpack(runs), all = new Float64Array(lengths.reduce((a, b) => a + b, 0));
   let end = 0;
@@ -38,6 +41,7 @@ function unpackRepeats({ values, runs }) {
 }
 
 // Path p has the vertices from start[p] up to start[p + 1]. `spare` more are left at both its ends.
+/** @param {PackedPaths} packed */
 function unpackPaths(packed, spare = 0) {
   const sizes = unpack(packed.sizes), dx = unpack(packed.x), dy = unpack(packed.y);
   const { step, slotBits, corner: [left, top] } = packed;

@@ -3,32 +3,43 @@
 const LARGE_NUMBERS = new Intl.NumberFormat("en-US", { maximumFractionDigits: 2 });
 const SMALL_NUMBERS = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 6 });
 
+// The same width as in page.css.
+function isNarrow() {
+  return innerWidth <= 600;
+}
+
+/** @template {keyof HTMLElementTagNameMap} Tag @param {Tag} tag @param {Partial<HTMLElementTagNameMap[Tag]>} properties @param {Child[]} children @returns {HTMLElementTagNameMap[Tag]} */
 function element(tag, properties = {}, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
   made.append(...children.filter((child) => child !== null));
   return made;
 }
 
+/** @param {string} className @param {Child[]} children */
 function box(className, ...children) {
   return element("div", { className }, ...children);
 }
 
+/** @param {string} colour */
 function swatch(colour, pixels = 4) {
   const made = element("i", { className: "gb-swatch" });
   Object.assign(made.style, { background: colour, height: `${pixels}px` });
   return made;
 }
 
+/** @param {number} value */
 function numberText(value) {
   const size = Math.abs(value);
   if (size && (size < 1e-6 || size >= 1e15)) return value.toExponential(2);
   return (size >= 1000 ? LARGE_NUMBERS : SMALL_NUMBERS).format(value);
 }
 
+/** @param {number} count */
 function flowsText(count) {
   return `${numberText(count)} ${count === 1 ? "flow" : "flows"}`;
 }
 
+/** @param {L.Map} map @param {L.ControlPosition} position @param {HTMLElement} content */
 function addControl(map, position, content) {
   L.DomEvent.disableClickPropagation(content);
   L.DomEvent.disableScrollPropagation(content);
@@ -37,15 +48,18 @@ function addControl(map, position, content) {
   return content;
 }
 
+/** @param {Partial<HTMLButtonElement>} properties @param {Child[]} children */
 function button(properties, ...children) {
   return element("button", { type: "button", ariaLabel: properties.title ?? null, ...properties }, ...children);
 }
 
+/** @param {Child | Child[]} name @param {string} value */
 function row(name, value) {
   return box("gb-row", element("span", {}, ...[name].flat()), element("b", {}, value));
 }
 
 // Calls update now, and whenever the scene fires one of these events.
+/** @param {Scene} scene @param {string} events @param {() => void} update */
 function following(scene, events, update) {
   scene.on(events, update);
   update();
