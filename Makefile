@@ -25,11 +25,12 @@ lowest: .venv/.base
 
 # QGS202 is experimental: it guesses from a method's name alone that its result is a success flag.
 # The plugin repository scans the zip with bandit, and lets nobody waive B301.
-lint: .venv/.with-lint
+lint: .venv/.with-lint node_modules/.package-lock.json
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npm run --silent lint
 	$(BIN)/flake8 --select QGS --extend-ignore QGS202 qgis_plugin
 	$(BIN)/python qgis_plugin/build_zip.py build/scan/plugin.zip
 	rm -rf build/scan/files && $(BIN)/python -m zipfile -e build/scan/plugin.zip build/scan/files
@@ -54,6 +55,9 @@ endif
 
 figures: .venv/.with-bench .venv/.with-test
 	for script in docs/figures/[a-z]*.py; do PYTHONPATH=. $(BIN)/python $$script || exit; done
+
+node_modules/.package-lock.json: package-lock.json
+	npm ci --silent
 
 .venv/.base: pyproject.toml
 	$(PYTHON) -m venv .venv

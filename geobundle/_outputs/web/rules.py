@@ -12,6 +12,7 @@ RULES = {
     "FINE_POINT": FINE_POINT,
     **{name: getattr(marks, name)._asdict() for name in ("HEAD", "WAYMARK", "CHEVRONS", "TRACE")},
     **{name: getattr(marks, name) for name in ("KEY_STEP", "DARK_TEXT_FROM", "EVEN")},
+    **{name: getattr(marks, name) for name in ("CASED", "WIDEST_CASING", "UNDER_HEAD")},
     **{name: getattr(sizes, name) for name in ("HEAD_LENGTH", "BARB", "MOST_OF_LANE", "SPARSE")},
     **{n: getattr(sizes, n) for n in ("CHEVRON_WIDTH", "BOLD_FROM", "FAINT_UNDER", "NET_TINT")},
 }

@@ -86,6 +86,7 @@ class CanvasLayer extends L.Layer {
     return this;
   }
 
+  /** @returns {Record<string, (event: any) => void>} */
   getEvents() {
     return {
       moveend: this.repaint,

@@ -7,10 +7,10 @@ const SCALE_HOLDS = 0.06; // within this share, all over the view
 function weightSlider(scene) {
   const stops = [...new Set(scene.detail.data.flows.weights?.values)].sort((a, b) => a - b);
   if (stops.length < 2) return null;
-  const caption = element("span"), input = element("input", { type: "range", min: 0, max: stops.length - 1 });
-  input.oninput = () => scene.set({ leastWeight: input.valueAsNumber && stops[input.value] });
+  const caption = element("span"), input = element("input", { type: "range", min: "0", max: `${stops.length - 1}` });
+  input.oninput = () => scene.set({ leastWeight: input.valueAsNumber && stops[input.valueAsNumber] });
   following(scene, "change", () => {
-    input.value = stops.findLastIndex((stop) => stop < scene.leastWeight) + 1;
+    input.valueAsNumber = stops.findLastIndex((stop) => stop < scene.leastWeight) + 1;
     input.ariaValueText = caption.textContent =
       `${scene.data.weightName} ≥ ${numberText(Math.max(scene.leastWeight, stops[0]))}`;
   });
@@ -26,10 +26,11 @@ function groupSwitch(scene) {
 }
 
 // `partners(side)` gives what goes under the totals out and in.
+/** @param {Scene} scene @param {number} node @param {(side: Side) => Child} partners */
 function nodeTotals(scene, node, partners = () => null) {
   const { theme, level: { series, nodes, data } } = scene, totals = series?.totals ?? nodes;
   const coloured = node === scene.chosen && scene.coloursBySide();
-  /** @param {number} side @param {string} colour */
+  /** @param {Side} side @param {string} [colour] */
   const total = (side, colour) => row([coloured && colour ? swatch(colour) : null, side], numberText(totals[side][node]));
   return [
     series ? box("gb-note", series.totals ? series.labels[series.index] : "all maps together") : null,
@@ -41,7 +42,7 @@ function nodeTotals(scene, node, partners = () => null) {
 }
 
 // The chosen node's largest flows on one side. Lanes that point neither way make one list.
-/** @param {Scene} scene @param {number} side */
+/** @param {Scene} scene @param {Side} side */
 function partnerList(scene, side) {
   const { chosen, level: { lanes, nodes }, data: { directed } } = scene;
   /** @param {number} flow */
@@ -127,7 +128,7 @@ function addSmallPrint(scene) {
   if (!data.ownsMap || !scene.wraps || !data.legend) return;
   const bar = L.control.scale({ position: "bottomright", imperial: false }).addTo(map).getContainer();
   following(scene, "scale", () => {
-    const bounds = map.getBounds(), stretch = (latitude) => Math.cos((latitude * Math.PI) / 180);
+    const bounds = map.getBounds(), stretch = (/** @type {number} */ latitude) => Math.cos((latitude * Math.PI) / 180);
     const ratios = [bounds.getNorth(), bounds.getSouth()].map((edge) => stretch(edge) / stretch(map.getCenter().lat));
     bar.style.display = ratios.every((ratio) => Math.abs(ratio - 1) <= SCALE_HOLDS) ? "" : "none";
   });

@@ -1,7 +1,7 @@
 // Direction: a head at each lane's destination, and chevrons on lanes and one-way trunks that cannot
 // show one. The steps are those of design/arrows.py and print/direction.py, in pixels.
 
-const TAPER = [0, 0.2, 0.4, 0.6, 0.8, 1];
+const TAPER = [0, 1, 2, 3, 4, 5, 6].map((step) => step / 6);
 
 // A size that is so many points, and a multiple of the lane's width.
 /** @param {number[]} rule @param {number} width */
@@ -111,7 +111,7 @@ function waymarkOf(stroke, end, sections) {
 /** @param {Context} context @param {number[][]} corners */
 function fillCorners(context, corners) {
   context.beginPath();
-  for (const corner of corners) context.lineTo(...corner);
+  for (const [x, y] of corners) context.lineTo(x, y);
   context.closePath();
   context.fill();
 }
@@ -133,7 +133,7 @@ function walk(stroke, { width, height }, spacing, visit) {
 }
 
 // A stroke may stand for `count` lanes. Returns whether any lanes share a chevron.
-/** @param {Context} context @param {View} view @param {Stroke[]} strokes @param {Theme} theme */
+/** @param {Context} context @param {View} view @param {Stroke[]} strokes @param {Theme} theme @returns {Steps<boolean>} */
 function* paintChevrons(context, view, strokes, theme) {
   const cellSize = CHEVRONS.cell * POINT, narrowest = CHEVRON_WIDTH * POINT;
   const columns = Math.ceil(view.width / cellSize) + 2, rows = Math.ceil(view.height / cellSize) + 2;
@@ -174,6 +174,7 @@ function* paintChevrons(context, view, strokes, theme) {
     }
     return sum;
   };
+  /** @type {(Spot & {total: number})[]} */
   const found = [];
   weight.forEach((own, cell) => {
     const total = own && around(weight, cell);
@@ -185,6 +186,7 @@ function* paintChevrons(context, view, strokes, theme) {
     const x = around(sumX, cell) / total, y = around(sumY, cell) / total;
     found.push({ x, y, dx: dx / drift, dy: dy / drift, total });
   });
+  /** @type {typeof found} */
   const marks = [];
   for (const spot of found.sort((a, b) => b.total - a.total)) {
     if (marks.every(({ x, y }) => Math.hypot(x - spot.x, y - spot.y) >= CHEVRONS.shared_spacing * POINT)) marks.push(spot);

@@ -1,7 +1,5 @@
 // The shown flows as they are painted in one view.
 
-const CASED = 1.1; // pixels: a thinner lane has no casing
-
 /** @param {string} colour */
 function channelsOf(colour) {
   const [red, green, blue, alpha = 255] = colour.match(/\w\w/g).map((pair) => parseInt(pair, 16));
@@ -81,9 +79,9 @@ class Drawing {
     const { gapRatio, separation } = this.level.data, { width } = stroke;
     const gap = this.spread ? SPREAD_GAP * width : gapRatio === null ? separation * this.unit : gapRatio * width;
     context.beginPath();
-    stroke.trace(context, stroke.head && stroke.head.neck + 0.4);
-    if (isOpaque && gap && width >= CASED) { // a casing of half the gap hides no neighbour
-      Object.assign(context, { strokeStyle: this.scene.theme.paper, lineWidth: width + Math.min(gap, 1.9) });
+    stroke.trace(context, stroke.head && stroke.head.neck + UNDER_HEAD * POINT);
+    if (isOpaque && gap && width >= CASED * POINT) { // a casing of half the gap hides no neighbour
+      Object.assign(context, { strokeStyle: this.scene.theme.paper, lineWidth: width + Math.min(gap, 2 * WIDEST_CASING * POINT) });
       context.stroke();
     }
     Object.assign(context, { strokeStyle: colour, lineWidth: width });

@@ -7,7 +7,7 @@ function fragmentOf(scene) {
   fields.set("view", [+zoom.toFixed(2), lat.toFixed(digits), lng.toFixed(digits)].join("_"));
   if (scene.chosen >= 0) fields.set(level.isGrouped ? "group" : "place", level.nodes.ids[scene.chosen]);
   if (detail.series) fields.set("map", detail.series.labels[detail.series.index]);
-  if (scene.leastWeight > 0) fields.set("least", scene.leastWeight);
+  if (scene.leastWeight > 0) fields.set("least", `${scene.leastWeight}`);
   if (scene.colouringIndex) fields.set("colour", scene.colouring.title);
   for (const [label, code] of scene.colouring.entries) if (scene.only.has(code)) fields.append("only", label);
   if (!scene.groups) fields.set("groups", "off");
@@ -28,7 +28,7 @@ function followFragment(scene) {
     chosen: -1, colouringIndex, only: new Set(only.map(([, code]) => code)),
     leastWeight: Number.isFinite(least) ? least : 0, groups: fields.get("groups") !== "off",
   });
-  if (hasView) map.setView(view.slice(1), clamp(view[0], map.getMinZoom(), map.getMaxZoom()), { animate: false });
+  if (hasView) map.setView([view[1], view[2]], clamp(view[0], map.getMinZoom(), map.getMaxZoom()), { animate: false });
   const level = fields.has("place") ? detail : scene.level;
   const node = level.nodes.ids.indexOf(fields.get("place") ?? fields.get("group"));
   if (node >= 0) scene.choose(node, level);
@@ -37,7 +37,7 @@ function followFragment(scene) {
 
 /** @param {Scene} scene */
 function keepFragment(scene) {
-  let timer;
+  let timer = 0;
   const write = () => history.replaceState(history.state, "", fragmentOf(scene));
   const soonWrite = () => {
     clearTimeout(timer); // browsers limit how often the history may change

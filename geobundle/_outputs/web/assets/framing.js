@@ -19,7 +19,7 @@ function fitView(map, [x0, y0, x1, y1], places) {
   const controls = controlBoxes(map), shares = [0.5, 0.75, 0.25, 1, 0];
   const fitting = Math.log2(Math.min((size.x - 2 * margin) / (x1 - x0), (size.y - 2 * margin) / (y1 - y0)));
   const closest = clamp(Math.floor(fitting / snap) * snap || 0, map.getMinZoom(), map.getMaxZoom());
-  let best = { hidden: Infinity };
+  let best = { hidden: Infinity, zoom: closest, middle: L.point(0, 0) };
   for (let zoom = closest; zoom > closest - 1.3 && best.hidden; zoom -= snap) {
     const scale = 2 ** zoom;
     const spareX = size.x - 2 * margin - (x1 - x0) * scale, spareY = size.y - 2 * margin - (y1 - y0) * scale;
@@ -29,9 +29,9 @@ function fitView(map, [x0, y0, x1, y1], places) {
       for (let i = 0; i < places.length && hidden < best.hidden; i++) {
         const [x, y, radius] = places[i], room = radius * scale + ROOM_ROUND_PLACES;
         const box = boxAt(x * scale - left, y * scale - top, room, room);
-        hidden += controls.some((control) => touches(control, 0, box));
+        if (controls.some((control) => touches(control, 0, box))) hidden++;
       }
-      if (hidden < best.hidden) best = { hidden, zoom, middle: [left + size.x / 2, top + size.y / 2] };
+      if (hidden < best.hidden) best = { hidden, zoom, middle: L.point(left + size.x / 2, top + size.y / 2) };
     }
   }
   map.setView(map.unproject(best.middle, best.zoom), best.zoom, { animate: false });
@@ -53,7 +53,7 @@ function frameChosen(scene) {
   const { nodes } = scene.level, { chosen, map } = scene, far = new Set(nodes.far.includes(chosen) ? [] : nodes.far);
   const places = [...scene.active.keys()].filter((node) => !far.has(node))
     .map((node) => [nearestCopy(nodes.x[node], nodes.x[chosen], scene.wraps), nodes.y[node], nodes.reach[node]]);
-  if (places.length < 2) return map.panTo(map.unproject(places[0].slice(0, 2), 0), { animate: false });
+  if (places.length < 2) return map.panTo(map.unproject([places[0][0], places[0][1]], 0), { animate: false });
   fitView(map, boxAround(places.flatMap(([x, y, reach]) => boxAt(x, y, reach, reach)), places.keys()), places);
 }
 

@@ -25,7 +25,7 @@ class Shapes {
     return shows;
   }
 
-  /** @param {Context} context @param {View} view @param {number} fillOpacity */
+  /** @param {Context} context @param {View} view @param {number} fillOpacity @returns {Steps} */
   *paint(context, view, fillOpacity) {
     context.lineJoin = context.lineCap = "round";
     for (const copy of copiesOf(view, this.paths.box, 4)) {

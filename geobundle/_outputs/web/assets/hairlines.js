@@ -10,6 +10,11 @@ function byCrowd(rule, laneCount) {
 }
 
 class Hairlines {
+  /** @type {Float32Array} */
+  sums;
+  /** @type {ImageData} */
+  image;
+
   /** @param {View} view */
   begin(view) {
     this.ratio = Math.min(view.ratio, Math.sqrt(MOST_RASTER_PIXELS / (view.width * view.height)));
@@ -68,7 +73,7 @@ class Hairlines {
 
   // Under them lies a pale trace, which never adds up to a trunk: see trace_style() in widths.py.
   // The context must still be blank.
-  /** @param {Context} context @param {number} laneCount */
+  /** @param {Context} context @param {number} laneCount @returns {Steps} */
   *paint(context, laneCount) {
     if (this.isEmpty) return;
     const { width, height, ratio } = this;

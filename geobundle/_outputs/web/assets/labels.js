@@ -68,6 +68,7 @@ class Lettering {
   }
 
   // The free box beside a spot that hides least.
+  /** @param {Disc} disc @param {number[]} half */
   boxBeside({ node, x, y, radius }, [halfWidth, halfHeight], gaps = [1]) {
     const within = radius + gaps.at(-1) + 2 * halfWidth;
     const near = this.spots.filter((other) => Math.abs(other.x - x) < within + other.radius &&
@@ -81,7 +82,7 @@ class Lettering {
         /** @param {Disc} other */
         const hides = (other) =>
           Math.hypot(other.x - clamp(other.x, box[0], box[2]), other.y - clamp(other.y, box[1], box[3])) < other.radius;
-        const hidden = this.inkUnder(box), covers = near.some(hides), harm = hidden + 0.015 * order + covers;
+        const hidden = this.inkUnder(box), covers = near.some(hides), harm = hidden + 0.015 * order + Number(covers);
         if (!best || harm < best.harm) best = { box, hidden, covers, harm };
       }
       if (best && !best.covers) break;
@@ -89,6 +90,7 @@ class Lettering {
     return best;
   }
 
+  /** @returns {Steps} */
   *names() {
     const { scene, theme, spots } = this, { nodes } = scene.level, { labels, sizes, mostLabels } = nodes;
     const named = spots
@@ -132,7 +134,9 @@ class Lettering {
     const { drawing, context, scene, shift } = this, { palette, codeOf } = scene.laneColours(), done = new Set();
     for (const stroke of drawing.heaviest(4 * count)) {
       if (done.size === count || done.has(stroke.flow)) continue;
-      const text = numberText(drawing.lanes.weight(stroke.flow)), half = this.measure(text, 11, true), places = [];
+      const text = numberText(drawing.lanes.weight(stroke.flow)), half = this.measure(text, 11, true);
+      /** @type {Box[]} */
+      const places = [];
       walk(stroke, drawing.view, 8, ({ x, y }) => places.push(boxAt(x - shift.x, y - shift.y, half[0] + 2, half[1] + 1)));
       const seen = places.filter((box) => touches([0, 0, this.view.width, this.view.height], 0, box));
       if (seen.length) done.add(stroke.flow);
@@ -152,12 +156,16 @@ class Lettering {
 
   // Where lanes leave the window for the places that the first view leaves out, as "← HNL, OGG +2".
   standIns() {
-    const { drawing, shift } = this, { lanes, nodes } = drawing.level, exits = [];
+    const { drawing, shift } = this, { lanes, nodes } = drawing.level;
+    /** @type {(Disc & {arrow: string, nodes: Set<number>})[]} */
+    const exits = [];
     const far = new Set(nodes.far);
     for (const { node, x, y } of this.spots) if (this.isFree([x, y, x, y])) far.delete(node);
     const leaving = drawing.runs.filter(({ flow }) => far.has(lanes.origin[flow]) !== far.has(lanes.destination[flow]));
     for (const run of leaving.slice(-150).reverse()) {
-      const { flow } = run, isOutward = far.has(lanes.destination[flow]), seen = [];
+      const { flow } = run, isOutward = far.has(lanes.destination[flow]);
+      /** @type {Spot[]} */
+      const seen = [];
       const node = (isOutward ? lanes.destination : lanes.origin)[flow];
       walk(drawing.strokesOf(flow)[0], drawing.view, 6, (spot) => {
         const x = spot.x - shift.x, y = spot.y - shift.y;

@@ -44,8 +44,10 @@ class Lanes {
   // The stretches of the flows that the view sees, in drawing order.
   /** @param {number[]} flows @param {View} view @param {number} unit */
   runs(flows, view, unit) {
-    const runs = [], copies = copiesOf(view, this.paths.box, Math.min(this.widest * unit, MOST_LANE_PIXELS) + 4);
-    let flow, copy;
+    /** @type {Run[]} */
+    const runs = [];
+    const copies = copiesOf(view, this.paths.box, Math.min(this.widest * unit, MOST_LANE_PIXELS) + 4);
+    let flow = 0, copy = copies[0];
     /** @param {number} first @param {number} last */
     const keep = (first, last) => runs.push({ flow, first, last, copy });
     for (flow of flows) for (copy of copies) this.paths.runsIn(this.path[flow], copy.box, keep);
@@ -75,7 +77,7 @@ class Lanes {
     const margin = reach + Math.min(this.widest * unit, MOST_LANE_PIXELS) / 2;
     for (const copy of copiesOf(view, this.paths.box, margin)) {
       const x = copy.left / copy.scale, y = copy.top / copy.scale;
-      let flow;
+      let flow = 0;
       /** @param {number} first @param {number} last */
       const measure = (first, last) => {
         for (let i = first; i < last; i++) {

@@ -12,7 +12,7 @@ function colourKey(scene) {
       if (!only.delete(code)) only.add(code);
       scene.set({ only });
     };
-    return button({ className: "gb-entry", value: code, onclick }, swatch(palette[code]), label);
+    return button({ className: "gb-entry", value: `${code}`, onclick }, swatch(palette[code]), label);
   });
   if (!ramp) return parts;
   const last = ramp.ticks.length - 1;
@@ -76,20 +76,21 @@ function markKey({ data: { symbols, markKey: key }, theme }) {
 function addLegend(scene) {
   const { colourings } = scene.detail.data;
   const [colours, widths, areas, marks] = ["colours", "width-key", "area-key", "mark-key"].map((name) => box(`gb-${name}`));
-  const onchange = () => scene.set({ colouringIndex: heading.selectedIndex, only: new Set() });
-  const heading = colourings.length < 2 ? box("gb-heading", colourings[0].title) : element(
-    "select", { ariaLabel: "Colour by", onchange }, ...colourings.map(({ title }) => element("option", {}, title || "one colour")));
+  const menu = element("select", { ariaLabel: "Colour by" }, ...colourings.map(({ title }) => element("option", {}, title || "one colour")));
+  menu.onchange = () => scene.set({ colouringIndex: menu.selectedIndex, only: new Set() });
+  const heading = colourings.length < 2 ? box("gb-heading", colourings[0].title) : menu;
   const note = box("gb-note gb-legend-note");
+  /** @type {{colouring?: Colouring, theme?: Theme}} */
   let keyed = {};
   following(scene, "change", () => {
     const { colouring, theme, only } = scene;
     // The entries stay in place while they are pressed, so that they keep the keyboard's focus.
     if (keyed.colouring !== colouring || keyed.theme !== theme) colours.replaceChildren(...colourKey(scene));
     keyed = { colouring, theme };
-    heading.selectedIndex = scene.colouringIndex;
+    menu.selectedIndex = scene.colouringIndex;
     heading.hidden = colours.hidden = scene.coloursBySide();
     colours.classList.toggle("gb-filtered", only.size > 0);
-    for (const entry of colours.querySelectorAll("button")) entry.ariaPressed = only.has(Number(entry.value));
+    for (const entry of colours.querySelectorAll("button")) entry.ariaPressed = `${only.has(Number(entry.value))}`;
     marks.replaceChildren(...markKey(scene));
   });
   following(scene, "change scale", () => {

@@ -1,6 +1,13 @@
 // A level is the map of the places themselves, or of one grouping of them. It is unpacked on first use.
 
 class Level {
+  /** @type {Lanes} */
+  unpacked;
+  /** @type {number[]} */
+  everyFlow;
+  /** @type {{name: string, values: string[], codes: Int32Array}[]} */
+  unpackedColumns;
+
   /** @param {LevelData} data @param {boolean} wraps */
   constructor(data, wraps) {
     this.data = data;

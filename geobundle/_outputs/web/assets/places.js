@@ -1,5 +1,6 @@
 // The nodes: symbols with their marks and leaders, or true outlines.
 
+/** @type {Side[]} */
 const SIDES = ["out", "in", "internal"];
 const SEE_THROUGH = 70; // pixels: a larger footprint must not hide the ground that it stands on
 
@@ -96,7 +97,7 @@ class Nodes {
     context.restore();
   }
 
-  /** @param {Context} context @param {View} view @param {Scene} scene */
+  /** @param {Context} context @param {View} view @param {Scene} scene @returns {Steps} */
   *paint(context, view, scene) {
     const { theme, active } = scene, totals = scene.level.series?.totals ?? this;
     const spots = this.inView(view, scene.groundUnit(), 60).reverse();

@@ -15,6 +15,8 @@ class Scene extends L.Evented {
   cards = [];
   /** @type {Level} */
   level = null;
+  /** @type {{key: string, unit: number}} */
+  measured = null;
 
   /** @param {L.Map} map @param {Payload} data */
   constructor(map, data) {
@@ -67,7 +69,7 @@ class Scene extends L.Evented {
     const { map, data } = this, isReady = () => this.isReady;
     // Beneath the user's own shapes, if some of those are to be kept in front.
     const front = data.staysBehind ? 260 : 450;
-    /** @param {string} name @param {number} zIndex @param {CanvasLayer['paint']} paint @param {Partial<LayerStyle>} options */
+    /** @param {string} name @param {number} zIndex @param {CanvasLayer['paint']} paint @param {Partial<LayerStyle>} [options] */
     const layer = (name, zIndex, paint, options) => new CanvasLayer(paint, { name, zIndex, isReady, ...options });
     /** @param {View} view */
     const crop = (view) => (landSuits(data.land, view) ? view : cropped(view, [0, 0, 0, 0]));
@@ -104,7 +106,7 @@ class Scene extends L.Evented {
     addButtons(this);
     // Not setMinZoom(), which would start a zoom that ends after the first view is set.
     L.setOptions(map, { minZoom: data.zooms[0], maxZoom: data.zooms[1] });
-    const corners = [map.unproject([x0, y0], 0), map.unproject([x1, y1], 0)];
+    const corners = L.latLngBounds(map.unproject([x0, y0], 0), map.unproject([x1, y1], 0));
     if (map.getSize().x) map.fitBounds(corners, { animate: false });
     else map.setView([0, 0], data.zooms[0], { animate: false });
     if (data.land) this.land.addTo(map);
@@ -141,6 +143,7 @@ class Scene extends L.Evented {
     return this.chosen >= 0 && this.data.directed && !this.only.size;
   }
 
+  /** @returns {{palette: string[], codeOf: (flow: number) => number}} */
   laneColours() {
     const { theme, chosen, colouring: { palettes, flowCodes } } = this, { origin } = this.level.lanes;
     if (!this.coloursBySide()) return { palette: palettes[this.themeName], codeOf: (flow) => flowCodes[flow] };

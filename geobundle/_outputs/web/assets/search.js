@@ -27,6 +27,7 @@ function searchBox(scene) {
   input.oninput = () => {
     const query = plain(input.value);
     if (!query) return list.replaceChildren();
+    /** @type {((node: number) => boolean)[]} */
     const tests = [
       (n) => ids[n] === query || keys[n] === query,
       (n) => keys[n].startsWith(query),
@@ -41,7 +42,7 @@ function searchBox(scene) {
     const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
     if (step) {
       event.preventDefault();
-      stops[stops.indexOf(document.activeElement) + step]?.focus();
+      stops[stops.findIndex((stop) => stop.matches(":focus")) + step]?.focus();
     } else if (event.key === "Enter" && event.target === input) {
       stops[1]?.click();
     } else if (event.key === "Escape") {

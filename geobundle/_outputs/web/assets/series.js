@@ -10,8 +10,8 @@ class Series {
     this.labels = labels;
     this.nodeCount = nodeCount;
     /** @type {number[][]} */
-    this.maps = labels.map(() => []);
-    unpack(data.mapOf).forEach((map, flow) => this.maps[map].push(flow));
+    this.maps = Array.from(labels, () => Array(0));
+    for (const [flow, map] of unpack(data.mapOf).entries()) this.maps[map].push(flow);
     this.allTotals = totals && { ...totals, map: unpack(totals.map), node: unpack(totals.node) };
     this.choose(data.first);
   }
@@ -25,10 +25,10 @@ class Series {
 
   /** @param {number} index */
   totalsOf(index) {
-    const { allTotals: all } = this, totals = {};
-    for (const side of SIDES) {
-      totals[side] = new Float64Array(this.nodeCount);
-      all.map.forEach((map, row) => map === index && (totals[side][all.node[row]] = all[side][row]));
+    const { allTotals: all, nodeCount } = this;
+    const totals = { out: new Float64Array(nodeCount), in: new Float64Array(nodeCount), internal: new Float64Array(nodeCount) };
+    for (const [row, map] of all.map.entries()) {
+      if (map === index) for (const side of SIDES) totals[side][all.node[row]] = all[side][row];
     }
     return totals;
   }
@@ -44,11 +44,12 @@ function mapSelector(scene) {
   following(scene, "change", () => (select.selectedIndex = series.index));
   /** @param {number} by */
   const step = (by) => scene.showMap((series.index + by + labels.length) % labels.length);
-  let timer = null;
-  const play = button({ title: "Play", ariaPressed: false }, "▶\uFE0E");
+  let timer = 0;
+  const play = button({ title: "Play", ariaPressed: "false" }, "▶\uFE0E");
   play.onclick = () => {
     // A map that is still being painted is not skipped.
-    timer = timer ? clearInterval(timer) : setInterval(() => scene.layers.flows.job || step(1), PLAY_MS);
+    clearInterval(timer);
+    timer = timer ? 0 : setInterval(() => scene.layers.flows.job || step(1), PLAY_MS);
     Object.assign(play, { ariaPressed: Boolean(timer), textContent: timer ? "❚❚" : "▶\uFE0E" });
   };
   return box(

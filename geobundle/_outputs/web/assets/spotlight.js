@@ -23,7 +23,7 @@ class Spotlight extends CanvasLayer {
     });
     for (const { x, y, width } of this.strokes) {
       const dx = drawing.view.left - view.left, dy = drawing.view.top - view.top;
-      x.forEach((_, i) => boxes.push(boxAt(x[i] + dx, y[i] + dy, width + 10, width + 10)));
+      for (const i of x.keys()) boxes.push(boxAt(x[i] + dx, y[i] + dy, width + 10, width + 10));
     }
     return cropped(view, boxes.length ? boxAround(boxes.flat(), boxes.keys()) : [0, 0, 0, 0]);
   }
@@ -38,8 +38,8 @@ class Spotlight extends CanvasLayer {
       drawing.align(context, view);
       context.beginPath();
       stroke.trace(context);
-      for (const [strokeStyle, extra] of [[theme.paper, 4], [theme.text, 0]]) {
-        Object.assign(context, { strokeStyle, lineWidth: width + extra }).stroke();
+      for (const [strokeStyle, lineWidth] of [[theme.paper, width + 4], [theme.text, width]]) {
+        Object.assign(context, { strokeStyle, lineWidth }).stroke();
       }
       Object.assign(context, { fillStyle: theme.text, strokeStyle: theme.paper, lineWidth: 1 });
       /** @param {Spot} spot */

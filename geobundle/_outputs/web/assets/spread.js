@@ -54,13 +54,13 @@ function samplesOf(stroke, { width, height }) {
 /** @param {Spot} spot @param {Stroke} own @param {Sections} sections @param {number} reach */
 function shiftAt(spot, own, sections, reach) {
   /** @param {Stroke} stroke */
-  const room = ({ width }) => width * (1 + SPREAD_GAP), self = { aside: 0, room: room(own) }, row = [self];
+  const room = ({ width }) => width * (1 + SPREAD_GAP), self = { aside: 0, room: room(own), middle: 0 }, row = [self];
   sections.across(spot, reach, (other, aside, cosine) => {
     const share = clamp((Math.abs(cosine) - 0.8) / 0.15, 0, 1); // a lane that crosses takes no room
     if (other === own || !share) return;
     // Lanes on the very same line take sides by their numbers, whichever way they run.
     const tie = 1e-7 * (other.flow - own.flow) * (cosine < 0 && other.flow < own.flow ? -1 : 1);
-    row.push({ aside: aside + tie, room: share * room(other) });
+    row.push({ aside: aside + tie, room: share * room(other), middle: 0 });
   });
   if (row.length === 1) return 0;
   row.sort((a, b) => a.aside - b.aside);
@@ -84,10 +84,10 @@ function shiftAt(spot, own, sections, reach) {
 }
 
 // Twice a running mean, over a window that shrinks towards the ends so that they stay put.
-/** @param {number[]} values @param {number} radius */
+/** @param {number[]} values @param {number} radius @returns {number[]} */
 function smoothed(values, radius, rounds = 2) {
   const sums = [0], last = values.length - 1;
-  values.forEach((value, i) => sums.push(sums[i] + value));
+  for (const value of values) sums.push(sums.at(-1) + value);
   const means = values.map((_, i) => {
     const half = Math.min(radius, i, last - i);
     return (sums[i + half + 1] - sums[i - half]) / (2 * half + 1);
@@ -103,9 +103,9 @@ function shifted(stroke, spots, shifts) {
     const shift = clamp(shifts[i], -0.75 * toEnd, 0.75 * toEnd);
     return [-dy * shift, dx * shift];
   });
-  const [x, y] = ["x", "y"].map((name, axis) => {
+  const [x, y] = [0, 1].map((axis) => {
     const aside = smoothed(moves.map((move) => move[axis]), 5);
-    return smoothed(spots.map((spot, i) => spot[name] + aside[i]), 2);
+    return smoothed(spots.map((spot, i) => (axis ? spot.y : spot.x) + aside[i]), 2);
   });
   return new Stroke(x, y, stroke);
 }

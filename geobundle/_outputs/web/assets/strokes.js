@@ -8,7 +8,7 @@ class Stroke {
   count = 1; // of lanes that it stands for
 
   // `leaves` and `arrives` say whether it begins and ends with its lane.
-  /** @param {number[]} x @param {number[]} y @param {Partial<Stroke>} lane */
+  /** @param {number[]} x @param {number[]} y @param {Lane} lane */
   constructor(x, y, { flow, width, leaves, arrives }) {
     this.x = x;
     this.y = y;
@@ -103,7 +103,7 @@ class Sections {
     });
   }
 
-  /** @param {number} ax @param {number} ay @param {number} bx @param {number} by @param {(cell: number) => void} visit */
+  /** @param {number} ax @param {number} ay @param {number} bx @param {number} by @param {(cell: number) => void} visit @returns {void} */
   eachCell(ax, ay, bx, by, visit) {
     if (ay > by) return this.eachCell(bx, by, ax, ay, visit);
     const slope = (bx - ax) / (by - ay), lastRow = Math.min(by / SECTION_CELL, this.rows - 1);

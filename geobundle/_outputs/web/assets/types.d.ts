@@ -102,6 +102,7 @@ interface Vertices { x: Numbers; y: Numbers }
 interface Run { flow: number; first: number; last: number; copy: Copy }
 /** A point on a stroke, and the heading there. */
 interface Spot { x: number; y: number; dx: number; dy: number; distance?: number }
+interface Lane { flow: number; width: number; leaves: boolean; arrives: boolean }
 interface Disc { x: number; y: number; radius: number; node?: number; copy?: Copy }
 interface LayerStyle {
   name: string; zIndex: number; isReady: () => boolean; padding?: number; isBrief?: boolean; crop?: (view: View) => View;
@@ -120,4 +121,5 @@ declare const CHEVRONS: { shape: number[][] } & Record<"spacing" | "reach", numb
   "most_reach" | "cell" | "aligned" | "lead" | "shared_spacing" | "shared_reach" | "shared_growth" | "fewest_shared", number>;
 declare const TRACE: Record<"width" | "strength", number[]> & { keyed: number };
 declare const HEAD_LENGTH: number[], BARB: number[], MOST_OF_LANE: number, CHEVRON_WIDTH: number, SPARSE: number;
+declare const CASED: number, WIDEST_CASING: number, UNDER_HEAD: number;
 declare const BOLD_FROM: number, FAINT_UNDER: number, NET_TINT: number, EVEN: number, KEY_STEP: number, DARK_TEXT_FROM: number;

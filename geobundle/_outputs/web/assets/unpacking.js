@@ -36,7 +36,7 @@ function unpack(bytes) {
 function unpackRepeats({ values, runs }) {
   const lengths = unpack(runs), all = new Float64Array(lengths.reduce((a, b) => a + b, 0));
   let end = 0;
-  lengths.forEach((length, run) => all.fill(values[run], end, (end += length)));
+  for (const [run, length] of lengths.entries()) all.fill(values[run], end, (end += length));
   return all;
 }
 
@@ -46,7 +46,7 @@ function unpackPaths(packed, spare = 0) {
   const sizes = unpack(packed.sizes), dx = unpack(packed.x), dy = unpack(packed.y);
   const { step, slotBits, corner: [left, top] } = packed;
   const start = new Int32Array(sizes.length + 1);
-  sizes.forEach((size, p) => (start[p + 1] = start[p] + size + 2 * spare));
+  for (let p = 0; p < sizes.length; p++) start[p + 1] = start[p] + sizes[p] + 2 * spare;
   const x = new Float64Array(start.at(-1)), y = new Float64Array(x.length);
   const table = new Int32Array(CELL_BITS.length << (slotBits + 1)); // a key and a move in each slot
   for (let p = 0, move = 0, column = 0, row = 0, model = 0; p < sizes.length; p++) {
@@ -55,7 +55,7 @@ function unpackPaths(packed, spare = 0) {
       const down = model ? (dy[move] += dy[model]) : dy[move];
       x[i] = left + step * (column += across);
       y[i] = top + step * (row += down);
-      const heading = (across > 0) | (down > 0) << 1 | (Math.abs(across) > Math.abs(down)) << 2;
+      const heading = (across > 0 ? 1 : 0) | (down > 0 ? 2 : 0) | (Math.abs(across) > Math.abs(down) ? 4 : 0);
       model = 0;
       move++;
       for (let size = 0; size < CELL_BITS.length; size++) {

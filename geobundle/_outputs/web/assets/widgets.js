@@ -44,7 +44,7 @@ function addControl(map, position, content) {
   L.DomEvent.disableClickPropagation(content);
   L.DomEvent.disableScrollPropagation(content);
   L.DomEvent.on(content, "click mousemove keydown keypress", L.DomEvent.stopPropagation);
-  Object.assign(L.control({ position }), { onAdd: () => content }).addTo(map);
+  Object.assign(new L.Control({ position }), { onAdd: () => content }).addTo(map);
   return content;
 }
 
