@@ -7,10 +7,13 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeatureRequest,
     QgsField,
+    QgsLegendStyle,
     QgsProcessing,
+    QgsProcessingAlgorithm,
     QgsProcessingFeatureSource,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterNumber,
+    QgsUnitTypes,
     QgsWkbTypes,
 )
 from qgis.PyQt import QtCore
@@ -19,11 +22,18 @@ WkbType = Qgis.WkbType if Qgis.QGIS_VERSION_INT >= 33000 else QgsWkbTypes.Type
 
 if Qgis.QGIS_VERSION_INT >= 33000:
     POINTS_AND_AREAS = Qgis.GeometryType.Point, Qgis.GeometryType.Polygon
+    MAP_UNITS = Qgis.DistanceUnit.Unknown
 else:
+    MAP_UNITS = QgsUnitTypes.DistanceUnit.DistanceUnknownUnit
     POINTS_AND_AREAS = (
         QgsWkbTypes.GeometryType.PointGeometry,
         QgsWkbTypes.GeometryType.PolygonGeometry,
     )
+
+if Qgis.QGIS_VERSION_INT >= 32400:
+    AS_WKT = Qgis.CrsDefinitionFormat.Wkt
+else:
+    AS_WKT = QgsCoordinateReferenceSystem.Format.FormatWkt
 
 if Qgis.QGIS_VERSION_INT >= 33600:
     ANY_TABLE = Qgis.ProcessingSourceType.Vector
@@ -34,6 +44,7 @@ if Qgis.QGIS_VERSION_INT >= 33600:
     ADVANCED = Qgis.ProcessingParameterFlag.Advanced
     NO_GEOMETRY = Qgis.FeatureRequestFlag.NoGeometry
     EVEN_IF_INVALID = Qgis.ProcessingFeatureSourceFlag.SkipGeometryValidityChecks
+    NO_THREADING = Qgis.ProcessingAlgorithmFlag.NoThreading
     WKT = Qgis.CrsWktVariant.Preferred
 else:
     ANY_TABLE = QgsProcessing.SourceType.TypeVector
@@ -44,7 +55,21 @@ else:
     ADVANCED = QgsProcessingParameterDefinition.Flag.FlagAdvanced
     NO_GEOMETRY = QgsFeatureRequest.Flag.NoGeometry
     EVEN_IF_INVALID = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+    NO_THREADING = QgsProcessingAlgorithm.Flag.FlagNoThreading
     WKT = QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED
+
+_LegendPart = getattr(Qgis, "LegendComponent", None) or QgsLegendStyle.Style
+LEGEND_HEADING, LEGEND_LABEL = _LegendPart.Subgroup, _LegendPart.SymbolLabel
+LEGEND_SYMBOL = _LegendPart.Symbol
+LEGEND_TOP, LEGEND_BOTTOM = QgsLegendStyle.Side.Top, QgsLegendStyle.Side.Bottom
+
+
+def set_text_format(label: Any, style: Any) -> None:
+    if Qgis.QGIS_VERSION_INT >= 32400:
+        label.setTextFormat(style)
+    else:
+        label.setFont(style.toQFont())
+        label.setFontColor(style.color())
 
 
 def text_field(name: str) -> QgsField:

@@ -6,6 +6,8 @@ from qgis.PyQt.QtGui import QIcon
 from . import settings
 from .algorithms.bundle_lines import BundleLines
 from .algorithms.bundle_routes import BundleRoutes
+from .algorithms.picture import Picture
+from .algorithms.print_layout import PrintLayout
 from .algorithms.read_flows import ReadFlows
 from .algorithms.route_flows import RouteFlows
 from .algorithms.set_up import SetUp
@@ -38,5 +40,6 @@ class Provider(QgsProcessingProvider):
         settings.unregister()
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (SetUp, ReadFlows, RouteFlows, BundleLines, BundleRoutes, WebMap):
+        routers = RouteFlows, BundleLines, BundleRoutes
+        for algorithm in (SetUp, ReadFlows, *routers, PrintLayout, Picture, WebMap):
             self.addAlgorithm(algorithm())

@@ -12,6 +12,7 @@ import shapely
 from geobundle._base.errors import InputError
 from geobundle._earth.passages import land
 from geobundle._inputs.columns import end_rivals
+from geobundle._inputs.flows import FlowsFile
 from geobundle._inputs.tables.periods import period_families
 from geobundle._model.table import Table
 from geobundle._outputs.files.fields import Names
@@ -38,16 +39,18 @@ def _keeping_whole_numbers(kind: pyarrow.DataType) -> Any:
     return pd.Int64Dtype() if pyarrow.types.is_integer(kind) else None
 
 
-def sent_flows(job: dict[str, Any]) -> pd.DataFrame:
+def sent_flows(job: dict[str, Any]) -> pd.DataFrame | FlowsFile:
     """Without the fields that the library would give a part which the user did not give them."""
+    if (file := job["file"]) is not None:
+        return FlowsFile(file["path"], rows=file["rows"], where=file["where"] or None)
     flows = sent_layer(job, "flows")
     table, arguments = Table(flows, "flows"), job["arguments"]
     unasked: set[Any] = set()
     if "weight" not in arguments:  # a column for each period would become rows of a series
         unasked.update(*period_families(table).values())
-    if "origin" not in arguments and isinstance(flows, geopandas.GeoDataFrame):
+    if "origin" not in arguments and isinstance(flows, geopandas.GeoDataFrame) and job["nameless"]:
         unasked.update(*end_rivals(table))  # they would name the nodes, on a public page too
-    return table.frame.drop(columns=list(unasked - set(job["names"].values())))
+    return table.frame.drop(columns=list(unasked - set(job["chosen"])))
 
 
 def sent_nodes(job: dict[str, Any]) -> Any:

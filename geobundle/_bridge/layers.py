@@ -6,29 +6,31 @@ from typing import Any
 import pandas as pd
 import pyogrio
 
+from geobundle._inputs.columns import SIDES
 from geobundle._inputs.tables.node_ids import node_rows
 from geobundle._model.table import Table
 from geobundle._outputs.files import database
-from geobundle._outputs.files.manifest import TABLES, from_metadata
+from geobundle._outputs.files.manifest import HUB_LINKS, TABLES, from_metadata
 from geobundle._result import Result
 
 
 def describe_layers(
-    result: Result, path: Path, flows: pd.DataFrame, nodes: Any, node_id: str | None
+    result: Result, path: Path, flows: Any, nodes: Any, node_id: str | None
 ) -> dict[str, Any]:
-    """Writes the file. For each layer: its style, the added fields, and the rows it came from."""
-    result.flows.reset_index(drop=True, inplace=True)
-    result.to_file(path)
-
+    """For each layer of the file: its style, the added fields, and the rows it came from."""
     metadata = pyogrio.read_info(path, layer=TABLES["flows"])["layer_metadata"]
     links = from_metadata(metadata, path).links
-    # The plugin's outputs have feature ids of their own, which the links would not match.
-    known = {"flows": {*flows.columns, links["origin"], links["destination"]}}
-    rows = _rows_of_nodes(result, nodes, node_id)
-    if rows is not None:
-        known["nodes"] = set(nodes.columns)
     with database.transaction(path) as db:
         styles = dict(db.execute("SELECT f_table_name, styleQML FROM layer_styles"))
+    rows = _rows_of_nodes(result, nodes, node_id)
+    sent = {"flows": flows, "nodes": None if rows is None else nodes}
+    joined = {role: set(one) for role, one in sent.items() if isinstance(one, pd.DataFrame)}
+    # The plugin's outputs have feature ids of their own, which the links need not match.
+    unused = {links[end] for end in SIDES if links[end] not in styles[TABLES["flows"]]}
+    left_out = joined | {
+        "flows": joined.get("flows", set()) | unused,
+        "bundles": {links.get(link) for link in HUB_LINKS},
+    }
     return {
         role: {
             "table": table,
@@ -36,9 +38,9 @@ def describe_layers(
             "added": [
                 name
                 for name in pyogrio.read_info(path, layer=table)["fields"]
-                if name not in known.get(role, ())
+                if name not in left_out.get(role, ())
             ],
-            "joins": role if role in known else None,
+            "joins": role if role in joined else None,
             "rows": rows if role == "nodes" else None,
         }
         for role, table in TABLES.items()

@@ -6,20 +6,28 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
+import geopandas
+import numpy as np
+import pyogrio
+import pyproj
+from matplotlib import colormaps
+from matplotlib.colors import is_color_like
 
 from geobundle._api import bundle
 from geobundle._bridge.inputs import cost_raster, sent_barriers, sent_flows, sent_layer, sent_nodes
 from geobundle._bridge.layers import describe_layers
 from geobundle._bridge.messages import tell_progress
+from geobundle._bridge.project_crs import crs_to_route_in, is_true_in
 from geobundle._bridge.table import read_table
-from geobundle._bridge.view import first_view
 from geobundle._bridge.warm_up import warm_up
+from geobundle._inputs.read import read_network
 from geobundle._outputs.files.geopackage import check_geopackage
+from geobundle._outputs.files.manifest import TABLES
 from geobundle._result import Result
 from geobundle._routes_api import bundle_routes
 
 _ROUTING_SHARE = 0.9
+_READING = ("origin", "destination", "node_id", "weight", "by", "flows_layer")
 
 
 def make_layers(job: dict[str, Any]) -> dict[str, Any]:
@@ -31,40 +39,57 @@ def make_layers(job: dict[str, Any]) -> dict[str, Any]:
 
 def make_route_layers(job: dict[str, Any]) -> dict[str, Any]:
     lines = sent_layer(job, "flows")
-    return _as_layers(job, bundle_routes(lines, progress=_tell, **job["arguments"]), lines, None)
+    arguments = job["arguments"] | {"crs": crs_to_route_in(job, lambda: lines.geometry)}
+    return _as_layers(job, bundle_routes(lines, progress=_tell, **arguments), lines, None)
 
 
-def _as_layers(
-    job: dict[str, Any], result: Result, flows: pd.DataFrame, nodes: Any
-) -> dict[str, Any]:
-    crs, node_id = result.nodes.crs, job["arguments"].get("node_id")
-    layers = describe_layers(result, Path("result.gpkg"), flows, nodes, node_id)
+def _as_layers(job: dict[str, Any], result: Result, flows: Any, nodes: Any) -> dict[str, Any]:
+    crs, working, node_id = result.nodes.crs, result.report.crs, job["arguments"].get("node_id")
+    result.flows.reset_index(drop=True, inplace=True)
+    result.to_file("result.gpkg", **_look(job))
     if job["save"] is not None:
-        result.to_file(job["save"], overwrite=True)
+        result.to_file(job["save"], overwrite=True, **_look(job))
+    drawn = result.flows.geometry.dropna()
+    shown = job["project_crs"] and pyproj.CRS(job["project_crs"])
+    ground = pyogrio.read_info("result.gpkg", layer=TABLES["background"])["crs"]
     return {
-        "layers": layers,
+        "layers": describe_layers(result, Path("result.gpkg"), flows, nodes, node_id),
         "crs": crs and crs.to_string(),
-        "view": first_view(result._intact()),
-        "drawn": int(result.flows.geometry.notna().sum()),
+        "map_crs": ground,
+        "map_crs_name": ground and pyproj.CRS(ground).name,
+        "is_true": not shown or is_true_in(shown, working, drawn),
+        "drawn": len(drawn),
+        "undrawn": len(result.flows) - len(drawn),
         "report": _report_lines(result),
     }
 
 
-def make_page(job: dict[str, Any]) -> dict[str, Any]:
+def make_drawing(job: dict[str, Any]) -> dict[str, Any]:
+    """A page or a picture."""
     result = _route(job, sent_flows(job), sent_nodes(job))
-    page, names = job["page"], job["names"]
-    result.to_file(
-        "map.html",
-        column=names.get(page["column"]),
-        tooltip=[names[name] for name in page["tooltip"]],
-        **page["look"],
-        backdrop=sent_layer(job, "backdrop"),
-        tiles="OpenStreetMap" if page["base_map"] else None,
-    )
+    options = _look(job) | job["options"]
+    result.to_file(job["name"], backdrop=sent_layer(job, "backdrop"), **options)
     return {"report": _report_lines(result)}
 
 
-def _route(job: dict[str, Any], flows: pd.DataFrame, nodes: Any) -> Result:
+def _look(job: dict[str, Any]) -> dict[str, Any]:
+    """Colours are given as in the command, or as one colour for all lanes."""
+    look = dict(job["look"])
+    if "cmap" in look:
+        colours = [name.strip() for name in look.pop("cmap").split(",")]
+        is_ramp = len(colours) > 1 or colours[0] in colormaps or not is_color_like(colours[0])
+        look["cmap" if is_ramp else "color"] = colours if len(colours) > 1 else colours[0]
+    return look
+
+
+def _route(job: dict[str, Any], flows: Any, nodes: Any) -> Result:
+    arguments = job["arguments"]
+
+    def places() -> geopandas.GeoSeries:
+        reading = {name: arguments[name] for name in _READING if name in arguments}
+        network = read_network(flows, nodes, signed=arguments.get("direction") == "net", **reading)
+        return network.nodes.geometry.iloc[np.unique(network.ends[network.ends >= 0])]
+
     with ExitStack() as opened:
         return bundle(
             flows,
@@ -73,7 +98,7 @@ def _route(job: dict[str, Any], flows: pd.DataFrame, nodes: Any) -> Result:
             cost=cost_raster(job["cost"], opened),
             network=sent_layer(job, "network"),
             progress=_tell,
-            **job["arguments"],
+            **arguments | {"crs": crs_to_route_in(job, places)},
         )
 
 
@@ -90,7 +115,7 @@ def _report_lines(result: Result) -> list[str]:
 TASKS: dict[str, Callable[[dict[str, Any]], dict[str, Any]]] = {
     "layers": make_layers,
     "routes": make_route_layers,
-    "page": make_page,
+    "drawing": make_drawing,
     "table": read_table,
     "warm up": lambda job: warm_up(),
 }

@@ -28,7 +28,9 @@ class BundleLines(LayersAlgorithm):
                 "A line for each flow, from its origin to its destination.",
             ),
             parameters.weight(),
+            parameters.top(),
             described(field("ORIGIN", "Origin name field"), "The name of a line's start."),
             described(field("DESTINATION", "Destination name field"), "The name of its end."),
+            *parameters.look(finished=False),
         ]
         self.add_parameters(inputs + parameters.routing(with_nodes=False))

@@ -33,6 +33,7 @@ class BundleRoutes(LayersAlgorithm):
                 "Lines with the same value share a lane. With a weight they lie side by side.",
             ),
             parameters.weight(),
+            *parameters.look(finished=False, with_symbols=False),
             tolerance,
         ]
         self.add_parameters(inputs + parameters.sizes(with_symbols=False))

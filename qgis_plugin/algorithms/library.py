@@ -5,6 +5,13 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
+from qgis.core import (
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingUtils,
+    QgsProperty,
+    QgsVectorLayer,
+)
+
 from .. import compat, settings
 from ..errors import Failure
 from ..runtime.bridge import run_job
@@ -44,11 +51,28 @@ class LibraryAlgorithm(Algorithm):
         return list(CHOICES[name])[self.parameterAsEnum(run.parameters, name, run.context)] or None
 
     def text(self, run: Run, name: str) -> str | None:
+        if not self.is_set(run, name):
+            return None
         return self.parameterAsString(run.parameters, name, run.context) or None
 
     def file(self, run: Run, name: str) -> str:
         """In full, since the library runs in another folder."""
         return str(Path(self.parameterAsFile(run.parameters, name, run.context)).absolute())
+
+    def reference(self, run: Run, name: str) -> str:
+        """The id, name or path that an input layer was given by."""
+        value = run.parameters.get(name)
+        if isinstance(value, QgsProcessingFeatureSourceDefinition):
+            value = value.source
+        if isinstance(value, QgsProperty):
+            value = value.valueAsString(run.context.expressionContext())[0]
+        return value if isinstance(value, str) else ""
+
+    def layer(self, run: Run, name: str) -> QgsVectorLayer | None:
+        layer = run.parameters.get(name)
+        if self.reference(run, name):
+            layer = QgsProcessingUtils.mapLayerFromString(self.reference(run, name), run.context)
+        return layer if isinstance(layer, QgsVectorLayer) else None
 
     def source(self, run: Run, name: str) -> Any:
         source = self.parameterAsSource(run.parameters, name, run.context)
@@ -57,14 +81,16 @@ class LibraryAlgorithm(Algorithm):
         return source
 
     def field_names(self, run: Run, name: str, source: Any) -> list[str]:
-        """What a field parameter names, as the source spells it."""
+        """What a field parameter names, as the source spells it, if there is one."""
         if not self.is_set(run, name):
             return []
-        fields, names = source.fields(), []
         definition = self.parameterDefinition(name)
         wanted = [self.parameterAsString(run.parameters, name, run.context)]
         if definition.allowMultiple():
             wanted = compat.fields_of(self, run.parameters, name, run.context)
+        if source is None:
+            return wanted
+        fields, names = source.fields(), []
         for one in wanted:
             if fields.lookupField(one) < 0:
                 raise Failure(

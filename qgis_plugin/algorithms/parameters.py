@@ -33,11 +33,16 @@ CHOICES = {
         "point": "Symbols inside them",
     },
     "THEME": {"light": "Light", "dark": "Dark"},
+    "PAPER": {"a4": "A4", "a3": "A3", "letter": "Letter", "tabloid": "Tabloid"},
     "PLACES": {
         "": "Automatic",
         "countries": "Countries",
         "us-states": "US states",
         "airports": "Airports",
+        "us-counties": "US counties",
+        "regions": "Regions",
+        "cities": "Cities",
+        "ports": "Ports",
     },
     "REPEATS": {
         "": "A lane each, with a warning",
@@ -76,8 +81,8 @@ def layer(name: str, label: str, kinds: list[Any], *, optional: bool = False) ->
     return QgsProcessingParameterFeatureSource(name, label, kinds, optional=optional)
 
 
-def field(name: str, label: str, parent: str = "FLOWS", *, optional: bool = True) -> Any:
-    return QgsProcessingParameterField(name, label, None, parent, optional=optional)
+def field(name: str, label: str, parent: str = "FLOWS") -> Any:
+    return QgsProcessingParameterField(name, label, None, parent, optional=True)
 
 
 def choice(name: str, label: str) -> Any:
@@ -93,34 +98,41 @@ def amount(name: str, label: str, default: float | None = None) -> Any:
     return QgsProcessingParameterNumber(name, label, kind, default, default is None, 0)
 
 
-def flows_and_nodes(*, lines_too: bool) -> list[Any]:
-    """With ``lines_too``, flows that are lines need no fields for their ends."""
+def count(name: str, label: str, least: int) -> Any:
+    return QgsProcessingParameterNumber(name, label, compat.NumberType.Integer, None, True, least)
+
+
+def flows_and_nodes() -> list[Any]:
+    """What a first map needs comes first."""
     return [
         described(
             layer("FLOWS", "Flows", [compat.ANY_TABLE]),
-            "A table or layer with one row for each flow.",
-        ),
-        described(
-            field("ORIGIN", "Origin field", optional=lines_too),
-            "The name or id of the place where a flow starts.",
-        ),
-        described(
-            field("DESTINATION", "Destination field", optional=lines_too),
-            "The name or id of the place where a flow ends.",
+            "A table or layer with one row for each flow, or a file as it was published.",
         ),
         weight(),
+        top(),
         described(
             layer("NODES", "Nodes", [compat.ANY_TABLE], optional=True),
             "The places: points, polygons, or a table with columns named lon and lat. Not needed "
             "for countries, US states or airports, nor for flows with lines or coordinates.",
         ),
         described(
-            field("NODE_ID", "Node id field", "NODES"),
-            "The field of the nodes that holds the ids which the flows use. Found if not set.",
+            field("ORIGIN", "Origin field"),
+            "The name or id of the place where a flow starts. Found if not set.",
         ),
         described(
+            field("DESTINATION", "Destination field"),
+            "The name or id of the place where a flow ends. Found if not set.",
+        ),
+        described(
+            field("NODE_ID", "Node id field", "NODES"),
+            "The field of the nodes that holds the ids which the flows use. Found if not set.",
+            advanced=True,
+        ),
+        *reading(advanced=True),
+        described(
             choice("PLACES", "Built-in places"),
-            "Without nodes, what the flows name. Needed only for codes that could be either.",
+            "Without nodes, what the flows name, if that is not found.",
             advanced=True,
         ),
         described(
@@ -145,32 +157,96 @@ def weight() -> Any:
     )
 
 
-def routing(*, with_nodes: bool) -> list[Any]:
-    whole = compat.NumberType.Integer
-    usual = [
+def top() -> Any:
+    return described(
+        count("TOP", "Largest flows to draw", 1),
+        "Draw only this many flows, the largest by weight.",
+    )
+
+
+def reading(*, advanced: bool) -> list[Any]:
+    return [
         described(
-            QgsProcessingParameterNumber("TOP", "Largest flows to draw", whole, None, True, 1),
-            "Draw only this many flows, the largest by weight.",
+            choice("ROWS", "A matrix has in its rows"),
+            "If the headings do not say, the rows are taken for the origins.",
+            advanced=advanced,
         ),
         described(
-            amount("STRENGTH", "Bundling strength", 1),
-            "0 gives the shortest routes round the nodes. Above 1 gives fewer, thicker bundles.",
-        ),
-        described(
-            choice("DIRECTION", "Opposite flows"),
-            "What to draw when there is a flow from A to B and one from B to A.",
-        ),
-        described(
-            choice("REPEATS", "Rows with the same ends"),
-            "What to draw when a pair has a row for each hour, year or product. Without a weight, "
-            "their sum is the number of rows.",
+            text("WHERE", "Rows to read", lines=True),
+            "Of a file: one condition a line, such as Year=2023 or origin!=World.",
+            advanced=advanced,
         ),
     ]
+
+
+def look(*, finished: bool, with_symbols: bool = True) -> list[Any]:
+    """Layers are not ``finished``: their title and source line wait for a print layout."""
+    symbols = choice("SYMBOLS", "Node symbols show"), "A symbol's area is the total of its flows."
+    wording = QgsProcessingParameterFile(
+        "WORDING", "Wording", optional=True, fileFilter="JSON or TOML files (*.json *.toml)"
+    )
+    rare = [
+        (
+            text("COLORS", "Colours"),
+            "A matplotlib ramp such as viridis, colours with commas between them, or one colour.",
+        ),
+        (choice("THEME", "Theme"), "The colours of the ground and the text."),
+        (count("VALUES", "Largest flows to label", 0), "Their weights are written on them."),
+        *([symbols] if with_symbols else []),
+        (wording, "The map's fixed phrases and number format, to translate or change them."),
+    ]
+    return [
+        described(
+            text("QUANTITY", "What the weights count"),
+            "Such as Refugees, for the legend. The weight field's name if not set.",
+        ),
+        described(
+            field("COLOR", "Colour field"),
+            "By default the weight. The origin or destination field gives each place a hue.",
+        ),
+        *texts(advanced=not finished),
+        *_advanced(rare),
+    ]
+
+
+def texts(*, advanced: bool) -> list[Any]:
+    return [
+        described(text("TITLE", "Title"), "The map's heading.", advanced=advanced),
+        described(
+            text("SOURCE", "Source"),
+            "Whose data it is, for the foot of the map.",
+            advanced=advanced,
+        ),
+    ]
+
+
+def backdrop() -> Any:
+    return described(
+        layer("BACKDROP", "Backdrop", [compat.ANY_GEOMETRY], optional=True),
+        "A layer to draw beneath the flows, such as borders.",
+        advanced=True,
+    )
+
+
+def routing(*, with_nodes: bool) -> list[Any]:
     footprint = (
         choice("FOOTPRINT", "Draw polygon nodes as"),
         "Automatic gives symbols to zones that tile an area, and keeps the outlines of buildings.",
     )
     rare = [
+        (
+            amount("STRENGTH", "Bundling strength", 1),
+            "0 gives the shortest routes round the nodes. Above 1 gives fewer, thicker bundles.",
+        ),
+        (
+            choice("DIRECTION", "Opposite flows"),
+            "What to draw when there is a flow from A to B and one from B to A.",
+        ),
+        (
+            choice("REPEATS", "Rows with the same ends"),
+            "What to draw when a pair has a row for each hour, year or product. Without a weight, "
+            "their sum is the number of rows.",
+        ),
         (
             field("BY", "Series field"),
             "A field such as the year. Its values share their routes and their scale of widths.",
@@ -213,7 +289,7 @@ def routing(*, with_nodes: bool) -> list[Any]:
             "changed is routed.",
         ),
     ]
-    return usual + _advanced(rare) + sizes(with_symbols=True)
+    return _advanced(rare) + sizes(with_symbols=True)
 
 
 def sizes(*, with_symbols: bool) -> list[Any]:
@@ -224,7 +300,8 @@ def sizes(*, with_symbols: bool) -> list[Any]:
         *([radius] if with_symbols else []),
         (
             QgsProcessingParameterCrs("CRS", "Working CRS", optional=True),
-            "The projected CRS to route in. By default the data's own, or one fitted to the data.",
+            "The projected CRS to route in. By default the project's if it suits, else the data's "
+            "own, or one fitted to the data.",
         ),
     ]
     return _advanced(rare)

@@ -16,7 +16,7 @@ from ..exchange.receiving import Received
 from ..runtime.progress import Step
 from .base import Run
 from .library import LibraryAlgorithm
-from .parameters import choice, described, text
+from .parameters import described, reading, text
 from .sinks import fill_sink
 
 _RARE = (
@@ -42,8 +42,9 @@ class ReadFlows(LibraryAlgorithm):
     TITLE = "Read a published table of flows"
     SUMMARY = "Turns a matrix or a statistics office's file into a table with a row for each flow."
     HELP = (
-        "Reads a file as it was published, and makes a table with a row for each flow. Give that "
-        "table to <i>Route flows between nodes</i>.\n"
+        "Reads a file as it was published, and makes a table with a row for each flow. <i>Route "
+        "flows between nodes</i> reads such files too: this is for looking at the table, or "
+        "changing it first.\n"
         "Use it for a matrix, a workbook with headings and footnotes, a table with a column for "
         "each year, or any file that looks wrong when QGIS opens it. Totals and margins of error "
         "are left out of a matrix, and codes keep their leading zeros.\n"
@@ -57,14 +58,7 @@ class ReadFlows(LibraryAlgorithm):
                 QgsProcessingParameterFile("INPUT", "File", fileFilter="All files (*)"),
                 "CSV or other text, a workbook, Parquet, Feather or GraphML, zipped or not.",
             ),
-            described(
-                choice("ROWS", "A matrix has in its rows"),
-                "If the headings do not say, the rows are taken for the origins.",
-            ),
-            described(
-                text("WHERE", "Rows to read", lines=True),
-                "One condition a line, such as Year=2023 or origin!=World. All rows if not set.",
-            ),
+            *reading(advanced=False),
             *(described(text(name, label), tip, advanced=True) for name, label, tip in _RARE),
             described(
                 QgsProcessingParameterFeatureSink("OUTPUT", "Table of flows", compat.ANY_TABLE),

@@ -13,15 +13,16 @@ class RouteFlows(LayersAlgorithm):
     HELP = (
         "Draws flows like the lines of a metro map: in bundles that go round the nodes, each flow "
         "in a lane of its own.\n"
-        "<b>Flows</b> is a table with a row for each flow, such as <i>ATL, BOS, 853</i>. Choose "
-        "the fields that hold its origin, its destination and, for the lane's width, its weight.\n"
+        "<b>Flows</b> has a row for each flow, such as <i>ATL, BOS, 853</i>, or is a file as it "
+        "was published, such as a matrix in a workbook. The origins and destinations are found; "
+        "choose the <b>Weight field</b> for the lanes' widths.\n"
         "Countries, US states and airports are built in, by name or by code. For other places, "
         "give <b>Nodes</b>: points, zones, buildings, or a table with <i>lon</i> and <i>lat</i>.\n"
-        "For a matrix, first run <i>Read a published table of flows</i>.\n"
         "If the map is too crowded, set <b>Largest flows to draw</b> to a few hundred.\n"
         + OUTPUT_HELP
     )
+    NAMELESS_LINES = False
 
     def initAlgorithm(self, config: Any = None) -> None:
-        inputs = parameters.flows_and_nodes(lines_too=False)
+        inputs = parameters.flows_and_nodes() + parameters.look(finished=False)
         self.add_parameters(inputs + parameters.routing(with_nodes=True))

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any, Collection, NamedTuple
+from typing import Any, NamedTuple
 
-from qgis.core import QgsWkbTypes
+from qgis.core import QgsVectorLayer, QgsWkbTypes
 
 from .. import compat
 from ..errors import Failure
@@ -14,8 +14,9 @@ from ..runtime.progress import Step
 from .base import Run
 from .library import LibraryAlgorithm
 from .parameters import CHOICES, CLOSED_BY_DEFAULT
+from .published import published_file
 
-_FLOW_FIELDS = ("ORIGIN", "DESTINATION", "WEIGHT", "BY", "GROUP")
+_FLOW_FIELDS = ("ORIGIN", "DESTINATION", "WEIGHT", "BY", "GROUP", "COLOR", "TOOLTIP")
 _AMOUNTS = (
     "STRENGTH",
     "MIN_WEIGHT",
@@ -46,44 +47,52 @@ _ADDED_TO_NODES = ("total_in", "total_out", "total_internal", "true_x", "true_y"
 
 
 class Routed(NamedTuple):
-    flows: Sent
+    flows: Sent | None  # None if the library read their file
     nodes: Sent | None
     answer: dict[str, Any]
 
 
 class RoutingAlgorithm(LibraryAlgorithm):
-    def route(
-        self, run: Run, flows_source: Any, task: dict[str, Any], shown: Collection[str] = ()
-    ) -> Routed:
-        """``task`` says what to make of the result, and ``shown`` which other fields that needs."""
-        self._check_needs(run)
-        columns = {
-            name.lower(): field
-            for name in _FLOW_FIELDS
-            for field in self.field_names(run, name, flows_source)
-        }
+    NAMELESS_LINES = True  # unless fields are chosen for the names of their ends
+
+    def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> Any:
+        """The library reads files that QGIS cannot open."""
+        run = Run(parameters, context, None, Path())
+        is_unread = self._takes_files() and self.layer(run, "FLOWS") is None
+        if is_unread and Path(self.reference(run, "FLOWS")).is_file():
+            parameters = {**parameters, "FLOWS": QgsVectorLayer("None", "file", "memory")}
+        return super().checkParameterValues(parameters, context)
+
+    def _takes_files(self) -> bool:
+        return self.parameterDefinition("WHERE") is not None
+
+    def route(self, run: Run, task: dict[str, Any]) -> Routed:
+        """``task`` says what to make of the result."""
+        file = published_file(self, run) if self._takes_files() else None
+        self._check_needs(run, has_weights=file is not None)  # a matrix has its own
+        source = None if file else self.source(run, "FLOWS")
+        fields = {name: self.field_names(run, name, source) for name in _FLOW_FIELDS}
         job = {
             **task,
+            "file": file,
             "cost": self._cost(run),
             "sea": self._sea(run),
             "places": self.chosen(run, "PLACES"),
+            "nameless": self.NAMELESS_LINES,
         }
         python = self.python(run)
 
         run.feedback.setProgressText("Reading the layers")
-        options = self._options(run)
-        folded = options.get("direction", "both") != "both" or options.get("repeats") == "sum"
-        flows = send(
-            flows_source,
-            run.folder / "flows.gpkg",
-            Step(run.feedback, 0, 6),
-            columns=[*columns.values(), *shown],
-            reserved=(*_ADDED_TO_FLOWS, "drawn_weight") if folded else _ADDED_TO_FLOWS,
-            others_avoid=_ADDED_AT_TIMES,
-            geometry="origin" not in columns or self._lines_give_the_ends(run, flows_source),
-        )
-        arguments = {**options, **{k: flows.names[v] for k, v in columns.items()}}
-        layers = {"flows": flows.description}
+        arguments, flows, layers = self._options(run), None, {}
+        if file is not None:
+            arguments["flows_layer"] = file["layer"]
+        else:
+            flows = self._send_flows(run, source, [one for own in fields.values() for one in own])
+            layers["flows"] = flows.description
+            fields = {name: [flows.names[one] for one in own] for name, own in fields.items()}
+        job["chosen"] = [one for own in fields.values() for one in own]
+        job["look"] = self._look(run, fields.pop("COLOR"), fields.pop("TOOLTIP"))
+        arguments.update({name.lower(): own[0] for name, own in fields.items() if own})
         nodes = None
         if self.is_set(run, "NODES"):
             nodes, arguments["node_id"] = self._send_nodes(run, "NODES", "NODE_ID")
@@ -97,13 +106,41 @@ class RoutingAlgorithm(LibraryAlgorithm):
                 sent = send(self.source(run, name), path, Step(run.feedback, 8, 10))
                 layers[name.lower()] = sent.description
 
-        job.update(layers=layers, arguments=arguments, names=flows.names)
+        job.update(layers=layers, arguments=arguments)
         return Routed(flows, nodes, self.ask(run, python, job, Step(run.feedback, 10, 90)))
 
-    def _check_needs(self, run: Run) -> None:
-        counts_rows = self.chosen(run, "REPEATS") == "sum"  # the count is then the weight
+    def _send_flows(self, run: Run, source: Any, columns: list[str]) -> Sent:
+        is_folded = self.chosen(run, "DIRECTION") in ("sum", "net") or self._counts_rows(run)
+        return send(
+            source,
+            run.folder / "flows.gpkg",
+            Step(run.feedback, 0, 6),
+            columns=columns,
+            reserved=(*_ADDED_TO_FLOWS, "drawn_weight") if is_folded else _ADDED_TO_FLOWS,
+            others_avoid=_ADDED_AT_TIMES,
+            geometry=self._lines_give_the_ends(run, source),
+        )
+
+    def _look(self, run: Run, colour: list[str], tooltip: list[str]) -> dict[str, Any]:
+        """Arguments of the library's ``to_file``."""
+        look: dict[str, Any] = {
+            **{name.lower(): self.text(run, name) for name in ("TITLE", "SOURCE", "QUANTITY")},
+            **{name.lower(): self.chosen(run, name) for name in ("SYMBOLS", "THEME")},
+            "column": colour and colour[0],
+            "cmap": self.text(run, "COLORS"),
+            "values": self.parameterAsInt(run.parameters, "VALUES", run.context),
+            "wording": self.is_set(run, "WORDING") and self.file(run, "WORDING"),
+        }
+        look = {name: value for name, value in look.items() if value}
+        return look if self.parameterDefinition("TOOLTIP") is None else {**look, "tooltip": tooltip}
+
+    def _counts_rows(self, run: Run) -> bool:
+        return self.chosen(run, "REPEATS") == "sum"
+
+    def _check_needs(self, run: Run, *, has_weights: bool) -> None:
+        has_weights = has_weights or self._counts_rows(run)
         for given, needed in _NEEDS:
-            is_met = self.is_set(run, needed) or (needed == "WEIGHT" and counts_rows)
+            is_met = self.is_set(run, needed) or (needed == "WEIGHT" and has_weights)
             if self.is_set(run, given) and not is_met:
                 raise Failure(
                     f"{self.label(given)} is set, so {self.label(needed)} has to be set too."
@@ -121,7 +158,8 @@ class RoutingAlgorithm(LibraryAlgorithm):
         return self.is_set(run, name)
 
     def _lines_give_the_ends(self, run: Run, flows: Any) -> bool:
-        if self.is_set(run, "NODES") or self.chosen(run, "PLACES"):
+        has_places = self.is_set(run, "NODES") or self.chosen(run, "PLACES")
+        if has_places and (self.is_set(run, "ORIGIN") or not self.NAMELESS_LINES):
             return False
         return QgsWkbTypes.geometryType(flows.wkbType()) not in compat.POINTS_AND_AREAS
 

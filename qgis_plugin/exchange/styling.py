@@ -21,19 +21,17 @@ class Style(QgsProcessingLayerPostProcessorInterface):
         self._qml = qml
         self._field_names = field_names
 
-    def apply_on_loading(
-        self, destination: str, context: Any, arrangement: Arrangement, height: int
-    ) -> None:
+    def apply_on_loading(self, destination: str, context: Any, arrangement: Arrangement) -> None:
         if context.willLoadLayerOnCompletion(destination):
             details = context.layerToLoadOnCompletionDetails(destination)
             Style._waiting.add(self)
             details.setPostProcessor(self)
-            self._arrangement, self._height = arrangement, height
+            self._arrangement = arrangement
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
         self._apply(layer, feedback)
         layer.triggerRepaint()
-        self._arrangement.add(layer, self._height)
+        self._arrangement.add(layer)
         Style._waiting.discard(self)
 
     def store(self, destination: str, feedback: Any) -> None:

@@ -8,16 +8,15 @@ import shapely
 from matplotlib.colors import to_hex, to_rgb
 
 from geobundle._base.geometries import polygons_of, repair
-from geobundle._earth.crs import WGS84
-from geobundle._earth.working_crs import to_plane
 from geobundle._outputs.design import strokes
 from geobundle._outputs.design.design import Design
 from geobundle._outputs.design.frame import long_side
-from geobundle._outputs.design.land import land_in, land_suits
+from geobundle._outputs.design.land import BORDER_WIDTHS, ground_in, land_suits
 from geobundle._outputs.design.sheet import Sheet
 from geobundle._outputs.files.qgis import qml
 
 _SURROUNDINGS = 0.9  # of the frame's long side, for a canvas of another shape, and for panning
+_SLIVER = 1e-7  # of the background's long side
 
 
 def background(design: Design, sheet: Sheet) -> geopandas.GeoDataFrame:
@@ -29,18 +28,27 @@ def background(design: Design, sheet: Sheet) -> geopandas.GeoDataFrame:
             [np.minimum(window[0], inset.shows[0]), np.maximum(window[1], inset.shows[1])]
         )
     whole = shapely.segmentize(shapely.box(*window.ravel()), long_side(window) / 100)
-    areas = {"paper": whole}
+    areas, borders = {"paper": whole}, {}
     if crs is not None and design.land and land_suits(crs, sheet.corners):
-        globe = geopandas.GeoSeries([shapely.box(-180, -90, 180, 90)], crs=WGS84)
-        dry = _merged(land_in(crs, window))
-        areas = {"sea": (whole & _merged(to_plane(globe, crs).to_numpy())) - dry, "land": dry}
+        # The frame has the detail of a picture, and its surroundings that of a wider view.
+        frame = shapely.box(*sheet.corners.ravel())
+        near, far = ground_in(crs, sheet.corners), ground_in(crs, window)
+        dry = _merged(np.array([_merged(near.land), _merged(far.land) - frame]))
+        areas = {"sea": (whole & far.globe if far.globe else whole) - dry, "land": dry}
+        # A layer has one type of geometry, so a border is a sliver, of which the edge is drawn.
+        for kind in BORDER_WIDTHS:
+            lines = [*(getattr(near, kind) & frame), *(getattr(far, kind) - frame)]
+            slivers = shapely.buffer(np.array(lines, object), _SLIVER * long_side(window), 1)
+            borders[kind] = shapely.multipolygons(polygons_of(slivers))
     zones = [g for g, one in zip(sheet.grounds, design.backdrops, strict=True) if one.frames]
     if zones:
         inside = _merged(np.concatenate(zones))
         areas = {kind.replace("land", "abroad"): area - inside for kind, area in areas.items()}
         areas["land"] = inside
-    parts = [(kind, part) for kind, area in areas.items() for part in polygons_of(np.array([area]))]
-    return geopandas.GeoDataFrame(parts, columns=["kind", "geometry"], crs=crs)
+    areas |= borders
+    parts = [(kind, shapely.multipolygons(polygons_of(np.array([a])))) for kind, a in areas.items()]
+    layer = geopandas.GeoDataFrame(parts, columns=["kind", "geometry"], crs=crs)
+    return layer[layer.area > 0]
 
 
 def _merged(shapes: np.ndarray) -> shapely.Geometry:
@@ -50,13 +58,14 @@ def _merged(shapes: np.ndarray) -> shapely.Geometry:
 def ground_renderers(design: Design) -> dict[str, Element]:
     theme = design.theme
     kinds = ("paper", "sea", "abroad", "land")
-    cases = " ".join(f"WHEN \"kind\" = '{k}' THEN '{_veil(getattr(theme, k))}'" for k in kinds)
     coasts = qml.fill(
         _veil(theme.sea),
         qml.rgba(theme.coast),
         strokes.COAST,
-        fillColor=f"CASE {cases} END",
-        outlineStyle="if(\"kind\" = 'sea', 'solid', 'no')",
+        fillColor=qml.by_value('"kind"', {kind: _veil(getattr(theme, kind)) for kind in kinds}),
+        outlineColor=qml.by_value('"kind"', dict.fromkeys(BORDER_WIDTHS, theme.border)),
+        outlineWidth=qml.by_value('"kind"', BORDER_WIDTHS),
+        outlineStyle=qml.by_value('"kind"', dict.fromkeys(("paper", "abroad", "land"), "no"), "solid"),
     )
     clear, border = qml.rgba(theme.paper, 0), qml.rgba(theme.border)
     layers = {

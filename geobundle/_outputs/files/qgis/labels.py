@@ -8,7 +8,6 @@ import numpy as np
 from geobundle._earth.crs import is_on_earth
 from geobundle._outputs.design import strokes
 from geobundle._outputs.design.design import Design
-from geobundle._outputs.design.frame import long_side
 from geobundle._outputs.design.look import Look
 from geobundle._outputs.design.sheet import Sheet
 from geobundle._outputs.design.sizes import BOLD_FROM, FAINT_UNDER, label_sizes
@@ -16,11 +15,11 @@ from geobundle._outputs.design.wording import label_column
 from geobundle._outputs.files.database import quoted
 from geobundle._outputs.files.manifest import Manifest
 from geobundle._outputs.files.qgis import qml
-from geobundle._outputs.files.qgis.units import SCREEN_POINTS, Units
+from geobundle._outputs.files.qgis.label_sides import GAP, clear_sides
+from geobundle._outputs.files.qgis.units import Units, page_points
 
 _LABELS_AT_FIRST, _LETTERS_AT_FIRST = 120, 700
 _TYPE_SCALE = 0.8  # a system's font is larger than the pictures'
-_MOST_OBSTACLES = 400  # lanes that names keep off: QGIS slows down with more
 _TOTAL = '("total_in" + "total_out")'
 _IN_DEGREES = (
     "Degrees distort this map. Right-click its background layer: "
@@ -31,7 +30,8 @@ _TOP_OF_VIEW = (
     "y_max(@map_extent) - @map_extent_height / 25), @map_crs, @layer_crs)"
 )
 # QGIS's numbers for where a label goes.
-_OVER_POINT, _ALONG_LINE, _OUTSIDE_OR_INSIDE = 1, 2, 4
+_OVER_POINT, _ALONG_LINE, _OUTSIDE_OR_INSIDE, _LISTED_SIDES = 1, 2, 4, 6
+_RADIUS = "bounds_width(transform($geometry, @layer_crs, @map_crs)) / 2"
 
 
 def node_labelling(
@@ -61,33 +61,47 @@ def node_labelling(
     letters = sum(map(len, labels.texts)) / max(len(totals), 1)
     at_first = labels.most or min(_LABELS_AT_FIRST, round(_LETTERS_AT_FIRST / max(letters, 1)))
     if len(totals) > at_first:
-        zoom = f"({units.of(long_side(sheet.corners) / SCREEN_POINTS)} / {units.point})"
+        zoom = f"({units.of(1 / page_points(sheet.corners))} / {units.point})"
         zoom, least = "1" if labels.most else zoom, float(totals[-at_first])
         rules["Show"] += f" AND ({zoom} > 8 OR {_TOTAL} * max({zoom}, 1) ^ 2 >= {least!r})"
-    place = {"placement": _OUTSIDE_OR_INSIDE, "polygonPlacementFlags": 3, "dist": strokes.HALO}
-    return qml.element("labeling", _settings(design, text, place, rules), type="simple")
+    if design.flow_map.report.footprint != "point":
+        place = {"placement": _OUTSIDE_OR_INSIDE, "polygonPlacementFlags": 3, "dist": GAP}
+        return qml.element("labeling", _settings(design, text, place, rules), type="simple")
+
+    named = [n for n in np.argsort(-traffic)[:at_first] if np.isfinite(sheet.places.radii[n])]
+    texts = {node: labels.texts[node] for node in named}
+    sides = clear_sides(sheet, texts, sizes * _TYPE_SCALE, page_points(sheet.corners))
+    ids = design.flow_map.nodes["id"].to_numpy()
+    leaders = qml.by_value('"id"', {ids[n]: s.leader for n, s in sides.items() if s.leader}, 0)
+    rules["PredefinedPositionOrder"] = qml.by_value(
+        '"id"', {ids[node]: side.names for node, side in sides.items()}, "R,L,T,B,TR,BR,TL,BL"
+    )
+    rules["LabelDistance"] = f"{_RADIUS} + ({GAP} + {leaders}) * {units.point_in_map_units}"
+    place = {"placement": _LISTED_SIDES, "distUnits": "MapUnit", **_at("centroid($geometry)")}
+    settings = _settings(design, text, place, rules)
+    settings.set("calloutType", "simple")
+    settings.append(qml.callout(design.theme.text, strokes.LEADER, shortest=3 * GAP))
+    return qml.element("labeling", settings, type="simple")
+
+
+def _at(point: str) -> dict[str, Any]:
+    kind = {"geometryGeneratorEnabled": 1, "geometryGeneratorType": "PointGeometry"}
+    return {"geometryGenerator": point, **kind}
 
 
 def flow_labelling(design: Design, manifest: Manifest, units: Units) -> Element:
-    """Lanes keep names off themselves. Their values are there to tick, if not asked for."""
+    """The largest flows' values are there to tick, if not asked for."""
     flow_map, rows, rules = design.flow_map, design.rows, []
 
     def rule(key: str, description: str, test: str, settings: Element, active: int = 1) -> None:
         about = {"key": key, "description": description, "filter": test, "active": active}
         rules.append(qml.element("rule", settings, **about))
 
-    if len(rows):
-        wide = f'"width" >= {float(flow_map.flows["width"].iloc[rows[-_MOST_OBSTACLES:]].min())!r}'
-        obstacles = _settings(design, "''", {"placement": _ALONG_LINE}, {}, drawLabels=0)
-        rule("obstacles", "names keep off lanes", wide, obstacles)
-        if is_on_earth(flow_map.report.crs):
-            place = {"placement": _OVER_POINT, "quadOffset": 4, "geometryGenerator": _TOP_OF_VIEW}
-            place |= {"geometryGeneratorEnabled": 1, "geometryGeneratorType": "PointGeometry"}
-            once = {"limitNumLabels": 1, "maxNumLabels": 1, "displayAll": 1}
-            note = _settings(design, qml.literal(_IN_DEGREES), place, {"Size": "9"}, **once)
-            rule(
-                "degrees", "a warning in degrees", f"@map_crs_acronym = 'longlat' AND {wide}", note
-            )
+    if is_on_earth(flow_map.report.crs):
+        place = {"placement": _OVER_POINT, "quadOffset": 4, **_at(_TOP_OF_VIEW)}
+        once = {"limitNumLabels": 1, "maxNumLabels": 1, "displayAll": 1}
+        note = _settings(design, qml.literal(_IN_DEGREES), place, {"Size": "9"}, **once)
+        rule("degrees", "a warning in degrees", "@map_crs_acronym = 'longlat'", note)
     if "weight" in manifest.links and flow_map.weights is not None and len(rows):
         count = design.look.value_count or Look(values=True).value_count
         field, weights = quoted(manifest.links["weight"]), flow_map.weights[rows[-count:]]
@@ -127,12 +141,11 @@ def _settings(
         textColor=qml.rgba(design.theme.text),
         textOpacity=1,
     )
-    # A light obstacle (1 is the default) moves a label, and does not forbid it.
-    weight = 1 if rendering.setdefault("drawLabels", 1) else 0.3
+    placement = {"fitInPolygonOnly": 0, "priority": 9, "distUnits": "Point", **placement}
     return qml.element(
         "settings",
         style,
-        qml.element("placement", fitInPolygonOnly=0, priority=9, distUnits="Point", **placement),
-        qml.element("rendering", obstacle=1, obstacleFactor=weight, **rendering),
+        qml.element("placement", **placement),
+        qml.element("rendering", drawLabels=1, obstacle=0, **rendering),
         qml.data_defined("dd_properties", by_feature),
     )

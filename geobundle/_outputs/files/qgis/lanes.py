@@ -30,8 +30,8 @@ class LaneSymbols:
         full = f"{HEAD_LENGTH[0]} * {point} + {HEAD_LENGTH[1]} * {width}"
         self._head = f"min({full}, {MOST_OF_LANE} * {units.length})"
 
-    def __call__(self, name: str, colour: str, level: int) -> Element:
-        """A higher ``level`` is drawn on top."""
+    def __call__(self, name: str, colour: str, level: int, shown: str) -> Element:
+        """A higher ``level`` is drawn on top. ``shown`` is an expression."""
         units, report, own = self._units, self._design.flow_map.report, _LANES + level
         width, point = units.width, units.point
         trace, strength = trace_style(len(self._design.rows))
@@ -47,10 +47,11 @@ class LaneSymbols:
         cased = {
             "enabled": f"coalesce({width} >= {CASED} * {point}, false)",
             "outlineWidth": f"{width} + 2 * min({half_gap}, {WIDEST_CASING} * {point})",
+            "outlineColor": f"'{self._paper}'",  # and none in a legend
         }
         layers = [
             self._stroke(colour, _TRACES, traced, line_width=_SWATCH, line_width_unit="Point"),
-            self._stroke(self._paper, own, cased, locked=True),
+            self._stroke(f"{self._paper}00", own, cased, locked=True),
             self._stroke(colour, own, {"enabled": f"{width} > 0", "outlineWidth": width}),
         ]
         if self._design.arrows:
@@ -61,7 +62,7 @@ class LaneSymbols:
             layers.append(self._arrowhead(f"@{name}@4", colour, across, own, casing))
             if units.name != "MapUnit":
                 layers.append(self._chevrons(f"@{name}@5", own))
-        return qml.symbol("line", name, *layers)
+        return qml.symbol("line", name, *layers, shown=shown)
 
     def _stroke(
         self, colour: str, level: int, by_feature: dict[str, str], **options: Any
@@ -123,5 +124,5 @@ class LaneSymbols:
 def _markers(name: str, marker: Element, level: int, shown: str, **options: Any) -> Element:
     symbol = qml.symbol("marker", name, marker)
     return qml.symbol_layer(
-        "MarkerLine", symbol, level=level, rotate=1, by_feature={"enabled": shown}, **options
+        "MarkerLine", symbol, level=level, rotate=1, by_feature={"enabled": f"coalesce({shown}, false)"}, **options
     )

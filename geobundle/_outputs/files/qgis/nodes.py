@@ -5,7 +5,6 @@ from functools import partial
 from typing import Any
 from xml.etree.ElementTree import Element  # nosec B405 # only writes XML
 
-import numpy as np
 from matplotlib.colors import to_hex
 
 from geobundle._earth.crs import metres_per_unit
@@ -64,7 +63,7 @@ def node_renderer(
         rules.append(rule("moved", say("true_position"), leader, filter=moved))
     crs = design.flow_map.report.crs
     per_unit = 1 if crs is None or units.name == "MapUnit" else metres_per_unit(crs)
-    for key, ladder, sample in (("areas", areas, _symbol_sample), ("widths", widths, _lane_sample)):
+    for key, ladder, sample in (("widths", widths, _lane_sample), ("areas", areas, _symbol_sample)):
         if ladder is not None:
             draws = [(a, partial(sample, design, b * per_unit, units)) for a, b in ladder.steps]
             samples = [rule(f"{key}-{label}", label, draw, filter="false") for label, draw in draws]
@@ -89,13 +88,8 @@ def _hued(design: Design) -> dict[str, str]:
     codes, palette = design.colouring.node_codes, design.colouring.palette
     if codes is None or (codes < 0).all():
         return {}
-    ids = design.flow_map.nodes["id"]
-    cases = (
-        f'WHEN "id" IN ({", ".join(map(qml.literal, ids[codes == code]))}) '
-        f"THEN '{to_hex(palette[code])}'"
-        for code in np.unique(codes[codes >= 0])
-    )
-    return {"fillColor": f"CASE {' '.join(cases)} END"}
+    hued = zip(design.flow_map.nodes["id"][codes >= 0], palette[codes[codes >= 0]], strict=True)
+    return {"fillColor": qml.by_value('"id"', {node: to_hex(hue) for node, hue in hued})}
 
 
 def _net(colour: str, name: str) -> Element:

@@ -8,7 +8,7 @@ import pyproj
 import shapely
 from pyproj.crs import ProjectedCRS
 
-from geobundle._earth.crs import WGS84, is_on_earth, projection_of, same_crs
+from geobundle._earth.crs import WGS84, is_on_earth, projection_of, same_crs, transform
 from geobundle._earth.working_crs import to_plane
 from geobundle._outputs.design import strokes
 from geobundle._outputs.design.design import Design
@@ -18,9 +18,10 @@ from geobundle._outputs.design.notes import source_line
 from geobundle._outputs.design.sheet import Sheet
 from geobundle._outputs.design.stand_ins import cut_at_edge, stand_in_texts
 from geobundle._outputs.design.widths import Ladder, legible_steps
-from geobundle._outputs.files.qgis.units import SCREEN_POINTS
+from geobundle._outputs.files.qgis.units import page_points
 
-PROPERTY = "geobundle/page"
+ROLE, PAGE = "geobundle/role", "geobundle/page"  # custom properties of a layer
+MAP_NUMBER = "@flow_map_number"  # a variable that picks the map of a series, as a layout does
 _LANE_SAMPLES, _SYMBOL_SAMPLES = (0.25, 15.0), (3.0, 40.0)  # points: the least and the most
 
 
@@ -51,7 +52,7 @@ def without_a_tear(design: Design) -> Design:
 
 def key_steps(design: Design, sheet: Sheet) -> tuple[Ladder | None, Ladder | None]:
     """The keys to widths and to symbols, with the steps that suit a view of the whole map."""
-    scale = SCREEN_POINTS / long_side(sheet.corners * (1, 1.6))
+    scale = page_points(sheet.corners)
 
     def legible(ladder: Ladder | None, sizes: tuple[float, float]) -> Ladder | None:
         steps = legible_steps(ladder, scale, *sizes) if ladder else []
@@ -62,28 +63,23 @@ def key_steps(design: Design, sheet: Sheet) -> tuple[Ladder | None, Ladder | Non
     return legible(design.widths, _LANE_SAMPLES), legible(design.areas, _SYMBOL_SAMPLES)
 
 
-def describe_page(design: Design, sheet: Sheet, map_field: str | None) -> dict[str, Any]:
+def describe_page(design: Design, sheet: Sheet, colour_field: str) -> dict[str, Any]:
     """Positions and sizes are in the CRS that it names. Later plugins must go on reading it."""
-    crs, corners, (widths, areas) = (
-        design.flow_map.report.crs,
-        sheet.corners,
-        key_steps(design, sheet),
-    )
+    crs, corners = design.flow_map.report.crs, sheet.corners
     with_land = design.land and land_suits(crs, corners)
+    unsourced = design._replace(look=replace(design.look, source=design.look.source is not False))
     return {
         "crs": crs and crs.to_wkt(),
         "crs_name": crs and crs.name,
         "frame": corners.ravel().tolist(),
         "title": design.look.title,
-        "source": source_line(design, with_land=with_land, unseen=sheet.unseen()),
-        "scale_holds": scale_bar(crs, corners, long_side(corners)) is not None,
+        "source": design.look.source if isinstance(design.look.source, str) else "",
+        "notes": source_line(unsourced, with_land=with_land, unseen=sheet.unseen()),
+        "scale": _scale(design, corners),
         "theme": design.theme._asdict(),
-        "strokes": {"frame": strokes.FRAME, "node": strokes.NODE_EDGE, "halo": strokes.HALO},
-        "colours": design.colouring.title,
-        "weight": design.wording.weight,
-        "widths": widths and widths._asdict(),
-        "areas": areas and areas._asdict(),
-        "series": design.series and {"field": map_field, "labels": design.series.labels},
+        "frame_width": strokes.FRAME,
+        "colours": {"title": design.colouring.title, "field": colour_field},
+        "series": design.series and design.series.labels,
         "insets": [
             {
                 "shows": inset.shows.ravel().tolist(),
@@ -95,6 +91,18 @@ def describe_page(design: Design, sheet: Sheet, map_field: str | None) -> dict[s
         ],
         "far_places": _far_places(design, sheet),
     }
+
+
+def _scale(design: Design, corners: np.ndarray) -> dict[str, Any] | None:
+    """The unit of a scale bar, and its length on the plane. None where the scale varies."""
+    crs, size, middle = design.flow_map.report.crs, long_side(corners), corners.mean(axis=0)
+    if crs is None or scale_bar(crs, corners, size) is None:
+        return None
+    ends = transform(middle + np.array([[0, 0], [size / 1000, 0]]), crs, WGS84)
+    kilometres = pyproj.Geod(ellps="WGS84").line_length(*ends.T)  # along the whole side
+    key, per_unit = ("kilometres", 1) if kilometres >= 10 else ("metres", 1000)
+    unit = design.wording.say(key, number="").strip()
+    return {"unit": unit, "length": size / kilometres / per_unit}
 
 
 def _far_places(design: Design, sheet: Sheet) -> list[tuple[str, list[float]]]:

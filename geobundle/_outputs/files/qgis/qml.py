@@ -1,6 +1,6 @@
 """The pieces of a QGIS style document. Built as elements, so that users' text stays text."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 from xml.etree.ElementTree import Element, tostring  # nosec B405 # only writes XML
 
@@ -27,7 +27,25 @@ def literal(value: Any) -> str:
     return "'" + text.replace("\\", "\\\\").replace("'", "''") + "'"
 
 
-def symbol(kind: str, name: str, *layers: Element) -> Element:
+def by_value(field: str, results: Mapping[Any, Any], otherwise: Any = None) -> str:
+    """An expression that looks up a result for the field's value."""
+
+    def written(result: Any) -> str:
+        if result is None:
+            return "NULL"
+        return literal(result) if isinstance(result, str) else str(result)
+
+    cases = [f"WHEN {field} = {literal(key)} THEN {written(one)}" for key, one in results.items()]
+    return f"CASE {' '.join(cases)} ELSE {written(otherwise)} END" if cases else written(otherwise)
+
+
+def symbol(kind: str, name: str, *layers: Element, shown: str = "true") -> Element:
+    """``shown`` is an expression that says which features it draws."""
+    if shown != "true":
+        for layer in layers:
+            test = layer.find("data_defined_properties//*[@name='enabled']/*[@name='expression']")
+            if test is not None:
+                test.set("value", f"{shown} AND {test.get('value')}")
     return element("symbol", *layers, type=kind, name=name, alpha=1, clip_to_extent=1)
 
 
@@ -108,6 +126,14 @@ def generated(name: str, geometry: str, kind: str, layer: Element, *, level: int
         by_feature=None,
         **options,
     )
+
+
+def callout(colour: str, points: float, *, shortest: float) -> Element:
+    """A leader from a label to the edge of its feature."""
+    stroke = tostring(symbol("line", "symbol", line(rgba(colour), points)), encoding="unicode")
+    options = {"enabled": 1, "lineSymbol": stroke, "anchorPoint": "point_on_exterior"}
+    options |= {"minLength": shortest, "minLengthUnit": "Point"}
+    return element("callout", _options(options), type="simple")
 
 
 def data_defined(tag: str, expressions: dict[str, str]) -> Element:

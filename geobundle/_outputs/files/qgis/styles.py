@@ -39,20 +39,22 @@ def qgis_styles(
     sheet = lay_out(design)
     units = units_of(design.flow_map, sheet.corners.mean(axis=0))
     classes = colour_classes(design, manifest)
-    described = page.describe_page(design, sheet, manifest.links.get("map"))
-    styles = {role: qml.document(one) for role, one in ground_renderers(design).items()}
-    styles["flows"] = qml.document(
-        flow_renderer(design, manifest, classes, LaneSymbols(design, units)),
-        flow_labelling(design, manifest, units),
-        {page.PROPERTY: json.dumps(described)},
-    )
-    styles["nodes"] = qml.document(
-        node_renderer(design, units, *page.key_steps(design, sheet)),
-        node_labelling(design, sheet, manifest, units),
-    )
-    styles["bundles"] = qml.document(qml.single_symbol(_corridor(design, units)))
+    described = page.describe_page(design, sheet, classes.field)
+    renderers = ground_renderers(design) | {
+        "flows": flow_renderer(design, manifest, classes, LaneSymbols(design, units)),
+        "nodes": node_renderer(design, units, *page.key_steps(design, sheet)),
+        "bundles": qml.single_symbol(_corridor(design, units)),
+    }
     if "lanes" in manifest.fields:
-        styles["lanes"] = qml.document(flow_renderer(design, manifest, classes, _filled))
+        renderers["lanes"] = flow_renderer(design, manifest, classes, _filled)
+    labelling = {
+        "flows": flow_labelling(design, manifest, units),
+        "nodes": node_labelling(design, sheet, manifest, units),
+    }
+    styles = {}
+    for role, renderer in renderers.items():
+        about = {page.ROLE: role} | ({page.PAGE: json.dumps(described)} if role == "flows" else {})
+        styles[role] = qml.document(renderer, labelling.get(role), about)
     return styles, background(design, sheet)
 
 
@@ -69,5 +71,5 @@ def _corridor(design: Design, units: Units) -> Element:
     return qml.symbol("line", "0", layer)
 
 
-def _filled(name: str, colour: str, level: int) -> Element:
-    return qml.symbol("fill", name, qml.fill(qml.rgba(colour), level=level))
+def _filled(name: str, colour: str, level: int, shown: str) -> Element:
+    return qml.symbol("fill", name, qml.fill(qml.rgba(colour), level=level, enabled=shown))

@@ -8,9 +8,9 @@ import pyproj
 from geobundle._earth.crs import EARTH_RADIUS, metres_per_unit, transform
 from geobundle._model.flow_map import FlowMap
 
-SCREEN_POINTS = 750  # across the canvas of a usual window
+SCREEN_POINTS, _SCREEN_SHAPE = 750, 1.5  # across a usual canvas or page, and that over its height
 _POINT_METRES = 0.0254 / 72
-_WEB_MERCATOR = "EPSG:3857"
+WEB_MERCATOR = "EPSG:3857"
 
 
 class Units(NamedTuple):
@@ -27,6 +27,16 @@ class Units(NamedTuple):
     def width(self) -> str:
         return self.of('"width"')
 
+    @property
+    def point_in_map_units(self) -> str:
+        usual = f"@map_extent_width / {SCREEN_POINTS}"
+        return usual if self.name == "MapUnit" else f"if(@map_units = 'meters', {self.point}, {usual})"
+
+
+def page_points(corners: np.ndarray) -> float:
+    """Points for a unit of the plane, where a usual window or page shows this frame."""
+    return SCREEN_POINTS / float(((corners[1] - corners[0]) * (1, _SCREEN_SHAPE)).max())
+
 
 def units_of(flow_map: FlowMap, middle: np.ndarray) -> Units:
     """``middle`` is that of the map, in the working CRS."""
@@ -40,11 +50,11 @@ def units_of(flow_map: FlowMap, middle: np.ndarray) -> Units:
     else:
         metres = repr(metres_per_unit(crs))
     # QGIS takes a projection's metres for true, but those of a web base map are far from it.
-    step = transform(middle + np.array([[0, 0], [1, 0]]), plane, pyproj.CRS(_WEB_MERCATOR))
+    step = transform(middle + np.array([[0, 0], [1, 0]]), plane, pyproj.CRS(WEB_MERCATOR))
     per_unit = repr(metres_per_unit(plane))
     if np.isfinite(step).all():
         per_unit = (
-            f"if(@map_crs = '{_WEB_MERCATOR}', {np.hypot(*step[1] - step[0]):.6g}, {per_unit})"
+            f"if(@map_crs = '{WEB_MERCATOR}', {np.hypot(*step[1] - step[0]):.6g}, {per_unit})"
         )
     point = f"(@map_scale * {_POINT_METRES:.6g})"
     return Units("RenderMetersInMapUnits", per_unit, point, f"length($geometry) * {metres}")

@@ -1,0 +1,35 @@
+"""What the library's styles say about their map. Its other end is _outputs/files/qgis/page.py."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+from qgis.core import QgsApplication, QgsCoordinateReferenceSystem
+
+from .. import compat
+
+MAP_NUMBER = "flow_map_number"  # a variable that picks the map of a series
+STACK = ("background", "land", "barriers", "network", "zones", "bundles", "lanes", "flows", "nodes")
+
+
+def role_of(layer: Any) -> str | None:
+    """Which of a flow map's layers this is, if any."""
+    return layer and layer.customProperty("geobundle/role")
+
+
+def page_of(layer: Any) -> dict[str, Any] | None:
+    """The frame, the texts and the keys, if this is a layer of flows."""
+    text = layer and layer.customProperty("geobundle/page")
+    return json.loads(text) if text else None
+
+
+def named_crs(wkt: str | None, name: str | None) -> QgsCoordinateReferenceSystem:
+    """QGIS calls a CRS that is not among its own or the user's "Unknown CRS"."""
+    crs = QgsCoordinateReferenceSystem(wkt or "")
+    if crs.isValid() and not crs.authid():
+        registry = QgsApplication.coordinateReferenceSystemRegistry()
+        number = registry.addUserCrs(crs, name, compat.AS_WKT)
+        if number >= 0:
+            return QgsCoordinateReferenceSystem.fromSrsId(number)
+    return crs

@@ -1,0 +1,1 @@
+"""A flow map's layers as a QGIS print layout."""

@@ -1,0 +1,260 @@
+"""The pages of a layout: a title, the framed map with its insets, a legend and a source line."""
+
+from __future__ import annotations
+
+import math
+import textwrap
+from typing import Any, NamedTuple
+
+from qgis.core import (
+    QgsExpressionContextUtils,
+    QgsFillSymbol,
+    QgsLayoutExporter,
+    QgsLayoutItemLabel,
+    QgsLayoutItemMap,
+    QgsLayoutItemMapOverview,
+    QgsLayoutItemPage,
+    QgsLayoutItemScaleBar,
+    QgsLayoutMeasurement,
+    QgsLayoutPoint,
+    QgsLayoutSize,
+    QgsLayoutUtils,
+    QgsPrintLayout,
+    QgsRectangle,
+    QgsTextFormat,
+)
+from qgis.PyQt.QtCore import QRectF, QSize, QSizeF, Qt
+from qgis.PyQt.QtGui import QColor, QFont
+
+from .. import compat
+from ..exchange.page import MAP_NUMBER, named_crs
+from .legend import add_legend, keys_of
+
+_MARGIN, _GAP, _BAR = 10, 3, (40, 9)  # millimetres: the last is the room for a scale bar
+_POINT = 25.4 / 72
+
+
+class Contents(NamedTuple):
+    flows: Any
+    layers: list[Any]
+    page: dict[str, Any]  # from the style of the flows
+    title: str
+    source: str
+
+
+class _Plan(NamedTuple):
+    paper: QSizeF
+    map: QRectF
+    is_beside: bool  # whether the legend is beside the map, or else below it
+
+
+def make_layout(project: Any, contents: Contents, paper: tuple[float, float]) -> QgsPrintLayout:
+    """A page for each map of a series. It is turned whichever way makes the map larger."""
+    layout = QgsPrintLayout(project)
+    layout.undoStack().blockCommands(True)
+    pages = _Pages(layout, contents)
+    plan = pages.plan(paper)
+    for number, label in enumerate(contents.page["series"] or [""]):
+        pages.add(plan, number, ": ".join(filter(None, [contents.title, label])))
+    layout.undoStack().blockCommands(False)
+    return layout
+
+
+class _Pages:
+    def __init__(self, layout: QgsPrintLayout, contents: Contents) -> None:
+        self._layout, self._contents, self._page = layout, contents, contents.page
+        self._theme, self._frame = self._page["theme"], QgsRectangle(*self._page["frame"])
+        self._keys = keys_of(contents.layers, contents.flows, self._page)
+        self._number = 0
+
+    def plan(self, paper: tuple[float, float]) -> _Plan:
+        sheets = QSizeF(*paper), QSizeF(*paper[::-1])
+        longest = max((self._contents.page["series"] or [""]), key=len)
+        title = ": ".join(filter(None, [self._contents.title, longest]))
+        plans = []
+        for is_beside in (False, True):
+            legend = self._legend_size(max(paper) - 2 * _MARGIN, is_beside)
+            for sheet in sheets:
+                width = sheet.width() - 2 * _MARGIN
+                above = _text_height(title, 16, width)
+                below = _text_height(self._contents.source, 6.5, width)
+                room = QRectF(_MARGIN, _MARGIN + above, width, sheet.height() - 2 * _MARGIN)
+                room.setHeight(room.height() - above - below)
+                if is_beside:
+                    overflow = legend.height() + _BAR[1] - room.height()
+                    room.setWidth(width - max(legend.width(), _BAR[0]) - 2 * _GAP)
+                else:
+                    overflow = legend.width() + _BAR[0] - width
+                    room.setHeight(room.height() - max(legend.height(), _BAR[1]) - _GAP)
+                scale = min(
+                    room.width() / self._frame.width(), room.height() / self._frame.height()
+                )
+                room.setSize(QSizeF(self._frame.width(), self._frame.height()) * scale)
+                plans.append((min(-overflow, 0), scale, _Plan(sheet, room, is_beside)))
+        return max(plans, key=lambda one: one[:2])[2]
+
+    def _legend_size(self, map_side: float, is_beside: bool) -> QSizeF:
+        """With the samples of the largest map that there could be."""
+        scale = map_side / max(self._frame.width(), self._frame.height())
+        self._add_page(QSizeF(map_side, map_side))
+        box = QRectF(0, 0, self._frame.width() * scale, self._frame.height() * scale)
+        trial = self._map(box, self._frame)
+        trial.setVisibility(False)
+        size = self._legend(trial, is_beside).rect().size()
+        self._layout.clear()
+        return size
+
+    def add(self, plan: _Plan, number: int, title: str) -> None:
+        self._number, box = number, plan.map
+        self._add_page(plan.paper)
+        width = plan.paper.width() - 2 * _MARGIN
+        main = self._map(box, self._frame)
+        main.setId(title or "Map")
+        self._add_insets(main, box)
+        legend = self._legend(main, plan.is_beside)
+        size = legend.rect().size()
+        if plan.is_beside:
+            at = box.right() + 2 * _GAP, box.top()
+            bar = at[0], max(box.bottom() - _BAR[1], at[1] + size.height() + _GAP)
+            bottom = bar[1] + _BAR[1]
+        else:
+            at = box.left(), box.bottom() + _GAP
+            bar = max(box.right() - _BAR[0], at[0] + size.width() + _GAP), at[1]
+            bottom = at[1] + max(size.height(), _BAR[1])
+        self._move(legend, *at)
+        if self._page["scale"]:
+            self._move(self._scale_bar(main, self._frame.width() / box.width()), *bar)
+        self._text(title, 16, QRectF(_MARGIN, _MARGIN, width, 0), "text")
+        self._text(self._contents.source, 6.5, QRectF(_MARGIN, bottom + _GAP, width, 0))
+
+    def _add_page(self, size: QSizeF) -> None:
+        page = QgsLayoutItemPage(self._layout)
+        page.setPageSize(QgsLayoutSize(size.width(), size.height()))
+        paper = {"color": self._theme["paper"], "outline_style": "no"}
+        self._layout.pageCollection().addPage(page)
+        page.setPageStyleSymbol(QgsFillSymbol.createSimple(paper))
+
+    def _move(self, item: Any, x: float, y: float) -> None:
+        item.attemptMove(QgsLayoutPoint(x, y), page=self._number)
+
+    def _map(self, box: QRectF, shows: QgsRectangle) -> Any:
+        item = QgsLayoutItemMap(self._layout)
+        self._layout.addLayoutItem(item)
+        item.attemptResize(QgsLayoutSize(box.width(), box.height()))
+        self._move(item, box.left(), box.top())
+        item.setCrs(named_crs(self._page["crs"], self._page["crs_name"]))
+        item.zoomToExtent(shows)
+        item.setLayers(self._contents.layers)
+        item.setKeepLayerSet(True)
+        item.setBackgroundColor(QColor("white"))  # which the background layer's colours expect
+        item.setFrameEnabled(True)
+        item.setFrameStrokeColor(QColor(self._theme["coast"]))
+        item.setFrameStrokeWidth(QgsLayoutMeasurement(self._page["frame_width"] * _POINT))
+        if self._page["series"]:
+            QgsExpressionContextUtils.setLayoutItemVariable(item, MAP_NUMBER, self._number + 1)
+        return item
+
+    def _add_insets(self, main: Any, box: QRectF) -> None:
+        scale = box.width() / self._frame.width()
+
+        def on_paper(west: float, south: float, east: float, north: float) -> QRectF:
+            x, y = (west - self._frame.xMinimum()) * scale, (self._frame.yMaximum() - north) * scale
+            place = QRectF(x, y, (east - west) * scale, (north - south) * scale)
+            return place.translated(box.topLeft())
+
+        for inset in self._page["insets"]:
+            place = on_paper(*inset["box"])
+            item = self._map(place, QgsRectangle(*inset["shows"]))
+            item.setFrameStrokeColor(QColor(self._theme["faint_text"]))
+            main.addLabelBlockingItem(item)
+            caption = self._text(inset["caption"] or "", 6.5, place.adjusted(1, 0.5, 0, 0))
+            if caption is not None:
+                caption.adjustSizeToText()
+                item.addLabelBlockingItem(caption)
+            if inset["enlarges"]:
+                outline = QgsLayoutItemMapOverview(inset["caption"], main)
+                edge = {"style": "no", "outline_color": self._theme["faint_text"]}
+                outline.setFrameSymbol(
+                    QgsFillSymbol.createSimple({**edge, "outline_width": "0.15"})
+                )
+                outline.setLinkedMap(item)
+                main.overviews().addOverview(outline)
+        for name, (x, y) in self._page["far_places"]:
+            label = self._text(name, 6.5, box, "text")
+            label.adjustSizeToText()
+            spot, size = on_paper(x, y, x, y), label.rect().size()
+            left = min(max(spot.x() + 1, box.left() + 1), box.right() - size.width() - 1)
+            top = min(max(spot.y() + 1, box.top() + 1), box.bottom() - size.height() - 1)
+            self._move(label, left, top)
+            main.addLabelBlockingItem(label)
+
+    def _legend(self, main: Any, is_beside: bool) -> Any:
+        legend = add_legend(self._layout, main, self._keys, self._theme["text"])
+        legend.setColumnCount(1 if is_beside else max(len(self._keys), 1))
+        self._move(legend, 0, 0)
+        # It finds its size when it is first drawn.
+        was_visible = main.isVisible()
+        main.setVisibility(False)
+        corner = legend.mapRectToScene(QRectF(0, 0, 1, 1))
+        legend.attemptResize(QgsLayoutSize(1, 1))
+        QgsLayoutExporter(self._layout).renderRegionToImage(corner, QSize(12, 12))
+        main.setVisibility(was_visible)
+        return legend
+
+    def _scale_bar(self, main: Any, per_millimetre: float) -> Any:
+        """In units of the map, since QGIS's own metres depend on the project's ellipsoid."""
+        unit, length = self._page["scale"]["unit"], self._page["scale"]["length"]
+        most = 0.75 * _BAR[0] * per_millimetre / length
+        power = 10 ** math.floor(math.log10(most))
+        bar = QgsLayoutItemScaleBar(self._layout)
+        self._layout.addLayoutItem(bar)
+        bar.setStyle("Line Ticks Up")
+        bar.setLinkedMap(main)
+        bar.setUnits(compat.MAP_UNITS)
+        bar.setUnitLabel(unit)
+        bar.setMapUnitsPerScaleBarUnit(length)
+        bar.setUnitsPerSegment(max(n * power for n in (1, 2, 5) if n * power <= most) * length)
+        bar.setNumberOfSegmentsLeft(0)
+        bar.setNumberOfSegments(1)
+        bar.setHeight(1.2)
+        bar.setLabelBarSpace(1)
+        bar.setBoxContentSpace(0)
+        bar.setTextFormat(self._format(8, "text"))
+        for symbol in (bar.lineSymbol(), bar.divisionLineSymbol()):
+            symbol.setColor(QColor(self._theme["text"]))
+        bar.resizeToMinimumWidth()
+        return bar
+
+    def _format(self, points: float, colour: str) -> QgsTextFormat:
+        style = QgsTextFormat.fromQFont(_font(points))
+        style.setColor(QColor(self._theme[colour]))
+        return style
+
+    def _text(self, text: str, points: float, box: QRectF, colour: str = "faint_text") -> Any:
+        if not text:
+            return None
+        label = QgsLayoutItemLabel(self._layout)
+        self._layout.addLayoutItem(label)
+        label.setText(text.replace("[%", "[% '[' || '%' %]"))  # or QGIS would evaluate it
+        compat.set_text_format(label, self._format(points, colour))
+        label.setHAlign(Qt.AlignmentFlag.AlignLeft)
+        label.attemptResize(QgsLayoutSize(box.width(), _text_height(text, points, box.width())))
+        self._move(label, box.left(), box.top())
+        return label
+
+
+def _font(points: float) -> QFont:
+    font = QFont()
+    font.setPointSizeF(points)
+    font.setBold(points > 10)
+    return font
+
+
+def _text_height(text: str, points: float, width: float) -> float:
+    """With a gap to what is next to it."""
+    if not text:
+        return 0
+    letter = QgsLayoutUtils.textWidthMM(_font(points), text) / len(text)
+    letters = max(int(0.95 * width / letter), 1)
+    lines = sum(len(textwrap.wrap(line, letters)) or 1 for line in text.splitlines())
+    return lines * QgsLayoutUtils.fontHeightMM(_font(points)) + _GAP
