@@ -12,6 +12,11 @@ from geobundle._earth.great_circles import great_circles
 from geobundle._earth.reproject import reproject
 from geobundle._earth.short_way_round import straight_ways
 
+_NAMES = {
+    "laea": "Lambert azimuthal equal-area",
+    "aeqd": "Azimuthal equidistant",
+    "patterson": "Patterson cylindrical",
+}
 _WIDEST_CAP = 75.0  # degrees from the centre; there an azimuthal map stretches shapes by a half
 _WIDEST_CAP_AT_SEA = 30.0  # voyages stray far from their ports
 _MOST_TILT = 45.0  # degrees between north and up; beyond it, north is rather to one side
@@ -68,7 +73,7 @@ def fitted_crs(
         tilted = shares @ (_tilt(ends, meridian, parallel) > _MOST_TILT).mean(axis=1)
         if is_polar or tilted <= _QUIET_SHARE:
             return _named_crs("laea", round(float(meridian), 2), round(float(parallel), 2))
-    return _named_crs("mill", _quietest_cut(degrees[:, 0], pairs, shares) % 360 - 180, 0.0)
+    return _named_crs("patterson", _quietest_cut(degrees[:, 0], pairs, shares) % 360 - 180, 0.0)
 
 
 def _shares(weights: np.ndarray) -> np.ndarray:
@@ -115,10 +120,10 @@ def _cap_centre(places: np.ndarray, widest: float) -> np.ndarray | None:
 
 @lru_cache(maxsize=32)
 def _named_crs(method: str, meridian: float, parallel: float) -> pyproj.CRS:
-    name = f"Miller cylindrical, centred on longitude {meridian:g}"
-    terms = f"+proj=mill +lon_0={meridian}"
-    if method == "laea":
-        name = f"Lambert azimuthal equal-area, centred on {meridian:g}, {parallel:g}"
-        terms = f"+proj=laea +lon_0={meridian} +lat_0={parallel}"
+    name, terms = f"{_NAMES[method]}, centred on ", f"+proj={method} +lon_0={meridian}"
+    if method == "patterson":
+        name += f"longitude {meridian:g}"
+    else:
+        name, terms = f"{name}{meridian:g}, {parallel:g}", f"{terms} +lat_0={parallel}"
     conversion = pyproj.CRS(f"{terms} +datum=WGS84").coordinate_operation
     return pyproj.CRS(ProjectedCRS(conversion, name=name, geodetic_crs=WGS84).to_wkt())

@@ -193,6 +193,20 @@ def _place_gates(
     return discs(np.reshape(places, (-1, 2)), np.array(radii)), gate[run.ravel()]
 
 
+def apart(pieces: Pieces, pairs: np.ndarray, hopeful: np.ndarray) -> list[np.ndarray]:
+    """The hopeful pieces, in sets that are routed one by one.
+
+    On a rounded map, flows that share a node are a tree as far as their gates. What lies beyond
+    those is across the map from the rest, and would only keep the core from seeing the tree.
+    """
+    if not len(pieces.gates) or not len(hopeful):
+        return [hopeful]
+    at_root = (pairs[hopeful] == np.bincount(pairs[hopeful].ravel()).argmax()).any(axis=1)
+    if not np.isin(pieces.leg[hopeful], pieces.leg[hopeful[at_root]]).all():
+        return [hopeful]
+    return [hopeful[at_root], hopeful[~at_root]]
+
+
 def join_pieces(solution: Solution, pieces: Pieces, period: float | None) -> Solution:
     """A solution with one line a leg."""
     if not len(pieces.gates) or pieces.cylinder is None:

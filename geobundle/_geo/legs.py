@@ -1,11 +1,13 @@
 """Calling the core with legs, and joining what it returns into whole flows."""
 
+from collections import Counter
+
 import numpy as np
 import shapely
 
 from geobundle._base.geometries import no_geometries
 from geobundle._base.progress import Progress
-from geobundle._core.problem import Problem, Solution
+from geobundle._core.problem import Costs, Problem, Solution
 from geobundle._geo.footprints.seams import Itinerary, Legs
 from geobundle._model.corridor_graph import CorridorGraph
 from geobundle._model.options import Options
@@ -22,6 +24,19 @@ def solve_some(problem: Problem, legs: np.ndarray, options: Options, tell: Progr
     lines = no_geometries(len(problem.pairs))
     lines[legs] = solution.lines
     return solution._replace(lines=lines, corridors=solution.corridors.renumbered(legs))
+
+
+def together(first: Solution, second: Solution) -> Solution:
+    """Two solutions for different legs of one problem, as one."""
+    routed = [(~shapely.is_missing(one.lines)).sum() for one in (first, second)]
+    return Solution(
+        np.where(shapely.is_missing(first.lines), second.lines, first.lines),
+        first.corridors.joined(second.corridors),
+        Costs(*np.add(first.costs, second.costs)),
+        first.crossings + second.crossings,
+        dict(Counter(first.seconds) + Counter(second.seconds)),
+        float(np.dot(routed, [first.kept, second.kept]) / max(sum(routed), 1)),
+    )
 
 
 def join_legs(solution: Solution, legs: Legs, widths: np.ndarray, period: float | None) -> Solution:

@@ -1,5 +1,6 @@
 """Routing a layout across its terrain: everything on the plane, from footprints to lanes."""
 
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +13,8 @@ from geobundle._core.problem import Problem, Solution
 from geobundle._earth.short_way_round import Unrolled, unroll
 from geobundle._geo.footprints.outlines import cut_out, in_order
 from geobundle._geo.footprints.seams import Legs, split_at_seams, whole_flows
-from geobundle._geo.gates import Pieces, join_pieces, split_at_gates
-from geobundle._geo.legs import join_legs, solve_some
+from geobundle._geo.gates import Pieces, apart, join_pieces, split_at_gates
+from geobundle._geo.legs import join_legs, solve_some, together
 from geobundle._geo.prepare import MapLayout
 from geobundle._geo.shipping import solve_at_sea
 from geobundle._geo.terrain.barriers import barrier_polygons
@@ -78,7 +79,8 @@ def route_flows(
         if (solution.corridors.squeeze < _NARROWED).any():
             notes.add("In straits the lines close up. Pictures spread them over the shore.")
     else:
-        solution = solve_some(problem, hopeful, options, tell)
+        sets = apart(pieces, world.pairs, hopeful)
+        solution = reduce(together, (solve_some(problem, some, options, tell) for some in sets))
     solution = join_legs(join_pieces(solution, pieces, period), legs, layout.lanes.padded, period)
     for stage, seconds in solution.seconds.items():
         stages.add(stage, seconds)

@@ -108,7 +108,7 @@ def test_nodes_at_the_poles_and_on_180_degrees_of_a_world_map():
 def test_a_world_map_is_cut_in_an_ocean(pairs, centre):
     rows = np.array([[list(WORLD).index(end) for end in pair] for pair in pairs])
     crs = fitted_crs(np.array(list(WORLD.values())), rows)
-    assert crs.name == f"Miller cylindrical, centred on longitude {centre}"
+    assert crs.name == f"Patterson cylindrical, centred on longitude {centre}"
 
 
 @pytest.mark.parametrize(("weights", "centre"), [([9, 1, 1, 1], 150), ([1, 1, 1, 1], 11)])

@@ -20,7 +20,7 @@ from geobundle._outputs.design.wording import round_values
 
 LEAST_LAND_METRES = 50_000  # across a view; closer up, the coast would be visibly out of place
 COAST_WIDTH = 0.35  # points
-BORDER_WIDTHS = {"county_borders": 0.25, "state_borders": 0.45, "borders": 0.75}  # Ground's fields
+BORDER_WIDTHS = {"county_borders": 0.25, "state_borders": 0.45, "borders": 0.85}  # Ground's fields
 _LEAST_LAND_DEGREES = 4
 _SURROUNDINGS = 0.9  # of the map's long side
 _DETAIL = 1 / 1500  # of the view: about half a point on a page

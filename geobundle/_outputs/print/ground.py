@@ -10,6 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.path import Path
 
 from geobundle._base.geometries import explode, polygons_of
+from geobundle._outputs.design import strokes
 from geobundle._outputs.design.design import Design
 from geobundle._outputs.design.land import (
     BORDER_WIDTHS,
@@ -78,21 +79,21 @@ class Land(PathCollection):
         shown = shapely.box(*corners.ravel())
         if ground and ground.globe:
             shown &= ground.globe
-        sea = PathCollection(outlines(polygons_of(shown)), gid="sea", linewidths=0.6)
-        sea.set(facecolor=theme.sea if ground else "none", edgecolor=theme.coast)
-        self._draw_with_land(sea, renderer, clip=False)
-        if ground is None:
-            return
-        self.set_paths(outlines(ground.land))
-        super().draw(renderer)
-        for gid, width in BORDER_WIDTHS.items():
-            if len(lines := getattr(ground, gid)):
-                path = Path.make_compound_path(*map(Path, vertex_lists(lines)))
-                borders = PathCollection([path], facecolors="none", edgecolors=theme.border)
-                borders.set(linewidth=width, joinstyle="round", gid=gid.replace("_", "-"))
-                self._draw_with_land(borders, renderer, clip=True)
+        frame = outlines(polygons_of(shown))
+        if ground is not None:
+            self._draw_with_land(frame, renderer, gid="sea", facecolor=theme.sea, linewidth=0)
+            self.set_paths(outlines(ground.land))
+            super().draw(renderer)
+            for name, width in BORDER_WIDTHS.items():
+                if len(lines := getattr(ground, name)):
+                    path = Path.make_compound_path(*map(Path, vertex_lists(lines)))
+                    style = {"gid": name.replace("_", "-"), "edgecolor": theme.border}
+                    self._draw_with_land([path], renderer, linewidth=width, **style)
+        edge = {"edgecolor": theme.coast, "linewidth": strokes.FRAME, "clip_on": False}
+        self._draw_with_land(frame, renderer, gid="frame", **edge)
 
-    def _draw_with_land(self, shapes: PathCollection, renderer: Any, *, clip: bool) -> None:
-        shapes.set(figure=self.figure, transform=self.get_transform())
-        shapes.set_clip_box(self.get_clip_box() if clip else None)
+    def _draw_with_land(self, paths: list[Path], renderer: Any, **style: Any) -> None:
+        shapes = PathCollection(paths, facecolors="none", joinstyle="round")
+        shapes.set(figure=self.figure, transform=self.get_transform(), **style)
+        shapes.set_clip_box(self.get_clip_box())
         shapes.draw(renderer)
