@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test quick lowest lint plugin bench figures
+.PHONY: demo test quick lowest lint plugin wheel signatures bench figures
 
 demo: .venv/.base
 	mkdir -p out
@@ -39,6 +39,13 @@ lint: .venv/.with-lint node_modules/.package-lock.json
 
 plugin:
 	$(PYTHON) qgis_plugin/build_zip.py dist/geobundle_qgis.zip $(OPTIONS)
+
+wheel: .venv/.with-wheel
+	$(BIN)/python -m tools.build_wheel dist
+
+# After adding a kernel, or changing the types of its arguments.
+signatures: .venv/.base
+	$(BIN)/python -m tools.list_signatures
 
 # Another data set: make bench DATA=folder OPTIONS="--radius 5 --width 0.25"
 bench: .venv/.with-bench .venv/.with-test

@@ -14,7 +14,7 @@ def main(job_file: str) -> int:
     job = json.loads(Path(job_file).read_text(encoding="utf-8"))
     warnings.simplefilter("always", GeobundleWarning)
     warnings.showwarning = lambda message, *_, **__: say("warning", str(message))
-    start_quickly(routing=True)
+    start_quickly()
     from geobundle._bridge.tasks import TASKS
 
     try:

@@ -63,7 +63,7 @@ def _run(arguments: Namespace, *, alone: bool) -> int:
         try:
             with _terminating_like_ctrl_c():
                 if alone:
-                    start_quickly(routing=arguments.command in ("route", "lines"))
+                    start_quickly()
                 summary = import_module(f"geobundle._cli.{arguments.command}").run(arguments)
         except BaseException as error:
             if _is_interrupt(error):

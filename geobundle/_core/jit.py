@@ -4,17 +4,14 @@ Compiled code never allocates: callers pass in every array. That lets numba leav
 counting, which makes the loops faster and much quicker to compile.
 """
 
-import hashlib
 import sys
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 
-from geobundle._core.kernel_cache import make_forgiving
+from geobundle._core.kernels.cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -24,7 +21,6 @@ _OPTIONS: dict[str, Any] = {
     # Enough to simplify real-times-complex products; nothing that changes rounding.
     "fastmath": {"nnan", "nsz"},
 }
-_CORE = __name__.rpartition(".")[0]
 
 whole = cast(Callable[[int], int], np.int64)
 """Marks an integer as a plain one: numba compiles a helper anew for each literal and each size."""
@@ -41,35 +37,22 @@ def inline(function: Function) -> Function:
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls, and keep the result on disk."""
-    # numba checks only the kernel's own file, so the helpers' files go into the cache's name.
-    function.__qualname__ += "_" + _fingerprint(function.__module__)
-    try:
-        compiled = _compiled(function, cache=True)
-    except (RuntimeError, OSError):  # neither the install nor the user's cache folder is writable
-        compiled = _compiled(function)
-    make_forgiving(compiled)
+    """Compile a function that Python calls, and keep the result on disk.
+
+    After adding one or changing its arguments, run ``make signatures``.
+    """
+    compiled: Any = _compiled(function)
+    if hasattr(compiled, "_cache"):  # private to numba; without it, each process compiles
+        compiled._cache = KernelCache(compiled)
     return compiled
 
 
-def _compiled(function: Function, *switches: str, cache: bool = False) -> Function:
+def _compiled(function: Function, *switches: str) -> Function:
     private = {"no_cfunc_wrapper": True, "_nrt": False, **dict.fromkeys(switches, True)}
     known: dict[str, Any] = {name: value for name, value in private.items() if _is_option(name)}
-    return cast(Function, numba.njit(**_OPTIONS, **known, cache=cache)(function))
+    return cast(Function, numba.njit(**_OPTIONS, **known)(function))
 
 
 def _is_option(name: str) -> bool:
     """Those that numba does not document only save time, so any may be left out."""
     return hasattr(getattr(sys.modules.get("numba.core.cpu"), "CPUTargetOptions", None), name)
-
-
-@cache
-def _fingerprint(module_name: str) -> str:
-    """A digest of a module's source and of the core modules that it imports from."""
-    module = sys.modules[module_name]
-    digest = hashlib.sha256(Path(str(module.__file__)).read_bytes())
-    sources = {str(getattr(value, "__module__", "")) for value in vars(module).values()}
-    for source in sorted(sources - {module_name}):
-        if source.startswith(_CORE):
-            digest.update(_fingerprint(source).encode())
-    return digest.hexdigest()[:8]

@@ -1,54 +1,108 @@
-"""A damaged or unwritable cache, or a numba without its private hooks, only costs time."""
+"""Stored kernels are never stale, and a damaged or unwritable store only costs time."""
 
-import importlib.util
+import importlib
 import sys
+from pathlib import Path
 
 import numba
 import pytest
-from numba.core import caching, cpu
+from numba.core import compiler, cpu
 
-from geobundle._cli import startup
-from geobundle._core import jit, kernel_cache
+from geobundle._core import jit
+from geobundle._core.kernels import cache, signatures
 
-SOURCE = "from geobundle._core.jit import kernel\n@kernel\ndef double(x):\n    return 2 * x\n"
+DOUBLING = """
+from geobundle._core.jit import kernel
+from factors import OFFSET, Pair, scaled
+
+@kernel
+def double(x):
+    return scaled(x) + OFFSET + Pair(0, 1).zero
+"""
+FACTORS = """
+from typing import NamedTuple
+from geobundle._core.jit import helper
+
+OFFSET = 0
+FACTOR = 2
+
+class Pair(NamedTuple):
+    zero: int; one: int
+
+@helper
+def scaled(x):
+    return FACTOR * x
+"""
 
 
 @pytest.fixture
 def load(tmp_path, monkeypatch):
     """Returns a function that gives the kernel as a new process would find it."""
-    (path := tmp_path / "doubling.py").write_text(SOURCE)
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    monkeypatch.syspath_prepend(tmp_path)
+    cache._say_once.cache_clear()
 
-    def load():
-        spec = importlib.util.spec_from_file_location("doubling", path)
-        monkeypatch.setitem(
-            sys.modules, "doubling", module := importlib.util.module_from_spec(spec)
-        )
-        spec.loader.exec_module(module)
-        return module.double
+    def load(factors=FACTORS):
+        for name, source in {"factors": factors, "doubling": DOUBLING}.items():
+            (tmp_path / f"{name}.py").write_text(source)
+            sys.modules.pop(name, None)
+        importlib.invalidate_caches()
+        return importlib.import_module("doubling").double
 
-    return load
+    yield load
+    for name in ("factors", "doubling"):
+        sys.modules.pop(name, None)
 
 
-@pytest.mark.parametrize("extension", ["nbi", "nbc"])
-@pytest.mark.parametrize("kept", [0, 0.5])
-def test_a_cut_file_is_made_again(load, tmp_path, extension, kept):
+@pytest.mark.parametrize(
+    ("old", "new", "expected"),
+    [
+        ("FACTOR * x", "FACTOR + x", 7),
+        ("FACTOR = 2", "FACTOR = 3", 15),
+        ("OFFSET = 0", "OFFSET = 1", 11),
+        ("zero: int; one: int", "one: int; zero: int", 11),
+    ],
+)
+def test_a_change_in_another_file_is_compiled(load, old, new, expected):
+    assert load()(5) == 10
+    assert load(FACTORS.replace(old, new))(5) == expected
+
+
+def test_a_change_that_no_kernel_uses_is_not(load):
     load()(1)
-    (file,) = tmp_path.rglob(f"*.{extension}")
+    assert (later := load(f"UNUSED = 1\n{FACTORS}"))(2) == 4
+    assert later.stats.cache_hits
+
+
+@pytest.mark.parametrize("kept", [0, 0.5])
+def test_a_cut_file_is_made_again(load, tmp_path, kept):
+    load()(1)
+    (file,) = tmp_path.rglob("*.kernel")
     file.write_bytes(file.read_bytes()[: int(kept * file.stat().st_size)])
     assert load()(2) == 4
     assert (mended := load())(3) == 6
     assert mended.stats.cache_hits
 
 
-def test_a_cache_that_cannot_be_written(load, monkeypatch, capsys):
+def test_a_full_disk(load, monkeypatch, capsys):
     def disk_full(*_):
         raise OSError(28, "No space left on device")
 
-    kernel_cache._say_once.cache_clear()
-    monkeypatch.setattr(caching.IndexDataCacheFile, "save", disk_full)
+    monkeypatch.setattr(Path, "write_bytes", disk_full)
     assert load()(2) == 4
-    assert "NUMBA_CACHE_DIR" in capsys.readouterr().err
+    assert "No space left" in capsys.readouterr().err
+
+
+def test_a_read_only_install_and_home_promise_no_reuse(load, tmp_path, monkeypatch, capsys):
+    (file := tmp_path / "file").touch()  # in a folder's place, it stops even root
+    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
+    monkeypatch.setattr(cache, "SHIPPED", file / "compiled")
+    monkeypatch.setenv("XDG_CACHE_HOME", str(file))
+    assert load()(2) == 4
+    said = capsys.readouterr().err
+    assert "NUMBA_CACHE_DIR" in said
+    assert "reuse" not in said
 
 
 def test_without_private_options(load, monkeypatch):
@@ -60,9 +114,13 @@ def test_without_private_options(load, monkeypatch):
     assert load()(2) == 4
 
 
-def test_without_private_hooks(load, monkeypatch):
-    with monkeypatch.context() as release:
-        release.delattr(caching, "Cache")
-        startup._load_kernels_without_the_compiler()
-    kernel_cache.make_forgiving(object())
-    assert load()(2) == 4
+@pytest.mark.parametrize("hook", ["_reduce", "_rebuild"])
+def test_without_private_hooks(load, monkeypatch, hook):
+    monkeypatch.delattr(compiler.CompileResult, hook)
+    assert [load()(2), load()(3)] == [4, 6]
+
+
+def test_the_listed_signatures_can_be_read():
+    lines = signatures.listed()
+    assert lines
+    assert [signatures.as_line(*signatures.from_line(line)) for line in lines] == lines

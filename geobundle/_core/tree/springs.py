@@ -22,11 +22,12 @@ def least_energy(
         pressed = stop[lack > 0]
         force = load - curvature @ free
         step = _solved(curvature + pressed.T @ pressed, force + pressed.T @ lack[lack > 0])
-        relief, gain, resistance = stop @ step, force @ step, step @ (curvature @ step)
+        relief, gain, resistance = stop @ step, _dot(force, step), _dot(step, curvature @ step)
         low, high = 0.0, 2.0
         for _ in range(16):  # to where the energy stops falling
             middle = (low + high) / 2
-            if gain - middle * resistance + np.maximum(lack - middle * relief, 0) @ relief > 0:
+            push = _dot(np.maximum(lack - middle * relief, 0), relief)
+            if gain - middle * resistance + push > 0:
                 low = middle
             else:
                 high = middle
@@ -34,6 +35,11 @@ def least_energy(
         if np.abs(step).max() < _AT_REST:
             break
     return free
+
+
+def _dot(a: np.ndarray, b: np.ndarray) -> float:
+    """Not by BLAS, which wakes its threads for each product and waits for any that lacks a core."""
+    return float(np.einsum("i,i", a, b))
 
 
 def _solved(matrix: sparse.sparray, load: np.ndarray) -> np.ndarray:

@@ -1,0 +1,1 @@
+"""Compiling the kernels once, and keeping them."""
