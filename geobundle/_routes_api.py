@@ -13,6 +13,7 @@ from geobundle._base.limits import ROUTES
 from geobundle._base.progress import reporting
 from geobundle._geo.given.routes import GivenRoutes, RouteOptions, build_route_map
 from geobundle._inputs.columns import named_column
+from geobundle._inputs.evidence import told
 from geobundle._inputs.formats.sources import open_table
 from geobundle._inputs.nodes.layer import require_place
 from geobundle._inputs.tables.coordinates import with_geometry
@@ -113,4 +114,4 @@ def _read_routes(source: Any, layer: str | None, weight: Any, group: Any) -> Giv
         as_text.append(group := named_column(table, group, "group"))
         groups = np.array([value_text(value) for value in table.column(group)], dtype=object)
     frame = with_geometry(typed(table, as_text, numbers), placed, [])
-    return GivenRoutes(frame, weights, weight, groups, group, tuple(dict.fromkeys(table.notes)))
+    return GivenRoutes(frame, weights, weight, groups, group, told(table.notes))

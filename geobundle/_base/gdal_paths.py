@@ -7,14 +7,13 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TypeVar
+from typing import Any
 
 _URL_MARKS = re.compile(r"[!;?\t\r\n]")
-Source = TypeVar("Source")
 
 
 @contextmanager
-def plain_path(source: Source) -> Iterator[Source | Path]:
+def plain_path(source: Any) -> Iterator[Any]:
     """A path at which pyogrio finds this file and its sidecars, or writes them."""
     if not isinstance(source, Path):
         yield source

@@ -38,7 +38,7 @@ def make_layers(job: dict[str, Any]) -> dict[str, Any]:
 
 
 def make_route_layers(job: dict[str, Any]) -> dict[str, Any]:
-    lines = sent_layer(job, "flows")
+    lines: Any = sent_layer(job, "flows")
     arguments = job["arguments"] | {"crs": crs_to_route_in(job, lambda: lines.geometry)}
     return _as_layers(job, bundle_routes(lines, progress=_tell, **arguments), lines, None)
 

@@ -29,6 +29,10 @@ INPUT_FLAGS = {
 READING_FLAGS = {
     "where": (str, "COLUMN=VALUE", "read only these rows, or with != the others; may be repeated"),
     "rows": (str, "SIDE", "what a matrix has in its rows: origins or destinations"),
+    "origin_place": (str, "ID", "the origin of every flow, where the table only implies it"),
+    "destination_place": (str, "ID", "likewise for the destination"),
+    "alias": (str, "ID=OTHER", "an id that stands for another, as S19=TWN; may be repeated"),
+    "decimal": (str, "MARK", "the weights' decimal mark: a point or a comma"),
     "coordinates": (str, "X,Y", "the nodes' coordinate columns"),
     "group": (str, "COLUMN", "nodes with the same value in this column become one"),
     "encoding": (str, "NAME", "of the text files, such as cp1250"),
@@ -63,7 +67,8 @@ def add_input_flags(route: ArgumentParser) -> None:
         "input", "Columns are found from the usual names when left out."
     )
     for name, (kind, placeholder, text) in (INPUT_FLAGS | READING_FLAGS).items():
-        how: dict[str, Any] = {"action": "append"} if name in ("nodes", "where") else {"type": kind}
+        is_list = name in ("nodes", "where", "alias")
+        how: dict[str, Any] = {"action": "append"} if is_list else {"type": kind}
         group.add_argument("--" + name.replace("_", "-"), metavar=placeholder, help=text, **how)
     group.add_argument(
         "--header",
@@ -89,7 +94,14 @@ def bundle_arguments(arguments: Namespace) -> dict[str, Any]:
     values = {name: getattr(arguments, name) for name in BUNDLE_ARGUMENTS}
     encoding = arguments.encoding
     values["flows"] = FlowsFile(
-        arguments.flows, arguments.rows, arguments.where, encoding, arguments.header
+        arguments.flows,
+        arguments.rows,
+        arguments.where,
+        encoding,
+        arguments.header,
+        arguments.decimal,
+        (arguments.origin_place, arguments.destination_place),
+        arguments.alias,
     )
     if arguments.nodes:
         reading = (arguments.coordinates, arguments.group, encoding)

@@ -1,6 +1,6 @@
 """A table of flows in any published form, as one with a row for each flow."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,17 +8,19 @@ import numpy as np
 from geobundle._base.errors import InputError
 from geobundle._base.limits import TooMany
 from geobundle._base.names import matching_labels, name_key
-from geobundle._base.wording import listed
+from geobundle._base.wording import listed, shown
 from geobundle._inputs import columns
 from geobundle._inputs.columns import SIDES, WEIGHT_NAMES, option
+from geobundle._inputs.formats.remarks import words_over_numbers
 from geobundle._inputs.formats.sources import open_grid
-from geobundle._inputs.hints import hints_of
+from geobundle._inputs.hints import hints_of, take_back_guesses
 from geobundle._inputs.nodes.layer import open_rows
 from geobundle._inputs.nodes.made import are_places
+from geobundle._inputs.tables import end_forms
 from geobundle._inputs.tables.coordinates import shapes_column
-from geobundle._inputs.tables.ids import IsNode, no_nodes
+from geobundle._inputs.tables.ids import IsNode, aliased, no_nodes, spell
 from geobundle._inputs.tables.matrix.blocks import frame_block, grid_blocks
-from geobundle._inputs.tables.matrix.flows import matrix_flows
+from geobundle._inputs.tables.matrix.flows import LeftOut, matrix_flows
 from geobundle._inputs.tables.matrix.layout import Matrix, by_names, lay_out
 from geobundle._inputs.tables.merged import fill_runs
 from geobundle._inputs.tables.periods import lengthen, period_families
@@ -38,6 +40,9 @@ class FlowsFile(NamedTuple):
     where: Any = None
     encoding: str | None = None
     header: bool | None = None
+    decimal: str | None = None
+    places: tuple[Any, Any] = (None, None)  # the end that every flow has
+    aliases: Any = None
 
 
 class Parts(NamedTuple):
@@ -56,25 +61,61 @@ def open_flows(
     is_node: IsNode | None,
     *,
     tidies: bool = False,
-) -> tuple[Table, Parts]:
+    signed: bool = False,
+) -> tuple[Table, Parts, LeftOut | None]:
     """With ``tidies``, columns for periods are lengthened even if they may be no weights."""
     if asked.rows is not None and (not isinstance(asked.rows, str) or asked.rows not in ROW_SIDES):
         raise InputError(f"rows must be 'origins' or 'destinations', not {asked.rows!r}")
+    if not any(asked.decimal == mark for mark in (None, ".", ",")):
+        raise InputError(f"decimal must be '.' or ',', not {asked.decimal!r}")
     wanted, by = conditions(asked.where), parts.by
-    table, parts = _long_table(asked, layer, parts, is_node)
+    asked = asked._replace(aliases=_aliases(asked.aliases))
+    table, parts, left_out = _long_table(asked, layer, parts, is_node, signed)
+    table.decimal, table.aliases = asked.decimal or table.decimal, table.aliases | asked.aliases
     if table.is_text and len(ends := _plain_ends(table, parts)) == 2:
-        fill_runs(table, ends)
+        fill_runs(table, ends, wanted)
+    table, parts = _with_a_column_for_each_end(table, parts, asked)
     table, parts = _with_periods(table, parts, wanted, tidies)
     table = pick_rows(table, wanted)
     if by is None and parts.by is not None and table.column(parts.by).nunique() < 2:
         parts = parts._replace(by=None)  # one period makes no series
-    return table, parts
+    return table, parts, left_out
+
+
+def _aliases(given: Any) -> dict[str, str]:
+    """From a mapping, or from texts such as "S19=TWN"."""
+    if given is None or isinstance(given, Mapping):
+        return {spell(alias): spell(name) for alias, name in (given or {}).items()}
+    pairs = [str(text).rpartition("=") for text in np.atleast_1d(given)]
+    for alias, sign, name in pairs:
+        if not (alias.strip() and name.strip()):
+            raise InputError(f"an alias is ID=OTHER, as S19=TWN, not {shown(alias + sign + name)}")
+    return {alias.strip(): name.strip() for alias, _, name in pairs}
+
+
+def _with_a_column_for_each_end(
+    table: Table, parts: Parts, asked: FlowsFile
+) -> tuple[Table, Parts]:
+    found: Any = None
+    if any(place is not None for place in asked.places):
+        found = end_forms.with_implied_end(table, parts[:2], asked.places)
+    elif parts.origin is not None and str(parts.origin) == str(parts.destination):
+        found = end_forms.split_pairs(table, parts.origin)
+    elif len(ends := _plain_ends(table, parts)) == 2 and ends[0] != ends[1]:
+        found = end_forms.split_positions(table, ends)
+    elif parts[:2] == (None, None) and (ends or not (_has_ends(table) or columns.twins(table))):
+        found = end_forms.split_pairs(table, ends[0] if len(ends) == 2 else None)
+    if found is not None:
+        parts = parts._replace(origin=found[0], destination=found[1])
+    table, weight = end_forms.both_ways(table, _plain_ends(table, parts), parts.weight)
+    return table, parts._replace(weight=weight)
 
 
 def _long_table(
-    asked: FlowsFile, layer: str | None, parts: Parts, is_node: IsNode | None
-) -> tuple[Table, Parts]:
-    may_be_matrix = parts[:2] == (None, None) and asked.header is not False
+    asked: FlowsFile, layer: str | None, parts: Parts, is_node: IsNode | None, signed: bool
+) -> tuple[Table, Parts, LeftOut | None]:
+    ends = (*parts[:2], *asked.places)
+    may_be_matrix = all(end is None for end in ends) and asked.header is not False
     weight = (
         parts.weight if isinstance(parts.weight, str) and parts.weight not in SIDES else "weight"
     )
@@ -89,12 +130,14 @@ def _long_table(
         if not may_be_matrix or not (matrix := _matrix(asked, layer, None, weight, is_node)):
             raise
     else:
+        take_back_guesses(table, is_node, signed=signed)
         if hints := hints_of(table, Parts._fields):
-            return _as_hinted(table, parts, hints)
+            return *_as_hinted(table, parts, hints), None
         matrix = _matrix(asked, layer, table, weight, is_node) if may_be_matrix else None
     if matrix:
-        is_series = "period" in matrix.labels and parts.by is None
-        return matrix, Parts(*SIDES, weight, "period" if is_series else parts.by)
+        table, left_out = matrix
+        is_series = "period" in table.labels and parts.by is None
+        return table, Parts(*SIDES, weight, "period" if is_series else parts.by), left_out
     if asked.rows == "destinations":
         raise InputError(
             f"rows='destinations' turns a matrix round, but {table.name} has a row for each flow; "
@@ -103,7 +146,7 @@ def _long_table(
     if asked.header is None and table.is_text and (numbered := _headerless(table, parts, is_node)):
         table = open_rows(asked.source, "flows", layer, encoding=asked.encoding, header=False)
         parts = numbered
-    return table, parts
+    return table, parts, None
 
 
 def _plain_ends(table: Table, parts: Parts) -> list[Hashable]:
@@ -121,6 +164,11 @@ def _headerless(table: Table, parts: Parts, is_node: IsNode | None) -> Parts | N
         return None
     heads = [columns.named_columns(table, name, "")[0] for name in parts[:2]]
     if all(columns.end_rivals(table)) or not is_node(np.array(heads, dtype=object)).all():
+        return None
+    cells = [
+        [spell(cell) for cell in row] for row in table.frame.head(_SPARE_ROWS).fillna("").values
+    ]
+    if words_over_numbers(list(map(str, table.labels)), cells):
         return None
 
     def numbered(name: Any) -> Any:
@@ -151,33 +199,39 @@ def _matrix(
     table: Table | None,
     weight: Hashable,
     is_node: IsNode | None,
-) -> Table | None:
+) -> tuple[Table, LeftOut] | None:
     has_ends = table is not None and _has_ends(table)
     if table is not None and has_ends and len(table.frame) > 2 * table.frame.shape[1] + _SPARE_ROWS:
         return None
     grid = open_grid(asked.source, "flows", layer, encoding=asked.encoding)
     blocks = grid_blocks(grid) if grid else [frame_block(table)] if table else []
-    known = is_node or no_nodes
+    for block in blocks:
+        block.body.decimal = asked.decimal
+
+    def is_place(ids: np.ndarray) -> np.ndarray:
+        return (is_node or are_places)(aliased(ids, asked.aliases))
 
     def is_matrix(found: Matrix) -> bool:
         if found.is_square:
             return True
         if has_ends and found.level == 0:
             return False
-        if found.names_nodes(is_node or are_places):
+        if found.names_nodes(is_place):
             return True
         return (asked.rows is not None and not has_ends) or (
             is_node is None and found.has_matrix_shape()
         )
 
-    matrices = [found for block in blocks if (found := lay_out(block, known))]
-    matrices = [by_names(found, is_node or are_places) for found in matrices]
+    matrices = [
+        found for block in blocks if (found := lay_out(block, is_node or no_nodes, is_place))
+    ]
+    matrices = [by_names(found, is_place) for found in matrices]
     if not any(map(is_matrix, matrices)):
         return None
-    flows = matrix_flows(matrices, asked.rows, weight, known)
+    flows, left_out = matrix_flows(matrices, asked.rows, weight, is_place)
     source = grid or table
     flows.notes[:0] = source.notes if source else []
-    return flows
+    return flows, left_out
 
 
 def _has_ends(table: Table) -> bool:

@@ -2,44 +2,45 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal, TypeAlias, cast
+from typing import Any, Literal, TypeAlias
 
 import geopandas
+import numpy as np
 import pandas as pd
 
 from geobundle._base.names import name_key
 from geobundle._inputs import columns
 from geobundle._inputs.columns import SIDES
 from geobundle._inputs.flows import FlowsFile, Parts, open_flows
-from geobundle._inputs.hints import with_hints
+from geobundle._inputs.hints import Guesses, with_hints
 from geobundle._inputs.nodes.layer import NodesFile, node_frame, open_layer
 from geobundle._inputs.tables.end_columns import find_ends
 from geobundle._inputs.tables.ids import no_nodes
-from geobundle._inputs.tables.weights import read_weights
+from geobundle._inputs.tables.matrix.flows import LeftOut
+from geobundle._inputs.tables.weights import read_weights, weight_column
 from geobundle._model.numbers import compact, typed
+from geobundle._model.suppression import read_cells
+from geobundle._model.table import Table
 
 _Source: TypeAlias = pd.DataFrame | str | os.PathLike[str]
 _Columns: TypeAlias = str | int | Sequence[str | int]
 
 
-class _Default(str):
-    """A value that the caller did not choose, so that the table's own headings may overrule it."""
-
-
-_ORIGINS = cast(Literal["origins"], _Default("origins"))
-
-
 def read_flows(
     path: _Source,
     *,
-    rows: Literal["origins", "destinations"] = _ORIGINS,
+    rows: Literal["origins", "destinations"] | None = None,
     where: Mapping[str, Any] | str | Sequence[str] | None = None,
     origin: _Columns | None = None,
     destination: _Columns | None = None,
-    weight: str | int | None = None,
+    weight: _Columns | None = None,
     layer: str | None = None,
     encoding: str | None = None,
     header: bool | None = None,
+    decimal: Literal[".", ","] | None = None,
+    origin_place: str | int | None = None,
+    destination_place: str | int | None = None,
+    aliases: Mapping[Any, Any] | None = None,
 ) -> pd.DataFrame:
     """Read a table of flows as it was published, into a frame with one row for each flow.
 
@@ -47,22 +48,29 @@ def read_flows(
     ----------
     path : path or DataFrame
         A list of flows, a matrix, or a wide table with a column for each period.
-    rows : {"origins", "destinations"}, default "origins"
-        What a matrix has in its rows. Left out, a heading such as "Destination" decides.
+    rows : {"origins", "destinations"}, optional
+        What a matrix has in its rows. Left out, origins, unless a heading says otherwise.
     where : mapping, str or list of str, optional
         The rows to keep, as ``{"year": 2020, "sex": ["F", "M"]}``, or as ``"year=2020"`` and
         ``"origin!=World"``. Values are compared as ids are; nothing is evaluated.
     origin, destination : str, int or list, optional
         The columns of the ends, by name or by number from 1, and several for an id in parts. Their
         ids are put in the columns ``origin`` and ``destination``.
-    weight : str or int, optional
-        The column of weights, or the name that the columns of a wide table share.
+    weight : str, int or pair, optional
+        The column of weights, or the name that the columns of a wide table share. Of two columns,
+        the second has the flows from the destination to the origin.
     layer : str, optional
         The layer or sheet to read from a file that has several.
     encoding : str, optional
         Of a text file, such as "cp1250". Detected when left out.
     header : bool, optional
         Whether the first row names the columns. Detected when left out.
+    decimal : {".", ","}, optional
+        The decimal mark of the weights. Detected when left out.
+    origin_place, destination_place : str, optional
+        The one end that all the flows share, where the table only implies it.
+    aliases : mapping, optional
+        Ids that stand for others, as ``{"S19": "TWN"}``.
 
     Returns
     -------
@@ -83,12 +91,15 @@ def read_flows(
     >>> geobundle.read_flows(matrix).values.tolist()
     [['b', 'a', 2], ['a', 'b', 5]]
     """
-    asked = FlowsFile(path, None if rows is _ORIGINS else rows, where, encoding, header)
-    table, parts = open_flows(asked, layer, Parts(origin, destination, weight), None, tidies=True)
-    numbers, named = {}, {"by": parts.by}
+    implied = (origin_place, destination_place)
+    asked = FlowsFile(path, rows, where, encoding, header, decimal, implied, aliases)
+    parts = Parts(origin, destination, weight)
+    table, parts, left_out = open_flows(asked, layer, parts, None, tidies=True)
+    numbers, named, guesses = {}, {"by": parts.by}, None
     if parts.weight is not None:
-        label = named["weight"] = columns.named_column(table, parts.weight, "weight")
+        label = named["weight"] = weight_column(table, parts.weight)
         numbers[label] = read_weights(table, label)
+        guesses = _guesses(table, label, numbers[label], left_out)
     as_text = [label for side in columns.end_rivals(table) for label in side]
     own = {}
     if parts.origin is not None or parts.destination is not None:
@@ -107,7 +118,15 @@ def read_flows(
             continue
         frame = frame.rename(columns={side: f"{side}_input"})
         frame.insert(position, side, ids)
-    return with_hints(frame, table, **named)
+    return with_hints(frame, table, guesses, **named)
+
+
+def _guesses(table: Table, label: Any, weights: np.ndarray, left_out: LeftOut | None) -> Guesses:
+    cells = read_cells(table, label)[0]
+    coded = np.flatnonzero(np.isnan(weights) & ~np.isnan(cells))
+    names, totals = left_out or ([], pd.DataFrame())
+    columns = {str(name): values.tolist() for name, values in totals.items()}
+    return Guesses(label, names, columns, [(int(row), cells[row]) for row in coded])
 
 
 def read_nodes(

@@ -10,17 +10,24 @@ from geobundle._base.errors import InputError
 from geobundle._base.limits import ROWS, Limit, TooMany
 from geobundle._inputs import columns
 from geobundle._inputs.columns import option
+from geobundle._inputs.evidence import told
 from geobundle._inputs.flows import FlowsFile, Parts, open_flows
 from geobundle._inputs.formats.sources import nodes_beside, open_table
 from geobundle._inputs.nodes.given import Nodes
 from geobundle._inputs.nodes.layer import Linked, require_place
-from geobundle._inputs.nodes.made import are_places, make_nodes
-from geobundle._inputs.nodes.names import with_names
+from geobundle._inputs.nodes.made import are_places, kinds_of_ends, make_nodes
+from geobundle._inputs.nodes.names import names_of_unknown, with_names
 from geobundle._inputs.tables.coordinates import with_geometry
 from geobundle._inputs.tables.end_columns import Ends, find_ends
 from geobundle._inputs.tables.ends import Positions
 from geobundle._inputs.tables.totals import find_totals
-from geobundle._inputs.tables.weights import read_weights, refuse_negative, unsigned, weight_hint
+from geobundle._inputs.tables.weights import (
+    read_weights,
+    refuse_negative,
+    unsigned,
+    weight_column,
+    weight_hint,
+)
 from geobundle._model.network import Network, check_flows
 from geobundle._model.numbers import typed
 from geobundle._model.series import series_column
@@ -49,7 +56,9 @@ def read_network(
     given = None if nodes is None else Nodes(nodes, node_id, nodes_layer)
     parts = Parts(origin, destination, weight, by)
     try:
-        table, parts = open_flows(asked, flows_layer, parts, given.have if given else None)
+        table, parts, _ = open_flows(
+            asked, flows_layer, parts, given.have if given else None, signed=signed
+        )
     except TooMany as error:  # too long even to be summed, so the lower limit's advice stands
         if most_rows is ROWS or ROWS.things not in str(error):
             raise
@@ -69,9 +78,11 @@ def read_network(
     numbers = dict(ends.positions.numbers) if ends.positions else {}
     weights = weight = None
     if parts.weight is not None:
-        weight = columns.named_column(table, parts.weight, "weight")
-        weights = numbers[weight] = read_weights(table, weight)
+        weight = weight_column(table, parts.weight)
+        weights = numbers[weight] = read_weights(table, weight, ends.ids if signed else None)
 
+    if given is None and ends.positions is None and (kinds := kinds_of_ends(table, ends)):
+        given = Nodes(kinds, node_id, nodes_layer)
     kind = given.kind if given and ends.positions is None else None
     if given is not None and kind is None:
         linked = given.link(table, ends.known_by, weights)
@@ -87,7 +98,9 @@ def read_network(
     rows, end_ids, totals = linked.ends, _end_names(ends, linked), None
     if weights is None:
         table.notes += weight_hint(table, [*ends.columns, *numbers, by], end_ids)
+    called = {}
     if ends.ids is not None and (rows < 0).any():
+        called = names_of_unknown(table, ends.columns, np.where(rows < 0, end_ids, ""))
         totals = find_totals(table, end_ids, rows, weights, linked.totals)
         # A total counts towards no node, and is no part of the volume.
         is_total = totals[:, 0] | totals[:, 1]
@@ -109,9 +122,10 @@ def read_network(
         weight_column=weight if weight in list(table.frame.columns) else None,
         id_column=linked.id_column,
         name_column=linked.name_column,
-        notes=tuple(dict.fromkeys(table.notes)),
+        notes=told(table.notes),
         totals=totals,
         by=by,
+        unknown_names=called,
         is_regrouped=linked.is_grouped
         and not _has_repeats(ends, None if by is None else frame[by]),
     )

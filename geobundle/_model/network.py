@@ -24,6 +24,7 @@ class Network(NamedTuple):
     totals: np.ndarray | None = None  # (flows, 2) whether the end is a total, and no place
     by: Hashable | None = None  # the column of flows that makes a series
     is_regrouped: bool = False  # pairs repeat only because their nodes were put in groups
+    unknown_names: dict[str, str] | None = None  # what the table calls ids that are no nodes
 
 
 def check_flows(rows: int, pairs: int, limit: Limit = FLOWS) -> None:

@@ -24,7 +24,8 @@ def sharing_files(algorithm: Any, run: Run, tables: dict[str, str], saved: str |
     places = {name: _place(run.parameters.get(name), run.context) for name in tables}
     places = {name: place for name, place in places.items() if place[0]}
     users = Counter(_same(path) for path in (saved, *(p for p, _ in places.values())) if path)
-    parameters, taken = dict(run.parameters), {}
+    parameters = dict(run.parameters)
+    taken: dict[Any, Any] = {}
     for name, (path, table) in places.items():
         if not table and users[_same(path)] > 1 and path.lower().endswith(".gpkg"):
             table = tables[name]

@@ -6,7 +6,7 @@
 import json
 from pathlib import Path
 from pkgutil import resolve_name
-from typing import Any
+from typing import Any, cast
 
 from numba import types
 
@@ -32,7 +32,7 @@ def _name(value: Any) -> str:
 
 def _described(kind: types.Type) -> Any:
     if isinstance(kind, types.BaseTuple):
-        return [_name(getattr(kind, "instance_class", tuple)), *map(_described, kind)]
+        return [_name(getattr(kind, "instance_class", tuple)), *map(_described, cast(Any, kind))]
     if isinstance(kind, types.Array):
         flags = " readonly" * (not kind.mutable) + " unaligned" * (not kind.aligned)
         return f"{kind.dtype} {kind.ndim} {kind.layout}{flags}"

@@ -25,7 +25,7 @@ _CREDITS = {
 }
 KINDS = tuple(_CREDITS)
 _POINTS = ("airports", "cities", "ports")
-_FOR_MATCHING = ["spellings", "is_union", "fips_10_4", "links"]
+_FOR_MATCHING = ["spellings", "is_union", "links"]
 
 
 def places(kind: str, country: str | Sequence[str] | None = None) -> geopandas.GeoDataFrame:

@@ -98,7 +98,8 @@ def _with_kept_paths(
         return joined
     before = to_plane(previous.network.geometry, layout.places.crs).to_numpy()
     now = to_plane(geopandas.GeoSeries(shown, crs=layout.places.nodes_crs), layout.places.crs)
-    if not np.isclose(*(shapely.length(np.asarray(one)).sum() for one in (before, now)), rtol=1e-7):
+    old_length, length = (shapely.length(np.asarray(one)).sum() for one in (before, now))
+    if not np.isclose(old_length, length, rtol=1e-7):
         return joined
     bundles = previous.bundles
     earlier = CorridorGraph.empty()._replace(

@@ -1,6 +1,7 @@
 """Pairs that have several rows, and the columns that tell those rows apart."""
 
 import re
+import shlex
 from collections.abc import Hashable, Iterator
 from typing import Any
 
@@ -16,6 +17,10 @@ from geobundle._model.table import distinct
 _ROWS_SEARCHED = 50_000
 _MOST_COLUMNS = 3
 _TOTAL = re.compile(r"total\b.*|all( .*)?|both sexes|insgesamt|(?-i:_?T)", re.IGNORECASE)
+_MEASURE = re.compile(
+    r"(?<![a-z])unit|measure|element|indicator|variable|reporter|reporting|flow_?(desc|code)",
+    re.IGNORECASE,
+)
 
 _Columns = dict[Hashable, tuple[np.ndarray, list[Any]]]  # each one's codes and values
 
@@ -48,6 +53,18 @@ def tell_of_repeats(network: Network, options: Options, notes: Notes) -> None:
         f"({start} to {end} has {sizes.max():,})"
         + (f", which differ in {apart}" if labels else ", which no other column tells apart")
     )
+    if picks := _one_measure(columns, pair[repeated]):
+        were = (
+            "They were summed, which adds up"
+            if options.folds
+            else "Each has its own lane, though they are"
+        )
+        notes.add(
+            f"{found}. {were} different measures, or two reports of one flow. Pick one kind of row "
+            f"with read_flows(where=), as in {picks}",
+            warn=True,
+        )
+        return
     if options.folds:
         notes.add(f"{found}. They were summed.")
         for label, value in _totals_among(columns, pair[repeated]):
@@ -83,6 +100,25 @@ def _other_columns(network: Network, rows: np.ndarray) -> _Columns:
         for label, column in (*levels, *frame.items())
         if label != network.weight_column and column.dtype.name != "geometry"
     }
+
+
+def _one_measure(columns: _Columns, pair: np.ndarray) -> str:
+    """Flags that pick one unit, measure or reporter, if the rows of a pair differ in those."""
+    differing = {
+        label: codes
+        for label, (codes, _) in columns.items()
+        if _MEASURE.search(str(label)) and _split(pair, codes).max() >= len(np.unique(pair))
+    }
+    # An element such as "Export Quantity" settles the reporter too, and keeps every pair.
+    fewest_first = sorted(differing, key=lambda label: "report" in str(label).lower())
+    picks, kept = [], np.ones(len(pair), dtype=bool)
+    for label in fewest_first:
+        codes = differing[label]
+        if _split(pair[kept], codes[kept]).max() >= len(np.unique(pair[kept])):
+            first = codes[kept].max() if codes[kept][0] < 0 else codes[kept][0]
+            picks.append(shlex.quote(f"{label}={columns[label][1][first]}"))
+            kept &= codes == first
+    return " ".join(f"--where {pick}" for pick in picks)
 
 
 def _totals_among(columns: _Columns, pair: np.ndarray) -> Iterator[tuple[Hashable, str]]:

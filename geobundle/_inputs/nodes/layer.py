@@ -13,9 +13,9 @@ from geobundle._base.names import name_key
 from geobundle._earth.places import KINDS, places
 from geobundle._inputs import columns
 from geobundle._inputs.columns import its_columns
-from geobundle._inputs.formats.sources import open_table
+from geobundle._inputs.formats.sources import is_dataset, open_table
 from geobundle._inputs.hints import hints_of
-from geobundle._inputs.tables.coordinates import Placed, place, with_geometry
+from geobundle._inputs.tables.coordinates import Placed, null_island_doubt, place, with_geometry
 from geobundle._inputs.tables.ids import loose_key
 from geobundle._inputs.tables.join import Join
 from geobundle._inputs.tables.node_ids import id_column, ids_of
@@ -68,7 +68,7 @@ def open_layer(source: Any, node_id: Any, layer: str | None) -> Layer:
 def built_in_kind(source: Any) -> str | None:
     """The built-in places that a word like "countries" means. A file of that name comes first."""
     word = source.source if isinstance(source, NodesFile) else source
-    return word if isinstance(word, str) and word in KINDS and not Path(word).is_file() else None
+    return word if isinstance(word, str) and word in KINDS and not is_dataset(Path(word)) else None
 
 
 def open_rows(source: Any, role: str, layer: str | None, *names: Any, **options: Any) -> Table:
@@ -113,6 +113,9 @@ def linked_to(layer: Layer, join: Join) -> Linked:
     table = layer.table
     frame = node_frame(table, layer.placed, join.column, layer.group)
     frame, rows = one_row_each(frame, join.node_ids, table)
+    table.notes += null_island_doubt(
+        frame.geometry.array[np.unique(rows[join.ends[join.ends >= 0]])]
+    )
     is_column = join.column is not None and join.column in list(frame.columns)
     return Linked(
         frame,

@@ -4,12 +4,14 @@ import numpy as np
 
 from geobundle._base.errors import InputError
 from geobundle._base.wording import listed, shown
-from geobundle._inputs.columns import option, twins
+from geobundle._inputs.columns import name_words, option, twins
+from geobundle._inputs.evidence import Doubt, flag
 from geobundle._inputs.nodes.layer import Linked
-from geobundle._inputs.place_names import Found, countries_named, find_places
+from geobundle._inputs.place_names import Found, countries_named, find_places, kinds_by_heading
+from geobundle._inputs.publishers import comtrade
 from geobundle._inputs.tables.end_columns import Ends
 from geobundle._inputs.tables.ends import nodes_at_ends
-from geobundle._inputs.tables.ids import heaviest_first, id_texts
+from geobundle._inputs.tables.ids import aliased, heaviest_first, id_texts
 from geobundle._inputs.tables.join import require_a_flow
 from geobundle._model.table import Table
 
@@ -23,6 +25,7 @@ def make_nodes(
         node_ids = nodes["id"].to_numpy(dtype=object)
         return Linked(nodes, node_ids, rows, "id", "name" if "name" in nodes else None)
     ids = np.asarray(ends.ids)
+    ids = aliased(ids, comtrade.own_codes(flows, ids))
     found = find_places(ids, weights, flows.name, kind, ends.columns)
     if found is None:
         raise InputError(
@@ -32,14 +35,22 @@ def make_nodes(
             "as origin_lon"
         )
     require_a_flow(flows, ids, found.ends, weights, f"the built-in {found.kind}")
-    if found.kind == "countries" and not is_named:
-        _check_by_names(flows, ends, found)
+    if found.kind == "countries":
+        _check_by_names(flows, ends, found, is_named)
     flows.notes += found.notes
     node_ids = found.nodes["id"].to_numpy(dtype=object)
     return Linked(found.nodes, node_ids, found.ends, "id", "name", found.totals)
 
 
-def _check_by_names(flows: Table, ends: Ends, found: Found) -> None:
+def kinds_of_ends(flows: Table, ends: Ends) -> list[str]:
+    """Two kinds of built-in places, as for origin_state beside destination_country, or none."""
+    kinds = kinds_by_heading(np.asarray(ends.ids), ends.columns)
+    if kinds:
+        flows.notes.append(f"going by their headings, the ends are {' and '.join(kinds)}")
+    return kinds
+
+
+def _check_by_names(flows: Table, ends: Ends, found: Found, is_named: bool) -> None:
     """An office's own codes may pass for ISO's: to UNHCR, AUS is Austria. Its names show that."""
     nodes, first = np.unique(found.ends, return_index=True)
     nodes, (rows, sides) = nodes[nodes >= 0], np.divmod(first[nodes >= 0], 2)
@@ -50,13 +61,19 @@ def _check_by_names(flows: Table, ends: Ends, found: Found) -> None:
             continue
         for at, named in enumerate(countries_named(names)):
             place = found.nodes.iloc[nodes[at]]
-            if named and named != place["id"]:
-                text = np.asarray(ends.ids)[rows[at], sides[at]]
-                raise InputError(
-                    f"{shown(text)} on {flows.where(rows[at])} would be {place['name']}, but "
-                    f"column {shown(pair[sides[at]])} has {shown(names[at])}. Choose the columns "
-                    f"to go by with {option('origin')} and {option('destination')}"
-                )
+            text = np.asarray(ends.ids)[rows[at], sides[at]]
+            if not named or named == place["id"] or text in flows.aliases.values():
+                continue
+            doubt = (
+                f"{shown(text)} on {flows.where(rows[at])} would be {place['name']}, but column "
+                f"{shown(pair[sides[at]])} has {shown(names[at])}. Go by the names with "
+                f"{flag('origin', pair[0])} {flag('destination', pair[1])}, or keep the code with "
+                f"{flag('alias', f'{text}={place.id}')}"
+            )
+            # "Congo" beside COD may well be short for its name.
+            if not is_named or not name_words(names[at]) & name_words(place["name"]):
+                raise InputError(doubt)
+            flows.notes.append(Doubt(doubt))
 
 
 def are_places(ids: np.ndarray) -> np.ndarray:

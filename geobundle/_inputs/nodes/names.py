@@ -18,6 +18,7 @@ from geobundle._inputs.columns.words import (
     word_set,
 )
 from geobundle._inputs.nodes.layer import Linked
+from geobundle._inputs.tables.ids import id_texts
 from geobundle._model.table import Table, distinct
 
 _NAME_WORDS = {*LABEL_NAMES, *word_set("nm names libelle bezeichnung city town")} | PLACE_WORDS
@@ -51,6 +52,17 @@ def with_names(linked: Linked, flows: Table) -> Linked:
         )
         return linked._replace(name_column=others[0])
     return linked
+
+
+def names_of_unknown(flows: Table, labels: list[Hashable], ids: np.ndarray) -> dict[str, str]:
+    """What the next column calls each of the ids, where it is "" for a known one."""
+    found: dict[str, str] = {}
+    for label, own in zip(labels, ids.T, strict=True) if len(labels) == 2 else ():
+        after = flows.labels[flows.labels.index(label) + 1 :][:1]
+        if after and after[0] not in labels and name_words(after[0]) & {*_NAME_WORDS, "desc"}:
+            rows = np.flatnonzero(own != "")[:_SAMPLE]
+            found |= dict(zip(own[rows], id_texts(flows.column(after[0]).iloc[rows]), strict=True))
+    return found
 
 
 def _are_names(values: pd.Series) -> bool:

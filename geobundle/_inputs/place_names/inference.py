@@ -1,7 +1,7 @@
 """Which built-in places a table names, told from all of its ids together."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import geopandas
@@ -11,19 +11,21 @@ import pandas as pd
 from geobundle._base.errors import InputError
 from geobundle._base.wording import counted, listed
 from geobundle._earth.places import gazetteer, place_nodes
+from geobundle._inputs.evidence import Doubt
 from geobundle._inputs.place_names.schemes import KINDS, Fit, fit
 
 _MOST_IDS = 40_000  # twice the airports
 _UNLIKELY = 0.01
+_OFTEN_COUNTRIES = 0.3  # of airports' codes, one in fifty is also a country's
 _HEADINGS = {
-    "countries": re.compile("countr|iso|m49|reporter|partner|export|import|citizenship"),
+    "countries": re.compile("countr|iso|m49|reporter|partner|export|import|citizen|nation|asylum"),
     "us-states": re.compile("state|fips"),
     "airports": re.compile("airport|iata|icao"),
 }
 _OTHER_HEADINGS = {
     "countries": re.compile(r"station|canton|kanton|provinc|county|city"),
     "us-states": re.compile(r"station|canton|kanton|provinc|county|city"),
-    "airports": re.compile(r"station|stop"),
+    "airports": re.compile(r"station|stop|countr|nation|citizen|asylum|team"),
 }
 
 
@@ -63,6 +65,9 @@ def find_places(
     totals = ids[by_volume[chosen.is_total[by_volume]]]
     unknown = ids[by_volume[((rows < 0) & ~chosen.is_total)[by_volume]]]
     notes = [f"the ids in {name} were read as {chosen.words}: {counted(len(used), 'place')}"]
+    notes += _doubts(
+        chosen, ids, name, is_asked=kind is not None or _expects(headings, chosen.kind)
+    )
     if chosen.is_named and (twice := _several_names(ids, chosen.rows)):
         notes.append(f"these names were read as one place: {listed(twice)}")
     if len(totals):
@@ -77,12 +82,64 @@ def find_places(
     )
 
 
+def _doubts(chosen: Fit, ids: np.ndarray, name: str, *, is_asked: bool) -> Iterator[Doubt]:
+    """Codes of one scheme often pass for those of another, and then mean other places."""
+    first, unknown = chosen.schemes[0].column, ids[(chosen.rows < 0) & ~chosen.is_total]
+    table = gazetteer(chosen.kind)
+    if chosen.is_numbered and chosen.chance >= _UNLIKELY and not is_asked:
+        yield Doubt(
+            f"the ids in {name} may be the numbers of other zones, and not {chosen.words}; "
+            f"confirm them with --nodes {chosen.kind}, or give nodes of your own"
+        )
+    elif (
+        first == "iso_a2"
+        and len(unknown)
+        and np.isin(ids, table["fips_10_4"]).mean() > chosen.share
+    ):
+        yield Doubt(
+            f"{listed(unknown)} in {name} are FIPS 10-4 codes, in which CH is China, but the ids "
+            "were read as ISO codes, in which it is Switzerland. For FIPS, give --nodes countries "
+            "--node-id fips_10_4"
+        )
+    elif chosen.kind == "countries" and first == "id":
+        lettered = [text for text in unknown if re.fullmatch("[A-WYZ][A-Z]{2}", text)]
+        if len(lettered) > max(1, len(ids) / 10):
+            yield Doubt(
+                f"{listed(lettered)} in {name} are no ISO codes. Among those of FIFA, the IOC or "
+                "UNHCR, others mean another country than they were drawn at, as AUS is Austria to "
+                "UNHCR. Go by a column of names, or give each its ISO code, as in --alias GER=DEU"
+            )
+
+
+def _expects(headings: Sequence[Any], kind: str) -> bool:
+    return _HEADINGS[kind].search(" ".join(map(str, headings)).casefold()) is not None
+
+
+def kinds_by_heading(end_ids: np.ndarray, headings: Sequence[Any]) -> list[str]:
+    """The kind of place of each end, if their headings name two kinds and their ids agree."""
+    kinds = [[kind for kind in KINDS if _expects([heading], kind)] for heading in headings]
+    if len(kinds) != 2 or not all(kinds) or kinds[0][-1] == kinds[1][-1]:
+        return []
+    for ids, (*_, kind) in zip(end_ids.T, kinds, strict=True):
+        found = fit(kind, [text for text in pd.unique(ids)[:_MOST_IDS] if text])
+        if found is None or not found.is_good:
+            return []
+    return [own[-1] for own in kinds]
+
+
+def country_ids(texts: Sequence[str] | np.ndarray) -> list[str]:
+    """The id of the country that each text stands for, or ""."""
+    found = fit("countries", list(texts)) if len(texts) else None
+    rows = np.full(len(texts), -1) if found is None else found.rows
+    return np.append(gazetteer("countries")["id"].to_numpy(object), "")[rows].tolist()
+
+
 def countries_named(names: Sequence[str]) -> list[str]:
     """The id of each country, or "". All are "" unless the texts are names of countries."""
     found = fit("countries", names)
     if found is None or not (found.is_named and found.is_good):
         return [""] * len(names)
-    return np.append(gazetteer("countries")["id"].to_numpy(object), "")[found.rows].tolist()
+    return country_ids(names)
 
 
 def _several_names(ids: np.ndarray, rows: np.ndarray) -> list[str]:
@@ -108,6 +165,16 @@ def _infer(ids: np.ndarray, name: str, headings: str) -> Fit | None:
     expected = {kind for kind, words in _HEADINGS.items() if words.search(headings)}
     likely = [f for f in fits if is_convincing(f, texts, is_expected=f.kind in expected)]
     likely = [f for f in likely if f.kind in expected or not _is_doubted(f, headings)]
+    as_countries = fit("countries", texts)
+    if as_countries and as_countries.share > _OFTEN_COUNTRIES and "airports" not in expected:
+        likely = [
+            f
+            for f in likely
+            if f.kind != "airports" or f.share == as_countries.share or len(ids) < 10
+        ]
+        fits += [as_countries] * (
+            not as_countries.is_good and any(f.kind == "airports" for f in fits)
+        )
     if not likely:
         possible = [f for f in fits if f.share == 1 or not f.is_numbered]
         if possible and not _is_serial(texts):

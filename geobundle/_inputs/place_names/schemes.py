@@ -159,10 +159,11 @@ def _look_up(kind: str, scheme: Scheme, ids: Sequence[str]) -> np.ndarray:
 
 
 def _without_note_numbers(ids: Sequence[str]) -> list[str]:
-    """Texas2 is Texas, unless there is a Texas1 as well, or most ids are numbered."""
+    """Texas2 is Texas, unless most ids are numbered, or there is a Texas1 and no plain Texas."""
     stems = {text: found[1] for text in ids if (found := _FOOTNOTED.fullmatch(text))}
     uses = Counter(stems.values() if 2 * len(stems) <= len(ids) else ())
-    return [stems[text] if uses[stems.get(text, "")] == 1 else text for text in ids]
+    noted = {stem for stem, count in uses.items() if count == 1} | (set(uses) & set(ids))
+    return [stems[text] if stems.get(text) in noted else text for text in ids]
 
 
 def _by_name(kind: str, text: str) -> int:

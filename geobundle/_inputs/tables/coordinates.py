@@ -12,6 +12,7 @@ from geobundle._base.errors import InputError
 from geobundle._base.names import name_key
 from geobundle._base.wording import shown
 from geobundle._inputs.columns import GEOMETRY_NAMES, Coordinates, node_coordinates
+from geobundle._inputs.evidence import Doubt
 from geobundle._model.numbers import read_numbers
 from geobundle._model.table import Table
 
@@ -109,3 +110,19 @@ def _parse(cells: np.ndarray) -> np.ndarray:
         is_hex = cells[0][:2] in ("00", "01")  # as PostGIS exports it
         return (shapely.from_wkb if is_hex else shapely.from_wkt)(cells, on_invalid="ignore")
     return np.where(shapely.is_geometry(cells), cells, np.array(None))
+
+
+def null_island_doubt(shapes: geopandas.array.GeometryArray) -> list[Doubt]:
+    """Geocoders put what they cannot find at 0, 0. Measured places have decimals."""
+    if shapes.crs is None or not shapes.crs.is_geographic:
+        return []
+    x, y = (axis(np.asarray(shapes)) for axis in (shapely.get_x, shapely.get_y))
+    at_zero = (x == 0) & (y == 0)
+    if not at_zero.any() or not (np.nan_to_num(x) * 10 % 1 > 1e-9).any():
+        return []
+    return [
+        Doubt(
+            "a place is drawn at longitude 0, latitude 0, in the sea off Africa. If its position "
+            "is unknown, leave those cells empty"
+        )
+    ]

@@ -13,16 +13,19 @@ from geobundle._base.names import name_key
 from geobundle._base.wording import listed, shown
 from geobundle._inputs import columns
 from geobundle._inputs.columns import SIDES
-from geobundle._inputs.tables import trade
+from geobundle._inputs.evidence import Doubt
+from geobundle._inputs.place_names import country_ids
+from geobundle._inputs.publishers import trade
 from geobundle._inputs.tables.counterparts import counterparts
 from geobundle._inputs.tables.ends import Positions, end_positions
-from geobundle._inputs.tables.ids import CODE_LIKE, IsNode, id_texts, no_nodes, padded
+from geobundle._inputs.tables.ids import CODE_LIKE, IsNode, aliased, id_texts, no_nodes, padded
 from geobundle._model.numbers import readings
 from geobundle._model.table import Table
 
 _Parts = tuple[list[Hashable], list[Hashable]]  # the origin's columns, and the destination's
 _Pairs = Sequence[tuple[Hashable, Hashable]]
 _MOST_RIVALS = 12
+_LONGEST_PART = 3  # digits of a state's or a district's number
 _FRACTION = re.compile(r"-?\d*[.,]\d+|-\d+")
 _PART_NAME = re.compile(rf"{CODE_LIKE.pattern}|state|county|region|district|prov")
 _SEPARATORS = ("", "-", "_", ".", " ", ", ", "/", ":")
@@ -43,6 +46,34 @@ class Ends(NamedTuple):
 
 def find_ends(
     flows: Table, origin: Any, destination: Any, is_node: IsNode, *, has_nodes: bool
+) -> Ends:
+    ends = _find_ends(flows, origin, destination, _by_alias(flows, is_node), has_nodes)
+    if ends.ids is not None and has_nodes and origin is None and destination is None:
+        ends = _by_keys_beside(flows, ends, ends.ids, _by_alias(flows, is_node))
+    return ends if ends.ids is None else ends._replace(ids=aliased(ends.ids, flows.aliases))
+
+
+def _by_alias(flows: Table, is_node: IsNode) -> IsNode:
+    return lambda ids: is_node(aliased(ids, flows.aliases))
+
+
+def _by_keys_beside(flows: Table, ends: Ends, ids: np.ndarray, is_node: IsNode) -> Ends:
+    """The columns next to both ends, if they tell the same places apart and join more of them."""
+    if len(ends.columns) != 2 or (known := is_node(pd.unique(ids.ravel()))).all():
+        return ends
+    for step in (1, -1):
+        at = [flows.labels.index(label) + step for label in ends.columns]
+        labels = [flows.labels[j] for j in at if 0 <= j < len(flows.labels)]
+        if len(set(labels) - set(ends.columns)) == 2:
+            keys = np.column_stack([id_texts(flows.column(label)) for label in labels])
+            if _same_places(ids, keys) and is_node(pd.unique(keys.ravel())).sum() > known.sum():
+                flows.notes.append(f"the ends were read from {listed(labels)}, as more are nodes")
+                return Ends(labels, keys, ends.positions)
+    return ends
+
+
+def _find_ends(
+    flows: Table, origin: Any, destination: Any, is_node: IsNode, has_nodes: bool
 ) -> Ends:
     named = [
         None if name is None else columns.named_columns(flows, name, side)
@@ -118,6 +149,13 @@ def _ends_in_parts(flows: Table, parts: _Parts, is_node: IsNode) -> Ends:
         are_codes = all(any(_is_code(flows, label) for label in side) for side in parts)
         if len(start) > 2 or known.mean() >= 0.5 or are_codes:
             return Ends([*start, *end], ids, None)
+        if all(len(text) <= _LONGEST_PART for text in _first_texts(flows, start[0])):
+            flows.notes.append(
+                Doubt(
+                    f"{listed([*start, *end])} were drawn as x and y. If they are the parts of "
+                    f"codes, give their places with {columns.option('nodes')}"
+                )
+            )
     named = columns.as_coordinates(start), columns.as_coordinates(end)
     return Ends([], None, end_positions(flows, named))
 
@@ -165,7 +203,7 @@ def _best_rivals(
             options.append(([o for o, _ in codes], [d for _, d in codes]))
         tried = [(parts, *_joined(flows, parts, is_node)) for parts in options]
         parts, ids, known = max(tried, key=lambda option: option[2].sum())
-        is_same = _same_places if are_paired else np.array_equal
+        is_same = _same_places if are_paired else _same_countries
         tied = [other for _, other, found in tried if found.sum() == known.sum()]
         if known.mean() >= 0.5 and all(is_same(ids[known], other[known]) for other in tied):
             flows.notes.append(
@@ -183,6 +221,15 @@ def _same_places(ids: np.ndarray, other: np.ndarray) -> bool:
     differ = ids != other
     pattern, other_pattern = (pd.factorize(texts.ravel())[0] for texts in (ids, other))
     return np.array_equal(pattern, other_pattern) and set(ids[differ]).isdisjoint(other[differ])
+
+
+def _same_countries(ids: np.ndarray, other: np.ndarray) -> bool:
+    """The same texts, or a country's code in one and its name in the other."""
+    differ = ids != other
+    texts = pd.unique(np.concatenate([ids[differ], other[differ]]))
+    country = dict(zip(texts, country_ids(texts), strict=True))
+    pairs = set(zip(ids[differ], other[differ], strict=True))
+    return all(country[own] == country[rival] != "" for own, rival in pairs)
 
 
 def _joined(flows: Table, parts: _Parts, is_node: IsNode) -> tuple[np.ndarray, np.ndarray]:

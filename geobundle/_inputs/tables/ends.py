@@ -17,7 +17,13 @@ from geobundle._inputs.columns import (
     name_words,
     twins,
 )
-from geobundle._inputs.tables.coordinates import WGS84, read_coordinates, shapes_column, to_points
+from geobundle._inputs.tables.coordinates import (
+    WGS84,
+    null_island_doubt,
+    read_coordinates,
+    shapes_column,
+    to_points,
+)
 from geobundle._inputs.tables.ids import id_texts
 from geobundle._model.table import Table
 
@@ -83,6 +89,7 @@ def nodes_at_ends(
     if "name" in columns and np.array_equal(columns["name"], columns["id"]):
         del columns["name"]
     points = to_points(places[["x", "y"]].to_numpy(), positions.crs)
+    flows.notes += null_island_doubt(points)
     flows.notes.append(f"the ends of the flows became {len(places):,} nodes")
     return geopandas.GeoDataFrame(columns, geometry=points), ends.reshape(-1, 2)
 

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -37,6 +37,15 @@ def spell(value: Any) -> str:
     if isinstance(value, float | np.floating | Decimal) and float(value).is_integer():
         return str(int(value))
     return value.decode(errors="replace").strip() if isinstance(value, bytes) else str(value)
+
+
+def aliased(ids: np.ndarray, aliases: Mapping[str, str]) -> np.ndarray:
+    if not aliases:
+        return ids
+    codes, found = pd.factorize(ids.ravel())
+    others = {loose_key(alias): name for alias, name in aliases.items()}
+    texts = [others.get(loose_key(text), text) for text in found]
+    return np.array(texts, dtype=object)[codes].reshape(ids.shape)
 
 
 def loose_key(text: str) -> str:

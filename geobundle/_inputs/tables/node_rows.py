@@ -44,10 +44,10 @@ def one_row_each(
     if namesakes:
         nodes.notes.append(
             Doubt(
-                f"{nodes.name} has zones far apart that share the ids {listed(namesakes)}, and each "
-                "id was drawn as one node. If they are different places, name columns that tell "
-                "them apart, with node_id= (--node-id A,B) and likewise origin= and destination=, "
-                "or leave those that are not meant out of the layer"
+                f"{nodes.name} has zones far apart that share the ids {listed(namesakes)}, and "
+                "each id was drawn as one node. If they are different places, name columns that "
+                "tell them apart, with node_id= (--node-id A,B) and likewise origin= and "
+                "destination=, or leave those that are not meant out of the layer"
             )
         )
     kept = frame.iloc[first].copy()

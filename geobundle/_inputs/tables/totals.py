@@ -12,6 +12,11 @@ from geobundle._inputs.tables.ids import heaviest_first, id_texts
 from geobundle._model.table import Table
 
 _SAYS_TOTAL = re.compile(r"\btotals?\b", re.IGNORECASE)
+_REMAINDER = re.compile(
+    r"(all )?others?( (countries|places|areas|states))?|unknown|unspecified|various|stateless|"
+    r"not (stated|specified|known)|rest of (the )?world|foreign( countr(y|ies))?|abroad",
+    re.IGNORECASE,
+)
 _IDS_TRIED = 30
 _ROUNDING = 0.02
 
@@ -39,6 +44,7 @@ def find_totals(
             found |= _described_as_totals(flows, ids, unknown)
             if weights is not None:
                 found |= _sums(ids, ends[:, side], ends[:, 1 - side], np.nan_to_num(weights), found)
+            found |= {name for name in names if _REMAINDER.fullmatch(name)}
             totals[unknown, side] = pd.Index(ids[unknown]).isin(found - {""})
     return totals
 

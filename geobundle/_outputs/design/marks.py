@@ -5,6 +5,8 @@ A page draws these anew at every zoom, so its script is handed the numbers and n
 
 from typing import NamedTuple
 
+_SPOTS = tuple(n / 100 for n in range(75, 0, -4))
+
 
 class HeadRules(NamedTuple):
     tip_gap: float = 0.4  # before the symbol
@@ -39,7 +41,7 @@ class WaymarkRules(NamedTuple):
     most_lanes: int = 600  # in view
     shortest: float = 4  # lane, in heads
     room: float = 1.3  # in barbs, on each side
-    spots: tuple[float, ...] = tuple(n / 100 for n in range(75, 0, -4))  # along it, the best first
+    spots: tuple[float, ...] = _SPOTS  # along it, the best first
 
 
 class ChevronRules(NamedTuple):

@@ -93,5 +93,7 @@ def trace_style(lane_count: int) -> tuple[float, float]:
     The fewer lanes there are, the plainer it can be without drawing the eye from the trunks.
     """
     crowd = np.sqrt(max(lane_count, 1))
-    width, strength = (np.clip(n / crowd, *bounds) for n, *bounds in (TRACE.width, TRACE.strength))
+    width, strength = (
+        np.clip(n / crowd, least, most) for n, least, most in (TRACE.width, TRACE.strength)
+    )
     return float(width), float(strength)

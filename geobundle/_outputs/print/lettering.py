@@ -27,7 +27,8 @@ class HaloText(Text):
 
     def draw(self, renderer: Any) -> None:
         effects = self.get_path_effects()
-        if not (effects and self.get_visible() and isinstance(renderer, MixedModeRenderer)):
+        is_vector = isinstance(renderer, MixedModeRenderer)
+        if not (effects and self.get_visible() and bool(is_vector)):
             return super().draw(renderer)
         role = self.get_gid()
         renderer.open_group("label", role)

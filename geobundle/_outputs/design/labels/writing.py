@@ -1,4 +1,4 @@
-"""Everything that is written on one view, the most important first, for as long as there is room."""
+"""Everything that is written on one view, the most important first, while there is room."""
 
 import copy
 from typing import NamedTuple

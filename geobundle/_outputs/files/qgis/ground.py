@@ -65,7 +65,9 @@ def ground_renderers(design: Design) -> dict[str, Element]:
         fillColor=qml.by_value('"kind"', {kind: _veil(getattr(theme, kind)) for kind in kinds}),
         outlineColor=qml.by_value('"kind"', dict.fromkeys(BORDER_WIDTHS, theme.border)),
         outlineWidth=qml.by_value('"kind"', BORDER_WIDTHS),
-        outlineStyle=qml.by_value('"kind"', dict.fromkeys(("paper", "abroad", "land"), "no"), "solid"),
+        outlineStyle=qml.by_value(
+            '"kind"', dict.fromkeys(("paper", "abroad", "land"), "no"), "solid"
+        ),
     )
     clear, border = qml.rgba(theme.paper, 0), qml.rgba(theme.border)
     layers = {

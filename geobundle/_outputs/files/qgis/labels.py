@@ -65,8 +65,8 @@ def node_labelling(
         zoom, least = "1" if labels.most else zoom, float(totals[-at_first])
         rules["Show"] += f" AND ({zoom} > 8 OR {_TOTAL} * max({zoom}, 1) ^ 2 >= {least!r})"
     if design.flow_map.report.footprint != "point":
-        place = {"placement": _OUTSIDE_OR_INSIDE, "polygonPlacementFlags": 3, "dist": GAP}
-        return qml.element("labeling", _settings(design, text, place, rules), type="simple")
+        inside = {"placement": _OUTSIDE_OR_INSIDE, "polygonPlacementFlags": 3, "dist": GAP}
+        return qml.element("labeling", _settings(design, text, inside, rules), type="simple")
 
     named = [n for n in np.argsort(-traffic)[:at_first] if np.isfinite(sheet.places.radii[n])]
     texts = {node: labels.texts[node] for node in named}

@@ -124,5 +124,10 @@ class LaneSymbols:
 def _markers(name: str, marker: Element, level: int, shown: str, **options: Any) -> Element:
     symbol = qml.symbol("marker", name, marker)
     return qml.symbol_layer(
-        "MarkerLine", symbol, level=level, rotate=1, by_feature={"enabled": f"coalesce({shown}, false)"}, **options
+        "MarkerLine",
+        symbol,
+        level=level,
+        rotate=1,
+        by_feature={"enabled": f"coalesce({shown}, false)"},
+        **options,
     )

@@ -19,7 +19,7 @@ def flow_renderer(
     design: Design, manifest: Manifest, classes: Classes, make: MakeSymbol
 ) -> Element:
     """A series has a rule for each map, of which one is ticked, with the same classes."""
-    members, symbols = classes.members, []
+    members, symbols = classes.members, list[Element]()
     are_ranges = all(one.bounds for one in members)
     by_weight = are_ranges and classes.field == quoted(manifest.links.get("weight", ""))
     # QGIS draws the routes themselves, of which a wide one would hide the rest in a strait.

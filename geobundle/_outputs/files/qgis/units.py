@@ -30,7 +30,9 @@ class Units(NamedTuple):
     @property
     def point_in_map_units(self) -> str:
         usual = f"@map_extent_width / {SCREEN_POINTS}"
-        return usual if self.name == "MapUnit" else f"if(@map_units = 'meters', {self.point}, {usual})"
+        return (
+            usual if self.name == "MapUnit" else f"if(@map_units = 'meters', {self.point}, {usual})"
+        )
 
 
 def page_points(corners: np.ndarray) -> float:

@@ -1,0 +1,31 @@
+"""UN Comtrade's codes for areas that it does not name."""
+
+import numpy as np
+
+from geobundle._base.wording import shown
+from geobundle._inputs.evidence import Doubt, flag
+from geobundle._inputs.publishers.trade import reporters
+from geobundle._model.table import Table
+
+_TAIWAN = {"490": "158", "S19": "TWN", "Other Asia, nes": "Taiwan"}
+_OTHER_EUROPE = {"492": "Europe EU, nes"}  # ISO's 492 is Monaco
+
+
+def own_codes(flows: Table, end_ids: np.ndarray) -> dict[str, str]:
+    """Aliases for those of the ids that the caller has not settled."""
+    if not reporters(flows):
+        return {}
+    found = {
+        code: meant
+        for code, meant in (_TAIWAN | _OTHER_EUROPE).items()
+        if code not in flows.aliases and (end_ids == code).any()
+    }
+    flows.notes += [
+        Doubt(
+            f"{shown(code)} is UN Comtrade's 'Other Asia, nes', which is Taiwan's trade, and was "
+            f"drawn there; confirm that with {flag('alias', f'{code}={found[code]}')}"
+        )
+        for code in found
+        if code in _TAIWAN
+    ]
+    return found
