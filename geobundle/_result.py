@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import inspect
 import os
 from collections.abc import Callable, Mapping, Sequence
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 
     from geobundle._model.flow_map import FlowMap
     from geobundle._model.report import Report
+    from geobundle._outputs.design.design import Design
 
 PICTURE_EXTENSIONS = (".png", ".svg", ".pdf")
 PAGE_EXTENSIONS = (".html", ".htm")
@@ -98,6 +100,7 @@ class Result:
         quantity: str | None = None,
         wording: Mapping[str, str] | str | os.PathLike[str] | None = None,
         alpha: float | None = None,
+        levels: bool = True,
         **colours: Any,
     ) -> Axes:
         """Draw the map with matplotlib, in the working CRS, each lane at its true width.
@@ -151,6 +154,9 @@ class Result:
             file of them. The manual's page on maps lists the keys.
         alpha
             Opacity of the lanes.
+        levels
+            Whether a crowded map shows its places in groups, with their flows summed, and says so.
+            The groups are routed here. Colouring by a column shows the single flows.
         **colours
             ``cmap``, ``color``, ``categorical``, ``categories``, ``scheme``, ``k``,
             ``classification_kwds``, ``vmin``, ``vmax``, ``norm`` and ``missing_kwds``, as in
@@ -160,27 +166,14 @@ class Result:
         -------
         matplotlib.axes.Axes
         """
-        from geobundle._outputs.design.colours.choice import colour_choice
-        from geobundle._outputs.design.design import design_map
+        from geobundle._geo.levels import group_levels
+        from geobundle._outputs.design.levels import grouped_design, suits_groups, view_size
         from geobundle._outputs.print.plot import plot
 
-        layers = _read_backdrop(backdrop)
-        look = Look(
-            layers,
-            extent,
-            labels,
-            direction,
-            legend,
-            theme,
-            title,
-            at,
-            values,
-            symbols,
-            source,
-            quantity,
-            wording,
-        )
-        design = design_map(self._drawable(), colour_choice(column, colours), look)
+        design = self._design(locals())
+        if levels and suits_groups(design):
+            level = next(group_levels(design.flow_map, view_size(design)), None)
+            design = design if level is None else grouped_design(level, design)
         return plot(design, ax=ax, figsize=figsize, alpha=alpha, legend_kwds=legend_kwds)
 
     @keeping_warning_filters()
@@ -237,34 +230,23 @@ class Result:
         folium.Map
         """
         from geobundle._geo.levels import group_levels
-        from geobundle._outputs.design.colours.choice import colour_choice
-        from geobundle._outputs.design.design import design_map
         from geobundle._outputs.web.explore import explore
 
-        if not isinstance(levels, bool):
-            raise InputError(f"levels must be True or False, not {levels!r}")
-        layers = _read_backdrop(backdrop)
-        look = Look(
-            layers,
-            extent,
-            labels,
-            direction,
-            legend,
-            theme,
-            title,
-            at,
-            values,
-            symbols,
-            source,
-            quantity,
-            wording,
-        )
-        choice = colour_choice(column, colours)
-        design = design_map(self._drawable(), choice, look)
+        design = self._design(locals())
         grouping = (lambda: group_levels(design.flow_map)) if levels else list
-        return explore(
-            design, choice, m=m, tooltip=tooltip, tiles=tiles, attr=attr, levels=grouping
-        )
+        return explore(design, m=m, tooltip=tooltip, tiles=tiles, attr=attr, levels=grouping)
+
+    def _design(self, arguments: Mapping[str, Any]) -> Design:
+        """From the arguments that :meth:`plot` and :meth:`explore` share."""
+        from geobundle._outputs.design.colours.choice import colour_choice
+        from geobundle._outputs.design.design import design_map
+
+        if not isinstance(arguments["levels"], bool):
+            raise InputError(f"levels must be True or False, not {arguments['levels']!r}")
+        shared = {field.name: arguments[field.name] for field in dataclasses.fields(Look)}
+        look = Look(**shared | {"backdrop": _read_backdrop(arguments["backdrop"])})
+        choice = colour_choice(arguments["column"], arguments["colours"])
+        return design_map(self._drawable(), choice, look)
 
     def to_file(
         self, path: str | os.PathLike[str], *, overwrite: bool = False, **options: Any

@@ -54,7 +54,7 @@ _FLAGS: dict[str, tuple[Any, str, dict[str, Any]]] = {
     "attr": ("TEXT", "the credit for tiles that are given as a URL", {}),
     "levels": (
         None,
-        "never group a crowded page's places",
+        "never group a crowded map's places",
         {"action": "store_false", "default": None},
     ),
     "lanes": (None, "write the flows as polygons", {"action": "store_true", "default": None}),

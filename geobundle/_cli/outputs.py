@@ -25,7 +25,6 @@ _APPLIES_TO = dict.fromkeys(OUTPUT_OPTIONS, _DRAWINGS) | {
     "dpi": PICTURE_EXTENSIONS,
     "tiles": PAGE_EXTENSIONS,
     "attr": PAGE_EXTENSIONS,
-    "levels": PAGE_EXTENSIONS,
     "lanes": tuple(extension for extension in EXTENSIONS if extension not in RASTER_EXTENSIONS),
     "resolution": RASTER_EXTENSIONS,
 }

@@ -1,5 +1,6 @@
 """Levels: a crowded map's places in ever larger groups, with their flows summed and routed anew."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import geopandas
@@ -26,37 +27,42 @@ _REACH = 1 / 42  # of the map's size: how far a group reaches from its busiest p
 _MOST_GROUPS, _FEWEST_GROUPS = 160, 8  # of the coarsest level
 _FINER = 2.5  # from one level to the next
 _MOST_LEVELS = 3
+_LARGEST_IN_VIEW = _FINER * _REACH  # there the next level has groups of the size meant
 _SPECK = 1e-5  # of the map's size
 _MOST_SHARE = 0.4  # of the places: more groups than that make a map no plainer
 
 
-def group_levels(flow_map: FlowMap) -> list[Level]:
-    """The coarsest first; none unless the map is crowded. Each group lies within a coarser one."""
+def group_levels(flow_map: FlowMap, view: float = np.inf) -> Iterator[Level]:
+    """The coarsest first; none unless the map is crowded. Each group lies within a coarser one.
+
+    Those that are too coarse for a ``view`` of that size on the plane are left out.
+    """
     # Sums could not keep to a network or to given routes, and those have no strength.
     if flow_map.network is not None or not flow_map.report.strength:
-        return []
+        return
     lines = flow_map.flows.geometry.to_numpy()
     rows = np.flatnonzero(~shapely.is_missing(lines) & ~shapely.is_empty(lines))
     if len(np.unique(flow_map.ends[rows], axis=0)) < _FEWEST_FLOWS:
-        return []
+        return
     traffic = flow_map.nodes[["total_in", "total_out"]].sum(axis=1).to_numpy(dtype=float)
     places = np.unique(flow_map.ends[rows])
     places = places[np.argsort(-traffic[places], kind="stable")]
     footprints = to_plane(flow_map.nodes.geometry.iloc[places], flow_map.report.crs).to_numpy()
     xy = shapely.get_coordinates(shapely.point_on_surface(footprints))
 
-    levels: list[Level] = []
-    leader = np.arange(len(places))
+    groupings, leader = [], np.arange(len(places))
     for reach, meant in _reaches(xy)[::-1]:
         leaders, group = np.unique(leader, return_inverse=True)
         leader = leaders[_leaders(xy[leaders], reach)][group]
+        if meant <= _LARGEST_IN_VIEW * view:
+            groupings.append((leader, meant))
+    for leader, meant in groupings[::-1]:
         leaders, group = np.unique(leader, return_inverse=True)
         group_of = np.full(len(flow_map.nodes), -1)
         group_of[places] = group
         grouped = _routed(flow_map, rows, group_of, places[leaders], xy[leaders])
         if grouped is not None:
-            levels.insert(0, Level(grouped, places[leaders], np.bincount(group), meant))
-    return levels
+            yield Level(grouped, places[leaders], group_of, meant)
 
 
 def _reaches(xy: np.ndarray) -> list[tuple[float, float]]:

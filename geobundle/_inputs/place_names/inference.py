@@ -18,14 +18,16 @@ _MOST_IDS = 40_000  # twice the airports
 _UNLIKELY = 0.01
 _OFTEN_COUNTRIES = 0.3  # of airports' codes, one in fifty is also a country's
 _HEADINGS = {
-    "countries": re.compile("countr|iso|m49|reporter|partner|export|import|citizen|nation|asylum"),
+    "countries": re.compile(
+        "countr|iso|m49|reporter|partner|export|import|citizen|(?<!desti)nation|asylum"
+    ),
     "us-states": re.compile("state|fips"),
     "airports": re.compile("airport|iata|icao"),
 }
 _OTHER_HEADINGS = {
     "countries": re.compile(r"station|canton|kanton|provinc|county|city"),
     "us-states": re.compile(r"station|canton|kanton|provinc|county|city"),
-    "airports": re.compile(r"station|stop|countr|nation|citizen|asylum|team"),
+    "airports": re.compile(r"station|stop|countr|(?<!desti)nation|citizen|asylum|team"),
 }
 
 

@@ -38,6 +38,7 @@ class Design(NamedTuple):
     extent: geopandas.GeoSeries | None  # what the user asked to see
     series: Series | None
     maps: list[int]  # of the series, those to show
+    detail: "Design | None" = None  # if the nodes are groups, the map of their places
 
 
 def design_map(flow_map: FlowMap, choice: ColourChoice, look: Look) -> Design:

@@ -1,5 +1,7 @@
 """The small print under a map: what it leaves out, and whose data it is."""
 
+import numpy as np
+
 from geobundle._earth.coastlines import CREDIT
 from geobundle._earth.places import credit
 from geobundle._outputs.design.design import Design
@@ -11,12 +13,26 @@ def source_line(design: Design, *, with_land: bool, unseen: int = 0) -> str:
     source, wording = design.look.source, design.wording
     if source is False:
         return ""
-    parts = ["" if source is True else " ".join(printable(source).split()), _selection(design)]
+    places = design.detail or design
+    parts = ["" if source is True else " ".join(printable(source).split()), _selection(places)]
+    if design.detail is not None:
+        parts.append(_grouping(design, design.detail))
     if unseen:
         parts.append(wording.say("unseen_one" if unseen == 1 else "unseen_many", count=unseen))
-    credits = [*(credit(design.flow_map.nodes) or "").split("; "), CREDIT * with_land]
+    credits = [*(credit(places.flow_map.nodes) or "").split("; "), CREDIT * with_land]
     credits.append(TOWN_CREDIT * wants_towns(design))
     return "  ·  ".join(filter(None, [*parts, *map(wording.credit, credits)]))
+
+
+def _grouping(design: Design, detail: Design) -> str:
+    wording, weights = design.wording, detail.flow_map.weights
+    volume = len(detail.rows) if weights is None else weights[detail.rows].sum()
+    groups, ends = design.flow_map, detail.flow_map.ends[detail.rows]
+    between = np.nansum(np.asarray(groups.weights)[design.rows])
+    share = wording.percent(max(1 - between / volume, 0))
+    return wording.say(
+        "grouped", places=len(np.unique(ends)), groups=len(groups.nodes), share=share
+    )
 
 
 def _selection(design: Design) -> str:

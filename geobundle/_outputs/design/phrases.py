@@ -58,6 +58,7 @@ PHRASES = {
     # On the map
     "enlarged": "Enlarged {number} times",
     "reduced": "All at 1/{number} size",
+    "group": "{name} and {count} more",
     "beyond": "{count} beyond",
     "and_more": "{name} +{count}",
     # The source line
@@ -69,7 +70,8 @@ PHRASES = {
     "net_volume": "net volume between places",
     "unseen_one": "Not shown: 1 small flow between far places",
     "unseen_many": "Not shown: {count} small flows between far places",
-    "grouped": "{places} places are shown as {groups} groups, each named after its busiest",
+    "grouped": "{places} places are shown as {groups} groups, named after their busiest; "
+    "{share} of the volume has no lane between them",
     "credit_land": "Land: {source}",
     "credit_borders": "Borders: {source}",
     "credit_towns": "Towns: {source}",

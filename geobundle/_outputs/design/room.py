@@ -25,12 +25,6 @@ class Inset(NamedTuple):
     letter: str = ""  # which tells one of several close-ups from the others
     letter_at: tuple[float, ...] = ()  # where it stands on the main map
 
-    @property
-    def caption(self) -> str:
-        if self.scale > 1:
-            return f"{self.letter}  Enlarged {self.scale:,.6g} times".lstrip()
-        return "" if self.scale == 1 else f"All at 1/{1 / self.scale:,.0f} size"
-
 
 class Room:
     """Knows where lines and outlines pass, on a grid about the frame."""

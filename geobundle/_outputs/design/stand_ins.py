@@ -19,7 +19,6 @@ _TOGETHER = 0.006
 _SMALLEST = 0.002
 
 _STRAY = 0.3
-_LETTERS = 22
 
 
 class StandIn(NamedTuple):
@@ -113,17 +112,3 @@ def _stand_ins(cuts: pd.DataFrame, places: Places, corners: np.ndarray) -> list[
         traffic = float(trunk["traffic"].sum())
         stand_ins.append(StandIn(centre, radius, traffic, list(by_node.index), arrow))
     return sorted(stand_ins, key=lambda one: -one.traffic)
-
-
-def stand_in_texts(stand_ins: list[StandIn], labels: list[str]) -> list[str]:
-    """Such as "← Hawaii", or "↑ ANC, FAI, JNU +2". A place's list is spelled out only once."""
-    texts, named = [], set()
-    for stand_in in stand_ins:
-        names = [labels[node] for node in stand_in.nodes if labels[node]]
-        fitting = int((np.cumsum([len(name) + 2 for name in names]) <= _LETTERS).sum())
-        names = names[: 1 if stand_in.nodes[0] in named else np.clip(fitting, 1, 3)]
-        named.update(stand_in.nodes[:3])
-        more = len(stand_in.nodes) - len(names)
-        text = ", ".join(names) + f" +{more}" * bool(more) if names else f"{more} beyond"
-        texts.append(f"{text} →" if stand_in.arrow == "→" else f"{stand_in.arrow} {text}")
-    return texts

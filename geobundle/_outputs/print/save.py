@@ -17,6 +17,7 @@ from geobundle._outputs.print.plot import blank_axes
 _MOST_PIXELS = 200_000_000
 _SETTINGS: dict[Any, Any] = {
     "svg.hashsalt": "geobundle",  # no random ids, so that the same map gives the same file
+    "svg.fonttype": "none",  # text stays text
     "pdf.fonttype": 42,  # publishers refuse the default, Type 3
     "figure.autolayout": False,
     "figure.constrained_layout.use": False,
@@ -53,5 +54,10 @@ def save_picture(
         figure.set_layout_engine(None)
         content = io.BytesIO()  # on a full disk, matplotlib fails again as it tidies up
         figure.savefig(content, format=kind, dpi=dpi, metadata=_UNDATED.get(kind))
+    written = content.getvalue()
+    if kind == "svg":
+        from geobundle._outputs.print.svg import for_editing
+
+        written = for_editing(written)
     with replacing(path, overwrite=overwrite) as draft:
-        draft.write_bytes(content.getbuffer())
+        draft.write_bytes(written)

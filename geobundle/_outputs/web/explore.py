@@ -1,6 +1,6 @@
 """A flow map on a folium map."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,6 @@ from geobundle._base.errors import InputError
 from geobundle._earth.crs import is_on_earth
 from geobundle._model.level import Level
 from geobundle._outputs.atomic import replacing
-from geobundle._outputs.design.colours.choice import ColourChoice
 from geobundle._outputs.design.design import Design
 from geobundle._outputs.web.elements import (
     BaseTiles,
@@ -27,13 +26,12 @@ from geobundle._outputs.web.payload import build_payload
 
 def explore(
     design: Design,
-    choice: ColourChoice,
     *,
     m: folium.Map | None,
     tooltip: Any,
     tiles: Any,
     attr: str | None,
-    levels: Callable[[], list[Level]] = list,
+    levels: Callable[[], Iterable[Level]] = list,
 ) -> folium.Map:
     """``levels`` routes the grouped maps, and is called only if the page can use them."""
     flow_map, look = design.flow_map, design.look
@@ -42,7 +40,7 @@ def explore(
         raise InputError(f"m must be a folium.Map, not {type(m).__name__}")
     if m is not None and m.crs != crs:
         raise InputError(f"these flows need a folium.Map with crs={crs!r}, but m has {m.crs!r}")
-    payload = build_payload(design, choice, tooltip, levels, owns_map=m is None)
+    payload = build_payload(design, tooltip, levels, owns_map=m is None)
     if m is None:
         m = _new_map(crs, look.title, tiles, attr)
     scene = Scene(payload)

@@ -1,19 +1,17 @@
 """Everything that the page's script needs to know about a flow map."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 import shapely
-from matplotlib.colors import is_color_like
 
 from geobundle._earth.crs import is_on_earth, projection_of
 from geobundle._model.level import Level
 from geobundle._outputs.design import contents
-from geobundle._outputs.design.colours.choice import ColourChoice
-from geobundle._outputs.design.design import Design, design_map
+from geobundle._outputs.design.design import Design
 from geobundle._outputs.design.frame import zones_to_frame
+from geobundle._outputs.design.levels import group_names, grouped_design, suits_groups
 from geobundle._outputs.design.notes import source_line
 from geobundle._outputs.design.symbols import mark_key
 from geobundle._outputs.design.themes import THEMES
@@ -30,18 +28,17 @@ _LANES_BEYOND = 0.06  # of the nodes' span, by which lanes may widen a view
 
 def build_payload(
     design: Design,
-    choice: ColourChoice,
     tooltip: Any,
-    levels: Callable[[], list[Level]],
+    levels: Callable[[], Iterable[Level]],
     *,
     owns_map: bool,
 ) -> dict[str, Any]:
-    flow_map, look = design.flow_map, design.look
+    flow_map, look, choice = design.flow_map, design.look, design.choice
     on_earth = is_on_earth(flow_map.nodes.crs)
     columns = tooltip_columns(flow_map, tooltip, choice)
     layout = lay_out(design)
     detail = pack_level(layout, choice, columns)
-    groupings = levels() if _suits_groups(design, choice) else []
+    groupings = levels() if suits_groups(design) else []
     whole = _box_of(layout, np.zeros_like(layout.far))
     if design.extent is None:
         first = _box_of(layout, layout.far)
@@ -73,42 +70,19 @@ def build_payload(
         ],
         "land": pack_land(design, whole) if has_land else None,
         "backdrop": pack_backdrop(design, on_earth, layout.step, layout.metres),
-        "levels": [*(_grouped(one, layout, choice) for one in groupings), detail],
+        "levels": [*(_grouped(one, layout) for one in groupings), detail],
     }
 
 
-def _suits_groups(design: Design, choice: ColourChoice) -> bool:
-    """Colours that were chosen for single flows say nothing of their sums."""
-    is_weight = isinstance(choice.column, str) and choice.column == design.flow_map.weight_column
-    return (choice.column is None or is_weight) and (
-        choice.color is None or is_color_like(choice.color)
-    )
-
-
-def _grouped(level: Level, detail: Layout, choice: ColourChoice) -> dict[str, Any]:
-    look, flow_map = detail.design.look, detail.design.flow_map
-    choice = ColourChoice(color=choice.color, cmap=None if choice.categorical else choice.cmap)
-    labels = bool(look.labels) if isinstance(look.labels, str) else look.labels
-    design = design_map(
-        level.flow_map, choice, replace(look, labels=labels, backdrop=False, at=None)
-    )
-    design = design._replace(maps=detail.design.maps)
+def _grouped(level: Level, detail: Layout) -> dict[str, Any]:
+    design, flow_map = grouped_design(level, detail.design), detail.design.flow_map
     reach, layout = level.reach * np.median(detail.stretches[:, 2]), lay_out(design)
     step = max(layout.step, _FINEST_PIXELS * reach / _OPENING_PIXELS)
-    packed = pack_level(layout._replace(step=step), choice, [])
-    busiest = level.busiest[contents.node_ranking(level.flow_map)]
-    others = level.sizes[contents.node_ranking(level.flow_map)] - 1
-    nodes, names = packed["nodes"], node_names(flow_map)
-    nodes["ids"] = np.array(node_ids(flow_map), dtype=object)[busiest].tolist()
-    nodes["names"] = [
-        names[node] + f" and {more:,} more" * bool(more)
-        for node, more in zip(busiest, others.tolist(), strict=True)
-    ]
-    if given := detail.design.labels:
-        nodes["labels"] = [
-            given.texts[node] and given.texts[node] + f" +{more}" * bool(more)
-            for node, more in zip(busiest, others.tolist(), strict=True)
-        ]
+    packed = pack_level(layout._replace(step=step), design.choice, [])
+    ranking, nodes = contents.node_ranking(level.flow_map), packed["nodes"]
+    names = group_names(level, detail.design, node_names(flow_map), "group")
+    nodes["ids"] = np.array(node_ids(flow_map), dtype=object)[level.busiest[ranking]].tolist()
+    nodes["names"] = [names[group] for group in ranking]
     report = flow_map.report
     is_all = report.direction == "both" and (report.share_drawn or 1) == 1
     return packed | {

@@ -34,7 +34,7 @@ def crowded():
 
 
 def test_groups_conserve_totals_and_take_their_busiest_place(crowded):
-    level = group_levels(crowded._map)[0]
+    level = next(group_levels(crowded._map))
     grouped, flows = level.flow_map, crowded.flows
     towns = crowded.nodes["id"].to_numpy()[level.busiest]
     assert sorted(towns) == [f"t{town}s0" for town in range(TOWNS)]
@@ -48,7 +48,7 @@ def test_groups_conserve_totals_and_take_their_busiest_place(crowded):
 
 
 def test_a_map_that_can_be_read_has_no_levels(towns, flights):
-    assert group_levels(towns._map) == group_levels(flights._map) == []
+    assert [*group_levels(towns._map), *group_levels(flights._map)] == []
 
 
 def test_zooming_in_opens_the_groups_and_the_reader_can_do_without(crowded, show):

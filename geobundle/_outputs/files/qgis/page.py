@@ -13,10 +13,12 @@ from geobundle._earth.working_crs import to_plane
 from geobundle._outputs.design import strokes
 from geobundle._outputs.design.design import Design
 from geobundle._outputs.design.frame import long_side
+from geobundle._outputs.design.labels.names import stand_in_texts
+from geobundle._outputs.design.labels.writing import inset_caption
 from geobundle._outputs.design.land import land_suits, scale_bar
 from geobundle._outputs.design.notes import source_line
 from geobundle._outputs.design.sheet import Sheet
-from geobundle._outputs.design.stand_ins import cut_at_edge, stand_in_texts
+from geobundle._outputs.design.stand_ins import cut_at_edge
 from geobundle._outputs.design.widths import Ladder, legible_steps
 from geobundle._outputs.files.qgis.units import page_points
 
@@ -84,7 +86,7 @@ def describe_page(design: Design, sheet: Sheet, colour_field: str) -> dict[str, 
             {
                 "shows": inset.shows.ravel().tolist(),
                 "box": inset.box.ravel().tolist(),
-                "caption": inset.caption,
+                "caption": inset_caption(inset, design.wording),
                 "enlarges": bool(inset.scale > 1),
             }
             for inset in sheet.insets
@@ -110,7 +112,7 @@ def _far_places(design: Design, sheet: Sheet) -> list[tuple[str, list[float]]]:
     if design.labels is None or not sheet.far.any():
         return []
     _, stand_ins = cut_at_edge(sheet.lanes, sheet.places, sheet.far, sheet.corners)
-    texts = stand_in_texts(stand_ins, design.labels.texts)
+    texts = stand_in_texts(stand_ins, design.labels.texts, design.wording)
     return [
         (text, np.ravel(one.centre).tolist()) for text, one in zip(texts, stand_ins, strict=True)
     ]
