@@ -64,7 +64,9 @@ def check_invariants(result, most=1500):
     assert result.flows.crs == result.nodes.crs == result.bundles.crs
     assert result.nodes.is_valid.all()
     assert result.bundles["flows"].map(len).tolist() == result.bundles["count"].tolist()
-    assert {row for rows in result.bundles["flows"] for row in rows} == set(np.flatnonzero(routed))
+    if result.report.by is None:  # the bundles of a series are those of one of its maps
+        bundled = {row for rows in result.bundles["flows"] for row in rows}
+        assert bundled == set(np.flatnonzero(routed))
     assert result._map.graph.broken_invariants(routed) == []
     if not routed.any():
         return

@@ -1,6 +1,7 @@
 """What was written with or by a release keeps working. No fixture here is ever made again."""
 
 import shutil
+import zipfile
 from pathlib import Path
 
 import geopandas
@@ -8,16 +9,19 @@ import pytest
 from matplotlib import pyplot
 
 import geobundle
-from tests.released import program_0_1
+from tests.released import program_0_1, program_0_2
 
 # By 0.1.0: program_0_1.routed().to_file(path, lanes=True)
 WRITTEN_BY_0_1 = Path(__file__).with_name("written_by_0_1.gpkg")
+# By 0.2.0: program_0_2.store()
+WRITTEN_BY_0_2 = Path(__file__).with_name("written_by_0_2.zip")
+KINDS = ("points", "tree", "series", "zones", "outlines", "network", "world", "update", "routes")
 
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::geobundle.GeobundleWarning")
-@pytest.mark.parametrize("step", program_0_1.STEPS)
-def test_a_program_for_0_1_runs(step, tmp_path, monkeypatch):
+@pytest.mark.parametrize("step", [*program_0_1.STEPS, *program_0_2.STEPS])
+def test_a_program_for_an_earlier_release_runs(step, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     step()
     pyplot.close("all")
@@ -60,3 +64,43 @@ def test_it_can_be_drawn(path, extension):
     options = {"dpi": 50} if extension == "png" else {}
     geobundle.read_file(path).to_file(drawing := path.with_suffix(f".{extension}"), **options)
     assert drawing.stat().st_size > 2000
+
+
+def stored_by_0_2(kind, folder):
+    with zipfile.ZipFile(WRITTEN_BY_0_2) as archive:
+        return Path(archive.extract(f"{kind}.gpkg", folder))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_geopackage_of_0_2_opens_whole_and_can_be_written_and_drawn(kind, tmp_path):
+    path = stored_by_0_2(kind, tmp_path)
+    before, result = path.read_bytes(), geobundle.read_file(path)
+    result.to_file(tmp_path / "again.gpkg")
+    for read in (result, geobundle.read_file(tmp_path / "again.gpkg")):
+        for name in ("flows", "nodes", "bundles"):
+            stored, table = geopandas.read_file(path, layer=name), getattr(read, name)
+            assert (
+                table.get_coordinates().to_numpy().tolist()
+                == stored.get_coordinates().to_numpy().tolist()
+            )
+        stored = geopandas.read_file(path, layer="flows")
+        assert (
+            read.flows[["status", "width"]]
+            .reset_index(drop=True)
+            .equals(stored[["status", "width"]])
+        )
+    assert path.read_bytes() == before
+    for drawing, options in (("a.png", {"dpi": 40}), ("a.html", {})):
+        result.to_file(tmp_path / drawing, **options)
+        assert (tmp_path / drawing).stat().st_size > 2000
+
+
+@pytest.mark.filterwarnings("ignore::geobundle.GeobundleWarning")
+@pytest.mark.parametrize("kind", KINDS[:7])
+def test_a_geopackage_of_0_2_serves_as_previous(kind, tmp_path):
+    old = geobundle.read_file(path := stored_by_0_2(kind, tmp_path))
+    new = geobundle.bundle(**program_0_2.arguments()[kind], previous=path)
+    assert (new.report.crs, new.report.status) == (old.report.crs, old.report.status)
+    assert new.report.width == pytest.approx(old.report.width)
+    before, after = (result.flows.dropna(subset="geometry").geometry for result in (old, new))
+    assert (before.hausdorff_distance(after) < 0.1 * before.length).all()

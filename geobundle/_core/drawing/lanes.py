@@ -11,7 +11,7 @@ from geobundle._core.graph.obstacles import FootprintEdges
 from geobundle._core.grid import nearby
 from geobundle._core.jit import helper, inline, kernel, whole
 from geobundle._core.paths import PathLanes
-from geobundle._core.walls import BARRIER, Walls, distance_to
+from geobundle._core.walls import BARRIER, TOUCHING, Walls, distance_to
 
 
 class LaneBuffer(NamedTuple):
@@ -176,4 +176,7 @@ def trace_lanes(
         begin = _cut(outlines, source, points, end, begin)
         buffer.span[done, 0], buffer.span[done, 1] = begin, end + 1
         _note_faults(tracks, walls, buffer, done, count, (source, target), lanes.width[flow] / 2)
+        if norm(points[end] - points[begin]) <= TOUCHING:  # it cuts through a party wall
+            for step in range(tracks.start[path] + 1, tracks.start[path + 1] - 1):
+                buffer.faults[step, CURVE] = True
     return len(flows)

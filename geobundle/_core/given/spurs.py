@@ -24,6 +24,9 @@ def with_spurs(
 ) -> WalkGraph:
     """With an edge from each node's hub to its centre. ``pairs`` has each walk's nodes."""
     tips = len(ways.points) + np.arange(len(centres))
+    # An outline may be centred on the network, and an edge needs a direction.
+    least = 1e-6 * np.abs(ways.points - ways.points[0]).max()
+    centres = centres + (1 + 1j) * least * (np.abs(centres - ways.points[hubs]) < least)
     points = np.append(ways.points, centres)
     vertex = np.column_stack([hubs, tips]).ravel()
     old, ports = ways.shapes, len(ways.vertex) + 2 * pairs + np.array([1, 0])

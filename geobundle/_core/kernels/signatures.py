@@ -8,7 +8,9 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any, cast
 
-from numba import types
+import numpy as np
+from numba import from_dtype, types
+from numba.np.numpy_support import as_dtype
 
 LIST = Path(__file__).with_name("signatures.txt")
 
@@ -34,12 +36,19 @@ def _described(kind: types.Type) -> Any:
     if isinstance(kind, types.BaseTuple):
         return [_name(getattr(kind, "instance_class", tuple)), *map(_described, cast(Any, kind))]
     if isinstance(kind, types.Array):
+        if isinstance(kind.dtype, types.Record):
+            record = as_dtype(kind.dtype)
+            fields = [(name, str(record[name])) for name in record.names]
+            return {"fields": fields, "axes": kind.ndim}
         flags = " readonly" * (not kind.mutable) + " unaligned" * (not kind.aligned)
         return f"{kind.dtype} {kind.ndim} {kind.layout}{flags}"
     return str(kind)
 
 
 def _parsed(described: Any) -> types.Type:
+    if isinstance(described, dict):
+        record = np.dtype([*map(tuple, described["fields"])], align=True)
+        return types.Array(from_dtype(record), described["axes"], "C")
     if isinstance(described, list):
         name, *items = described
         return types.BaseTuple.from_types([*map(_parsed, items)], resolve_name(name))

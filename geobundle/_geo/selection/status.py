@@ -84,13 +84,14 @@ def _missing(rows: np.ndarray, network: Network) -> str:
             text: f" ({name})" for text, name in (network.unknown_names or {}).items() if name
         }
         named = [
-            f"{shown(text)}{called.get(text, '')} {amount(sums[text])}"
+            f"{shown(text) if text else 'empty cells'}{called.get(text, '')} {amount(sums[text])}"
             for text in sums.index[:_IDS_LISTED]
         ]
         more = f" and {len(sums) - len(named):,} more" if len(sums) > len(named) else ""
         measure = "rows" if network.weights is None else "weight"
         parts.append(f"unknown ids by {measure}: {', '.join(named)}{more}")
-        parts.append("--alias ID=NODE places one")
+        if any(sums.index):
+            parts.append("--alias ID=NODE places one")
     if totals.any():
         parts.append(f"totals, not places: {listed(pd.unique(ids[totals]), _IDS_LISTED)}")
     if len(unplaced):

@@ -133,10 +133,12 @@ def check_two_ends(table: Table, labels: Sequence[Hashable]) -> None:
         )
 
 
-def unknown_ends(table: Table, sides: list[str]) -> InputError:
+def unknown_ends(table: Table, sides: list[str], may_be_implied: bool = False) -> InputError:
+    implied = " or ".join(option(f"{side}_place") for side in sides)
     return InputError(
         f"cannot tell which column of {table.name} is the {' and which the '.join(sides)}; "
         f"{its_columns(table)}. Choose with {' and '.join(map(option, sides))}"
+        + (f", or give an end that all rows share with {implied}" if may_be_implied else "")
     )
 
 

@@ -105,7 +105,7 @@ def _find_ends(
         parts, ids = _best_pair(flows, worded, is_node)
         return Ends([*parts[0], *parts[1]], ids, None)
     sides = [side for side, labels in zip(SIDES, rivals, strict=True) if not labels]
-    raise columns.unknown_ends(flows, sides)
+    raise columns.unknown_ends(flows, sides, may_be_implied=True)
 
 
 def _trade_ends(flows: Table, is_node: IsNode) -> Ends | None:
@@ -213,7 +213,7 @@ def _best_rivals(
             return parts, ids
     for side, labels in zip(SIDES, rivals, strict=True):
         columns.only_column(flows, labels, side)
-    raise columns.unknown_ends(flows, list(SIDES))
+    raise columns.unknown_ends(flows, list(SIDES), may_be_implied=True)
 
 
 def _same_places(ids: np.ndarray, other: np.ndarray) -> bool:

@@ -70,7 +70,7 @@ def lettering(text: str, size: float, colour: Any, *, bold: bool = False) -> dic
     ]
     weight = "bold" if bold else "normal"
     if default and _letters().issuperset(text):
-        font = FontProperties(FAMILY, weight=WEIGHTS[bold], size=size, fname=font_file(bold))
+        font = FontProperties(family=FAMILY, weight=WEIGHTS[bold], size=size, fname=font_file(bold))
         return style | {"fontproperties": font}
     return style | {"fontproperties": FontProperties(weight=weight, size=size * _OTHER_FONTS)}
 

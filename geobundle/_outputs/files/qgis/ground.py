@@ -38,7 +38,9 @@ def background(design: Design, sheet: Sheet) -> geopandas.GeoDataFrame:
         # A layer has one type of geometry, so a border is a sliver, of which the edge is drawn.
         for kind in BORDER_WIDTHS:
             lines = [*(getattr(near, kind) & frame), *(getattr(far, kind) - frame)]
-            slivers = shapely.buffer(np.array(lines, object), _SLIVER * long_side(window), 1)
+            slivers = shapely.buffer(
+                np.array(lines, object), _SLIVER * long_side(window), quad_segs=1
+            )
             borders[kind] = shapely.multipolygons(polygons_of(slivers))
     zones = [g for g, one in zip(sheet.grounds, design.backdrops, strict=True) if one.frames]
     if zones:
