@@ -106,8 +106,10 @@ def _one_measure(columns: _Columns, pair: np.ndarray) -> str:
     """Flags that pick one unit, measure or reporter, if the rows of a pair differ in those."""
     differing = {
         label: codes
-        for label, (codes, _) in columns.items()
-        if _MEASURE.search(str(label)) and _split(pair, codes).max() >= len(np.unique(pair))
+        for label, (codes, values) in columns.items()
+        if _MEASURE.search(str(label))
+        and len(values) < len(pair)  # a kind of row recurs, unlike a measured value
+        and _split(pair, codes).max() >= len(np.unique(pair))
     }
     # An element such as "Export Quantity" settles the reporter too, and keeps every pair.
     fewest_first = sorted(differing, key=lambda label: "report" in str(label).lower())

@@ -81,7 +81,7 @@ def _are_counts(weights: np.ndarray, ends: np.ndarray) -> bool:
 
 def _doubt_points(flows: Table, label: Hashable, weights: np.ndarray) -> None:
     """1.865 among 920 and 45 is likely to be 1,865."""
-    sizes = np.abs(weights[np.nan_to_num(weights) != 0])
+    sizes = np.abs(weights[np.isfinite(weights) & (weights != 0)])
     parts = sizes[sizes % 1 != 0] * 1000
     if flows.decimal or not 0 < len(parts) <= (1 - _LEAST_WHOLE) * len(sizes):
         return

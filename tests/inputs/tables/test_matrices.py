@@ -231,7 +231,6 @@ def test_a_matrix_for_each_year(read, text):
     [
         (",A,B,C\nA,,ten,20\nB,90,,30\nC,40,50,", {}, "'ten' on line 2"),
         (",A,B,C\nA,,10,20\nB,ten,,x1\nC,40,50,", {}, "'ten' on line 3"),
-        ('"Origin\nDestination",A,B,C\n' + BODY, {}, "can be read both ways"),
         (",A,B,B\nA,,1,2\nB,3,,4", {}, "repeats the columns 'B'"),
         (",A,B\nA,0,0\nB,0,0", {}, "every cell is empty or zero"),
         (",A,B,C\n" + BODY, {"rows": "columns"}, "'origins' or 'destinations'"),
@@ -264,3 +263,9 @@ def test_settings_above_one_column_are_no_rows(tmp_path):
 )
 def test_columns_that_go_by_the_rows_numbers(read, text):
     assert told(read(text)) == "Chad>Peru 4, Peru>Chad 5"
+
+
+def test_a_corner_that_reads_both_ways_gets_the_plain_reading_and_a_warning(read):
+    with pytest.warns(geobundle.GeobundleWarning, match="both ways.*--rows origins confirms"):
+        flows = read('"Origin\nDestination",A,B,C\n' + BODY)
+    assert flows.iloc[0].tolist() == ["A", "B", 10]

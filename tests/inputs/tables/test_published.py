@@ -149,7 +149,7 @@ def test_totals_count_towards_no_node(total, weights, names):
         n=[3, 4, 5, 6, *weights, 2],
         note=[*[""] * 4, *names, ""],
     )
-    with pytest.warns(geobundle.GeobundleWarning, match=f"'X' 2; totals, not places: '{total}'"):
+    with pytest.warns(geobundle.GeobundleWarning, match=f"'X' 2; .*totals, not places: '{total}'"):
         result = geobundle.bundle(flows, NODES.assign(y=[0, 900, 0]), weight="n")
     assert result.nodes["total_out"].tolist() == [9, 11, 0]
     assert result.report.share_drawn == pytest.approx(0.9)
