@@ -79,7 +79,7 @@ class Drawing {
     const { gapRatio, separation } = this.level.data, { width } = stroke;
     const gap = this.spread ? SPREAD_GAP * width : gapRatio === null ? separation * this.unit : gapRatio * width;
     context.beginPath();
-    stroke.trace(context, stroke.head && stroke.head.neck + UNDER_HEAD * POINT);
+    stroke.trace(context, stroke.head ? stroke.head.neck + UNDER_HEAD * POINT : stroke.length);
     if (isOpaque && gap && width >= CASED * POINT) { // a casing of half the gap hides no neighbour
       Object.assign(context, { strokeStyle: this.scene.theme.paper, lineWidth: width + Math.min(gap, 2 * WIDEST_CASING * POINT) });
       context.stroke();
