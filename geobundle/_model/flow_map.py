@@ -1,6 +1,7 @@
 """A finished flow map: what a result holds and what every output draws or stores."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import geopandas
 import numpy as np
@@ -9,6 +10,13 @@ from geobundle._model.corridor_graph import CorridorGraph
 from geobundle._model.report import Report
 
 DRAWN_WEIGHT = "drawn_weight"  # the column of flows with each lane's sum or net flow
+
+
+class InputNodes(NamedTuple):
+    """Every node of the input, those without a lane too, which a page lists as partners."""
+
+    ends: np.ndarray  # (flows, 2) positions among them; -1 where there is no such node
+    names: np.ndarray  # or ids, where they have none
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,3 +35,4 @@ class FlowMap:
     name_column: str | None  # in nodes
     network: geopandas.GeoDataFrame | None = None  # the lines that flows travel along
     graph: CorridorGraph | None = None  # of which bundles is the table; None in an old file
+    input_nodes: InputNodes | None = None  # None once it has been through a file
