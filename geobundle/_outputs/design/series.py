@@ -68,11 +68,8 @@ def shared_lines(flow_map: FlowMap, rows: np.ndarray) -> SharedLines:
     return SharedLines(rows[kept], line, backward)
 
 
-def node_totals(flow_map: FlowMap, series: Series) -> pd.DataFrame | None:
-    """Weight "out", "in" and "internal" by map and node, of every input row, drawn or not.
-
-    None if the input's own weights are not to be had, as after rows were deleted in a GIS.
-    """
+def input_weights(flow_map: FlowMap) -> np.ndarray | None:
+    """Each row's weight before any sum or net was taken. None if its column has been deleted."""
     report, weights = flow_map.report, flow_map.weights
     folded = flow_map.weight_column == DRAWN_WEIGHT
     if folded and report.weight is not None:
@@ -80,8 +77,17 @@ def node_totals(flow_map: FlowMap, series: Series) -> pd.DataFrame | None:
             return None
         weights = read_marked(Table(flow_map.flows, "flows"), report.weight)
     elif folded or weights is None:
-        weights = np.ones(len(series.frame))
-    weights = np.abs(np.nan_to_num(weights))
+        weights = np.ones(len(flow_map.flows))
+    return np.abs(np.nan_to_num(weights))
+
+
+def node_totals(flow_map: FlowMap, series: Series) -> pd.DataFrame | None:
+    """Weight "out", "in" and "internal" by map and node, of every input row, drawn or not.
+
+    None if the input's own weights are not to be had, as after rows were deleted in a GIS.
+    """
+    if (weights := input_weights(flow_map)) is None:
+        return None
     is_between_nodes = (flow_map.flows["status"] != "missing_node").to_numpy()
     totals = _totals(flow_map, series, weights * is_between_nodes)
     # The totals in a file of 0.2 also count the rows of which one end has no place.

@@ -10,6 +10,8 @@ CHEVRON_WIDTH = 2.6  # of the narrowest lane or trunk that can hold one
 SPARSE = 200  # lanes: with no more than these, even a hairline has a head
 BOLD_FROM, FAINT_UNDER = 10.0, 7.7  # sizes of labels
 ALWAYS_NAMED = 10  # the busiest places in view
+EDGE = (0.3, 1 / 12, 0.75)  # of a symbol: a constant, a multiple of its radius, and the most
+HEAD_CASING = (0.25, 0.9)  # the line round a head: a multiple of the lane's width, and the most
 NET_TINT = 0.22  # of the colour of gain or loss, in the rest of the symbol
 
 
@@ -25,7 +27,7 @@ def least_radius(node_count: int) -> float:
 
 def edge_widths(radii: np.ndarray) -> np.ndarray:
     """Of symbols with these radii: a small one would be all edge."""
-    return np.clip(0.3 + radii / 12, 0.3, 0.75)
+    return np.minimum(EDGE[0] + EDGE[1] * radii, EDGE[2])
 
 
 def label_sizes(traffic: np.ndarray) -> np.ndarray:

@@ -8,6 +8,7 @@ from geobundle._model.flow_map import FlowMap
 from geobundle._outputs.design.contents import is_of_routes, lane_widths, node_traffic
 from geobundle._outputs.design.marks import KEY_STEP, TRACE
 from geobundle._outputs.design.phrases import Wording
+from geobundle._outputs.design.sizes import HEAD_CASING
 from geobundle._outputs.design.wording import round_values
 
 _SAYS_NOTHING = ("count", "n", "value", "flow", "weight", "total", "volume", "amount")
@@ -84,7 +85,7 @@ def casing_widths(flow_map: FlowMap, widths: np.ndarray) -> np.ndarray:
 
 def head_casings(widths: np.ndarray) -> np.ndarray:
     """The width of the line round the head of a lane this wide, both in points."""
-    return np.minimum(widths / 4, 0.9)
+    return np.minimum(HEAD_CASING[0] * widths, HEAD_CASING[1])
 
 
 def trace_style(lane_count: int) -> tuple[float, float]:
