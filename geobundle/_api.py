@@ -5,15 +5,17 @@ import os
 import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, Protocol, TypeAlias
 
 import geopandas
 import pandas as pd
+import pyproj
 
 from geobundle._base.errors import GeobundleWarning, InputError
 from geobundle._base.limits import BARRIER_VERTICES, FLOWS, ROWS
 from geobundle._base.progress import reporting
 from geobundle._earth.passages import land
+from geobundle._earth.places import credit
 from geobundle._geo.pipeline import build_flow_map
 from geobundle._geo.selection.largest import largest_flow
 from geobundle._geo.selection.repeats import tell_of_repeats
@@ -25,7 +27,16 @@ from geobundle._model.options import Options, working_crs
 from geobundle._model.settings import Settings
 from geobundle._result import Result, read_file
 
+if TYPE_CHECKING:
+    from rasterio.io import DatasetReaderBase
+
 _Table: TypeAlias = pd.DataFrame | str | os.PathLike[str]
+
+
+class _WellKnownText(Protocol):
+    """Another library's CRS."""
+
+    def to_wkt(self) -> str: ...
 
 
 def bundle(
@@ -40,10 +51,11 @@ def bundle(
     separation: float | None = None,
     node_radius: float | None = None,
     strength: float = 1.0,
-    crs: Any = None,
+    geodesic: bool | None = None,
+    crs: pyproj.CRS | str | int | _WellKnownText | None = None,
     footprint: Literal["auto", "polygon", "hull", "point"] = "auto",
     barriers: _Table | geopandas.GeoSeries | None = None,
-    cost: Any = None,
+    cost: "str | os.PathLike[str] | DatasetReaderBase | None" = None,
     cost_limit: float | None = None,
     top: int | None = None,
     min_weight: float | None = None,
@@ -82,7 +94,10 @@ def bundle(
         traffic. Zero width and separation give overlapping lines.
     strength : float, default 1
         How hard to bundle, on a map of any size. 0 gives the shortest routes round the obstacles.
-    crs : optional
+    geodesic : bool, optional
+        Whether routes follow great circles, on a projection that shows them whole. Left out: yes
+        for the built-in airports, else no.
+    crs : pyproj.CRS, str or int, optional
         The projected CRS to work in, as anything that ``pyproj.CRS`` takes. By default the nodes'
         own if it is projected, else a projection in metres that is fitted to the data.
     footprint : {"auto", "polygon", "hull", "point"}, default "auto"
@@ -162,6 +177,7 @@ def bundle(
         direction=direction,
         by=by,
         repeats=repeats,
+        geodesic=False if geodesic is None else geodesic,
         settings=Settings() if settings is None else settings,
     )
     if cost is None and cost_limit is not None:
@@ -171,6 +187,8 @@ def bundle(
     for name, value in (("barriers", barriers), ("cost", cost)):
         if network is not None and value is not None:
             raise InputError(f"network decides where flows go, so it cannot be used with {name}")
+    if network is not None and geodesic:
+        raise InputError("network decides where flows go, so it cannot be used with geodesic")
     if names_land(barriers):
         if barriers_layer is not None:
             raise InputError("barriers_layer is given, but the built-in land has no layers")
@@ -194,7 +212,9 @@ def bundle(
                 most_rows=FLOWS if options.draws_every_row else ROWS,
             )
             repeats = repeats or ("sum" if graph.is_regrouped else None)
-            options = dataclasses.replace(options, by=graph.by, repeats=repeats)
+            if geodesic is None:
+                geodesic = network is None and _are_airports(graph.nodes)
+            options = dataclasses.replace(options, by=graph.by, repeats=repeats, geodesic=geodesic)
             closed = None
             if barriers is not None:
                 closed = read_layer(barriers, role="barriers", layer=barriers_layer).geometry
@@ -210,12 +230,16 @@ def bundle(
     return Result(flow_map)
 
 
-def names_land(barriers: Any) -> bool:
+def names_land(barriers: object) -> bool:
     """Whether the built-in land is meant. A file of that name comes first."""
     return isinstance(barriers, str) and barriers == "land" and not Path(barriers).exists()
 
 
-def _earlier_map(previous: Any) -> FlowMap | None:
+def _are_airports(nodes: pd.DataFrame) -> bool:
+    return (credit(nodes) or "").startswith("Airports")
+
+
+def _earlier_map(previous: object) -> FlowMap | None:
     if previous is None:
         return None
     if isinstance(previous, str | os.PathLike):

@@ -44,7 +44,7 @@ def warm_up() -> dict[str, Any]:
     )
     bundle(flows[flows["origin"] == 0], points, weight="count")  # a tree
     tell_progress(_STAGE, 0.8)
-    bundle(_VOYAGES, barriers="land")
+    bundle(_VOYAGES, barriers="land", geodesic=True)
     rows = shapely.linestrings(xy.reshape(6, 6, 2))
     streets = geopandas.GeoSeries([*rows, shapely.linestrings(xy[::6])], crs=_CRS)
     bundle_routes(bundle(flows, points, weight="count", network=streets).flows.geometry.dropna())

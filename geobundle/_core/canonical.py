@@ -17,6 +17,8 @@ def in_canonical_order(problem: Problem) -> tuple[Problem, np.ndarray]:
         widths=problem.widths[rows],
         barriers=problem.barriers[_by_place(problem.barriers)],
     )
+    if problem.guides is not None:
+        ordered = ordered._replace(guides=problem.guides._replace(lines=problem.guides.lines[rows]))
     return ordered, rows
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from geobundle._core.arrays import owners
 from geobundle._core.bundle_graph import Links, port_vectors
 from geobundle._core.drawing.draw import Drawing
+from geobundle._core.globe import distances
 from geobundle._core.scene import Scene
 from geobundle._model.corridor_graph import MOST_SQUEEZED_INK, squeezed_share
 
@@ -35,7 +36,7 @@ def find_faults(scene: Scene, links: Links, drawing: Drawing, slack: np.ndarray)
     swerve += _GLARING * np.average(glaring, weights=length)
     shared = np.abs(port_vectors(links)[::2]).sum() / length.sum()
 
-    excess = _worst(scene, (_detours(drawing, length) - 1 - slack[scene.lanes.path]) * is_free)
+    excess = _worst(scene, (_detours(scene, drawing) - 1 - slack[scene.lanes.path]) * is_free)
     grave = float(excess.sum()) + _narrowness(links, drawing)
     total = grave + round(float(_SWERVE * swerve + _INK * shared), 6)
     return Faults(excess, _worst(scene, glaring), grave, total)
@@ -48,10 +49,13 @@ def _worst(scene: Scene, of_lanes: np.ndarray) -> np.ndarray:
     return worst.round(6)
 
 
-def _detours(drawing: Drawing, length: np.ndarray) -> np.ndarray:
+def _detours(scene: Scene, drawing: Drawing) -> np.ndarray:
+    globe, flow = scene.terrain.globe, owners(drawing.start)
+    steps = distances(globe, drawing.points[:-1], drawing.points[1:]) * (np.diff(flow) == 0)
+    length = np.bincount(flow[1:], steps, len(drawing.start) - 1)
     drawn, detour = np.flatnonzero(np.diff(drawing.start)), np.ones(len(length))
     first, last = drawing.points[drawing.start[drawn]], drawing.points[drawing.start[drawn + 1] - 1]
-    detour[drawn] = length[drawn] / (np.abs(last - first) + 1e-9)
+    detour[drawn] = length[drawn] / (distances(globe, first, last) + 1e-9)
     return detour
 
 

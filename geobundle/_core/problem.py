@@ -1,10 +1,14 @@
 """What goes into the core and what comes out. Everything is planar and in the caller's units."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+import shapely
 
 from geobundle._model.corridor_graph import CorridorGraph
+
+if TYPE_CHECKING:  # it loads numba
+    from geobundle._core.globe import Globe
 
 _MOSTLY_BLOCKED = 0.3  # of the flows: so many gather in the passages that the rest follow them
 
@@ -21,6 +25,14 @@ class CostGrid(NamedTuple):
     x0: float  # lower left corner
     y0: float
     cell: float
+    valleys: np.ndarray = np.empty(0, dtype=object)  # cheap lines, which waypoints might miss
+
+
+class Guides(NamedTuple):
+    """Lines that flows follow loosely: no shore may come between a flow and its own."""
+
+    lines: np.ndarray  # one a flow
+    shores: shapely.Geometry
 
 
 class Earlier(NamedTuple):
@@ -42,6 +54,8 @@ class Problem(NamedTuple):
     barriers: np.ndarray = np.empty(0, dtype=object)  # shapely Polygons
     cost: CostGrid | None = None
     earlier: Earlier | None = None
+    globe: "Globe | None" = None  # if lengths are measured on the Earth
+    guides: Guides | None = None
 
 
 class Costs(NamedTuple):

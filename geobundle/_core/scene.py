@@ -5,13 +5,15 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from geobundle._base.geometries import no_geometries
 from geobundle._core.arrays import as_coordinates, as_points
+from geobundle._core.globe import Globe
 from geobundle._core.graph.capacity import Gaps, allow_for_crowds, find_gaps, span_ends
 from geobundle._core.graph.chords import Chords, sample_chords
 from geobundle._core.graph.obstacles import Obstacles, build_obstacles
 from geobundle._core.graph.triangulation import Mesh, triangulate
 from geobundle._core.paths import PathLanes, Paths, gather_paths
-from geobundle._core.problem import CostGrid, Problem, openness_of
+from geobundle._core.problem import CostGrid, Guides, Problem, openness_of
 from geobundle._core.terrain import FLAT, CostSurface
 from geobundle._core.walls import with_halos
 
@@ -47,6 +49,8 @@ class Scene(NamedTuple):
     lanes: PathLanes
     separation: float
     margin: float  # the room that bundles would like between them and an obstacle
+    valleys: np.ndarray
+    guides: Guides | None  # with one line a path
 
 
 def build_scene(problem: Problem) -> Scene:
@@ -65,6 +69,15 @@ def build_scene(problem: Problem) -> Scene:
         obstacles,
         terrain,
     )
+    if problem.globe is not None:
+        points, corner, per_unit, radius = problem.globe
+        corner = complex(page.to_page(np.array(corner)))
+        globe = Globe(points * page.scale, corner, per_unit / page.scale, radius * page.scale)
+        terrain = terrain._replace(globe=globe)
+    valleys = on_page(no_geometries() if problem.cost is None else problem.cost.valleys)
+    if guides := problem.guides:
+        first = np.unique(lanes.path, return_index=True)[1]
+        guides = Guides(on_page(guides.lines[first]), on_page(guides.shores))
     openness = openness_of(paths.blocked)
     halo = _halos(obstacles, paths)
     obstacles = obstacles._replace(walls=with_halos(obstacles.walls, halo))
@@ -83,7 +96,19 @@ def build_scene(problem: Problem) -> Scene:
     chords = sample_chords(*ends[~paths.blocked].T.copy())
     chords = chords._replace(weight=chords.weight * openness)
     return Scene(
-        page, obstacles, mesh, gaps, chords, terrain, openness, paths, lanes, separation, margin
+        page,
+        obstacles,
+        mesh,
+        gaps,
+        chords,
+        terrain,
+        openness,
+        paths,
+        lanes,
+        separation,
+        margin,
+        valleys,
+        guides,
     )
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geobundle._core.geometry import norm
+from geobundle._core.globe import PLANE, Globe, ground_length, is_round
 from geobundle._core.jit import helper, kernel
 
 
@@ -12,6 +13,7 @@ class CostSurface(NamedTuple):
     values: np.ndarray  # (rows, columns); a single cell where the ground is all alike
     corner: complex
     per_unit: float  # cells per unit of length
+    globe: Globe = PLANE
 
 
 FLAT = CostSurface(np.ones((1, 1)), 0j, 1.0)
@@ -19,11 +21,11 @@ FLAT = CostSurface(np.ones((1, 1)), 0j, 1.0)
 
 @helper
 def travel(terrain: CostSurface, a: complex, b: complex) -> float:
-    length = norm(b - a)
+    length = ground_length(terrain.globe, a, b) if is_round(terrain.globe) else norm(b - a)
     rows, columns = terrain.values.shape
     if rows * columns == 1:
         return length
-    samples = min(int(2 * length * terrain.per_unit), 4 * (rows + columns)) + 1
+    samples = min(int(2 * norm(b - a) * terrain.per_unit), 4 * (rows + columns)) + 1
     total = 0.0
     for sample in range(samples):
         at = (a + (sample + 0.5) / samples * (b - a) - terrain.corner) * terrain.per_unit
@@ -33,7 +35,7 @@ def travel(terrain: CostSurface, a: complex, b: complex) -> float:
 
 
 def travels(terrain: CostSurface, a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    if terrain.values.size == 1:
+    if terrain.values.size == 1 and terrain.globe is PLANE:
         return np.abs(b - a)
     result = np.empty(len(a))
     _travels(terrain, a, b, result)

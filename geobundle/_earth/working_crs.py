@@ -22,6 +22,11 @@ _WIDEST_CAP_AT_SEA = 30.0  # voyages stray far from their ports
 _MOST_TILT = 45.0  # degrees between north and up; beyond it, north is rather to one side
 _QUIET_SHARE = 0.02  # of the traffic: places that may be tilted more
 _POLAR_LATITUDE = 60.0  # beyond it, a cylinder more than doubles distances
+_OVER_THE_POLE = 80.0  # beyond this latitude, a cylinder lays a flight flat along its edge
+_HUB_SHARE = 0.75  # of the volume, at one node
+_LONG_HAUL = 40.0  # degrees; shorter great circles are straight on any azimuthal map
+_FARTHEST = 162.0  # degrees from the centre, short of the rim of an azimuthal map
+_FARTHEST_FROM_POLE = 140.0  # a flight beyond it would go round the whole map
 _CLEAR_OF_NODES = 1.5  # degrees between a world map's edge and a node
 # Where a world map may be cut, best first, and how much of the volume such a cut has to save.
 _CUTS = (
@@ -57,11 +62,14 @@ def fitted_crs(
     weights: np.ndarray | None = None,
     *,
     at_sea: bool = False,
+    geodesic: bool = False,
 ) -> pyproj.CRS:
     """A projection in metres for places at these longitudes and latitudes, with these flows."""
     if not len(degrees):
         return _named_crs("laea", 0.0, 0.0)
     shares = _shares(np.ones(len(pairs)) if weights is None else weights)
+    if geodesic and not at_sea and (middle := _centre_of_flights(degrees, pairs, shares)):
+        return _named_crs("aeqd", *middle)
     centre = _cap_centre(unit_vectors(degrees), _WIDEST_CAP_AT_SEA if at_sea else _WIDEST_CAP)
     if centre is not None:
         meridian, parallel = degrees_of(centre)
@@ -74,6 +82,30 @@ def fitted_crs(
         if is_polar or tilted <= _QUIET_SHARE:
             return _named_crs("laea", round(float(meridian), 2), round(float(parallel), 2))
     return _named_crs("patterson", _quietest_cut(degrees[:, 0], pairs, shares) % 360 - 180, 0.0)
+
+
+def _centre_of_flights(
+    degrees: np.ndarray, pairs: np.ndarray, shares: np.ndarray
+) -> tuple[float, float] | None:
+    """The hub of long flights, or the pole that they pass, if a map round it can hold them all."""
+    if not len(pairs):
+        return None
+    traffic = np.bincount(pairs.ravel(), shares.repeat(2), len(degrees))
+    courses, hub = great_circles(degrees[pairs], 17), np.lexsort([*degrees.T, traffic])[-1]
+    places = unit_vectors(courses.reshape(-1, 2))
+
+    def reach(centre: np.ndarray) -> float:
+        return float(np.degrees(np.arccos((places @ unit_vectors(centre[None])[0]).min().clip(-1))))
+
+    is_hub = traffic[hub] >= _HUB_SHARE and len(degrees) > 2
+    if is_hub and _LONG_HAUL < reach(degrees[hub]) < _FARTHEST:
+        return round(float(degrees[hub, 0]), 2), round(float(degrees[hub, 1]), 2)
+    middle = float(degrees_of(traffic @ unit_vectors(degrees))[0].round())
+    for pole in (90.0, -90.0):
+        share = shares @ (np.abs(courses[..., 1] - pole).min(axis=1) < 90 - _OVER_THE_POLE)
+        if share > _QUIET_SHARE and _WIDEST_CAP < reach(np.array([0, pole])) < _FARTHEST_FROM_POLE:
+            return middle, pole
+    return None
 
 
 def _shares(weights: np.ndarray) -> np.ndarray:

@@ -83,6 +83,7 @@ def assemble(
         area_per_weight=area_per_weight,
         kept=kept,
         strength=options.strength,
+        geodesic=options.geodesic,
         settings=options.settings,
         share_drawn=share_drawn(slots, layout.status),
         direction=options.direction,

@@ -60,10 +60,12 @@ def split_at_gates(
     *,
     allowed: bool,
     kept: np.ndarray | None = None,
+    heights: np.ndarray | None = None,
 ) -> Pieces:
     """A map with straight edges needs gates only if flows go all the way round the world.
 
-    ``kept`` has the y of each leg's gate on an earlier map, or NaN.
+    ``kept`` has the y of each leg's gate on an earlier map, or NaN. ``heights`` has the y at which
+    each should meet the edge, unless that is where a straight line does.
     """
     legs = np.arange(len(pairs))
     if cylinder is None or not len(pairs):
@@ -86,6 +88,8 @@ def split_at_gates(
         else:
             runs = _runs_over_the_edge(chart)[chart.voyage_of[crossing]]
         runs = runs - period * (ways.laps[crossing, None] > 0)
+        if heights is not None and chart is None:
+            runs = runs + 1j * (heights[crossing] - _at_edge(runs, west)[1])[:, None]
         earlier = np.full(len(runs), np.nan) if kept is None else kept[crossing]
         gates, gate = _place_gates(runs, pitches[crossing], earlier, footprints, cylinder, chart)
     split, gate = crossing[gate >= 0], gate[gate >= 0] + len(footprints)
@@ -125,6 +129,13 @@ def _runs_over_the_edge(chart: Chart) -> np.ndarray:
     return found
 
 
+def _at_edge(runs: np.ndarray, west: float) -> tuple[np.ndarray, np.ndarray]:
+    """The share of each run that lies west of the edge, and the y at which it crosses."""
+    start, end = np.sort(runs).T
+    share = (west - start.real) / (end - start).real.clip(min=1e-9)
+    return share, start.imag + share * (end - start).imag
+
+
 def _place_gates(
     runs: np.ndarray,
     pitches: np.ndarray,
@@ -137,8 +148,7 @@ def _place_gates(
     west, period = cylinder
     runs, run = np.unique(np.sort(runs), axis=0, return_inverse=True)
     loads = np.bincount(run.ravel(), pitches + 1e-9 * period)
-    share = (west - runs[:, 0].real) / np.diff(runs.real)[:, 0].clip(min=1e-9)
-    ideal = runs[:, 0].imag + share * np.diff(runs.imag)[:, 0]
+    share, ideal = _at_edge(runs, west)
     leeway = np.abs(np.diff(runs))[:, 0] * np.sqrt(2 * _DETOUR * share * (1 - share)).clip(min=0)
     leeway = leeway.clip(_RADIUS * period / 2, np.inf if chart is None else chart.sea_room)
     y = np.linspace((ideal - leeway).min(), (ideal + leeway).max(), _PLACES)

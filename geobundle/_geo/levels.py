@@ -119,6 +119,7 @@ def _routed(
     options = Options(
         **dict.fromkeys(("width", "separation", "node_radius", "cost_limit", "top", "min_weight")),
         strength=report.strength,
+        geodesic=report.geodesic,
         crs=report.crs if report.crs is not None and report.crs.is_projected else None,
         footprint="point",
         direction=report.direction,

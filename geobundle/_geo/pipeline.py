@@ -6,6 +6,7 @@ import geopandas
 
 from geobundle._base.progress import Stages
 from geobundle._base.wording import counted
+from geobundle._earth.crs import is_on_earth
 from geobundle._geo.assembly import assemble
 from geobundle._geo.narrowing import route_with_room
 from geobundle._geo.prepare import lay_out
@@ -29,6 +30,9 @@ def build_flow_map(
     notes = Notes(network.node_ids)
     with stages.stage("footprints", 0.02):
         layout = lay_out(network, layers, options, notes, previous)
+    if options.geodesic and not is_on_earth(layout.places.crs):
+        notes.add("geodesic is ignored: the nodes have no place on the Earth.", warn=True)
+        options = dataclasses.replace(options, geodesic=False)
     if streets is None:
         backdrop = None
         layout, routes = route_with_room(layout, layers, options, notes, stages)

@@ -90,6 +90,7 @@ def lay_out(
         notes,
         layers.barriers,
         weights=slots.weights[rows],
+        geodesic=options.geodesic,
     )
     mode, mainlands = options.footprint, symbol_sites(network.nodes)
     sites = find_sites(places, network.ends[rows], mode, options.node_radius, notes, mainlands)

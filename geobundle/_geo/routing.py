@@ -57,8 +57,16 @@ def route_flows(
         ports = _ports(layout, order, legs, options)
     is_bare = not len(legs.pairs) or (layers.barriers is None and layers.cost is None)
     with stages.stage("footprints" if is_bare else "barriers", 0.04):
+        arcs = None
+        if options.geodesic:
+            from geobundle._geo import geodesics  # loads numba
+
+            arcs = geodesics.arcs_between(layout.places, ports.footprints, legs.pairs)
+        heights = None
+        if arcs is not None and layout.places.cylinder:
+            heights = geodesics.heights_at_edge(arcs)
         pieces, world, terrain, is_world = _lay_flat(
-            layout, ports, legs, None if is_bare else layers, notes
+            layout, ports, legs, None if is_bare else layers, heights, notes
         )
         footprints, shrunk = _settled(ports, world, terrain, layout.footprints.node[order], notes)
         world = world.with_footprints(np.concatenate([footprints, pieces.gates]))
@@ -67,6 +75,9 @@ def route_flows(
     flow = legs.flow[pieces.leg]
     widths, separation = layout.lanes.padded[flow], layout.lanes.equal_gap
     problem = Problem(world.footprints, world.pairs, widths, separation, land, terrain.cost)
+    if arcs is not None:
+        globe = geodesics.globe_under(world.footprints, arcs)
+        problem = problem._replace(globe=globe)
     if layout.inheritance is not None:
         problem = problem._replace(earlier=layout.inheritance.among(terrain.shown))
     hopeless = pieces.leg[terrain.landlocked | terrain.parted]
@@ -105,7 +116,12 @@ def _ports(layout: MapLayout, order: np.ndarray, legs: Legs, options: Options) -
 
 
 def _lay_flat(
-    layout: MapLayout, ports: Ports, legs: Legs, layers: Layers | None, notes: Notes
+    layout: MapLayout,
+    ports: Ports,
+    legs: Legs,
+    layers: Layers | None,
+    heights: np.ndarray | None,
+    notes: Notes,
 ) -> _Ground:
     places, barriers, chart = layout.places, None, None
     if layers is not None and layers.barriers is not None:
@@ -116,7 +132,14 @@ def _lay_flat(
     pitches, is_known = layout.lanes.pitches[legs.flow], layers is None or chart is not None
     kept = layout.inheritance.gates[legs.flow] if layout.inheritance else None
     pieces = split_at_gates(
-        ports.footprints, legs.pairs, pitches, places.cylinder, chart, allowed=is_known, kept=kept
+        ports.footprints,
+        legs.pairs,
+        pitches,
+        places.cylinder,
+        chart,
+        allowed=is_known,
+        kept=kept,
+        heights=heights,
     )
     footprints = np.concatenate([ports.footprints, pieces.gates])
     world = unroll(footprints, pieces.pairs, pieces.turns, places.period)

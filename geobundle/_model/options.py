@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
 import pyproj
 
 from geobundle._base.errors import InputError
@@ -30,6 +31,7 @@ class Options:
     by: Any
     settings: Settings
     repeats: str | None = None
+    geodesic: bool = False
 
     def __post_init__(self) -> None:
         for name in ("width", "separation", "node_radius", "strength", "cost_limit", "min_weight"):
@@ -55,6 +57,9 @@ class Options:
                 f"repeats='keep' gives each row a lane, but direction={self.direction!r} gives "
                 "each pair one; leave one of them out"
             )
+        if not isinstance(self.geodesic, bool | np.bool_):
+            raise InputError(f"geodesic must be True, False or None, not {self.geodesic!r}")
+        object.__setattr__(self, "geodesic", bool(self.geodesic))
         if not isinstance(self.settings, Settings):
             raise InputError(f"settings must be a geobundle.Settings, not {self.settings!r}")
 

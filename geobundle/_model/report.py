@@ -57,6 +57,8 @@ class Report:
         grouped them. None on any other map.
     kept
         What was kept of ``previous``, in words. Empty for a map that was made afresh.
+    geodesic
+        Whether the routes follow great circles.
     """
 
     crs: pyproj.CRS | None
@@ -81,6 +83,7 @@ class Report:
     tolerance: float | None = None
     group: str | None = None
     kept: tuple[str, ...] = ()
+    geodesic: bool = False
 
     def __repr__(self) -> str:
         unit = unit_name(self.crs)
@@ -98,7 +101,7 @@ class Report:
             ("Working CRS", _crs_name(self.crs)),
             ("Footprints", footprint),
             ("Lanes", f"up to {_number(self.width)} {unit} wide, {gaps}"),
-            ("Strength", f"{self.strength:g}"),
+            ("Strength", f"{self.strength:g}" + ", along great circles" * self.geodesic),
             ("Cost", ", ".join(f"{term} {_number(size)}" for term, size in self.cost.items())),
             ("Crossings", f"{self.crossings:,}"),
             ("Squeezed", f"{len(self.squeezed):,} of the bundles" if self.squeezed else "nowhere"),

@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from geobundle._core.arrays import directions, group_by, number_pairs
+from geobundle._core.globe import corners_of, in_space
 from geobundle._core.graph.capacity import gaps_crossed
 from geobundle._core.graph.chords import crossings_ahead
 from geobundle._core.graph.cones import cone_edges
-from geobundle._core.graph.waypoints import place_waypoints
+from geobundle._core.graph.waypoints import place_waypoints, with_lines
+from geobundle._core.jit import inline
 from geobundle._core.scene import Scene
 from geobundle._core.terrain import travels
 from geobundle._core.walls import HUB, are_clear
@@ -36,12 +38,23 @@ class Graph(NamedTuple):
     gaps: np.ndarray
     cheapest: float  # the least travel per unit of length
     stride: float  # the length of a typical edge
+    ground: np.ndarray  # (vertices, 3) positions in space
+
+
+@inline
+def chord(graph: Graph, a: int, b: int) -> float:
+    """No way between two vertices is shorter, on the plane or on the globe."""
+    at = graph.ground
+    x, y, z = at[a, 0] - at[b, 0], at[a, 1] - at[b, 1], at[a, 2] - at[b, 2]
+    return np.sqrt(x * x + y * y + z * z)
 
 
 def routing_graph(scene: Scene, cone_angle: float) -> Graph:
     """The graph on which flows are first routed. Vertex i is the centre of footprint i."""
     spacing = float(np.interp(scene.openness, (0, 1), (_CLOSE_SPACING, _SPACING)))
-    waypoints = place_waypoints(scene.obstacles, scene.mesh, spacing, cone_angle)
+    reached = corners_of(scene.terrain.globe)  # great circles leave the box round the nodes
+    waypoints = place_waypoints(scene.obstacles, scene.mesh, spacing, cone_angle, reached)
+    waypoints = with_lines(waypoints, scene.valleys, scene.obstacles)
     centres = scene.obstacles.outlines.centres
     points = np.concatenate([centres, waypoints.points])
     node = np.concatenate([np.arange(len(centres)), np.full(len(waypoints.points), HUB)])
@@ -94,4 +107,5 @@ def assemble(scene: Scene, points: np.ndarray, node: np.ndarray, edges: np.ndarr
         gaps.astype(np.uint32),
         cheapest,
         float(np.median(length)) if len(length) else 1.0,
+        in_space(scene.terrain.globe, points),
     )

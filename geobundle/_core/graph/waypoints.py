@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from geobundle._base.interrupt import interruptibly
-from geobundle._core.arrays import directions
+from geobundle._core.arrays import as_points, directions
 from geobundle._core.geometry import approach, dot, norm
 from geobundle._core.graph.capacity import span_ends
 from geobundle._core.graph.obstacles import Obstacles
@@ -29,13 +29,13 @@ class Waypoints(NamedTuple):
 
 
 def place_waypoints(
-    obstacles: Obstacles, mesh: Mesh, spacing: float, cone_angle: float
+    obstacles: Obstacles, mesh: Mesh, spacing: float, cone_angle: float, reached: np.ndarray
 ) -> Waypoints:
-    """``spacing`` is the distance between waypoints on open ground."""
+    """``spacing`` is the distance between waypoints on open ground, which covers ``reached``."""
     a, b = span_ends(mesh)
     is_crowd = obstacles.is_disc.sum() > _CROWD
     around = _boundary_points(obstacles.walls, mesh, spacing / 2, cone_angle * (1 + is_crowd))
-    points = np.concatenate([(a + b) / 2, around, _lattice(obstacles, spacing)])
+    points = np.concatenate([(a + b) / 2, around, _lattice(obstacles, spacing, reached)])
     node, index = np.full(len(points), HUB), np.arange(len(points))
     room = clearances(obstacles.walls, points, node, np.column_stack([index, index]), spacing * 0.7)
     room[shapely.intersects_xy(obstacles.solid, points.real, points.imag)] = 0
@@ -55,6 +55,22 @@ def place_waypoints(
     kept = kept[np.sort(np.unique(kept, return_index=True)[1])]
     index[kept] = np.arange(len(kept))
     return Waypoints(points[kept], index[threads])
+
+
+def with_lines(waypoints: Waypoints, lines: np.ndarray, obstacles: Obstacles) -> Waypoints:
+    """With waypoints and threads along these lines too, wherever they are clear."""
+    if not len(lines):
+        return waypoints
+    xy, line = shapely.get_coordinates(lines, return_index=True)
+    points, vertex = np.unique(as_points(xy), return_inverse=True)
+    threads = np.column_stack([vertex[:-1], vertex[1:]])[line[:-1] == line[1:]]
+    is_free = ~shapely.intersects_xy(obstacles.solid, points.real, points.imag)
+    is_clear = are_clear(obstacles.walls, points, np.full(len(points), HUB), threads)
+    used, threads = np.unique(threads[is_clear & is_free[threads[:, 0]]], return_inverse=True)
+    return Waypoints(
+        np.append(waypoints.points, points[used]),
+        np.vstack([waypoints.threads, threads.reshape(-1, 2) + len(waypoints.points)]),
+    )
 
 
 def _boundary_points(walls: Walls, mesh: Mesh, reach: float, cone_angle: float) -> np.ndarray:
@@ -83,8 +99,8 @@ def _boundary_points(walls: Walls, mesh: Mesh, reach: float, cone_angle: float) 
     return base + 0.9 * padding * normal
 
 
-def _lattice(obstacles: Obstacles, spacing: float) -> np.ndarray:
-    ends = obstacles.walls.grid.ends
+def _lattice(obstacles: Obstacles, spacing: float, reached: np.ndarray) -> np.ndarray:
+    ends = np.append(obstacles.walls.grid.ends, reached)
     x, y = ends.real, ends.imag
     width, height = np.ptp(x) + 4 * spacing, np.ptp(y) + 4 * spacing
     step = max(spacing, np.sqrt(width * height / _MOST_LATTICE_POINTS))

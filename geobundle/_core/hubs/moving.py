@@ -13,6 +13,7 @@ from geobundle._core.bundle_graph import (
     port_vectors,
 )
 from geobundle._core.geometry import dot, norm, unit
+from geobundle._core.globe import is_round, veer
 from geobundle._core.hubs.bends import Bends, allow_for_curves, find_bends, no_bends
 from geobundle._core.hubs.contacts import FAR, find_contacts
 from geobundle._core.hubs.edits import Editor
@@ -175,7 +176,10 @@ def _descend(
             there = points[other] if other // _BLOCK == block else home[other]
             per_length = 1 / (norm(there - points[hub]) + 1e-12)
             heading = (there - points[hub]) * per_length
-            pull += tension * unit(there + aside[port ^ 1] - points[hub] - aside[port])
+            along = unit(there + aside[port ^ 1] - points[hub] - aside[port])
+            if is_round(terrain.globe):
+                along *= veer(terrain.globe, points[hub], there)
+            pull += tension * along
             if bends.first[(port | 1) + 1] > bends.first[port & -2]:
                 bending = _bending(links, round_, block, port)
                 pull, even, skew = pull + bending[0], even + bending[1], skew + bending[2]

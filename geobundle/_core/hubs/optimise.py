@@ -9,7 +9,7 @@ from geobundle._core.hubs.hop import hop
 from geobundle._core.hubs.join import join_neighbours, zip_forks
 from geobundle._core.hubs.moving import descend, settle
 from geobundle._core.hubs.shortcut import shortcut
-from geobundle._core.hubs.split import confine_squeeze, split_pressed
+from geobundle._core.hubs.split import confine_squeeze, split_bowed, split_pressed
 from geobundle._core.routing.cost import Prices
 from geobundle._core.routing.route import reroute, route_calmly, route_shortest
 from geobundle._core.scene import Scene
@@ -21,10 +21,10 @@ _MOVING = (hop, descend, glue)
 _MERGING = (join_neighbours, zip_forks, glue, shortcut)
 _TIDYING = (*_MOVING, shortcut, join_neighbours, zip_forks, descend, glue, shortcut)
 # Joining and shortcuts do not come last: they can leave hubs too close for smooth curves.
-_FINISHING = (split_pressed, glue, descend, glue, glue, confine_squeeze, settle)
+_FINISHING = (split_pressed, glue, descend, glue, glue, split_bowed, confine_squeeze, settle)
 # Rerouting leaves the hubs of a large map nearly at rest, so fewer steps do as well.
 _BRISK_TIDYING = (shortcut, join_neighbours, zip_forks, split_pressed, descend, glue, shortcut)
-_BRISK_FINISHING = (glue, confine_squeeze, settle)
+_BRISK_FINISHING = (glue, split_bowed, confine_squeeze, settle)
 
 
 def optimise_hubs(
@@ -62,7 +62,7 @@ def straighten(
     """Take these paths out of any bundle that leads them astray."""
     editor = _editor(scene, prices, settings)
     bundles = route_shortest(scene, bundles, paths, settings, tick)
-    return settle(editor, confine_squeeze(editor, bundles))
+    return settle(editor, confine_squeeze(editor, split_bowed(editor, bundles)))
 
 
 def calm(
@@ -73,7 +73,7 @@ def calm(
         scene, prices._replace(ink=prices.ink * _LAST_INK**prices.small_map_factor), settings
     )
     bundles = route_calmly(scene, bundles, np.array([path]), prices, settings)
-    for edit in (shortcut, join_neighbours, confine_squeeze, settle):
+    for edit in (shortcut, join_neighbours, split_bowed, confine_squeeze, settle):
         bundles = edit(editor, bundles)
     return bundles
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from geobundle._core.globe import PLANE, distances
 from geobundle._core.graph.build import Graph
 from geobundle._core.routing.cost import Prices
 from geobundle._core.routing.router import Router
@@ -13,6 +14,7 @@ _LIGHT_SLACK = 0.19, 0.38
 _FORCED = 0.3  # part of its slack that is left to a flow which symbols alone turn aside
 _AIM = 0.65  # part of its slack that a route on a small map is held to, since lanes add to it
 _BOLDEST = 0.7  # part of its slack that a flow gives up if it is far wider than the rest
+_ON_THE_GLOBE = 0.4  # part of its slack that a flow keeps if its course is read as the way it took
 _DEARER = 2.5
 _ROUNDS = 6
 
@@ -27,13 +29,14 @@ def path_slack(scene: Scene, bundling: float) -> np.ndarray:
     weight = np.minimum((widest - widths[0]) / (heavy - widths[0] + 1e-12), 1)
     size = 1 - scene.paths.small_map_factor, (0, 1)
     light, tight = np.interp(*size, _LIGHT_SLACK), np.interp(*size, _HEAVY_SLACK)
-    return (light + (tight - light) * weight**2) * max(bundling, 1.0)
+    share = 1.0 if scene.terrain.globe is PLANE else _ON_THE_GLOBE
+    return (light + (tight - light) * weight**2) * share * max(bundling, 1.0)
 
 
 def bound_detours(scene: Scene, router: Router, slack: np.ndarray, tick: Tick) -> None:
     """Route again, at a rising price of length, the paths that exceed their slack."""
     demand, graph = router.store.demand, router.graph
-    straight = graph.cheapest * np.abs(np.diff(graph.points[demand.ends])[:, 0])
+    straight = graph.cheapest * distances(scene.terrain.globe, *graph.points[demand.ends].T)
     width = scene.paths.width + 1e-12
     boldness = np.clip(width / width.max() * (1 - width.mean() / width.max()), 0, 1)
     slack = slack * _AIM**router.prices.small_map_factor * (1 - _BOLDEST * boldness)

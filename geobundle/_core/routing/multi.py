@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geobundle._core.geometry import norm
-from geobundle._core.graph.build import Graph
+from geobundle._core.graph.build import Graph, chord
 from geobundle._core.jit import helper, kernel, whole
 from geobundle._core.routing.cost import Prices, Traffic, added_overflow
 from geobundle._core.routing.heap import pop, push
@@ -87,7 +86,7 @@ def _settle(
     graph: Graph, traffic: Traffic, prices: Prices, work: Programme, group: Group, mask: int
 ) -> None:
     """The costs of all states with this mask, given those with smaller masks."""
-    states, home = work.states, graph.points[group.source]
+    states, home = work.states, group.source
     per_length, width, budget, no_edge = 0.0, 0.0, group.budget, whole(-1)
     for member in range(len(group.targets)):
         if mask >> member & 1:
@@ -95,9 +94,7 @@ def _settle(
             width += group.widths[member]
         else:
             budget -= (
-                group.pulls[member]
-                * graph.cheapest
-                * norm(graph.points[group.targets[member]] - home)
+                group.pulls[member] * graph.cheapest * chord(graph, group.targets[member], home)
             )
         if mask == 1 << member:
             _offer(work, mask, group.targets[member], 0.0, no_edge, mask)
@@ -127,7 +124,7 @@ def _settle(
                 graph.node[head] != HUB and head != group.source
             ):
                 continue
-            if cost + per_length * graph.cheapest * norm(graph.points[head] - home) < budget:
+            if cost + per_length * graph.cheapest * chord(graph, head, home) < budget:
                 cost += prices.overflow * added_overflow(graph, traffic, arc.edge, width)
                 if cost < states[mask, head].cost:
                     _offer(work, mask, head, cost, whole(arc.edge), mask)

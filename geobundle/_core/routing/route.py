@@ -8,6 +8,7 @@ from geobundle._core.graph.doors import open_doors
 from geobundle._core.routing.cost import Prices
 from geobundle._core.routing.detours import bound_detours, path_slack
 from geobundle._core.routing.groups import route_groups
+from geobundle._core.routing.guides import follow_guides
 from geobundle._core.routing.pricing import path_pulls
 from geobundle._core.routing.router import Demand, Router
 from geobundle._core.scene import Scene
@@ -33,6 +34,8 @@ def route_paths(
     _relieve_jams(scene, router, part_of(tick, 1, 3))
     slack = path_slack(scene, prices.bundling) + _ZIGZAG
     bound_detours(scene, router, slack, part_of(tick, 2, 3))
+    if scene.guides:
+        follow_guides(scene.guides, router)
     return build_bundle_graph(router.routes(), paths.width, pull)
 
 
@@ -57,6 +60,8 @@ def reroute(
     if not bundles.is_large:
         route_groups(router, settings.group_size)
     bound_detours(scene, router, path_slack(scene, prices.bundling), part_of(tick, 1, 2))
+    if scene.guides:
+        follow_guides(scene.guides, router)
     return build_bundle_graph(router.routes(), bundles.path_width, router.store.demand.pull)
 
 

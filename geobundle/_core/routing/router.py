@@ -57,14 +57,24 @@ class Router:
             self._route_batch(paths[done : done + size], found)
             tick(done / len(paths))
 
-    def _route_batch(self, paths: np.ndarray, found: np.ndarray) -> None:
+    def route_with_tolls(self, path: int, tolls: np.ndarray) -> None:
+        """Route a path that alone pays this much more for each edge."""
+        found = np.empty((1, len(self.graph.points)), dtype=np.int32)
+        self._route_batch(np.array([path]), found, tolls)
+
+    def _route_batch(
+        self, paths: np.ndarray, found: np.ndarray, tolls: np.ndarray | None = None
+    ) -> None:
         count = np.zeros(len(paths), dtype=np.int64)
 
         def search(thread: int, part: slice) -> None:
-            state = self.graph, self.traffic, self.prices, self.store, self.searches[thread]
+            state = self.graph, traffic, self.prices, self.store, self.searches[thread]
             _find_better(*state, paths[part], found[part], count[part])
 
         self.take_up(paths)
+        traffic = self.traffic
+        if tolls is not None:
+            traffic = traffic._replace(toll=traffic.toll + tolls)
         share_out(search, len(paths), _WORTH_A_THREAD)
         better, longest = np.flatnonzero(count), count.max()
         edges = found[better, :longest][np.arange(longest) < count[better, None]]

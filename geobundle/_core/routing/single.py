@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geobundle._core.geometry import norm
-from geobundle._core.graph.build import Graph
+from geobundle._core.graph.build import Graph, chord
 from geobundle._core.jit import helper, whole
 from geobundle._core.routing.cost import Prices, Traffic, added_overflow
 from geobundle._core.routing.heap import ENTRY, pop, push
@@ -45,7 +45,7 @@ def new_search(graph: Graph) -> Search:
 def find_route(graph: Graph, traffic: Traffic, prices: Prices, search: Search, trip: Trip) -> bool:
     """A* by additional cost. If it finds a route, the labels' parents lead back along it."""
     labels, goal = search.labels, graph.points[trip.target]
-    distance, least = norm(goal - graph.points[trip.source]), trip.pull * graph.cheapest
+    distance, least = chord(graph, trip.target, trip.source), trip.pull * graph.cheapest
     expansion_budget = prices.expansion_budget * (_FREE_STRIDES + distance / graph.stride)
     floor = least
     if trip.budget < np.inf:
@@ -76,7 +76,7 @@ def find_route(graph: Graph, traffic: Traffic, prices: Prices, search: Search, t
             label = labels[arc.head]
             if cost >= label.cost:
                 continue
-            left = norm(goal - graph.points[arc.head])
+            left = chord(graph, trip.target, whole(arc.head))
             limit = min(label.cost, trip.budget - floor * left)
             if cost < limit:
                 cost += prices.overflow * added_overflow(graph, traffic, arc.edge, trip.width)

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from geobundle._core.arrays import as_coordinates, as_points
+from geobundle._core.globe import PLANE
 from geobundle._core.paths import straight_lines
 from geobundle._core.scene import Scene
 from geobundle._core.terrain import FLAT
@@ -57,6 +58,8 @@ def find_fan(scene: Scene) -> Fan | None:
     root = int(paths.nodes[0, 1])
     is_star = 2 < len(paths.nodes) <= _MOST_PATHS and (paths.nodes[:, 1] == root).all()
     if not is_star or paths.touching.any() or not scene.obstacles.is_disc[paths.nodes].all():
+        return None
+    if scene.terrain.globe is not PLANE:  # spirals know only the plane
         return None
     islands, island_radius, mainland = _islands(scene)
     lines = straight_lines(outlines.centres[paths.nodes[paths.blocked]])

@@ -92,6 +92,7 @@ def place_nodes(
     notes: Notes,
     barriers: geopandas.GeoSeries | None = None,
     weights: np.ndarray | None = None,
+    geodesic: bool = False,
 ) -> Places:
     """Choose the plane, and put on it the ends of the flows and every polygon.
 
@@ -117,7 +118,9 @@ def place_nodes(
     degrees = transform((bounds[:, :2] + bounds[:, 2:]) / 2, nodes_crs, WGS84)
     if crs is None:
         ends = (np.cumsum(fitted_to) - 1)[pairs]
-        crs = fitted_crs(degrees, ends, weights, at_sea=_spans_the_world(barriers))
+        crs = fitted_crs(
+            degrees, ends, weights, at_sea=_spans_the_world(barriers), geodesic=geodesic
+        )
     span = np.ptp(degrees, axis=0).max() if len(degrees) and np.isfinite(degrees).all() else 0
     tolerance = np.clip(_PRECISION * np.radians(span) * EARTH_RADIUS, 0.05, 100)
     planar = reproject(given, nodes_crs, crs, float(tolerance))

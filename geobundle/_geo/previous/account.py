@@ -11,7 +11,8 @@ from geobundle._model.options import Options
 def routes_alike(previous: FlowMap, options: Options) -> bool:
     """Another strength or other settings ask for other routes."""
     report = previous.report
-    return (report.strength, report.settings) == (options.strength, options.settings)
+    names = "strength", "settings", "geodesic"
+    return all(getattr(report, name) == getattr(options, name) for name in names)
 
 
 def what_was_kept(
@@ -54,5 +55,5 @@ def what_was_kept(
     elif routes_alike(previous, options):
         notes.add("Every flow is routed anew: too few of the routes of previous are of use.")
     else:
-        notes.add("Every flow is routed anew: previous has another strength or other settings.")
+        notes.add("Every flow is routed anew: previous has another strength, geodesic or settings.")
     return tuple(kept)
