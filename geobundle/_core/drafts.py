@@ -8,7 +8,7 @@ from geobundle._core.bundle_graph import BundleGraph
 from geobundle._core.drawing.draw import Drawing, draw
 from geobundle._core.faults import Faults, find_faults
 from geobundle._core.graph.build import Graph
-from geobundle._core.hubs.optimise import calm, optimise_hubs, straighten
+from geobundle._core.hubs.optimise import optimise_hubs, straighten
 from geobundle._core.ordering.order import Ordering, order_paths
 from geobundle._core.routing.cost import Prices
 from geobundle._core.routing.detours import path_slack
@@ -19,9 +19,8 @@ from geobundle._model.settings import Settings
 
 # What later drafts multiply the prices of ink and of overfilled gaps by, and the small_map_factor.
 _VARIANTS = (0.75, 2.5, 0.0), (0.5, 0.6, 1.0), (0.6, 1.0, 0.3), (1.3, 0.4, 1.0), (0.35, 1.5, 0.7)
-_EFFORT = 4500  # edges of all routes, in all later drafts together; as many again to calm lanes
+_EFFORT = 4500  # edges of all routes, in all later drafts together
 _FEW_EDGES = 800  # up to which even a faultless draft is worth comparing with others
-_MOST_CALMED = 8
 _LEEWAY = 1.25  # times its slack: lanes lie beside their routes, and swing round symbols
 
 
@@ -58,8 +57,8 @@ class _Drafter(NamedTuple):
         slack = _LEEWAY * path_slack(self.scene, self.prices.bundling)
         return find_faults(self.scene, draft.bundles.links, draft.drawing, slack)
 
-    def mended(self, draft: Draft) -> tuple[Draft, Faults]:
-        """With its strays sent the shortest way, if that helps."""
+    def shortened(self, draft: Draft) -> tuple[Draft, Faults]:
+        """Reroute the flows that exceed their detour limit, if that helps."""
         (scene, prices, settings, watch), faults = self, self.faults(draft)
         if not faults.excess.any():
             return draft, faults
@@ -70,21 +69,6 @@ class _Drafter(NamedTuple):
         left = self.faults(other)
         return (other, left) if left.grave < faults.grave else (draft, faults)
 
-    def calmed(self, draft: Draft, faults: Faults) -> Draft:
-        """With the paths that snake the most routed again, one by one, wherever that helps."""
-        (scene, prices, settings, watch), untried = self, np.ones(len(faults.snaking))
-        for _ in range(min(_EFFORT // len(draft.bundles.moves), _MOST_CALMED)):
-            if not (faults.snaking * untried).any():
-                break
-            path = int(np.argmax(faults.snaking * untried))
-            untried[path] = 0
-            with watch.stage("hubs", 0.0):
-                bundles = calm(scene, draft.bundles, path, prices, settings)
-            other = self.drawn(bundles)
-            if (left := self.faults(other)).total < faults.total:
-                draft, faults = other, left
-        return draft
-
 
 def best_draft(
     scene: Scene, graph: Graph, prices: Prices, settings: Settings, watch: Stopwatch
@@ -94,7 +78,7 @@ def best_draft(
     best = drafter.draft(graph, share=1.0)
     if best is None or not scene.openness or best.bundles.is_large:
         return best
-    best, least = drafter.mended(best)
+    best, least = drafter.shortened(best)
     if not prices.ink:
         return best
     for ink, overflow, small_map_factor in _VARIANTS[: _EFFORT // len(best.bundles.moves)]:
@@ -105,7 +89,7 @@ def best_draft(
             prices=varied._replace(small_map_factor=small_map_factor * prices.small_map_factor)
         )
         if draft := other.draft(graph):
-            draft, faults = other.mended(draft)
+            draft, faults = other.shortened(draft)
             if faults.total < least.total:
                 best, least = draft, faults
-    return drafter.calmed(best, least)
+    return best

@@ -18,7 +18,6 @@ _SQUEEZE = 5.0  # as a fault: all ink squeezed, against one lane twice as long a
 
 class Faults(NamedTuple):
     excess: np.ndarray  # of each path: by how much its longest detour exceeds its slack
-    snaking: np.ndarray  # and by how much it turns to and fro more than passes unnoticed
     grave: float  # all excess and undue squeezing, which no draft should have
     total: float  # with the swerves and the ink, which every draft has
 
@@ -39,7 +38,7 @@ def find_faults(scene: Scene, links: Links, drawing: Drawing, slack: np.ndarray)
     excess = _worst(scene, (_detours(scene, drawing) - 1 - slack[scene.lanes.path]) * is_free)
     grave = float(excess.sum()) + _narrowness(links, drawing)
     total = grave + round(float(_SWERVE * swerve + _INK * shared), 6)
-    return Faults(excess, _worst(scene, glaring), grave, total)
+    return Faults(excess, grave, total)
 
 
 def _worst(scene: Scene, of_lanes: np.ndarray) -> np.ndarray:

@@ -66,5 +66,12 @@ def gather_paths(
     return Paths(nodes, width, span, touching, blocked), PathLanes(path, backward, offset, widths)
 
 
+def heavy_from(widths: np.ndarray) -> float:
+    """The width from which lanes or paths carry half of the volume."""
+    widths = np.sort(widths)
+    filled = np.cumsum(widths)
+    return float(widths[np.searchsorted(filled, filled[-1] / 2)])
+
+
 def straight_lines(ends: np.ndarray) -> np.ndarray:
     return shapely.linestrings(as_coordinates(ends.ravel()).reshape(-1, 2, 2))

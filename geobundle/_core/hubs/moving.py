@@ -38,7 +38,7 @@ class Forces(NamedTuple):
     ink: float  # price of a unit of corridor
     margin: float
     theta: float
-    stiffness: float = 10.0  # of a wall, relative to the bundle's tension
+    stiffness: float = 5.0  # of a wall, relative to the bundle's tension
 
 
 class _Round(NamedTuple):

@@ -11,7 +11,7 @@ from geobundle._core.hubs.moving import descend, settle
 from geobundle._core.hubs.shortcut import shortcut
 from geobundle._core.hubs.split import confine_squeeze, split_bowed, split_pressed
 from geobundle._core.routing.cost import Prices
-from geobundle._core.routing.route import reroute, route_calmly, route_shortest
+from geobundle._core.routing.route import reroute, route_shortest
 from geobundle._core.scene import Scene
 from geobundle._core.stopwatch import Tick, part_of
 from geobundle._model.settings import Settings
@@ -63,19 +63,6 @@ def straighten(
     editor = _editor(scene, prices, settings)
     bundles = route_shortest(scene, bundles, paths, settings, tick)
     return settle(editor, confine_squeeze(editor, split_bowed(editor, bundles)))
-
-
-def calm(
-    scene: Scene, bundles: BundleGraph, path: int, prices: Prices, settings: Settings
-) -> BundleGraph:
-    """Take a path out of the bundles that make it snake."""
-    editor = _editor(
-        scene, prices._replace(ink=prices.ink * _LAST_INK**prices.small_map_factor), settings
-    )
-    bundles = route_calmly(scene, bundles, np.array([path]), prices, settings)
-    for edit in (shortcut, join_neighbours, split_bowed, confine_squeeze, settle):
-        bundles = edit(editor, bundles)
-    return bundles
 
 
 def _editor(scene: Scene, prices: Prices, settings: Settings) -> Editor:

@@ -8,12 +8,15 @@ from geobundle._core.graph.build import Graph
 from geobundle._core.graph.capacity import Gaps
 from geobundle._core.jit import helper, inline
 
+_HAIRLINE = 1 / 8  # of what a heavy path pays for a turn
+
 
 class Prices(NamedTuple):
     ink: float  # per unit of new corridor
     overflow: float  # per unit of width by which a gap is overfilled
     crossings: float = 0.0  # for as many as an average flow has
-    turn: float = 0.0  # for a right angle
+    turn: float = 0.0  # for a turn of 65 degrees, as a share of the straight way's price
+    heavy: float = np.inf  # the width from which a path pays all of that
     shared_ink: float = 0.0  # a newcomer pays this part of its even share of a used corridor
     heuristic_weight: float = 1.0  # of the search's estimate; 1 finds the cheapest route exactly
     doubt: float = 0.0  # share of its old route's excess cost that a new one is expected to have
@@ -36,6 +39,19 @@ def no_traffic(graph: Graph, gaps: Gaps, prices: Prices) -> Traffic:
     users = np.zeros(len(graph.edges), dtype=np.int64)
     toll = prices.ink * graph.travel + prices.crossings * graph.crossings
     return Traffic(users, toll, np.zeros(len(gaps.capacity)), gaps.capacity, gaps.steepness)
+
+
+@inline
+def turn_price(prices: Prices, straight: float, width: float) -> float:
+    """For a path whose straight way costs this much. The eye follows wide ones."""
+    return prices.turn * straight * min(max((width / prices.heavy) ** 2, _HAIRLINE), 1.0)
+
+
+@inline
+def turning(before: complex, after: complex) -> float:
+    """In step with the angle, so that the small turns of a slalom add up, and more for a hook."""
+    bend = max(1 - before.real * after.real - before.imag * after.imag, 0.0)
+    return np.sqrt(bend) + bend * bend
 
 
 @inline

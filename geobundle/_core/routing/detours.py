@@ -4,6 +4,7 @@ import numpy as np
 
 from geobundle._core.globe import PLANE, distances
 from geobundle._core.graph.build import Graph
+from geobundle._core.paths import heavy_from
 from geobundle._core.routing.cost import Prices
 from geobundle._core.routing.router import Router
 from geobundle._core.scene import Scene
@@ -21,12 +22,10 @@ _ROUNDS = 6
 
 def path_slack(scene: Scene, bundling: float) -> np.ndarray:
     """The share of its length that each path may add. ``bundling`` is 1 by default."""
-    widths = np.sort(scene.lanes.width)
-    filled = np.cumsum(widths)
-    heavy = widths[np.searchsorted(filled, 0.45 * filled[-1])]  # from here, over half the volume
+    thinnest, heavy = scene.lanes.width.min(), heavy_from(scene.lanes.width)
     widest = np.zeros(len(scene.paths.width))
     np.maximum.at(widest, scene.lanes.path, scene.lanes.width)
-    weight = np.minimum((widest - widths[0]) / (heavy - widths[0] + 1e-12), 1)
+    weight = np.minimum((widest - thinnest) / (heavy - thinnest + 1e-12), 1)
     size = 1 - scene.paths.small_map_factor, (0, 1)
     light, tight = np.interp(*size, _LIGHT_SLACK), np.interp(*size, _HEAVY_SLACK)
     share = 1.0 if scene.terrain.globe is PLANE else _ON_THE_GLOBE

@@ -3,7 +3,7 @@
 import numpy as np
 
 from geobundle._core.graph.build import Graph
-from geobundle._core.paths import Paths
+from geobundle._core.paths import Paths, heavy_from
 from geobundle._core.routing.cost import Prices
 from geobundle._core.scene import Scene
 from geobundle._model.settings import Settings
@@ -12,16 +12,17 @@ _TYPICAL_SPAN = 250.0  # of a flow, on the page
 _INK = 3.6  # at strength 1 and k_ink 1
 _FLOWS_A_NODE, _FLOWS_A_MAP = 8, 7000  # beyond which a map is crowded
 _FEW_FLOWS_A_NODE, _FEW_FLOWS_A_MAP = 3.5, 2000  # below which it is sparse
-_TURN = 0.06  # a right angle costs a typical flow as much as a detour of this share
-_CROSSINGS = 0.22  # and an average flow's crossings as much as this share
+_TURN = 0.36  # a turn of 65 degrees costs a heavy flow as much as a detour of this share
+_CROSSINGS = 0.26  # and an average flow's crossings as much as this share
 # Draws routes from little-used corridors to trunks. Less among walls than on open ground, or no
 # flow would ever open a second passage.
 _SHARED_INK = 0.3, 0.5
 _OVERESTIMATE = 0.5  # by which a search overrates what is left; more where the effort is great
 _MUCH_EFFORT = 45_000  # edges that all routes have together
-# On a small map a reader sees every squeeze and swerve. Factors for ink, overflow, crossings, turns
-# and the overestimate:
-_SMALL_MAP = np.array([0.7, 5.0, 0.4, 2.7, 0.3])
+# On a small map a reader sees every squeeze and swerve. Factors for ink, overflow, crossings and
+# the overestimate:
+_SMALL_MAP = np.array([0.7, 5.0, 0.4, 0.3])
+_STANDS_OUT = 3.0  # times the mean width
 _DOUBT = 0.5
 _EXPANSIONS = 2e6  # vertices that all searches of a pass may settle before they hurry
 _LEAST_BUDGET = 1.5
@@ -37,12 +38,13 @@ def set_prices(scene: Scene, graph: Graph, strength: float, settings: Settings) 
     hasty = max(_EXPANSIONS / effort / size**4, _LEAST_BUDGET)
     patient = 50 * max(_EXPANSIONS / effort, 4 * _LEAST_BUDGET)
     small_map_factor = scene.paths.small_map_factor * scene.openness
-    ink, overflow, crossings, turn, hurry = _SMALL_MAP**small_map_factor
+    ink, overflow, crossings, hurry = _SMALL_MAP**small_map_factor
     return Prices(
         ink=float(ink * _INK * _crowdedness(scene.paths) * settings.k_ink * strength),
         overflow=float(fade * overflow * settings.k_cap / path_width) if path_width else 0.0,
         crossings=float(fade * crossings * size * _CROSSINGS * settings.k_len),
-        turn=float(fade * turn * _TURN * settings.k_len),
+        turn=float(fade * _TURN),
+        heavy=_heavy_width(scene.paths) / (scene.openness or 1e-9),
         shared_ink=float(np.interp(scene.openness, (0, 1), _SHARED_INK)),
         heuristic_weight=float(1 + fade * hurry * overestimate),
         doubt=_DOUBT * fade * scene.openness,
@@ -63,6 +65,12 @@ def path_pulls(paths: Paths) -> np.ndarray:
     if paths.width.any():
         pull *= np.clip(np.sqrt(paths.width / paths.width.mean()), 0.4, 4)
     return pull
+
+
+def _heavy_width(paths: Paths) -> float:
+    """Paths of this width or more carry half of the volume, and on a large map stand out."""
+    least = _STANDS_OUT ** (1 - paths.small_map_factor) * float(paths.width.mean())
+    return max(heavy_from(paths.width), least) or np.inf
 
 
 def _crowdedness(paths: Paths) -> float:

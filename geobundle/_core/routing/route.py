@@ -19,7 +19,6 @@ _JAMMED = 5.0  # load over capacity
 _PIONEERS = 10  # one in so many
 _RELIEF_INK = 0.03
 _TAUT = 4.0
-_CALM_INK, _CALM_TURN = 0.05, 4.0
 _ZIGZAG = 0.06  # of a first route's length: what moving its hubs will take out
 
 
@@ -73,18 +72,6 @@ def route_shortest(
     router.route(paths, tick, at_once=True)
     router.store.demand.pull[paths] *= _TAUT
     return build_bundle_graph(router.routes(), bundles.path_width, router.store.demand.pull)
-
-
-def route_calmly(
-    scene: Scene, bundles: BundleGraph, paths: np.ndarray, prices: Prices, settings: Settings
-) -> BundleGraph:
-    """Route these paths again, with turns dear and little to gain from joining others."""
-    calm = prices._replace(ink=_CALM_INK * prices.ink, turn=_CALM_TURN * prices.turn)
-    router = _router_among_hubs(
-        scene, bundles, calm._replace(heuristic_weight=1.0, doubt=0.0), settings
-    )
-    router.route(paths, lambda _: None)
-    return build_bundle_graph(router.routes(), bundles.path_width, bundles.path_pull)
 
 
 def _router_among_hubs(

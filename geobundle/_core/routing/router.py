@@ -6,11 +6,19 @@ import numpy as np
 
 from geobundle._core.arrays import owners, ranges, starts
 from geobundle._core.bundle_graph import Routes
-from geobundle._core.geometry import dot, unit
-from geobundle._core.graph.build import Graph
+from geobundle._core.geometry import unit
+from geobundle._core.graph.build import Graph, chord
 from geobundle._core.graph.capacity import Gaps
 from geobundle._core.jit import helper, kernel
-from geobundle._core.routing.cost import Prices, Traffic, added_overflow, no_traffic, occupy
+from geobundle._core.routing.cost import (
+    Prices,
+    Traffic,
+    added_overflow,
+    no_traffic,
+    occupy,
+    turn_price,
+    turning,
+)
 from geobundle._core.routing.single import Search, Trip, find_route, new_search
 from geobundle._core.stopwatch import Tick
 from geobundle._core.threads import share_out, thread_count
@@ -138,11 +146,14 @@ def _lay(
 @helper
 def _price(graph: Graph, traffic: Traffic, prices: Prices, store: RouteStore, path: int) -> float:
     total, vertex, came = 0.0, store.demand.ends[path, 1], 0j
+    distance = chord(graph, vertex, store.demand.ends[path, 0])
+    straight = store.demand.pull[path] * graph.cheapest * distance
+    per_turn = turn_price(prices, straight, store.demand.width[path])
     for slot in range(store.begin[path], store.begin[path] + store.size[path]):
         edge = store.edges[slot]
         head = graph.edges[edge, 0] + graph.edges[edge, 1] - vertex
         heading = unit(graph.points[head] - graph.points[vertex])
-        total += prices.turn * (dot(came, came) - dot(came, heading)) ** 2
+        total += per_turn * turning(came, heading) * (slot > store.begin[path])
         total += store.demand.pull[path] * graph.travel[edge] + traffic.toll[edge]
         total += prices.overflow * added_overflow(graph, traffic, edge, store.demand.width[path])
         vertex, came = head, heading

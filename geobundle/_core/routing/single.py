@@ -7,7 +7,7 @@ import numpy as np
 from geobundle._core.geometry import norm
 from geobundle._core.graph.build import Graph, chord
 from geobundle._core.jit import helper, whole
-from geobundle._core.routing.cost import Prices, Traffic, added_overflow
+from geobundle._core.routing.cost import Prices, Traffic, added_overflow, turn_price, turning
 from geobundle._core.routing.heap import ENTRY, pop, push
 from geobundle._core.walls import HUB
 
@@ -47,7 +47,7 @@ def find_route(graph: Graph, traffic: Traffic, prices: Prices, search: Search, t
     labels, goal = search.labels, graph.points[trip.target]
     distance, least = chord(graph, trip.target, trip.source), trip.pull * graph.cheapest
     expansion_budget = prices.expansion_budget * (_FREE_STRIDES + distance / graph.stride)
-    floor = least
+    floor, per_turn = least, turn_price(prices, least * distance, trip.width)
     if trip.budget < np.inf:
         floor += prices.doubt * (trip.budget / distance - least)
     labels[trip.source].cost, labels[trip.target].cost = 0.0, np.inf
@@ -63,7 +63,7 @@ def find_route(graph: Graph, traffic: Traffic, prices: Prices, search: Search, t
         labels[vertex].cost = _SHUT
         settled += 1
         estimate = least * prices.heuristic_weight * (1 + (settled / expansion_budget) ** 2)
-        came, turn = graph.arcs[labels[vertex].arc].heading, prices.turn * (vertex != trip.source)
+        came, turn = graph.arcs[labels[vertex].arc].heading, per_turn * (vertex != trip.source)
         ahead = goal - graph.points[vertex]
         is_midway = settled > _FREE_STRIDES and norm(ahead) > _FREE_STRIDES * graph.stride
         backwards = -_SIDEWAYS * norm(ahead) if trip.forward_only and is_midway else -np.inf
@@ -71,11 +71,10 @@ def find_route(graph: Graph, traffic: Traffic, prices: Prices, search: Search, t
             arc = graph.arcs[index]
             if arc.heading.real * ahead.real + arc.heading.imag * ahead.imag < backwards:
                 continue
-            bend = 1 - came.real * arc.heading.real - came.imag * arc.heading.imag
-            cost = so_far + trip.pull * arc.travel + traffic.toll[arc.edge] + turn * bend * bend
-            label = labels[arc.head]
+            cost, label = so_far + trip.pull * arc.travel + traffic.toll[arc.edge], labels[arc.head]
             if cost >= label.cost:
                 continue
+            cost += turn * turning(came, arc.heading)
             left = chord(graph, trip.target, whole(arc.head))
             limit = min(label.cost, trip.budget - floor * left)
             if cost < limit:
