@@ -28,14 +28,14 @@ from geobundle._geo.previous.plane import Former, place_former
 from geobundle._geo.previous.symbols import kept_symbols
 from geobundle._geo.selection.rows_to_lanes import Slots, plan_slots
 from geobundle._geo.selection.status import SAME_PLACE
-from geobundle._geo.sizes import LaneSizes, ends_in_view, fit_lanes, span_of
+from geobundle._geo.sizes import LaneSizes, ends_in_view, fit_lanes, narrowed, span_of
 from geobundle._geo.terrain.survey import Layers
 from geobundle._geo.totals import node_totals
 from geobundle._model.flow_map import FlowMap
 from geobundle._model.network import Network
 from geobundle._model.notes import Notes
 from geobundle._model.options import Options
-from geobundle._model.view import far_nodes, map_size, traffic_of
+from geobundle._model.view import far_nodes, map_size
 
 _SYMBOLS_AMONG_BARRIERS = 0.5  # a large symbol would hide the coast that its port is on
 _ROOM_AMONG_BARRIERS = 0.25  # flows that would spread out are pressed together at capes
@@ -102,8 +102,7 @@ def lay_out(
     rows, pairs = rows[order], pairs[order]  # so that the order of the rows changes nothing
     weights = slots.weights[rows]
 
-    far, joined = np.zeros(len(sites.xy), dtype=bool), np.unique(pairs)
-    far[joined] = far_nodes(sites.xy[joined], traffic_of(pairs, weights, len(far))[joined])
+    far, joined = far_nodes(sites.xy, pairs, weights), np.unique(pairs)
     size = map_size(sites.xy[joined[~far[joined]]])
     ends = sites.xy[pairs]
     ends[..., 0] += turns_of(sites.xy[:, 0], pairs, places.cylinder) * (places.period or 0)
@@ -132,7 +131,12 @@ def lay_out(
     elif len(sites.disc_nodes):
         traffic = node_totals(network).traffic
         symbols = kept_symbols(former, sites, traffic) if former else None
-        symbols = symbols or proportional_symbols(sites, traffic, pairs, lanes, size, places.period)
+        if symbols is None:
+            symbols, landing = proportional_symbols(
+                sites, traffic, pairs, lanes, size, places.period
+            )
+            if landing < 1 and options.width is None and former is None:
+                lanes = narrowed(lanes, landing)
     footprints = make_footprints(sites, symbols)
     layout = MapLayout(
         places,

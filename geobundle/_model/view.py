@@ -1,6 +1,7 @@
 """The part of the plane that a map shows, which is decided before sizes and routes."""
 
 import numpy as np
+import shapely
 
 LEAST_SIDES = np.array([0.5, 0.25])  # of the long side: no map is a narrower strip
 _PAGE, _PAGE_AREA = np.array([13.5, 8.5]), 85.0  # in inches, the most that a map may take
@@ -13,6 +14,8 @@ _FEWEST_IN_VIEW = 4
 _CLOSE = 0.13  # of the view's long side: a node no farther out costs less room than its stand-in
 _LEAST_GAIN = 1.3  # more, which repays the strip that stand-ins take
 _FEW, _LEAST_GAIN_FOR_FEW = 15, 2.0  # so few nodes read well at a small scale too
+_ISLAND_GAP, _LARGEST_ISLAND = 1 / 6, 1 / 4  # of the map's long side
+_IN_AN_INSET = 1 / 4  # of its traffic, that is lost to the reader if a flow is shown in one
 
 
 def page_scale(sides: np.ndarray) -> np.ndarray:
@@ -30,14 +33,41 @@ def traffic_of(ends: np.ndarray, widths: np.ndarray, node_count: int) -> np.ndar
     return np.bincount(ends.ravel(), np.repeat(widths, 2), node_count)
 
 
-def far_nodes(xy: np.ndarray, traffic: np.ndarray) -> np.ndarray:
+def groups_of(xy: np.ndarray, gap: float) -> np.ndarray:
+    """A number for each place, from 0, shared by those that steps shorter than ``gap`` join."""
+    cells, cell = np.unique(np.rint(xy / (gap / 4)) @ (1, 1j), return_inverse=True)
+    points = shapely.points(cells.real, cells.imag)
+    groups = shapely.get_parts(shapely.union_all(shapely.buffer(points, 2.05, quad_segs=3)))
+    return shapely.STRtree(groups).query(points, "intersects")[1][cell]
+
+
+def far_nodes(xy: np.ndarray, ends: np.ndarray, widths: np.ndarray) -> np.ndarray:
     """Whether each node is left out of view, so that most of the traffic gets the page.
 
-    Views grow from the middle of the traffic, and the best trades scale against what it leaves out.
+    Only the ``ends`` of lanes count, by their ``widths``.
     """
-    none = np.zeros(len(xy), dtype=bool)
-    if len(xy) <= _FEWEST_IN_VIEW or not traffic.sum() > 0:
-        return none
+    far = np.zeros(len(xy), dtype=bool)
+    nodes = np.flatnonzero(np.bincount(ends.ravel(), minlength=len(xy)))
+    if len(nodes) > _FEWEST_IN_VIEW and widths.sum() > 0 and np.ptp(xy[nodes], axis=0).any():
+        xy, ends = xy[nodes], np.searchsorted(nodes, ends)
+        widths = widths * np.where(_stay_on_islands(xy, ends, widths), _IN_AN_INSET, 1)
+        far[nodes] = _beyond_best_view(xy, traffic_of(ends, widths, len(xy)))
+    return far
+
+
+def _stay_on_islands(xy: np.ndarray, ends: np.ndarray, widths: np.ndarray) -> np.ndarray:
+    """Whether each lane stays in a small group of nodes, apart from the busiest one."""
+    size = np.ptp(xy, axis=0).max()
+    group = groups_of(xy, _ISLAND_GAP * size)
+    spans = np.array([np.ptp(xy[group == one], axis=0).max() for one in range(group.max() + 1)])
+    is_island = spans <= _LARGEST_ISLAND * size
+    is_island[traffic_of(group[ends], widths, len(spans)).argmax()] = False
+    origin, destination = group[ends].T
+    return (origin == destination) & is_island[origin]
+
+
+def _beyond_best_view(xy: np.ndarray, traffic: np.ndarray) -> np.ndarray:
+    """Views grow from the middle of the traffic. The best trades scale against what it omits."""
     middle = np.quantile(xy, 0.5, axis=0, weights=traffic, method="inverted_cdf")
     order = np.argsort(np.hypot(*(xy - middle).T), kind="stable")
     low, high = np.minimum.accumulate(xy[order]), np.maximum.accumulate(xy[order])
@@ -46,7 +76,7 @@ def far_nodes(xy: np.ndarray, traffic: np.ndarray) -> np.ndarray:
     low, high = low[worth.argmax()], high[worth.argmax()]
     far = np.hypot(*(xy - xy.clip(low, high)).T) > _CLOSE * (high - low).max()
     gain = _worth(np.ptp(xy[~far], axis=0), traffic[far].sum() / traffic.sum()) / worth[-1]
-    return far if gain >= (_LEAST_GAIN if len(xy) > _FEW else _LEAST_GAIN_FOR_FEW) else none
+    return far & (gain >= (_LEAST_GAIN if len(xy) > _FEW else _LEAST_GAIN_FOR_FEW))
 
 
 def _worth(sides: np.ndarray, left_out: np.ndarray) -> np.ndarray:

@@ -8,7 +8,8 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from geobundle._outputs.design.frame import groups_of, holds, long_side
+from geobundle._model.view import groups_of
+from geobundle._outputs.design.frame import holds, long_side
 from geobundle._outputs.design.plane import Lanes, Places
 from geobundle._outputs.design.room import HIDING, Inset, Room
 
@@ -21,7 +22,6 @@ _LONGEST = 0.62  # side of a close-up
 _CROWDED = 0.4  # of the volume: a small centre with so much is enlarged, however few its nodes
 _LEAST_SHARE, _FEWEST_NODES = 0.1, 10  # of any other crowd
 _BUSY = 0.1  # of the busiest node's traffic: quieter nodes do not widen a centre
-_HUB_ROOM = 0.25  # of a crowd's side, round its busiest node, for its name
 _SCALES = (10, 6, 4, 3, 2.5, 2)
 _AMPLE = 0.3  # of the frame's long side: a close-up this large needs no more than _ENOUGH
 _ENOUGH = 2.5
@@ -48,10 +48,7 @@ def crowded_parts(lanes: Lanes, places: Places, far: np.ndarray, size: float) ->
     nodes = np.flatnonzero((volume > 0) & ~far)
     for cramped in _CRAMPED:
         for group in _huddles(places.centres, nodes, cramped * size):
-            box = _padded(places.footprints[group])
-            hub = places.centres[(volume * holds(box, places.centres)).argmax()]
-            reach = _HUB_ROOM * long_side(box)
-            box = np.array([np.minimum(box[0], hub - reach), np.maximum(box[1], hub + reach)])
+            box = _around(places, group)
             if long_side(box) <= _LARGEST_CROWD * size and volume[group].sum() >= _LEAST_SHARE:
                 boxes.append(box)
     return [Crowd(box, float(volume[holds(box, places.centres)].sum())) for box in boxes]
@@ -76,12 +73,15 @@ def _crowded_centre(lanes: Lanes, places: Places) -> np.ndarray | None:
     near = (distance <= reach[order[enough]]) & (places.traffic >= _BUSY * places.traffic.max())
     if not 3 <= near.sum() <= len(near) / 2:
         return None
-    box = _padded(places.footprints[near])
-    # Symbols that its edge would cut are taken in, unless that makes it much larger.
-    whole = _padded(
-        places.footprints[shapely.intersects(places.footprints, shapely.box(*box.ravel()))]
-    )
-    return whole if (whole[1] - whole[0]).prod() < 1.5 * (box[1] - box[0]).prod() else box
+    return _around(places, near)
+
+
+def _around(places: Places, nodes: np.ndarray) -> np.ndarray:
+    """A box round these nodes, and round any busy one that it would cut or only just leave out."""
+    box = shapely.box(*_padded(places.footprints[nodes]).ravel())
+    is_busy = places.traffic >= _BUSY * places.traffic.max()
+    beside = is_busy & shapely.dwithin(places.footprints, box, places.radii)
+    return _padded(np.append(places.footprints[nodes], places.footprints[beside]))
 
 
 def _padded(shapes: np.ndarray) -> np.ndarray:

@@ -24,6 +24,7 @@ class Backdrop(NamedTuple):
 class Labels(NamedTuple):
     texts: list[str]  # one a node
     most: int | None  # None leaves it to the room there is
+    are_codes: bool = False  # whether most are serial numbers or blank, which tell a reader little
 
 
 def drawn_rows(flow_map: FlowMap) -> np.ndarray:
@@ -80,7 +81,9 @@ def choose_labels(flow_map: FlowMap, labels: bool | int | str | None) -> Labels 
         return Labels(node_labels(flow_map, labels), None)
     if not isinstance(labels, int | np.integer) or labels < 0:
         raise InputError(f"labels must be True, False, a count or a column's name, not {labels!r}")
-    return Labels(node_labels(flow_map), None if labels is True else int(labels))
+    texts = node_labels(flow_map)
+    codes = sum(not text or any(map(str.isdigit, text)) for text in texts)
+    return Labels(texts, None if labels is True else int(labels), 2 * codes > len(texts))
 
 
 def choose_backdrops(flow_map: FlowMap, backdrop: Any) -> list[Backdrop]:

@@ -39,19 +39,3 @@ def zones_to_frame(zones: np.ndarray, shown: np.ndarray, places: np.ndarray) -> 
     reach = np.full(len(parts), _IDLE_ZONE_REACH)
     reach[shapely.STRtree(shapely.points(places)).query(parts, "intersects")[0]] = _ZONE_REACH
     return parts[beyond <= reach * long_side(corners)]
-
-
-def groups_of(xy: np.ndarray, gap: float) -> np.ndarray:
-    """A number for each place, from 0, shared by those that steps shorter than ``gap`` join."""
-    from scipy.cluster.hierarchy import fcluster, linkage  # slow to load, and no file needs it
-
-    cells, cell = np.unique(np.rint(xy / (gap / 4)), axis=0, return_inverse=True)
-    if len(cells) < 2:
-        return np.zeros(len(xy), dtype=int)
-    return (fcluster(linkage(cells, "single"), 4, "distance") - 1)[cell.ravel()]
-
-
-def span_of_most(footprints: np.ndarray) -> float:
-    """The longer side of the box round nine nodes in ten."""
-    corners = shapely.bounds(footprints)[:, :2]
-    return float(np.ptp(np.nanpercentile(corners, [5, 95], axis=0), axis=0).max())

@@ -6,24 +6,22 @@ import numpy as np
 import shapely
 
 from geobundle._base.geometries import explode
+from geobundle._model.view import groups_of
 from geobundle._outputs.design.close_ups import add_close_ups, crowded_parts, lettered
-from geobundle._outputs.design.frame import groups_of, long_side
+from geobundle._outputs.design.frame import long_side
 from geobundle._outputs.design.plane import Lanes, Places
 from geobundle._outputs.design.room import Inset, Room
 
 # All as shares of the frame's long side.
-_APART = 0.4
+_APART = 0.25
 _SMALLEST, _LARGEST = 0.085, 0.2
 _PADDING = 0.022  # leaves room for labels
 _GROWTH = (0, -0.03, 0.03, -0.07, 0.07, -0.13, 0.13, -0.23, 0.23)
 
 _GROWTH_COST = 6.0  # of the frame's area, against the harm of the insets' places
 _MOST_INSETS = 4
-_MOST_NAMED = 3  # nodes, by a stand-in
-# Shares of the volume that need no inset: what never comes into the frame, which is noted under the
-# map, and what leaves it for places that no stand-in names.
-_UNSEEN, _UNNAMED = 0.002, 0.05
-_REDUCTIONS = np.array([1, 2, 3, 4, 5, 10, 20, 50, 100, 1000, 10_000, 100_000])
+_UNSEEN = 0.002  # of the volume: less than this is only noted under the map
+_REDUCTIONS = np.array([1, 2, 3])  # at more, nothing in an inset could be read
 
 
 def add_insets(
@@ -37,9 +35,9 @@ def add_insets(
 ) -> tuple[list[Inset], np.ndarray]:
     """The insets, each where it hides nothing, and the frame, enlarged if they need that."""
     size, parts = long_side(corners), explode(zones)[0]
-    views = [
-        _view(lanes, places, nodes, parts, size) for nodes in _groups(lanes, places, far, size)
-    ]
+    groups = _groups(lanes, places, far, size)
+    views = [view for nodes in groups if (view := _view(lanes, places, nodes, parts, size))]
+    del views[_MOST_INSETS:]
     crowds = crowded_parts(lanes, places, far, size) if may_enlarge else []
     if not views and not crowds:
         return [], corners
@@ -76,37 +74,30 @@ def _placed(
 
 
 def _groups(lanes: Lanes, places: Places, far: np.ndarray, size: float) -> list[np.ndarray]:
-    """The groups of far nodes that stand-ins would not do for, the busiest first."""
-    nodes, gap = np.flatnonzero(far), _APART * size
-    is_unseen = np.append(far, True)[lanes.ends].all(axis=1)
-    share = lanes.weights / (lanes.weights.sum() or 1)
-
-    def needs_inset(group: np.ndarray) -> bool:
-        unnamed = group[np.argsort(-places.traffic[group])][_MOST_NAMED:]
-        unseen = share[is_unseen & np.isin(lanes.ends, group).any(axis=1)].sum()
-        return bool(
-            unseen > _UNSEEN or share[np.isin(lanes.ends, unnamed).any(axis=1)].sum() > _UNNAMED
-        )
-
-    while len(nodes):
-        group = groups_of(places.centres[nodes], gap)
-        groups = [nodes[group == one] for one in np.unique(group)]
-        groups = [one for one in groups if needs_inset(one)]
-        if len(groups) <= _MOST_INSETS:
-            return sorted(groups, key=lambda one: -places.traffic[one].sum())
-        gap *= 1.5
-    return []
+    """The groups of far nodes with flows of their own, which no stand-in shows. Busiest first."""
+    if not far.any():
+        return []
+    group = np.full(len(far) + 1, -1)
+    group[:-1][far] = groups_of(places.centres[far], _APART * size)
+    origin, destination = group[lanes.ends].T
+    own = (origin == destination) & (origin >= 0)
+    volume = np.bincount(origin[own], lanes.weights[own])
+    busy = np.argsort(-volume, kind="stable")[: (volume > _UNSEEN * lanes.weights.sum()).sum()]
+    return [np.unique(lanes.ends[own & (origin == one)]) for one in busy]
 
 
 def _view(
     lanes: Lanes, places: Places, nodes: np.ndarray, zones: np.ndarray, size: float
-) -> tuple[np.ndarray, int]:
+) -> tuple[np.ndarray, int] | None:
+    """What an inset of these nodes shows, and its reduction. None if they lie too far apart."""
     own = lanes.lines[np.isin(lanes.ends, nodes).all(axis=1)]
     homes = shapely.STRtree(zones).query(shapely.points(places.centres[nodes]), "intersects")[1]
     shown = np.concatenate([places.footprints[nodes], own, zones[homes]])
     low, high = shapely.total_bounds(shown).reshape(2, 2)
     fits = (high - low).max() / _REDUCTIONS <= (_LARGEST - 2 * _PADDING) * size
-    reduction = int(_REDUCTIONS[fits.argmax() if fits.any() else -1])
+    if not fits.any():
+        return None
+    reduction = int(_REDUCTIONS[fits.argmax()])
     unit = size * reduction
     half = np.maximum(high - low + 2 * _PADDING * unit, _SMALLEST * unit) / 2
     return (low + high) / 2 + np.array([-half, half]), reduction

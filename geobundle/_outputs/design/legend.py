@@ -195,7 +195,8 @@ def _footer(
         scale.append(Words(text, room, size, theme.faint_text, align="right"))
         room -= measure(text, size, False) + _BETWEEN_KEYS
     land = design.land and land_suits(crs, corners)
-    line = source_line(design, with_land=land, unseen=sight.sheet.unseen() if sight.framed else 0)
+    unseen = sight.sheet.unseen() if sight.framed else (0, 0)
+    line = source_line(design, with_land=land, unseen=unseen)
     lines = wrapped(line, room, lambda text: measure(text, size, False))
     source = Words("\n".join(lines), 0, size, theme.faint_text, align="left")
     depth = size * strokes.LINE_SPACING * len(lines)

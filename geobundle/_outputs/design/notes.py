@@ -9,7 +9,7 @@ from geobundle._outputs.design.towns import TOWN_CREDIT, wants_towns
 from geobundle._outputs.design.wording import printable
 
 
-def source_line(design: Design, *, with_land: bool, unseen: int = 0) -> str:
+def source_line(design: Design, *, with_land: bool, unseen: tuple[int, float] = (0, 0)) -> str:
     source, wording = design.look.source, design.wording
     if source is False:
         return ""
@@ -17,8 +17,10 @@ def source_line(design: Design, *, with_land: bool, unseen: int = 0) -> str:
     parts = ["" if source is True else " ".join(printable(source).split()), _selection(places)]
     if design.detail is not None:
         parts.append(_grouping(design, design.detail))
-    if unseen:
-        parts.append(wording.say("unseen_one" if unseen == 1 else "unseen_many", count=unseen))
+    count, share = unseen
+    if count:
+        key = "unseen_one" if count == 1 else "unseen_many"
+        parts.append(wording.say(key, count=count, share=wording.percent(share)))
     credits = [*(credit(places.flow_map.nodes) or "").split("; "), CREDIT * with_land]
     credits.append(TOWN_CREDIT * wants_towns(design))
     return "  ·  ".join(filter(None, [*parts, *map(wording.credit, credits)]))

@@ -68,8 +68,8 @@ PHRASES = {
     "share_of_series": "The flows drawn carry {share} of the {volume}",
     "volume": "volume between places",
     "net_volume": "net volume between places",
-    "unseen_one": "Not shown: 1 small flow between far places",
-    "unseen_many": "Not shown: {count} small flows between far places",
+    "unseen_one": "Not shown: 1 flow between far places, {share} of the volume",
+    "unseen_many": "Not shown: {count} flows between far places, {share} of the volume",
     "grouped": "{places} places are shown as {groups} groups, named after their busiest; "
     "{share} of the volume has no lane between them",
     "credit_land": "Land: {source}",

@@ -8,7 +8,7 @@ import shapely
 from geobundle._base.geometries import explode, inner_points, largest_parts
 from geobundle._earth.working_crs import to_plane
 from geobundle._model.flow_map import FlowMap
-from geobundle._model.view import far_nodes, traffic_of
+from geobundle._model.view import far_nodes
 from geobundle._outputs.design.contents import is_of_routes, lane_widths, node_traffic
 from geobundle._outputs.design.design import Design
 from geobundle._outputs.design.series import shared_lines
@@ -89,17 +89,16 @@ def places_on_plane(flow_map: FlowMap) -> Places:
     hollow = (shapely.area(main) > 0) & ~shapely.contains_xy(main, centres)
     centres[hollow], radii[hollow] = inner_points(main[hollow])
     true = to_plane(true_positions(flow_map), crs).to_numpy()
-    moved = np.column_stack([shapely.get_x(true), shapely.get_y(true)])
-    moved[shapely.dwithin(footprints, true, radii / 50) | shapely.is_missing(main)] = np.nan
-    return Places(
-        footprints, centres, radii, node_traffic(flow_map), moved, _far(flow_map, centres)
-    )
+    sites = np.column_stack([shapely.get_x(true), shapely.get_y(true)])
+    far = _far(flow_map, np.where(np.isfinite(sites), sites, centres)) & np.isfinite(radii)
+    sites[shapely.dwithin(footprints, true, radii / 50) | shapely.is_missing(main)] = np.nan
+    return Places(footprints, centres, radii, node_traffic(flow_map), sites, far)
 
 
-def _far(flow_map: FlowMap, centres: np.ndarray) -> np.ndarray:
-    far, placed = np.zeros(len(centres), dtype=bool), np.isfinite(centres[:, 0])
-    if not is_of_routes(flow_map) and flow_map.network is None:
-        rows = np.flatnonzero(flow_map.flows.geometry.notna().to_numpy())
-        traffic = traffic_of(flow_map.ends[rows], lane_widths(flow_map, rows), len(centres))
-        far[placed] = far_nodes(centres[placed], traffic[placed])
-    return far
+def _far(flow_map: FlowMap, sites: np.ndarray) -> np.ndarray:
+    """The view for which symbols and lanes were sized."""
+    if is_of_routes(flow_map) or flow_map.network is not None:
+        return np.zeros(len(sites), dtype=bool)
+    is_placed = np.append(np.isfinite(sites[:, 0]), False)[flow_map.ends].all(axis=1)
+    rows = np.flatnonzero(flow_map.flows.geometry.notna().to_numpy() & is_placed)
+    return far_nodes(sites, flow_map.ends[rows], lane_widths(flow_map, rows))

@@ -34,13 +34,14 @@ class Sheet(NamedTuple):
     far: np.ndarray  # whether each node was left out of the frame
     insets: list[Inset]
 
-    def unseen(self) -> int:
-        """How many flows between far nodes show neither in the frame nor in an inset."""
+    def unseen(self) -> tuple[int, float]:
+        """How many flows show neither in the frame nor in an inset, and their share of volume."""
         lanes = self.lanes.subset(np.append(self.far, False)[self.lanes.ends].all(axis=1))
         views = [
             shapely.box(*one.ravel()) for one in (self.corners, *(i.shows for i in self.insets))
         ]
-        return int((~shapely.intersects(lanes.lines[:, None], views).any(axis=1)).sum())
+        weights = lanes.weights[~shapely.intersects(lanes.lines[:, None], views).any(axis=1)]
+        return len(weights), float(weights.sum() / (self.lanes.weights.sum() or 1))
 
 
 def lay_out(design: Design) -> Sheet:

@@ -25,10 +25,7 @@ class Town(NamedTuple):
 def wants_towns(design: Design) -> bool:
     """Whether the map has the built-in ground, and most of its labels are codes or blank."""
     crs, labels = design.flow_map.report.crs, design.labels
-    if labels is None or not design.land or not is_on_earth(crs):
-        return False
-    codes = sum(not text or any(map(str.isdigit, text)) for text in labels.texts)
-    return 2 * codes > len(labels.texts)
+    return labels is not None and labels.are_codes and design.land and is_on_earth(crs)
 
 
 def towns_in(design: Design, corners: np.ndarray) -> list[Town]:

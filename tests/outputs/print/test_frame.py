@@ -84,7 +84,7 @@ def test_a_small_flow_between_far_places_is_noted_if_it_is_not_shown():
     reached = [("t0", "Horta", 4), ("t15", "Reykjavik", 4)]
     ax = scenes.mainland_and_islands(*reached, ("Horta", "Reykjavik", 0.1)).plot()
     assert insets(ax) == []
-    assert "Not shown: 1 small flow between far places" in footer(ax)[0]
+    assert "Not shown: 1 flow between far places, under 1% of the volume" in footer(ax)[0]
 
 
 def test_far_nodes_with_much_of_the_traffic_stay_in_the_frame():

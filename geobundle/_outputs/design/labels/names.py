@@ -97,6 +97,7 @@ def _allowances(sight: Sight, labels: Labels) -> dict[int, Allowance]:
     enlarged = np.zeros(len(traffic), dtype=bool)
     for inset in sight.insets:
         enlarged |= holds(inset.shows, places.centres) & (inset.scale > 1)
+    is_crowd_of_codes = labels.are_codes and len(order) > _NEVER_FAINT
     shares, allowances = traffic / traffic[order[:count][-1]], {}
     for rank, node in enumerate(order.tolist()):
         allowance = _BUSY_NODE if shares[node] >= _BUSY else _QUIET_NODE
@@ -105,7 +106,7 @@ def _allowances(sight: Sight, labels: Labels) -> dict[int, Allowance]:
                 allowances[node] = _QUIET_NODE
         elif node in foremost:
             allowances[node] = ANYWHERE
-        elif rank < _NEVER_FAINT or shares[node] >= _FAINT:
+        elif (rank < _NEVER_FAINT or shares[node] >= _FAINT) and not is_crowd_of_codes:
             if sight.marks == 1 and not is_reduced:
                 pairs = zip(_ON_A_SPARSE_MAP, allowance, strict=True)
                 allowance = Allowance(*(np.interp(len(order), (_FEW, _MANY), p) for p in pairs))
