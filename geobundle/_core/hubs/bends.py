@@ -13,7 +13,7 @@ _STIFFEST = 2.0  # of its edges' length
 _CUT = 3.0  # page units by which even a thin curve may cut its corner
 _THIN = 1.0  # page units; a narrower bundle is as limp as a string
 _ROUNDING_WIDTHS = 4.0  # before a hub at which a bundle would like to start turning
-_ROUNDING = (0, 4), (18.0, 30.0)  # and this much earlier, by its width
+_ROUNDING = (0, 4), (18.0, 90.0)  # and this much earlier, by its width
 
 
 class Bends(NamedTuple):

@@ -17,7 +17,7 @@ from geobundle._outputs.design.room import HIDING, Inset, Room
 _SMALL_CENTRE, _LARGEST_CROWD = 0.16, 0.35
 _CRAMPED = (0.06, 0.045, 0.035, 0.027, 0.02, 0.015)  # from a node to its third neighbour
 _LETTER_MARGIN = 0.006
-_LONGEST = 0.62  # side of a close-up
+_LONGEST = 2 * _LARGEST_CROWD  # side of a close-up
 
 _CROWDED = 0.4  # of the volume: a small centre with so much is enlarged, however few its nodes
 _LEAST_SHARE, _FEWEST_NODES = 0.1, 10  # of any other crowd

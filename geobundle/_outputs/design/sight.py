@@ -18,6 +18,7 @@ from geobundle._outputs.design.sizes import least_radius
 from geobundle._outputs.design.stand_ins import StandIn, cut_at_edge
 from geobundle._outputs.design.widths import trace_style
 
+_SHORTEST_LEADER = 1.5  # points; a shorter one would be a speck on the rim
 _STILL_FRAMED = 0.01  # of its long side, by which a view may differ from the frame
 
 
@@ -52,7 +53,7 @@ class Sight(NamedTuple):
         places, radii = self.sheet.places, self.radii() * self.paper.point
         away = places.moved_from - places.centres
         distance = np.hypot(*away.T)
-        moved = np.flatnonzero(distance > radii)
+        moved = np.flatnonzero(distance > radii + _SHORTEST_LEADER * self.paper.point)
         rims = places.centres[moved] + away[moved] * (radii[moved] / distance[moved])[:, None]
         return np.stack([rims, places.moved_from[moved]], axis=1)
 

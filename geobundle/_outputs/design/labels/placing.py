@@ -19,7 +19,8 @@ _SHOWING = 3.0  # times a label's height: the least for a symbol that it lies ac
 _SOLID = 1.6  # the radius from which no label may cover a node
 
 # Harm, for each square point of hidden ink and so on.
-_LEADER_HARM, _HARM_A_POINT = 14.0, 1.3
+_LEADER_HARM = 14.0
+_SHORT_LEADER = 9.0  # which doubles that harm. At the end of a long one, a name is on other land
 _INK_HARM = 2.2
 _NODE_HARM = 90.0  # for each node that a label hides, or could be taken to name
 _PASSING, _PASSING_HARM = 3.0, 90.0  # for each node that a leader comes this near
@@ -121,7 +122,7 @@ class Page:
             + _NODE_HARM * (rivals + 2 * blocked)
             + np.tile(_SIDE_HARM, len(lengths))
         )
-        harm += led * (_LEADER_HARM + _HARM_A_POINT * length)
+        harm += led * _LEADER_HARM * (1 + (length / _SHORT_LEADER) ** 1.6)
         # A leader is hard to follow across lanes, or between other nodes.
         for share in (0.17, 0.5, 0.83):
             harm += 1.5 * length * self.ink.under(rim + share * length * side, 1.5 + 1.5j) / 9
