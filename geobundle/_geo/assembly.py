@@ -15,7 +15,7 @@ from geobundle._geo.routing import RoutedFlows
 from geobundle._geo.selection.rows_to_lanes import share_drawn
 from geobundle._geo.selection.status import status_counts
 from geobundle._geo.sizes import LaneSizes
-from geobundle._model.flow_map import DRAWN_WEIGHT, FlowMap
+from geobundle._model.flow_map import DRAWN_WEIGHT, FlowMap, InputNodes
 from geobundle._model.network import Network
 from geobundle._model.notes import Notes
 from geobundle._model.options import Options
@@ -104,7 +104,16 @@ def assemble(
         weight_column=weight_column if folded is None else DRAWN_WEIGHT,
         name_column=name_column,
         graph=corridors.renumbered(layout.rows),
+        input_nodes=_input_nodes(network),
     )
+
+
+def _input_nodes(network: Network) -> InputNodes:
+    names = network.node_ids
+    if network.name_column is not None:
+        given = network.nodes[network.name_column]
+        names = np.where(given.isna(), names, given.to_numpy(dtype=object))
+    return InputNodes(network.ends, names)
 
 
 def report_of(solution: Solution, lanes: LaneSizes, status: np.ndarray, **facts: Any) -> Report:
