@@ -40,7 +40,7 @@ from geobundle._model.view import far_nodes, map_size
 _SYMBOLS_AMONG_BARRIERS = 0.5  # a large symbol would hide the coast that its port is on
 _ROOM_AMONG_BARRIERS = 0.25  # flows that would spread out are pressed together at capes
 _ROOM_ON_A_RASTER = 0.12  # and still more in valleys
-_LANES_PER_OUTLINE = 12  # the widest lane fits this often across a typical footprint
+_LANES_ACROSS = 3  # the widest lane fits this often across a typical street or footprint
 
 
 class MapLayout(NamedTuple):
@@ -168,5 +168,6 @@ def _room_for_lanes(sites: Sites, options: Options) -> tuple[float, float]:
     ground = shapely.convex_hull(
         shapely.linestrings(np.vstack([corners, sites.xy[sites.host >= 0]]))
     )
-    free = 1 - shapely.area(outlines).sum() / ground.area
-    return max(free, 0.05), typical_size(outlines) / _LANES_PER_OUTLINE
+    free = max(1 - shapely.area(outlines).sum() / ground.area, 0.05)
+    street = 2 * free * ground.area / shapely.length(outlines).sum()  # walls line both its sides
+    return free, min(street, typical_size(outlines)) / _LANES_ACROSS

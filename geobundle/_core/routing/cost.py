@@ -8,7 +8,7 @@ from geobundle._core.graph.build import Graph
 from geobundle._core.graph.capacity import Gaps
 from geobundle._core.jit import helper, inline
 
-_HAIRLINE = 1 / 8  # of what a heavy path pays for a turn
+_HAIRLINE = 0.1  # of what a heavy path pays for a turn
 
 
 class Prices(NamedTuple):

@@ -12,7 +12,7 @@ _TYPICAL_SPAN = 250.0  # of a flow, on the page
 _INK = 3.6  # at strength 1 and k_ink 1
 _FLOWS_A_NODE, _FLOWS_A_MAP = 8, 7000  # beyond which a map is crowded
 _FEW_FLOWS_A_NODE, _FEW_FLOWS_A_MAP = 3.5, 2000  # below which it is sparse
-_TURN = 0.36  # a turn of 65 degrees costs a heavy flow as much as a detour of this share
+_TURN = 0.45  # a turn of 65 degrees costs a heavy flow as much as a detour of this share
 _CROSSINGS = 0.26  # and an average flow's crossings as much as this share
 # Draws routes from little-used corridors to trunks. Less among walls than on open ground, or no
 # flow would ever open a second passage.
@@ -23,6 +23,7 @@ _MUCH_EFFORT = 45_000  # edges that all routes have together
 # the overestimate:
 _SMALL_MAP = np.array([0.7, 5.0, 0.4, 0.3])
 _STANDS_OUT = 3.0  # times the mean width
+_LEAST_PULL = 0.4  # of an average path's, or hairlines would go anywhere to save ink
 _DOUBT = 0.5
 _EXPANSIONS = 2e6  # vertices that all searches of a pass may settle before they hurry
 _LEAST_BUDGET = 1.5
@@ -63,7 +64,7 @@ def path_pulls(paths: Paths) -> np.ndarray:
     # Dividing by the span itself would let long flows wander and keep short ones from bundling.
     pull = 1 / np.sqrt(_TYPICAL_SPAN * paths.span)
     if paths.width.any():
-        pull *= np.clip(np.sqrt(paths.width / paths.width.mean()), 0.4, 4)
+        pull *= np.maximum(paths.width / paths.width.mean(), _LEAST_PULL)
     return pull
 
 

@@ -196,7 +196,7 @@ def _footer(
         room -= measure(text, size, False) + _BETWEEN_KEYS
     land = design.land and land_suits(crs, corners)
     unseen = sight.sheet.unseen() if sight.framed else (0, 0)
-    line = source_line(design, with_land=land, unseen=unseen)
+    line = source_line(design, with_land=land, with_towns=bool(sight.towns), unseen=unseen)
     lines = wrapped(line, room, lambda text: measure(text, size, False))
     source = Words("\n".join(lines), 0, size, theme.faint_text, align="left")
     depth = size * strokes.LINE_SPACING * len(lines)

@@ -5,11 +5,13 @@ import numpy as np
 from geobundle._earth.coastlines import CREDIT
 from geobundle._earth.places import credit
 from geobundle._outputs.design.design import Design
-from geobundle._outputs.design.towns import TOWN_CREDIT, wants_towns
+from geobundle._outputs.design.towns import TOWN_CREDIT
 from geobundle._outputs.design.wording import printable
 
 
-def source_line(design: Design, *, with_land: bool, unseen: tuple[int, float] = (0, 0)) -> str:
+def source_line(
+    design: Design, *, with_land: bool, with_towns: bool = False, unseen: tuple[int, float] = (0, 0)
+) -> str:
     source, wording = design.look.source, design.wording
     if source is False:
         return ""
@@ -22,7 +24,7 @@ def source_line(design: Design, *, with_land: bool, unseen: tuple[int, float] = 
         key = "unseen_one" if count == 1 else "unseen_many"
         parts.append(wording.say(key, count=count, share=wording.percent(share)))
     credits = [*(credit(places.flow_map.nodes) or "").split("; "), CREDIT * with_land]
-    credits.append(TOWN_CREDIT * wants_towns(design))
+    credits.append(TOWN_CREDIT * with_towns)
     return "  ·  ".join(filter(None, [*parts, *map(wording.credit, credits)]))
 
 

@@ -16,6 +16,7 @@ from geobundle._outputs.design.room import Inset
 from geobundle._outputs.design.sheet import Sheet
 from geobundle._outputs.design.sizes import least_radius
 from geobundle._outputs.design.stand_ins import StandIn, cut_at_edge
+from geobundle._outputs.design.towns import Town, towns_in
 from geobundle._outputs.design.widths import trace_style
 
 _SHORTEST_LEADER = 1.5  # points; a shorter one would be a speck on the rim
@@ -33,6 +34,7 @@ class Sight(NamedTuple):
     heads: Heads
     chevrons: Chevrons
     stand_ins: list[StandIn]
+    towns: list[Town]
 
     @property
     def insets(self) -> list[Inset]:
@@ -88,7 +90,8 @@ def look_at(design: Design, sheet: Sheet, paper: Paper, marks: float, inset: Ins
     lanes = lanes.subset(lanes.within(corners))
     heads = arrowheads(lanes, paper.point, lanes.arrives_within(corners) & design.arrows)
     chevrons = chevrons_on(lanes, heads, paper) if design.arrows else Chevrons()
-    return Sight(design, sheet, paper, marks, inset, framed, lanes, heads, chevrons, stand_ins)
+    shown = lanes, heads, chevrons, stand_ins, towns_in(design, corners)
+    return Sight(design, sheet, paper, marks, inset, framed, *shown)
 
 
 def _tucked(z: np.ndarray, length: float) -> np.ndarray:

@@ -18,7 +18,7 @@ from geobundle._outputs.design.phrases import Wording
 from geobundle._outputs.design.room import Inset
 from geobundle._outputs.design.sheet import Sheet
 from geobundle._outputs.design.sight import Sight
-from geobundle._outputs.design.towns import MOST_TOWNS, TOWN_DOT, TOWN_SIZE, towns_in, wants_towns
+from geobundle._outputs.design.towns import MOST_TOWNS, TOWN_DOT, TOWN_SIZE, wants_towns
 
 _MOST_NAMES = 250  # unless more are asked for
 _CAPTION_SIZE, _LETTER_SIZE = 7.0, 8.0
@@ -92,7 +92,7 @@ def _box(corners: np.ndarray) -> shapely.Geometry:
 def _write_towns(sight: Sight, page: Page, written: Written) -> None:
     """A square and a name in capitals, unlike a node's. A town under a symbol has no square."""
     theme, size = sight.design.theme, TOWN_SIZE * sight.marks**0.25
-    for rank, town in enumerate(towns_in(sight.design, sight.paper.corners)):
+    for rank, town in enumerate(sight.towns):
         name, spot = town.name.upper(), sight.paper.on(town.xy[None])[0]
         with_town, is_chief = copy.copy(page), rank < _CHIEF_TOWNS
         with_town.centres = np.append(page.centres, spot)
