@@ -24,6 +24,7 @@ _MUCH_EFFORT = 45_000  # edges that all routes have together
 _SMALL_MAP = np.array([0.7, 5.0, 0.4, 0.3])
 _STANDS_OUT = 3.0  # times the mean width
 _LEAST_PULL = 0.4  # of an average path's, or hairlines would go anywhere to save ink
+_HEAVY_PULL = 12.0  # or, where most flows are tiny, no visible one would bend to join another
 _DOUBT = 0.5
 _EXPANSIONS = 2e6  # vertices that all searches of a pass may settle before they hurry
 _LEAST_BUDGET = 1.5
@@ -64,7 +65,8 @@ def path_pulls(paths: Paths) -> np.ndarray:
     # Dividing by the span itself would let long flows wander and keep short ones from bundling.
     pull = 1 / np.sqrt(_TYPICAL_SPAN * paths.span)
     if paths.width.any():
-        pull *= np.maximum(paths.width / paths.width.mean(), _LEAST_PULL)
+        unit = max(paths.width.mean(), heavy_from(paths.width) / _HEAVY_PULL)
+        pull *= np.maximum(paths.width / unit, _LEAST_PULL)
     return pull
 
 

@@ -19,7 +19,7 @@ MOST_STAND_INS = 24
 _NEVER_FAINT = 20  # the busiest places in view
 _FAINT = 0.1  # of the traffic of the last place that is always named
 _BUSY = 0.3  # likewise: a name is worth hiding some lanes for
-_FEW, _MANY = 60, 100  # nodes in view
+_FEW = 80  # nodes in view
 _WEDGE = 0.17  # a smaller one leaves room for a name in the symbol
 _LETTER = 0.38  # the area that one takes, in squares of its size
 _SMALLEST, _STAND_IN_SIZE = 5.6, 8.0  # points
@@ -33,6 +33,7 @@ class Allowance(NamedTuple):
 
 
 ANYWHERE = Allowance(60, np.inf, np.inf)
+_PROMINENT = Allowance(60, 0.5, np.inf)
 _ON_A_SPARSE_MAP = Allowance(44, 0.35, 420)
 _BUSY_NODE = Allowance(33, 0.35, 300)
 _QUIET_NODE = Allowance(11, 0.15, 80)
@@ -108,8 +109,10 @@ def _allowances(sight: Sight, labels: Labels) -> dict[int, Allowance]:
             allowances[node] = ANYWHERE
         elif (rank < _NEVER_FAINT or shares[node] >= _FAINT) and not is_crowd_of_codes:
             if sight.marks == 1 and not is_reduced:
-                pairs = zip(_ON_A_SPARSE_MAP, allowance, strict=True)
-                allowance = Allowance(*(np.interp(len(order), (_FEW, _MANY), p) for p in pairs))
+                if rank < _NEVER_FAINT and shares[node] >= _BUSY:
+                    allowance = _PROMINENT
+                elif len(order) <= _FEW:
+                    allowance = _ON_A_SPARSE_MAP
             allowances[node] = allowance
     return allowances
 
