@@ -6,7 +6,7 @@ import argparse
 import re
 import zipfile
 from pathlib import Path
-from typing import Mapping
+from typing import Mapping, Sequence
 
 _PLUGIN = Path(__file__).resolve().parent
 _ROOT = _PLUGIN.parent
@@ -17,8 +17,13 @@ _URL = r"https?://[^\s/]+\S*"
 _PUBLISHER = {"email": r"[^\s@]+@[^\s@]+", "homepage": _URL, "repository": _URL, "tracker": _URL}
 
 
-def build(target: Path, publisher: Mapping[str, str] | None = None) -> None:
+def build(
+    target: Path, publisher: Mapping[str, str] | None = None, wheels: Sequence[Path] = ()
+) -> None:
     contents = {name: path.read_bytes() for name, path in _contents().items()}
+    for wheel in wheels:
+        _check_wheel(wheel, contents)
+        contents[f"wheels/{wheel.name}"] = wheel.read_bytes()
     contents["metadata.txt"] = _filled_in(
         contents["metadata.txt"].decode(), publisher or {}
     ).encode()
@@ -31,6 +36,19 @@ def build(target: Path, publisher: Mapping[str, str] | None = None) -> None:
             entry.external_attr = 0o644 << 16
             archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
     draft.replace(target)
+
+
+def _check_wheel(wheel: Path, contents: Mapping[str, bytes]) -> None:
+    """A plugin can talk only to the library that it was built with."""
+    if not zipfile.is_zipfile(wheel):
+        raise ValueError(f"--wheel: {wheel} is not a wheel")
+    with zipfile.ZipFile(wheel) as archive:
+        held = {f"library/{name}": archive.read(name) for name in archive.namelist()}
+    for name, source in contents.items():
+        # A wheel may come from a checkout on Windows, which has other ends of lines.
+        is_same = held.get(name, b"").splitlines() == source.splitlines()
+        if name.startswith("library/geobundle/") and not is_same:
+            raise ValueError(f"--wheel: {wheel} has another {name[8:]}. Run make wheel again")
 
 
 def _filled_in(metadata: str, publisher: Mapping[str, str]) -> str:
@@ -61,11 +79,13 @@ def _sources(folder: Path) -> list[Path]:
 def main() -> None:
     parser = argparse.ArgumentParser(description="Builds the zip that QGIS installs.")
     parser.add_argument("target", type=Path)
+    help_text = "from make wheel: set-up compiles nothing on a computer that one of them fits"
+    parser.add_argument("--wheel", type=Path, nargs="+", default=[], help=help_text)
     for key in _PUBLISHER:
         parser.add_argument(f"--{key}", default=argparse.SUPPRESS, help="for the plugin repository")
     publisher = vars(parser.parse_args())
     try:
-        build(publisher.pop("target"), publisher)
+        build(publisher.pop("target"), wheels=publisher.pop("wheel"), publisher=publisher)
     except ValueError as error:
         parser.error(str(error))
     missing = [f"--{key}" for key in _PUBLISHER if key not in publisher]

@@ -39,10 +39,12 @@ def _keeping_whole_numbers(kind: pyarrow.DataType) -> Any:
     return pd.Int64Dtype() if pyarrow.types.is_integer(kind) else None
 
 
-def sent_flows(job: dict[str, Any]) -> pd.DataFrame | FlowsFile:
+def sent_flows(job: dict[str, Any]) -> FlowsFile:
     """Without the fields that the library would give a part which the user did not give them."""
+    aliases = job["aliases"] or None
     if (file := job["file"]) is not None:
-        return FlowsFile(file["path"], rows=file["rows"], where=file["where"] or None)
+        where = file["where"] or None
+        return FlowsFile(file["path"], rows=file["rows"], where=where, aliases=aliases)
     flows = sent_layer(job, "flows")
     table, arguments = Table(flows, "flows"), job["arguments"]
     unasked: set[Any] = set()
@@ -50,7 +52,7 @@ def sent_flows(job: dict[str, Any]) -> pd.DataFrame | FlowsFile:
         unasked.update(*period_families(table).values())
     if "origin" not in arguments and isinstance(flows, geopandas.GeoDataFrame) and job["nameless"]:
         unasked.update(*end_rivals(table))  # they would name the nodes, on a public page too
-    return table.frame.drop(columns=list(unasked - set(job["chosen"])))
+    return FlowsFile(table.frame.drop(columns=list(unasked - set(job["chosen"]))), aliases=aliases)
 
 
 def sent_nodes(job: dict[str, Any]) -> Any:

@@ -19,7 +19,8 @@ def describe_layers(
 ) -> dict[str, Any]:
     """For each layer of the file: its style, the added fields, and the rows it came from."""
     metadata = pyogrio.read_info(path, layer=TABLES["flows"])["layer_metadata"]
-    links = from_metadata(metadata, path).links
+    manifest = from_metadata(metadata, path)
+    links = manifest.links
     with database.transaction(path) as db:
         styles = dict(db.execute("SELECT f_table_name, styleQML FROM layer_styles"))
     rows = _rows_of_nodes(result, nodes, node_id)
@@ -29,7 +30,7 @@ def describe_layers(
     unused = {links[end] for end in SIDES if links[end] not in styles[TABLES["flows"]]}
     left_out = joined | {
         "flows": joined.get("flows", set()) | unused,
-        "bundles": {links.get(link) for link in HUB_LINKS},
+        "bundles": {manifest.later_links.get(link) for link in HUB_LINKS},
     }
     return {
         role: {

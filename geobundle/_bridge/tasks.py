@@ -34,7 +34,7 @@ def make_layers(job: dict[str, Any]) -> dict[str, Any]:
     if job["save"] is not None:
         check_geopackage(Path(job["save"]), overwrite=True)
     flows, nodes = sent_flows(job), sent_nodes(job)
-    return _as_layers(job, _route(job, flows, nodes), flows, nodes)
+    return _as_layers(job, _route(job, flows, nodes), flows.source, nodes)
 
 
 def make_route_layers(job: dict[str, Any]) -> dict[str, Any]:

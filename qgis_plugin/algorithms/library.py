@@ -55,6 +55,9 @@ class LibraryAlgorithm(Algorithm):
             return None
         return self.parameterAsString(run.parameters, name, run.context) or None
 
+    def lines(self, run: Run, name: str) -> list[str]:
+        return [line.strip() for line in (self.text(run, name) or "").splitlines() if line.strip()]
+
     def file(self, run: Run, name: str) -> str:
         """In full, since the library runs in another folder."""
         return str(Path(self.parameterAsFile(run.parameters, name, run.context)).absolute())

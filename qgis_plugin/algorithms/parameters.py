@@ -131,6 +131,11 @@ def flows_and_nodes() -> list[Any]:
         ),
         *reading(advanced=True),
         described(
+            text("ALIASES", "Ids that stand for others", lines=True),
+            "One a line, such as S19=TWN, for ids of the flows that are not among the places.",
+            advanced=True,
+        ),
+        described(
             choice("PLACES", "Built-in places"),
             "Without nodes, what the flows name, if that is not found.",
             advanced=True,

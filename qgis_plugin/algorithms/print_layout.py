@@ -20,6 +20,7 @@ from .. import compat
 from ..errors import Failure
 from ..exchange.page import page_of
 from ..printing.layers import layers_round, topmost_flows
+from ..printing.legend import MOST_COLOURS, keys_of
 from ..printing.pages import Contents, make_layout
 from .base import Run
 from .drawing import move_whole
@@ -80,7 +81,15 @@ class PrintLayout(LibraryAlgorithm):
         source = "  ·  ".join(
             filter(None, [self.text(run, "SOURCE") or page["source"], page["notes"]])
         )
-        contents = Contents(flows, layers_round(flows, project), page, title, source)
+        layers = layers_round(flows, project)
+        keys = keys_of(layers, flows, page, project)
+        for key in keys:
+            if len(key.entries) > MOST_COLOURS:
+                run.feedback.pushWarning(
+                    f"The legend has room for {MOST_COLOURS} of the {len(key.entries)} classes of "
+                    f'"{key.title}". Merge classes in Symbology, so that it explains them all.'
+                )
+        contents = Contents(flows, layers, page, title, source, keys)
         layout = make_layout(project, contents, _PAPERS[self.chosen(run, "PAPER") or "a4"])
         results = {}
         if target is not None:

@@ -17,8 +17,7 @@ _MISREAD = (".csv", ".gz", ".tsv", ".txt", ".zip", *_WORKBOOKS)  # QGIS knows no
 
 def published_file(algorithm: LibraryAlgorithm, run: Run) -> dict[str, Any] | None:
     """How to read the file of FLOWS. None if the rows are to be taken as QGIS shows them."""
-    lines = (algorithm.text(run, "WHERE") or "").splitlines()
-    how = {"rows": algorithm.chosen(run, "ROWS"), "where": [s.strip() for s in lines if s.strip()]}
+    how = {"rows": algorithm.chosen(run, "ROWS"), "where": algorithm.lines(run, "WHERE")}
     layer, value = algorithm.layer(run, "FLOWS"), run.parameters.get("FLOWS")
     if layer is None:
         path = Path(algorithm.reference(run, "FLOWS"))

@@ -33,6 +33,12 @@ _RARE = (
         "For an id in several columns, their names: state,county. They become one field.",
     ),
     ("DESTINATION", "Destination columns", "Likewise for the destination."),
+    (
+        "ORIGIN_PLACE",
+        "Origin of every flow",
+        "For a table that lists only destinations, such as one country's exports: that place.",
+    ),
+    ("DESTINATION_PLACE", "Destination of every flow", "For a table that lists only origins."),
     ("ENCODING", "Encoding", "Of a text file, such as cp1250. Detected if not set."),
 )
 
@@ -69,8 +75,7 @@ class ReadFlows(LibraryAlgorithm):
 
     def perform(self, run: Run) -> dict[str, Any]:
         arguments: dict[str, Any] = {name.lower(): self.text(run, name) for name, _, _ in _RARE}
-        lines = (self.text(run, "WHERE") or "").splitlines()
-        arguments["where"] = [line.strip() for line in lines if line.strip()]
+        arguments["where"] = self.lines(run, "WHERE")
         arguments["rows"] = self.chosen(run, "ROWS")
         job = {
             "task": "table",

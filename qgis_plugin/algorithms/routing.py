@@ -78,6 +78,7 @@ class RoutingAlgorithm(LibraryAlgorithm):
             "cost": self._cost(run),
             "sea": self._sea(run),
             "places": self.chosen(run, "PLACES"),
+            "aliases": self.lines(run, "ALIASES"),
             "nameless": self.NAMELESS_LINES,
         }
         python = self.python(run)

@@ -18,6 +18,7 @@ _ARGUMENT = re.compile(
     )
 )
 _TWO_LAYERS = re.compile(rf"nodes=\[first, second\]{_FLAG}")
+_ALIAS = re.compile(r"(?<!\()--alias ('[^']*'|\S*\w)")
 # What QGIS itself offers in place of an argument.
 _TOOLS = {"WHERE": "Layer > Filter", "COORDINATES": '"Create points layer from table"'}
 
@@ -32,4 +33,6 @@ def with_labels(message: str, algorithm: Any) -> str:
         choice = value and CHOICES.get(name, {}).get(value[0])
         return f'"{definition.description()}"' + (f' set to "{choice}"' if choice else "")
 
+    if algorithm.parameterDefinition("ALIASES") is not None:
+        message = _ALIAS.sub(rf"\1 in {algorithm.label('ALIASES')}", message)
     return _ARGUMENT.sub(label, _TWO_LAYERS.sub("nodes= (--nodes) and nodes_2= (--nodes)", message))

@@ -86,6 +86,8 @@ class Arrangement:
             node = root.findLayer(layer.id())
             group.insertLayer(0, layer).setExpanded(role_of(layer) == "flows")
             node.parent().removeChildNode(node)  # only now: a layer not in the tree is deleted
+        group.setExpanded(False)  # or the panel would not notice
+        group.setExpanded(True)
         for node in filter(None, map(root.findLayer, self._group.inputs)):
             if node.layer().isSpatial():
                 node.setItemVisibilityChecked(False)

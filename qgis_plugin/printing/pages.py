@@ -23,15 +23,16 @@ from qgis.core import (
     QgsRectangle,
     QgsTextFormat,
 )
-from qgis.PyQt.QtCore import QRectF, QSize, QSizeF, Qt
+from qgis.PyQt.QtCore import QPointF, QRectF, QSize, QSizeF, Qt
 from qgis.PyQt.QtGui import QColor, QFont
 
 from .. import compat
 from ..exchange.page import MAP_NUMBER, named_crs
-from .legend import add_legend, keys_of
+from .legend import MOST_COLOURS, Key, add_legend
 
 _MARGIN, _GAP, _BAR = 10, 3, (40, 9)  # millimetres: the last is the room for a scale bar
 _POINT = 25.4 / 72
+_LONG_COLUMN = 30  # rows of a legend
 
 
 class Contents(NamedTuple):
@@ -40,12 +41,19 @@ class Contents(NamedTuple):
     page: dict[str, Any]  # from the style of the flows
     title: str
     source: str
+    keys: list[Key]
 
 
 class _Plan(NamedTuple):
     paper: QSizeF
     map: QRectF
-    is_beside: bool  # whether the legend is beside the map, or else below it
+    top: float  # of the title
+    legend: _LegendShape
+
+
+class _LegendShape(NamedTuple):
+    is_beside: bool  # the map, or else below it
+    columns: int
 
 
 def make_layout(project: Any, contents: Contents, paper: tuple[float, float]) -> QgsPrintLayout:
@@ -64,7 +72,7 @@ class _Pages:
     def __init__(self, layout: QgsPrintLayout, contents: Contents) -> None:
         self._layout, self._contents, self._page = layout, contents, contents.page
         self._theme, self._frame = self._page["theme"], QgsRectangle(*self._page["frame"])
-        self._keys = keys_of(contents.layers, contents.flows, self._page)
+        self._keys, self._points = contents.keys, self._page["points"]
         self._number = 0
 
     def plan(self, paper: tuple[float, float]) -> _Plan:
@@ -72,48 +80,61 @@ class _Pages:
         longest = max((self._contents.page["series"] or [""]), key=len)
         title = ": ".join(filter(None, [self._contents.title, longest]))
         plans = []
-        for is_beside in (False, True):
-            legend = self._legend_size(max(paper) - 2 * _MARGIN, is_beside)
+        for shape in self._legend_shapes():
+            legend = self._legend_size(max(paper) - 2 * _MARGIN, shape)
             for sheet in sheets:
                 width = sheet.width() - 2 * _MARGIN
-                above = _text_height(title, 16, width)
-                below = _text_height(self._contents.source, 6.5, width)
-                room = QRectF(_MARGIN, _MARGIN + above, width, sheet.height() - 2 * _MARGIN)
-                room.setHeight(room.height() - above - below)
-                if is_beside:
-                    overflow = legend.height() + _BAR[1] - room.height()
+                above = self._text_height(title, "title", width)
+                below = self._text_height(self._contents.source, "note", width)
+                height = sheet.height() - 2 * _MARGIN - above - below
+                room, strip = QSizeF(width, height), max(legend.height(), _BAR[1]) + _GAP
+                if shape.is_beside:
+                    overflow = legend.height() + _GAP + _BAR[1] - height
                     room.setWidth(width - max(legend.width(), _BAR[0]) - 2 * _GAP)
                 else:
-                    overflow = legend.width() + _BAR[0] - width
-                    room.setHeight(room.height() - max(legend.height(), _BAR[1]) - _GAP)
+                    overflow = legend.width() + _BAR[0] * bool(self._page["scale"]) - width
+                    room.setHeight(height - strip)
                 scale = min(
                     room.width() / self._frame.width(), room.height() / self._frame.height()
                 )
-                room.setSize(QSizeF(self._frame.width(), self._frame.height()) * scale)
-                plans.append((min(-overflow, 0), scale, _Plan(sheet, room, is_beside)))
-        return max(plans, key=lambda one: one[:2])[2]
+                size = QSizeF(self._frame.width(), self._frame.height()) * scale
+                used = size.height() + strip
+                if shape.is_beside:
+                    used = max(size.height(), height + overflow)
+                # What is left over goes round the whole, with a little more below than above.
+                top = _MARGIN + 0.4 * max(height - used, 0)
+                left = _MARGIN + (room.width() - size.width()) / 2 * shape.is_beside
+                box = QRectF(QPointF(left, top + above), size)
+                plans.append((scale > 0, min(-overflow, 0), scale, _Plan(sheet, box, top, shape)))
+        return max(plans, key=lambda one: one[:3])[3]
 
-    def _legend_size(self, map_side: float, is_beside: bool) -> QSizeF:
+    def _legend_shapes(self) -> list[_LegendShape]:
+        """Below, a column for each key. A long key is split."""
+        rows = sum(min(len(key.entries), MOST_COLOURS) + 2 for key in self._keys)
+        extra = range(rows // _LONG_COLUMN + 1)
+        shapes = [_LegendShape(False, max(len(self._keys), 1) + 2 * more) for more in extra]
+        return shapes + [_LegendShape(True, 1 + more) for more in extra]
+
+    def _legend_size(self, map_side: float, shape: _LegendShape) -> QSizeF:
         """With the samples of the largest map that there could be."""
         scale = map_side / max(self._frame.width(), self._frame.height())
         self._add_page(QSizeF(map_side, map_side))
         box = QRectF(0, 0, self._frame.width() * scale, self._frame.height() * scale)
         trial = self._map(box, self._frame)
         trial.setVisibility(False)
-        size = self._legend(trial, is_beside).rect().size()
+        size = self._legend(trial, shape).rect().size()
         self._layout.clear()
         return size
 
     def add(self, plan: _Plan, number: int, title: str) -> None:
         self._number, box = number, plan.map
         self._add_page(plan.paper)
-        width = plan.paper.width() - 2 * _MARGIN
         main = self._map(box, self._frame)
         main.setId(title or "Map")
         self._add_insets(main, box)
-        legend = self._legend(main, plan.is_beside)
+        legend = self._legend(main, plan.legend)
         size = legend.rect().size()
-        if plan.is_beside:
+        if plan.legend.is_beside:
             at = box.right() + 2 * _GAP, box.top()
             bar = at[0], max(box.bottom() - _BAR[1], at[1] + size.height() + _GAP)
             bottom = bar[1] + _BAR[1]
@@ -124,8 +145,12 @@ class _Pages:
         self._move(legend, *at)
         if self._page["scale"]:
             self._move(self._scale_bar(main, self._frame.width() / box.width()), *bar)
-        self._text(title, 16, QRectF(_MARGIN, _MARGIN, width, 0), "text")
-        self._text(self._contents.source, 6.5, QRectF(_MARGIN, bottom + _GAP, width, 0))
+        width = plan.paper.width() - _MARGIN - box.left()
+        if self._text_height(title, "title", width) > box.top() - plan.top + 0.1:
+            width = plan.paper.width() - 2 * _MARGIN  # as was planned
+        left = plan.paper.width() - _MARGIN - width
+        self._text(title, "title", QRectF(left, plan.top, width, 0), "text")
+        self._text(self._contents.source, "note", QRectF(left, bottom + _GAP, width, 0))
 
     def _add_page(self, size: QSizeF) -> None:
         page = QgsLayoutItemPage(self._layout)
@@ -149,7 +174,7 @@ class _Pages:
         item.setBackgroundColor(QColor("white"))  # which the background layer's colours expect
         item.setFrameEnabled(True)
         item.setFrameStrokeColor(QColor(self._theme["coast"]))
-        item.setFrameStrokeWidth(QgsLayoutMeasurement(self._page["frame_width"] * _POINT))
+        item.setFrameStrokeWidth(QgsLayoutMeasurement(self._points["frame"] * _POINT))
         if self._page["series"]:
             QgsExpressionContextUtils.setLayoutItemVariable(item, MAP_NUMBER, self._number + 1)
         return item
@@ -167,30 +192,24 @@ class _Pages:
             item = self._map(place, QgsRectangle(*inset["shows"]))
             item.setFrameStrokeColor(QColor(self._theme["faint_text"]))
             main.addLabelBlockingItem(item)
-            caption = self._text(inset["caption"] or "", 6.5, place.adjusted(1, 0.5, 0, 0))
-            if caption is not None:
-                caption.adjustSizeToText()
-                item.addLabelBlockingItem(caption)
+            item.setFrameStrokeWidth(QgsLayoutMeasurement(self._points["inset_frame"] * _POINT))
+            foot = QRectF(place.left() + 1, place.bottom() - _GAP, place.width() - 1, 0)
+            self._text(inset["caption"] or "", "note", foot)
+            if inset["letter"]:
+                letter, x, y = inset["letter"]
+                self._text(letter, "heading", on_paper(x, y, x, y).adjusted(-1, -1.5, 4, 0))
             if inset["enlarges"]:
                 outline = QgsLayoutItemMapOverview(inset["caption"], main)
                 edge = {"style": "no", "outline_color": self._theme["faint_text"]}
-                outline.setFrameSymbol(
-                    QgsFillSymbol.createSimple({**edge, "outline_width": "0.15"})
-                )
+                edge["outline_width"] = str(self._points["inset_frame"] * _POINT)
+                outline.setFrameSymbol(QgsFillSymbol.createSimple(edge))
                 outline.setLinkedMap(item)
                 main.overviews().addOverview(outline)
-        for name, (x, y) in self._page["far_places"]:
-            label = self._text(name, 6.5, box, "text")
-            label.adjustSizeToText()
-            spot, size = on_paper(x, y, x, y), label.rect().size()
-            left = min(max(spot.x() + 1, box.left() + 1), box.right() - size.width() - 1)
-            top = min(max(spot.y() + 1, box.top() + 1), box.bottom() - size.height() - 1)
-            self._move(label, left, top)
-            main.addLabelBlockingItem(label)
 
-    def _legend(self, main: Any, is_beside: bool) -> Any:
-        legend = add_legend(self._layout, main, self._keys, self._theme["text"])
-        legend.setColumnCount(1 if is_beside else max(len(self._keys), 1))
+    def _legend(self, main: Any, shape: _LegendShape) -> Any:
+        legend = add_legend(self._layout, main, self._keys, self._page)
+        legend.setColumnCount(shape.columns)
+        legend.setSplitLayer(shape.is_beside or shape.columns > len(self._keys))
         self._move(legend, 0, 0)
         # It finds its size when it is first drawn.
         was_visible = main.isVisible()
@@ -219,42 +238,40 @@ class _Pages:
         bar.setHeight(1.2)
         bar.setLabelBarSpace(1)
         bar.setBoxContentSpace(0)
-        bar.setTextFormat(self._format(8, "text"))
+        bar.setTextFormat(self._format("text", "text"))
         for symbol in (bar.lineSymbol(), bar.divisionLineSymbol()):
             symbol.setColor(QColor(self._theme["text"]))
         bar.resizeToMinimumWidth()
         return bar
 
-    def _format(self, points: float, colour: str) -> QgsTextFormat:
-        style = QgsTextFormat.fromQFont(_font(points))
+    def _font(self, kind: str) -> QFont:
+        font = QFont()
+        font.setPointSizeF(self._points[kind])
+        font.setBold(kind in ("title", "heading"))
+        return font
+
+    def _format(self, kind: str, colour: str) -> QgsTextFormat:
+        style = QgsTextFormat.fromQFont(self._font(kind))
         style.setColor(QColor(self._theme[colour]))
         return style
 
-    def _text(self, text: str, points: float, box: QRectF, colour: str = "faint_text") -> Any:
+    def _text(self, text: str, kind: str, box: QRectF, colour: str = "faint_text") -> Any:
         if not text:
             return None
         label = QgsLayoutItemLabel(self._layout)
         self._layout.addLayoutItem(label)
         label.setText(text.replace("[%", "[% '[' || '%' %]"))  # or QGIS would evaluate it
-        compat.set_text_format(label, self._format(points, colour))
+        compat.set_text_format(label, self._format(kind, colour))
         label.setHAlign(Qt.AlignmentFlag.AlignLeft)
-        label.attemptResize(QgsLayoutSize(box.width(), _text_height(text, points, box.width())))
+        label.attemptResize(QgsLayoutSize(box.width(), self._text_height(text, kind, box.width())))
         self._move(label, box.left(), box.top())
         return label
 
-
-def _font(points: float) -> QFont:
-    font = QFont()
-    font.setPointSizeF(points)
-    font.setBold(points > 10)
-    return font
-
-
-def _text_height(text: str, points: float, width: float) -> float:
-    """With a gap to what is next to it."""
-    if not text:
-        return 0
-    letter = QgsLayoutUtils.textWidthMM(_font(points), text) / len(text)
-    letters = max(int(0.95 * width / letter), 1)
-    lines = sum(len(textwrap.wrap(line, letters)) or 1 for line in text.splitlines())
-    return lines * QgsLayoutUtils.fontHeightMM(_font(points)) + _GAP
+    def _text_height(self, text: str, kind: str, width: float) -> float:
+        """With a gap to what is next to it."""
+        if not text:
+            return 0
+        font = self._font(kind)
+        letters = max(int(0.95 * width * len(text) / QgsLayoutUtils.textWidthMM(font, text)), 1)
+        lines = sum(len(textwrap.wrap(line, letters)) or 1 for line in text.splitlines())
+        return lines * QgsLayoutUtils.fontHeightMM(font) + _GAP

@@ -13,7 +13,7 @@ from .bridge import run_job
 from .environment import Environment, python_in
 from .folders import new_folder
 from .network import CHECK_THE_CONNECTION, Network
-from .package import LIBRARY_SOURCE, library_digest
+from .package import LIBRARY_SOURCE, WHEELS, library_digest
 from .progress import Step
 
 _PIP_OPTIONS = (
@@ -38,7 +38,7 @@ _ADVICE = (
         f"The packages could not be downloaded. {CHECK_THE_CONNECTION}",
     ),
 )
-_NO_WHEEL = ("No matching distribution", "ResolutionImpossible")
+_NO_WHEEL = ("No matching distribution", "ResolutionImpossible", "is not a supported wheel")
 
 
 class _Unfit(Failure):
@@ -127,8 +127,22 @@ def _index_of(python: Path, feedback: Any, scratch: Path) -> str:
 
 
 def _install_library(python: Path, proxy: Mapping[str, str], step: Step, scratch: Path) -> None:
+    """From the first wheel that fits this Python, or else from the source."""
+    for wheel in sorted(WHEELS.glob("*.whl")):
+        try:
+            _pip_install(python, wheel, proxy, step, scratch)
+            step.feedback.pushInfo(f"Installed {wheel.name}, which needs no compiling.")
+            return
+        except _Unfit:  # also if the version of numba that it pins is not to be had
+            step.feedback.pushInfo(f"{wheel.name} does not fit this Python.")
     # A copy, since pip builds in the folder.
     source = shutil.copytree(LIBRARY_SOURCE, new_folder(scratch, "pip") / "source")
+    _pip_install(python, source, proxy, step, scratch)
+
+
+def _pip_install(
+    python: Path, source: Path, proxy: Mapping[str, str], step: Step, scratch: Path
+) -> None:
     collected = 0
 
     def show(line: str) -> None:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 _PLUGIN = Path(__file__).resolve().parents[1]
 LIBRARY_SOURCE = _PLUGIN / "library"
+WHEELS = _PLUGIN / "wheels"  # of the same library, compiled for some kinds of computer
 
 
 def plugin_version() -> str:

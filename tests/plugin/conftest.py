@@ -1,13 +1,17 @@
 import os
 import shutil
+import subprocess
+import sys
 from contextlib import closing
 from typing import NamedTuple
 
 import pytest
 
 from qgis_plugin.build_zip import build
+from tests.conftest import ROOT
 from tests.plugin.desktop import Desktop
 from tests.plugin.mirror import Mirror
+from tests.plugin.warm_python import warm_python
 
 _PROGRAMS = {"qgis": "qgis", "qgis_process.bin": "qgis", "Xvfb": "xvfb"}
 
@@ -35,11 +39,15 @@ def flights(sample):
 
 
 @pytest.fixture(scope="session")
-def mirror(tmp_path_factory):
+def has_qgis():
     for program, package in _PROGRAMS.items():
         if not shutil.which(program, path=os.defpath):
             give_up = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
             give_up(f"there is no {program}; install Debian's {package}")
+
+
+@pytest.fixture(scope="session")
+def mirror(has_qgis, tmp_path_factory):
     folder = tmp_path_factory.mktemp("mirror")
     with Mirror(folder) as server:
         yield server
@@ -47,12 +55,19 @@ def mirror(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def first_use(mirror, plugin_zip, flights, tmp_path_factory):
-    """From a fresh profile, on a computer without a Python, to a first map."""
+def first_use(mirror, flights, tmp_path_factory):
+    """From a fresh profile, on a computer without a Python, to a first map.
+
+    The zip has a wheel, and no kernel that was compiled before is in reach.
+    """
+    dist = tmp_path_factory.mktemp("with wheel")
+    subprocess.run([sys.executable, "-m", "tools.build_wheel", dist], cwd=ROOT, check=True)
+    build(dist / "geobundle_qgis.zip", wheels=list(dist.glob("*.whl")))
     folder = tmp_path_factory.mktemp("qgis") / "Zoë's profiles"
     desktop = Desktop(folder)
     try:
-        desktop.install(str(plugin_zip))
+        desktop.install(str(dist / "geobundle_qgis.zip"))
+        desktop.set_variables({"NUMBA_CACHE_DIR": str(folder / "kernels")})
         route = {**flights, "TOP": 300, "OUTPUT": "TEMPORARY_OUTPUT"}
         before = desktop.run("geobundle:routeflows", **route)
         files = (desktop.profile / "geobundle").exists()
@@ -67,15 +82,12 @@ def first_use(mirror, plugin_zip, flights, tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def desktop(request, plugin_zip, tmp_path_factory):
-    """GEOBUNDLE_PYTHON saves the minutes of set-up, for all tests but those of set-up itself."""
-    python = os.environ.get("GEOBUNDLE_PYTHON")
-    if not python:
-        yield request.getfixturevalue("first_use").desktop
-        return
-    with closing(Desktop(tmp_path_factory.mktemp("qgis"))) as desktop:
+def desktop(has_qgis, plugin_zip, tmp_path_factory):
+    """One QGIS for all tests but those of set-up. Its library is this checkout's, kept loaded."""
+    folder = tmp_path_factory.mktemp("qgis")
+    with warm_python(folder) as python, closing(Desktop(folder)) as desktop:
         desktop.install(str(plugin_zip))
-        desktop.choose_python(python)
+        desktop.choose_python(str(python))
         yield desktop
 
 

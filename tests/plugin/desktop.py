@@ -1,4 +1,4 @@
-"""A real QGIS with a profile of its own, which does what in_qgis.py can do."""
+"""A real QGIS with a profile of its own, which does what in_qgis*.py can do."""
 
 import os
 import socket
@@ -52,10 +52,11 @@ class Desktop:
         self._log = folder / "qgis.log"
         ours, theirs = socket.socketpair()
         command = ["qgis", "--nologo", "--noversioncheck", "--profiles-path", folder]
+        told = {"TEST_CHANNEL": str(theirs.fileno()), "TEST_FOLDER": str(Path(__file__).parent)}
         with theirs, self._log.open("w") as log:
             self._process = subprocess.Popen(
                 [*command, "--code", Path(__file__).with_name("in_qgis.py")],
-                env=self.environment | window | {"TEST_CHANNEL": str(theirs.fileno())},
+                env=self.environment | window | told,
                 pass_fds=[theirs.fileno()],
                 cwd=folder,
                 stdout=log,

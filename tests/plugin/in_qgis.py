@@ -94,6 +94,14 @@ def set_up(home=None, has_python=True, dialog=False, **options):
         return (run_dialog if dialog else run)("geobundle:setup", **options)
 
 
+def fill_environment(python, wheels):
+    """The part of set-up that installs the library, as if the zip had the wheels of a folder."""
+    install, feedback = module("runtime.install"), Listener(None)
+    with patch.object(install, "WHEELS", Path(wheels)):
+        install._fill(Path(python), module("downloads").network(feedback), feedback, Path(wheels))
+    return feedback.said["log"]
+
+
 def pip_variables(index="https://127.0.0.1/simple", script=None):
     """``script`` stands for the system's proxy script: the proxy's port for each URL."""
 
@@ -136,7 +144,9 @@ def run_while_locked(algorithm, path):
 
 
 def clear():
-    PROJECT.removeAllMapLayers()
+    """Project > New."""
+    PROJECT.setDirty(False)
+    qgis.utils.iface.newProject(False)
 
 
 def view():
@@ -328,6 +338,7 @@ def quit_if_waiting_for_a_click():
 
 def serve():
     descriptor = int(os.environ.pop("TEST_CHANNEL"))
+    actions = runpy.run_path(f"{os.environ['TEST_FOLDER']}/in_qgis_maps.py") | globals()
     channel, uncaught = Connection(descriptor), []
     sys.excepthook = lambda *error: uncaught.extend(traceback.format_exception(*error))
     watch = QtCore.QTimer(interval=1000, timeout=quit_if_waiting_for_a_click)
@@ -338,7 +349,7 @@ def serve():
         except EOFError:
             os._exit(0)
         try:
-            answer = globals()[name](*arguments, **options)
+            answer = actions[name](*arguments, **options)
             QtWidgets.QApplication.processEvents()
             channel.send((answer, "".join(uncaught)))
         except Exception:

@@ -27,6 +27,7 @@ def test_the_zip_is_fit_for_the_plugin_repository(files, plugin_zip):
     assert general["version"] == geobundle.__version__
     assert (general["qgisMinimumVersion"], general["qgisMaximumVersion"]) == ("3.22", "4.99")
     assert general["hasProcessingProvider"] == "yes"
+    assert "supportsQt6" not in general
     assert {general["icon"], "LICENSE", "__init__.py"} <= files.keys()
     assert {Path(name).suffix for name in files if b"\0" in files[name]} == {".ttf", ".xz"}
     assert plugin_zip.stat().st_size < 25e6
@@ -53,8 +54,30 @@ def test_an_address_that_the_repository_would_refuse_builds_nothing(tmp_path, ho
 
 def test_the_zip_has_the_whole_library(files):
     paths = (path for path in (ROOT / "geobundle").rglob("*") if path.is_file())
-    wanted = {f"library/{p.relative_to(ROOT).as_posix()}" for p in paths if p.suffix != ".pyc"}
+    wanted = {
+        f"library/{p.relative_to(ROOT).as_posix()}"
+        for p in paths
+        if p.suffix not in (".pyc", ".ts")
+    }
     assert {name for name in wanted if "__pycache__" not in name} - files.keys() == set()
+
+
+def test_only_a_wheel_of_the_same_source_goes_into_the_zip(files, tmp_path):
+    library = {name[8:]: text for name, text in files.items() if name.startswith("library/geob")}
+    wheel = tmp_path / "geobundle-0.2.0-cp313-cp313-win_amd64.whl"
+
+    def build_with(contents):
+        with zipfile.ZipFile(wheel, "w") as archive:
+            for name, text in contents.items():
+                archive.writestr(name, text)
+        build(tmp_path / "a.zip", wheels=[wheel])
+
+    with pytest.raises(ValueError, match=r"another geobundle/_api\.py\. Run make wheel"):
+        build_with(library | {"geobundle/_api.py": b"# older"})
+    assert not (tmp_path / "a.zip").exists()
+    build_with(library)
+    inside = zipfile.Path(tmp_path / "a.zip", f"geobundle_qgis/wheels/{wheel.name}")
+    assert inside.read_bytes() == wheel.read_bytes()
 
 
 def test_the_same_source_gives_the_same_zip(tmp_path):

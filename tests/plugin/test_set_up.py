@@ -1,5 +1,6 @@
 """From the zip to a working provider, and every way in which the interpreter can be wrong."""
 
+import subprocess
 import sys
 from pathlib import Path
 
@@ -10,7 +11,14 @@ from tests.plugin.scenes import attempt, routed
 
 pytestmark = pytest.mark.slow
 
+COMPILING = "compiling the router"
 WHAT_TO_CLICK = 'Processing Toolbox, open "geobundle", double-click "Set up geobundle"'
+
+
+@pytest.fixture
+def qgis(first_use):
+    first_use.desktop.clear()
+    return first_use.desktop
 
 
 @pytest.fixture
@@ -37,8 +45,14 @@ def test_set_up_shows_progress_and_leaves_nothing_to_compile(first_use, python):
     assert len({percent // 10 for percent in progress}) >= 7
     assert python.is_relative_to(first_use.desktop.profile)
     assert first_use.first_run["results"]["DRAWN_COUNT"] == 300
-    assert any("compiling" in line for line in first_use.set_up["log"])
-    assert not any("compiling" in line for line in first_use.first_run["log"])
+    assert not any(COMPILING in line for line in first_use.first_run["log"])
+
+
+def test_the_zips_wheel_spares_the_compiling(first_use, python):
+    tag = subprocess.check_output([python, "-c", "import sys; print(sys.implementation.cache_tag)"])
+    fits, log = tag.decode().strip() == sys.implementation.cache_tag, first_use.set_up["log"]
+    assert any("which needs no compiling" in line for line in log) == fits
+    assert any(COMPILING in line for line in log) != fits
 
 
 def test_without_a_python_set_up_gets_one_that_stays_in_the_profile(first_use, python):
@@ -49,7 +63,7 @@ def test_without_a_python_set_up_gets_one_that_stays_in_the_profile(first_use, p
 
 @pytest.mark.usefixtures("keeps_its_environment")
 def test_a_cancelled_set_up_leaves_nothing_behind(qgis):
-    run = qgis.run("geobundle:setup", cancel_at="Installing build dependencies")
+    run = qgis.run("geobundle:setup", cancel_at="Collecting")
     assert (run["error"], run["results"]) == (None, {})
     assert len(run["cancelled"]) == 1
     assert qgis.children() == []
@@ -118,4 +132,15 @@ def test_qgiss_own_variables_do_not_reach_the_library(qgis, flights, variables, 
 
 def test_the_plugin_can_be_switched_off_and_on(qgis):
     assert qgis.reload_plugin(PLUGIN) == (True, True)
-    assert len(qgis.algorithms()) == 6
+    assert len(qgis.algorithms()) == 8
+
+
+def test_a_wheel_for_another_computer_gives_way_to_the_source(qgis, python, variables, tmp_path):
+    """Last, as it leaves the environment without the wheel's kernels."""
+    (tmp_path / "geobundle-0.2.0-cp311-cp311-win_amd64.whl").touch()
+    subprocess.run([python, "-m", "pip", "uninstall", "--quiet", "--yes", "geobundle"], check=True)
+    variables(NUMBA_CACHE_DIR=None)  # the kernels that other tests compiled will do
+    log = qgis.fill_environment(str(python), wheels=str(tmp_path))
+    assert "geobundle-0.2.0-cp311-cp311-win_amd64.whl does not fit this Python." in log
+    assert not list(python.parents[1].glob("lib/*/site-packages/geobundle/**/*.kernel"))
+    assert routed(qgis)["values"]["status"] == ["routed"] * 4

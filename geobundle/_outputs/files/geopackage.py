@@ -1,5 +1,6 @@
 """A flow map as a styled GeoPackage that can be read back."""
 
+import json
 import sqlite3
 from pathlib import Path
 from typing import NamedTuple
@@ -11,15 +12,17 @@ import pandas as pd
 from geobundle._base.errors import OutputError
 from geobundle._model.drawable import drawable
 from geobundle._model.flow_map import FlowMap
+from geobundle._model.series import Series
 from geobundle._outputs.atomic import check_writable
 from geobundle._outputs.design.land import land_round
-from geobundle._outputs.design.series import series_of
+from geobundle._outputs.design.series import series_of, totals_by_map
 from geobundle._outputs.files import database
 from geobundle._outputs.files.fields import Field, Names, iso_times, to_fields
 from geobundle._outputs.files.lanes import lane_polygons
 from geobundle._outputs.files.manifest import (
     FORMAT_VERSION,
     HUB_LINKS,
+    MAP_TOTALS,
     TABLES,
     VERSION_KEY,
     Manifest,
@@ -79,15 +82,18 @@ def write_geopackage(
     if lanes:  # they are styled as the flows are
         for name in links.values():
             layers["lanes"].table[name] = layers["flows"].table[name]
-    links |= _link_hubs(flow_map, layers["bundles"])
+    drawn = drawable(flow_map, warn=False)
+    later_links = _link_hubs(flow_map, layers["bundles"])
+    later_links |= _link_totals(drawn, series, layers["nodes"])
     fields = {role: layer.fields for role, layer in layers.items()}
     manifest = Manifest(
-        flow_map.report, fields, links, flow_map.weight_column, flow_map.name_column
+        flow_map.report, fields, links, flow_map.weight_column, flow_map.name_column, later_links
     )
-    drawn = drawable(flow_map, warn=False)
     styles, ground = qgis_styles(drawn, manifest, styling)
     # These two are only to look at, and are not read back.
-    layers["background"] = _Layer(pd.DataFrame(ground[["kind"]]), [], ground.geometry)
+    layers["background"] = _Layer(
+        pd.DataFrame(ground.drop(columns="geometry")), [], ground.geometry
+    )
     if (land := land_round(drawn)) is not None:
         layers["land"] = _Layer(pd.DataFrame(index=land.index), [], land)
 
@@ -158,6 +164,16 @@ def _link_hubs(flow_map: FlowMap, bundles: _Layer) -> dict[str, str]:
     for link, name in links.items():
         bundles.table[name] = places[link].to_numpy()
     return links
+
+
+def _link_totals(flow_map: FlowMap, series: Series | None, nodes: _Layer) -> dict[str, str]:
+    """Add the field by which each page of a series marks its own part of the symbols."""
+    if series is None or (totals := totals_by_map(flow_map, series)) is None:
+        return {}
+    maps = [totals(index)[["in", "out", "internal"]] for index in range(len(series.labels))]
+    name = Names(nodes.table.columns).claim(MAP_TOTALS)
+    nodes.table[name] = [json.dumps(own) for own in np.stack(maps, axis=1).tolist()]
+    return {MAP_TOTALS: name}
 
 
 def _write(draft: Path, role: str, layer: _Layer, metadata: dict[str, str]) -> str:

@@ -32,6 +32,7 @@ TABLES = {
 }
 # Fields of the bundles: the places of their two hubs, in the working CRS.
 HUB_LINKS = ["from_hub_x", "from_hub_y", "to_hub_x", "to_hub_y"]
+MAP_TOTALS = "totals_by_map"  # a field of a series' nodes: in, out and internal for each map
 
 T = TypeVar("T")
 
@@ -39,9 +40,10 @@ T = TypeVar("T")
 class Manifest(NamedTuple):
     report: Report
     fields: dict[str, list[Field]]  # by layer
-    links: dict[str, str]  # added fields: "origin", "destination", perhaps "weight", "map", hubs
+    links: dict[str, str]  # fields added to the flows: "origin", "destination", "weight", "map"
     weight_column: Any
     name_column: Any
+    later_links: dict[str, str]  # to other layers; 0.2 would look for any of ``links`` in the flows
 
 
 def to_metadata(manifest: Manifest) -> dict[str, str]:
@@ -75,6 +77,7 @@ def from_metadata(metadata: dict[str, str], path: Path) -> Manifest:
             content["links"],
             content["weight_column"],
             content["name_column"],
+            content.get("later_links", {}),
         )
     except (AttributeError, KeyError, TypeError, ValueError, pyproj.exceptions.CRSError) as error:
         raise InputError(f"the geobundle metadata in {path} is damaged: {error!r}") from error

@@ -19,7 +19,7 @@ from geobundle._model.drawable import numbers_in
 from geobundle._model.flow_map import FlowMap
 from geobundle._outputs.files.database import is_database
 from geobundle._outputs.files.fields import Field, from_fields
-from geobundle._outputs.files.manifest import HUB_LINKS, TABLES, Manifest, from_metadata
+from geobundle._outputs.files.manifest import HUB_LINKS, MAP_TOTALS, TABLES, Manifest, from_metadata
 from geobundle._outputs.files.ogr import GDAL_ERRORS
 
 _FID = re.compile("[0-9]{1,19}")
@@ -87,12 +87,12 @@ def _assemble(
         weights = numbers_in(flows[links["weight"]])
     in_map_order = np.argsort(numbers_in(flows[links["map"]])) if "map" in links else None
     original = {field.stored for field in manifest.fields["flows"]}
-    for name in {name for link, name in links.items() if link not in HUB_LINKS} - original:
+    for name in set(links.values()) - original:
         del flows[name]
-    bundles = stored["bundles"][0]
-    hubs = [
-        numbers_in(bundles.pop(links[link])) for link in HUB_LINKS if links.get(link) in bundles
-    ]
+    bundles, later = stored["bundles"][0], manifest.later_links
+    hubs = [numbers_in(bundles.pop(later[key])) for key in HUB_LINKS if later.get(key) in bundles]
+    if later.get(MAP_TOTALS) in nodes:
+        del nodes[later[MAP_TOTALS]]
 
     frames = {role: _frame(*layer, manifest.fields[role]) for role, layer in stored.items()}
     crs = frames["nodes"].crs

@@ -11,12 +11,11 @@ from matplotlib import colors
 
 from geobundle._outputs.design.colours.lanes import ENDS
 from geobundle._outputs.design.design import Design
+from geobundle._outputs.design.gis import RAMP_CLASSES
 from geobundle._outputs.design.wording import column_of
 from geobundle._outputs.files.database import quoted
 from geobundle._outputs.files.manifest import Manifest
 from geobundle._outputs.files.qgis import qml
-
-_RAMP_CLASSES = 6  # about as many shades as a reader can match to a legend
 
 
 class ColourClass(NamedTuple):
@@ -53,7 +52,7 @@ def colour_classes(design: Design, manifest: Manifest) -> Classes:
             members.append(_between(one, field, low, float(own.max()), first=not members))
         else:
             listed = tuple(dict.fromkeys(own))
-            test = f"{field} IN ({', '.join(map(qml.literal, listed))})"
+            test = qml.among(field, listed)
             # QGIS matches categories as text, and writes fractions in its own way.
             is_category = field != "$id" and values.dtype.kind != "f"
             label = label or (str(listed[0]) if field != "$id" else "")
@@ -92,9 +91,9 @@ def _ramp_classes(design: Design, field: str, numbers: np.ndarray) -> list[Colou
     low, high = float(numbers.min()), float(numbers.max())
     inner = set(ticks)
     if not isinstance(norm, colors.BoundaryNorm):
-        even = np.asarray(norm.inverse(np.linspace(0, 1, _RAMP_CLASSES + 1)), dtype=float)
+        even = np.asarray(norm.inverse(np.linspace(0, 1, RAMP_CLASSES + 1)), dtype=float)
         steps = zip(even[1:-1].tolist(), np.diff(even), strict=False)
-        inner = {round(bound, -math.floor(math.log10(step / 2))) for bound, step in steps}
+        inner = {_roundest(bound, step / 4) for bound, step in steps}
     bounds = [low, *sorted(bound for bound in inner if low < bound < high), high]
     members: list[ColourClass] = []
     for pair in pairwise(bounds):
@@ -103,6 +102,14 @@ def _ramp_classes(design: Design, field: str, numbers: np.ndarray) -> list[Colou
         one = ColourClass(design.wording.span(*pair), _hex(colour))
         members.append(_between(one, field, *pair, first=not members))
     return members
+
+
+def _roundest(number: float, leeway: float) -> float:
+    """The roundest number that is no farther off than this."""
+    power = math.floor(math.log10(leeway))
+    units = (digit * 10.0**p for p in (power + 2, power + 1, power) for digit in (5, 1))
+    nearest = (round(round(number / unit) * unit, -power) for unit in units)
+    return next(one for one in nearest if abs(one - number) <= leeway)
 
 
 def _between(one: ColourClass, field: str, low: float, high: float, *, first: bool) -> ColourClass:

@@ -7,50 +7,63 @@ import numpy as np
 import shapely
 from matplotlib.colors import to_hex, to_rgb
 
-from geobundle._base.geometries import polygons_of, repair
-from geobundle._outputs.design import strokes
+from geobundle._base.geometries import explode, no_geometries, polygons_of, repair
+from geobundle._outputs.design import gis, strokes
 from geobundle._outputs.design.design import Design
 from geobundle._outputs.design.frame import long_side
 from geobundle._outputs.design.land import BORDER_WIDTHS, ground_in, land_suits
 from geobundle._outputs.design.sheet import Sheet
+from geobundle._outputs.design.towns import TOWN_DOT
 from geobundle._outputs.files.qgis import qml
 
-_SURROUNDINGS = 0.9  # of the frame's long side, for a canvas of another shape, and for panning
 _SLIVER = 1e-7  # of the background's long side
 
 
-def background(design: Design, sheet: Sheet) -> geopandas.GeoDataFrame:
-    """Polygons in the working CRS that tile the map. Their ``kind`` is a colour of the theme."""
+def background(design: Design, sheet: Sheet, names: gis.PlacedNames) -> geopandas.GeoDataFrame:
+    """Polygons in the working CRS that tile the map, whose ``kind`` is a colour of the theme.
+
+    A layer has one type of geometry, so borders are slivers and named spots are specks.
+    """
     crs = design.flow_map.report.crs
-    window = sheet.corners + np.array([[-1], [1]]) * _SURROUNDINGS * long_side(sheet.corners)
+    window = sheet.corners + np.array([[-1], [1]]) * gis.SURROUNDINGS * long_side(sheet.corners)
     for inset in sheet.insets:
         window = np.array(
             [np.minimum(window[0], inset.shows[0]), np.maximum(window[1], inset.shows[1])]
         )
     whole = shapely.segmentize(shapely.box(*window.ravel()), long_side(window) / 100)
-    areas, borders = {"paper": whole}, {}
+    areas, borders, sliver = {"paper": whole}, {}, _SLIVER * long_side(window)
+    zones = [g for g, one in zip(sheet.grounds, design.backdrops, strict=True) if one.frames]
+    inside = _merged(np.concatenate([no_geometries(), *zones]))
     if crs is not None and design.land and land_suits(crs, sheet.corners):
         # The frame has the detail of a picture, and its surroundings that of a wider view.
         frame = shapely.box(*sheet.corners.ravel())
         near, far = ground_in(crs, sheet.corners), ground_in(crs, window)
         dry = _merged(np.array([_merged(near.land), _merged(far.land) - frame]))
         areas = {"sea": (whole & far.globe if far.globe else whole) - dry, "land": dry}
-        # A layer has one type of geometry, so a border is a sliver, of which the edge is drawn.
-        for kind in BORDER_WIDTHS:
+        covered = shapely.buffer(inside, strokes.BORDER / gis.usual_scale(sheet.corners), 1)
+        for kind in BORDER_WIDTHS:  # as in a picture, zones hide them
             lines = [*(getattr(near, kind) & frame), *(getattr(far, kind) - frame)]
-            slivers = shapely.buffer(
-                np.array(lines, object), _SLIVER * long_side(window), quad_segs=1
-            )
+            lines = shapely.multilinestrings(_lines_of(np.array(lines, object))) - covered
+            slivers = shapely.buffer(_lines_of(np.array([lines])), sliver, quad_segs=1)
             borders[kind] = shapely.multipolygons(polygons_of(slivers))
-    zones = [g for g, one in zip(sheet.grounds, design.backdrops, strict=True) if one.frames]
     if zones:
-        inside = _merged(np.concatenate(zones))
         areas = {kind.replace("land", "abroad"): area - inside for kind, area in areas.items()}
         areas["land"] = inside
     areas |= borders
     parts = [(kind, shapely.multipolygons(polygons_of(np.array([a])))) for kind, a in areas.items()]
-    layer = geopandas.GeoDataFrame(parts, columns=["kind", "geometry"], crs=crs)
-    return layer[layer.area > 0]
+    rows = [(kind, None, None, area) for kind, area in parts if area.area > 0]
+    for kind, some in (("town", names.towns), ("far", names.far_places)):
+        for number, name in enumerate(some):
+            speck = shapely.box(*name.anchor - sliver, *name.anchor + sliver)
+            rows.append((kind, name.words.text, number, shapely.MultiPolygon([speck])))
+    columns = ["kind", "name", "name_number", "geometry"]
+    layer = geopandas.GeoDataFrame(rows, columns=columns, crs=crs)
+    return layer.astype({"name": "string", "name_number": "Int64"})
+
+
+def _lines_of(shapes: np.ndarray) -> np.ndarray:
+    parts = explode(shapes)[0]
+    return parts[shapely.get_dimensions(parts) == 1]
 
 
 def _merged(shapes: np.ndarray) -> shapely.Geometry:
@@ -67,21 +80,21 @@ def ground_renderers(design: Design) -> dict[str, Element]:
         fillColor=qml.by_value('"kind"', {kind: _veil(getattr(theme, kind)) for kind in kinds}),
         outlineColor=qml.by_value('"kind"', dict.fromkeys(BORDER_WIDTHS, theme.border)),
         outlineWidth=qml.by_value('"kind"', BORDER_WIDTHS),
-        outlineStyle=qml.by_value(
-            '"kind"', dict.fromkeys(("paper", "abroad", "land"), "no"), "solid"
-        ),
+        outlineStyle=qml.by_value('"kind"', dict.fromkeys(("sea", *BORDER_WIDTHS), "solid"), "no"),
     )
+    dot = qml.disc(2 * TOWN_DOT, "Point", qml.rgba(theme.faint_text), shape="square")
+    towns = qml.generated("@0@1", "if(\"kind\" = 'town', centroid($geometry), NULL)", "marker", dot)
     clear, border = qml.rgba(theme.paper, 0), qml.rgba(theme.border)
     layers = {
-        "background": ("fill", coasts),
+        "background": ("fill", coasts, towns),
         "land": ("fill", qml.fill(clear, qml.rgba(theme.coast), strokes.COAST)),
         "zones": ("fill", qml.fill(clear, border, strokes.BORDER)),
         "barriers": ("fill", qml.fill(_veil(theme.barrier), border, strokes.BORDER)),
         "network": ("line", qml.line(border, strokes.STREET)),
     }
     return {
-        role: qml.single_symbol(qml.symbol(kind, "0", layer))
-        for role, (kind, layer) in layers.items()
+        role: qml.single_symbol(qml.symbol(kind, "0", *parts))
+        for role, (kind, *parts) in layers.items()
     }
 
 
@@ -92,4 +105,4 @@ def _veil(colour: str) -> str:
     """
     ink = 1 - np.array(to_rgb(colour))
     opacity = ink.max()
-    return qml.rgba(to_hex(tuple(1 - ink / (opacity or 1))), round(255 * opacity))
+    return qml.rgba(to_hex(tuple(1 - ink / (opacity or 1))), opacity)

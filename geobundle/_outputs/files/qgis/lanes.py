@@ -8,6 +8,7 @@ from typing import Any
 from xml.etree.ElementTree import Element  # nosec B405 # only writes XML
 
 from geobundle._outputs.design.design import Design
+from geobundle._outputs.design.legend import SWATCH
 from geobundle._outputs.design.marks import CASED, CHEVRONS, HEAD, UNDER_HEAD, WIDEST_CASING
 from geobundle._outputs.design.sizes import BARB, CHEVRON_WIDTH, HEAD_LENGTH, MOST_OF_LANE, SPARSE
 from geobundle._outputs.design.strokes import BORDER
@@ -15,7 +16,6 @@ from geobundle._outputs.design.widths import trace_style
 from geobundle._outputs.files.qgis import qml
 from geobundle._outputs.files.qgis.units import Units
 
-_SWATCH = 5  # points: a legend has no feature, so it shows the trace, this wide and in full colour
 # QGIS draws in passes. Thin lanes' barbs lie beneath all lanes, and show only where there is room.
 _TRACES, _BARBS, _LANES = 0, 1, 2
 
@@ -47,28 +47,30 @@ class LaneSymbols:
         cased = {
             "enabled": f"coalesce({width} >= {CASED} * {point}, false)",
             "outlineWidth": f"{width} + 2 * min({half_gap}, {WIDEST_CASING} * {point})",
-            "outlineColor": f"'{self._paper}'",  # and none in a legend
+            "outlineColor": f"if({width} >= 0, '{self._paper}', NULL)",  # and none in a legend
         }
         layers = [
-            self._stroke(colour, _TRACES, traced, line_width=_SWATCH, line_width_unit="Point"),
+            # A legend has no feature, so it shows the trace as a swatch, in full colour.
+            self._stroke(colour, _TRACES, traced, line_width=SWATCH, line_width_unit="Point"),
             self._stroke(f"{self._paper}00", own, cased, locked=True),
-            self._stroke(colour, own, {"enabled": f"{width} > 0", "outlineWidth": width}),
         ]
         if self._design.arrows:
             barbed = f"{width} + 2 * ({BARB[0]} * {point} + {BARB[1]} * {width})"
-            layers.append(self._arrowhead(f"@{name}@3", colour, barbed, _BARBS))
+            layers.append(self._arrowhead(f"@{name}@2", colour, barbed, _BARBS))
             plain = f"{width} >= {HEAD.narrowest_tapered} * {point}"  # it lies over its neighbours
             across, casing = f"if({plain}, {barbed}, {width})", f"if({plain}, 'solid', 'no')"
-            layers.append(self._arrowhead(f"@{name}@4", colour, across, own, casing))
-            if units.name != "MapUnit":
-                layers.append(self._chevrons(f"@{name}@5", own))
+            layers.append(self._arrowhead(f"@{name}@3", colour, across, own, casing))
+        # After the head, whose casing would otherwise cross the neck.
+        layers.append(self._stroke(colour, own, {"enabled": f"{width} > 0", "outlineWidth": width}))
+        if self._design.arrows and units.name != "MapUnit":
+            layers.append(self._chevrons(f"@{name}@5", own))
         return qml.symbol("line", name, *layers, shown=shown)
 
     def _stroke(
         self, colour: str, level: int, by_feature: dict[str, str], **options: Any
     ) -> Element:
         if self._design.arrows:
-            neck = f"max({self._head} - {UNDER_HEAD} * {self._units.point}, 0)"
+            neck = f"max({self._head} - {UNDER_HEAD + BORDER / 2:.3g} * {self._units.point}, 0)"
             by_feature["trimEnd"] = f"if({self._headed}, {neck}, 0)"
         return qml.symbol_layer(
             "SimpleLine",

@@ -10,21 +10,16 @@ from pyproj.crs import ProjectedCRS
 
 from geobundle._earth.crs import WGS84, is_on_earth, projection_of, same_crs, transform
 from geobundle._earth.working_crs import to_plane
-from geobundle._outputs.design import strokes
+from geobundle._outputs.design import gis, legend, strokes
 from geobundle._outputs.design.design import Design
 from geobundle._outputs.design.frame import long_side
-from geobundle._outputs.design.labels.names import stand_in_texts
 from geobundle._outputs.design.labels.writing import inset_caption
 from geobundle._outputs.design.land import land_suits, scale_bar
 from geobundle._outputs.design.notes import source_line
 from geobundle._outputs.design.sheet import Sheet
-from geobundle._outputs.design.stand_ins import cut_at_edge
-from geobundle._outputs.design.widths import Ladder, legible_steps
-from geobundle._outputs.files.qgis.units import page_points
 
 ROLE, PAGE = "geobundle/role", "geobundle/page"  # custom properties of a layer
 MAP_NUMBER = "@flow_map_number"  # a variable that picks the map of a series, as a layout does
-_LANE_SAMPLES, _SYMBOL_SAMPLES = (0.25, 15.0), (3.0, 40.0)  # points: the least and the most
 
 
 def without_a_tear(design: Design) -> Design:
@@ -52,19 +47,6 @@ def without_a_tear(design: Design) -> Design:
     return design._replace(flow_map=replace(flow_map, report=replace(flow_map.report, crs=centred)))
 
 
-def key_steps(design: Design, sheet: Sheet) -> tuple[Ladder | None, Ladder | None]:
-    """The keys to widths and to symbols, with the steps that suit a view of the whole map."""
-    scale = page_points(sheet.corners)
-
-    def legible(ladder: Ladder | None, sizes: tuple[float, float]) -> Ladder | None:
-        steps = legible_steps(ladder, scale, *sizes) if ladder else []
-        return (
-            Ladder(ladder.title, [(a, b / scale) for a, b in steps]) if ladder and steps else None
-        )
-
-    return legible(design.widths, _LANE_SAMPLES), legible(design.areas, _SYMBOL_SAMPLES)
-
-
 def describe_page(design: Design, sheet: Sheet, colour_field: str) -> dict[str, Any]:
     """Positions and sizes are in the CRS that it names. Later plugins must go on reading it."""
     crs, corners = design.flow_map.report.crs, sheet.corners
@@ -79,7 +61,14 @@ def describe_page(design: Design, sheet: Sheet, colour_field: str) -> dict[str, 
         "notes": source_line(unsourced, with_land=with_land, unseen=sheet.unseen()),
         "scale": _scale(design, corners),
         "theme": design.theme._asdict(),
-        "frame_width": strokes.FRAME,
+        "points": {
+            "frame": strokes.FRAME,
+            "inset_frame": strokes.INSET_FRAME,
+            "title": legend.TITLE_SIZE * gis.TYPE_SCALE,
+            "heading": legend.HEADING_SIZE * gis.TYPE_SCALE,
+            "text": legend.TEXT_SIZE * gis.TYPE_SCALE,
+            "note": legend.NOTE_SIZE * gis.TYPE_SCALE,
+        },
         "colours": {"title": design.colouring.title, "field": colour_field},
         "series": design.series and design.series.labels,
         "insets": [
@@ -88,10 +77,10 @@ def describe_page(design: Design, sheet: Sheet, colour_field: str) -> dict[str, 
                 "box": inset.box.ravel().tolist(),
                 "caption": inset_caption(inset, design.wording),
                 "enlarges": bool(inset.scale > 1),
+                "letter": inset.letter and [inset.letter, *map(float, inset.letter_at)],
             }
             for inset in sheet.insets
         ],
-        "far_places": _far_places(design, sheet),
     }
 
 
@@ -105,14 +94,3 @@ def _scale(design: Design, corners: np.ndarray) -> dict[str, Any] | None:
     key, per_unit = ("kilometres", 1) if kilometres >= 10 else ("metres", 1000)
     unit = design.wording.say(key, number="").strip()
     return {"unit": unit, "length": size / kilometres / per_unit}
-
-
-def _far_places(design: Design, sheet: Sheet) -> list[tuple[str, list[float]]]:
-    """Their names, where their flows leave the frame."""
-    if design.labels is None or not sheet.far.any():
-        return []
-    _, stand_ins = cut_at_edge(sheet.lanes, sheet.places, sheet.far, sheet.corners)
-    texts = stand_in_texts(stand_ins, design.labels.texts, design.wording)
-    return [
-        (text, np.ravel(one.centre).tolist()) for text, one in zip(texts, stand_ins, strict=True)
-    ]

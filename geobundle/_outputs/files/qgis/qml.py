@@ -1,12 +1,16 @@
 """The pieces of a QGIS style document. Built as elements, so that users' text stays text."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 from xml.etree.ElementTree import Element, tostring  # nosec B405 # only writes XML
 
 from geobundle._outputs.design.wording import printable
 
 _EXPRESSION = 3  # QgsProperty.ExpressionBasedProperty
+
+
+class Expression(str):
+    """Text that QGIS is to evaluate, where a plain ``str`` is a value."""
 
 
 def element(tag: str, *children: Element, **attributes: Any) -> Element:
@@ -16,15 +20,20 @@ def element(tag: str, *children: Element, **attributes: Any) -> Element:
     return node
 
 
-def rgba(colour: str, alpha: int = 255) -> str:
-    """``alpha`` is for a colour that has none."""
-    return ",".join(map(str, [*bytes.fromhex(colour.removeprefix("#")), alpha][:4]))
+def rgba(colour: str, opacity: float = 1) -> str:
+    """``opacity`` is for a colour that has none."""
+    return ",".join(map(str, [*bytes.fromhex(colour.removeprefix("#")), round(255 * opacity)][:4]))
 
 
 def literal(value: Any) -> str:
     """A value as text in an expression. QGIS compares it with numbers as a number."""
-    text = "".join(c if c >= " " else "?" for c in str(value))
-    return "'" + text.replace("\\", "\\\\").replace("'", "''") + "'"
+    text = "".join(c if c >= " " or c == "\n" else "?" for c in str(value))
+    return "'" + text.replace("\\", "\\\\").replace("'", "''").replace("\n", "\\n") + "'"
+
+
+def among(field: str, values: Iterable[Any]) -> str:
+    listed = ", ".join(map(literal, values))
+    return f"{field} IN ({listed})" if listed else "false"
 
 
 def by_value(field: str, results: Mapping[Any, Any], otherwise: Any = None) -> str:
@@ -33,7 +42,7 @@ def by_value(field: str, results: Mapping[Any, Any], otherwise: Any = None) -> s
     def written(result: Any) -> str:
         if result is None:
             return "NULL"
-        return literal(result) if isinstance(result, str) else str(result)
+        return literal(result) if type(result) is str else str(result)
 
     cases = [f"WHEN {field} = {literal(key)} THEN {written(one)}" for key, one in results.items()]
     return f"CASE {' '.join(cases)} ELSE {written(otherwise)} END" if cases else written(otherwise)
@@ -97,11 +106,17 @@ def line(colour: str, width: float, unit: str = "Point", **by_feature: str) -> E
 
 
 def disc(
-    diameter: float, unit: str, colour: str, edge: str = "", edge_points: float = 0
+    diameter: float,
+    unit: str,
+    colour: str,
+    edge: str = "",
+    edge_points: float = 0,
+    *,
+    shape: str = "circle",
 ) -> Element:
     return symbol_layer(
         "SimpleMarker",
-        name="circle",
+        name=shape,
         size=diameter,
         size_unit=unit,
         color=colour,
@@ -115,7 +130,7 @@ def _outline(colour: str, points: float) -> dict[str, Any]:
     return {"outline_color": colour, "outline_width": points, "outline_width_unit": "Point"}
 
 
-def generated(name: str, geometry: str, kind: str, layer: Element, *, level: int) -> Element:
+def generated(name: str, geometry: str, kind: str, layer: Element, *, level: int = 0) -> Element:
     """Draws the geometry that an expression gives."""
     options = {"SymbolType": kind.title(), "geometryModifier": geometry}
     return symbol_layer(
@@ -128,20 +143,24 @@ def generated(name: str, geometry: str, kind: str, layer: Element, *, level: int
     )
 
 
-def callout(colour: str, points: float, *, shortest: float) -> Element:
-    """A leader from a label to the edge of its feature."""
+def callout(colour: str, points: float, *, start: str) -> Element:
+    """A leader to a label. ``start`` is an expression for its points from the anchor."""
     stroke = tostring(symbol("line", "symbol", line(rgba(colour), points)), encoding="unicode")
-    options = {"enabled": 1, "lineSymbol": stroke, "anchorPoint": "point_on_exterior"}
-    options |= {"minLength": shortest, "minLengthUnit": "Point"}
-    return element("callout", _options(options), type="simple")
+    options = {"enabled": 1, "lineSymbol": stroke, "offsetFromAnchorUnit": "Point"}
+    by_feature = {"ddProperties": _properties({"OffsetFromAnchor": start})}
+    return element("callout", _options(options | by_feature), type="simple")
 
 
 def data_defined(tag: str, expressions: dict[str, str]) -> Element:
+    return element(tag, _options(_properties(expressions)))
+
+
+def _properties(expressions: dict[str, str]) -> dict[str, Any]:
     properties = {
         name: {"active": True, "expression": expression, "type": _EXPRESSION}
         for name, expression in expressions.items()
     }
-    return element(tag, _options({"name": "", "properties": properties, "type": "collection"}))
+    return {"name": "", "properties": properties, "type": "collection"}
 
 
 def single_symbol(only: Element) -> Element:

@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element  # nosec B405 # only writes XML
 import geopandas
 
 from geobundle._model.flow_map import FlowMap
+from geobundle._outputs.design import gis
 from geobundle._outputs.design.colours.choice import ColourChoice
 from geobundle._outputs.design.design import Design, design_map
 from geobundle._outputs.design.look import Look
@@ -15,13 +16,11 @@ from geobundle._outputs.files.manifest import Manifest
 from geobundle._outputs.files.qgis import page, qml
 from geobundle._outputs.files.qgis.classes import colour_classes
 from geobundle._outputs.files.qgis.ground import background, ground_renderers
-from geobundle._outputs.files.qgis.labels import flow_labelling, node_labelling
+from geobundle._outputs.files.qgis.labels import flow_labelling, ground_labelling, node_labelling
 from geobundle._outputs.files.qgis.lanes import LaneSymbols
-from geobundle._outputs.files.qgis.nodes import node_renderer
+from geobundle._outputs.files.qgis.nodes import key_renderer, node_renderer
 from geobundle._outputs.files.qgis.renderers import flow_renderer
 from geobundle._outputs.files.qgis.units import Units, units_of
-
-_CORRIDOR_ALPHA = 12  # of 255: a band that lies under its lanes, and must not compete with them
 
 
 class Styling(NamedTuple):
@@ -37,31 +36,34 @@ def qgis_styles(
     """A QML document for each kind of layer, and the layer of sea and land to draw them on."""
     design = page.without_a_tear(design_map(flow_map, styling.colours, styling.look))
     sheet = lay_out(design)
-    units = units_of(design.flow_map, sheet.corners.mean(axis=0))
+    units = units_of(design.flow_map, sheet.corners)
+    names, keys = gis.place_names(design, sheet), gis.key_steps(design, sheet)
     classes = colour_classes(design, manifest)
     described = page.describe_page(design, sheet, classes.field)
+    described["keys"] = qml.document(key_renderer(design, units, keys))
     renderers = ground_renderers(design) | {
         "flows": flow_renderer(design, manifest, classes, LaneSymbols(design, units)),
-        "nodes": node_renderer(design, units, *page.key_steps(design, sheet)),
+        "nodes": node_renderer(design, manifest, units, keys),
         "bundles": qml.single_symbol(_corridor(design, units)),
     }
     if "lanes" in manifest.fields:
         renderers["lanes"] = flow_renderer(design, manifest, classes, _filled)
     labelling = {
-        "flows": flow_labelling(design, manifest, units),
-        "nodes": node_labelling(design, sheet, manifest, units),
+        "flows": flow_labelling(design, manifest),
+        "nodes": node_labelling(design, sheet, names, manifest, units),
+        "background": ground_labelling(design, names, units),
     }
     styles = {}
     for role, renderer in renderers.items():
         about = {page.ROLE: role} | ({page.PAGE: json.dumps(described)} if role == "flows" else {})
         styles[role] = qml.document(renderer, labelling.get(role), about)
-    return styles, background(design, sheet)
+    return styles, background(design, sheet, names)
 
 
 def _corridor(design: Design, units: Units) -> Element:
     layer = qml.symbol_layer(
         "SimpleLine",
-        line_color=qml.rgba(design.theme.faint_text, _CORRIDOR_ALPHA),
+        line_color=qml.rgba(design.theme.faint_text, gis.CORRIDOR_OPACITY),
         line_width=0,
         line_width_unit=units.name,
         capstyle="flat",

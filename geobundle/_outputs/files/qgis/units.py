@@ -7,8 +7,9 @@ import pyproj
 
 from geobundle._earth.crs import EARTH_RADIUS, metres_per_unit, transform
 from geobundle._model.flow_map import FlowMap
+from geobundle._outputs.design.gis import USUAL_VIEW, usual_scale
 
-SCREEN_POINTS, _SCREEN_SHAPE = 750, 1.5  # across a usual canvas or page, and that over its height
+_USUAL_POINT = f"(@map_extent_width / {USUAL_VIEW[0]})"  # in units of the map
 _POINT_METRES = 0.0254 / 72
 WEB_MERCATOR = "EPSG:3857"
 
@@ -18,6 +19,7 @@ class Units(NamedTuple):
     per_unit: str  # an expression: so many of them are one unit of the working CRS
     point: str  # an expression: so many are one point of the page
     length: str  # an expression: no more than a line's length
+    scale: float  # points for a unit of the working CRS, in a usual view of the whole map
 
     def of(self, size: float | str) -> str:
         """A size in the working CRS, or the expression that gives it."""
@@ -28,24 +30,24 @@ class Units(NamedTuple):
         return self.of('"width"')
 
     @property
+    def zoom(self) -> str:
+        """How many times larger the map is drawn than in the usual view."""
+        return f"({self.of(1 / self.scale)} / {self.point})"
+
+    @property
     def point_in_map_units(self) -> str:
-        usual = f"@map_extent_width / {SCREEN_POINTS}"
-        return (
-            usual if self.name == "MapUnit" else f"if(@map_units = 'meters', {self.point}, {usual})"
-        )
+        if self.name == "MapUnit":
+            return self.point
+        return f"if(@map_units = 'meters', {self.point}, {_USUAL_POINT})"
 
 
-def page_points(corners: np.ndarray) -> float:
-    """Points for a unit of the plane, where a usual window or page shows this frame."""
-    return SCREEN_POINTS / float(((corners[1] - corners[0]) * (1, _SCREEN_SHAPE)).max())
-
-
-def units_of(flow_map: FlowMap, middle: np.ndarray) -> Units:
-    """``middle`` is that of the map, in the working CRS."""
+def units_of(flow_map: FlowMap, corners: np.ndarray) -> Units:
+    """``corners`` are those of the frame, in the working CRS."""
+    middle, scale = corners.mean(axis=0), usual_scale(corners)
     plane, crs = flow_map.report.crs, flow_map.flows.crs
     if plane is None or crs is None or not plane.is_projected:
-        point = f"(@map_extent_width / {SCREEN_POINTS})"
-        return Units("MapUnit", "1", point, "length($geometry)")
+        point = f"max({_USUAL_POINT}, @map_extent_height / {USUAL_VIEW[1]})"
+        return Units("MapUnit", "1", point, "length($geometry)", scale)
     if crs.is_geographic:
         degree = float(np.radians(EARTH_RADIUS))
         metres = f"{degree:.0f} * cos(radians(y(end_point($geometry))))"
@@ -59,4 +61,4 @@ def units_of(flow_map: FlowMap, middle: np.ndarray) -> Units:
             f"if(@map_crs = '{WEB_MERCATOR}', {np.hypot(*step[1] - step[0]):.6g}, {per_unit})"
         )
     point = f"(@map_scale * {_POINT_METRES:.6g})"
-    return Units("RenderMetersInMapUnits", per_unit, point, f"length($geometry) * {metres}")
+    return Units("RenderMetersInMapUnits", per_unit, point, f"length($geometry) * {metres}", scale)

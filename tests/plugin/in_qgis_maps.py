@@ -1,0 +1,139 @@
+"""More that runs inside QGIS: looking at a map, restyling it and printing it."""
+
+import processing
+from qgis import core, gui
+from qgis.PyQt import QtCore, QtWidgets
+from qgis.utils import iface
+
+PROJECT = core.QgsProject.instance()
+_DPI = 254  # so that ten pixels are a millimetre
+
+
+def settle():
+    """Lets QGIS do what it put off, such as taking a project's CRS from its first layer."""
+    for _ in range(3):
+        QtWidgets.QApplication.processEvents()
+
+
+def tree():
+    """Each layer of the Layers panel as its group's name, its own, and whether it shows."""
+    nodes = PROJECT.layerTreeRoot().findLayers()
+    return [(node.parent().name(), node.name(), node.isVisible()) for node in nodes]
+
+
+def rename_group(old, new):
+    PROJECT.layerTreeRoot().findGroup(old).setName(new)
+
+
+def switch_off(layer_id):
+    PROJECT.layerTreeRoot().findLayer(layer_id).setItemVisibilityChecked(False)
+
+
+def project_crs(crs=None):
+    settle()
+    if crs:
+        PROJECT.setCrs(core.QgsCoordinateReferenceSystem(crs))
+    return PROJECT.crs().authid(), PROJECT.crs().description()
+
+
+def first_values(algorithm):
+    """The parameters that a dialog shows before the advanced ones, and what it opens with."""
+    dialog = processing.createAlgorithmDialog(algorithm)
+    values = dialog.createProcessingParameters()
+    shown = [d for d in dialog.algorithm().parameterDefinitions() if not d.flags() & d.FlagAdvanced]
+    dialog.close()
+    return {one.name(): values[one.name()] or None for one in shown if not one.isDestination()}
+
+
+def canvas(png, scale=1):
+    """Saves the canvas's view at a fixed size. Returns its labels' boxes and extent, and its CRS."""
+    settle()
+    settings = core.QgsMapSettings(iface.mapCanvas().mapSettings())
+    extent = settings.extent()
+    extent.scale(scale)
+    settings.setOutputDpi(96)
+    settings.setOutputSize(QtCore.QSize(1000, 667))
+    settings.setExtent(extent)
+    context = core.QgsExpressionContext()
+    context.appendScope(core.QgsExpressionContextUtils.mapSettingsScope(settings))
+    settings.setExpressionContext(context)
+    job = core.QgsMapRendererSequentialJob(settings)
+    job.start()
+    job.waitForFinished()
+    assert not job.errors()
+    job.renderedImage().save(png)
+    labels = job.takeLabelingResults().allLabels()
+    return {
+        "labels": {one.labelText: _bounds(one.labelRect) for one in labels},
+        "extent": _bounds(settings.visibleExtent()),
+        "crs": settings.destinationCrs().toWkt(core.QgsCoordinateReferenceSystem.WKT_PREFERRED),
+    }
+
+
+def _bounds(box):
+    return box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()
+
+
+def restyle(layer_id, renderer=None, field=None, ramp=None, classify=False, colour=None):
+    """Does in the Symbology tab what a user would, and clicks Apply. Returns the legend."""
+    layer = PROJECT.mapLayer(layer_id)
+    dialog = gui.QgsRendererPropertiesDialog(layer, core.QgsStyle.defaultStyle(), True)
+    if renderer:
+        kinds = dialog.findChild(QtWidgets.QComboBox, "cboRenderers")
+        kinds.setCurrentIndex(kinds.findData(renderer))
+    panel = dialog.findChild(QtWidgets.QStackedWidget, "stackedWidget").currentWidget()
+    if field:
+        panel.findChild(gui.QgsFieldExpressionWidget).setField(field)
+    if ramp:
+        panel.findChild(gui.QgsColorRampButton).setColorRampFromName(ramp)
+    if classify:
+        buttons = {one.text(): one for one in panel.findChildren(QtWidgets.QPushButton)}
+        buttons["Delete All"].click()
+        buttons["Classify"].click()
+        waiting = QtCore.QEventLoop()  # a graduated renderer is classified after a pause
+        QtCore.QTimer.singleShot(600 * (panel.renderer().type() == "graduatedSymbol"), waiting.quit)
+        waiting.exec()
+    if colour:
+        button = panel.findChild(gui.QgsColorButton, "btnColor")
+        button.setColor(core.QgsSymbolLayerUtils.parseColor(colour))
+    dialog.apply()
+    return layer.renderer().type(), [item.label() for item in layer.renderer().legendSymbolItems()]
+
+
+def layout(name, png=None, page=0):
+    """What is on each page of a layout, with boxes in millimetres. Saves a picture of one page."""
+    found = PROJECT.layoutManager().layoutByName(name)
+    sheets, pages = found.pageCollection(), []
+    if png:
+        core.QgsLayoutExporter(found).renderPageToImage(page, QtCore.QSize(), _DPI).save(png)
+    for number in range(sheets.pageCount()):
+        items = [i for i in found.items() if isinstance(i, core.QgsLayoutItem)]
+        items = [
+            i for i in items if i.page() == number and not isinstance(i, core.QgsLayoutItemPage)
+        ]
+        size = sheets.page(number).pageSize()
+        pages.append({"size": (size.width(), size.height()), "items": list(map(_described, items))})
+    return pages
+
+
+def _described(item):
+    at, size = item.pagePos(), item.rect().size()
+    kind = type(item).__name__.removeprefix("QgsLayoutItem").lower()
+    said = {"kind": kind, "box": (at.x(), at.y(), at.x() + size.width(), at.y() + size.height())}
+    if kind == "label":
+        said["text"] = item.currentText()
+    elif kind == "map":
+        said |= {"extent": _bounds(item.extent()), "layers": [one.name() for one in item.layers()]}
+        said["crs"] = item.crs().toWkt(core.QgsCoordinateReferenceSystem.WKT_PREFERRED)
+    elif kind == "scalebar":
+        said |= {"length": item.unitsPerSegment(), "unit": item.unitLabel()}
+        said["number"] = item.unitsPerSegment() / item.mapUnitsPerScaleBarUnit()
+    elif kind == "legend":
+        model = item.model()
+        said["keys"] = {
+            node.name().replace("\u2028", " "): [
+                entry.data(QtCore.Qt.DisplayRole) for entry in model.layerLegendNodes(node)
+            ]
+            for node in model.rootGroup().findLayers()
+        }
+    return said
