@@ -7,6 +7,7 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeatureRequest,
     QgsField,
+    QgsLayerTreeLayer,
     QgsLegendStyle,
     QgsProcessing,
     QgsProcessingAlgorithm,
@@ -61,6 +62,8 @@ else:
 _LegendPart = getattr(Qgis, "LegendComponent", None) or QgsLegendStyle.Style
 LEGEND_HEADING, LEGEND_LABEL = _LegendPart.Subgroup, _LegendPart.SymbolLabel
 LEGEND_SYMBOL = _LegendPart.Symbol
+_Split = QgsLayerTreeLayer.LegendNodesSplitBehavior
+UNSPLIT = _Split.PreventSplittingLegendNodesOverMultipleColumns
 LEGEND_TOP, LEGEND_BOTTOM = QgsLegendStyle.Side.Top, QgsLegendStyle.Side.Bottom
 
 

@@ -71,6 +71,8 @@ class PrintLayout(LibraryAlgorithm):
     def perform(self, run: Run) -> dict[str, Any]:
         project = run.context.project() or QgsProject.instance()
         flows = self.layer(run, "FLOWS") if self.is_set(run, "FLOWS") else topmost_flows(project)
+        if flows is not None and project.mapLayer(flows.id()) is None:
+            flows.loadDefaultStyle()  # which Processing leaves out when it opens a file
         page, target = page_of(flows), self._target(run)
         if page is None:
             raise Failure(

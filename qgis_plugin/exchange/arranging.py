@@ -78,14 +78,19 @@ class Arrangement:
         layers = sorted(filter(role_of, layers), key=lambda layer: STACK.index(role_of(layer)))
         if not layers:
             return
-        for earlier in _earlier(project, self._group):
-            if earlier.customProperty(_RUN) != self._run:
-                self._retire(project, earlier, {layer.source() for layer in layers})
+        # First into the group: for a file that is written again, QGIS keeps the layer that it has.
         group = self._own_group(root)
         for layer in layers:
             node = root.findLayer(layer.id())
             group.insertLayer(0, layer).setExpanded(role_of(layer) == "flows")
             node.parent().removeChildNode(node)  # only now: a layer not in the tree is deleted
+        for earlier in _earlier(project, self._group):
+            if earlier.customProperty(_RUN) != self._run:
+                self._retire(project, earlier, {layer.source() for layer in layers})
+        for emptied in groups_of_maps(root):
+            if not emptied.children():
+                emptied.parent().removeChildNode(emptied)
+        self._name(group, root)
         group.setExpanded(False)  # or the panel would not notice
         group.setExpanded(True)
         for node in filter(None, map(root.findLayer, self._group.inputs)):
@@ -102,15 +107,20 @@ class Arrangement:
         for group in groups_of_maps(root):
             if group.customProperty(_RUN) == self._run:
                 return group
+        group = QgsLayerTreeGroup()
+        group.setCustomProperty(_RUN, self._run)
+        group.setCustomProperty(_INPUT, self._group.source)
+        root.insertChildNode(0, group)
+        return group
+
+    def _name(self, group: Any, root: Any) -> None:
+        group.setName("")
         name, number = self._group.name, 1
         while root.findGroup(name) is not None:
             number += 1
             name = f"{self._group.name} ({number})"
-        group = QgsLayerTreeGroup(name)
-        for key, value in ((_RUN, self._run), (_INPUT, self._group.source), (_NAME, name)):
-            group.setCustomProperty(key, value)
-        root.insertChildNode(0, group)
-        return group
+        group.setName(name)
+        group.setCustomProperty(_NAME, name)
 
     def _retire(self, project: QgsProject, group: Any, rewritten: set[str]) -> None:
         """A map that was renamed, saved elsewhere or put in a layout is only switched off."""
@@ -123,10 +133,7 @@ class Arrangement:
         for layer in layers:
             if layer.source() in rewritten or (layer.isTemporary() and not is_wanted):
                 project.removeMapLayer(layer.id())
-        if group.children():
-            group.setItemVisibilityChecked(False)
-        else:
-            group.parent().removeChildNode(group)
+        group.setItemVisibilityChecked(False)
 
     def _show(self, project: QgsProject, page: dict[str, Any]) -> None:
         crs = named_crs(page["crs"], page["crs_name"])

@@ -29,6 +29,9 @@ class Style(QgsProcessingLayerPostProcessorInterface):
             self._arrangement = arrangement
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
+        if not layer.isTemporary():  # it may be the project's layer of an earlier run
+            layer.reload()
+            layer.updateFields()
         self._apply(layer, feedback)
         layer.triggerRepaint()
         self._arrangement.add(layer)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsDataProvider, QgsProject, QgsVectorLayer
+from qgis.core import QgsProject, QgsProviderRegistry, QgsVectorLayer
 
 from ..exchange.arranging import groups_of_maps
 from ..exchange.page import STACK, page_of, role_of
@@ -44,9 +44,8 @@ def _file(layer: Any) -> str:
 def _added_from_file(flows: Any, project: QgsProject) -> list[Any]:
     """A layout can show only layers of the project."""
     by_role = {}
-    for entry in flows.dataProvider().subLayers():
-        name = entry.split(QgsDataProvider.sublayerSeparator())[1]
-        layer = QgsVectorLayer(f"{_file(flows)}|layername={name}", name, "ogr")
+    for entry in QgsProviderRegistry.instance().querySublayers(_file(flows)):
+        layer = QgsVectorLayer(entry.uri(), entry.name(), "ogr")
         by_role[role_of(layer)] = layer
     by_role["flows"] = flows.clone()
     left_out = ("bundles", "land", "lanes")

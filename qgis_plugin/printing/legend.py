@@ -6,11 +6,13 @@ import textwrap
 from typing import Any, NamedTuple
 
 from qgis.core import (
+    QgsExpressionContextUtils,
     QgsLayoutItemLegend,
     QgsLegendRenderer,
     QgsMapLayerLegendUtils,
     QgsMarkerSymbol,
     QgsProject,
+    QgsRenderContext,
     QgsRuleBasedRenderer,
     QgsVectorLayer,
 )
@@ -55,36 +57,37 @@ def keys_of(layers: list[Any], flows: Any, page: dict[str, Any], project: QgsPro
 def _colour_key(flows: Any, page: dict[str, Any]) -> Key:
     renderer, title = flows.renderer(), page["colours"]["title"]
     items = renderer.legendSymbolItems()
-    if isinstance(renderer, QgsRuleBasedRenderer):
-        ticked = _ticked(renderer.rootRule())
-        if page["series"]:  # every page is drawn by the rules of the map that is ticked
-            ticked = [rule for one in ticked[:1] for rule in _ticked(one)]
-        shown = {rule.ruleKey() for one in ticked for rule in _with_all_below(one)}
+    if isinstance(renderer, QgsRuleBasedRenderer) and page["series"]:
+        # Every page is drawn by the rules of the map that is ticked.
+        rules = [rule for one in _ticked(renderer.rootRule())[:1] for rule in _with_all_below(one)]
+        shown = {rule.ruleKey() for rule in rules[1:]}
     else:
-        shown = {i.ruleKey() for i in items if renderer.legendSymbolItemChecked(i.ruleKey())}
+        shown = _classes_in_use(flows)
+    entries = [n for n, item in enumerate(items) if item.ruleKey() in shown]
+    if hasattr(renderer, "ranges") and entries:  # a ramp keeps its empty steps
+        entries = list(range(entries[0], entries[-1] + 1))
     if hasattr(renderer, "classAttribute"):
-        field = renderer.classAttribute().strip('"').replace('""', '"')
-        if field != page["colours"]["field"].strip('"').replace('""', '"'):
-            title = field
-    if hasattr(renderer, "categories"):  # its last category is for values that are entered later
-        pairs = zip(items, renderer.categories())
-        unused = {item.ruleKey() for item, one in pairs if _is_blank(one.value())}
-        shown -= set() if _has_others(flows, renderer) else unused
-    entries = [n for n, i in enumerate(items) if i.ruleKey() in shown and i.symbol() and i.label()]
+        field = renderer.classAttribute()
+        if field.strip('"') != page["colours"]["field"].strip('"'):
+            title = field.strip('"')
+    is_ticked = renderer.legendSymbolItemChecked
+    entries = [n for n in entries if items[n].symbol() and is_ticked(items[n].ruleKey())]
+    if len(entries) == 1 and not items[entries[0]].label():  # one colour says nothing
+        entries = []
     return Key(flows, title or "", entries)
 
 
-def _is_blank(value: Any) -> bool:
-    return compat.is_null(value) or value == ""
-
-
-def _has_others(flows: Any, renderer: Any) -> bool:
-    """Whether any lane has a value that no category names."""
-    index = flows.fields().lookupField(renderer.classAttribute().strip('"').replace('""', '"'))
-    values = [one.value() for one in renderer.categories() if not _is_blank(one.value())]
-    named = {str(one) for value in values for one in (value if type(value) is list else [value])}
-    lanes = flows.getFeatures('"width" IS NOT NULL')
-    return index < 0 or any(str(lane[index]) not in named for lane in lanes)
+def _classes_in_use(flows: Any) -> set[str]:
+    """Classify also makes classes of the rows that have no lane."""
+    renderer, context, used = flows.renderer().clone(), QgsRenderContext(), set()
+    scopes = QgsExpressionContextUtils.globalProjectLayerScopes(flows)
+    context.expressionContext().appendScopes(scopes)
+    renderer.startRender(context, flows.fields())
+    for lane in flows.getFeatures('"width" IS NOT NULL'):
+        context.expressionContext().setFeature(lane)
+        used.update(renderer.legendKeysForFeature(lane, context))
+    renderer.stopRender(context)
+    return used
 
 
 def _ticked(parent: Any) -> list[Any]:
@@ -139,6 +142,8 @@ def add_legend(layout: Any, linked_map: Any, keys: list[Key], page: dict[str, An
         node.setName(_BREAK.join(textwrap.wrap(key.title, _LETTERS_A_LINE)))
         QgsLegendRenderer.setNodeLegendStyle(node, compat.LEGEND_HEADING)
         QgsMapLayerLegendUtils.setLegendNodeOrder(node, key.entries[:MOST_COLOURS])
+        if key.name != "colours":
+            node.setLegendSplitBehavior(compat.UNSPLIT)
         for entry in key.entries:
             if key.name == "widths":  # QGIS leaves a wide line no room
                 QgsMapLayerLegendUtils.setLegendNodeSymbolSize(node, entry, QSizeF(7, 4.5))

@@ -241,7 +241,7 @@ class _Pages:
         bar.setTextFormat(self._format("text", "text"))
         for symbol in (bar.lineSymbol(), bar.divisionLineSymbol()):
             symbol.setColor(QColor(self._theme["text"]))
-        bar.resizeToMinimumWidth()
+        bar.attemptResize(bar.minimumSize())
         return bar
 
     def _font(self, kind: str) -> QFont:

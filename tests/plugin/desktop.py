@@ -8,7 +8,7 @@ from pathlib import Path
 
 PLUGIN = "geobundle_qgis"
 _GIVE_UP_SECONDS = 1200
-# No news feed, no checks for updates, and no offer to migrate settings.
+# No news feed, no checks for updates, no choice of datum shifts and no offer to migrate settings.
 _SETTINGS = """
 [core]
 NewsFeed\\httpsfeedqgisorg\\disabled=true
@@ -16,6 +16,7 @@ NewsFeed\\httpsfeedqgisorg\\disabled=true
 checkVersion=false
 [app]
 plugin_installer\\checkOnStart=false
+projections\\promptWhenMultipleTransformsExist=false
 [migration]
 firstRunVersionFlag=32200
 [PythonPlugins]
@@ -67,15 +68,18 @@ class Desktop:
     def __getattr__(self, name):
         def call(*arguments, **options):
             self._channel.send((name, arguments, options))
-            assert self._channel.poll(_GIVE_UP_SECONDS), self._log.read_text()
+            assert self._channel.poll(_GIVE_UP_SECONDS), self._last_words()
             try:
                 answer, error = self._channel.recv()
             except (EOFError, ConnectionError):
-                raise AssertionError(f"QGIS has ended:\n{self._log.read_text()}") from None
+                raise AssertionError(f"QGIS has ended:\n{self._last_words()}") from None
             assert not error, error
             return answer
 
         return call
+
+    def _last_words(self):
+        return "\n".join([*dict.fromkeys(self._log.read_text().splitlines())][-30:])
 
     def process(self, *arguments):
         """The command qgis_process. Debian's wrapper script for it fails without a screen."""

@@ -2,7 +2,7 @@
 
 import processing
 from qgis import core, gui
-from qgis.PyQt import QtCore, QtWidgets
+from qgis.PyQt import QtCore, QtGui, QtWidgets, sip
 from qgis.utils import iface
 
 PROJECT = core.QgsProject.instance()
@@ -36,6 +36,11 @@ def project_crs(crs=None):
     return PROJECT.crs().authid(), PROJECT.crs().description()
 
 
+def zoom_to(layer_id):
+    layer, view = PROJECT.mapLayer(layer_id), iface.mapCanvas()
+    view.setExtent(view.mapSettings().layerExtentToOutputExtent(layer, layer.extent()))
+
+
 def first_values(algorithm):
     """The parameters that a dialog shows before the advanced ones, and what it opens with."""
     dialog = processing.createAlgorithmDialog(algorithm)
@@ -46,7 +51,7 @@ def first_values(algorithm):
 
 
 def canvas(png, scale=1):
-    """Saves the canvas's view at a fixed size. Returns its labels' boxes and extent, and its CRS."""
+    """Saves the canvas's view at a fixed size. Returns its labels' boxes, extent and CRS."""
     settle()
     settings = core.QgsMapSettings(iface.mapCanvas().mapSettings())
     extent = settings.extent()
@@ -82,21 +87,27 @@ def restyle(layer_id, renderer=None, field=None, ramp=None, classify=False, colo
         kinds = dialog.findChild(QtWidgets.QComboBox, "cboRenderers")
         kinds.setCurrentIndex(kinds.findData(renderer))
     panel = dialog.findChild(QtWidgets.QStackedWidget, "stackedWidget").currentWidget()
+
+    def control(kind):  # PyQt takes QGIS's widgets for the Qt ones that they derive from
+        widgets = panel.findChildren(QtWidgets.QWidget)
+        return sip.cast(next(one for one in widgets if one.inherits(kind.__name__)), kind)
+
     if field:
-        panel.findChild(gui.QgsFieldExpressionWidget).setField(field)
+        control(gui.QgsFieldExpressionWidget).setField(field)
     if ramp:
-        panel.findChild(gui.QgsColorRampButton).setColorRampFromName(ramp)
+        control(gui.QgsColorRampButton).setColorRampFromName(ramp)
     if classify:
         buttons = {one.text(): one for one in panel.findChildren(QtWidgets.QPushButton)}
         buttons["Delete All"].click()
         buttons["Classify"].click()
         waiting = QtCore.QEventLoop()  # a graduated renderer is classified after a pause
-        QtCore.QTimer.singleShot(600 * (panel.renderer().type() == "graduatedSymbol"), waiting.quit)
+        QtCore.QTimer.singleShot(
+            600 * panel.inherits("QgsGraduatedSymbolRendererWidget"), waiting.quit
+        )
         waiting.exec()
-    if colour:
-        button = panel.findChild(gui.QgsColorButton, "btnColor")
-        button.setColor(core.QgsSymbolLayerUtils.parseColor(colour))
     dialog.apply()
+    if colour:  # as in the layer's menu, under Styles
+        layer.renderer().symbol().setColor(QtGui.QColor(colour))
     return layer.renderer().type(), [item.label() for item in layer.renderer().legendSymbolItems()]
 
 

@@ -1,5 +1,8 @@
-"""Small layers in UTM zone 33, and running an algorithm on them."""
+"""Small layers, running an algorithm on them, and measuring what QGIS draws."""
 
+import matplotlib.image
+import numpy as np
+import pyproj
 import shapely
 
 UTM = "EPSG:32633"
@@ -8,6 +11,10 @@ PLACES = {"a": (0, 0), "b": (10_000, 0), "c": (10_000, 6000), "d": (0, 6000)}
 TRIPS = [("a", "b", 50), ("b", "a", 20), ("a", "c", 30), ("d", "b", 10)]
 FIELDS = {"ORIGIN": "from", "DESTINATION": "to", "NODE_ID": "code", "WEIGHT": "n"}
 TEMPORARY = "TEMPORARY_OUTPUT"
+LAYERS = ("OUTPUT", "OUTPUT_NODES", "OUTPUT_ZONES", "OUTPUT_BACKGROUND")
+AS_IN_THE_DIALOG = {"WEIGHT": "n", "REPLACE": True, **dict.fromkeys(LAYERS, TEMPORARY)}
+# Far apart: the first runs east, and the second north.
+MOVES = [("Oregon", "Minnesota", 900), ("Florida", "Ohio", 600), ("Arizona", "Texas", 100)]
 
 
 def point(x, y):
@@ -43,6 +50,50 @@ def layers_of(qgis, run):
 def routed(qgis, **parameters):
     """The layer of flows that geobundle:routeflows loads."""
     return layers_of(qgis, attempt(qgis, **parameters))["Bundled flows"]
+
+
+def map_of(qgis, rows=MOVES, more_fields="", **parameters):
+    """As the dialog runs it on a table of states, with its layers' ids by name."""
+    flows = parameters.pop("FLOWS", None) or add_trips(qgis, rows, more_fields)
+    run = qgis.run("geobundle:routeflows", FLOWS=flows, **AS_IN_THE_DIALOG | parameters)
+    assert run["error"] is None, "\n".join([*run["log"], run["error"]])
+    qgis.settle()
+    return run
+
+
+class View:
+    """A picture of a map, and where on it the places of the Earth are."""
+
+    def __init__(self, png, extent, crs, box=None):
+        self.pixels = matplotlib.image.imread(png)[..., :3]
+        if box is not None:  # in millimetres
+            left, top, right, bottom = (round(10 * side) for side in box)
+            self.pixels = self.pixels[top:bottom, left:right]
+        self.extent, self.crs = extent, pyproj.CRS(crs)
+        self.unit = (extent[2] - extent[0]) / self.pixels.shape[1]  # of the CRS, for a pixel
+        self.is_lane = self.pixels[..., 2] - self.pixels[..., 0] > 0.15  # bluer than the sea
+
+    def project(self, wkt, crs=4326):
+        move = pyproj.Transformer.from_crs(crs, self.crs, always_xy=True).transform
+        return shapely.transform(shapely.from_wkt(wkt), move, interleaved=False)
+
+    def index(self, xy):
+        x, y = np.transpose(xy)
+        rows, columns = (self.extent[3] - y) / self.unit, (x - self.extent[0]) / self.unit
+        return rows.astype(int), columns.astype(int)
+
+    def width_of(self, line, at=0.5):
+        """In pixels, across a lane that runs alone."""
+        a, b = shapely.get_coordinates(line.interpolate([at, at + 0.001], normalized=True))
+        across = (b - a)[::-1] * (1, -1) / np.hypot(*(b - a)) * self.unit
+        return self.is_lane[self.index(a + np.arange(-40, 40, 0.1)[:, None] * across)].sum() / 10
+
+
+def canvas(qgis, folder, scale=1):
+    said = qgis.canvas(str(folder / "canvas.png"), scale)
+    view = View(folder / "canvas.png", said["extent"], said["crs"])
+    view.labels = said["labels"]
+    return view
 
 
 def assert_same_lines(layer, expected):

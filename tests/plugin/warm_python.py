@@ -10,6 +10,7 @@ import signal
 import socket
 import subprocess
 import sys
+import tempfile
 import threading
 import traceback
 from contextlib import contextmanager
@@ -47,18 +48,16 @@ def warm_python(folder):
 
 
 def _load():
-    import geopandas
+    """Also the kernels, the built-in places, and the land of the map that most tests draw."""
     import pandas as pd
-    import shapely
 
     import geobundle
     import geobundle._bridge.tasks
-    import geobundle._outputs.files.write
+    from tests.plugin.scenes import MOVES
 
-    # So that the kernels, the built-in places and the land are read.
-    ends = {"origin": ["FRA", "ITA", "ESP"], "destination": ["POL", "DEU", "POL"]}
-    geobundle.bundle(pd.DataFrame(ends))
-    geopandas.GeoSeries([shapely.Point(0, 0)], crs=4326).to_crs(3857)
+    result = geobundle.bundle(pd.DataFrame(MOVES, columns=["from", "to", "n"]), weight="n")
+    with tempfile.TemporaryDirectory() as folder:
+        result.to_file(Path(folder, "map.gpkg"))
 
 
 def _run(client):

@@ -83,7 +83,8 @@ def place_names(design: Design, sheet: Sheet) -> PlacedNames:
         return names
     scale, texts = usual_scale(sheet.corners), design.labels.texts
     for inset in (*sheet.insets, None):  # last, as a node has one name and the main map decides
-        view, zoom = sheet, 1.0
+        # A canvas has no close-ups, so what they hold is named on the main map too.
+        view, zoom = sheet._replace(insets=[one._replace(scale=1) for one in sheet.insets]), 1.0
         if inset is not None:
             view = sheet._replace(corners=inset.shows, far=np.zeros_like(sheet.far), insets=[])
             zoom = inset.scale

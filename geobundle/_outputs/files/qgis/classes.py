@@ -29,6 +29,17 @@ class ColourClass(NamedTuple):
 class Classes(NamedTuple):
     field: str  # an expression
     members: list[ColourClass]
+    has_undrawn_rows: bool = False
+
+    @property
+    def are_ranges(self) -> bool:
+        return all(one.bounds for one in self.members)
+
+    @property
+    def attribute(self) -> str:
+        """What Symbology shows as the value. Classify must not fit ranges to rows with no lane."""
+        is_cut = self.are_ranges and self.has_undrawn_rows
+        return f'if("width" IS NULL, NULL, {self.field})' if is_cut else self.field
 
 
 def colour_classes(design: Design, manifest: Manifest) -> Classes:
@@ -57,7 +68,8 @@ def colour_classes(design: Design, manifest: Manifest) -> Classes:
             is_category = field != "$id" and values.dtype.kind != "f"
             label = label or (str(listed[0]) if field != "$id" else "")
             members.append(one._replace(label=label, test=test, values=listed * is_category))
-    return Classes(field, members or [ColourClass("", design.theme.lane)])
+    members = members or [ColourClass("", design.theme.lane)]
+    return Classes(field, members, len(design.rows) < len(design.flow_map.flows))
 
 
 def _coloured_by(design: Design, manifest: Manifest) -> tuple[str, pd.Series]:

@@ -40,7 +40,9 @@ def background(design: Design, sheet: Sheet, names: gis.PlacedNames) -> geopanda
         near, far = ground_in(crs, sheet.corners), ground_in(crs, window)
         dry = _merged(np.array([_merged(near.land), _merged(far.land) - frame]))
         areas = {"sea": (whole & far.globe if far.globe else whole) - dry, "land": dry}
-        covered = shapely.buffer(inside, strokes.BORDER / gis.usual_scale(sheet.corners), 1)
+        covered = shapely.buffer(
+            inside, strokes.BORDER / gis.usual_scale(sheet.corners), quad_segs=1
+        )
         for kind in BORDER_WIDTHS:  # as in a picture, zones hide them
             lines = [*(getattr(near, kind) & frame), *(getattr(far, kind) - frame)]
             lines = shapely.multilinestrings(_lines_of(np.array(lines, object))) - covered

@@ -20,7 +20,7 @@ def flow_renderer(
 ) -> Element:
     """A series has a rule for each map, of which one is ticked, with the same classes."""
     members, symbols = classes.members, list[Element]()
-    are_ranges = all(one.bounds for one in members)
+    are_ranges = classes.are_ranges
     by_weight = are_ranges and classes.field == quoted(manifest.links.get("weight", ""))
     # QGIS draws the routes themselves, of which a wide one would hide the rest in a strait.
     ascending = not passes_straits(design.flow_map)
@@ -63,7 +63,7 @@ def flow_renderer(
         source = make("0", members[-1].colour, 0, "true")
         ramp = [one.colour for one in members]
         build = qml.graduated if are_ranges else qml.categorized
-        renderer = build(classes.field, entries, symbols, source, ramp)
+        renderer = build(classes.attribute, entries, symbols, source, ramp)
     else:
         renderer = qml.rule_based(rules(), symbols)
     return qml.ordered(renderer, '"width"', ascending=ascending)

@@ -39,7 +39,7 @@ def qgis_styles(
     units = units_of(design.flow_map, sheet.corners)
     names, keys = gis.place_names(design, sheet), gis.key_steps(design, sheet)
     classes = colour_classes(design, manifest)
-    described = page.describe_page(design, sheet, classes.field)
+    described = page.describe_page(design, sheet, classes.attribute)
     described["keys"] = qml.document(key_renderer(design, units, keys))
     renderers = ground_renderers(design) | {
         "flows": flow_renderer(design, manifest, classes, LaneSymbols(design, units)),
