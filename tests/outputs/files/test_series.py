@@ -63,7 +63,7 @@ def test_the_style_shows_the_drawn_weight(tmp_path, direction, arrows):
     with closing(sqlite3.connect(tmp_path / "map.gpkg")) as db:
         query = "SELECT styleQML FROM layer_styles WHERE f_table_name = 'flows'"
         (style,) = db.execute(query).fetchone()
-    assert 'attr="&quot;drawn_weight&quot;"' in style
+    assert 'IS NULL, NULL, &quot;drawn_weight&quot;)"' in style
     assert ("lastvertex" in style) == arrows
 
 
