@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test quick lowest lint plugin wheel signatures bench figures
+.PHONY: demo test quick lowest lint docs plugin wheel signatures references bench figures
 
 demo: .venv/.base
 	mkdir -p out
@@ -10,7 +10,7 @@ demo: .venv/.base
 		-o out/flights.png -o out/flights.html -o out/flights.gpkg
 
 test: .venv/.with-test .venv/.with-streamlit-test
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 quick: .venv/.with-test
 	$(BIN)/pytest -m "not slow" --numprocesses auto --maxprocesses 4 --dist worksteal
@@ -37,6 +37,11 @@ lint: .venv/.with-lint node_modules/.package-lock.json
 	$(BIN)/bandit --quiet --recursive build/scan/files
 	$(BIN)/bandit --quiet --recursive --ignore-nosec --tests B301 build/scan/files
 
+docs: .venv/.with-docs
+	rm -rf build/docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs --doctree-dir build/docs/.trees . build/docs
+	PYTHONPATH=. $(BIN)/python docs/figures/gallery.py build/docs/docs
+
 plugin:
 	$(PYTHON) qgis_plugin/build_zip.py dist/geobundle_qgis.zip $(OPTIONS)
 
@@ -46,6 +51,10 @@ wheel: .venv/.with-wheel
 # After adding a kernel, or changing the types of its arguments.
 signatures: .venv/.base
 	$(BIN)/python -m tools.list_signatures
+
+# After a change to how maps look, once you have looked.
+references: .venv/.with-test
+	$(BIN)/python -m tests.outputs.print.references
 
 # Another data set: make bench DATA=folder OPTIONS="--radius 5 --width 0.25"
 bench: .venv/.with-bench .venv/.with-test

@@ -1,6 +1,7 @@
 """The documentation's examples run, its links lead somewhere, and its reference is complete."""
 
 import dataclasses
+import doctest
 import inspect
 import os
 import re
@@ -16,26 +17,12 @@ import pytest
 from matplotlib import pyplot
 
 import geobundle
-from geobundle._outputs.design.colours.choice import COLOUR_OPTIONS
+from tests.examples import FENCE, ROOT, examples
 
-ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-FENCE = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-SHELLS = ("bash", "console", "sh", "shell")
-COMMAND = re.compile(r"^(?:\$ )?(?:\S*/)?geobundle (.*)", re.MULTILINE)
-
-
-def examples(page):
-    """Each Python block as compiled code, and each ``geobundle`` command as its arguments."""
-    text = page.read_text(encoding="utf-8")
-    for block in FENCE.finditer(text):
-        language, code = block.groups()
-        if language == "python":
-            above = "\n" * text.count("\n", 0, block.start(2))  # so that errors name the line
-            yield compile(above + code, str(page), "exec")
-        elif language in SHELLS:
-            for arguments in COMMAND.findall(code.replace("\\\n", " ")):
-                yield shlex.split(arguments, comments=True)
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
+PUBLIC = [getattr(geobundle, name) for name in geobundle.__all__]
+FUNCTIONS = [one for one in PUBLIC if inspect.isfunction(one)]
+FUNCTIONS += [geobundle.Result.plot, geobundle.Result.explore, geobundle.Result.to_file]
 
 
 def run_command(arguments):
@@ -90,19 +77,41 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_reference_names_the_whole_public_interface():
-    result = geobundle.Result
-    names = {*geobundle.__all__, *COLOUR_OPTIONS, *(n for n in vars(result) if n[0] != "_")}
-    for function in (geobundle.bundle, result.plot, result.explore, result.to_file):
-        parameters = inspect.signature(function).parameters.values()
-        names |= {one.name for one in parameters if one.kind != one.VAR_KEYWORD} - {"self"}
-    for record in (geobundle.Settings, geobundle.Report):
-        names |= {field.name for field in dataclasses.fields(record)}
     quoted = " ".join(re.findall(r"`([^`]+)`", prose(ROOT / "docs" / "api.md")))
+    names = {*geobundle.__all__, *(name for name in vars(geobundle.Result) if name[0] != "_")}
     assert names - set(re.findall(r"\w+", quoted)) == set()
 
 
-def test_the_reference_gives_the_settings_defaults():
-    rows = dict(re.findall(r"^\| `(\w+)` \| ([^|]+) \|", prose(ROOT / "docs" / "api.md"), re.M))
-    for name, default in dataclasses.asdict(geobundle.Settings()).items():
-        is_number = isinstance(default, int | float)
-        assert rows[name] == (f"{default:.3g}" if is_number else f"`{default!r}`".replace("'", '"'))
+@pytest.mark.parametrize("public", [*FUNCTIONS, geobundle.Settings, geobundle.Report])
+def test_a_docstring_describes_every_argument(public):
+    if dataclasses.is_dataclass(public):
+        names = {field.name for field in dataclasses.fields(public)}
+    else:
+        names = set(inspect.signature(public).parameters) - {"self"}
+    headings = re.findall(r"^\**([\w, ]+?)(?: : .*)?\n    \S", inspect.getdoc(public), re.MULTILINE)
+    assert names - set(", ".join(headings).split(", ")) == set()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("function", [one for one in FUNCTIONS if ">>>" in one.__doc__])
+def test_a_docstrings_example_runs(function, sample, tmp_path, monkeypatch):
+    shutil.copytree(sample.folder, tmp_path / "data")
+    monkeypatch.chdir(tmp_path)
+    matplotlib.use("Agg")
+    (example,) = doctest.DocTestFinder().find(function, globs={})
+    assert doctest.DocTestRunner().run(example).failed == 0
+
+
+@pytest.mark.slow
+def test_the_notebook_runs():
+    import nbclient
+    import nbformat
+
+    notebook = nbformat.read(ROOT / "docs" / "notebook.ipynb", as_version=4)
+    nbclient.NotebookClient(notebook, resources={"metadata": {"path": ROOT / "docs"}}).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert {"image/png", "text/html"} <= {kind for one in outputs for kind in one.get("data", {})}
+
+
+def test_the_citation_is_of_this_version():
+    assert f"\nversion: {geobundle.__version__}\n" in (ROOT / "CITATION.cff").read_text()

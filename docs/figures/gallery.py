@@ -1,6 +1,6 @@
-"""Draws the pictures of docs/gallery.md, the README's among them, by running the page's code.
+"""Runs the code of docs/gallery.md, and publishes its pictures, the README's among them.
 
-With --web, which needs chromium, also the picture of the web map.
+Given a folder, it puts the web maps there instead. The picture of a web map needs chromium.
 """
 
 import contextlib
@@ -12,16 +12,15 @@ from pathlib import Path
 import matplotlib
 from PIL import Image
 
-ROOT = Path(__file__).resolve().parents[2]
-WIDTHS = {"flights.png": 1650}  # pixels
-sys.path.insert(0, str(ROOT))
+from tests.examples import ROOT, examples
 
-from tests.outputs.web.browser import MapPage, launch_chromium  # noqa: E402
-from tests.test_docs import examples  # noqa: E402
+WIDTHS = {"flights.png": 1650}  # pixels
 
 
 def photograph(path, flights):
     """The page, with the pointer on the flow from Atlanta to New York."""
+    from tests.outputs.web.browser import MapPage, launch_chromium
+
     line = flights.flows.query("origin == 'ATL' and destination == 'LGA'").geometry.iloc[0]
     with launch_chromium() as browser:
         page = MapPage(browser, path, 1200, 720)
@@ -36,18 +35,21 @@ def publish(path):
     small.save(ROOT / "docs" / "images" / path.name, optimize=True)
 
 
-def main():
+def main(site=None):
     matplotlib.use("Agg")
     with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
         shutil.copytree(ROOT / "data", "data")
         namespace = {}
         for example in examples(ROOT / "docs" / "gallery.md"):
             exec(example, namespace)
-        if "--web" in sys.argv:
-            photograph(Path("gallery-web.html"), namespace["flights"])
+        if site is not None:
+            for path in Path().glob("*.html"):
+                shutil.copy(path, site)
+            return
+        photograph(Path("gallery-web.html"), namespace["flights"])
         for path in Path().glob("*.png"):
             publish(path)
 
 
 if __name__ == "__main__":
-    main()
+    main(*(Path(folder).resolve() for folder in sys.argv[1:]))
