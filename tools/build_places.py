@@ -84,6 +84,10 @@ POSTAL_BY_FIPS = (
 )
 
 FALLS_CHURCH = (-77.175, 38.885)
+REGION_NAMES = {"RU-MOW": "Moscow", "RU-MOS": "Moscow Oblast", "GB-LND": "City of London"}
+REGION_NAMES |= {"RU-AL": "Altai Republic", "RU-ALT": "Altai Krai"}
+# Slips in the source of ports.
+PORT_NAMES = {"BEZEE": "Zeebrugge", "BRRIO": "Rio de Janeiro", "USPWM": "Portland"}
 LEFT_OUT = ["CN-TW"]  # Taiwan has regions of its own
 # In degrees.
 NEAR = 0.15  # the point of a region on the coast may lie in its waters
@@ -216,8 +220,9 @@ def airports(folder: Path) -> pd.DataFrame:
     return pd.concat([ports, cities])[["name", "iata", "icao", "country", "lon", "lat"]].round(3)
 
 
-def keys_of(names: Iterable[str | None]) -> list[str]:
-    return list(dict.fromkeys(key for name in names if name for key in name_keys(name)))
+def keys_of(names: Iterable[str | None], each: int = 2) -> list[str]:
+    """Towns take one key of ``each`` name, the whole: Port of Spain is not Spain."""
+    return list(dict.fromkeys(key for name in names if name for key in name_keys(name)[:each]))
 
 
 def us_counties(folder: Path) -> pd.DataFrame:
@@ -254,7 +259,15 @@ def regions(folder: Path) -> pd.DataFrame:
         for country, facts in json.loads(listed).items()
         if facts
     ]
-    return pd.concat(tables)
+    table = pd.concat(tables)
+    states = places("us-states").set_index("id").add_prefix("US-", axis=0)  # datamaps has none
+    states = states[["name", "geometry"]].assign(country="US", region="")
+    states["keys"] = [keys_of([name]) for name in states["name"]]
+    table = pd.concat([table.drop(states.index, errors="ignore"), pd.DataFrame(states)])
+    for code, name in REGION_NAMES.items():
+        table.at[code, "name"] = name
+        table.at[code, "keys"] = list(dict.fromkeys([*keys_of([name]), *table.at[code, "keys"]]))
+    return table
 
 
 def regions_of(
@@ -275,7 +288,7 @@ def regions_of(
         return {code, *lineage(parent[code])} if code else set()
 
     units: dict[str, set[int]] = {code: set() for code in names}
-    short = {}
+    short, english = {}, {code: [] for code in names}
     for unit, row in enumerate(drawn.fillna("").to_dict("records")):
         own = [row[c] for c in ("name", "woe_name", "gn_name", "gns_name", "name_local")]
         own = set(keys_of([*own, *row["name_alt"].split("|")]))
@@ -286,6 +299,8 @@ def regions_of(
             found = [code for code in found if code not in map(parent.get, found)]
         if len(found) == 1 and keys[found[0]] & set(keys_of([row["name"]])[:1]):
             short[found[0]] = row["name"]
+        if len(found) == 1 and keys[found[0]] & own:
+            english[found[0]] += [row["name"], row["gn_name"]]
         if len(found) > 1:
             found = [min(found, key=lambda code: shapes[unit].centroid.distance(points[code]))]
         above = set(keys_of([row["region"], row["geonunit"]]))
@@ -306,16 +321,11 @@ def regions_of(
             for other in unmatched
         )
         shape = points[code] if outline.is_empty or is_stale else outline
-        if not nations.geometry[country].dwithin(shape, FAR_FROM_ITS_COUNTRY) and not (
-            keys[code] & set(keys_of(nations["name"][nations.dwithin(shape, 1)]))
-        ):
-            print("left out, far from its country:", code, names[code][0])
-            continue
         name = " ".join(reversed(names[code][0].rstrip("*† ").split(", ", 1)))
         is_shared = list(short.values()).count(short.get(code)) > 1
         rows[code] = {"name": name if is_shared else short.get(code, name), "country": country}
         rows[code] |= {"region": parent[code], "geometry": shape}
-        rows[code]["keys"] = keys_of([rows[code]["name"], name, *names[code]])
+        rows[code]["keys"] = keys_of([rows[code]["name"], name, *names[code], *english[code]])
     return pd.DataFrame.from_dict(rows, orient="index")
 
 
@@ -344,7 +354,7 @@ def cities(folder: Path) -> pd.DataFrame:
     table.loc[is_plain, "region"] = groups.transform(lambda codes: codes.mode()[0])
     table.loc[table["country"] == "US", "region"] = table["admin1code"]
     table["keys"] = [
-        keys_of([name, *(n for n in others if is_spelling(n, people))])
+        keys_of([name, *(n for n in others if is_spelling(n, people))], 1)
         for name, others, people in table[["name", "alternatenames", "population"]].to_numpy()
     ]
     return table[["name", "country", "region", "population", "lon", "lat", "keys"]].round(3)
@@ -374,6 +384,8 @@ def ports(folder: Path) -> pd.DataFrame:
     (listed,) = members(folder, "searoute", "/ports.geojson")
     table = geopandas.GeoDataFrame.from_features(json.loads(listed), crs=4326)
     table = table[table["port"].str.fullmatch("[A-Z]{2}[A-Z2-9]{3}")].copy()
+    table.loc[(table["port"] == "USPWM") & (table.geometry.x < -100), "port"] = "USPDX"
+    table["name"] = table["port"].map(PORT_NAMES).fillna(table["name"])
     table["country"] = table["port"].str[:2]
     land = places("countries").set_index("iso_a2").geometry.reindex(table["country"]).to_numpy()
     table = table[shapely.dwithin(land, table.geometry.to_numpy(), FAR_FROM_ITS_COUNTRY)].copy()
@@ -383,12 +395,15 @@ def ports(folder: Path) -> pd.DataFrame:
     towns, rows = cities(folder), {}
     for code, own in table.sort_values("links", ascending=False, kind="stable").groupby("port"):
         row = own.iloc[0]
-        keys = keys_of(re.sub(r" ?[(,].*", "", name) for name in own["name"])
+        if np.ptp(own[["lon", "lat"]].to_numpy(), axis=0).max() > 1:
+            print("left out, as the source has it at two places:", code)
+            continue
+        keys = keys_of([re.sub(r" ?[(,].*", "", name) for name in own["name"]], 1)
         # A port goes by every name of the town that it is named after: Antwerpen is Antwerp.
         near = towns[np.hypot(towns["lon"] - row["lon"], towns["lat"] - row["lat"]) < 0.5]
         keys += [key for theirs in near["keys"] if keys[0] in theirs for key in theirs]
         rows[code] = row[["name", "country", "region", "links", "lon", "lat"]].to_dict()
-        rows[code]["keys"] = list(dict.fromkeys([*keys, *keys_of(own["name"])]))
+        rows[code]["keys"] = list(dict.fromkeys([*keys, *keys_of(own["name"], 1)]))
     return pd.DataFrame.from_dict(rows, orient="index").round(3)
 
 

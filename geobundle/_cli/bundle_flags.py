@@ -10,8 +10,9 @@ INPUT_FLAGS = {
     "nodes": (
         str,
         "FILE",
-        "points or polygons that the flows' ids refer to; may be repeated. Countries, US states "
-        "and airports are built in, and can be asked for as countries, us-states or airports",
+        "points or polygons that the flows' ids refer to; may be repeated. Or built-in places: "
+        "countries, us-states, us-counties, regions, cities, airports or ports; those of one "
+        "country as regions:JP",
     ),
     "origin": (str, "COLUMN", "the flows' origin ids; A,B for coordinates or an id in two parts"),
     "destination": (str, "COLUMN", "likewise for the destination"),
@@ -57,9 +58,9 @@ MAP_FLAGS = {
 }
 _PASSAGE_FLAGS = {
     "open": "passages to open, such as northwest,northeast",
-    "closed": "passages to close: suez, panama, kiel, turkish, danish",
+    "closed": "passages to close, such as suez, panama, bab-el-mandeb, hormuz, malacca or gibraltar",
 }
-BUNDLE_ARGUMENTS = (*INPUT_FLAGS, *MAP_FLAGS)
+BUNDLE_ARGUMENTS = (*INPUT_FLAGS, *MAP_FLAGS, "geodesic")
 
 
 def add_input_flags(route: ArgumentParser) -> None:
@@ -74,6 +75,11 @@ def add_input_flags(route: ArgumentParser) -> None:
         "--header",
         action=BooleanOptionalAction,
         help="whether the flows' first row names the columns; without it, number them from 1",
+    )
+    group.add_argument(
+        "--geodesic",
+        action=BooleanOptionalAction,
+        help="follow great circles (default: only for the built-in airports)",
     )
     for name, text in _PASSAGE_FLAGS.items():
         group.add_argument(

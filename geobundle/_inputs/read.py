@@ -13,6 +13,7 @@ from geobundle._inputs.columns import option
 from geobundle._inputs.evidence import told
 from geobundle._inputs.flows import FlowsFile, Parts, open_flows
 from geobundle._inputs.formats.sources import nodes_beside, open_table
+from geobundle._inputs.nodes.areas_beside import with_areas
 from geobundle._inputs.nodes.given import Nodes
 from geobundle._inputs.nodes.layer import Linked, require_place
 from geobundle._inputs.nodes.made import are_places, kinds_of_ends, make_nodes
@@ -20,6 +21,7 @@ from geobundle._inputs.nodes.names import names_of_unknown, with_names
 from geobundle._inputs.tables.coordinates import with_geometry
 from geobundle._inputs.tables.end_columns import Ends, find_ends
 from geobundle._inputs.tables.ends import Positions
+from geobundle._inputs.tables.ids import aliased
 from geobundle._inputs.tables.totals import find_totals
 from geobundle._inputs.tables.weights import (
     read_weights,
@@ -85,6 +87,9 @@ def read_network(
         given = Nodes(kinds, node_id, nodes_layer)
     kind = given.kind if given and ends.positions is None else None
     if given is not None and kind is None:
+        if ends.ids is not None and len(ends.columns) == 2 and given.share_names:
+            named = with_areas(table, ends.columns, ends.ids, given.have)
+            ends = ends._replace(ids=aliased(named, table.aliases))
         linked = given.link(table, ends.known_by, weights)
     elif node_id is not None or nodes_layer is not None:
         unused = "nodes_layer" if node_id is None else "node_id"

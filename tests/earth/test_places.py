@@ -59,6 +59,8 @@ def test_an_unknown_kind_lists_the_kinds():
 
 def test_places_of_some_countries():
     assert len(places("regions", country="JP")) == 47
+    assert len(places("regions", country="CO")) == 33  # with its far islands
+    assert (places("regions", country="US").geom_type == "Point").sum() == 1  # outlying islands
     assert set(places("ports", country=["Belgium", "NLD"])["country"]) == {"BE", "NL"}
     assert places("us-counties").set_index("id").loc["17031", "name"] == "Cook County"
     with pytest.raises(InputError, match="no country 'Atlantis'"):

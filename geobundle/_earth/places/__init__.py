@@ -4,6 +4,7 @@ import lzma
 from collections.abc import Sequence
 from functools import cache
 from importlib.resources import files
+from typing import Literal, TypeAlias
 
 import geopandas
 import numpy as np
@@ -13,6 +14,9 @@ import shapely
 from geobundle._base.errors import InputError
 from geobundle._base.wording import listed, shown
 
+Kind: TypeAlias = Literal[
+    "countries", "us-states", "us-counties", "regions", "cities", "airports", "ports"
+]
 _SOURCE = "place_source"
 _CREDITS = {
     "countries": "Borders: Natural Earth, adapted by Visionscarto",
@@ -28,7 +32,7 @@ _POINTS = ("airports", "cities", "ports")
 _FOR_MATCHING = ["spellings", "is_union", "links"]
 
 
-def places(kind: str, country: str | Sequence[str] | None = None) -> geopandas.GeoDataFrame:
+def places(kind: Kind, country: str | Sequence[str] | None = None) -> geopandas.GeoDataFrame:
     """Built-in places, as nodes for :func:`bundle`.
 
     Parameters
@@ -55,8 +59,15 @@ def places(kind: str, country: str | Sequence[str] | None = None) -> geopandas.G
     >>> geobundle.places("countries").set_index("id").loc["SGP", "name"]
     'Singapore'
     """
+    return places_of(kind, country)
+
+
+def places_of(
+    kind: str, country: str | Sequence[str] | None, *, with_parts: bool = False
+) -> geopandas.GeoDataFrame:
+    """``with_parts`` adds ISO's lower levels of regions, which overlap the first."""
     table, kept = gazetteer(kind), in_countries(kind, country)
-    if kind in ("countries", "regions"):  # unions, and the parts of regions, overlap others
+    if kind == "countries" or (kind == "regions" and not with_parts):
         kept &= table["is_union" if kind == "countries" else "region"].to_numpy() == ""
     return place_nodes(kind, np.flatnonzero(kept))
 
@@ -107,6 +118,18 @@ def place_nodes(kind: str, rows: np.ndarray) -> geopandas.GeoDataFrame:
     return geopandas.GeoDataFrame(table, geometry=shapes, crs=4326)
 
 
+def gazetteer_rows(kind: str, nodes: pd.DataFrame) -> np.ndarray | None:
+    """Each node's row, if all of them are built-in places of that kind."""
+    if not {"id", _SOURCE} <= set(nodes.columns) or set(nodes[_SOURCE]) != {_CREDITS[kind]}:
+        return None
+    rows = pd.Index(gazetteer(kind)["id"]).get_indexer(nodes["id"].astype(str))
+    return rows if (rows >= 0).all() else None
+
+
+def is_built_in(nodes: pd.DataFrame) -> np.ndarray:
+    return nodes.reindex(columns=[_SOURCE])[_SOURCE].isin(list(_CREDITS.values())).to_numpy()
+
+
 def spelling_keys(kind: str) -> list[str]:
     """For each county, region, city or port: the keys of its names, its own first, with spaces."""
     return _lines(f"{kind}.keys.xz")
@@ -123,7 +146,7 @@ def symbol_sites(nodes: pd.DataFrame) -> np.ndarray | None:
     if credit(nodes) is None or not {"lon", "lat"} <= set(nodes.columns):
         return None
     sites = nodes[["lon", "lat"]].apply(pd.to_numeric, errors="coerce").to_numpy(dtype=float)
-    return np.where(nodes[[_SOURCE]].isin(list(_CREDITS.values())), sites, np.nan)
+    return np.where(is_built_in(nodes)[:, None], sites, np.nan)
 
 
 def _lines(name: str) -> list[str]:

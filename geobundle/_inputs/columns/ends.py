@@ -20,6 +20,7 @@ from geobundle._inputs.columns.words import (
     name_words,
     word_set,
 )
+from geobundle._inputs.publishers import irs
 from geobundle._model.table import Table
 
 _WHOLE_NAMES = {
@@ -49,7 +50,7 @@ def end_rivals(table: Table) -> tuple[list[Hashable], list[Hashable]]:
         later = [label for label in words if words[label] & _LATER and label not in earlier]
         if earlier and (destinations or later) and set(origins) <= {*earlier, *later}:
             origins, destinations = earlier, destinations or later
-        elif years := [pair for pair in twins(table) if name_key(pair[0]).startswith("y1")]:
+        elif years := [pair for pair in twins(table) if irs.is_origin(pair[0])]:
             origins, destinations = map(list, zip(*years, strict=True))
         elif {"i", "j"} <= set(words) and not origins and not destinations:
             origins, destinations = ["i"], ["j"]

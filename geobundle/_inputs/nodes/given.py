@@ -7,19 +7,21 @@ import numpy as np
 import shapely
 
 from geobundle._base.errors import InputError
+from geobundle._earth.places import is_built_in
 from geobundle._inputs import columns
 from geobundle._inputs.nodes.layer import (
     Layer,
     Linked,
     NodesFile,
-    built_in_kind,
-    id_keys,
+    built_in_word,
+    id_test,
     linked_to,
     open_layer,
 )
 from geobundle._inputs.nodes.several import across_layers, stacked
+from geobundle._inputs.place_names import FOUND_UNASKED, search_in
 from geobundle._inputs.tables.ends import Positions, ends_on_nodes
-from geobundle._inputs.tables.ids import loose_key
+from geobundle._inputs.tables.ids import IsNode
 from geobundle._inputs.tables.join import Join, join, require_a_flow
 from geobundle._inputs.tables.node_ids import own_ids, told_apart
 from geobundle._inputs.tables.node_rows import grouped
@@ -38,16 +40,19 @@ class Nodes:
 
     @property
     def kind(self) -> str | None:
-        """Of built-in places, if they are all that is asked for."""
+        """Of the built-in places that need no asking for, if they are all that is asked for."""
         source, *others = self._sources
         has_group = isinstance(source, NodesFile) and source.group is not None
-        return (
-            None if others or has_group or self._node_id or self._layer else built_in_kind(source)
-        )
+        if others or has_group or self._node_id or self._layer:
+            return None
+        return word if (word := built_in_word(source)) in FOUND_UNASKED else None
 
     @cached_property
     def layers(self) -> list[Layer]:
-        layers = [open_layer(source, self._node_id, self._layer) for source in self._sources]
+        return self._open(by_id=True)
+
+    def _open(self, *, by_id: bool) -> list[Layer]:
+        layers = [open_layer(one, self._node_id, self._layer, by_id=by_id) for one in self._sources]
         has_id = [columns.has_columns(layer.table, self._node_id) for layer in layers]
         if any(has_id):  # the others name their ids in their own way
             return [
@@ -61,22 +66,25 @@ class Nodes:
         return any(layer.group is not None for layer in self.layers)
 
     def have(self, texts: np.ndarray) -> np.ndarray:
-        """Which of the ids are there, in the column of each layer that has most of them."""
-        keys = [loose_key(text) for text in texts]
-        found = np.zeros(len(keys), dtype=bool)
-        for sets in self._keys:
-            found |= max((np.array([k in own for k in keys], bool) for own in sets), key=np.sum)
-        return found
+        """Which of the ids are in any layer."""
+        return np.logical_or.reduce([has(texts) for has in self._tests])
 
     @cached_property
-    def _keys(self) -> list[list[set[str]]]:
-        return [id_keys(layer) for layer in self.layers]
+    def _tests(self) -> list[IsNode]:
+        return list(map(id_test, self.layers))
+
+    @property
+    def share_names(self) -> bool:
+        """Whether a name alone may not be enough, as among the built-in cities."""
+        return self._node_id is None and any(search_in(one.table.frame) for one in self.layers)
 
     def link(
         self, flows: Table, ends: np.ndarray | Positions, weights: np.ndarray | None
     ) -> Linked:
         layers = self.layers
+        has_word = any(map(built_in_word, self._sources))
         if isinstance(ends, Positions):
+            layers = self._open(by_id=False) if has_word else layers
             linked = _by_position(flows, ends, layers)
         elif len(layers) == 1:
             table, _, node_id, _ = layers[0]
@@ -87,7 +95,17 @@ class Nodes:
             names = " or ".join(layer.table.name for layer in layers)
             require_a_flow(flows, ends, linked.ends, weights, names)
         flows.notes += [note for layer in layers for note in layer.table.notes]
-        return linked
+        return _without_spare_places(linked) if has_word else linked
+
+
+def _without_spare_places(linked: Linked) -> Linked:
+    kept = ~is_built_in(linked.nodes)
+    kept[linked.ends[linked.ends >= 0]] = True
+    return linked._replace(
+        nodes=linked.nodes[kept].reset_index(drop=True),
+        node_ids=linked.node_ids[kept],
+        ends=np.append(np.cumsum(kept) - 1, -1)[linked.ends],
+    )
 
 
 def _grouped(

@@ -10,13 +10,14 @@ import pandas as pd
 
 from geobundle._base.errors import InputError
 from geobundle._base.names import name_key
-from geobundle._earth.places import KINDS, places
+from geobundle._earth.places import KINDS, gazetteer, places_of
 from geobundle._inputs import columns
 from geobundle._inputs.columns import its_columns
 from geobundle._inputs.formats.sources import is_dataset, open_table
 from geobundle._inputs.hints import hints_of
+from geobundle._inputs.place_names import search_in
 from geobundle._inputs.tables.coordinates import Placed, null_island_doubt, place, with_geometry
-from geobundle._inputs.tables.ids import loose_key
+from geobundle._inputs.tables.ids import IsNode, loose_key, no_nodes
 from geobundle._inputs.tables.join import Join
 from geobundle._inputs.tables.node_ids import id_column, ids_of
 from geobundle._inputs.tables.node_rows import one_row_each
@@ -50,12 +51,15 @@ class Linked(NamedTuple):
     is_grouped: bool = False
 
 
-def open_layer(source: Any, node_id: Any, layer: str | None) -> Layer:
+def open_layer(source: Any, node_id: Any, layer: str | None, *, by_id: bool = False) -> Layer:
     asked = source if isinstance(source, NodesFile) else NodesFile(source)
-    kind = built_in_kind(asked)
-    table = open_rows(
-        places(kind) if kind else asked.source, "nodes", layer, node_id, encoding=asked.encoding
-    )
+    if word := built_in_word(asked):
+        kind, _, countries = word.partition(":")
+        frame = places_of(kind, countries.split(",") if countries else None, with_parts=by_id)
+        table = open_rows(frame, "nodes", layer)
+        table.name = f"the built-in {word}"
+    else:
+        table = open_rows(asked.source, "nodes", layer, node_id, encoding=asked.encoding)
     hints = hints_of(table, ["group"])
     named = columns.named_coordinates(table, asked.coordinates, "coordinates")
     if asked.coordinates is not None and named is None:
@@ -65,10 +69,11 @@ def open_layer(source: Any, node_id: Any, layer: str | None) -> Layer:
     return Layer(table, require_place(table, named), node_id, group)
 
 
-def built_in_kind(source: Any) -> str | None:
-    """The built-in places that a word like "countries" means. A file of that name comes first."""
+def built_in_word(source: Any) -> str | None:
+    """A word such as "countries" or "regions:JP". A file of that name comes first."""
     word = source.source if isinstance(source, NodesFile) else source
-    return word if isinstance(word, str) and word in KINDS and not is_dataset(Path(word)) else None
+    is_kind = isinstance(word, str) and word.partition(":")[0] in KINDS
+    return word if is_kind and not is_dataset(Path(word)) else None
 
 
 def open_rows(source: Any, role: str, layer: str | None, *names: Any, **options: Any) -> Table:
@@ -93,20 +98,30 @@ def node_frame(nodes: Table, placed: Placed, *as_text: Any) -> geopandas.GeoData
     return with_geometry(frame, placed, nodes.notes)
 
 
-def id_keys(layer: Layer) -> list[set[str]]:
-    """The loose keys in each column, or the index, that could hold the ids."""
+def id_test(layer: Layer) -> IsNode:
+    """Which of some ids the layer has, in the column that has most of them."""
     table = layer.table
     if layer.node_id is not None:
-        return [loose_keys(ids_of(table, id_column(table, layer.node_id)))]
-    usual = [label for label in table.labels if name_key(label) in columns.ID_NAMES]
-    others = [label for label in table.labels if label not in (*usual, *layer.placed.numbers)]
-    texts = (ids_of(table, label) for label in (*others, *[None] * (not usual)))
-    distinct = [own for own in texts if 2 * len(set(own)) > len(own)]
-    return list(map(loose_keys, [ids_of(table, label) for label in usual] + distinct)) or [set()]
+        labels = [id_column(table, layer.node_id)]
+    else:
+        labels = [label for label in table.labels if name_key(label) in columns.ID_NAMES]
+        others = [label for label in table.labels if label not in (*labels, *layer.placed.numbers)]
+        labels += [
+            label
+            for label in (*others, *[None] * (not labels))
+            if 2 * len(set(ids_of(table, label))) > len(table.frame)
+        ]
+    search = search_in(table.frame) if layer.node_id is None else None
+    if search:
+        labels = [label for label in labels if label not in gazetteer(search.kind)]
+    sets = [set(map(loose_key, set(ids_of(table, label)) - {""})) for label in labels]
 
+    def has(ids: np.ndarray) -> np.ndarray:
+        keys = [loose_key(text) for text in ids]
+        found = [np.array([key in own for key in keys], dtype=bool) for own in sets]
+        return max([search.has(ids) if search else no_nodes(ids), *found], key=np.sum)
 
-def loose_keys(texts: np.ndarray) -> set[str]:
-    return set(map(loose_key, set(texts) - {""}))
+    return has
 
 
 def linked_to(layer: Layer, join: Join) -> Linked:

@@ -1,13 +1,20 @@
 """Nodes for flows that come without any: at their own positions, or at the places they name."""
 
 import numpy as np
+import pandas as pd
 
 from geobundle._base.errors import InputError
 from geobundle._base.wording import listed, shown
 from geobundle._inputs.columns import name_words, option, twins
 from geobundle._inputs.evidence import Doubt, flag
 from geobundle._inputs.nodes.layer import Linked
-from geobundle._inputs.place_names import Found, countries_named, find_places, kinds_by_heading
+from geobundle._inputs.place_names import (
+    Found,
+    countries_named,
+    find_places,
+    kinds_by_heading,
+    suggested,
+)
 from geobundle._inputs.publishers import comtrade
 from geobundle._inputs.tables.end_columns import Ends
 from geobundle._inputs.tables.ends import nodes_at_ends
@@ -26,14 +33,16 @@ def make_nodes(
         return Linked(nodes, node_ids, rows, "id", "name" if "name" in nodes else None)
     ids = np.asarray(ends.ids)
     ids = aliased(ids, comtrade.own_codes(flows, ids))
-    found = find_places(ids, weights, flows.name, kind, ends.columns)
-    if found is None:
-        raise InputError(
-            f"{flows.name} names its origins and destinations but does not say where they are, and "
-            f"{listed(heaviest_first(ids, ids != '', weights), 3)} are not known as countries, US "
-            f"states or airports: give {option('nodes')}, or flows with lines or coordinates such "
-            "as origin_lon"
-        )
+    try:
+        if (found := find_places(ids, weights, flows.name, kind, ends.columns)) is None:
+            raise InputError(
+                f"{flows.name} names its origins and destinations but does not say where they "
+                f"are, and {listed(heaviest_first(ids, ids != '', weights), 3)} are not known as "
+                f"countries, US states or airports: give {option('nodes')}, or flows with lines or "
+                "coordinates such as origin_lon"
+            )
+    except InputError as error:
+        raise InputError(f"{error}{suggested(pd.unique(ids.ravel()))}") from None
     require_a_flow(flows, ids, found.ends, weights, f"the built-in {found.kind}")
     if found.kind == "countries":
         _check_by_names(flows, ends, found, is_named)

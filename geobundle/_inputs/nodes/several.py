@@ -10,8 +10,7 @@ import shapely
 
 from geobundle._base.errors import InputError
 from geobundle._base.wording import listed
-from geobundle._inputs.nodes.layer import Layer, Linked, id_keys, linked_to, loose_keys
-from geobundle._inputs.tables.ids import loose_key
+from geobundle._inputs.nodes.layer import Layer, Linked, id_test, linked_to
 from geobundle._inputs.tables.join import Join, match
 from geobundle._model.table import Table
 
@@ -78,13 +77,7 @@ def stacked(parts: list[Linked], layers: list[Layer]) -> Linked:
 
 def _best_match(flows: Table, used: np.ndarray, codes: np.ndarray, layer: Layer) -> Join:
     """By the column that holds the origins or the destinations, or failing that some of them."""
-    keys = id_keys(layer)
-
-    def share(texts: np.ndarray) -> float:
-        own = loose_keys(texts)
-        return max(len(own & theirs) for theirs in keys) / max(len(own), 1)
-
-    sought = max((used[np.unique(side)] for side in codes.T), key=share)
-    held = np.array([any(loose_key(text) in theirs for theirs in keys) for text in sought])
-    sought = sought[held] if held.any() else sought
+    has = id_test(layer)
+    sought = max((used[np.unique(side)] for side in codes.T), key=lambda ids: has(ids).mean())
+    sought = sought[held] if (held := has(sought)).any() else sought
     return match(flows, used, layer.table, layer.node_id, sought)

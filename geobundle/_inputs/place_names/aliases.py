@@ -1,5 +1,7 @@
 """Names and codes that statistics offices use, beyond those in the built-in files."""
 
+from geobundle._inputs.publishers import comtrade, eurostat
+
 # Each wins over a spelling in the files. They are compared by spelling.official_key.
 NAMES = {
     "countries": {
@@ -75,9 +77,10 @@ NAMES = {
         "NY": "New York State",
     },
 }
-# Eurostat's, withdrawn ones, Kosovo's, and the numbers of UN Comtrade.
+# Among them withdrawn codes, and Kosovo's.
 CODES = {
-    "iso_a2": {"UK": "GBR", "EL": "GRC"},
+    "iso_a2": eurostat.COUNTRY_CODES,
     "id": {"ROM": "ROU", "ZAR": "COD", "TMP": "TLS", "KSV": "XKX", "KOS": "XKX", "XKO": "XKX"},
-    "iso_n3": {"251": "FRA", "381": "ITA", "579": "NOR", "699": "IND", "757": "CHE", "842": "USA"},
+    "iso_n3": comtrade.NUMBERS,
 }
+REGION_CODES = {"FR-75": "FR-75C"}

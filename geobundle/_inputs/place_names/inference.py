@@ -12,7 +12,7 @@ from geobundle._base.errors import InputError
 from geobundle._base.wording import counted, listed
 from geobundle._earth.places import gazetteer, place_nodes
 from geobundle._inputs.evidence import Doubt
-from geobundle._inputs.place_names.schemes import KINDS, Fit, fit
+from geobundle._inputs.place_names.schemes import FOUND_UNASKED, Fit, fit
 
 _MOST_IDS = 40_000  # twice the airports
 _UNLIKELY = 0.01
@@ -52,10 +52,8 @@ def find_places(
     codes = codes.reshape(-1, 2)
     if kind is None:
         chosen = _infer(ids, name, " ".join(map(str, headings)).casefold())
-    else:
-        gazetteer(kind)
-        if (chosen := fit(kind, ids)) is None:
-            raise InputError(f"none of the ids in {name} is among the {kind}: it has {listed(ids)}")
+    elif (chosen := fit(kind, ids)) is None:
+        raise InputError(f"none of the ids in {name} is among the {kind}: it has {listed(ids)}")
     if chosen is None:
         return None
 
@@ -70,7 +68,7 @@ def find_places(
     notes += _doubts(
         chosen, ids, name, is_asked=kind is not None or _expects(headings, chosen.kind)
     )
-    if chosen.is_named and (twice := _several_names(ids, chosen.rows)):
+    if chosen.is_named and (twice := several_names(ids, chosen.rows)):
         notes.append(f"these names were read as one place: {listed(twice)}")
     if len(totals):
         notes.append(f"totals and groups are not places, and are not drawn: {listed(totals)}")
@@ -119,7 +117,7 @@ def _expects(headings: Sequence[Any], kind: str) -> bool:
 
 def kinds_by_heading(end_ids: np.ndarray, headings: Sequence[Any]) -> list[str]:
     """The kind of place of each end, if their headings name two kinds and their ids agree."""
-    kinds = [[kind for kind in KINDS if _expects([heading], kind)] for heading in headings]
+    kinds = [[kind for kind in FOUND_UNASKED if _expects([heading], kind)] for heading in headings]
     if len(kinds) != 2 or not all(kinds) or kinds[0][-1] == kinds[1][-1]:
         return []
     for ids, (*_, kind) in zip(end_ids.T, kinds, strict=True):
@@ -144,7 +142,7 @@ def countries_named(names: Sequence[str]) -> list[str]:
     return country_ids(names)
 
 
-def _several_names(ids: np.ndarray, rows: np.ndarray) -> list[str]:
+def several_names(ids: np.ndarray, rows: np.ndarray) -> list[str]:
     """Those of the first place that has more than one."""
     shared = np.flatnonzero(np.bincount(rows[rows >= 0]) > 1)
     return ids[rows == shared[0]].tolist() if len(shared) else []
@@ -163,7 +161,7 @@ def _infer(ids: np.ndarray, name: str, headings: str) -> Fit | None:
     if not 0 < len(ids) <= _MOST_IDS:
         return None
     texts = ids.tolist()
-    fits = [found for kind in KINDS if (found := fit(kind, texts)) and found.is_good]
+    fits = [found for kind in FOUND_UNASKED if (found := fit(kind, texts)) and found.is_good]
     expected = {kind for kind, words in _HEADINGS.items() if words.search(headings)}
     likely = [f for f in fits if is_convincing(f, texts, is_expected=f.kind in expected)]
     likely = [f for f in likely if f.kind in expected or not _is_doubted(f, headings)]

@@ -8,7 +8,7 @@ import pandas as pd
 
 from geobundle._earth.places import credit, gazetteer
 from geobundle._inputs.place_names.inference import is_convincing
-from geobundle._inputs.place_names.schemes import KINDS, fit
+from geobundle._inputs.place_names.schemes import FOUND_UNASKED, fit
 from geobundle._inputs.place_names.spelling import code_and_name, plain_key
 
 _MOST_ROWS = {"countries": 1000, "us-states": 200, "airports": 40_000}  # in a layer of that kind
@@ -34,7 +34,7 @@ def match_layer(ids: Sequence[str], nodes: pd.DataFrame) -> np.ndarray:
     if 2 * _count(rows) < len(ids):
         rows = max(rows, _by_parts(ids, columns), key=_count)
     if (rows < 0).any():
-        kinds = [kind for kind in KINDS if len(nodes) <= _MOST_ROWS[kind]]
+        kinds = [kind for kind in FOUND_UNASKED if len(nodes) <= _MOST_ROWS[kind]]
         is_built_in = credit(nodes) is not None
         tries = (_by_gazetteer(kind, ids, columns, is_built_in=is_built_in) for kind in kinds)
         found = max(tries, key=_count, default=rows)

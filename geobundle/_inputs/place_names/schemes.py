@@ -39,7 +39,7 @@ _TEXT_SCHEMES = {
     "us-states": (Scheme("id", "postal code", 0.6), _NAME),
     "airports": (Scheme("iata", "IATA code", 0.75), Scheme("icao", "ICAO code", 0.6)),
 }
-KINDS = tuple(_TEXT_SCHEMES)  # those that are found without being asked for
+FOUND_UNASKED = tuple(_TEXT_SCHEMES)
 _NUMBER_SCHEMES = {
     "countries": Scheme("iso_n3", "ISO number", 0.7),
     "us-states": Scheme("fips", "FIPS code", 0.7),

@@ -19,7 +19,9 @@ _FILLERS = {"the", "of", "and"}
 _KINDS_OF_AREA = re.compile(
     r"\b(county|parish|borough|census area|municipio|municipality|state|provinc[eai]+|provinsi|"
     r"prefecture|region[e]?|department|departamento|district|governorate|canton|kanton|oblast|"
-    r"krai|kray|republic|voivodeship|autonomous|ken|sheng|shi|lan|port|puerto|of|and)\b ?"
+    r"krai|kray|republic|voivodeship|autonomous|ken|sheng|shi|lan|port|puerto|"
+    r"comuni(dad|tat)|community|principado|foral|estado|departement|of|de|and)\b ?|"
+    r"(?<=..)[都道府県省市]$"
 )
 _SHORT_FOR = {
     "st": "saint",

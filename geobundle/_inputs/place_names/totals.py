@@ -6,13 +6,14 @@ from collections.abc import Iterable
 import numpy as np
 
 from geobundle._inputs.place_names.spelling import words_of
+from geobundle._inputs.publishers import comtrade, eurostat, irs
 
 _SIDE = r"(north|south|east|west)(ern)?|central|middle|sub saharan|latin"
 _LAND = r"africa|americas?|asia|europe|oceania|caribbean|pacific|middle east"
 _TOTAL = re.compile(
     r"(.* )?(sub)?totals?( .*)?|(the |arab )?world|wld|all( (countries|states|origins|"
     r"destinations|partners|areas|airports|regions)( .*)?)?|(ins)?gesamt|totaal|totale|totalt|"
-    r"ensemble|razem|ogolem|celkem|yhteensa|i alt|monde|mundo|welt|"
+    r"ensemble|全国|総数|合計|合计|razem|ogolem|celkem|yhteensa|i alt|monde|mundo|welt|"
     r"((ext|extra|int|intra|non) )?(n?eu ?\d\d|ea ?\d\d|european union|euro area|eurozone)( .*)?|"
     r"eu|euu|efta|oecd( members| countries)?|asean|opec|g7|g20|"
     r"(high|low|(upper |lower |low (and )?)?middle) income( countries)?|"
@@ -20,16 +21,13 @@ _TOTAL = re.compile(
     r"australia (and )?new zealand|melanesia|polynesia|"
     rf"(?!south africa$)((({_SIDE})( and)? ?)*({_LAND})( and| the)* ?)+(excluding .*)?"
 )
-# Those of Eurostat, UN Comtrade and the World Bank. Some are airports too.
-COUNTRY_GROUPS = frozenset(
-    {"AFR", "AME", "ASI", "EUR", "OCE", "EEA", "TOT", "_T", "W00", "ARB", "EAS", "ECS", "EMU"}
-    | {"HIC", "LCN", "LIC", "LMC", "LMY", "MEA", "MIC", "NAC", "OED", "SAS", "SSF", "UMC"}
-)
-# Regions in the UN's M49, and the sums in the migration tables of the US tax service.
+_WORLD_BANK = "ARB EAS ECS EMU HIC LCN LIC LMC LMY MEA MIC NAC OED SAS SSF UMC"
+COUNTRY_GROUPS = {*_WORLD_BANK.split(), *eurostat.GROUPS, *comtrade.GROUPS}  # some are airports too
+# Those of countries are the regions in the UN's M49.
 NUMBERS = {
     "countries": {0, 1, 2, 5, 9, 11, 13, 14, 15, 17, 18, 19, 21, 29, 30, 34, 35, 39, 53, 54, 57}
     | {61, 142, 143, 145, 150, 151, 154, 155, 202, 419, *range(900, 958)},
-    "us-states": {0, 96, 97, 98},
+    "us-states": {0, *irs.STATE_TOTALS},
 }
 
 

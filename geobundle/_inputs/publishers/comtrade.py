@@ -1,4 +1,4 @@
-"""UN Comtrade's codes for areas that it does not name."""
+"""UN Comtrade's own codes for countries, and for areas that it does not name."""
 
 import numpy as np
 
@@ -7,6 +7,8 @@ from geobundle._inputs.evidence import Doubt, flag
 from geobundle._inputs.publishers.trade import reporters
 from geobundle._model.table import Table
 
+NUMBERS = {"251": "FRA", "381": "ITA", "579": "NOR", "699": "IND", "757": "CHE", "842": "USA"}
+GROUPS = {"W00"}
 _TAIWAN = {"490": "158", "S19": "TWN", "Other Asia, nes": "Taiwan"}
 _OTHER_EUROPE = {"492": "Europe EU, nes"}  # ISO's 492 is Monaco
 

@@ -12,6 +12,8 @@ from geobundle._model.table import Marks, Table, distinct
 
 HEADING = re.compile(r"(\w+(?:,\w+)+)\\\w+")  # as in freq,partner,geo\TIME_PERIOD
 AIRPORT_PAIR = r"^[A-Z]{2}_(?=\w{4}_)|_[A-Z]{2}_"  # what is round the codes in BE_EBBR_ES_LEMD
+COUNTRY_CODES = {"UK": "GBR", "EL": "GRC"}
+GROUPS = {"AFR", "AME", "ASI", "EUR", "OCE", "EEA", "TOT", "_T"}
 _FLAGGED = re.compile(r"(:|-?[\d.]+(?:[eE][+-]?\d+)?) *([A-Za-z@|][A-Za-z@| ]*)")
 
 

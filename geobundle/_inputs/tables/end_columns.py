@@ -14,7 +14,7 @@ from geobundle._base.wording import listed, shown
 from geobundle._inputs import columns
 from geobundle._inputs.columns import SIDES
 from geobundle._inputs.evidence import Doubt
-from geobundle._inputs.place_names import country_ids
+from geobundle._inputs.place_names import country_ids, suggested
 from geobundle._inputs.publishers import trade
 from geobundle._inputs.tables.counterparts import counterparts
 from geobundle._inputs.tables.ends import Positions, end_positions
@@ -195,6 +195,7 @@ def _best_rivals(
         columns.check_two_ends(flows, pairs[0])
         parts = [pairs[0][0]], [pairs[0][1]]
         return parts, np.column_stack([id_texts(flows.column(label)) for label in pairs[0]])
+    tried = []
     if is_node is not None and len(pairs) <= _MOST_RIVALS and any(o != d for o, d in pairs):
         are_paired = len(twins) == len(origins) == len(destinations)
         options = [([o], [d]) for o, d in pairs if o != d] + [rivals] * are_paired
@@ -204,15 +205,20 @@ def _best_rivals(
         tried = [(parts, *_joined(flows, parts, is_node)) for parts in options]
         parts, ids, known = max(tried, key=lambda option: option[2].sum())
         is_same = _same_places if are_paired else _same_countries
-        tied = [other for _, other, found in tried if found.sum() == known.sum()]
+        # The state beside a city is no rival to it.
+        tied = [other for own, other, got in tried if got.sum() == known.sum() and len(own[0]) == 1]
         if known.mean() >= 0.5 and all(is_same(ids[known], other[known]) for other in tied):
             flows.notes.append(
                 f"the origins were read from {listed(parts[0])}, and the destinations from "
                 f"{listed(parts[1])}"
             )
             return parts, ids
-    for side, labels in zip(SIDES, rivals, strict=True):
-        columns.only_column(flows, labels, side)
+    try:
+        for side, labels in zip(SIDES, rivals, strict=True):
+            columns.only_column(flows, labels, side)
+    except InputError as error:
+        tips = (suggested(pd.unique(ids.ravel())) for _, ids, _ in reversed(tried))
+        raise InputError(f"{error}{next(filter(None, tips), '')}") from None
     raise columns.unknown_ends(flows, list(SIDES), may_be_implied=True)
 
 

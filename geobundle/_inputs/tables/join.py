@@ -8,8 +8,9 @@ import pandas as pd
 
 from geobundle._base.errors import InputError
 from geobundle._base.wording import listed, shown
+from geobundle._earth.places import credit, gazetteer
 from geobundle._inputs.columns import SIDES, label_column, option
-from geobundle._inputs.place_names import match_layer
+from geobundle._inputs.place_names import match_layer, search_in, several_names, suggested
 from geobundle._inputs.tables.ids import heaviest_first, loose_key
 from geobundle._inputs.tables.node_ids import (
     AMBIGUOUS,
@@ -47,6 +48,11 @@ def join(
     has_one_side = (starts.all() or stops.all()) and joined.sum() > 1
     if (rows[given] >= 0).mean() < 0.5 and joined.mean() < 0.5 and not has_one_side:
         unknown = heaviest_first(end_ids, ends < 0, weights)
+        if credit(nodes.frame):
+            raise InputError(
+                f"{len(unknown):,} of the {given.sum():,} ids in {flows.name} are not among "
+                f"{nodes.name}: {listed(unknown)}{suggested(used[given])}{_second_layer(ends)}"
+            )
         raise InputError(
             f"{len(unknown):,} of the {given.sum():,} ids in {flows.name} are not in {where}. The "
             f"flows have {listed(unknown)}; the nodes have {listed(node_ids)}. If another column "
@@ -58,6 +64,8 @@ def join(
 
 def match(flows: Table, used: np.ndarray, nodes: Table, node_id: Any, sought: np.ndarray) -> Join:
     """The row of each ``used`` id, in the column that is named or that best holds ``sought``."""
+    if node_id is None and (found := _among_built_in(flows, used, nodes)):
+        return found
     label = find_id_column(nodes, sought) if node_id is None else id_column(nodes, node_id)
     given, rows = used != "", np.full(len(used), -1, dtype=np.int64)
     _, ids, rows[given] = look_up(nodes, label, used[given])
@@ -78,6 +86,22 @@ def match(flows: Table, used: np.ndarray, nodes: Table, node_id: Any, sought: np
             f"differently, such as {shown(used[first])} to {shown(node_ids[rows[first]])}"
         )
     return Join(node_ids, rows, label)
+
+
+def _among_built_in(flows: Table, used: np.ndarray, nodes: Table) -> Join | None:
+    """Unless a column that the caller added to those places holds as many of the ids."""
+    if (search := search_in(nodes.frame)) is None:
+        return None
+    rows, doubts = search.rows(used, flows.name)
+    added = [label for label in nodes.labels if label not in gazetteer(search.kind)]
+    if any(look_up(nodes, label, used).share >= max((rows >= 0).mean(), 0.5) for label in added):
+        return None
+    if doubts and 2 * (rows >= 0).sum() <= search.has(used).sum():
+        raise InputError(doubts[0])
+    flows.notes += doubts
+    if len(twice := several_names(used, rows)):
+        flows.notes.append(f"these names were read as one place: {listed(twice)}")
+    return Join(ids_of(nodes, "id"), rows, "id")
 
 
 def _by_other_names(

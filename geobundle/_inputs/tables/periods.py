@@ -37,6 +37,7 @@ Family = dict[Hashable, str]
 def period_of(label: Any) -> tuple[str, str] | None:
     """What is measured and when: "flow_1990" is ("flow", "1990"), and "1990" is ("", "1990")."""
     text = re.sub(r" ?\[(?:YR)?\d{4}\]| 00:00:00", "", spell(label))
+    text = re.sub(rf"({_YEAR})\W\1", r"\1", text)
     if (found := _PERIOD.search(text)) is None:
         return None
     stem = " ".join(filter(None, (part.strip(" _-.,()") for part in text.split(found[0]))))

@@ -8,6 +8,7 @@ import pandas as pd
 from geobundle._inputs.evidence import is_no_chance
 from geobundle._inputs.formats.grid import TOTAL
 from geobundle._inputs.place_names import total_names
+from geobundle._inputs.publishers import irs
 from geobundle._inputs.tables.ids import heaviest_first, id_texts
 from geobundle._model.table import Table
 
@@ -39,6 +40,7 @@ def find_totals(
             ids = end_ids[:, side]
             names = pd.unique(ids[unknown])
             found = {*names[total_names(names)], *filter(TOTAL.fullmatch, names)}
+            found |= irs.sums_of_counties(flows.labels, list(names))
             if known is not None:
                 found |= set(ids[unknown & known]) - set(ids[unknown & ~known])
             found |= _described_as_totals(flows, ids, unknown)

@@ -151,7 +151,7 @@ def test_totals_count_towards_no_node(total, weights, names):
     )
     with pytest.warns(geobundle.GeobundleWarning, match=f"'X' 2; .*totals, not places: '{total}'"):
         result = geobundle.bundle(flows, NODES.assign(y=[0, 900, 0]), weight="n")
-    assert result.nodes["total_out"].tolist() == [9, 11, 0]
+    assert result.nodes["total_out"].tolist() == [7, 11, 0]
     assert result.report.share_drawn == pytest.approx(0.9)
 
 
@@ -215,7 +215,7 @@ def test_one_countys_moves_among_its_totals(saved):
         rows
     )
     network = read_network(saved(text), nodes_with(id=["01001", "01051"]))
-    assert network.ends.tolist() == [[-1, -1], [-1, -1], [0, 0], [0, 1], [0, -1], [0, -1]]
+    assert network.ends.tolist() == [[-1, -1], [-1, -1], [0, 0], [0, 1], [-1, -1], [-1, -1]]
 
 
 def test_codes_are_not_coordinates_even_without_nodes():
