@@ -58,7 +58,7 @@ MAP_FLAGS = {
 }
 _PASSAGE_FLAGS = {
     "open": "passages to open, such as northwest,northeast",
-    "closed": "passages to close, such as suez, panama, bab-el-mandeb, hormuz, malacca or gibraltar",
+    "closed": "passages to close, such as suez, panama, bab-el-mandeb, hormuz or gibraltar",
 }
 BUNDLE_ARGUMENTS = (*INPUT_FLAGS, *MAP_FLAGS, "geodesic")
 

@@ -15,6 +15,7 @@ import numpy as np
 
 from geobundle._base.errors import GeobundleWarning
 
+ROUNDING = 0.02  # of a total, which may also count what its table leaves out
 _BY_CHANCE = 0.05
 _ONE_SUM_BY_CHANCE = 1e-4
 

@@ -11,6 +11,7 @@ from geobundle._base.names import matching_labels, name_key
 from geobundle._base.wording import listed, shown
 from geobundle._inputs import columns
 from geobundle._inputs.columns import SIDES, WEIGHT_NAMES, option
+from geobundle._inputs.columns.sides import names_both_sides
 from geobundle._inputs.formats.remarks import words_over_numbers
 from geobundle._inputs.formats.sources import open_grid
 from geobundle._inputs.hints import hints_of, take_back_guesses
@@ -18,7 +19,7 @@ from geobundle._inputs.nodes.layer import open_rows
 from geobundle._inputs.nodes.made import are_places
 from geobundle._inputs.tables import end_forms
 from geobundle._inputs.tables.coordinates import shapes_column
-from geobundle._inputs.tables.ids import IsNode, aliased, no_nodes, spell
+from geobundle._inputs.tables.ids import IsNode, aliased, first_texts, no_nodes, spell
 from geobundle._inputs.tables.matrix.blocks import frame_block, grid_blocks
 from geobundle._inputs.tables.matrix.flows import LeftOut, matrix_flows
 from geobundle._inputs.tables.matrix.layout import Matrix, by_names, lay_out
@@ -101,13 +102,18 @@ def _with_a_column_for_each_end(
         found = end_forms.with_implied_end(table, parts[:2], asked.places)
     elif parts.origin is not None and str(parts.origin) == str(parts.destination):
         found = end_forms.split_pairs(table, parts.origin)
-    elif len(ends := _plain_ends(table, parts)) == 2 and ends[0] != ends[1]:
+    elif len(set(ends := _plain_ends(table, parts))) == 2 or parts[:2] == (None, None):
         found = end_forms.split_positions(table, ends)
-    elif parts[:2] == (None, None) and (ends or not (_has_ends(table) or columns.twins(table))):
-        found = end_forms.split_pairs(table, ends[0] if len(ends) == 2 else None)
+        has_pairs = ends or not (_has_ends(table) or columns.twins(table))
+        if found is None and len(set(ends)) < 2 and has_pairs:
+            found = end_forms.split_pairs(table, ends[0] if len(ends) == 2 else None)
     if found is not None:
         parts = parts._replace(origin=found[0], destination=found[1])
-    table, weight = end_forms.both_ways(table, _plain_ends(table, parts), parts.weight)
+    named = [
+        columns.named_columns(table, n, "") for n in parts[:2] if columns.has_columns(table, n)
+    ]
+    sides = named if len(named) == 2 else [[label] for label in _plain_ends(table, parts)]
+    table, weight = end_forms.both_ways(table, sides if len(sides) == 2 else [], parts.weight)
     return table, parts._replace(weight=weight)
 
 
@@ -200,7 +206,10 @@ def _matrix(
     weight: Hashable,
     is_node: IsNode | None,
 ) -> tuple[Table, LeftOut] | None:
-    has_ends = table is not None and _has_ends(table)
+    # "From/To" heads the rows of a matrix, or cells that have both ends.
+    has_ends = (
+        table is not None and _has_ends(table) and not any(map(names_both_sides, table.labels[:1]))
+    )
     if table is not None and has_ends and len(table.frame) > 2 * table.frame.shape[1] + _SPARE_ROWS:
         return None
     grid = open_grid(asked.source, "flows", layer, encoding=asked.encoding)
@@ -214,13 +223,14 @@ def _matrix(
     def is_matrix(found: Matrix) -> bool:
         if found.is_square:
             return True
-        if has_ends and found.level == 0:
-            return False
+        if table is not None and has_ends and found.level == 0:
+            return _end_is_a_place(table, found.labels[1], is_place) and found.names_nodes(is_place)
         if found.names_nodes(is_place):
             return True
-        return (asked.rows is not None and not has_ends) or (
-            is_node is None and found.has_matrix_shape()
-        )
+        if asked.rows is not None and not has_ends:
+            return True
+        has_pairs = end_forms.halves(found.labels[0]) is not None
+        return is_node is None and found.has_matrix_shape() and not has_pairs
 
     matrices = [
         found for block in blocks if (found := lay_out(block, is_node or no_nodes, is_place))
@@ -232,6 +242,14 @@ def _matrix(
     source = grid or table
     flows.notes[:0] = source.notes if source else []
     return flows, left_out
+
+
+def _end_is_a_place(table: Table, headings: np.ndarray, is_place: IsNode) -> bool:
+    """Whether a heading such as TO is Tonga among other places, over cells that name none."""
+    places = headings[is_place(headings)]
+    ends = [label for side in columns.end_rivals(table) for label in side if label in places]
+    are_most = 2 * len(places) > len(headings)
+    return are_most and any(not is_place(first_texts(table, label)).any() for label in ends)
 
 
 def _has_ends(table: Table) -> bool:

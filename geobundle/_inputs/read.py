@@ -26,6 +26,7 @@ from geobundle._inputs.tables.totals import find_totals
 from geobundle._inputs.tables.weights import (
     read_weights,
     refuse_negative,
+    unit_doubts,
     unsigned,
     weight_column,
     weight_hint,
@@ -99,10 +100,13 @@ def read_network(
     linked = with_names(linked, table)
     frame = typed(table, ends.columns, numbers)
     by = None if parts.by is None else series_column(frame, parts.by)
+    maps = np.zeros(len(frame)) if by is None else distinct(frame[by])[0]
 
     rows, end_ids, totals = linked.ends, _end_names(ends, linked), None
     if weights is None:
         table.notes += weight_hint(table, [*ends.columns, *numbers, by], end_ids)
+    elif (doubts := unit_doubts(table, weights)) and not _has_repeats(ends, maps):
+        table.notes += doubts  # repeated pairs have a warning of their own
     called = {}
     if ends.ids is not None and (rows < 0).any():
         called = names_of_unknown(table, ends.columns, np.where(rows < 0, end_ids, ""))
@@ -114,7 +118,6 @@ def read_network(
     if weights is not None and (back := weights < 0).any():
         if not signed:
             refuse_negative(table, weight, weights, end_ids)
-        maps = np.zeros(len(rows)) if by is None else distinct(frame[by])[0]
         weights = unsigned(table, weights, rows, maps)
         rows, end_ids = (np.where(back[:, None], a[:, ::-1], a) for a in (rows, end_ids))
     return Network(
@@ -131,8 +134,7 @@ def read_network(
         totals=totals,
         by=by,
         unknown_names=called,
-        is_regrouped=linked.is_grouped
-        and not _has_repeats(ends, None if by is None else frame[by]),
+        is_regrouped=linked.is_grouped and not _has_repeats(ends, maps),
     )
 
 
@@ -155,11 +157,11 @@ def _check_length(flows: Table, parts: Parts, limit: Limit) -> None:
     check_flows(rows, pairs, limit)
 
 
-def _has_repeats(ends: Ends, maps: pd.Series | None) -> bool:
+def _has_repeats(ends: Ends, maps: np.ndarray) -> bool:
     """Whether a pair of the table's own ends has several rows on one map."""
     known_by = ends.known_by
     keys = pd.DataFrame(known_by.xy.reshape(-1, 4) if isinstance(known_by, Positions) else known_by)
-    return bool(keys.assign(map=0 if maps is None else distinct(maps)[0]).duplicated().any())
+    return bool(keys.assign(map=maps).duplicated().any())
 
 
 def _end_labels(flows: Table, parts: Parts) -> list[Any]:

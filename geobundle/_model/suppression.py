@@ -17,6 +17,7 @@ _WITHHELD = re.compile(
 )
 SIGNS = r"[*†‡⁰¹²³⁴-⁹]+|\[\w{1,2}\]|\[note \d+\]|\((?:\d{1,2}|[a-z])\)"
 _FOOTNOTED = re.compile(rf"(.*\d)(?: ?(?:{SIGNS})| [bcdefnprsuzE]{{1,3}})+")
+_UNIT_SIGN = re.compile(r"[$€£¥%]")
 _CODES = (-1, -9, -99, -999, -9999, -99999, -666666666, -888888888, -999999999)
 _SIGNED_NAME = re.compile(r"(?<![a-z])net(?!work)|balance|saldo|solde|change|diff", re.IGNORECASE)
 
@@ -41,6 +42,8 @@ def read_cells(table: Table, label: Hashable) -> tuple[np.ndarray, np.ndarray]:
         plain = [
             t if t.isdecimal() else "" if is_withheld(t) else without_footnote(t) for t in texts
         ]
+        if len(units := set(_UNIT_SIGN.findall("\n".join(plain)))) == 1:
+            plain = [text.replace(min(units), "").strip() for text in plain]
         if plain != texts:
             signs = [text if not number else "" for text, number in zip(texts, plain, strict=True)]
             marks = np.array([*signs, ""], dtype=object)[codes]

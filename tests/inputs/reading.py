@@ -36,7 +36,8 @@ class Reading(NamedTuple):
 
     def advice(self, pattern):
         """The flags in the message that the pattern finds."""
-        assert (found := re.search(pattern, self.said)), self.said
+        found = re.search(pattern, self.said)
+        assert found, self.said
         return found[0]
 
 

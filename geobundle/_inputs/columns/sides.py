@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Hashable
 
 from geobundle._inputs.columns.words import RARER, SIDES, USUAL, name_words
 
@@ -25,6 +26,12 @@ _LEANINGS = (
     (-1, r"woon(gemeente|regio)\w*|^geo$"),  # SDMX calls the place that reports "geo"
 )
 _PATTERNS = [(side, re.compile(rf"\b(?:{words})\b")) for side, words in _LEANINGS]
+
+
+def names_both_sides(label: Hashable) -> bool:
+    """As "From/To" does, and not "Year of departure from home to the destination"."""
+    words = name_words(label)
+    return len(words) <= 3 and all(words & (USUAL[side] | RARER[side]) for side in SIDES)
 
 
 def side_of(text: str) -> int:

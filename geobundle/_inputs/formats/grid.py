@@ -76,6 +76,8 @@ def is_total(cells: list[str], width: int, above: list[np.ndarray] | None) -> bo
         return len(others) + 1 < width and all(map(is_number, others))
     if len(cells) > 2 and all(cells) and sum(bool(TOTAL.fullmatch(cell)) for cell in cells) == 1:
         return False  # a whole flow, perhaps to a node of that name
+    if len({cell for cell in cells if cell and not readings([cell])}) > 1:
+        return False  # it may have two ends, and only the nodes can tell
     if all(
         cell in column for cell, column in zip(cells, above, strict=True) if TOTAL.fullmatch(cell)
     ):

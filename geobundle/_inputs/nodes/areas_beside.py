@@ -9,20 +9,18 @@ import pandas as pd
 from geobundle._base.wording import listed
 from geobundle._inputs.columns import side_of, twins
 from geobundle._inputs.place_names import areas_named
-from geobundle._inputs.tables.ids import IsNode, id_texts
+from geobundle._inputs.tables.ids import MOST_COLUMNS, ROWS_TRIED, IsNode, id_texts
 from geobundle._model.table import Table
 
-_MOST_COLUMNS = 50
-_ROWS_TRIED = 500
 _AGREEING = 0.8  # of the names, if only that shows which end a column is about
 
 
 def with_areas(flows: Table, ends: list[Hashable], ids: np.ndarray, is_node: IsNode) -> np.ndarray:
     """The ids as "Springfield, IL", where another column says in which area they lie."""
-    rows = np.random.default_rng(0).permutation(len(ids))[:_ROWS_TRIED]
+    rows = np.random.default_rng(0).permutation(len(ids))[:ROWS_TRIED]
     sides = {label: end for pair in twins(flows) for end, label in enumerate(pair)}
     full, used = ids.copy(), []
-    for label in flows.labels[:_MOST_COLUMNS]:
+    for label in flows.labels[:MOST_COLUMNS]:
         if label in ends or flows.column(label).dtype.kind != "O":
             continue
         codes, found = pd.factorize(id_texts(flows.column(label)))

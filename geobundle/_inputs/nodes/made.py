@@ -12,7 +12,7 @@ from geobundle._inputs.place_names import (
     Found,
     countries_named,
     find_places,
-    kinds_by_heading,
+    kinds_of_sides,
     suggested,
 )
 from geobundle._inputs.publishers import comtrade
@@ -53,9 +53,11 @@ def make_nodes(
 
 def kinds_of_ends(flows: Table, ends: Ends) -> list[str]:
     """Two kinds of built-in places, as for origin_state beside destination_country, or none."""
-    kinds = kinds_by_heading(np.asarray(ends.ids), ends.columns)
+    kinds = kinds_of_sides(np.asarray(ends.ids), ends.columns) if len(ends.columns) == 2 else []
     if kinds:
-        flows.notes.append(f"going by their headings, the ends are {' and '.join(kinds)}")
+        flows.notes.append(
+            f"the origins were read as {kinds[0]}, and the destinations as {kinds[1]}"
+        )
     return kinds
 
 

@@ -23,7 +23,7 @@ from geobundle._model.table import Table, distinct
 
 _NAME_WORDS = {*LABEL_NAMES, *word_set("nm names libelle bezeichnung city town")} | PLACE_WORDS
 _CODE = re.compile(r"\S*\d\S*|[A-Z_-]{0,5}")
-_NAME = re.compile(r"[\w ,.'\u2019&/()\u2013-]{2,80}")
+_NAME = re.compile(r"(?=.*[^\W\d])[\w ,.'\u2019&/()\u2013-]{2,80}")
 _MOST = 0.8  # of the nodes: a few may lack a name, or share one
 _SAMPLE = 200
 

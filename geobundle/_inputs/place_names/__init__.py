@@ -5,7 +5,7 @@ from geobundle._inputs.place_names.inference import (
     countries_named,
     country_ids,
     find_places,
-    kinds_by_heading,
+    kinds_of_sides,
     several_names,
 )
 from geobundle._inputs.place_names.on_request import areas_named, search_in, suggested
@@ -21,7 +21,7 @@ __all__ = [
     "countries_named",
     "country_ids",
     "find_places",
-    "kinds_by_heading",
+    "kinds_of_sides",
     "match_layer",
     "plain_key",
     "search_in",

@@ -31,6 +31,7 @@ NAMES = {
         "FRO": "Faroe Islands|Faeroe Islands|Faroes",
         "FSM": "Federated States of Micronesia|FS Micronesia",
         "GBR": "UK|Britain|Great Britain",
+        "GUY": "Guiana",
         "HKG": "Hong Kong SAR|Hong Kong SAR, China|Hong Kong, China|China, P.R.: Hong Kong|"
         "China, Hong Kong Special Administrative Region",
         "IOT": "Br. Indian Ocean Terr.",
@@ -83,4 +84,6 @@ CODES = {
     "id": {"ROM": "ROU", "ZAR": "COD", "TMP": "TLS", "KSV": "XKX", "KOS": "XKX", "XKO": "XKX"},
     "iso_n3": comtrade.NUMBERS,
 }
+# Codes that only FIFA, the IOC or UNHCR have. Beside them, others may not be ISO's either.
+NOT_ISO = "ALG AUL BUL CHI CRO DEN GER GFR GRE MOR NED NET NGR PHI POR RSA SPA SUD SUI SWI UAE URU"
 REGION_CODES = {"FR-75": "FR-75C"}

@@ -12,17 +12,21 @@ from geobundle._base.errors import InputError
 from geobundle._base.wording import counted, listed
 from geobundle._earth.places import gazetteer, place_nodes
 from geobundle._inputs.evidence import Doubt
+from geobundle._inputs.place_names.aliases import NOT_ISO
 from geobundle._inputs.place_names.schemes import FOUND_UNASKED, Fit, fit
 
 _MOST_IDS = 40_000  # twice the airports
+_SAMPLED_IDS = 300
 _UNLIKELY = 0.01
+_MANY_IDS = 10
 _OFTEN_COUNTRIES = 0.3  # of airports' codes, one in fifty is also a country's
-_HEADINGS = {
-    "countries": re.compile(
-        "countr|iso|m49|reporter|partner|export|import|citizen|(?<!desti)nation|asylum"
-    ),
-    "us-states": re.compile("state|fips"),
-    "airports": re.compile("airport|iata|icao"),
+_KIND_WORDS = {
+    "countries": "countr|iso|m49|citizen|(?<!desti)nation|asylum",
+    "us-states": "state|fips",
+    "airports": "airport|iata|icao",
+}
+_HEADINGS = {kind: re.compile(words) for kind, words in _KIND_WORDS.items()} | {
+    "countries": re.compile(f"{_KIND_WORDS['countries']}|reporter|partner|export|import")
 }
 _OTHER_HEADINGS = {
     "countries": re.compile(r"station|canton|kanton|provinc|county|city"),
@@ -101,30 +105,45 @@ def _doubts(chosen: Fit, ids: np.ndarray, name: str, *, is_asked: bool) -> Itera
             "were read as ISO codes, in which it is Switzerland. For FIPS, give --nodes countries "
             "--node-id fips_10_4"
         )
-    elif chosen.kind == "countries" and first == "id":
-        lettered = [text for text in unknown if re.fullmatch("[A-WYZ][A-Z]{2}", text)]
-        if len(lettered) > max(1, len(ids) / 10):
-            yield Doubt(
-                f"{listed(lettered)} in {name} are no ISO codes. Among those of FIFA, the IOC or "
-                "UNHCR, others mean another country than they were drawn at, as AUS is Austria to "
-                "UNHCR. Go by a column of names, or give each its ISO code, as in --alias GER=DEU"
-            )
+    elif chosen.kind == "countries" and (doubt := _other_scheme(chosen, ids, name)):
+        yield Doubt(doubt)
+    if "Guiana" in ids and "GUF" not in table["id"].to_numpy()[chosen.rows[chosen.rows >= 0]]:
+        yield Doubt(
+            f"'Guiana' in {name} was drawn at Guyana, as it is in Portuguese; say which is meant "
+            "with --alias Guiana=Guyana or --alias 'Guiana=French Guiana'"
+        )
+
+
+def _other_scheme(countries: Fit, ids: np.ndarray, name: str) -> str | None:
+    unknown = ids[(countries.rows < 0) & ~countries.is_total]
+    lettered = [text for text in unknown if re.fullmatch("[A-WYZ][A-Z]{2}", text)]
+    are_many = len(lettered) > max(1, len(ids) / 10)
+    if countries.schemes[0].column != "id" or not (are_many or {*lettered} & {*NOT_ISO.split()}):
+        return None
+    return (
+        f"{listed(lettered)} in {name} are no ISO codes. If the ids are those of FIFA, the IOC or "
+        "UNHCR, others may mean another country too, as AUS is Austria to UNHCR. Go by a column of "
+        "names, or give each its ISO code, as in --alias GER=DEU"
+    )
 
 
 def _expects(headings: Sequence[Any], kind: str) -> bool:
     return _HEADINGS[kind].search(" ".join(map(str, headings)).casefold()) is not None
 
 
-def kinds_by_heading(end_ids: np.ndarray, headings: Sequence[Any]) -> list[str]:
-    """The kind of place of each end, if their headings name two kinds and their ids agree."""
-    kinds = [[kind for kind in FOUND_UNASKED if _expects([heading], kind)] for heading in headings]
-    if len(kinds) != 2 or not all(kinds) or kinds[0][-1] == kinds[1][-1]:
-        return []
-    for ids, (*_, kind) in zip(end_ids.T, kinds, strict=True):
-        found = fit(kind, [text for text in pd.unique(ids)[:_MOST_IDS] if text])
-        if found is None or not found.is_good:
-            return []
-    return [own[-1] for own in kinds]
+def kinds_of_sides(end_ids: np.ndarray, headings: Sequence[Any]) -> list[str]:
+    """The kind of place at each end, if their headings or their names show two kinds."""
+    kinds = []
+    for ids, heading in zip(end_ids.T, headings, strict=True):
+        texts = [text for text in pd.unique(ids)[:_SAMPLED_IDS] if text]
+        fits = [found for kind in FOUND_UNASKED if texts and (found := fit(kind, texts))]
+        share = max((found.share for found in fits), default=0)
+        best = [found for found in fits if found.is_good and found.share == share]
+        said = [
+            found.kind for found in best if re.search(_KIND_WORDS[found.kind], str(heading), re.I)
+        ]
+        kinds += said[-1:] or [found.kind for found in best if found.is_named and len(best) == 1]
+    return kinds if len(set(kinds)) == 2 else []
 
 
 def country_ids(texts: Sequence[str] | np.ndarray) -> list[str]:
@@ -167,14 +186,17 @@ def _infer(ids: np.ndarray, name: str, headings: str) -> Fit | None:
     likely = [f for f in likely if f.kind in expected or not _is_doubted(f, headings)]
     as_countries = fit("countries", texts)
     if as_countries and as_countries.share > _OFTEN_COUNTRIES and "airports" not in expected:
+        are_many = len(ids) >= _MANY_IDS
         likely = [
             f
             for f in likely
-            if f.kind != "airports" or f.share == as_countries.share or len(ids) < 10
+            if f.kind != "airports" or f.share == as_countries.share or not are_many
         ]
-        fits += [as_countries] * (
-            not as_countries.is_good and any(f.kind == "airports" for f in fits)
-        )
+        if not likely and (doubt := _other_scheme(as_countries, ids, name)):
+            others = " or ".join(
+                f"--nodes {kind}" for kind in {"countries": 0} | {f.kind: 0 for f in fits}
+            )
+            raise InputError(f"{doubt}. To draw those that are known, give {others}")
     if not likely:
         possible = [f for f in fits if f.share == 1 or not f.is_numbered]
         if possible and not _is_serial(texts):

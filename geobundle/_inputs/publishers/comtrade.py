@@ -1,6 +1,7 @@
 """UN Comtrade's own codes for countries, and for areas that it does not name."""
 
 import numpy as np
+import pandas as pd
 
 from geobundle._base.wording import shown
 from geobundle._inputs.evidence import Doubt, flag
@@ -15,13 +16,10 @@ _OTHER_EUROPE = {"492": "Europe EU, nes"}  # ISO's 492 is Monaco
 
 def own_codes(flows: Table, end_ids: np.ndarray) -> dict[str, str]:
     """Aliases for those of the ids that the caller has not settled."""
-    if not reporters(flows):
-        return {}
-    found = {
-        code: meant
-        for code, meant in (_TAIWAN | _OTHER_EUROPE).items()
-        if code not in flows.aliases and (end_ids == code).any()
-    }
+    ids = set(pd.unique(end_ids.ravel())) - set(flows.aliases)
+    is_theirs = bool(reporters(flows) or ids & {*NUMBERS, *_TAIWAN})
+    found = {code: meant for code, meant in (_TAIWAN | _OTHER_EUROPE).items() if code in ids}
+    found = found if is_theirs else {}
     flows.notes += [
         Doubt(
             f"{shown(code)} is UN Comtrade's 'Other Asia, nes', which is Taiwan's trade, and was "

@@ -1,6 +1,7 @@
 """Where things are: a table's geometry, from its own, its coordinate columns or its WKT."""
 
-from collections.abc import Hashable
+import re
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 import geopandas
@@ -10,13 +11,19 @@ import shapely
 
 from geobundle._base.errors import InputError
 from geobundle._base.names import name_key
-from geobundle._base.wording import shown
+from geobundle._base.wording import listed, shown
+from geobundle._earth.places import gazetteer
 from geobundle._inputs.columns import GEOMETRY_NAMES, Coordinates, node_coordinates
 from geobundle._inputs.evidence import Doubt
+from geobundle._inputs.tables.ids import MOST_COLUMNS, ROWS_TRIED, first_texts, id_texts
 from geobundle._model.numbers import read_numbers
 from geobundle._model.table import Table
 
 WGS84 = "EPSG:4326"
+_DEGREES = r"([-+]?\d{1,3}\.\d+)"
+_POSITION = re.compile(rf"(?:POINT ?)?[(\[]?\s*{_DEGREES}\s*[,; ]\s*{_DEGREES}\s*[)\]]?")
+_IN_TOWN = 0.2  # degrees
+_PLAINLY_NEARER = 5  # times
 
 
 class Placed(NamedTuple):
@@ -33,8 +40,11 @@ def place(table: Table, named: Coordinates | None = None) -> Placed | None:
         return Placed(own.array, {}, own.name)
     if shapes := shapes_column(table):
         return shapes
-    if columns := node_coordinates(table):
+    if (columns := node_coordinates(table)) and columns.x != columns.y:
         return _points(table, columns)
+    for label in table.labels[:MOST_COLUMNS]:
+        if (xy := positions_in_cells(table, [label])) is not None:
+            return Placed(to_points(xy[0], WGS84), {})
     return None if own is None else Placed(own.array, {}, own.name)
 
 
@@ -52,6 +62,37 @@ def read_coordinates(table: Table, columns: Coordinates) -> np.ndarray:
         if np.isnan(values).all():
             raise InputError(f"column {shown(label)} of {table.name} has no coordinates in it")
     return np.column_stack(axes)
+
+
+def positions_in_cells(table: Table, labels: Sequence[Hashable]) -> np.ndarray | None:
+    """Longitude and latitude for each column and row, if the cells are as "48.85, 2.35"."""
+    firsts = [first_texts(table, label) for label in labels]
+    if not all(len(some) and all(map(_POSITION.fullmatch, some)) for some in firsts):
+        return None
+    cells = pd.Series(np.concatenate([id_texts(table.column(label)) for label in labels]))
+    pairs = cells.str.extract(f"^{_POSITION.pattern}$").astype(float).to_numpy()
+    heading = re.findall("lat|lon|lng", str(labels[0]).casefold())
+    if len(heading) == 2 or firsts[0][0].startswith("P"):
+        lon_first, is_sure = heading[:1] != ["lat"], True
+    else:
+        lat_lon, lon_lat = _distance_to_towns(pairs[:, ::-1]), _distance_to_towns(pairs)
+        lon_first = _PLAINLY_NEARER * lon_lat < lat_lon
+        is_sure = np.isinf(lat_lon) or _PLAINLY_NEARER * lat_lon < lon_lat
+    order = "longitude, latitude" if lon_first else "latitude, longitude"
+    note = f"the cells of {listed(labels)} were read as {order}"
+    way_out = "; settle that with lat_lon or lon_lat in the heading"
+    table.notes.append(note if is_sure else Doubt(note + way_out))
+    return (pairs if lon_first else pairs[:, ::-1]).reshape(len(labels), -1, 2)
+
+
+def _distance_to_towns(lon_lat: np.ndarray) -> float:
+    """In degrees. With their axes swapped, most places lie in the sea or the ice."""
+    if np.nanmax(np.abs(lon_lat[:, 1])) > 90:
+        return np.inf
+    towns = shapely.points(gazetteer("cities")[["lon", "lat"]].to_numpy(float))
+    points = to_points(lon_lat[:ROWS_TRIED], None).dropna().to_numpy()
+    distances = shapely.STRtree(towns).query_nearest(points, return_distance=True)[1]
+    return float(np.mean(distances) + _IN_TOWN)
 
 
 def to_points(xy: np.ndarray, crs: object) -> geopandas.array.GeometryArray:

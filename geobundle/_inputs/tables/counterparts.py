@@ -5,20 +5,17 @@ from collections.abc import Hashable
 import numpy as np
 
 from geobundle._inputs.place_names import plain_key
-from geobundle._inputs.tables.ids import id_texts
+from geobundle._inputs.tables.ids import MOST_COLUMNS, ROWS_TRIED, id_texts
 from geobundle._model.table import Table
-
-_ROWS_TRIED = 1000
-_MOST_COLUMNS = 50
 
 
 def counterparts(flows: Table, labels: list[Hashable]) -> dict[Hashable, Hashable]:
     """For each of the columns, the only other that has the same places, but in other rows."""
     # From all over the table, which may be sorted by one end.
-    rows = np.random.default_rng(0).permutation(len(flows.frame))[:_ROWS_TRIED]
+    rows = np.random.default_rng(0).permutation(len(flows.frame))[:ROWS_TRIED]
     keys = {
         label: [plain_key(text[:100]) for text in id_texts(flows.column(label).iloc[rows])]
-        for label in flows.labels[:_MOST_COLUMNS]
+        for label in flows.labels[:MOST_COLUMNS]
         if flows.column(label).dtype.kind == "O"
     }
     others = [label for label in keys if label not in labels]

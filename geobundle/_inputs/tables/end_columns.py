@@ -18,7 +18,15 @@ from geobundle._inputs.place_names import country_ids, suggested
 from geobundle._inputs.publishers import trade
 from geobundle._inputs.tables.counterparts import counterparts
 from geobundle._inputs.tables.ends import Positions, end_positions
-from geobundle._inputs.tables.ids import CODE_LIKE, IsNode, aliased, id_texts, no_nodes, padded
+from geobundle._inputs.tables.ids import (
+    CODE_LIKE,
+    IsNode,
+    aliased,
+    first_texts,
+    id_texts,
+    no_nodes,
+    padded,
+)
 from geobundle._model.numbers import readings
 from geobundle._model.table import Table
 
@@ -100,7 +108,7 @@ def _find_ends(
         return ends
     if any(rivals) and (ends := _with_counterpart(flows, rivals, any(named), is_node)):
         return ends
-    worded = [pair for pair in columns.twins(flows) if not readings(_first_texts(flows, pair[0]))]
+    worded = [pair for pair in columns.twins(flows) if not readings(first_texts(flows, pair[0]))]
     if worded and not any(rivals):  # such as city1 and city2
         parts, ids = _best_pair(flows, worded, is_node)
         return Ends([*parts[0], *parts[1]], ids, None)
@@ -149,7 +157,7 @@ def _ends_in_parts(flows: Table, parts: _Parts, is_node: IsNode) -> Ends:
         are_codes = all(any(_is_code(flows, label) for label in side) for side in parts)
         if len(start) > 2 or known.mean() >= 0.5 or are_codes:
             return Ends([*start, *end], ids, None)
-        if all(len(text) <= _LONGEST_PART for text in _first_texts(flows, start[0])):
+        if all(len(text) <= _LONGEST_PART for text in first_texts(flows, start[0])):
             flows.notes.append(
                 Doubt(
                     f"{listed([*start, *end])} were drawn as x and y. If they are the parts of "
@@ -162,17 +170,13 @@ def _ends_in_parts(flows: Table, parts: _Parts, is_node: IsNode) -> Ends:
 
 def _is_coordinate(flows: Table, label: Hashable) -> bool:
     is_named = columns.is_axis(label) and not CODE_LIKE.search(name_key(label))
-    return is_named or any(map(_FRACTION.fullmatch, _first_texts(flows, label)))
+    return is_named or any(map(_FRACTION.fullmatch, first_texts(flows, label)))
 
 
 def _is_code(flows: Table, label: Hashable) -> bool:
-    texts = _first_texts(flows, label)
+    texts = first_texts(flows, label)
     has_zeros = any(text.startswith("0") and len(text) > 1 for text in texts)
     return has_zeros or not readings(texts) or bool(_PART_NAME.search(name_key(label)))
-
-
-def _first_texts(flows: Table, label: Hashable) -> np.ndarray:
-    return pd.unique(id_texts(flows.column(label).head(1000)))
 
 
 def _best_pair(flows: Table, pairs: _Pairs, is_node: IsNode) -> tuple[_Parts, np.ndarray]:

@@ -103,7 +103,9 @@ def _names_beside(flows: Table, ends: np.ndarray, count: int) -> np.ndarray | No
         texts = np.column_stack([id_texts(flows.column(label)) for label in pair]).ravel()
         named = pd.DataFrame({"node": ends, "name": texts})[known & (texts != "")].drop_duplicates()
         first = named.drop_duplicates("node")
-        words = first["name"][first["name"].astype(str).str.contains(r"[^\d\W]")].nunique()
+        words = first["name"][
+            first["name"].astype(str).str.match(r"(?!POINT ?\().*[^\d\W]")
+        ].nunique()
         if len(named) <= _RENAMED * len(first) and 2 * words > count:
             names = np.full(count, "", dtype=object)
             names[first["node"]] = first["name"]

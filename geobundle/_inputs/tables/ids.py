@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from geobundle._base.names import name_key
-from geobundle._model.table import distinct
+from geobundle._model.table import Table, distinct
 
+ROWS_TRIED, MOST_COLUMNS = 1000, 50  # enough to tell what a table holds
 WHOLE = re.compile(r"(-?)0*(\d+)(?:[.,]00?)?", re.ASCII)
 CODE_LIKE = re.compile(r"id|code|cd$|fips|key|num|no$|nr$|zone|taz")
 _DIGITS = {"statef": 2, "countyf": 3, "tractce": 6}  # of the parts of a US census code
@@ -29,6 +30,12 @@ def id_texts(values: pd.Series | pd.Index) -> np.ndarray:
     codes, found = distinct(values)
     texts = map(str if values.dtype.kind in "iu" else spell, found)
     return np.array([*texts, ""], dtype=object)[codes]
+
+
+def first_texts(table: Table, label: Hashable) -> np.ndarray:
+    """The different texts at the top of a column."""
+    texts = pd.unique(id_texts(table.column(label).head(ROWS_TRIED)))
+    return texts[texts != ""]
 
 
 def spell(value: Any) -> str:

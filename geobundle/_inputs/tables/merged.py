@@ -7,19 +7,18 @@ import pandas as pd
 from geobundle._base.names import name_key
 from geobundle._base.wording import counted, shown
 from geobundle._inputs.evidence import Doubt, flag
-from geobundle._inputs.tables.ids import filled_down, id_texts
+from geobundle._inputs.tables.ids import ROWS_TRIED, filled_down, id_texts
 from geobundle._inputs.tables.where import Condition
 from geobundle._model.table import Table
 
 _LEAST_EMPTY = 1 / 3
-_ROWS_TRIED = 1000
 _MANY_GAPS = 6  # fewer may fall into runs by chance
 
 
 def fill_runs(table: Table, ends: list[Hashable], wanted: list[Condition]) -> None:
     """Fills the gaps in the first of two columns, if each place there heads a run of its own."""
     outer, inner = sorted(ends, key=table.labels.index)
-    if table.column(outer).head(_ROWS_TRIED).isna().mean() < _LEAST_EMPTY:
+    if table.column(outer).head(ROWS_TRIED).isna().mean() < _LEAST_EMPTY:
         return
     if any(name_key(one.column) == name_key(outer) and "" in one.values for one in wanted):
         return

@@ -11,6 +11,7 @@ import pandas as pd
 from geobundle._base.errors import InputError
 from geobundle._base.names import name_key
 from geobundle._base.wording import listed, shown
+from geobundle._inputs.evidence import ROUNDING, Doubt, flag
 from geobundle._inputs.formats.remarks import is_number
 from geobundle._inputs.tables.ids import id_texts, spell
 from geobundle._inputs.tables.weights import suppression_notes
@@ -64,21 +65,30 @@ def _holds_words(table: Table, family: Family) -> bool:
     return words > sum(map(is_number, texts))
 
 
-def _wholes(family: Family) -> list[Hashable]:
-    """The columns whose period holds several of the others', as a year does its quarters."""
+def _wholes(family: Family) -> dict[Hashable, list[Hashable]]:
+    """The columns whose period holds several others, as a year does its quarters, with those."""
     spans = {label: span for label, period in family.items() if (span := _months(period))}
-    return [
-        label
+    inside = {
+        label: [
+            other
+            for other, (a, b) in spans.items()
+            if start <= a < b <= end and b - a < end - start
+        ]
         for label, (start, end) in spans.items()
-        if sum(start <= a and b <= end for a, b in set(spans.values()) - {(start, end)}) > 1
-    ]
+    }
+    wholes = {label for label, parts in inside.items() if len({spans[part] for part in parts}) > 1}
+    return {c: [part for part in inside[c] if part not in wholes] for c in inside if c in wholes}
+
+
+def _is_sum(table: Table, whole: Hashable, parts: list[Hashable]) -> bool:
+    stated, *terms = (np.nansum(read_cells(table, label)[0]) for label in (whole, *parts))
+    return bool(np.isclose(stated, sum(terms), rtol=ROUNDING))
 
 
 def _months(period: str) -> tuple[int, int] | None:
     """The first month of the period, and the first after it."""
     years = [12 * int(year) for year in re.findall(_YEAR, period)]
-    if not years:
-        return None
+    years = years or [0]
     rest = re.sub(rf"{_YEAR}|[\W_]", "", period).upper()
     if not rest:
         return years[0], years[-1] + 12
@@ -111,7 +121,12 @@ def lengthen(table: Table, family: Family, period: str, weight: str) -> Table:
     others = table.frame.drop(columns=list(family))
     if wholes := _wholes(family):
         family = {label: text for label, text in family.items() if label not in wholes}
-        table.notes.append(f"left out of the series, as sums of its periods: {listed(wholes)}")
+        note = f"left out of the series, as they span several of its periods: {listed(wholes)}"
+        way_out = (
+            f". They are not their sums; to map one, give {flag('weight', next(iter(wholes)))}"
+        )
+        are_sums = all(_is_sum(table, whole, parts) for whole, parts in wholes.items())
+        table.notes.append(note if are_sums else Doubt(note + way_out))
     for name in {period, weight} & set(others.columns):
         raise InputError(
             f"{table.name} has a column for each period, and also one named {shown(name)}; "

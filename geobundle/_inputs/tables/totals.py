@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from geobundle._inputs.evidence import is_no_chance
+from geobundle._inputs.evidence import ROUNDING, is_no_chance
 from geobundle._inputs.formats.grid import TOTAL
 from geobundle._inputs.place_names import total_names
 from geobundle._inputs.publishers import irs
@@ -19,7 +19,6 @@ _REMAINDER = re.compile(
     re.IGNORECASE,
 )
 _IDS_TRIED = 30
-_ROUNDING = 0.02
 
 
 def find_totals(
@@ -85,7 +84,7 @@ def _sums(
             for parts in (among, among & (own != other)):
                 parts = parts & (stated[other] != 0) & (weights != 0)
                 summed, terms = np.bincount(other, weights * parts), np.bincount(other, parts)
-                is_near = np.abs(summed - stated).sum() <= _ROUNDING * np.abs(stated).sum()
+                is_near = np.abs(summed - stated).sum() <= ROUNDING * np.abs(stated).sum()
                 if is_near and is_no_chance(stated, summed, terms, len(tried)):
                     found.add(text)
         counted &= ~its | (text not in found)

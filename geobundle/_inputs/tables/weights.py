@@ -1,6 +1,7 @@
 """The flows' weights."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Hashable
 from typing import Any
 
@@ -19,6 +20,8 @@ from geobundle._inputs.columns import (
     twins,
 )
 from geobundle._inputs.evidence import Doubt, flag
+from geobundle._inputs.tables.ids import ROWS_TRIED, id_texts
+from geobundle._model.numbers import readings
 from geobundle._model.suppression import read_cells, read_marked, withheld_codes
 from geobundle._model.table import Table
 
@@ -27,7 +30,7 @@ _MEASURES = WEIGHT_NAMES | {
     *("people", "persons", "passengers", "migrants", "refugees", "commuters", "workers", "jobs"),
     *("tonnes", "tons", "net"),
 }
-_ROWS_TRIED = 1000
+_UNIT_NAMES = {"unit", "units", "unitmeasure", "unitofmeasure", "uom", "einheit"}
 _EVIDENCE = 20  # rows that repeat an end
 _ALL_OF_THEM = re.compile(r"\b(total|all|both)\b", re.IGNORECASE)
 _LEAST_WHOLE = 0.2  # of values with three decimals, one in a thousand is whole
@@ -83,7 +86,8 @@ def _doubt_points(flows: Table, label: Hashable, weights: np.ndarray) -> None:
     """1.865 among 920 and 45 is likely to be 1,865."""
     sizes = np.abs(weights[np.isfinite(weights) & (weights != 0)])
     parts = sizes[sizes % 1 != 0] * 1000
-    if flows.decimal or not 0 < len(parts) <= (1 - _LEAST_WHOLE) * len(sizes):
+    is_text = flows.column(label).dtype.kind == "O"
+    if flows.decimal or not is_text or not 0 < len(parts) <= (1 - _LEAST_WHOLE) * len(sizes):
         return
     have_three = (
         np.abs(parts - parts.round()).max() < 1e-6 and (parts.round() % 10 != 0).mean() >= 0.5
@@ -96,6 +100,16 @@ def _doubt_points(flows: Table, label: Hashable, weights: np.ndarray) -> None:
                 "read_flows(decimal=) (--decimal , or --decimal .)"
             )
         )
+
+
+def unit_doubts(flows: Table, weights: np.ndarray) -> list[Doubt]:
+    """Tonnes on one lane and head of cattle on another cannot share a scale."""
+    for label in (label for label in flows.labels if name_key(label) in _UNIT_NAMES):
+        units = Counter(filter(None, id_texts(flows.column(label))[np.abs(weights) > 0]))
+        if len(units) > 1 and not readings(units):
+            pick = flag("where", f"{label}={units.most_common(1)[0][0]}")
+            return [Doubt(f"the weights are in {listed(units)}; pick one unit, as with {pick}")]
+    return []
 
 
 def suppression_notes(marks: np.ndarray) -> list[str]:
@@ -145,14 +159,14 @@ def unsigned(flows: Table, weights: np.ndarray, ends: np.ndarray, maps: np.ndarr
 
 def weight_hint(flows: Table, taken: Collection[Hashable], ends: np.ndarray) -> list[str]:
     """A note on the column that looks like the weight, for a map that has none."""
-    top = Table(flows.frame.head(_ROWS_TRIED), flows.name, marks=flows.marks)
+    top = Table(flows.frame.head(ROWS_TRIED), flows.name, marks=flows.marks)
     taken = {*taken, *(label for pair in twins(flows) for label in pair)}  # those of the ends
     measures = [
         label
         for label in flows.labels
         if label not in taken
         and not is_description(label)
-        and _is_measure(top, label, ends[:_ROWS_TRIED])
+        and _is_measure(top, label, ends[:ROWS_TRIED])
     ]
     worded = [label for label in measures if name_words(label) & _MEASURES] or measures
     likely = [label for label in measures if name_key(label) in _MEASURES]

@@ -93,7 +93,11 @@ def lay_out(block: Block, is_node: IsNode, is_place: IsNode) -> Matrix | None:
         for own, across in ((rows, places), (places, rows))
     )
     over_rows = block.heads[:, side] if block.heads[:, side].any() else block.heads[:, 0]
-    corner = [text for text in (*over_rows, _word_beside(block, side), of_rows) if text]
+    # Below the headings there may be the labels of first rows that have no cells.
+    lower = [text for text in over_rows[level + 1 :] if leaning(text) and text not in places]
+    corner = list(
+        filter(None, (*over_rows[: level + 1], *lower, _word_beside(block, side), of_rows))
+    )
     above = [*dict.fromkeys(heads[:level, columns].ravel()), of_columns]
     turned = destinations_in_rows(corner, above, block.remarks)
     doubtful = next(filter(is_in_doubt, corner), None)

@@ -4,14 +4,13 @@ import re
 
 import numpy as np
 
-from geobundle._inputs.evidence import is_no_chance
+from geobundle._inputs.evidence import ROUNDING, is_no_chance
 from geobundle._inputs.formats.grid import TOTAL
 from geobundle._inputs.place_names import total_names
 from geobundle._inputs.tables.ids import IsNode, loose_key
 
 _NAMED = re.compile(r"(sub-?)?total\b.*|.*\btotal", re.IGNORECASE)
-_ROUNDING = 0.005  # of a subtotal
-_ROUNDING_OF_ALL = 0.02  # a grand total may also count what the table leaves out
+_SUBTOTAL_ROUNDING = 0.005
 
 
 def find_margins(
@@ -77,7 +76,7 @@ def _are_balances(lines: np.ndarray, square: np.ndarray) -> np.ndarray:
     for cells in (square, square - np.diag(np.diag(square))):
         into, out = cells.sum(axis=0), cells.sum(axis=1)
         for sums in (into, out, into - out, out - into, into + out):
-            found |= np.abs(lines - sums).sum(axis=1) < _ROUNDING * np.abs(sums).sum()
+            found |= np.abs(lines - sums).sum(axis=1) < _SUBTOTAL_ROUNDING * np.abs(sums).sum()
     return found
 
 
@@ -106,7 +105,7 @@ def _find_sums(
                 is_short = (gaps[end] > gaps[start]) & (cells[at] > total)
                 compared = ~np.isnan(values[rows[at]]) & ~is_short
                 error = np.abs(cells[at] - total)[compared].sum()
-                share = _ROUNDING_OF_ALL if is_all and compared.sum() > 1 else _ROUNDING
+                share = ROUNDING if is_all and compared.sum() > 1 else _SUBTOTAL_ROUNDING
                 if not compared.any() or error > share * np.abs(total[compared]).sum():
                     continue
                 sums_of = (cells[at][compared], total[compared], terms[compared])
