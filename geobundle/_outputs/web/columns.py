@@ -1,5 +1,6 @@
 """The flows' columns on a page: in tooltips, and as colours that the reader can choose."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -11,17 +12,15 @@ from geobundle._model.flow_map import DRAWN_WEIGHT, FlowMap
 from geobundle._outputs.design.colours.choice import ColourChoice
 from geobundle._outputs.design.colours.colouring import Ramp
 from geobundle._outputs.design.colours.lanes import colour_lanes
+from geobundle._outputs.design.design import Design
 from geobundle._outputs.design.themes import THEMES
-from geobundle._outputs.design.wording import (
-    column_of,
-    column_title,
-    names_an_end,
-    number_text,
-    value_text,
-)
-from geobundle._outputs.web.packing import pack
+from geobundle._outputs.design.wording import column_of, names_an_end, value_text
+from geobundle._outputs.web.packing import pack, pack_json
 
 _MOST_DEFAULT_COLUMNS = 12
+_MOST_DEFAULT_ROWS = 4  # of a tooltip, below its ends and its quantity
+_CODE_WORDS = {"id", "fid", "geoid", "code", "fips", "zip", "postcode", "no", "nr", "ref", "year"}
+_YEARS = (1500, 2200)
 
 
 def tooltip_columns(flow_map: FlowMap, tooltip: Any, choice: ColourChoice) -> list[pd.Series]:
@@ -45,55 +44,81 @@ def tooltip_columns(flow_map: FlowMap, tooltip: Any, choice: ColourChoice) -> li
     ]
 
 
-def pack_columns(
-    flow_map: FlowMap, rows: np.ndarray, columns: list[pd.Series]
-) -> list[dict[str, Any]]:
-    return [_column(one.iloc[rows]) for one in columns if _adds_to_tooltip(flow_map, one, rows)]
+def pack_columns(design: Design, columns: list[pd.Series], *, chosen: bool) -> list[dict[str, Any]]:
+    """Unless the user has ``chosen`` them, only the first few that say something of the flow."""
+    flow_map, rows = design.flow_map, design.rows
+    said = (flow_map.weight_column, flow_map.report.by, flow_map.report.group)
+    columns = [
+        one
+        for one in columns
+        if one.name not in said and not names_an_end(flow_map, one.iloc[rows], rows)
+    ]
+    if not chosen:
+        telling = [one.name for one in columns if not _describes_an_end(flow_map, one)]
+        kept = telling[:_MOST_DEFAULT_ROWS]
+        columns = [one for one in columns if one.name in kept or one.name is design.choice.column]
+    return [_column(design, one) for one in columns]
 
 
-def _adds_to_tooltip(flow_map: FlowMap, values: pd.Series, rows: np.ndarray) -> bool:
-    """The weight and the ends are in every tooltip already."""
-    return values.name != flow_map.weight_column and not names_an_end(
-        flow_map, values.iloc[rows], rows
-    )
+def _describes_an_end(flow_map: FlowMap, values: pd.Series) -> bool:
+    """As an origin's code, region or latitude does: it is the same in all of that origin's rows."""
+    codes = pd.factorize(values.map(value_text) if values.dtype == object else values)[0]
+    for nodes in flow_map.ends.T:
+        known = nodes >= 0
+        count = len(np.unique(nodes[known]))
+        pairs = len(np.unique(nodes[known] * (codes.max() + 2) + codes[known]))
+        # With few rows to each node, or one value in all, that would be chance.
+        if pairs == count and known.sum() >= 2 * count and len(np.unique(codes[known])) > 1:
+            return True
+    return False
 
 
-def _column(values: pd.Series) -> dict[str, Any]:
-    codes, texts = pd.factorize(np.array([value_text(value) for value in values], dtype=object))
-    return {"name": str(values.name), "values": list(texts), "codes": pack(codes)}
+def _column(design: Design, values: pd.Series) -> dict[str, Any]:
+    write = design.wording.in_full if _holds_amounts(values) else value_text
+    drawn = values.iloc[design.rows]
+    texts = [
+        write(value) if known else "" for value, known in zip(drawn, drawn.notna(), strict=True)
+    ]
+    codes, different = pd.factorize(np.array(texts, dtype=object))
+    title = design.wording.column_title(design.flow_map, values.name)
+    return {"name": title, "values": list(different), "codes": pack(codes)}
+
+
+def _holds_amounts(values: pd.Series) -> bool:
+    """Codes and years are written as they are."""
+    if values.dtype.kind not in "iuf":
+        return False
+    words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+", str(values.name))
+    numbers = values.dropna()
+    are_years = (numbers.between(*_YEARS) & (numbers.round() == numbers)).all()
+    return not are_years and not _CODE_WORDS & {word.lower() for word in words[-1:]}
 
 
 def pack_colourings(
-    flow_map: FlowMap,
-    rows: np.ndarray,
-    ranking: np.ndarray,
-    choice: ColourChoice,
-    columns: list[pd.Series],
+    design: Design, ranking: np.ndarray, columns: list[pd.Series]
 ) -> list[dict[str, Any]]:
     """The chosen colouring, and then one for each column that the reader may switch to."""
-    first = _colouring(flow_map, rows, ranking, choice)
-    others = [one.name for one in columns if column_title(flow_map, one.name) != first["title"]]
-    plain = ColourChoice(missing_kwds=choice.missing_kwds)
-    return [
-        first,
-        *(_colouring(flow_map, rows, ranking, replace(plain, column=name)) for name in others),
-    ]
+    first, title = _colouring(design, ranking, design.choice), design.wording.column_title
+    others = [one.name for one in columns if title(design.flow_map, one.name) != first["title"]]
+    plain = ColourChoice(missing_kwds=design.choice.missing_kwds)
+    return [first, *(_colouring(design, ranking, replace(plain, column=name)) for name in others)]
 
 
-def _colouring(
-    flow_map: FlowMap, rows: np.ndarray, ranking: np.ndarray, choice: ColourChoice
-) -> dict[str, Any]:
-    themed = {name: colour_lanes(flow_map, rows, choice, theme) for name, theme in THEMES.items()}
+def _colouring(design: Design, ranking: np.ndarray, choice: ColourChoice) -> dict[str, Any]:
+    themed = {
+        name: colour_lanes(design.flow_map, design.rows, choice, theme, design.wording)
+        for name, theme in THEMES.items()
+    }
     light = themed["light"]
     ramp = light.ramp and {
-        "ticks": [(_share(light.ramp, tick), number_text(tick)) for tick in light.ramp.ticks],
+        "ticks": [(_share(light.ramp, at), design.wording.number(at)) for at in light.ramp.ticks],
         "colours": {name: _ramp_colours(one.ramp) for name, one in themed.items() if one.ramp},
     }
     return {
         "title": light.title,
         "codes": pack(light.codes),
         "nodeCodes": None if light.node_codes is None else light.node_codes[ranking].tolist(),
-        "palettes": {name: _css(one.palette) for name, one in themed.items()},
+        "palettes": pack_json({name: _css(one.palette) for name, one in themed.items()}),
         "entries": light.entries,
         "ramp": ramp,
     }
@@ -107,7 +132,7 @@ def _share(ramp: Ramp, value: float) -> float:
 
 def _ramp_colours(ramp: Ramp) -> list[str]:
     if isinstance(ramp.norm, BoundaryNorm):
-        return _css(ramp.cmap(ramp.norm(np.array(ramp.ticks[:-1]))).repeat(16, axis=0))
+        return _css(ramp.cmap(ramp.norm(np.array(ramp.ticks[:-1]))))
     return _css(ramp.cmap(np.linspace(0, 1, 32)))
 
 

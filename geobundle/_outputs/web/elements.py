@@ -18,9 +18,10 @@ from folium.template import Template
 from geobundle._outputs.web.rules import rules_script
 
 _SCRIPTS = (
-    *("unpacking", "geometry", "canvas", "strokes", "lanes", "hairlines", "spread", "direction"),
-    *("drawing", "dashes", "spotlight", "ground", "places", "labels", "levels", "series"),
-    *("framing", "widgets", "search", "tooltip", "controls", "legend", "fragment", "scene"),
+    *("unpacking", "geometry", "canvas", "strokes", "bends", "lanes", "hairlines", "spread"),
+    *("direction", "drawing", "dashes", "spotlight", "ground", "places", "labels", "partners"),
+    *("levels", "series", "framing", "wording", "widgets", "search", "tooltip", "chosen"),
+    *("controls", "legend", "picture", "embedding", "fragment", "pointer", "scene"),
 )
 _LAYERS_ICON = (
     "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 24 24' fill='none' stroke='#7d8492' "
@@ -160,9 +161,13 @@ def _read(*path: str) -> str:
 
 
 def _script(name: str) -> str:
-    """Without the indentation, and the lines that hold only comments or types."""
-    lines = (line.strip() for line in _read("assets", f"{name}.js").splitlines())
-    return "".join(f"{line}\n" for line in lines if not re.fullmatch(r"|//.*|/\*\*[^/]*/", line))
+    return _stripped(re.sub(r"(?m)(^|\s)//.*", "", _read("assets", f"{name}.js")))
+
+
+def _stripped(code: str) -> str:
+    """Without indentation, empty lines and block comments."""
+    lines = (line.strip() for line in re.sub(r"(?s)/\*.*?\*/", "", code).splitlines())
+    return "".join(f"{line}\n" for line in lines if line)
 
 
 def _image(svg: str) -> str:
@@ -200,7 +205,7 @@ def _head() -> dict[str, str]:
     )
     return {
         "leaflet": f"<script>{_leaflet()}</script>",
-        "leaflet_css": f"<style>{style}</style>",
-        "geobundle_css": f"<style>{_read('assets', 'page.css')}</style>",
+        "leaflet_css": f"<style>{_stripped(style)}</style>",
+        "geobundle_css": f"<style>{_stripped(_read('assets', 'page.css'))}</style>",
         "geobundle": f"<script>{_module()}</script>",
     }

@@ -1,13 +1,15 @@
-"""What lies beneath a page's flows: the built-in land, and the backdrop."""
+"""What lies beneath a page's flows: the built-in land and towns, and the backdrop."""
 
 from typing import Any
 
+import geopandas
 import numpy as np
 import shapely
 
 from geobundle._base.geometries import explode, polygons_of
 from geobundle._earth.coastlines import land_polygons
 from geobundle._outputs.design.design import Design
+from geobundle._outputs.design.towns import towns_in
 from geobundle._outputs.web import screen
 from geobundle._outputs.web.screen import WORLD
 
@@ -56,6 +58,15 @@ def _generalised(polygons: np.ndarray, step: float) -> dict[str, Any]:
     return screen.pack_shapes(_simplified(polygons, step), step)
 
 
+def pack_towns(design: Design, footprints: np.ndarray) -> list[tuple[str, float, float]]:
+    """``footprints`` are the nodes on the plane."""
+    towns = towns_in(design, shapely.total_bounds(footprints).reshape(2, 2))
+    points = shapely.points(np.reshape([town.xy for town in towns], (-1, 2)))
+    on_plane = geopandas.GeoSeries(points, crs=design.flow_map.report.crs)
+    xy = shapely.get_coordinates(screen.to_screen(on_plane, True, 1)) if towns else []
+    return [(town.name, x, y) for town, (x, y) in zip(towns, xy, strict=True)]
+
+
 def pack_backdrop(
     design: Design, on_earth: bool, step: float, metres: float
 ) -> list[dict[str, Any]]:
@@ -65,8 +76,8 @@ def pack_backdrop(
         parts = shapely.simplify(parts, 2 * step)
         kind = shapely.get_dimensions(parts)
         layers += [
-            {"shapes": screen.pack_shapes(parts[kind == n], step), "fill": fill, "lineWidth": width}
-            for n, fill, width in ((2, backdrop.fill, 0.7), (1, None, 1.2), (0, None, 5))
+            {"shapes": screen.pack_shapes(parts[kind == n], step), "fill": backdrop.fill, "kind": n}
+            for n in (2, 1, 0)
             if (kind == n).any()
         ]
     return layers

@@ -1,10 +1,10 @@
 """One level of a page: a flow map's lanes, nodes and keys, in Leaflet's pixels at zoom 0."""
 
+import re
 from typing import Any, NamedTuple
 
 import geopandas
 import numpy as np
-import pandas as pd
 import shapely
 
 from geobundle._base.batches import in_batches
@@ -12,29 +12,24 @@ from geobundle._base.errors import InputError
 from geobundle._base.geometries import largest_parts
 from geobundle._earth.crs import is_on_earth, metres_per_unit
 from geobundle._outputs.design import contents
-from geobundle._outputs.design.colours.choice import ColourChoice
 from geobundle._outputs.design.design import Design
 from geobundle._outputs.design.plane import Places, places_on_plane
 from geobundle._outputs.design.series import node_totals, shared_lines
 from geobundle._outputs.design.sizes import label_sizes, least_radius
 from geobundle._outputs.design.symbols import true_positions
 from geobundle._outputs.design.widths import casing_widths
-from geobundle._outputs.design.wording import (
-    node_ids,
-    node_names,
-    quantity_name,
-    shortened,
-    weight_name,
-)
+from geobundle._outputs.design.wording import node_ids, node_labels, node_names, value_text
 from geobundle._outputs.web import screen
-from geobundle._outputs.web.columns import pack_colourings, pack_columns
-from geobundle._outputs.web.packing import pack, pack_paths, pack_repeats
-from geobundle._outputs.web.rules import FINE_POINT
+from geobundle._outputs.web.columns import pack_colourings, pack_columns, tooltip_columns
+from geobundle._outputs.web.packing import pack, pack_json, pack_paths, pack_repeats
+from geobundle._outputs.web.partners import pack_partners
+from geobundle._outputs.web.routes import pack_routes
 
 _SIDES = ("out", "in", "internal")
 # Lines are kept on a grid. Its steps across a middling lane fall as the vertices grow many.
 _VERTEX_COUNTS, _STEPS = np.log([1e5, 1e6, 1e7]), np.log([48, 9, 3])
 _STRETCH_SAMPLES = 400
+_ALIAS_COLUMN = re.compile(r"city|town|municipality|(iata|icao)(_code)?|(lo)?code", re.IGNORECASE)
 
 
 class Layout(NamedTuple):
@@ -114,24 +109,48 @@ def _spots_along(lines: np.ndarray, footprints: np.ndarray) -> np.ndarray:
     return shapely.get_coordinates(np.concatenate([along, centres]))
 
 
-def pack_level(layout: Layout, choice: ColourChoice, columns: list[pd.Series]) -> dict[str, Any]:
+def pack_level(layout: Layout, tooltip: Any, group_names: dict[str, list[str]]) -> dict[str, Any]:
+    """``group_names`` replace the nodes' own texts, if the nodes are groups."""
     design = layout.design
-    flow_map, rows, report = design.flow_map, design.rows, design.flow_map.report
+    flow_map, report = design.flow_map, design.flow_map.report
     ranking = contents.node_ranking(flow_map)
-    lanes = quantity_name(flow_map) if flow_map.weights is None else weight_name(flow_map)
+    columns = tooltip_columns(flow_map, tooltip, design.choice)
+    texts = group_names or _node_texts(design)
+    routes = None
+    if contents.is_of_routes(flow_map):
+        lines, names = layout.lines[layout.line], [one.name for one in columns]
+        routes = pack_routes(design, ranking, lines, layout.footprints, names)
     return {
         "opensAt": None,
         "flows": _flows(layout, ranking),
         "series": _series(design, ranking),
-        "nodes": _nodes(layout, ranking),
-        "columns": pack_columns(flow_map, rows, columns),
-        "colourings": pack_colourings(flow_map, rows, ranking, choice, columns),
+        "nodes": pack_json(
+            _nodes(layout, ranking) | {key: [texts[key][n] for n in ranking] for key in texts}
+        ),
+        "partners": pack_partners(design, ranking, with_filtered=tooltip is not False),
+        "routes": routes,
+        "columns": pack_columns(design, columns, chosen=tooltip is not True),
+        "colourings": pack_colourings(design, ranking, columns),
         "widths": design.widths and design.widths._asdict(),
-        "laneTitle": f"Single lanes ({shortened(lanes)})",
         "areas": design.areas and design.areas._asdict(),
         "gapRatio": report.gap_ratio,
         "separation": report.separation,
     }
+
+
+def _node_texts(design: Design) -> dict[str, list[Any]]:
+    """Aliases are what else a reader may know a node by: its label, its code and its city."""
+    flow_map = design.flow_map
+    names, labels = node_names(flow_map), design.labels.texts if design.labels else []
+    columns = [
+        cells for name, cells in flow_map.nodes.items() if _ALIAS_COLUMN.fullmatch(str(name))
+    ]
+    known = [labels or node_labels(flow_map), *(map(value_text, cells) for cells in columns)]
+    aliases = [
+        [text for text in dict.fromkeys(texts) if text.strip() and text != name and text[-1] != "…"]
+        for name, *texts in zip(names, *known, strict=True)
+    ]
+    return {"ids": node_ids(flow_map), "names": names, "aliases": aliases}
 
 
 def _flows(layout: Layout, ranking: np.ndarray) -> dict[str, Any]:
@@ -174,9 +193,6 @@ def _series(design: Design, ranking: np.ndarray) -> dict[str, Any] | None:
 
 
 def _nodes(layout: Layout, ranking: np.ndarray) -> dict[str, Any]:
-    def ranked(texts: list[str]) -> list[str]:
-        return [texts[node] for node in ranking]
-
     flow_map, labels, step = layout.design.flow_map, layout.design.labels, layout.step
     nodes, footprints = flow_map.nodes.iloc[ranking], layout.footprints[ranking]
     main = shapely.bounds(largest_parts(footprints))
@@ -189,16 +205,14 @@ def _nodes(layout: Layout, ranking: np.ndarray) -> dict[str, Any]:
     else:
         outlines = screen.pack_shapes(shapely.simplify(footprints, step / 2), step / 4)
     return {
-        "ids": ranked(node_ids(flow_map)),
-        "names": ranked(node_names(flow_map)),
-        "labels": labels and ranked(labels.texts),
+        "labels": labels and [labels.texts[node] for node in ranking],
         "mostLabels": labels and labels.most,
         "sizes": screen.rounded(label_sizes(layout.places.traffic[ranking]), 0.1),
         "x": screen.rounded(xy[:, 0], step),
         "y": screen.rounded(xy[:, 1], step),
         "radii": _digits(radii),
         "reach": _digits(reach),
-        "leastRadius": least_radius(len(nodes)) * FINE_POINT,
+        "leastRadius": least_radius(len(nodes)),
         "outlines": outlines,
         "moved": moved,
         "far": np.flatnonzero(layout.far[ranking]).tolist(),
@@ -214,8 +228,8 @@ def _moves(layout: Layout, ranking: np.ndarray, xy: np.ndarray) -> dict[int, lis
     back = shapely.bounds(true)[:, :2] - xy
     if on_earth:
         back[:, 0] -= screen.WORLD * np.rint(back[:, 0] / screen.WORLD)
-    half = np.ptp(shapely.bounds(layout.footprints[ranking])[:, ::2], axis=1) / 2
-    return {int(n): _digits(back[n]) for n in np.flatnonzero(np.hypot(*back.T) > 0.3 * half)}
+    moved = np.flatnonzero(np.hypot(*back.T) > 2 * layout.step)
+    return {int(n): screen.rounded(back[n], layout.step) for n in moved}
 
 
 def _digits(sizes: np.ndarray) -> list[float]:

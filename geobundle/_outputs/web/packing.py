@@ -1,6 +1,7 @@
 """Numbers and geometry as compact text. assets/unpacking.js reads them."""
 
 import base64
+import json
 import zlib
 from typing import Any
 
@@ -28,6 +29,11 @@ def pack(values: Any) -> dict[str, str]:
     deflater = zlib.compressobj(4, strategy=zlib.Z_FILTERED)
     deflated = deflater.compress(digits.tobytes()) + deflater.flush()
     return {"deflated": base64.b64encode(deflated).decode()}
+
+
+def pack_json(value: Any) -> dict[str, str]:
+    text = json.dumps(value, separators=(",", ":"), allow_nan=False)
+    return {"json": base64.b64encode(zlib.compress(text.encode())).decode()}
 
 
 def pack_repeats(values: list[float]) -> dict[str, Any]:

@@ -15,11 +15,11 @@ from geobundle._outputs.design.levels import group_names, grouped_design, suits_
 from geobundle._outputs.design.notes import source_line
 from geobundle._outputs.design.symbols import mark_key
 from geobundle._outputs.design.themes import THEMES
-from geobundle._outputs.design.wording import node_ids, node_names, weight_name
+from geobundle._outputs.design.wording import node_ids, node_labels, node_names
 from geobundle._outputs.web import screen
-from geobundle._outputs.web.columns import tooltip_columns
-from geobundle._outputs.web.ground import pack_backdrop, pack_land
+from geobundle._outputs.web.ground import pack_backdrop, pack_land, pack_towns
 from geobundle._outputs.web.level import Layout, lay_out, pack_level
+from geobundle._outputs.web.packing import pack_json
 
 _OPENING_PIXELS = 60  # a level gives way to the next once its groups reach this far
 _FINEST_PIXELS = 0.03  # to which its lines are true by then
@@ -33,20 +33,18 @@ def build_payload(
     *,
     owns_map: bool,
 ) -> dict[str, Any]:
-    flow_map, look, choice = design.flow_map, design.look, design.choice
+    flow_map, look = design.flow_map, design.look
     on_earth = is_on_earth(flow_map.nodes.crs)
-    columns = tooltip_columns(flow_map, tooltip, choice)
     layout = lay_out(design)
-    detail = pack_level(layout, choice, columns)
+    detail = pack_level(layout, False if tooltip is None else tooltip, {})
     groupings = levels() if suits_groups(design) else []
     whole = _box_of(layout, np.zeros_like(layout.far))
-    if design.extent is None:
-        first = _box_of(layout, layout.far)
-    else:
+    first = subject = _box_of(layout, layout.places.far)
+    if design.extent is not None:
         first = screen.box_around(screen.to_screen(design.extent, on_earth, 1000), on_earth)
     extent = max(layout.box[2] - layout.box[0], layout.box[3] - layout.box[1]) or 1.0
     has_land = design.land and on_earth and owns_map
-    key = mark_key(design.symbols.kind, design.theme)
+    key = mark_key(design.symbols.kind, design.theme, design.wording)
     x, y, stretch = layout.stretches.T
     return {
         "ownsMap": owns_map,
@@ -59,16 +57,25 @@ def build_payload(
         "symbols": design.symbols.kind,
         "markKey": key and {"title": key.title, "labels": key.labels},
         "source": source_line(design, with_land=has_land),
-        "weightName": weight_name(flow_map),
+        "phrases": pack_json(dict(design.wording.phrases)),
+        "quantity": design.wording.quantity,
+        "weightName": design.wording.weight,
         "box": first,
+        "mayCrop": look.extent is None,
+        "subjectBox": subject,
         "wholeBox": whole,
         "zooms": [int(np.log2(64 / extent)), int(np.log2(6 / layout.step))],
         "themes": {name: contents.fitted_theme(flow_map, name)._asdict() for name in THEMES},
-        "stretches": [
-            [*spot, float(f"{ratio:.4g}")]
-            for spot, ratio in zip(screen.rounded(np.c_[x, y], extent / 1000), stretch, strict=True)
-        ],
+        "stretches": pack_json(
+            [
+                [*spot, float(f"{ratio:.4g}")]
+                for spot, ratio in zip(
+                    screen.rounded(np.c_[x, y], extent / 1000), stretch, strict=True
+                )
+            ]
+        ),
         "land": pack_land(design, whole) if has_land else None,
+        "towns": pack_towns(design, layout.places.footprints),
         "backdrop": pack_backdrop(design, on_earth, layout.step, layout.metres),
         "levels": [*(_grouped(one, layout) for one in groupings), detail],
     }
@@ -78,16 +85,21 @@ def _grouped(level: Level, detail: Layout) -> dict[str, Any]:
     design, flow_map = grouped_design(level, detail.design), detail.design.flow_map
     reach, layout = level.reach * np.median(detail.stretches[:, 2]), lay_out(design)
     step = max(layout.step, _FINEST_PIXELS * reach / _OPENING_PIXELS)
-    packed = pack_level(layout._replace(step=step), design.choice, [])
-    ranking, nodes = contents.node_ranking(level.flow_map), packed["nodes"]
-    names = group_names(level, detail.design, node_names(flow_map), "group")
-    nodes["ids"] = np.array(node_ids(flow_map), dtype=object)[level.busiest[ranking]].tolist()
-    nodes["names"] = [names[group] for group in ranking]
+    labels, names = (
+        group_names(level, detail.design, texts, "group")
+        for texts in (node_labels(flow_map), node_names(flow_map))
+    )
+    texts: dict[str, list[Any]] = {
+        "ids": np.array(node_ids(flow_map), dtype=object)[level.busiest].tolist(),
+        "names": [label or name for label, name in zip(labels, names, strict=True)],
+        "aliases": [[n] * (label not in ("", n)) for label, n in zip(labels, names, strict=True)],
+    }
+    packed = pack_level(layout._replace(step=step), False, texts)
     report = flow_map.report
     is_all = report.direction == "both" and (report.share_drawn or 1) == 1
     return packed | {
         "opensAt": float(np.log2(_OPENING_PIXELS / reach)),
-        "totalsNote": None if is_all else "of the flows drawn",
+        "isOfDrawnFlows": not is_all,
     }
 
 

@@ -2,21 +2,26 @@
 
 import json
 
-from geobundle._outputs.design import marks, sizes
+from geobundle._outputs.design import marks, sizes, strokes, towns
+from geobundle._outputs.design.labels import names
 
 POINT = 4 / 3  # pixels
 FINE_POINT = 2.0  # for dots and pale lines, which a screen would lose at their printed size
 
-RULES = {
-    "POINT": POINT,
-    "FINE_POINT": FINE_POINT,
-    **{name: getattr(marks, name)._asdict() for name in ("HEAD", "WAYMARK", "CHEVRONS", "TRACE")},
-    **{name: getattr(marks, name) for name in ("KEY_STEP", "DARK_TEXT_FROM", "EVEN")},
-    **{name: getattr(marks, name) for name in ("CASED", "WIDEST_CASING", "UNDER_HEAD")},
-    **{name: getattr(sizes, name) for name in ("HEAD_LENGTH", "BARB", "MOST_OF_LANE", "SPARSE")},
-    **{n: getattr(sizes, n) for n in ("CHEVRON_WIDTH", "BOLD_FROM", "FAINT_UNDER", "NET_TINT")},
+_NAMES = {
+    marks: "HEAD WAYMARK CHEVRONS TRACE KEY_STEP DARK_TEXT_FROM EVEN CASED "
+    "WIDEST_CASING UNDER_HEAD",
+    sizes: "HEAD_LENGTH BARB MOST_OF_LANE SPARSE CHEVRON_WIDTH HEAD_CASING EDGE BOLD_FROM "
+    "FAINT_UNDER ALWAYS_NAMED NET_TINT",
+    strokes: "COAST BORDER STREET LEADER LEADER_CASING TRUE_DOT HALO",
+    towns: "TOWN_DOT TOWN_SIZE",
+    names: "COVER",
 }
 
 
 def rules_script() -> str:
-    return "".join(f"const {name} = {json.dumps(value)};\n" for name, value in RULES.items())
+    rules = {name: getattr(module, name) for module in _NAMES for name in _NAMES[module].split()}
+    return "".join(
+        f"const {name} = {json.dumps(value._asdict() if hasattr(value, '_asdict') else value)};\n"
+        for name, value in (rules | {"POINT": POINT, "FINE_POINT": FINE_POINT}).items()
+    )

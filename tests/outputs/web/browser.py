@@ -77,6 +77,15 @@ class MapPage:
         self.page.mouse.click(*self.pixel(x, y))
         self.settle()
 
+    def find(self, query):
+        """Chooses the search's first match."""
+        self.page.locator(".gb-search input").fill(query)
+        self.page.keyboard.press("Enter")
+        self.settle()
+
+    def words(self, selector):
+        return " ".join(self.text(selector).split())
+
     def text(self, selector):
         return self.page.locator(selector).first.inner_text()
 

@@ -38,7 +38,7 @@ def test_groups_conserve_totals_and_take_their_busiest_place(crowded):
     grouped, flows = level.flow_map, crowded.flows
     towns = crowded.nodes["id"].to_numpy()[level.busiest]
     assert sorted(towns) == [f"t{town}s0" for town in range(TOWNS)]
-    assert list(level.sizes) == [STOPS] * TOWNS
+    assert list(np.bincount(level.group_of)) == [STOPS] * TOWNS
     sums = flows.groupby([flows["origin"].str[:2], flows["destination"].str[:2]])["n"].sum()
     pairs = [(origin[:2], destination[:2]) for origin, destination in towns[grouped.ends]]
     assert dict(zip(pairs, grouped.weights, strict=True)) == sums.to_dict()
@@ -61,6 +61,9 @@ def test_zooming_in_opens_the_groups_and_the_reader_can_do_without(crowded, show
     page.settle()
     page.click_at(0.8983, 0.8983)
     assert page.text(".gb-chosen strong") == "t5s0 and 6 more"
+    rows = page.page.locator(".gb-partners button:not(.gb-more) span")
+    assert all(text.endswith(" more") for text in rows.all_inner_texts())
+    assert rows.evaluate_all("(all) => all.every((one) => one.scrollWidth <= one.clientWidth)")
     page.page.wait_for_function("location.hash.includes('group=t5s0')")
     page.page.get_by_text("Zoom in to open").click()
     assert page.page.locator(".gb-chosen strong").count() == 0
@@ -90,4 +93,7 @@ def test_each_map_of_a_series_has_its_own_sums(show):
     page = show(result.explore(tiles=None, at=2021), fragment="view=8_0.9_1.3&group=t5s0")
     flows = result.flows.query("year == 2021")
     leaves = flows["origin"].str.startswith("t5") & ~flows["destination"].str.startswith("t5")
-    assert page.text(".gb-totals > .gb-row b") == f"{flows['n'][leaves].sum():,}"
+    assert (
+        page.text(".gb-totals > .gb-row:has-text('Out'):has(i) b")
+        == f"{flows['n'][leaves].sum():,}"
+    )

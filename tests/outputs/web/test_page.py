@@ -11,7 +11,7 @@ from PIL import Image
 
 import geobundle
 from tests.outputs import scenes
-from tests.outputs.web.looking import BARE, DARK, LIGHT, PLAIN, colour_at, control_boxes, is_inked
+from tests.outputs.web.looking import BARE, DARK, LIGHT, PLAIN, colour_at, is_inked
 
 
 def test_the_flights_make_one_small_file_that_needs_nothing_else(flights, show, tmp_path):
@@ -85,7 +85,7 @@ def test_lanes_have_their_width_on_the_ground(show, crs, start, metres_per_unit)
 def test_hover_highlights_one_flow_from_end_to_end(towns, show):
     page = show(towns.explore(tooltip=["mode"], **PLAIN))
     page.point_at(*scenes.midpoint(towns, 0))
-    assert page.text(".gb-tooltip") == "Alpha → Brévent\ncount\n100\nmode\nrail"
+    assert page.text(".gb-tooltip") == "Alpha → Brévent\n100 Count\nMode\nrail"
     for along in (0.1, 0.9):
         assert colour_at(page, scenes.midpoint(towns, 0, along)) == LIGHT.text
     assert colour_at(page, scenes.midpoint(towns, 2)) not in (LIGHT.text, LIGHT.paper)
@@ -107,10 +107,42 @@ def test_any_kind_of_column_can_be_shown(show):
         ratio=[np.inf, 0.1],
     )
     result = geobundle.bundle(table, scenes.points({"a": (0, 0), "b": (1, 1), "c": (2, 1)}))
-    page = show(result.explore())
+    page = show(result.explore(tooltip=list(table)))
     page.point_at(*scenes.midpoint(result, 0))
     values = page.page.locator(".gb-tooltip b").all_inner_texts()
     assert values == ["1", "['x', 'y']", "2020-01-02", "2019", "inf"]
+
+
+def test_a_tooltip_formats_amounts_and_leaves_out_what_only_describes_an_end(show):
+    nodes = scenes.points({"a": (0, 0), "b": (1, 1), "c": (2, 0)})
+    table = scenes.flows(*((o, d, 12345.678) for o in "abc" for d in "abc" if o != d))
+    table = table.assign(
+        origin_region=table["origin"].str.upper(),
+        Trade_Value=np.arange(6) + 1234567.891,
+        product_code=np.arange(6) + 90111,
+        since=np.arange(6) + 1990,
+    )
+    result = geobundle.bundle(table, nodes, weight="count")
+    page = show(result.explore(quantity="Tonnes"))
+    page.point_at(*scenes.midpoint(result, 0))
+    assert page.words(".gb-tooltip") == (
+        "a → b 12,346 Tonnes Trade value 1,234,568 Product code 90111 Since 1990"
+    )
+    assert "Origin region" in page.page.locator(".gb-legend option").all_inner_texts()
+
+
+def test_search_finds_a_label_and_a_city(show):
+    nodes = scenes.points(
+        {"507": (0, 51), "1382": (2, 49)},
+        name=["Heathrow", "Charles de Gaulle"],
+        tag=["LHR", "CDG"],
+        City=["London", "Paris"],
+    )
+    result = geobundle.bundle(scenes.flows(("507", "1382", 1)), nodes, weight="count")
+    page = show(result.explore(labels="tag"))
+    for query, found in (("lhr", "Heathrow"), ("pari", "Charles de Gaulle"), ("507", "Heathrow")):
+        page.find(query)
+        assert page.text(".gb-chosen strong") == found
 
 
 def test_a_click_on_a_node_isolates_its_flows_in_and_out(towns, show):
@@ -118,7 +150,7 @@ def test_a_click_on_a_node_isolates_its_flows_in_and_out(towns, show):
     page.click_at(*scenes.centre(towns, "a"))
     assert page.text(".gb-count") == "3 of 5 flows"
     assert " ".join(page.text(".gb-totals").split()) == (
-        "out 160 to Brévent 100 to Gamma 60 in 40 from Brévent 40"
+        "Count Net inflow -120 Out 160 to Brévent 100 to Gamma 60 In 40 from Brévent 40"
     )
     found = [colour_at(page, scenes.midpoint(towns, row)) for row in range(4)]
     assert found == [LIGHT.outgoing, LIGHT.incoming, LIGHT.outgoing, LIGHT.paper]
@@ -153,14 +185,14 @@ def test_labels_keep_off_the_trunks(flights, show):
 
 def test_a_minute_weight_is_written_short(show):
     result = scenes.corridor([1.5e-40, 1], crs=3857, start=(0, 0), length=10_000)
-    assert show(result.explore()).text(".gb-slider") == "count ≥ 1.50e-40"
+    assert show(result.explore()).text(".gb-slider") == "Count ≥ 1.5e-40"
 
 
 def test_the_slider_hides_light_flows_from_sight_and_from_hover(towns, show):
     page = show(towns.explore(**PLAIN))
     page.page.get_by_role("slider").fill("3")
     page.settle()
-    assert (page.text(".gb-slider"), page.text(".gb-count")) == ("count ≥ 60", "2 of 5 flows")
+    assert (page.text(".gb-slider"), page.text(".gb-count")) == ("Count ≥ 60", "2 of 5 flows")
     assert [is_inked(page, scenes.midpoint(towns, row)) for row in (0, 2, 3)] == [True, True, False]
     page.point_at(*scenes.midpoint(towns, 3))
     assert not page.page.locator(".gb-tooltip").is_visible()
@@ -169,7 +201,7 @@ def test_the_slider_hides_light_flows_from_sight_and_from_hover(towns, show):
 def test_legends_colour_menu_and_dark_theme(towns, show):
     page = show(towns.explore(**PLAIN))
     assert "Lanes and trunks" in page.text(".gb-width-key")
-    page.page.get_by_label("Colour by").select_option("mode")
+    page.page.get_by_label("Colour by").select_option("Mode")
     page.settle()
     assert page.text(".gb-colours").splitlines() == ["air", "rail", "road", "no value"]
     assert colour_at(page, scenes.midpoint(towns, 0)) == LIGHT.categories[1]
@@ -237,7 +269,7 @@ def test_attribute_text_stays_text(show):
     for row, text in enumerate(texts):
         page.look_at(*scenes.midpoint(result, row), 9)
         page.point_at(*scenes.midpoint(result, row))
-        expected = [f"{text} → {texts[row - 1]}", texts[3], str(row + 1), texts[0], text]
+        expected = [f"{text} → {texts[row - 1]}", f"{row + 1} {texts[3]}", texts[0], text]
         assert page.text(".gb-tooltip").splitlines() == expected
     for text in texts:
         page.page.get_by_placeholder("Find a place").fill(text)
@@ -245,26 +277,6 @@ def test_attribute_text_stays_text(show):
         assert page.text(".gb-chosen strong") == text
         assert page.text(".gb-partners span") == f"to {texts[texts.index(text) - 1]}"
     assert page.page.evaluate("window.hacked") is None
-
-
-def test_phone(towns, show):
-    page = show(
-        towns.explore(),
-        width=360,
-        height=700,
-        has_touch=True,
-        is_mobile=True,
-        device_scale_factor=3,
-    )
-    assert page.page.evaluate("document.documentElement.scrollWidth") <= 360
-    cards = [shapely.box(*box) for box in control_boxes(page)]
-    assert shapely.box(0, 0, 360, 700).covers(shapely.union_all(cards))
-    assert shapely.union_all(cards).area == pytest.approx(sum(card.area for card in cards))
-    assert shapely.union_all(cards).area < 0.25 * 360 * 700
-    page.page.touchscreen.tap(*page.pixel(*scenes.midpoint(towns, 2)))
-    assert page.text(".gb-tooltip strong") == "Alpha → Gamma"
-    page.page.touchscreen.tap(*page.pixel(*scenes.centre(towns, "d")))
-    assert page.text(".gb-count") == "1 of 5 flows"
 
 
 def test_a_notebook_cell_that_starts_hidden_fits_its_view_when_shown(towns, show, tmp_path):

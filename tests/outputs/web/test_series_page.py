@@ -16,7 +16,9 @@ def choose(page, label):
 
 
 def totals(page):
-    return " ".join(page.page.locator(".gb-totals > :not(.gb-partners)").all_inner_texts()).split()
+    return " ".join(
+        " ".join(page.page.locator(".gb-totals > :not(.gb-partners)").all_inner_texts()).split()
+    )
 
 
 def tooltip_at(page, xy):
@@ -35,10 +37,10 @@ def test_the_selector_changes_widths_and_nothing_else(show):
         return scenes.stripes(page.picture()[250:450, 500])
 
     first = lanes()
-    assert tooltip_at(page, middle) == "west → east count 100 year 2010"
+    assert tooltip_at(page, middle) == "west → east 100 Count · 2010"
     choose(page, "2011")
     assert sorted(np.divide(lanes(), first)) == pytest.approx([0.1, 2.5], rel=0.1)
-    assert tooltip_at(page, middle) == "west → east count 10 year 2011"
+    assert tooltip_at(page, middle) == "west → east 10 Count · 2011"
     choose(page, "2012")
     assert (lanes(), page.text(".gb-count")) == ([], "1 flow")
 
@@ -65,9 +67,9 @@ def test_a_chosen_node_stays_chosen_and_has_each_maps_own_totals(show, direction
     result = scenes.years(direction)
     page = show(result.explore(**BARE))
     page.click_at(*scenes.centre(result, "west"))
-    assert totals(page) == ["2010", "out", "100", "in", "20"]
+    assert totals(page) == "Count · 2010 Net inflow -80 Out 100 In 20"
     choose(page, "2011")
-    assert totals(page) == ["2011", "out", "10", "in", "50"]
+    assert totals(page) == "Count · 2011 Net inflow +40 Out 10 In 50"
 
 
 def test_totals_that_cannot_be_parted_by_map_say_so(show):
@@ -75,7 +77,7 @@ def test_totals_that_cannot_be_parted_by_map_say_so(show):
     del result.flows["count"]
     page = show(result.explore(**BARE))
     page.click_at(*scenes.centre(result, "west"))
-    assert " ".join(totals(page)) == "all maps together out 140 in 70"
+    assert totals(page) == "Count · all maps together Net inflow -70 Out 140 In 70"
 
 
 def test_a_net_lane_and_its_arrowheads_turn_round(show):
@@ -95,10 +97,10 @@ def test_a_net_lane_and_its_arrowheads_turn_round(show):
         }
 
     assert points_east() == {True}
-    assert tooltip_at(page, middle) == "west → east net count 80 year 2010"
+    assert tooltip_at(page, middle) == "west → east 80 Count, net · 2010"
     choose(page, "2011")
     assert points_east() == {False}
-    assert tooltip_at(page, middle) == "east → west net count 40 year 2011"
+    assert tooltip_at(page, middle) == "east → west 40 Count, net · 2011"
 
 
 def test_a_series_plays_until_it_is_stopped(show):
@@ -120,9 +122,9 @@ def test_a_series_plays_until_it_is_stopped(show):
 def test_a_sum_points_neither_way(show):
     result = scenes.years("sum")
     page = show(result.explore(tiles=None))
-    assert tooltip_at(page, scenes.midpoint(result, 0)) == "west ↔ east two-way count 120 year 2010"
+    assert tooltip_at(page, scenes.midpoint(result, 0)) == "west ↔ east 120 Count, both ways · 2010"
     assert "one way" not in page.text(".gb-legend")
-    assert page.page.locator(".gb-legend option").all_inner_texts().count("two-way count") == 1
+    assert page.page.locator(".gb-legend option").all_inner_texts().count("Count, both ways") == 1
 
 
 def test_the_names_of_maps_stay_text(show):

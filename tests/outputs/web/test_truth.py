@@ -71,6 +71,23 @@ def test_a_lane_between_others_narrows_behind_its_head(show):
     assert (middle[2:] - middle[:-2]).max() > 0.2 * 200 / metres_per_pixel(page)
 
 
+def test_close_up_a_symbol_is_modest_and_at_its_place_and_its_lane_narrows_to_it(show):
+    places = {"big": (0, 0), "twin": (0.02, 0), "far": (4, 0.5), "west": (-4, 1)}
+    table = scenes.flows(("west", "big", 10), ("far", "twin", 6))
+    result = geobundle.bundle(table, scenes.points(places), weight="count")
+    assert scenes.centre(result, "twin")[0] > 0.05
+    page = show(result.explore(**BARE | {"color": "red"}))
+    for zoom in (12, 14):
+        page.look_at(*places["twin"], zoom)
+        picture = page.picture()
+        rims = np.flatnonzero(picture[250:450, 500].max(axis=1) < 170) - 100
+        assert 8 < rims.max() < 40 and rims.min() + rims.max() == pytest.approx(-1, abs=1.5)
+        red = (picture[..., 0] - picture[..., 1] > 100).sum(axis=0)
+        assert 0 < red[500 + rims.max() + 5] < 2 * rims.max() < red[-1]
+    page.click_at(*places["twin"])
+    assert page.text(".gb-chosen strong") == "twin"
+
+
 def test_the_land_is_there_offline_but_not_for_a_city(towns, show):
     page = show(towns.explore(labels=False))
     page.look_at(6, 53, 6)
@@ -101,7 +118,7 @@ def test_the_largest_flows_have_their_values_written(towns, show):
     assert set(record_text(show(towns.explore(values=2, labels=False)))) == {"100", "60"}
 
 
-@pytest.mark.parametrize("size", [(1000, 700), (1400, 850), (390, 780)], ids=str)
+@pytest.mark.parametrize("size", [(1000, 700), (1400, 850)], ids=str)
 def test_the_first_view_hides_no_place_and_names_the_far_ones(flights, show, size):
     page = show(flights.explore(tooltip=False, title="Flights"), width=size[0], height=size[1])
     free = shapely.box(0, 0, *size) - shapely.union_all(

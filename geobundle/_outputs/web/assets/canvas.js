@@ -133,6 +133,17 @@ class CanvasLayer extends L.Layer {
     this.show(job.view);
   }
 
+  // Paints it at once on another context, whose pixels are those of the window.
+  /** @param {Context} target @param {number} ratio */
+  paintOn(target, ratio) {
+    if (!this._map) return;
+    const whole = viewOf(this._map), view = { ...this.style.crop(viewOf(this._map, this.style.padding)), ratio };
+    const canvas = element("canvas", { width: view.width * ratio, height: view.height * ratio }), context = canvas.getContext("2d");
+    context.scale(ratio, ratio);
+    Array.from(this.paint(context, view));
+    target.drawImage(canvas, view.left - whole.left, view.top - whole.top, view.width, view.height);
+  }
+
   /** @param {View} view */
   show(view) {
     const { draft: canvas, canvas: stale } = this;

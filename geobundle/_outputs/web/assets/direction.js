@@ -1,7 +1,5 @@
 // Direction: a head at each lane's destination, and chevrons on lanes and one-way trunks that cannot
-// show one. The steps are those of design/arrows.py and print/direction.py, in pixels.
-
-const TAPER = [0, 1, 2, 3, 4, 5, 6].map((step) => step / 6);
+// show one. The steps are those of design/arrows.py and design/chevrons.py, in pixels.
 
 // A size that is so many points, and a multiple of the lane's width.
 /** @param {number[]} rule @param {number} width */
@@ -30,7 +28,7 @@ function freeBeside(stroke, spot, reach, sections) {
 /** @param {Stroke[]} strokes @param {View} view @param {(flow: number) => number} radiusAtEnd @param {number} laneCount */
 function addHeads(strokes, view, radiusAtEnd, laneCount) {
   const sections = new Sections(strokes, view), arriving = strokes.filter(({ arrives }) => arrives);
-  const rims = arriving.map((stroke) => stroke.rim(radiusAtEnd(stroke.flow)) - HEAD.tip_gap * POINT);
+  const rims = arriving.map((stroke) => stroke.rim(radiusAtEnd(stroke.flow)));
   for (const [i, stroke] of arriving.entries()) stroke.head = headOf(stroke, rims[i], sections);
   if (laneCount > WAYMARK.most_lanes) return;
   /** @param {Stroke} stroke */
@@ -41,12 +39,12 @@ function addHeads(strokes, view, radiusAtEnd, laneCount) {
   }
 }
 
-// Its corners from the tip, and where it begins. Where a neighbour leaves no room for a barb, the
+// Its corners from one side of its neck to the other, and where it begins. Where a neighbour leaves no room for a barb, the
 // lane narrows behind its head instead.
 /** @param {Stroke} stroke @param {number} rim @param {Sections} sections */
 function headOf(stroke, rim, sections) {
   const { width } = stroke, tapers = width >= HEAD.narrowest_tapered * POINT, length = sizeBy(HEAD_LENGTH, width);
-  const end = tapers ? clearEnd(stroke, rim, sections) : rim;
+  const end = (tapers ? clearEnd(stroke, rim, sections) : rim) - HEAD.tip_gap * POINT;
   if (end < POINT) return null;
   const shortened = Math.min(1, (MOST_OF_LANE * end) / length);
   const neck = end - length * shortened, barb = sizeBy(BARB, width) * shortened, base = stroke.at(neck);
@@ -64,17 +62,17 @@ function headOf(stroke, rim, sections) {
     const edge = (share) => beside(stroke.at(start + share * (neck - start)), side * (width / 2 - cut * share ** HEAD.taper_power));
     return [...(narrows ? TAPER.map(edge) : []), beside(base, side * (width / 2 + reach))];
   };
-  const corners = [beside(stroke.at(end), lean), ...flank(-1, left).reverse(), ...flank(1, right)];
-  return { neck: start, corners, isPlain: left + right >= HEAD.plain_barbs * barb };
+  const tip = beside(stroke.at(end), lean), corners = [...flank(-1, left), tip, ...flank(1, right).reverse()];
+  return { neck: start, tip, corners, isPlain: left + right >= HEAD.plain_barbs * barb };
 }
 
-// Whether a wider lane crosses this stretch, over which a head's neck would be drawn.
+// Whether a lane that lies above crosses this stretch, over which a head's neck would be drawn.
 /** @param {Stroke} stroke @param {number} from @param {number} to @param {Sections} sections */
 function isCrossed(stroke, from, to, sections) {
   const { x, y, dx, dy } = stroke.at(Math.max((from + to) / 2, 0));
   let crossed = false;
   sections.across({ x, y, dx: dy, dy: -dx }, (to - from) / 2, (other, _, sine) => {
-    crossed ||= other.width > stroke.width && 1 - sine ** 2 < HEAD.parallel ** 2;
+    crossed ||= other.flow > stroke.flow && 1 - sine ** 2 < HEAD.parallel ** 2;
   });
   return crossed;
 }
@@ -87,7 +85,7 @@ function clearEnd(stroke, rim, sections) {
   const covered = (end) => {
     let most = 0;
     sections.across(stroke.at(Math.max(end - length, 0)), (width + sections.widest) / 2, (other, aside, cosine) => {
-      if (other.width > width && Math.abs(cosine) > HEAD.alongside) most = Math.max(most, (width + other.width) / 2 - Math.abs(aside));
+      if (other.flow > stroke.flow && Math.abs(cosine) > HEAD.alongside) most = Math.max(most, (width + other.width) / 2 - Math.abs(aside));
     });
     return most / width;
   };
@@ -102,6 +100,8 @@ function waymarkOf(stroke, end, sections) {
   const length = sizeBy(HEAD_LENGTH, stroke.width), barb = sizeBy(BARB, stroke.width), reach = stroke.width / 2 + barb;
   for (const share of end > WAYMARK.shortest * length ? WAYMARK.spots : []) {
     const [base, tip] = [0, length].map((ahead) => stroke.at(share * (end - length) + ahead));
+    const chord = Math.hypot(tip.x - base.x, tip.y - base.y);
+    for (const spot of [base, tip]) Object.assign(spot, { dx: (tip.x - base.x) / chord, dy: (tip.y - base.y) / chord });
     const room = Math.min(...[base, tip].flatMap((spot) => freeBeside(stroke, spot, 2 * barb, sections)));
     if (room > WAYMARK.room * barb) return [[tip.x, tip.y], beside(base, reach), beside(base, -reach)];
   }
@@ -132,9 +132,26 @@ function walk(stroke, { width, height }, spacing, visit) {
   }
 }
 
+/** @param {Stroke} stroke @param {View} view */
+function showsHead({ head }, view) {
+  return Boolean(head) && touches(windowOf(view), 0, [...head.tip, ...head.tip]);
+}
+
+// To be painted with the lane, or they would seem to belong to another that lies above it.
+/** @param {Context} context @param {View} view @param {Stroke} stroke @param {Theme} theme */
+function paintOwnChevrons(context, view, stroke, theme) {
+  const narrowest = CHEVRON_WIDTH * POINT;
+  if (stroke.width < narrowest || (showsHead(stroke, view) && (stroke.head.isPlain || stroke.waymark))) return;
+  context.fillStyle = theme.paper;
+  walk(stroke, view, sizeBy(CHEVRONS.spacing, stroke.width), (spot, distance) => {
+    const width = stroke.widthAt(distance), size = Math.min(CHEVRONS.most_reach * width, sizeBy(CHEVRONS.reach, width));
+    if (width >= narrowest && distance + width < (stroke.head?.neck ?? Infinity)) chevron(context, spot, size);
+  });
+}
+
 // A stroke may stand for `count` lanes. Returns whether any lanes share a chevron.
 /** @param {Context} context @param {View} view @param {Stroke[]} strokes @param {Theme} theme @returns {Steps<boolean>} */
-function* paintChevrons(context, view, strokes, theme) {
+function* paintSharedChevrons(context, view, strokes, theme) {
   const cellSize = CHEVRONS.cell * POINT, narrowest = CHEVRON_WIDTH * POINT;
   const columns = Math.ceil(view.width / cellSize) + 2, rows = Math.ceil(view.height / cellSize) + 2;
   const [weight, sumX, sumY, forwardX, forwardY, axisX, axisY] =
@@ -142,14 +159,7 @@ function* paintChevrons(context, view, strokes, theme) {
   context.fillStyle = theme.paper;
   let done = 0, anyMarked = false;
   for (const stroke of strokes) {
-    const { width, count } = stroke, [tipX, tipY] = stroke.head?.corners[0] ?? [];
-    const headed = touches(windowOf(view), 0, [tipX, tipY, tipX, tipY]);
-    if ((!headed || (!stroke.head.isPlain && !stroke.waymark)) && width >= narrowest) {
-      const size = Math.min(CHEVRONS.most_reach * width, sizeBy(CHEVRONS.reach, width));
-      walk(stroke, view, sizeBy(CHEVRONS.spacing, width), (spot, distance) => {
-        if (distance + width < (stroke.head?.neck ?? Infinity)) chevron(context, spot, size);
-      });
-    }
+    const { width, count } = stroke, headed = showsHead(stroke, view);
     // Lanes with marks of their own count against a shared one, which might contradict them.
     const share = width * count, votes = headed || width >= narrowest ? 0 : share;
     anyMarked ||= !votes;

@@ -45,6 +45,19 @@ class Paths {
     boxes[4 * at + 3] = y1;
   }
 
+  // Widens the boxes of path p, so that they still hold these vertices and those between after a move.
+  /** @param {number} p @param {number} one @param {number} other @param {number[]} move */
+  allowMove(p, one, other, move) {
+    const [first, last] = [Math.min(one, other) - 1, Math.max(one, other)].map((i) =>
+      clamp(this.firstChunk[p] + Math.floor((i - this.start[p]) / CHUNK), this.firstChunk[p], this.firstChunk[p + 1] - 1));
+    for (const [axis, step] of move.entries()) {
+      const side = axis + (step > 0 ? 2 : 0);
+      for (let c = first; c <= last; c++) this.chunkBoxes[4 * c + side] += step;
+      this.boxes[4 * p + side] += step;
+      this.box[side] = (step > 0 ? Math.max : Math.min)(this.box[side], this.boxes[4 * p + side]);
+    }
+  }
+
   // Calls visit(first, last) for each run of vertices of path p that may touch the box.
   /** @param {number} p @param {Box} box @param {(first: number, last: number) => void} visit */
   runsIn(p, box, visit) {

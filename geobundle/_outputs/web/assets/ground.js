@@ -44,8 +44,8 @@ class Shapes {
 /** @param {Context} context @param {View} view @param {BackdropLayer[]} layers @param {Theme} theme @param {boolean} overTiles */
 function* paintBackdrop(context, view, layers, theme, overTiles) {
   for (const layer of layers) {
-    Object.assign(context, { strokeStyle: theme.border, lineWidth: layer.lineWidth, fillStyle: theme[layer.fill] });
-    yield* (layer.unpacked ??= new Shapes(layer.shapes)).paint(context, view, !layer.fill ? 0 : overTiles ? 0.4 : 1);
+    Object.assign(context, { strokeStyle: theme.border, lineWidth: [2 * TOWN_DOT * FINE_POINT, STREET * POINT, BORDER * POINT][layer.kind], fillStyle: theme[layer.fill] });
+    yield* (layer.unpacked ??= new Shapes(layer.shapes)).paint(context, view, layer.kind < 2 ? 0 : overTiles ? 0.4 : 1);
   }
 }
 
@@ -60,7 +60,7 @@ function* paintLand(context, view, land, theme) {
   if (!landSuits(land, view)) return;
   const [left, top, right, bottom] = land.window, { scale } = view;
   Object.assign(context, { fillStyle: theme.sea }).fillRect(0, 0, view.width, view.height);
-  Object.assign(context, { fillStyle: theme[land.fill], strokeStyle: theme.coast, lineWidth: 0.6 });
+  Object.assign(context, { fillStyle: theme[land.fill], strokeStyle: theme.coast, lineWidth: COAST * POINT });
   for (const part of land.parts) {
     context.save();
     context.beginPath();

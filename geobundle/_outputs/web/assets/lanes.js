@@ -3,6 +3,9 @@
 const MOST_LANE_PIXELS = 400;
 
 class Lanes {
+  /** @type {Bends} */
+  bends;
+
   /** @param {FlowData} data @param {Nodes} nodes @param {boolean} wraps */
   constructor(data, nodes, wraps) {
     this.widths = unpackRepeats(data.widths);
@@ -13,21 +16,31 @@ class Lanes {
     this.origin = unpack(data.origin);
     this.destination = unpack(data.destination);
     this.widest = data.widths.values.reduce((a, b) => Math.max(a, b), 0);
-    const { start, x, y } = unpackPaths(data.paths, 1);
+    this.nodes = nodes;
+    const { start, x, y } = unpackPaths(data.paths, 1), { routed } = nodes;
     // Each line runs on to the middle of its symbols, so that it meets them at any size.
+    this.endNodes = new Int32Array(2 * (start.length - 1));
     /** @param {number} end @param {number} inner @param {number} node */
     const join = (end, inner, node) => {
-      const middle = nearestCopy(nodes.x[node], x[inner], wraps);
-      const meets = !nodes.shapes && Math.hypot(middle - x[inner], nodes.y[node] - y[inner]) < nodes.reach[node];
+      const middle = nearestCopy(routed.x[node], x[inner], wraps);
+      const meets = !nodes.shapes && Math.hypot(middle - x[inner], routed.y[node] - y[inner]) < nodes.reach[node];
       x[end] = meets ? middle : x[inner];
-      y[end] = meets ? nodes.y[node] : y[inner];
+      y[end] = meets ? routed.y[node] : y[inner];
+      return meets && nodes.moved[node] ? node : -1;
     };
     this.path.forEach((path, flow) => {
       const [first, last] = this.backward[flow] ? [this.destination, this.origin] : [this.origin, this.destination];
-      join(start[path], start[path] + 1, first[flow]);
-      join(start[path + 1] - 1, start[path + 1] - 2, last[flow]);
+      this.endNodes[2 * path] = join(start[path], start[path] + 1, first[flow]);
+      this.endNodes[2 * path + 1] = join(start[path + 1] - 1, start[path + 1] - 2, last[flow]);
     });
     this.paths = new Paths({ start, x, y });
+  }
+
+  // The ends go where their symbols have gone.
+  followNodes() {
+    const { paths, endNodes, nodes } = this;
+    if (nodes.homeward) this.bends ??= new Bends(paths, endNodes, nodes);
+    this.bends?.follow(nodes.homeward);
   }
 
   /** @param {number} flow */
@@ -70,9 +83,19 @@ class Lanes {
     return new Stroke(x, y, { flow, width: this.pixels(flow, unit), leaves: ends[0], arrives: ends[1] });
   }
 
+  // Narrows the stroke from where its routed line ends to symbols that are smaller than on the ground.
+  /** @param {Stroke} stroke @param {number} scale @param {number} endUnit */
+  narrow(stroke, scale, endUnit) {
+    const { flow } = stroke, { x, y, start } = this.paths, path = this.path[flow];
+    const tails = [start[path], start[path + 1] - 2].map((i) => Math.hypot(x[i + 1] - x[i], y[i + 1] - y[i]) * scale);
+    if (this.backward[flow]) tails.reverse();
+    stroke.narrow(this.pixels(flow, endUnit), [this.origin[flow], this.destination[flow]].map((node) => this.nodes.radius(node)), tails);
+    return stroke;
+  }
+
   // The lane nearest to the corner of the view, if within `reach` pixels; else -1.
-  /** @param {number[]} flows @param {View} view @param {number} unit @param {number} reach */
-  pick(flows, view, unit, reach) {
+  /** @param {number[]} flows @param {View} view @param {number} unit @param {number} endUnit @param {number} reach */
+  pick(flows, view, unit, endUnit, reach) {
     let best = -1, nearest = reach;
     const margin = reach + Math.min(this.widest * unit, MOST_LANE_PIXELS) / 2;
     for (const copy of copiesOf(view, this.paths.box, margin)) {
@@ -80,9 +103,11 @@ class Lanes {
       let flow = 0;
       /** @param {number} first @param {number} last */
       const measure = (first, last) => {
+        const { paths } = this, head = paths.start[this.path[flow]], tail = paths.start[this.path[flow] + 1] - 1;
         for (let i = first; i < last; i++) {
-          const centre = distanceToSegment(this.paths, i, x, y) * copy.scale;
-          const edge = Math.max(0, centre - this.pixels(flow, unit) / 2);
+          const centre = distanceToSegment(paths, i, x, y) * copy.scale, end = i === head ? head : i + 1 === tail ? tail : -1;
+          const share = end < 0 ? 1 : Math.hypot(x - paths.x[end], y - paths.y[end]) / Math.hypot(paths.x[i + 1] - paths.x[i], paths.y[i + 1] - paths.y[i]);
+          const edge = Math.max(0, centre - Math.max(Math.min(share || 0, 1) * this.pixels(flow, unit), this.pixels(flow, endUnit)) / 2);
           if (edge <= nearest) [best, nearest] = [flow, edge]; // a tie goes to the lane on top
         }
       };

@@ -2,9 +2,21 @@
 
 const ROOM_FOR_LEGEND = 850; // pixels across
 
+/** @param {Scene} scene */
+function colourTitle(scene) {
+  return scene.coloursBySide() ? scene.words.say("direction_key") : scene.colouring.title;
+}
+
 // An entry shows only its own flows when pressed, beside those of others that are pressed.
 /** @param {Scene} scene */
 function colourKey(scene) {
+  if (scene.coloursBySide()) {
+    // Lanes thinner than a pixel blend.
+    const { outgoing, incoming } = scene.theme, blend = `color-mix(in srgb, ${outgoing}, ${incoming})`;
+    return Object.entries({ total_out: outgoing, total_in: incoming, in_and_out: blend })
+      .filter(([phrase]) => !scene.side || phrase === `total_${scene.side}`)
+      .map(([phrase, colour]) => box("gb-entry gb-side", swatch(colour), scene.words.say(phrase)));
+  }
   const { palettes, ramp, entries } = scene.colouring, palette = palettes[scene.themeName];
   const parts = entries.map(([label, code]) => {
     const onclick = () => {
@@ -27,8 +39,14 @@ function colourKey(scene) {
     Object.assign(tick.style, { left: `${100 * share}%`, translate: `${share > 0.99 ? -100 : share < 0.01 ? 0 : -50}%` });
     return tick;
   }));
-  bar.style.background = `linear-gradient(to right, ${ramp.colours[scene.themeName].join()})`;
+  bar.prepend(...ramp.colours[scene.themeName].map((colour) => swatch(colour, 8)));
   return [bar, ...parts];
+}
+
+/** @param {Scene} scene @param {HTMLElement} key */
+function markPressed({ only }, key) {
+  key.classList.toggle("gb-filtered", only.size > 0);
+  for (const entry of key.querySelectorAll("button")) entry.ariaPressed = `${only.has(Number(entry.value))}`;
 }
 
 // Up to three steps that can be told apart: see legible_steps() in widths.py.
@@ -46,11 +64,11 @@ function sizeKey(ladder, unit, [least, most], sample) {
 
 // What a lane carries that is only a pale line: see trace_label() in widths.py.
 /** @param {Scene} scene @param {number} unit */
-function traceKey({ level: { lanes, data }, shown }, unit) {
+function traceKey({ level: { lanes, data }, shown, words }, unit) {
   const trace = byCrowd(TRACE.width, shown.length) * FINE_POINT;
   const step = data.widths?.steps.findLast(([, width]) => width * unit >= trace);
   if (!step || !(lanes.pixels(shown[Math.floor(shown.length * TRACE.keyed)], unit) < trace / 2)) return [];
-  return [box("gb-samples gb-trace", box("gb-entry", swatch("currentColor", 1), `under ${step[0]}`))];
+  return [box("gb-samples gb-trace", box("gb-entry", swatch("currentColor", 1), words.say("under", { number: step[0] })))];
 }
 
 /** @param {number} pixels */
@@ -72,42 +90,46 @@ function markKey({ data: { symbols, markKey: key }, theme }) {
   return [box("gb-heading", key.title), box("gb-samples", ...entries)];
 }
 
+// The keys to widths, areas and marks, and the notes on them.
+/** @param {Scene} scene */
+function sizeKeys(scene) {
+  const { level: { data, lanes, nodes }, words, drawing } = scene, { unit, endUnit, isSpread } = scene.laneScale();
+  // Hidden lanes leave gaps in a trunk, whose width then says nothing.
+  const ladder = data.widths && scene.active ? { ...data.widths, title: words.say("single_lanes", { quantity: scene.data.weightName }) } : data.widths;
+  const widest = scene.active ? clamp(2 * lanes.pixels(scene.shown.at(-1), unit) || 0, 3, 24) : 24;
+  const notes = [
+    isSpread && words.say("widened"),
+    (unit - endUnit) * lanes.widest > 2 && words.say("narrowed"),
+    drawing?.hasSharedMarks && `➤ ${words.say("mostly_this_way")}`,
+  ];
+  return [
+    [...sizeKey(ladder, unit, [0.8, widest], (pixels) => swatch("currentColor", pixels)), ...traceKey(scene, unit)],
+    sizeKey(data.areas, nodes.unit, [4, 36], disc), markKey(scene), notes.filter(Boolean).map((note) => box("gb-note", note)),
+  ];
+}
+
 /** @param {Scene} scene */
 function addLegend(scene) {
-  const { colourings } = scene.detail.data;
-  const [colours, widths, areas, marks] = ["colours", "width-key", "area-key", "mark-key"].map((name) => box(`gb-${name}`));
-  const menu = element("select", { ariaLabel: "Colour by" }, ...colourings.map(({ title }) => element("option", {}, title || "one colour")));
+  const { words, detail: { data: { colourings } } } = scene, heading = box("gb-heading"), colours = box("gb-colours");
+  const keys = ["width-key", "area-key", "mark-key", "legend-note"].map((name) => box(`gb-${name}`));
+  const options = colourings.map(({ title }) => element("option", {}, title || words.say("one_colour")));
+  const menu = element("select", { ariaLabel: words.say("colour_by") }, ...options);
   menu.onchange = () => scene.set({ colouringIndex: menu.selectedIndex, only: new Set() });
-  const heading = colourings.length < 2 ? box("gb-heading", colourings[0].title) : menu;
-  const note = box("gb-note gb-legend-note");
-  /** @type {{colouring?: Colouring, theme?: Theme}} */
-  let keyed = {};
+  let keyed = "";
   following(scene, "change", () => {
-    const { colouring, theme, only } = scene;
+    const bySide = scene.coloursBySide(), key = [scene.level.data.opensAt, scene.colouringIndex, scene.themeName, bySide, scene.side].join();
     // The entries stay in place while they are pressed, so that they keep the keyboard's focus.
-    if (keyed.colouring !== colouring || keyed.theme !== theme) colours.replaceChildren(...colourKey(scene));
-    keyed = { colouring, theme };
-    menu.selectedIndex = scene.colouringIndex;
-    heading.hidden = colours.hidden = scene.coloursBySide();
-    colours.classList.toggle("gb-filtered", only.size > 0);
-    for (const entry of colours.querySelectorAll("button")) entry.ariaPressed = `${only.has(Number(entry.value))}`;
-    marks.replaceChildren(...markKey(scene));
+    if (key !== keyed) colours.replaceChildren(...colourKey(scene));
+    keyed = key;
+    Object.assign(menu, { selectedIndex: scene.colouringIndex, hidden: bySide || colourings.length < 2 });
+    heading.textContent = menu.hidden ? colourTitle(scene) : "";
+    markPressed(scene, colours);
   });
   following(scene, "change scale", () => {
-    const { data } = scene.level, { unit, isSpread } = scene.laneScale();
-    // Hidden lanes leave gaps in a trunk, whose width then says nothing.
-    const ladder = data.widths && scene.active ? { ...data.widths, title: data.laneTitle } : data.widths;
-    const widest = scene.active ? clamp(2 * scene.level.lanes.pixels(scene.shown.at(-1), unit) || 0, 3, 24) : 24;
-    widths.replaceChildren(...sizeKey(ladder, unit, [0.8, widest], (pixels) => swatch("currentColor", pixels)));
-    widths.append(...traceKey(scene, unit));
-    areas.replaceChildren(...sizeKey(data.areas, scene.groundUnit(), [4, 36], disc));
-    note.textContent = [
-      isSpread && "Widened, as few flows are shown",
-      scene.drawing?.hasSharedMarks && "➤ on a trunk: two thirds or more go this way",
-    ].filter(Boolean).join("\n");
+    for (const [i, parts] of sizeKeys(scene).entries()) keys[i].replaceChildren(...parts);
   });
   const { x, y } = scene.map.getSize();
   return addControl(scene.map, "bottomleft", element(
     "details", { className: "gb-card gb-legend", open: x > ROOM_FOR_LEGEND && y > 450 },
-    element("summary", {}, "Legend"), heading, colours, widths, areas, marks, note));
+    element("summary", {}, words.say("legend")), menu, heading, colours, ...keys));
 }

@@ -3,6 +3,8 @@
 class Level {
   /** @type {Lanes} */
   unpacked;
+  /** @type {Partners} */
+  unpackedPartners;
   /** @type {number[]} */
   everyFlow;
   /** @type {{name: string, values: string[], codes: Int32Array}[]} */
@@ -14,11 +16,16 @@ class Level {
     this.isGrouped = data.opensAt !== null;
     this.nodes = new Nodes(data.nodes);
     this.series = data.series && new Series(data.series, this.nodes.count);
+    this.routes = data.routes;
     this.wraps = wraps;
   }
 
   get lanes() {
     return (this.unpacked ??= new Lanes(this.data.flows, this.nodes, this.wraps));
+  }
+
+  get partners() {
+    return (this.unpackedPartners ??= new Partners(this));
   }
 
   // All of them, or all of one map of a series.

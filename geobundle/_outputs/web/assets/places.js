@@ -3,6 +3,8 @@
 /** @type {Side[]} */
 const SIDES = ["out", "in", "internal"];
 const SEE_THROUGH = 70; // pixels: a larger footprint must not hide the ground that it stands on
+const AT_ITS_PLACE = 1 / 4; // of its size on the ground: a symbol that was moved is back by then
+const LARGEST_DOT = 3.5; // pixels, to which the least symbols grow close up
 
 /** @param {Context} context @param {number} x @param {number} y @param {number} radius */
 function circle(context, x, y, radius) {
@@ -37,20 +39,48 @@ function paintMark(context, { x, y, radius }, kind, [out, into, internal, whole 
 }
 
 class Nodes {
-  // The busiest come first. `unit` is, throughout, pixels to a unit of the working plane.
+  // The busiest come first.
   /** @param {NodeData} data */
   constructor(data) {
     Object.assign(this, data);
     this.shapes = data.outlines && new Shapes(data.outlines);
     this.count = this.ids.length;
     this.placed = [...this.ids.keys()].filter((node) => this.x[node] !== null);
+    this.largest = this.radii.reduce((a, b) => Math.max(a, b), 0);
+    // Where lanes were routed to. Symbols leave there for their true places as they shrink.
+    this.routed = { x: [...this.x], y: [...this.y] };
+    this.homeward = 0;
     this.boxes = new Float64Array(4 * this.count);
     for (const node of this.placed) {
-      const x = this.x[node], y = this.y[node], reach = this.reach[node];
-      this.boxes.set([x - reach, y - reach, x + reach, y + reach], 4 * node);
+      const x = this.x[node], y = this.y[node], reach = this.reach[node], [dx, dy] = this.moved[node] ?? [0, 0];
+      this.boxes.set(boxAt(x + dx / 2, y + dy / 2, reach + Math.abs(dx) / 2, reach + Math.abs(dy) / 2), 4 * node);
     }
     this.box = boxAround(this.boxes, this.placed);
-    if (isNarrow()) this.leastRadius *= POINT / FINE_POINT; // a phone's screen is as fine as print
+  }
+
+  // Symbols grow with the ground until the largest has `mostRadius`. They always share one `unit`,
+  // which is pixels to a unit of the working plane. `point` is the size of one, for the least dots.
+  /** @param {number} groundUnit @param {number} mostRadius @param {number} point */
+  fit(groundUnit, mostRadius, point) {
+    this.groundUnit = groundUnit;
+    this.dotRadius = this.leastRadius * point;
+    this.unit = this.shapes ? groundUnit : Math.min(groundUnit, mostRadius / this.largest);
+    this.homeward = Math.min(1, (1 - this.unit / groundUnit) / (1 - AT_ITS_PLACE));
+    for (const node in this.moved) {
+      this.x[node] = this.routed.x[node] + this.homeward * this.moved[node][0];
+      this.y[node] = this.routed.y[node] + this.homeward * this.moved[node][1];
+    }
+  }
+
+  /** @param {number} node @param {L.Map} map */
+  latLng(node, map) {
+    const x = nearestCopy(this.x[node], map.project(map.getCenter(), 0).x, Boolean(map.options.crs.wrapLng));
+    return map.unproject([x, this.y[node]], 0);
+  }
+
+  /** @param {number} node */
+  shortName(node) {
+    return this.labels?.[node] || this.names[node];
   }
 
   /** @param {number} node */
@@ -59,19 +89,19 @@ class Nodes {
   }
 
   // One too small to see is drawn as a dot.
-  /** @param {number} node @param {number} unit */
-  radius(node, unit) {
-    return Math.max(this.radii[node] * unit, this.leastRadius);
+  /** @param {number} node */
+  radius(node) {
+    return Math.max(this.radii[node] * this.unit, Math.min(this.radii[node] * this.groundUnit, LARGEST_DOT), this.dotRadius);
   }
 
-  /** @param {View} view @param {number} unit @param {number[]} nodes */
-  inView(view, unit, margin = 0, nodes = this.placed) {
+  /** @param {View} view @param {number[]} nodes */
+  inView(view, margin = 0, nodes = this.placed) {
     const spots = [], copies = copiesOf(view, this.box, margin + 4);
     for (const node of nodes) {
       for (const copy of copies) {
         if (!touches(this.boxes, node, copy.box)) continue;
         const x = this.x[node] * copy.scale - copy.left, y = this.y[node] * copy.scale - copy.top;
-        spots.push({ node, copy, x, y, radius: this.radius(node, unit) });
+        spots.push({ node, copy, x, y, radius: this.radius(node) });
       }
     }
     return spots;
@@ -79,7 +109,7 @@ class Nodes {
 
   /** @param {Context} context @param {Disc} disc */
   outline(context, { node, copy, x, y, radius }) {
-    if (this.shapes && radius > this.leastRadius) this.shapes.trace(context, node, copy);
+    if (this.shapes && radius > this.dotRadius) this.shapes.trace(context, node, copy);
     else circle(context, x, y, radius);
   }
 
@@ -100,10 +130,10 @@ class Nodes {
   /** @param {Context} context @param {View} view @param {Scene} scene @returns {Steps} */
   *paint(context, view, scene) {
     const { theme, active } = scene, totals = scene.level.series?.totals ?? this;
-    const spots = this.inView(view, scene.groundUnit(), 60).reverse();
+    const spots = this.inView(view, 60); // the small ones last, since close up they may meet
     context.lineJoin = "round";
     for (const [i, spot] of spots.entries()) {
-      const { node, radius } = spot, opacity = !active || active.has(node) ? 1 : 0.25;
+      const { node, radius } = spot, opacity = !active || active.has(node) ? 1 : scene.offersPlaces() ? 0.6 : 0.25;
       const fill = scene.nodeFill(node);
       context.globalAlpha = opacity * clamp(SEE_THROUGH / radius, 0.45, 1);
       context.fillStyle = fill;
@@ -114,7 +144,7 @@ class Nodes {
         paintMark(context, spot, scene.data.symbols, amounts, theme, fill === theme.node);
         this.outline(context, spot);
       }
-      const lineWidth = node === scene.chosen ? 3 : clamp(0.45 + radius / 12, 0.45, 1.1);
+      const lineWidth = scene.places.includes(node) ? 3 : Math.min(sizeBy(EDGE, radius), EDGE[2] * POINT);
       Object.assign(context, { globalAlpha: opacity, strokeStyle: theme.node_edge, lineWidth }).stroke();
       if (i % 500 === 0) yield;
     }
@@ -125,25 +155,25 @@ class Nodes {
   // From a symbol that was moved, to a dot where its node is.
   /** @param {Context} context @param {Disc} disc @param {Theme} theme */
   paintLeader(context, { node, copy, x, y, radius }, theme) {
-    const [dx, dy] = (this.moved[node] ?? [0, 0]).map((step) => step * copy.scale), distance = Math.hypot(dx, dy);
+    const [dx, dy] = (this.moved[node] ?? [0, 0]).map((step) => step * (1 - this.homeward) * copy.scale), distance = Math.hypot(dx, dy);
     if (distance <= radius + 1.5) return;
-    circle(context, x + dx, y + dy, 1);
+    circle(context, x + dx, y + dy, TRUE_DOT * POINT);
     context.moveTo(x + dx, y + dy);
     context.lineTo(x + (dx * radius) / distance, y + (dy * radius) / distance);
-    for (const [strokeStyle, lineWidth, globalAlpha] of [[theme.paper, 1.8, 0.7], [theme.faint_text, 0.7, 1]]) {
+    for (const [strokeStyle, lineWidth, globalAlpha] of [[theme.paper, LEADER_CASING * POINT, 0.7], [theme.faint_text, LEADER * POINT, 1]]) {
       Object.assign(context, { strokeStyle, lineWidth, globalAlpha }).stroke();
     }
   }
 
   // The node at the corner of the view, or within `reach` pixels of it; else -1.
-  /** @param {View} view @param {number} unit @param {number} reach */
-  pick(view, unit, reach) {
+  /** @param {View} view @param {number} reach */
+  pick(view, reach) {
     let best = -1, nearest = reach;
-    for (const { node, copy, x, y, radius } of this.inView(view, unit, reach)) {
+    for (const { node, copy, x, y, radius } of this.inView(view, reach)) {
       let distance = Math.hypot(x, y) - radius;
       if (this.shapes?.paths.ringHolds(this.shapes.first[node], copy.left / copy.scale, copy.top / copy.scale)) return node;
       if (radius >= 8 && (this.shapes || distance > 0)) distance = Infinity;
-      if (distance < nearest) [best, nearest] = [node, distance];
+      if (Math.max(distance, 0) <= nearest) [best, nearest] = [node, Math.max(distance, 0)]; // a tie goes to the one on top
     }
     return best;
   }

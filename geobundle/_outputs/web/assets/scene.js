@@ -1,15 +1,21 @@
-// One flow map on a Leaflet map: what is shown, and how it answers the pointer.
+// One flow map on a Leaflet map: what is chosen and shown, and at what scale.
 
-const NOTHING = { flow: -1, node: -1 };
+const MODEST_RADIUS = 1 / 36; // of the window: close up, the largest symbol grows no further
 
 class Scene extends L.Evented {
-  chosen = -1;
+  /** @type {number[]} the chosen nodes */
+  places = [];
+  /** @type {string} "out" or "in", if only those of one place's flows are shown */
+  side = null;
+  route = -1;
+  isAdding = false; // whether the next place joins those that are chosen
+  isAnimated = false;
+  isCropped = false; // whether the first view left out part of the subject
   leastWeight = 0;
   colouringIndex = 0;
   /** @type {Set<number>} */
   only = new Set();
   groups = true;
-  hovered = NOTHING;
   hairlines = new Hairlines();
   /** @type {HTMLElement[]} */
   cards = [];
@@ -36,33 +42,50 @@ class Scene extends L.Evented {
     const { map, data } = this;
     this.levels = data.levels.map((level) => new Level(level, this.wraps)); // the coarsest first
     this.detail = this.levels.at(-1);
-    this.tooltip = new Tooltip(this);
+    this.words = new Wording(data.phrases);
+    this.pointer = new Pointer(this);
     this.set({});
-    this.cards.push(this.tooltip.card, addPanel(this), data.legend && addLegend(this));
+    if (data.ownsMap) addButtons(this);
+    const legend = data.legend ? [addLegend(this)] : [], [panel, sheet] = addPanel(this);
+    this.cards = [this.pointer.tooltip.card, panel, sheet, ...legend];
     addSmallPrint(this);
     this.setTheme(this.themeName);
-    map.on("moveend", () => (this.levelForZoom() === this.level ? this.fire("scale") : this.set({})));
-    // In a frame, as in a notebook, the address is not the reader's to share.
-    const ownsAddress = data.ownsMap && window === window.top;
-    if (data.ownsMap && !(ownsAddress && followFragment(this))) frameBox(this, data.box);
-    if (ownsAddress) keepFragment(this);
-
-    map.on("mousemove", (event) => this.dragging || this.hover(event.containerPoint));
-    map.on("click", (event) => this.click(event.containerPoint));
-    map.on("mouseout movestart zoomstart", () => this.highlight(NOTHING));
-    map.on("movestart moveend", (event) => (this.dragging = event.type === "movestart"));
-    map.on("keydown", (event) => event.originalEvent.key === "Escape" && this.choose(-1));
-    const resized = new ResizeObserver(() => {
-      map.getContainer().style.setProperty("--gb-panel-height", `${this.cards[1].offsetHeight}px`);
-      this.layers.nodes.repaint(); // whose labels keep clear of the cards
-    });
-    for (const card of this.cards.slice(1).filter(Boolean)) {
-      resized.observe(card);
-      card.addEventListener("mouseenter", () => this.highlight(NOTHING));
+    this.followSizes(panel);
+    map.on("moveend", () => (this.levelForZoom() === this.level ? this.rescale().fire("scale") : this.set({})));
+    map.on("keydown", (event) => event.originalEvent.key === "Escape" && this.choose([]));
+    CALM.addEventListener("change", () => this.set({}));
+    if (data.ownsMap) {
+      if (!followFragment(this)) frameFirstView(this);
+      // In a frame, as in an article or a notebook, the address is not the reader's to share.
+      if (window === window.top) keepFragment(this);
+      else leaveScrollingToHost(this);
     }
     this.isReady = true;
     this.land.repaint();
     this.changed("backdrop", "flows", "nodes");
+  }
+
+  // The cards share out the map's own size, which may be less than the window's.
+  /** @param {HTMLElement} panel */
+  followSizes(panel) {
+    const { map } = this, container = map.getContainer(), credits = map.attributionControl?.getContainer();
+    const measure = () => {
+      container.classList.toggle("gb-narrow", isNarrow(map));
+      const sizes = { width: map.getSize().x, height: map.getSize().y, panel: panel.offsetHeight, credits: credits?.offsetHeight ?? 0 };
+      for (const [name, size] of Object.entries(sizes)) container.style.setProperty(`--gb-${name}`, `${size}px`);
+      this.layers.nodes.repaint(); // whose labels keep clear of the cards
+    };
+    map.on("resize", () => {
+      measure();
+      this.fire("resize").fire("change");
+    });
+    const resized = new ResizeObserver(() => requestAnimationFrame(measure));
+    for (const card of [...this.cards.slice(1), credits].filter(Boolean)) {
+      resized.observe(card);
+      card.addEventListener("mouseenter", () => this.pointer.highlight(NOTHING));
+    }
+    measure();
+    measure(); // the first may have changed the cards' widths
   }
 
   makeLayers() {
@@ -77,7 +100,7 @@ class Scene extends L.Evented {
     const flows = layer("flows", front, (context, view) => this.paintFlows(context, view));
     // These follow the lanes as they were painted, and so wait for them.
     const after = { isReady: () => this.isReady && !flows.job }, brief = { ...after, padding: 0, isBrief: true };
-    const nodes = layer("nodes", front + 20, (context, view) => this.paintNodes(context, view), after);
+    const nodes = layer("nodes", front + 20, (context, view) => this.paintNodes(context, view, controlBoxes(map)), after);
     this.dashes = new DashLayer(this, { name: "dashes", zIndex: front + 5, ...brief });
     this.spotlight = new Spotlight(this, { name: "highlight", zIndex: front + 10, ...brief });
     flows.on("painted remove", ({ type }) => {
@@ -103,7 +126,6 @@ class Scene extends L.Evented {
   takeOverMap() {
     const { map, data } = this, [x0, y0, x1, y1] = data.box;
     map.getContainer().classList.add("gb-map");
-    addButtons(this);
     // Not setMinZoom(), which would start a zoom that ends after the first view is set.
     L.setOptions(map, { minZoom: data.zooms[0], maxZoom: data.zooms[1] });
     const corners = L.latLngBounds(map.unproject([x0, y0], 0), map.unproject([x1, y1], 0));
@@ -128,19 +150,40 @@ class Scene extends L.Evented {
     return this.measured.unit;
   }
 
+  // Symbols keep at least the size that they have when the whole subject fills the window.
+  rescale() {
+    const { map, level: { nodes }, data: { subjectBox: [x0, y0, x1, y1], stretches } } = this, { x, y } = map.getSize();
+    const stretch = stretches.map((sample) => sample[2]).sort((a, b) => a - b)[stretches.length >> 1] ?? 1;
+    const fromAfar = nodes.largest * stretch * Math.min(x / (x1 - x0), y / (y1 - y0));
+    // A phone's screen is as fine as print.
+    nodes.fit(this.groundUnit(), Math.max(MODEST_RADIUS * Math.sqrt(x * y), fromAfar), isNarrow(map) ? POINT : FINE_POINT);
+    return this;
+  }
+
   // The lanes' own pixels to a unit of width: more than the ground's, if few are shown.
+  // At their ends it is `endUnit`, which is less where symbols have stopped growing.
   laneScale() {
-    const unit = this.groundUnit(), { map } = this;
-    const isFew = this.active && this.selections.every(({ length }) => length <= FEW_FLOWS);
-    const roomy = !isFew ? 0 : Math.min(...this.selections.map((flows) =>
-      roomyUnit(this.level.lanes, flows, 2 ** map.getZoom(), map.getSize())));
+    const { map, level: { lanes, nodes, routes } } = this, unit = nodes.groundUnit;
+    // Routes must stay on their ways.
+    const isFew = this.active && !routes && this.selections.every(({ length }) => length <= FEW_FLOWS);
+    const roomy = !isFew ? 0 : Math.min(...this.selections.map((flows) => roomyUnit(lanes, flows, 2 ** map.getZoom(), map.getSize())));
     const isSpread = roomy > LEAST_GAIN * unit && roomy < Infinity;
-    return { unit: isSpread ? roomy : unit, isSpread };
+    return isSpread ? { unit: roomy, endUnit: roomy, isSpread } : { unit, endUnit: clamp(roomy, nodes.unit, unit), isSpread };
+  }
+
+  // The node, if just one is chosen; else -1.
+  get chosen() {
+    return this.places.length === 1 ? this.places[0] : -1;
+  }
+
+  // Whether places without a shown flow are still named, so that they can be added.
+  offersPlaces() {
+    return this.isAdding || this.places.length > 1;
   }
 
   // Whether the colours tell the chosen node's flows out from its flows in.
   coloursBySide() {
-    return this.chosen >= 0 && this.data.directed && !this.only.size;
+    return this.chosen >= 0 && this.data.directed && !this.only.size && !this.level.routes;
   }
 
   /** @returns {{palette: string[], codeOf: (flow: number) => number}} */
@@ -159,7 +202,7 @@ class Scene extends L.Evented {
   // Labels go first to the nodes with most of what is shown.
   /** @param {number} node */
   prominence(node) {
-    return node === this.chosen ? Infinity : (this.active?.get(node) ?? -node);
+    return this.places.includes(node) ? Number.MAX_VALUE : (this.active?.get(node) ?? -node);
   }
 
   /** @param {Context} context @param {View} view */
@@ -169,54 +212,33 @@ class Scene extends L.Evented {
     this.drawing = drawing;
   }
 
-  /** @param {Context} context @param {View} view */
-  *paintNodes(context, view) {
+  // Labels keep off the `taken` boxes of the window.
+  /** @param {Context} context @param {View} view @param {Box[]} taken */
+  *paintNodes(context, view, taken) {
     yield* this.level.nodes.paint(context, view, this);
     context.translate(view.pad.x, view.pad.y);
-    yield* paintLettering(context, cropped(view, windowOf(view)), this);
+    yield* paintLettering(context, cropped(view, windowOf(view)), this, taken);
   }
 
-  /** @param {L.Point} point */
-  pick(point) {
-    const { map, drawing } = this, view = viewOf(map), coarse = matchMedia("(pointer: coarse)").matches;
-    const spot = { ...view, left: view.left + point.x, top: view.top + point.y, width: 0, height: 0 };
-    const node = map.hasLayer(this.layers.nodes) ? this.level.nodes.pick(spot, this.groundUnit(), coarse ? 10 : 3) : -1;
-    // A dimmed node does not stand in the way of a lane.
-    const isDimmed = this.active && !this.active.has(node);
-    const flow = (node < 0 || isDimmed) && drawing?.shown === this.shown ? drawing.pick(spot, node >= 0 ? 0 : coarse ? 12 : 5) : -1;
-    return { flow, node: flow < 0 ? node : -1 };
+  /** @param {number[]} places @param {Level} level */
+  choose(places, level = this.level) {
+    if (places.length || this.places.length || this.route >= 0) this.set({ places, level, route: -1, isAdding: false });
   }
 
-  /** @param {L.Point} point */
-  hover(point) {
-    const target = this.pick(point);
-    if (this.highlight(target)) this.tooltip.describe(target);
-    this.tooltip.moveTo(point);
+  /** @param {number} node */
+  goTo(node) {
+    this.choose([node]);
+    reveal(this, node);
   }
 
-  /** @param {L.Point} point */
-  click(point) {
-    const { flow, node } = this.pick(point);
-    if (flow < 0) this.choose(node === this.chosen ? -1 : node);
-    else this.hover(point); // a finger cannot hover
+  /** @param {number} node */
+  toggle(node) {
+    this.choose(this.places.includes(node) ? this.places.filter((other) => other !== node) : [...this.places, node]);
   }
 
-  // Returns whether that changed anything.
-  /** @param {Target} target */
-  highlight(target) {
-    if (target.flow === this.hovered.flow && target.node === this.hovered.node) return false;
-    this.hovered = target;
-    this.tooltip.describe(NOTHING);
-    this.map.getContainer().classList.toggle("gb-pointing", target.node >= 0);
-    if (target.flow < 0 && target.node < 0) this.spotlight.remove();
-    else if (this.map.hasLayer(this.spotlight)) this.spotlight.repaint();
-    else this.spotlight.addTo(this.map);
-    return true;
-  }
-
-  /** @param {number} chosen @param {Level} level */
-  choose(chosen, level = this.level) {
-    if (chosen !== this.chosen || level !== this.level) this.set({ chosen, level });
+  /** @param {number} route */
+  chooseRoute(route) {
+    this.set({ route, places: [] });
   }
 
   /** @param {number} index */
@@ -227,33 +249,51 @@ class Scene extends L.Evented {
 
   // Whatever asks about single places or flows is answered without groups.
   levelForZoom() {
-    const isParticular = this.leastWeight > 0 || this.colouringIndex || this.only.size ||
-      (this.chosen >= 0 && this.level === this.detail);
-    if (!this.groups || isParticular) return this.detail;
-    return this.levels.find(({ data }) => this.map.getZoom() < (data.opensAt ?? Infinity));
+    const { level, detail } = this, zoom = this.map.getZoom();
+    if (!this.groups || this.leastWeight > 0 || this.colouringIndex || this.only.size) return detail;
+    const opensLater = (/** @type {Level} */ { data }) => zoom < (data.opensAt ?? Infinity);
+    return this.places.length && opensLater(level) ? level : this.levels.find(opensLater);
   }
 
-  // Changes any of chosen, leastWeight, colouringIndex, only and groups.
+  // Whether a flow belongs to what is chosen: a route, a stop, a place, or the ways among several.
+  /** @param {number} flow */
+  isChosen(flow) {
+    const { places, side, route, level: { lanes, routes } } = this;
+    if (route >= 0) return routes.ofFlow[flow] === route;
+    if (!places.length) return true;
+    if (routes) return routes.atNode[places[0]].includes(routes.ofFlow[flow]);
+    const leaves = places.includes(lanes.origin[flow]), arrives = places.includes(lanes.destination[flow]);
+    return places.length > 1 ? leaves && arrives : (leaves && side !== "in") || (arrives && side !== "out");
+  }
+
+  // Changes any of the fields from places to groups.
   /** @param {Partial<Scene>} changes */
   set(changes) {
     Object.assign(this, changes);
     const level = this.levelForZoom();
-    if (level !== this.level) Object.assign(this, { level, chosen: -1 });
-    const { chosen, only, leastWeight } = this, { lanes, series } = level;
+    if (level !== this.level) Object.assign(this, { level, places: [], isAdding: false });
+    if (this.chosen < 0 || !this.data.directed || level.routes) this.side = null;
+    const { places, only, leastWeight } = this, { lanes, series, routes } = level;
     const { flowCodes } = (this.colouring = level.colouring(this.colouringIndex));
     /** @param {number} flow */
-    const passes = (flow) => lanes.weight(flow) >= leastWeight && (!only.size || only.has(flowCodes[flow])) &&
-      (chosen < 0 || lanes.origin[flow] === chosen || lanes.destination[flow] === chosen);
-    const isFiltered = chosen >= 0 || only.size > 0 || leastWeight > 0;
+    const passes = (flow) => lanes.weight(flow) >= leastWeight && (!only.size || only.has(flowCodes[flow])) && this.isChosen(flow);
+    const isFiltered = places.length > 0 || this.route >= 0 || only.size > 0 || leastWeight > 0;
     this.shown = isFiltered ? level.flows.filter(passes) : level.flows;
     // The maps of a series keep one scale, which must suit them all.
     this.selections = series && isFiltered ? series.maps.map((flows) => flows.filter(passes)) : [this.shown];
-    this.active = isFiltered ? new Map(chosen < 0 ? [] : [[chosen, 0]]) : null; // the shown weight at each node
+    this.active = isFiltered ? new Map(places.map((node) => [node, 0])) : null; // the shown weight at each node
     for (const flow of isFiltered ? this.shown : []) {
       for (const end of [lanes.origin[flow], lanes.destination[flow]]) {
         this.active.set(end, (this.active.get(end) ?? 0) + lanes.weight(flow));
       }
     }
+    if (routes && isFiltered) {
+      const shown = new Set(this.shown.map((flow) => routes.ofFlow[flow]));
+      for (const [node, calling] of routes.atNode.entries()) if (calling.some((route) => shown.has(route))) this.active.set(node, calling.length);
+    }
+    if (this.isAnimated && this.data.directed && !CALM.matches) this.dashes.addTo(this.map);
+    else this.dashes.remove();
+    this.rescale();
     this.changed("flows", "nodes");
   }
 
@@ -261,7 +301,7 @@ class Scene extends L.Evented {
   setTheme(name) {
     this.themeName = name;
     this.theme = this.data.themes[name];
-    for (const themed of this.data.ownsMap ? [this.map.getContainer()] : this.cards.filter(Boolean)) {
+    for (const themed of this.data.ownsMap ? [this.map.getContainer()] : this.cards) {
       themed.dataset.theme = name;
       for (const key of ["paper", "land", "border", "text", "faint_text", "lane"]) {
         themed.style.setProperty(`--gb-${key}`, this.theme[key]);
@@ -273,7 +313,6 @@ class Scene extends L.Evented {
 
   /** @param {(keyof Scene['layers'])[]} layers */
   changed(...layers) {
-    this.highlight(NOTHING);
     for (const name of layers) this.layers[name].repaint();
     this.fire("change");
   }

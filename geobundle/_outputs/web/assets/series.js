@@ -36,7 +36,7 @@ class Series {
 
 /** @param {Scene} scene */
 function mapSelector(scene) {
-  const { series } = scene.detail;
+  const { detail: { series }, words } = scene;
   if (!series) return null;
   const { name, labels } = series;
   const select = element("select", {}, ...labels.map((label) => element("option", {}, label)));
@@ -45,7 +45,7 @@ function mapSelector(scene) {
   /** @param {number} by */
   const step = (by) => scene.showMap((series.index + by + labels.length) % labels.length);
   let timer = 0;
-  const play = button({ title: "Play", ariaPressed: "false" }, "▶\uFE0E");
+  const play = button({ title: words.say("play"), ariaPressed: "false" }, "▶\uFE0E");
   play.onclick = () => {
     // A map that is still being painted is not skipped.
     clearInterval(timer);
@@ -54,6 +54,6 @@ function mapSelector(scene) {
   };
   return box(
     "gb-series", element("label", {}, element("span", {}, name), select),
-    button({ title: `Previous ${name}`, onclick: () => step(-1) }, "‹"),
-    button({ title: `Next ${name}`, onclick: () => step(1) }, "›"), play);
+    button({ title: words.say("previous_map", { name }), onclick: () => step(-1) }, "‹"),
+    button({ title: words.say("next_map", { name }), onclick: () => step(1) }, "›"), play);
 }

@@ -9,16 +9,16 @@ class Spotlight extends CanvasLayer {
 
   /** @param {View} view */
   spots(view) {
-    const { scene } = this, { level: { lanes, nodes }, hovered: { flow, node } } = scene;
-    return nodes.inView(view, scene.groundUnit(), 4, flow < 0 ? [node] : [lanes.origin[flow], lanes.destination[flow]]);
+    const { level: { lanes, nodes }, pointer: { target: { flow, node } } } = this.scene;
+    return nodes.inView(view, 4, flow < 0 ? [node] : [lanes.origin[flow], lanes.destination[flow]]);
   }
 
   /** @param {View} view */
   around(view) {
-    const { drawing, level, hovered: { flow } } = this.scene;
+    const { drawing, level, pointer: { target: { flow } } } = this.scene;
     this.strokes = flow >= 0 && drawing?.view.scale === view.scale ? drawing.strokesOf(flow) : [];
     const boxes = this.spots(view).map(({ node, x, y, radius }) => {
-      const reach = Math.max(radius, level.nodes.reach[node] * view.scale) + 4;
+      const reach = Math.max(radius, level.nodes.shapes ? level.nodes.reach[node] * view.scale : 0) + 4;
       return boxAt(x, y, reach, reach);
     });
     for (const { x, y, width } of this.strokes) {
@@ -33,21 +33,19 @@ class Spotlight extends CanvasLayer {
     const { drawing, theme, level, data } = this.scene;
     context.lineJoin = "round";
     for (const stroke of this.strokes) {
-      const width = Math.max(stroke.width, 2.5), size = 5 + 0.7 * width;
+      stroke.width = Math.max(stroke.width, 2.5);
+      if (stroke.ends) stroke.ends.width = Math.max(stroke.ends.width, 2.5);
       context.save();
       drawing.align(context, view);
-      context.beginPath();
-      stroke.trace(context);
-      for (const [strokeStyle, lineWidth] of [[theme.paper, width + 4], [theme.text, width]]) {
-        Object.assign(context, { strokeStyle, lineWidth }).stroke();
-      }
+      stroke.paint(context, theme.paper, stroke.width + 4);
+      stroke.paint(context, theme.text, stroke.width);
       Object.assign(context, { fillStyle: theme.text, strokeStyle: theme.paper, lineWidth: 1 });
-      /** @param {Spot} spot */
-      const mark = (spot) => {
-        chevron(context, spot, size);
+      /** @param {Spot} spot @param {number} distance */
+      const mark = (spot, distance) => {
+        chevron(context, spot, 5 + 0.7 * stroke.widthAt(distance));
         context.stroke();
       };
-      if (data.directed) walk(stroke, drawing.view, 16 * size, mark);
+      if (data.directed) walk(stroke, drawing.view, 80 + 11 * stroke.width, mark);
       context.restore();
     }
     level.nodes.clearUnder(context, this.spots(view));

@@ -1,11 +1,15 @@
 // A stroke is a stretch of one lane in a canvas's pixels, from the origin towards the destination.
 
+const TAPER = [0, 1, 2, 3, 4, 5, 6].map((step) => step / 6);
+
 class Stroke {
-  /** @type {{neck: number, corners: number[][], isPlain: boolean}} */
+  /** @type {{neck: number, tip: number[], corners: number[][], isPlain: boolean}} */
   head = null;
   /** @type {number[][]} */
   waymark = null;
   count = 1; // of lanes that it stands for
+  /** @type {{width: number, radii: number[], tails: number[]}} */
+  ends = null;
 
   // `leaves` and `arrives` say whether it begins and ends with its lane.
   /** @param {number[]} x @param {number[]} y @param {Lane} lane */
@@ -43,11 +47,48 @@ class Stroke {
   }
 
   /** @param {CanvasPath} path @param {number} until */
-  trace(path, until = this.length) {
-    const { x, y } = this, last = this.segmentAt(until), end = this.at(until);
-    path.moveTo(x[0], y[0]);
-    for (let i = 1; i <= last; i++) path.lineTo(x[i], y[i]);
+  trace(path, until = this.length, from = 0) {
+    const { x, y } = this, start = this.at(from), last = this.segmentAt(until), end = this.at(until);
+    path.moveTo(start.x, start.y);
+    for (let i = this.segmentAt(from) + 1; i <= last; i++) path.lineTo(x[i], y[i]);
     path.lineTo(end.x, end.y);
+  }
+
+  // It is `width` wide at symbols of these radii, and has its own width `tails` away from their middles.
+  /** @param {number} width @param {number[]} radii @param {number[]} tails */
+  narrow(width, radii, tails) {
+    this.ends = { width, radii, tails };
+  }
+
+  // For the start and for the end: how far along it is narrowest, and how far along it is full. Or null.
+  tapers() {
+    const { ends, length } = this;
+    if (!ends) return [null, null];
+    const gentle = 3 * (this.width - ends.width), rims = [ends.radii[0], this.head ? length - this.head.neck : ends.radii[1]];
+    const [first, last] = rims.map((rim, end) => [rim, Math.max(ends.tails[end], rim + gentle)].map((far) => Math.min(far, length / 2)));
+    return [this.leaves ? first : null, this.arrives ? last.map((far) => length - far) : null];
+  }
+
+  /** @param {number} distance */
+  widthAt(distance) {
+    const shares = this.tapers().map((taper) => (taper ? clamp((distance - taper[0]) / (taper[1] - taper[0]), 0, 1) || 0 : 1));
+    return this.ends ? this.ends.width + (this.width - this.ends.width) * Math.min(...shares) : this.width;
+  }
+
+  // `width` is its own, or more for a casing.
+  /** @param {Context} context @param {string} colour @param {number} width @param {number} until */
+  paint(context, colour, width, until = this.length) {
+    const [first, last] = this.tapers(), seam = 1;
+    context.beginPath();
+    this.trace(context, last ? last[1] + seam : until, first ? Math.max(first[1] - seam, 0) : 0);
+    Object.assign(context, { strokeStyle: colour, fillStyle: colour, lineWidth: width }).stroke();
+    for (const [taper, tip] of [[first, 0], [last, until]].filter(([taper]) => taper)) {
+      const [narrow, full] = /** @type {number[]} */ (taper), distances = [Number(tip), ...TAPER.map((share) => narrow + share * (full - narrow))];
+      // Where a bend lies at its wide end, it keeps the heading that it had before.
+      const spots = distances.map((distance) => this.at(distance + Math.sign(narrow - full) * 1e-3));
+      const halves = distances.map((distance) => (this.widthAt(distance) * width) / this.width / 2);
+      fillCorners(context, [...spots.map((spot, i) => beside(spot, halves[i])), ...spots.map((spot, i) => beside(spot, -halves[i])).reverse()]);
+    }
   }
 
   // How far along it is last `radius` away from its own end.

@@ -12,14 +12,26 @@ class Tooltip {
   describe({ flow, node }) {
     this.card.hidden = flow < 0 && node < 0;
     if (this.card.hidden) return;
-    const { level: { lanes, nodes, columns }, data } = this.scene;
-    const lines = node >= 0 ? [element("strong", {}, nodes.names[node]), ...nodeTotals(this.scene, node)] : [
-      element("strong", {}, nodes.names[lanes.origin[flow]], data.directed ? " → " : " ↔ ",
-        nodes.names[lanes.destination[flow]]),
-      lanes.weights ? row(data.weightName, numberText(lanes.weights[flow])) : null,
-      ...columns.map(({ name, values, codes }) => row(name, values[codes[flow]])),
+    this.card.replaceChildren(box("", ...(node >= 0 ? this.ofNode(node) : this.ofFlow(flow))));
+  }
+
+  /** @param {number} node */
+  ofNode(node) {
+    const { scene } = this, { nodes, routes } = scene.level;
+    const below = routes ? [box("", routes.atNode[node].map((route) => routes.names[route]).join(", "))] : nodeTotals(scene, node);
+    return [nodeHeading(nodes, node), ...below];
+  }
+
+  /** @param {number} flow */
+  ofFlow(flow) {
+    const { scene } = this, { level: { lanes, nodes, columns, routes, series }, data, words } = scene;
+    const ends = [nodes.names[lanes.origin[flow]], data.directed ? " → " : " ↔ ", nodes.names[lanes.destination[flow]]];
+    const quantity = [data.weightName, series?.labels[series.index]].filter(Boolean).join(" · ");
+    return [
+      element("strong", {}, ...(routes ? routeName(scene, routes.ofFlow[flow]) : ends)),
+      lanes.weights ? box("gb-quantity", element("b", {}, words.inFull(lanes.weights[flow])), " ", quantity) : null,
+      box("gb-columns", ...columns.map(({ name, values, codes }) => (values[codes[flow]] ? row(name, values[codes[flow]]) : null))),
     ];
-    this.card.replaceChildren(box("", ...lines));
   }
 
   /** @param {L.Point} point */

@@ -12,6 +12,7 @@ type Child = Node | string | null;
 type Theme = Record<string, string>;
 type Themed<Value> = Record<string, Value>;
 type Side = "out" | "in" | "internal";
+type Way = "out" | "in" | "both_ways";
 type Totals = Record<Side, Numbers>;
 
 interface PackedRepeats { values: number[]; runs: Packed }
@@ -39,6 +40,7 @@ interface FlowData extends Record<"path" | "backward" | "origin" | "destination"
 interface NodeData extends Totals, Record<"sizes" | "x" | "y" | "radii" | "reach" | "far", number[]> {
   ids: string[];
   names: string[];
+  aliases: string[][];
   labels: string[] | null;
   mostLabels: number | null;
   leastRadius: number;
@@ -55,39 +57,51 @@ interface SeriesData {
   totals: (Totals & { map: Packed; node: Packed }) | null;
 }
 
+interface PartnerData extends Record<"origin" | "destination" | "map", Packed> {
+  isFolded: boolean;
+  names: string[];
+  weights: Packed | number[];
+}
+interface Routes { names: string[]; areNumbered: boolean; ofFlow: number[]; atNode: number[][] }
+
 interface LevelData {
   opensAt: number | null;
   flows: FlowData;
   series: SeriesData | null;
   nodes: NodeData;
+  partners: PartnerData;
+  routes: Routes | null;
   columns: Column[];
   colourings: Colouring[];
   widths: Ladder | null;
   areas: Ladder | null;
-  laneTitle: string;
-  totalsNote?: string | null;
+  isOfDrawnFlows?: boolean;
   gapRatio: number | null;
   separation: number;
 }
 
 interface ShapeLayer { shapes: PackedShapes; unpacked?: Shapes }
-interface BackdropLayer extends ShapeLayer { fill: string | null; lineWidth: number }
+interface BackdropLayer extends ShapeLayer { fill: string; kind: number }
 interface Land { window: Box; error: number; fill: string; parts: (ShapeLayer & { isFine: boolean })[] }
 
-interface Payload extends Record<"ownsMap" | "staysBehind" | "legend" | "direction" | "directed", boolean> {
+interface Payload extends Record<"ownsMap" | "staysBehind" | "legend" | "direction" | "directed" | "mayCrop", boolean> {
   theme: string;
   themes: Themed<Theme>;
   title: string | null;
   source: string;
+  phrases: Record<string, string>;
+  quantity: string;
   weightName: string;
   values: number;
   symbols: string;
   markKey: { title: string; labels: string[] } | null;
   box: Box;
+  subjectBox: Box;
   wholeBox: Box;
   zooms: number[];
   stretches: number[][];
   land: Land | null;
+  towns: [name: string, x: number, y: number][];
   backdrop: BackdropLayer[];
   levels: LevelData[];
 }
@@ -107,10 +121,11 @@ interface Disc { x: number; y: number; radius: number; node?: number; copy?: Cop
 interface LayerStyle {
   name: string; zIndex: number; isReady: () => boolean; padding?: number; isBrief?: boolean; crop?: (view: View) => View;
 }
+interface Pair { ends: number[]; weight: number; flow: number }
 /** What is under the pointer; -1 for none. */
 interface Target { flow: number; node: number }
 
-// From design/marks.py and design/sizes.py, by way of rules.py.
+// From the design, by way of rules.py.
 declare const POINT: number, FINE_POINT: number;
 declare const HEAD: Record<"lean" | "setbacks", number[]> & Record<
   | "tip_gap" | "clearance" | "narrowest" | "plain_barbs" | "slight" | "thinnest_lane" | "most_lanes"
@@ -123,3 +138,5 @@ declare const TRACE: Record<"width" | "strength", number[]> & { keyed: number };
 declare const HEAD_LENGTH: number[], BARB: number[], MOST_OF_LANE: number, CHEVRON_WIDTH: number, SPARSE: number;
 declare const CASED: number, WIDEST_CASING: number, UNDER_HEAD: number;
 declare const BOLD_FROM: number, FAINT_UNDER: number, NET_TINT: number, EVEN: number, KEY_STEP: number, DARK_TEXT_FROM: number;
+declare const HEAD_CASING: number[], EDGE: number[], ALWAYS_NAMED: number, COVER: number, TOWN_DOT: number, TOWN_SIZE: number;
+declare const COAST: number, BORDER: number, STREET: number, LEADER: number, LEADER_CASING: number, TRUE_DOT: number, HALO: number;

@@ -2,19 +2,21 @@
 
 const CELL_BITS = [4, 7, 10];
 
-// Replaces every {deflated} in the data with its bytes.
+// Replaces every {deflated} in the data with its bytes, and every {json} with its value.
 /** @param {Record<string, any>} data */
 async function inflateAll(data) {
   await Promise.all(Object.entries(data).map(async ([key, value]) => {
     if (!value || typeof value !== "object") return;
-    if (typeof value.deflated !== "string") {
+    const packed = value.deflated ?? value.json;
+    if (typeof packed !== "string") {
       if (!Array.isArray(value) || typeof value[0] === "object") await inflateAll(value);
       return;
     }
-    const text = atob(value.deflated), bytes = new Uint8Array(text.length);
+    const text = atob(packed), bytes = new Uint8Array(text.length);
     for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
     const stream = new Response(bytes).body.pipeThrough(new DecompressionStream("deflate"));
-    data[key] = new Uint8Array(await new Response(stream).arrayBuffer());
+    data[key] = value.json ? await new Response(stream).json() : new Uint8Array(await new Response(stream).arrayBuffer());
+    if (data[key].outlines) await inflateAll(data[key].outlines);
   }));
 }
 

@@ -1,11 +1,10 @@
 // The parts that controls are made of. The data's text only ever becomes text nodes.
 
-const LARGE_NUMBERS = new Intl.NumberFormat("en-US", { maximumFractionDigits: 2 });
-const SMALL_NUMBERS = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 6 });
+const NARROW = 600; // pixels across: a phone's map
 
-// The same width as in page.css.
-function isNarrow() {
-  return innerWidth <= 600;
+/** @param {L.Map} map */
+function isNarrow(map) {
+  return map.getSize().x <= NARROW;
 }
 
 /** @template {keyof HTMLElementTagNameMap} Tag @param {Tag} tag @param {Partial<HTMLElementTagNameMap[Tag]>} properties @param {Child[]} children @returns {HTMLElementTagNameMap[Tag]} */
@@ -25,18 +24,6 @@ function swatch(colour, pixels = 4) {
   const made = element("i", { className: "gb-swatch" });
   Object.assign(made.style, { background: colour, height: `${pixels}px` });
   return made;
-}
-
-/** @param {number} value */
-function numberText(value) {
-  const size = Math.abs(value);
-  if (size && (size < 1e-6 || size >= 1e15)) return value.toExponential(2);
-  return (size >= 1000 ? LARGE_NUMBERS : SMALL_NUMBERS).format(value);
-}
-
-/** @param {number} count */
-function flowsText(count) {
-  return `${numberText(count)} ${count === 1 ? "flow" : "flows"}`;
 }
 
 /** @param {L.Map} map @param {L.ControlPosition} position @param {HTMLElement} content */
