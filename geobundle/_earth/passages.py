@@ -51,10 +51,18 @@ _PASSAGES = {
         None,
         "(9.6 55.56, 9.95 55.45, 10.6 55.35, 11.4 55.35, 12.3 55.6, 12.5 56.02, 12.85 56.08)",
     ),
+    "gibraltar": _Passage(True, None, "(-5.65 36.15, -5.55 35.75)"),
+    "bab-el-mandeb": _Passage(True, None, "(43 12.45, 43.6 12.85)"),
+    "hormuz": _Passage(True, None, "(56.2 25.8, 57.3 26.6)"),
+    "malacca": _Passage(True, None, "(100.6 1.9, 101.7 3.05)"),
+    "sunda": _Passage(True, None, "(105.7 -5.75, 106.1 -6.1)"),
+    "torres": _Passage(True, None, "(142.5 -10.95, 142.7 -9.1)"),
     "northwest": _Passage(False, None, "(-110 66.5, -110 83)"),
     "northeast": _Passage(False, None, "(104 77, 104 83)"),
 }
 _SYNONYMS = {
+    "babelmandeb": ("bab-el-mandeb",),
+    "babalmandab": ("bab-el-mandeb",),
     "arctic": ("northwest", "northeast"),
     "northernsearoute": ("northeast",),
     "bosporus": ("turkish",),
@@ -76,13 +84,29 @@ _RIVERS = (
 _PACK_ICE = shapely.box(-180, 82, 180, 90)
 _ADAMS_BRIDGE = "(78.9 9.33, 79.3 9.28, 79.75 9.07, 80.1 8.9)"  # shoals between India and Sri Lanka
 
+# Shores that no country trades from, as west, south, east and north.
+_UNFREQUENTED = np.array(
+    [
+        (-180, 72, 180, 90),  # frozen: the high Arctic,
+        (42, 62, 180, 90),  # Siberia,
+        (135, 50, 180, 90),  # the Sea of Okhotsk,
+        (-180, 62, -56, 90),  # Alaska and Nunavut,
+        (-97, 50, -56, 90),  # Hudson Bay and Labrador
+        (-180, -90, 180, -60),
+        (-93, 41, -74, 50),  # rivers and lakes: the St Lawrence,
+        (-61, -5, -50, 0),  # the Amazon
+    ]
+)
+
 
 def land(
     *, open: Iterable[str] | str = (), closed: Iterable[str] | str = ()
 ) -> geopandas.GeoDataFrame:
     """The world's land, to pass as ``barriers`` so that flows keep to the sea.
 
-    The passages ``"suez"``, ``"panama"``, ``"kiel"``, ``"turkish"`` and ``"danish"`` are open.
+    The canals ``"suez"``, ``"panama"`` and ``"kiel"`` are open, and so are the straits
+    ``"turkish"``, ``"danish"``, ``"gibraltar"``, ``"bab-el-mandeb"``, ``"hormuz"``, ``"malacca"``,
+    ``"sunda"`` and ``"torres"``.
     ``"northwest"`` and ``"northeast"``, together ``"arctic"``, are closed.
 
     Parameters
@@ -124,6 +148,12 @@ def are_closures(polygons: np.ndarray) -> np.ndarray:
     return np.isclose(shapely.bounds(polygons)[:, None], closures, 0, 1e-7).all(axis=2).any(axis=1)
 
 
+def is_seaworthy(degrees: np.ndarray) -> np.ndarray:
+    """Whether each point of a shore is on the open sea, and free of ice for most of the year."""
+    inside = (degrees[:, None] >= _UNFREQUENTED[:, :2]) & (degrees[:, None] <= _UNFREQUENTED[:, 2:])
+    return ~inside.all(axis=2).any(axis=1)
+
+
 def _closures() -> dict[str, shapely.Geometry]:
     dams = {name: _strips(passage.dam, _DAM_WIDTH) for name, passage in _PASSAGES.items()}
     return dams | {"pack ice": _PACK_ICE, "Adam's Bridge": _strips(_ADAMS_BRIDGE, _DAM_WIDTH)}
@@ -138,7 +168,7 @@ def _named(names: Iterable[str] | str, argument: str) -> set[str]:
     """The passages that are meant, however they are spelled: "Suez Canal" is "suez"."""
     found: set[str] = set()
     for name in names if isinstance(names, Iterable) and not isinstance(names, str) else [names]:
-        key = re.sub(r"^the|(canal|strait|passage)s?$", "", name_key(name))
+        key = re.sub(r"^(the)?(straits?of)?|(canal|strait|passage)s?$", "", name_key(name))
         if key not in _PASSAGES and key not in _SYNONYMS:
             known = listed([*_PASSAGES, "arctic"], most=len(_PASSAGES) + 1)
             raise InputError(f"{argument}: no passage is called {shown(name)}; there are {known}")

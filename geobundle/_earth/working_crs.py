@@ -81,7 +81,11 @@ def fitted_crs(
         tilted = shares @ (_tilt(ends, meridian, parallel) > _MOST_TILT).mean(axis=1)
         if is_polar or tilted <= _QUIET_SHARE:
             return _named_crs("laea", round(float(meridian), 2), round(float(parallel), 2))
-    return _named_crs("patterson", _quietest_cut(degrees[:, 0], pairs, shares) % 360 - 180, 0.0)
+    return world_crs(_quietest_cut(degrees[:, 0], pairs, shares) % 360 - 180)
+
+
+def world_crs(meridian: float) -> pyproj.CRS:
+    return _named_crs("patterson", meridian, 0.0)
 
 
 def _centre_of_flights(

@@ -31,9 +31,9 @@ from geobundle._geo.legs import with_lines
 if TYPE_CHECKING:
     from geobundle._geo.terrain.chart import Chart
 
-_DETOUR = 0.01  # of its length, that a flow may add to share a gate
+_BEND = 0.1  # radians by which a flow may turn to share a gate; more would look like a node
 _PLACES = 400  # on the edge, among which gates are chosen
-_RADIUS, _LARGEST = 0.015, 0.04  # of the period: for a few lanes, and for many
+_RADIUS, _LARGEST = 0.005, 0.04  # of the period: for a few lanes, and for many
 _SMALLEST = 0.001
 _INSIDE = 1e-3  # of the inset: where land that the outline cuts is sure to be met
 _FILL = 0.8  # of the distance to the nearest obstacle
@@ -112,7 +112,7 @@ def split_at_gates(
 
 
 def _ways_at_sea(chart: Chart) -> Ways:
-    runs, voyage, laps = chart.voyages
+    runs, voyage, laps, _ = chart.voyages
     low, high = np.full(len(laps), np.inf), np.full(len(laps), -np.inf)
     np.minimum.at(low, voyage, runs.real.min(axis=1))
     np.maximum.at(high, voyage, runs.real.max(axis=1))
@@ -121,7 +121,7 @@ def _ways_at_sea(chart: Chart) -> Ways:
 
 def _runs_over_the_edge(chart: Chart) -> np.ndarray:
     """For each voyage that ends beyond the map's edge, a run on which it crosses that edge."""
-    (west, period), (runs, voyage, laps) = chart.cylinder, chart.voyages
+    (west, period), (runs, voyage, laps, _) = chart.cylinder, chart.voyages
     beyond = runs.real > west + period * (laps[voyage, None] > 0)
     crosses = beyond[:, 0] != beyond[:, 1]
     found = np.zeros((len(laps), 2), dtype=complex)
@@ -149,8 +149,8 @@ def _place_gates(
     runs, run = np.unique(np.sort(runs), axis=0, return_inverse=True)
     loads = np.bincount(run.ravel(), pitches + 1e-9 * period)
     share, ideal = _at_edge(runs, west)
-    leeway = np.abs(np.diff(runs))[:, 0] * np.sqrt(2 * _DETOUR * share * (1 - share)).clip(min=0)
-    leeway = leeway.clip(_RADIUS * period / 2, np.inf if chart is None else chart.sea_room)
+    leeway = np.abs(np.diff(runs))[:, 0] * _BEND * share * (1 - share)
+    leeway = leeway.clip(2 * _RADIUS * period, np.inf if chart is None else chart.sea_room)
     y = np.linspace((ideal - leeway).min(), (ideal + leeway).max(), _PLACES)
     kept = np.full(len(runs), np.nan)
     np.fmax.at(kept, run.ravel(), earlier)

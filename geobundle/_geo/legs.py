@@ -20,6 +20,8 @@ def solve_some(problem: Problem, legs: np.ndarray, options: Options, tell: Progr
     from geobundle._core.solve import solve  # loads numba, which bad input need not wait for
 
     part = problem._replace(pairs=problem.pairs[legs], widths=problem.widths[legs])
+    if problem.guides is not None:
+        part = part._replace(guides=problem.guides._replace(lines=problem.guides.lines[legs]))
     solution = solve(part, options.strength, options.settings, tell)
     lines = no_geometries(len(problem.pairs))
     lines[legs] = solution.lines

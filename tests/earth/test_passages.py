@@ -13,6 +13,12 @@ SIDES = {
     "kiel": ((8, 53, 11, 54.7), (8.2, 54), (10.5, 54.55)),
     "turkish": ((25, 39, 31, 42), (25.7, 39.7), (29.5, 41.7)),
     "danish": ((9.5, 54.45, 14, 57), (11.5, 56.9), (13.5, 55)),
+    "gibraltar": ((-7, 35, -4, 37), (-6.5, 36), (-4.5, 36)),
+    "bab-el-mandeb": ((42, 11, 45, 14), (42.8, 13.5), (44.5, 12)),
+    "hormuz": ((55, 24, 58, 28), (55.3, 26), (57.5, 25)),
+    "malacca": ((99, 0, 103, 4), (100, 3.5), (102.5, 1.8)),
+    "sunda": ((104.5, -7, 107, -5), (106.5, -5.4), (105, -6.3)),
+    "torres": ((141, -12, 144, -8), (141.3, -10.5), (143.8, -10.5)),
     "northwest": ((-140, 60, -60, 90), (-138, 71), (-65, 73)),
     "northeast": ((60, 60, 140, 90), (65, 74), (125, 76)),
 }
@@ -52,6 +58,8 @@ def test_the_barriers_are_valid_and_closures_are_known_as_such(default):
 def test_names_are_read_as_people_write_them():
     names = set(land(open="Arctic", closed=("the Suez Canal", "Bosporus"))["name"])
     assert names == {"land", "suez", "turkish", "pack ice", "Adam's Bridge"}
+    names = set(land(closed=["Strait of Hormuz", "Bab el Mandeb", "the Torres Strait"])["name"])
+    assert names >= {"hormuz", "bab-el-mandeb", "torres"}
 
 
 @pytest.mark.parametrize(

@@ -15,9 +15,9 @@ from tests.geo.terrain.test_cost_raster import write
 
 FEATURES = (
     *("series", "previous", "network", "barriers", "cost"),
-    *("tree", "outlines", "world", "levels", "settings"),
+    *("tree", "outlines", "world", "levels", "settings", "geodesic"),
 )
-EXCLUSIVE = ({"network", "barriers"}, {"network", "cost"})
+EXCLUSIVE = ({"network", "barriers"}, {"network", "cost"}, {"network", "geodesic"})
 # On a grid of 4 by 3, so that its lines can be the network.
 CORNERS = np.stack(np.mgrid[:4, :3], axis=-1).reshape(-1, 2).astype(float)
 STREETS = [
@@ -28,7 +28,7 @@ STAR = [(0, end) for end in range(1, 12)]
 
 
 def arguments(features, folder):
-    if "world" in features:
+    if {"world", "geodesic"} & set(features):
         crs, corner, block = 4326, np.array([-120.0, -35.0]), np.array([80.0, 45.0])
     else:
         crs, corner, block = 32633, np.array([500e3, 5000e3]), np.array([1000.0, 1000.0])
@@ -57,6 +57,8 @@ def arguments(features, folder):
         given["cost"] = write(
             folder / "cost.tif", costs, box(np.array([1.5, 1]), [1.9, 1.2]).bounds, crs
         )
+    if "geodesic" in features:
+        given["geodesic"] = True
     if "settings" in features:
         given["settings"] = geobundle.Settings(k_len=300)
     return given | {"flows": flows}
@@ -97,6 +99,7 @@ def test_a_pair_of_features(features, tmp_path):
         assert result.report.by == "year"
     if "settings" in features:
         assert result.report.settings.k_len == 300 or "ignored" in notes(result)
+    assert result.report.geodesic == ("geodesic" in features)
     if "levels" in features:
         assert any(ax.has_data() for ax in result.plot(levels=True).figure.axes)
         pyplot.close("all")

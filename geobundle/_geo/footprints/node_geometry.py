@@ -119,7 +119,7 @@ def place_nodes(
     if crs is None:
         ends = (np.cumsum(fitted_to) - 1)[pairs]
         crs = fitted_crs(
-            degrees, ends, weights, at_sea=_spans_the_world(barriers), geodesic=geodesic
+            degrees, ends, weights, at_sea=spans_the_world(barriers), geodesic=geodesic
         )
     span = np.ptp(degrees, axis=0).max() if len(degrees) and np.isfinite(degrees).all() else 0
     tolerance = np.clip(_PRECISION * np.radians(span) * EARTH_RADIUS, 0.05, 100)
@@ -132,7 +132,8 @@ def place_nodes(
     return Places(planar, given, crs, nodes_crs, _cylinder(planar, crs))
 
 
-def _spans_the_world(layer: geopandas.GeoSeries | None) -> bool:
+def spans_the_world(layer: geopandas.GeoSeries | None) -> bool:
+    """Whether barriers are the world's land, or something as large."""
     if layer is None or layer.crs is None or not layer.crs.is_geographic:
         return False
     west, south, east, north = layer.total_bounds

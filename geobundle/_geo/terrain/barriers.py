@@ -169,6 +169,15 @@ def merged(polygons: np.ndarray) -> np.ndarray:
     return np.concatenate([united, polygons[~meets]])
 
 
+def without(land: np.ndarray, strips: np.ndarray) -> np.ndarray:
+    """The polygons that are left of the land."""
+    if not len(strips):
+        return land
+    land, cut = land.copy(), np.unique(shapely.STRtree(land).query(strips)[1])
+    land[cut] = interruptibly(shapely.difference, land[cut], shapely.union_all(strips))
+    return polygons_of(land)
+
+
 def _neighbours(polygons: np.ndarray, gap: float) -> tuple[np.ndarray, np.ndarray]:
     """Each pair of polygons that come this near, the one with more vertices first."""
     rank = np.argsort(np.argsort(shapely.get_num_coordinates(polygons), kind="stable"))

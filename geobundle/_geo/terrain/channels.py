@@ -6,7 +6,7 @@ import shapely
 from geobundle._base.geometries import polygons_of
 from geobundle._geo.terrain.water_access import Ports, water_near
 
-AFLOAT = 0.85  # of its radius: a symbol whose centre is this near the water needs no channel
+_AFLOAT = 0.97  # of its radius: a symbol whose centre is this near the water needs no channel
 _BASIN = 0.08  # of a symbol's radius
 _COMPASS = np.array([[np.cos(a), np.sin(a)] for a in np.arange(48) * np.pi / 24])
 
@@ -16,7 +16,7 @@ def dig_channels(ports: Ports, port: np.ndarray, waters: np.ndarray) -> np.ndarr
     footprints, radii = ports.footprints[port], ports.radii[port]
     is_disc = np.isfinite(radii)
     starts = np.where(is_disc, shapely.points(ports.middles[port]), footprints)
-    dry = ~shapely.dwithin(waters, starts, AFLOAT * np.nan_to_num(radii))
+    dry = ~shapely.dwithin(waters, starts, _AFLOAT * np.nan_to_num(radii))
     # A symbol that was moved inland leads to its node's shore, and not to some other.
     landings = shapely.get_point(shapely.shortest_line(waters[dry], ports.places[port[dry]]), 0)
     lines = shapely.shortest_line(landings, starts[dry])

@@ -7,13 +7,13 @@ import numpy as np
 import shapely
 
 _ISLET = 1 / 450  # of the map's extent: the longer side of its box
-_OFFING = 1e-4  # of its size
+_SHORE_OFFSET = 1e-4  # of its size
 _RUN_UPS = (4, 1.5, 0.4)  # of its size: how soon a lane starts to turn, as far as there is room
 
 
 def are_islets(land: np.ndarray, footprints: np.ndarray, extent: float) -> np.ndarray:
     small = (_sizes(land) < _ISLET * extent) & (shapely.get_num_interior_rings(land) == 0)
-    near = shapely.STRtree(land).query(footprints, "dwithin", _OFFING * _ISLET * extent)[1]
+    near = shapely.STRtree(land).query(footprints, "dwithin", _SHORE_OFFSET * _ISLET * extent)[1]
     small[near] = False
     return small
 
@@ -24,7 +24,7 @@ def round_islets(lines: np.ndarray, islets: np.ndarray, others: np.ndarray) -> n
     if not len(line):
         return lines
     lines, sizes = lines.copy(), _sizes(islets)
-    shores = shapely.buffer(islets, _OFFING * sizes, join_style="mitre", mitre_limit=2)
+    shores = shapely.buffer(islets, _SHORE_OFFSET * sizes, join_style="mitre", mitre_limit=2)
     obstacles = np.append(islets, others)
     tree = shapely.STRtree(obstacles)
     shapely.prepare(obstacles)

@@ -21,6 +21,7 @@ from geobundle._geo.terrain.barriers import (
     land_around,
     onto_plane,
     reach_of,
+    without,
 )
 from geobundle._geo.terrain.channels import dig_basins, dig_channels, dig_ways_out
 from geobundle._geo.terrain.straits import Traffic, clear_straits
@@ -46,7 +47,6 @@ class Terrain(NamedTuple):
     parted: np.ndarray  # for each pair: barriers lie all the way between its ends
     ports: Ports  # with the symbols clear of straits
     inland: np.ndarray = np.empty(0, dtype=int)  # the footprints whose nodes are not in the water
-    changed: np.ndarray = np.empty(0, dtype=int)  # those that were moved or shrunk
     is_sea: bool = False  # whether the nodes are ports: symbols, and mostly on a shore
     land: np.ndarray = no_geometries()
     cost: CostGrid | None = None
@@ -69,15 +69,16 @@ def survey(
     places: Places,
     ports: Ports,
     pairs: np.ndarray,
+    legs: np.ndarray,
     notes: Notes,
 ) -> Terrain:
-    """The ground in a window round the ports, on any map but a world map with a chart."""
+    """The ground in a window round the ports, on any map but a world map. ``legs`` are open."""
     around = surroundings(places, ports, pairs)
     terrain, window = open_terrain(ports, pairs), around.window()
     sources: list[Land] = []
     with ExitStack() as stack:
         if barriers is not None and len(barriers.polygons):
-            sources.append(lambda window: onto_plane(*barriers, window, around))
+            sources.append(lambda window: without(onto_plane(*barriers, window, around), legs))
         if layers.cost is not None:
             from geobundle._geo.terrain.cost_raster import CostRaster, open_raster
 
@@ -142,7 +143,7 @@ def among_barriers(
     port, water = np.unique(berths, axis=0).T
     sea = shapely.multipolygons(waters.polygons[np.unique(water)])
     symbols = np.unique(port[np.isfinite(ports.radii[port])])
-    ports, changed = clear_straits(ports, symbols, sea, traffic)
+    ports = clear_straits(ports, symbols, sea, traffic)
     is_sea = _are_ports(ports, np.unique(port), sea, around)
     sea = _joined(sea, dig_channels(ports, port, waters.polygons[water]))
     if is_sea:
@@ -152,7 +153,7 @@ def among_barriers(
     inland = port[~shapely.intersects(waters.polygons[water], ports.places[port])]
     land = land_around(sea, waters.window, around, ports.footprints)
     parted = ~served & ~access.landlocked
-    return Terrain(access.landlocked, parted, ports, inland, changed, is_sea, land)
+    return Terrain(access.landlocked, parted, ports, inland, is_sea, land)
 
 
 def _joined(sea: shapely.Geometry, channels: np.ndarray) -> shapely.Geometry:

@@ -14,7 +14,7 @@ from geobundle._base.interrupt import interruptibly
 from geobundle._core.arrays import as_coordinates, collect_pairs
 from geobundle._core.geometry import cross, crosses
 from geobundle._core.jit import helper, inline, kernel, whole
-from geobundle._earth.crs import WGS84, transform
+from geobundle._earth.crs import WGS84, projection_of, transform
 from geobundle._earth.short_way_round import tile
 from geobundle._geo.terrain.edge_tree import (
     EdgeTree,
@@ -26,10 +26,22 @@ from geobundle._geo.terrain.edge_tree import (
 )
 from geobundle._geo.terrain.shore_simplification import shore_points
 
-_OFFING = 1e-9  # of the period: how far off the shore a voyage rounds a cape
+_SHORE_OFFSET = 1e-9  # of the period: how far off the shore a voyage rounds a cape
 _SOURCES_AT_ONCE = 200
 _HIGHEST_LATITUDE = 50.0  # to which a great circle may lead
 _SOUTHERN_OCEAN, _ICE = -58.0, 2.0  # beyond this latitude, a mile counts this many times
+
+
+class Harbours(NamedTuple):
+    """Where voyages start and end. Tolls are in radians at sea."""
+
+    sites: np.ndarray  # a point for each footprint
+    berths: np.ndarray  # points in the water
+    port: np.ndarray  # the footprint that each berth serves
+    tolls: np.ndarray  # for getting from there to the berth
+    sailings: np.ndarray  # (n, 2) berths that a voyage may join
+    overland: np.ndarray = np.empty((0, 2), dtype=int)  # footprints that need no ship
+    overland_tolls: np.ndarray = np.empty(0)
 
 
 class Voyages(NamedTuple):
@@ -38,16 +50,17 @@ class Voyages(NamedTuple):
     runs: np.ndarray  # (runs, 2) points
     voyage: np.ndarray  # of each run; a voyage that has no way has none
     laps: np.ndarray  # of each voyage: how many periods east of its place it finds its destination
+    port: np.ndarray  # for a run over land, the footprint at its end; else -1
 
 
 def find_voyages(
-    land: np.ndarray, berths: np.ndarray, pairs: np.ndarray, sea: shapely.Geometry, crs: pyproj.CRS
+    land: np.ndarray, harbours: Harbours, pairs: np.ndarray, sea: shapely.Geometry, crs: pyproj.CRS
 ) -> Voyages:
-    """Between pairs of points in the water. ``land`` fills one period, and ``sea`` is its box."""
+    """Between pairs of footprints. ``land`` fills one period, and ``sea`` is its box."""
     from scipy.sparse import coo_array
 
     west, south, east, north = sea.bounds
-    period = east - west
+    period, berths = east - west, harbours.berths
     copies = tile(land, west - period / 2, west + 1.5 * period, period)
     shore, ring, _ = shore_points(copies[nearby_order(shapely.bounds(copies)[:, :2])])
     before, after = ring_neighbours(ring)
@@ -58,18 +71,35 @@ def find_voyages(
         (west < shore.real) & (shore.real < east) & (south < shore.imag) & (shore.imag < north)
     )
     inward = sides[is_cape].sum(axis=1)
-    points = np.append(berths, shore[is_cape] - _OFFING * period * inward / np.abs(inward))
+    points = np.append(berths, shore[is_cape] - _SHORE_OFFSET * period * inward / np.abs(inward))
     sides = np.vstack([np.zeros((len(berths), 2)), sides[is_cape]])
 
-    tree, direct = edge_tree(shore, after), np.unique(np.sort(pairs), axis=0)
+    tree, direct = edge_tree(shore, after), np.unique(np.sort(harbours.sailings), axis=0)
     arguments = tree, points, sides, len(berths), direct, period
     edges = interruptibly(collect_pairs, lambda out: _sight(*arguments, out), 40 * len(points))
-    lengths = _sea_distances(*transform(as_coordinates(points), crs, WGS84)[edges.T])
-    graph = coo_array((lengths, tuple(edges.T)), shape=(len(points),) * 2).tocsr()
-    return _follow(graph + graph.T, points, pairs, period)
+    xy = as_coordinates(points)
+    if cylinder := projection_of(crs).cylinder:  # a cape may lie just off a rounded map
+        xy = cylinder.onto_map(xy, wraps=False)
+    lengths = sea_distances(*transform(xy, crs, WGS84)[edges.T])
+
+    # A footprint is two vertices, one to leave and one to reach, so that no voyage passes through.
+    count, berth = len(harbours.sites), np.arange(len(berths))
+    start, goal = len(points) + np.arange(2 * count).reshape(2, -1)
+    origin, destination = harbours.overland.T
+    tails = *edges.T, start[harbours.port], berth, start[origin]
+    heads = *edges.T[::-1], berth, goal[harbours.port], goal[destination]
+    tolls = np.concatenate(
+        [lengths, lengths, *[harbours.tolls + 1e-12] * 2, harbours.overland_tolls]
+    )
+    port = np.append(np.full(len(points), -1), np.tile(np.arange(count), 2))
+    points = np.append(points, np.tile(harbours.sites, 2))
+    backwards = np.concatenate(heads), np.concatenate(tails)
+    graph = coo_array((tolls, backwards), shape=(len(points),) * 2).tocsr()
+    ends = np.column_stack([start[pairs[:, 0]], goal[pairs[:, 1]]])
+    return _follow(graph, points, port, ends, period)
 
 
-def _sea_distances(start: np.ndarray, end: np.ndarray) -> np.ndarray:
+def sea_distances(start: np.ndarray, end: np.ndarray) -> np.ndarray:
     """Radians of composite sailing: a great circle, but along a parallel where that is icy."""
     (x1, y1), (x2, y2) = np.radians(start.T), np.radians(end.T)
     turn = np.abs((x2 - x1 + np.pi) % (2 * np.pi) - np.pi)
@@ -83,10 +113,13 @@ def _sea_distances(start: np.ndarray, end: np.ndarray) -> np.ndarray:
     return lengths * np.where(np.minimum(y1, y2) < np.radians(_SOUTHERN_OCEAN), _ICE, 1)
 
 
-def _follow(graph: object, points: np.ndarray, pairs: np.ndarray, period: float) -> Voyages:
+def _follow(
+    graph: object, points: np.ndarray, port: np.ndarray, pairs: np.ndarray, period: float
+) -> Voyages:
     from scipy.sparse.csgraph import dijkstra
 
     runs, voyage = [np.empty((0, 2), dtype=complex)], [np.empty(0, dtype=int)]
+    ports = voyage.copy()
     laps, goals = np.zeros(len(pairs), dtype=int), np.unique(pairs[:, 1])
     for low in range(0, len(goals), _SOURCES_AT_ONCE):
         some = goals[low : low + _SOURCES_AT_ONCE]
@@ -100,8 +133,9 @@ def _follow(graph: object, points: np.ndarray, pairs: np.ndarray, period: float)
             laps[sailing] += np.rint((points[at] - points[ahead]).real / period).astype(int)
             runs.append(np.column_stack([start, points[ahead] + laps[sailing] * period]))
             voyage.append(sailing)
+            ports.append(np.maximum(port[at], port[ahead]))
             at = ahead
-    return Voyages(np.vstack(runs), np.concatenate(voyage), laps)
+    return Voyages(np.vstack(runs), np.concatenate(voyage), laps, np.concatenate(ports))
 
 
 @kernel
@@ -138,7 +172,7 @@ def _note(
     along = points[b] - points[a]
     along -= period * np.rint(along.real / period)
     # A line along one of a cape's own sides must pass, though the cape was put off the shore.
-    slack = -4 * _OFFING * period * (abs(along.real) + abs(along.imag))
+    slack = -4 * _SHORE_OFFSET * period * (abs(along.real) + abs(along.imag))
     for end in (a, b):
         if cross(along, sides[end, 0]) * cross(along, sides[end, 1]) < slack:
             return count

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from geobundle._base.geometries import shift
+from geobundle._base.geometries import no_geometries, shift
 from geobundle._earth.short_way_round import Unrolled
 
 _AFLOAT_REACH = 0.02  # of the reach: a node in a lagoon may still cross a thin spit
@@ -19,7 +19,7 @@ class Ports(NamedTuple):
     radii: np.ndarray  # NaN unless it is a node's disc
     loads: np.ndarray  # the width of its lanes
     all_discs: bool  # whether all nodes are, so that no footprint can bar a flow's way
-    may_move: bool
+    zones: np.ndarray  # the node's area, if its flows may cross the land to a coast; else None
 
     @property
     def middles(self) -> np.ndarray:
@@ -31,6 +31,7 @@ class Ports(NamedTuple):
             footprints=world.footprints,
             places=shift(np.append(self.places, gates)[world.original], world.offset),
             radii=np.append(self.radii, np.full(len(gates), np.nan))[world.original],
+            zones=no_geometries(len(world.original)),
             loads=np.append(self.loads, np.zeros(len(gates)))[world.original],
         )
 

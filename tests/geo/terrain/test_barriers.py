@@ -80,7 +80,8 @@ def test_a_symbol_with_a_true_area_is_moved_out_of_a_strait():
     land = layer(box(400, 2, 600, 3000), box(400, -3000, 600, -2))
     result = checked(flows_of("ab", "ap", "pb"), nodes_of({**SHORES, "p": (500, 3)}), barriers=land)
     assert result.flows.length[0] < 1100
-    assert "Moved aside, so as not to block a passage: 1 node ('p')" in notes(result)
+    assert "block a passage: 1 node ('p')" in notes(result)
+    assert result.nodes.geometry[2].distance(shapely.Point(500, 3)) < 0.1
     assert result.nodes.area.tolist() == pytest.approx([2 * result.report.area_per_weight] * 3)
 
 

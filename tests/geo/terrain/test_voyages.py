@@ -31,6 +31,7 @@ PASSAGES = {
     "cape": [(20, -34), (20, -60)],
     "pacific": [(-175, -60), (-175, 62)],
     "arctic": [(-180, 72), (180, 72)],
+    "torres": [(142.5, -11), (142.7, -9)],
     "timor": [(118, -5), (130, -5)],
 }
 
@@ -91,3 +92,58 @@ def test_the_order_of_flows_nodes_and_barriers_changes_nothing():
     first = checked(flows, nodes, barriers=land).flows.geometry.to_numpy()
     second = checked(flows[::-1], nodes[::-1], barriers=land[::-1]).flows.geometry.to_numpy()
     assert np.all(shapely.equals_exact(first, second[::-1], 1e-9))
+
+
+def test_a_strait_is_closed_by_name():
+    ports = nodes_of({"Singapore": PORTS["Singapore"], "Jeddah": (39.16, 21.47)}, 4326)
+    barriers = geobundle.land(closed="Bab-el-Mandeb")
+    line = checked(flows_of(("Singapore", "Jeddah")), ports, barriers=barriers).flows.geometry[0]
+    assert passages(line) - {"malacca"} == {"cape", "suez"}
+
+
+def test_bundling_drags_no_voyage_through_another_strait_and_ports_stay_put():
+    ports = PORTS | {"Sydney": (151.22, -33.97), "Brisbane": (153.17, -27.37)}
+    pairs = [("Sydney", "Rotterdam"), ("Sydney", "Singapore"), ("Brisbane", "Singapore")]
+    pairs += [("Shanghai", "Rotterdam"), ("Singapore", "Rotterdam"), ("Shanghai", "Los Angeles")]
+    result = checked(flows_of(*pairs), nodes_of(ports, 4326), barriers="land")
+    assert passages(result.flows.geometry[0]) == {"suez"}
+    assert "torres" in passages(result.flows.geometry[2])
+    places = shapely.points(result.nodes[["true_x", "true_y"]].to_numpy())
+    assert shapely.distance(result.nodes.geometry.to_numpy(), places).max() < 0.1
+
+
+def kilometres(line):
+    return pyproj.Geod(ellps="WGS84").geometry_length(line) / 1000
+
+
+@pytest.mark.parametrize(("footprint", "longest"), [("auto", 3200), ("polygon", 2300)])
+def test_countries_trade_by_the_coast_that_suits_each_voyage(footprint, longest):
+    pairs = ["CHN-USA", "DEU-USA", "UKR-EGY", "UGA-ITA", "BRA-RUS", "CAN-GBR", "GRC-IND"]
+    flows = flows_of(*(pair.split("-") for pair in pairs))
+    result = checked_tips(flows, footprint)
+    line = dict(zip(pairs, result.flows.geometry, strict=True))
+    assert passages(line["CHN-USA"]) == {"pacific"}
+    assert line["DEU-USA"].bounds[0] > -101
+    assert kilometres(line["UKR-EGY"]) < longest
+    assert line["UGA-ITA"].intersects(shapely.box(38, -6, 43, 0))  # the coast of Kenya
+    assert "suez" in passages(line["UGA-ITA"]) & passages(line["GRC-IND"])
+    assert line["BRA-RUS"].bounds[3] < 66
+    assert not line["CAN-GBR"].intersects(shapely.box(-80, 58, -65, 66))  # Hudson Strait
+
+
+def checked_tips(flows, footprint):
+    """Lanes may cross the outlines of other countries, so only their ends are checked."""
+    result = geobundle.bundle(flows, "countries", barriers="land", footprint=footprint)
+    assert set(statuses(result)) == {"routed"}
+    tips = [
+        shapely.points(shapely.get_coordinates(line)[[0, -1]]) for line in result.flows.geometry
+    ]
+    outlines = result.nodes.boundary.to_numpy()[result._map.ends]
+    assert shapely.distance(tips, outlines).max() < 0.1
+    return result
+
+
+def test_a_region_has_voyages_too_and_neighbours_trade_over_land():
+    result = checked_tips(flows_of(("DEU", "POL"), ("FRA", "GRC"), ("FRA", "IRL")), "auto")
+    assert result.report.crs.name.startswith("Lambert")
+    assert np.less([*map(kilometres, result.flows.geometry)], [700, 2800, 1500]).all()

@@ -14,19 +14,21 @@ from geobundle._base.geometries import extent_of
 from geobundle._earth.working_crs import from_plane
 from geobundle._model.flow_map import FlowMap
 from geobundle._outputs.design.contents import drawn_rows
+from geobundle._outputs.design.land import is_the_land
 from geobundle._outputs.design.series import shared_lines
 from geobundle._outputs.design.straits.courses import as_line, courses_of
 from geobundle._outputs.design.straits.spreading import spread
 from geobundle._outputs.design.straits.survey import survey
 
 _VISIBLE = 1 / 1500  # of the map's extent: the least lost width that is worth restoring
-_MOST_LANES = 5000  # each takes some milliseconds
 
 
 def passes_straits(flow_map: FlowMap) -> bool:
     """Whether any bundle may have closed up between barriers."""
-    is_among_shores = flow_map.barriers is not None and flow_map.report.footprint == "point"
-    return is_among_shores and bool(flow_map.report.squeezed) and "flows" in flow_map.bundles
+    report, barriers = flow_map.report, flow_map.barriers
+    if barriers is None or not report.squeezed or "flows" not in flow_map.bundles:
+        return False
+    return report.footprint == "point" or is_the_land(barriers.geometry)  # not between buildings
 
 
 def with_full_trunks(flow_map: FlowMap) -> FlowMap:
@@ -35,8 +37,6 @@ def with_full_trunks(flow_map: FlowMap) -> FlowMap:
     if not passes_straits(flow_map) or not len(rows):
         return flow_map
     shared = shared_lines(flow_map, rows)
-    if len(shared.rows) > _MOST_LANES:
-        return flow_map
     courses = courses_of(flow_map, rows, shared)
     least, posts = _VISIBLE * extent_of(courses.lines), survey(flow_map, courses)
     if not (posts.lost > least).any():

@@ -44,6 +44,8 @@ def courses_of(flow_map: FlowMap, rows: np.ndarray, shared: SharedLines) -> Cour
     discs = to_plane(flow_map.nodes.geometry, crs).to_numpy()
     centres = as_complex(shapely.centroid(largest_parts(discs)))
     radii = np.sqrt(shapely.area(discs) / np.pi)
+    if flow_map.report.footprint != "point":  # lanes may end anywhere on an outline
+        centres[:] = np.nan
     return Courses(whole, widths, flow_map.ends[shared.rows], lane_of, centres, radii, period)
 
 

@@ -20,8 +20,7 @@ def spread(courses: Courses, lane: int, posts: Posts, least: float) -> np.ndarra
     """From the rim of one symbol to that of the other. ``least`` is a width that just shows."""
     course = vertices(courses.lines[lane])
     ends = courses.nearest(courses.centres[courses.ends[lane]], course[[0, -1]])
-    if np.isnan(ends).any():  # a node that the working CRS cannot show
-        return course
+    ends = np.where(np.isnan(ends), course[[0, -1]], ends)
     radii, whole = np.abs(course[[0, -1]] - ends), np.concatenate([ends[:1], course, ends[1:]])
     along, at = np.append(0, np.abs(np.diff(whole)).cumsum()), posts.along + radii[0]
     ahead = np.interp(at + least, along, whole) - np.interp(at - least, along, whole)
