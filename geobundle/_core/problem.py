@@ -25,7 +25,7 @@ class CostGrid(NamedTuple):
     x0: float  # lower left corner
     y0: float
     cell: float
-    valleys: np.ndarray = np.empty(0, dtype=object)  # cheap lines, which waypoints might miss
+    valleys: np.ndarray = np.empty(0, dtype=object)  # cheapest paths, which waypoints might miss
 
 
 class Guides(NamedTuple):

@@ -3,6 +3,7 @@
 from functools import reduce
 from typing import TYPE_CHECKING, NamedTuple
 
+import geopandas
 import numpy as np
 import shapely
 
@@ -19,6 +20,7 @@ from geobundle._geo.footprints.trimming import discs_within, trimmed
 from geobundle._geo.gates import Pieces, apart, join_pieces, split_at_gates
 from geobundle._geo.legs import join_legs, solve_some, together
 from geobundle._geo.prepare import MapLayout
+from geobundle._geo.raster_routing import solve_on_raster
 from geobundle._geo.shipping import solve_at_sea
 from geobundle._geo.terrain.barriers import barrier_polygons
 from geobundle._geo.terrain.survey import Layers, Terrain, open_terrain, survey
@@ -38,6 +40,7 @@ class RoutedFlows(NamedTuple):
     barriers: np.ndarray | None  # for a backdrop, in the nodes' CRS
     unreachable: dict[str, np.ndarray]  # the flows, by reason
     has_shrunk: bool = False
+    cost_bands: geopandas.GeoDataFrame | None = None  # likewise for a backdrop
 
 
 class _Ground(NamedTuple):
@@ -92,6 +95,8 @@ def route_flows(
         )
         if (solution.corridors.squeeze < _NARROWED).any():
             notes.add("In straits the lines close up. Maps spread them over the shore.")
+    elif terrain.cost is not None:
+        solution = solve_on_raster(problem, hopeful, options, tell, notes)
     else:
         sets = apart(pieces, world.pairs, hopeful)
         solution = reduce(together, (solve_some(problem, some, options, tell) for some in sets))
@@ -107,7 +112,7 @@ def route_flows(
         flows = counted(len(legs.itineraries), "flow")
         notes.add(f"Along a seam between touching footprints, for lack of another way: {flows}.")
     unreachable = _unreachable(solution.lines, legs, flow, terrain)
-    return RoutedFlows(solution, shown, terrain.shown, unreachable)
+    return RoutedFlows(solution, shown, terrain.shown, unreachable, cost_bands=terrain.bands)
 
 
 def _ports(layout: MapLayout, order: np.ndarray, legs: Legs, *, is_land: bool) -> Ports:

@@ -24,14 +24,17 @@ from geobundle._core.problem import CostGrid
 from geobundle._earth.crs import is_on_earth, projection_of, transform
 from geobundle._earth.reproject import lattice
 from geobundle._geo.terrain.barriers import layer_crs, onto_plane
+from geobundle._geo.terrain.cost_bands import cost_bands
 from geobundle._geo.terrain.surroundings import Surroundings
+from geobundle._geo.terrain.valleys import cheapest_paths
 from geobundle._model.notes import Notes
 
 _CELLS = 1024  # along the longer side of what is kept in memory
 _SAMPLES = 8  # pixels read along each side of such a cell, at most
 _SAMPLES_OF_OVERVIEWS = 2
 _STRIP = 32  # rows of cells read at a time
-_GRID = 384  # cells along the longer side of the core's grid
+_GRID = 384, 1024  # cells along the longer side of the core's grid, for a coarse and a fine raster
+_HIDDEN = 0.5  # of its cell's mean: a pixel that is this cheap might be part of a valley
 _MOST_EDGES = 120_000  # between closed and open cells
 _CHEAPEST, _DEAREST = 0.01, 1e6  # times the median cost
 _SMALL_CACHE = Borrowed(
@@ -44,6 +47,7 @@ class _Patch(NamedTuple):
 
     values: np.ndarray  # the mean of the open pixels; NaN where there are none
     closed: np.ndarray  # any pixel is
+    hides_cheap: np.ndarray  # some pixel is much cheaper than the mean
     to_crs: np.ndarray  # (3, 2): [column, row, 1] @ to_crs is a position in the raster's CRS
 
 
@@ -122,7 +126,7 @@ class CostRaster:
 
     def land(self, window: np.ndarray) -> np.ndarray:
         """The closed cells and, if the raster covers the nodes, what lies outside it."""
-        _, closed, to_crs = self._patch(window)
+        _, closed, _, to_crs = self._patch(window)
         self.is_speckled = _edge_count(closed) > _MOST_EDGES
         while _edge_count(closed) > _MOST_EDGES:
             closed = _blocks(closed, 2, False).max(axis=(1, 3))
@@ -138,27 +142,45 @@ class CostRaster:
         inside = shapely.union_all(shapely.buffer(whole, 1e-7 * self._around.extent, quad_segs=1))
         return np.concatenate([self.closed_cells, polygons_of(shapely.box(*window) - inside)])
 
-    def grid(self, window: np.ndarray) -> CostGrid | None:
-        """Multipliers relative to the median, so that ``strength`` keeps its meaning."""
-        values, _, to_crs = self._patch(window)
-        cell = float((window[2:] - window[:2]).max()) / _GRID
+    def grid(self, window: np.ndarray, ends: np.ndarray) -> CostGrid | None:
+        """Multipliers relative to the median, so that ``strength`` keeps its meaning.
+
+        With them come the cheapest paths between these (flows, 2, 2) places.
+        """
+        values, _, _, to_crs = self._patch(window)
+        corners = window.reshape(2, 2)
+        pixels_across = np.abs(np.diff(self._pixels(corners, to_crs), axis=0)).max()
+        cell = float(np.ptp(corners, axis=0).max() / np.clip(np.nan_to_num(pixels_across), *_GRID))
         columns, rows = np.ceil((window[2:] - window[:2]) / cell).astype(int)
-        x, y = np.meshgrid(np.arange(2 * columns) + 0.5, np.arange(2 * rows) + 0.5)
-        pixels = self._pixels(
-            window[:2] + np.column_stack([x.ravel(), y.ravel()]) * cell / 2, to_crs
-        )
+        x, y = np.meshgrid(np.arange(columns) + 0.5, np.arange(rows) + 0.5)
+        pixels = self._pixels(window[:2] + np.column_stack([x.ravel(), y.ravel()]) * cell, to_crs)
         size = np.array(values.shape[::-1])
         column, row = np.nan_to_num(pixels).clip(0, size - 1).astype(int).T
-        sampled = values[row, column]
+        costs = values[row, column].reshape(x.shape)
+        is_outside = ~((pixels >= 0) & (pixels <= size)).all(axis=1).reshape(x.shape)
         if not self._covers_nodes:
-            sampled[~((pixels >= 0) & (pixels <= size)).all(axis=1)] = 1.0
-        costs = _mean(_blocks(sampled.reshape(x.shape), 2, np.nan))
+            costs[is_outside] = 1.0
         if not (costs > 0).any():
             return None
-        costs = np.nan_to_num(costs / np.median(costs[costs > 0]), nan=1.0).clip(
-            _CHEAPEST, _DEAREST
-        )
-        return CostGrid(costs, window[0], window[1], cell) if np.ptp(costs) > 1e-9 else None
+        is_closed, costs = np.isnan(costs), costs / np.median(costs[costs > 0])
+        costs = np.nan_to_num(costs, nan=1.0).clip(_CHEAPEST, _DEAREST)
+        if np.ptp(costs) <= 1e-9:
+            return None
+        grid = CostGrid(costs, window[0], window[1], cell)
+        return grid._replace(valleys=cheapest_paths(grid, is_closed, ends))
+
+    def is_too_fine(self, window: np.ndarray) -> bool:
+        """Whether enough cheap pixels to make up a valley vanish in the cells that are kept."""
+        return bool(self._patch(window).hides_cheap.sum() > _CELLS / 4)
+
+    def bands(self, window: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Rising costs, and for each a multipolygon of all that costs at least as much."""
+        values, _, _, to_crs = self._patch(window)
+        bands = cost_bands(values)
+        areas = [
+            shapely.multipolygons(self._from_pixels(cells, to_crs, window)) for _, cells in bands
+        ]
+        return np.array([cost for cost, _ in bands]), np.array(areas, dtype=object)
 
     def _from_pixels(self, cells: np.ndarray, to_crs: np.ndarray, window: np.ndarray) -> np.ndarray:
         def place(pixels: np.ndarray) -> np.ndarray:
@@ -199,7 +221,8 @@ class CostRaster:
         samples = min(step, _SAMPLES_OF_OVERVIEWS if dataset.overviews(1) else _SAMPLES)
         to_crs = np.vstack([self._to_crs[:2] * step, corner @ self._to_crs[:2] + self._to_crs[2]])
         columns, rows = -(-size // step)
-        patch = _Patch(np.empty((rows, columns)), np.empty((rows, columns), dtype=bool), to_crs)
+        closed_cells, hides_cheap = np.empty((2, rows, columns), dtype=bool)
+        patch = _Patch(np.empty((rows, columns)), closed_cells, hides_cheap, to_crs)
         for row in range(0, rows if columns else 0, _STRIP):
             height = min(_STRIP * step, size[1] - row * step)
             strip = dataset.read(
@@ -217,6 +240,10 @@ class CostRaster:
                     f"{np.nanmin(values):g}; if that means no data, set it as the nodata value"
                 )
             patch.values[row : row + _STRIP] = _mean(_blocks(values, samples, np.nan))
+            least = np.fmin.reduce(_blocks(values, samples, np.nan), axis=(1, 3))
+            patch.hides_cheap[row : row + _STRIP] = (
+                least < _HIDDEN * patch.values[row : row + _STRIP]
+            )
             patch.closed[row : row + _STRIP] = _blocks(closed, samples, False).any(axis=(1, 3))
         return patch
 

@@ -51,6 +51,7 @@ class Terrain(NamedTuple):
     land: np.ndarray = no_geometries()
     cost: CostGrid | None = None
     shown: np.ndarray | None = None  # the barriers for a backdrop, in the nodes' CRS
+    bands: geopandas.GeoDataFrame | None = None  # the cost raster for a backdrop
 
 
 def open_terrain(ports: Ports, pairs: np.ndarray) -> Terrain:
@@ -107,8 +108,17 @@ def survey(
                     "so they were merged into blocks. Fill in stray cells to keep the gaps open.",
                     warn=True,
                 )
-            terrain = terrain._replace(cost=raster.grid(window))
-            tolerance = 1e-5 * around.extent
+            if raster.is_too_fine(window):
+                notes.add(
+                    "The cost raster is too fine for this map: its pixels were averaged, so flows "
+                    "may miss thin cheap strips. Widen those, or route a smaller area.",
+                    warn=True,
+                )
+            tolerance, (costs, areas) = 1e-5 * around.extent, raster.bands(window)
+            areas = places.to_nodes_crs(areas, tolerance)
+            bands = geopandas.GeoDataFrame({"cost": costs}, geometry=areas, crs=places.nodes_crs)
+            grid = raster.grid(window, ports.middles[pairs])
+            terrain = terrain._replace(cost=grid, bands=bands if len(bands) else None)
             shown.append(places.to_nodes_crs(raster.closed_cells, tolerance))
     return with_backdrop(terrain, np.concatenate(shown))
 

@@ -138,3 +138,30 @@ def test_bad_rasters_are_named(tmp_path):
     ]:
         with pytest.raises(geobundle.InputError, match=f"{path.name}.*{message}"):
             geobundle.bundle(flows_of("ab"), nodes_of(NODES), cost=path)
+
+
+def winding(size, half_width):
+    """Cheap along three waves between the two nodes."""
+    x, y = np.meshgrid(np.linspace(-200, 1200, size), np.linspace(600, -600, size))
+    slope = 200 * 6 * np.pi / 1000 * np.cos(6 * np.pi * x / 1000)
+    away = np.abs(y - 200 * np.sin(6 * np.pi * x / 1000)) / np.hypot(1, slope)
+    return np.where(away < half_width, 1, 30).astype("float32")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("strength", [0, 1])
+def test_a_valley_three_cells_wide_is_followed(tmp_path, strength):
+    path = write(tmp_path / "cost.tif", values := winding(400, 5))
+    line = checked(flows_of("ab"), nodes_of(NODES), cost=path, strength=strength).flows.geometry[0]
+    xy = shapely.get_coordinates(line.interpolate(np.linspace(0, 1, 5000), normalized=True))
+    cells = rasterio.transform.rowcol(from_bounds(*BOUNDS, 400, 400), *xy.T)
+    x = np.linspace(0, 1000, 5000)
+    least = shapely.linestrings(x, 200 * np.sin(6 * np.pi * x / 1000)).length
+    assert values[cells].mean() * line.length < 1.2 * least
+
+
+@pytest.mark.slow
+def test_a_valley_that_is_averaged_away_gets_a_warning(tmp_path):
+    path = write(tmp_path / "cost.tif", winding(3000, 0.3))
+    with pytest.warns(geobundle.GeobundleWarning, match="too fine"):
+        geobundle.bundle(flows_of("ab"), nodes_of(NODES), cost=path, strength=0)
