@@ -17,8 +17,8 @@ from geobundle._core.scene import Scene
 from geobundle._core.stopwatch import Stopwatch
 from geobundle._model.settings import Settings
 
-# What later drafts multiply the prices of ink and of overfilled gaps by, and the small_map_factor.
-_VARIANTS = (0.75, 2.5, 0.0), (0.5, 0.6, 1.0), (0.6, 1.0, 0.3), (1.3, 0.4, 1.0), (0.35, 1.5, 0.7)
+# What later drafts multiply the prices of ink and of overfilled gaps by.
+_VARIANTS = (0.75, 2.5), (0.5, 0.6), (1.3, 0.4)
 _EFFORT = 4500  # edges of all routes, in all later drafts together
 _FEW_EDGES = 800  # up to which even a faultless draft is worth comparing with others
 _LEEWAY = 1.25  # times its slack: lanes lie beside their routes, and swing round symbols
@@ -81,13 +81,11 @@ def best_draft(
     best, least = drafter.shortened(best)
     if not prices.ink:
         return best
-    for ink, overflow, small_map_factor in _VARIANTS[: _EFFORT // len(best.bundles.moves)]:
+    for ink, overflow in _VARIANTS[: _EFFORT // len(best.bundles.moves)]:
         if not least.grave and len(best.bundles.moves) > _FEW_EDGES:
             break
         varied = prices._replace(ink=ink * prices.ink, overflow=overflow * prices.overflow)
-        other = drafter._replace(
-            prices=varied._replace(small_map_factor=small_map_factor * prices.small_map_factor)
-        )
+        other = drafter._replace(prices=varied)
         if draft := other.draft(graph):
             draft, faults = other.shortened(draft)
             if faults.total < least.total:

@@ -8,21 +8,17 @@ import shapely
 from geobundle._base.geometries import no_geometries
 from geobundle._core.arrays import as_coordinates, as_points
 from geobundle._core.globe import Globe
-from geobundle._core.graph.capacity import Gaps, allow_for_crowds, find_gaps, span_ends
+from geobundle._core.graph.capacity import Gaps, find_gaps, span_ends
 from geobundle._core.graph.chords import Chords, sample_chords
 from geobundle._core.graph.obstacles import Obstacles, build_obstacles
 from geobundle._core.graph.triangulation import Mesh, triangulate
 from geobundle._core.paths import PathLanes, Paths, gather_paths
 from geobundle._core.problem import CostGrid, Guides, Problem, openness_of
 from geobundle._core.terrain import FLAT, CostSurface
-from geobundle._core.walls import with_halos
 
 _SPREAD = 250.0  # mean distance of the nodes from their middle on a page about 1,000 across
-# Radius that a node claims for each unit of width that arrives at it, on a large and a small map.
-_HALO = 0.28, 0.1
-_WIDEST_MARGIN = 4.0
-_VISIBLE_MARGIN = 3.0  # a lane that comes closer to a symbol seems to end there
-_MARGIN_SHARE = 0.045  # of a typical gap, where that is less
+_MARGIN = 3.0  # a lane that comes closer to a symbol seems to end there
+_MARGIN_SHARE = 0.05  # of a typical gap, where that is less
 
 
 class StandardPage(NamedTuple):
@@ -79,19 +75,12 @@ def build_scene(problem: Problem) -> Scene:
         first = np.unique(lanes.path, return_index=True)[1]
         guides = Guides(on_page(guides.lines[first]), on_page(guides.shores))
     openness = openness_of(paths.blocked)
-    halo = _halos(obstacles, paths)
-    obstacles = obstacles._replace(walls=with_halos(obstacles.walls, halo))
-    mesh = triangulate(obstacles, halo)
+    mesh = triangulate(obstacles)
     ends = obstacles.outlines.centres[paths.nodes]
     gaps = find_gaps(mesh, paths.width, paths.small_map_factor * openness)
-    gaps = allow_for_crowds(gaps, ends, halo[paths.nodes], paths.width)
-    size = _rounded(np.median(np.sqrt(shapely.area(obstacles.footprints) / np.pi)))
     spacing = _rounded(np.median(np.abs(np.subtract(*span_ends(mesh)))))
-    visible = min(_VISIBLE_MARGIN, _MARGIN_SHARE * spacing)
-    margin = min(0.5 * size, _WIDEST_MARGIN) + min(
-        np.median(lanes.width) + separation, _WIDEST_MARGIN
-    )
-    margin = float(max(margin, visible))
+    pitch = np.median(lanes.width) + separation
+    margin = float(min(_MARGIN, _MARGIN_SHARE * spacing) + min(_MARGIN, pitch))
     # Straight lines forecast crossings only as far as the routes keep near them.
     chords = sample_chords(*ends[~paths.blocked].T.copy())
     chords = chords._replace(weight=chords.weight * openness)
@@ -115,13 +104,6 @@ def build_scene(problem: Problem) -> Scene:
 def _rounded(sizes: np.ndarray | float) -> np.ndarray:
     """Without the last digits, which depend on the caller's units."""
     return np.asarray(sizes, dtype=np.float32).astype(float)
-
-
-def _halos(obstacles: Obstacles, paths: Paths) -> np.ndarray:
-    """A node's perimeter is a capacity too: where its lanes exceed it, it claims a wider circle."""
-    radius = obstacles.outlines.radius
-    arriving = np.bincount(paths.nodes.ravel(), np.repeat(paths.width, 2), len(radius))
-    return np.maximum(np.interp(paths.small_map_factor, (0, 1), _HALO) * arriving - radius, 0)
 
 
 def _fit_page(problem: Problem) -> StandardPage:

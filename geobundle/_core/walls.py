@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geobundle._core.geometry import approach, cross, foot, norm
-from geobundle._core.grid import SegmentGrid, build_grid, cell_size, nearby, own_copy
+from geobundle._core.grid import SegmentGrid, cell_size, nearby, own_copy
 from geobundle._core.jit import helper, inline, kernel
 from geobundle._core.threads import share_out
 
@@ -19,16 +19,9 @@ TOUCHING = 1e-9
 class Walls(NamedTuple):
     grid: SegmentGrid
     node: np.ndarray  # the footprint that each wall belongs to, or BARRIER
-    halo: np.ndarray  # room that a busy node keeps for its own flows to fan out in
 
     def own_copy(self) -> "Walls":
         return self._replace(grid=own_copy(self.grid))
-
-
-def with_halos(walls: Walls, node_halo: np.ndarray) -> Walls:
-    halo, grid = np.where(walls.node >= 0, node_halo[np.maximum(walls.node, 0)], 0), walls.grid
-    wider = build_grid(grid.ends[:, 0], grid.ends[:, 1], grid.radius + halo)
-    return Walls(wider._replace(radius=grid.radius), walls.node, halo)
 
 
 @inline

@@ -6,7 +6,6 @@ from geobundle._core.arrays import as_coordinates
 from geobundle._core.bundle_graph import Routes, build_bundle_graph, port_vectors
 from geobundle._core.hubs.edits import Editor
 from geobundle._core.hubs.glue import glue
-from geobundle._core.hubs.hop import hop
 from geobundle._core.hubs.join import join_neighbours, zip_forks
 from geobundle._core.hubs.moving import descend, settle
 from geobundle._core.hubs.shortcut import shortcut
@@ -15,11 +14,11 @@ from geobundle._core.scene import build_scene
 from geobundle._core.walls import HUB
 from tests.core.scenes import bundle_graph_of, discs, problem, random_discs, random_scene
 
-EDITS = [hop, descend, glue, join_neighbours, zip_forks, shortcut, split_pressed, settle]
+EDITS = [descend, glue, join_neighbours, zip_forks, shortcut, split_pressed, settle]
 
 
 def editor_of(scene):
-    return Editor(scene, ink=2.0, mu=np.sqrt(0.5), theta=1.1, minds_gaps=True)
+    return Editor(scene, ink=2.0, mu=np.sqrt(0.5), theta=1.1)
 
 
 def cost(bundles):
@@ -78,12 +77,6 @@ def test_a_hub_moves_away_from_an_obstacle_until_its_bundle_has_room():
     scene, bundles = one_route(scenery, 50 + 5.2j)
     assert room_beside(scene, bundles, 2) < 0.2
     assert room_beside(scene, settle(editor_of(scene), bundles), 2) > 2
-
-
-def test_a_hub_hops_over_an_obstacle_that_holds_it_off_the_straight_way():
-    scene, bundles = one_route(problem(discs([(0, 0), (100, 0), (50, 20)]), [0, 1]), 50 + 23j)
-    assert abs(scene.page.to_world(settle(editor_of(scene), bundles).links.points)[1, 1]) > 20
-    assert abs(scene.page.to_world(hop(editor_of(scene), bundles).links.points)[1, 1]) < 3
 
 
 def test_hubs_with_no_room_between_them_are_glued():

@@ -9,7 +9,6 @@ from geobundle._core.bundle_graph import (
     find_turns,
     opposite,
     port_vectors,
-    widest_bundles,
 )
 from geobundle._core.hubs.contacts import find_contacts
 from geobundle._core.hubs.ribbons import Ribbons
@@ -31,9 +30,9 @@ class Fitter:
 
     def __init__(self, scene: Scene, bundles: BundleGraph, ribbons: Ribbons) -> None:
         links, ports = bundles.links, len(ribbons.half)
-        self.fit = BundleFit(ribbons.shift.copy(), np.ones(ports), np.ones(ports))
+        self.fit = BundleFit(ribbons.shift, np.ones(ports), np.ones(ports))
         self._bundles, self._ribbons = bundles, ribbons
-        self._walls = scene.obstacles.walls._replace(halo=np.zeros_like(scene.obstacles.walls.halo))
+        self._walls = scene.obstacles.walls
         self._strikes = np.zeros(ports, dtype=np.int64)
         self._regain = _STEEPEST_WIDENING * np.abs(port_vectors(links)) / (ribbons.half + 1e-300)
 
@@ -43,7 +42,6 @@ class Fitter:
         follows = shared > 0.6 * ribbons.half[port]
         self._follower, self._leader = port[follows], opposite(port)[follows]
 
-        self._slide(is_branch=ribbons.half < widest_bundles(links)[links.vertex] / 4)
         self._narrow()
         self._narrow()
 
@@ -57,15 +55,6 @@ class Fitter:
         edges = np.flatnonzero((contacts["need"] > 0.9 * contacts["room"]).any(axis=1))
         lever = np.stack([1 - contacts["at"][edges], contacts["at"][edges]], axis=1)
         return 2 * edges[:, None] + [0, 1], contacts[edges], lever
-
-    def _slide(self, is_branch: np.ndarray) -> None:
-        """Branches that were shifted onto a wall move back towards their edge."""
-        ports, contacts, lever = self._overlaps()
-        lack = np.maximum(contacts["need"] - 0.8 * contacts["room"], 0)
-        push = lack[:, None] * lever / (lever**2).sum(axis=1, keepdims=True)
-        step = (push[..., :2].max(axis=2) - push[..., 2:].max(axis=2)) * [1, -1] * is_branch[ports]
-        old = self.fit.shift[ports]
-        self.fit.shift[ports] = np.clip(old + step, np.minimum(old, 0), np.maximum(old, 0))
 
     def _narrow(self) -> None:
         ports, contacts, lever = self._overlaps()

@@ -4,17 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geobundle._core.arrays import collect_pairs, directions, owners, starts
+from geobundle._core.arrays import collect_pairs, directions, starts
 from geobundle._core.geometry import crosses
 from geobundle._core.graph.triangulation import Mesh
 from geobundle._core.grid import SegmentGrid, build_grid, nearby, own_copy
 from geobundle._core.jit import kernel
 from geobundle._core.threads import share_out
 
-_USABLE = 0.8, 0.66  # share of a gap; a bundle that fills it all has to weave to hit it
+_USABLE = 0.8, 0.66  # of a gap, on a large and a small map; a bundle that fills it must weave
 _AMPLE_STRAIT = 4.0  # lanes
-_LEFT_BY_HALOS = 0.4
-_CROWD = 1.5  # times the straight flows' width, so that they can still gather into bundles
 
 
 class Gaps(NamedTuple):
@@ -30,8 +28,8 @@ def span_ends(mesh: Mesh) -> tuple[np.ndarray, np.ndarray]:
     return a + along * mesh.radius[mesh.spans[:, 0]], b - along * mesh.radius[mesh.spans[:, 1]]
 
 
-def find_gaps(mesh: Mesh, widths: np.ndarray, boldness: float = 0.0) -> Gaps:
-    """The gaps that paths of these widths could overfill. Bold ones, up to 1, weave less."""
+def find_gaps(mesh: Mesh, widths: np.ndarray, small_map_factor: float = 0.0) -> Gaps:
+    """The gaps that paths of these widths could overfill."""
     before, after = np.arange(len(mesh.points)), np.arange(len(mesh.points))
     after[mesh.sides[:, 0]], before[mesh.sides[:, 1]] = mesh.sides[:, 1], mesh.sides[:, 0]
 
@@ -44,8 +42,7 @@ def find_gaps(mesh: Mesh, widths: np.ndarray, boldness: float = 0.0) -> Gaps:
 
     i, j = mesh.spans.T
     capacity = (reach(i, j) + reach(j, i)) / 2 - mesh.radius[i] - mesh.radius[j]
-    outside_halos = np.maximum(capacity - mesh.halo[i] - mesh.halo[j], _LEFT_BY_HALOS * capacity)
-    capacity = np.interp(boldness, (0, 1), _USABLE) * outside_halos
+    capacity *= np.interp(small_map_factor, (0, 1), _USABLE)
     capacity[mesh.is_frame[i] | mesh.is_frame[j]] = np.inf
     keep = _are_bottlenecks(mesh, capacity) & (capacity < widths.sum())
     a, b = span_ends(mesh)
@@ -55,20 +52,6 @@ def find_gaps(mesh: Mesh, widths: np.ndarray, boldness: float = 0.0) -> Gaps:
     ample = _AMPLE_STRAIT * widths.mean()
     steepness = np.where(is_strait & (capacity < ample), (capacity / (ample + 1e-9)) ** 3, 1)
     return Gaps(build_grid(a[keep], b[keep], np.zeros(keep.sum())), capacity, steepness)
-
-
-def allow_for_crowds(gaps: Gaps, ends: np.ndarray, halo: np.ndarray, widths: np.ndarray) -> Gaps:
-    """Inside a halo every gap is too narrow, and its node's flows would circle in search of room.
-
-    So each gap there holds at least those that pass straight through it. ``ends`` and ``halo``
-    have a value for both ends of each path.
-    """
-    path, end = np.nonzero(halo)
-    start, onward = ends[path, end], ends[path, 1 - end] - ends[path, end]
-    reach = np.minimum(halo[path, end], np.abs(onward) / 2)
-    first, gap = gaps_crossed(gaps, start, start + reach * directions(onward))
-    load = np.bincount(gap, widths[path][owners(first)], len(gaps.capacity))
-    return gaps._replace(capacity=np.maximum(gaps.capacity, _CROWD * load))
 
 
 def _are_bottlenecks(mesh: Mesh, capacity: np.ndarray) -> np.ndarray:

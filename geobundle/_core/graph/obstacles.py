@@ -78,7 +78,7 @@ def build_obstacles(footprints: np.ndarray, barriers: np.ndarray) -> Obstacles:
     shapely.prepare(solid)
     return Obstacles(
         footprints,
-        Walls(grid, owner, np.zeros(len(owner))),
+        Walls(grid, owner),
         FootprintEdges(edges, first, centres, radius),
         is_disc,
         solid,

@@ -20,7 +20,6 @@ _FRAME_PADDING = 0.15
 class Mesh(NamedTuple):
     points: np.ndarray  # corners of solids, centres of discs, corners of the frame
     radius: np.ndarray  # of the disc at each point, else 0
-    halo: np.ndarray  # of that disc
     is_frame: np.ndarray
     sides: np.ndarray  # (n, 2) the solids' edges, with the solid on their left
     spans: np.ndarray  # (n, 2) the edges that cross free space
@@ -28,7 +27,7 @@ class Mesh(NamedTuple):
     side_triangle: np.ndarray  # the free triangle on each side
 
 
-def triangulate(obstacles: Obstacles, node_halo: np.ndarray) -> Mesh:
+def triangulate(obstacles: Obstacles) -> Mesh:
     solids = shapely.orient_polygons(shapely.get_parts(obstacles.solid))
     edges = ring_edges(solids)[0]
     centres = obstacles.outlines.centres[obstacles.is_disc]
@@ -39,8 +38,6 @@ def triangulate(obstacles: Obstacles, node_halo: np.ndarray) -> Mesh:
     sides, disc_points = index[: edges.size].reshape(-1, 2), index[edges.size : -4]
     radius, is_frame = np.zeros(len(points)), np.zeros(len(points), dtype=bool)
     radius[disc_points], is_frame[index[-4:]] = radii, True
-    halo = np.zeros(len(points))
-    halo[disc_points] = node_halo[obstacles.is_disc]
 
     if triangle is not None:
         corners = _with_triangle(points, sides)
@@ -62,7 +59,6 @@ def triangulate(obstacles: Obstacles, node_halo: np.ndarray) -> Mesh:
     return Mesh(
         points,
         radius,
-        halo,
         is_frame,
         sides,
         pairs[is_span],

@@ -81,7 +81,7 @@ def _find_contacts(
                 ((1 - at) * length + 1e-9) / (ribbons.taper[far] + 1e-9),
             )
             shift = (1 - at) * ribbons.shift[near] - at * ribbons.shift[far]
-            need = max(0.0, half * abs(leftward) + shift * leftward) + walls.halo[wall]
+            need = max(0.0, half * abs(leftward) + shift * leftward)
             contact = contacts[edge, 2 * (leftward > 0) + (at > 0.5)]
             if room - need < contact.room - contact.need:
                 contact.at, contact.away, contact.room, contact.need = at, away, room, need

@@ -19,7 +19,6 @@ class Editor(NamedTuple):
     ink: float  # price of a unit of corridor
     mu: float
     theta: float
-    minds_gaps: bool  # whether a bundle may leave a gap just because it is narrow
 
     def price(self, a: np.ndarray, b: np.ndarray, pull: np.ndarray) -> np.ndarray:
         """Of a corridor from a to b."""

@@ -8,13 +8,11 @@ from geobundle._core.bundle_graph import (
     BundleGraph,
     Links,
     moved,
-    opposite,
     port_headings,
-    port_vectors,
 )
 from geobundle._core.geometry import dot, norm, unit
 from geobundle._core.globe import is_round, veer
-from geobundle._core.hubs.bends import Bends, allow_for_curves, find_bends, no_bends
+from geobundle._core.hubs.bends import Bends, find_bends, no_bends
 from geobundle._core.hubs.contacts import FAR, find_contacts
 from geobundle._core.hubs.edits import Editor
 from geobundle._core.hubs.ribbons import Ribbons, place_ribbons
@@ -26,9 +24,10 @@ from geobundle._core.walls import HUB, TOUCHING
 
 _FEW_HUBS = 600  # up to which the last steps can be thorough
 # Placings of the ribbons, looks at the walls for each, and sweeps over the hubs for each of those.
-_THOROUGH, _BRISK, _HASTY = (3, 6, 6), (1, 5, 3), (1, 3, 3)
-_CAUTIOUS = 1, 8, 2  # between long walls, a bundle that moves far unwatched starts to see-saw
+# Between long walls, a bundle that moves far between looks starts to see-saw.
+_THOROUGH, _BRISK = (3, 6, 6), (1, 5, 2)
 _BLOCK = 512  # vertices that see each other move; blocks do not, so they can move at once
+_WALL_STIFFNESS = 5.0  # times a bundle's tension; firmer walls make it slalom between symbols
 _HEADROOM = 1.3  # edges push back a little before they are short enough to be glued
 
 
@@ -38,7 +37,6 @@ class Forces(NamedTuple):
     ink: float  # price of a unit of corridor
     margin: float
     theta: float
-    stiffness: float = 5.0  # of a wall, relative to the bundle's tension
 
 
 class _Round(NamedTuple):
@@ -49,10 +47,6 @@ class _Round(NamedTuple):
     aside: np.ndarray  # from each port's vertex to where its bundle lies
     bends: Bends
     sweeps: int  # over all hubs, before the next look at the walls
-
-
-def forces_of(editor: Editor) -> Forces:
-    return Forces(editor.ink, editor.scene.margin, editor.theta)
 
 
 def descend(editor: Editor, bundles: BundleGraph) -> BundleGraph:
@@ -69,11 +63,8 @@ def settle(editor: Editor, bundles: BundleGraph) -> BundleGraph:
     ordering = None if bundles.is_large else order_paths(bundles)
     bends = find_bends(bundles, editor.ink, editor.scene.openness)
     shortest = editor.shortest(bundles.links)
-    times, rounds, sweeps = _THOROUGH if len(bundles.links.points) < _FEW_HUBS else _BRISK
-    if not editor.scene.openness:
-        times, rounds, sweeps = _CAUTIOUS
-    elif bundles.is_large:
-        times, rounds, sweeps = _HASTY
+    is_small = len(bundles.links.points) < _FEW_HUBS
+    times, rounds, sweeps = _THOROUGH if is_small and editor.scene.openness else _BRISK
     for _ in range(times):
         ribbons = place_ribbons(editor.scene.obstacles, bundles, ordering)
         bundles = _move(editor, bundles, ribbons, shortest, bends, rounds, sweeps)
@@ -90,7 +81,8 @@ def _move(
     sweeps: int,
 ) -> BundleGraph:
     """In one round no hub moves as far as its edges' clearance, so the graph stays valid."""
-    scene, forces, shortest = editor.scene, forces_of(editor), _HEADROOM * shortest
+    scene, shortest = editor.scene, _HEADROOM * shortest
+    forces = Forces(editor.ink, scene.margin, editor.theta)
     links = bundles.links._replace(points=bundles.links.points.copy())
     aside = np.zeros(len(links.vertex), dtype=complex)
     if len(bends.onward):
@@ -99,9 +91,6 @@ def _move(
         contacts, clear = find_contacts(scene.obstacles.walls, links, ribbons, 3 * scene.margin)
         leash = np.minimum.reduceat(clear[links.ports >> 1], links.first[:-1])
         leash = np.maximum(0.8 * leash - 10 * TOUCHING, 0)
-        if len(bends.onward):
-            vectors = port_vectors(links) + opposite(aside) - aside
-            allow_for_curves(contacts, bends, vectors, links.width)
         round_ = _Round(contacts, shortest, links.points.copy(), leash, aside, bends, sweeps)
         _step(links, scene.terrain, forces, round_)
     return moved(bundles, links.points)
@@ -116,7 +105,7 @@ def _step(links: Links, terrain: CostSurface, forces: Forces, round_: _Round) ->
 
 
 @helper
-def hub_cost(
+def _hub_cost(
     links: Links, points: np.ndarray, terrain: CostSurface, forces: Forces, hub: int, at: complex
 ) -> float:
     """The hub's share of the routing cost if it stood here, and its neighbours at these points."""
@@ -201,7 +190,7 @@ def _descend(
                 lack = wanted - contact.room - gained
                 if lack > -0.1 * wanted:
                     # Stiffer close up, so that a bundle too wide for a gap takes its middle.
-                    spring = forces.stiffness * tension * lever / max(wanted - lack, 0.02 * wanted)
+                    spring = _WALL_STIFFNESS * tension * lever / max(wanted - lack, 0.02 * wanted)
                     push += spring * max(lack, 0.0) * contact.away
                     even += 0.5 * spring * lever
                     skew += 0.5 * spring * lever * contact.away * contact.away
@@ -210,8 +199,8 @@ def _descend(
         goal = home[hub] + drift * min(1.0, leash[hub] / (norm(drift) + 1e-300))
         if terrain.values.size > 1:
             # The slope above knows only lengths: keep the step if it also pays on this ground.
-            before = hub_cost(links, home, terrain, forces, hub, points[hub])
-            rise = hub_cost(links, home, terrain, forces, hub, goal) - before
+            before = _hub_cost(links, home, terrain, forces, hub, points[hub])
+            rise = _hub_cost(links, home, terrain, forces, hub, goal) - before
             if rise > dot(push, goal - points[hub]):
                 continue
         points[hub] = goal

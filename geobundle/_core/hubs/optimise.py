@@ -5,7 +5,6 @@ import numpy as np
 from geobundle._core.bundle_graph import BundleGraph
 from geobundle._core.hubs.edits import Editor
 from geobundle._core.hubs.glue import glue
-from geobundle._core.hubs.hop import hop
 from geobundle._core.hubs.join import join_neighbours, zip_forks
 from geobundle._core.hubs.moving import descend, settle
 from geobundle._core.hubs.shortcut import shortcut
@@ -17,7 +16,7 @@ from geobundle._core.stopwatch import Tick, part_of
 from geobundle._model.settings import Settings
 
 _LAST_INK = 0.3  # on a small map: forks slide back until their branches part gently
-_MOVING = (hop, descend, glue)
+_MOVING = (descend, glue)
 _MERGING = (join_neighbours, zip_forks, glue, shortcut)
 _TIDYING = (*_MOVING, shortcut, join_neighbours, zip_forks, descend, glue, shortcut)
 # Joining and shortcuts do not come last: they can leave hubs too close for smooth curves.
@@ -31,7 +30,7 @@ def optimise_hubs(
     scene: Scene, bundles: BundleGraph, prices: Prices, settings: Settings, tick: Tick
 ) -> BundleGraph:
     """Lower the routing cost and give every bundle room. The graph is valid after each step."""
-    editor = _editor(scene, prices, settings)
+    editor = editor_for(scene, prices, settings)
     is_large = bundles.is_large
     before_rerouting = _MOVING if is_large else _MOVING + _MERGING
     passes = (1 if is_large else 2) if settings.passes is None else settings.passes
@@ -60,10 +59,10 @@ def straighten(
     tick: Tick,
 ) -> BundleGraph:
     """Take these paths out of any bundle that leads them astray."""
-    editor = _editor(scene, prices, settings)
+    editor = editor_for(scene, prices, settings)
     bundles = route_shortest(scene, bundles, paths, settings, tick)
     return settle(editor, confine_squeeze(editor, split_bowed(editor, bundles)))
 
 
-def _editor(scene: Scene, prices: Prices, settings: Settings) -> Editor:
-    return Editor(scene, prices.ink, float(settings.mu), float(settings.theta), prices.overflow > 0)
+def editor_for(scene: Scene, prices: Prices, settings: Settings) -> Editor:
+    return Editor(scene, prices.ink, float(settings.mu), float(settings.theta))

@@ -10,14 +10,11 @@ from geobundle._core.routing.router import Router
 from geobundle._core.scene import Scene
 from geobundle._core.stopwatch import Tick, part_of
 
-_HEAVY_SLACK = 0.09, 0.15  # share of its length that a flow may add, on a small and a large map
-_LIGHT_SLACK = 0.19, 0.38
+_SLACK = 0.1  # of its length, that a heavy flow may add: it then bows out by a fifth of it
+_FREER = 1.8  # times as much for a hairline, and again on a large map, where nobody follows it
 _FORCED = 0.3  # part of its slack that is left to a flow which symbols alone turn aside
-_AIM = 0.65  # part of its slack that a route on a small map is held to, since lanes add to it
-_BOLDEST = 0.7  # part of its slack that a flow gives up if it is far wider than the rest
 _ON_THE_GLOBE = 0.4  # part of its slack that a flow keeps if its course is read as the way it took
-_DEARER = 2.5
-_ROUNDS = 6
+_DEARER, _ROUNDS = 2.5, 6  # by the last round, length outweighs every other cost
 
 
 def path_slack(scene: Scene, bundling: float) -> np.ndarray:
@@ -26,20 +23,16 @@ def path_slack(scene: Scene, bundling: float) -> np.ndarray:
     widest = np.zeros(len(scene.paths.width))
     np.maximum.at(widest, scene.lanes.path, scene.lanes.width)
     weight = np.minimum((widest - thinnest) / (heavy - thinnest + 1e-12), 1)
-    size = 1 - scene.paths.small_map_factor, (0, 1)
-    light, tight = np.interp(*size, _LIGHT_SLACK), np.interp(*size, _HEAVY_SLACK)
+    slack = _SLACK * _FREER ** (2 - weight**2 - scene.paths.small_map_factor)
     share = 1.0 if scene.terrain.globe is PLANE else _ON_THE_GLOBE
-    return (light + (tight - light) * weight**2) * share * max(bundling, 1.0)
+    return slack * share * max(bundling, 1.0)
 
 
 def bound_detours(scene: Scene, router: Router, slack: np.ndarray, tick: Tick) -> None:
     """Route again, at a rising price of length, the paths that exceed their slack."""
     demand, graph = router.store.demand, router.graph
     straight = graph.cheapest * distances(scene.terrain.globe, *graph.points[demand.ends].T)
-    width = scene.paths.width + 1e-12
-    boldness = np.clip(width / width.max() * (1 - width.mean() / width.max()), 0, 1)
-    slack = slack * _AIM**router.prices.small_map_factor * (1 - _BOLDEST * boldness)
-    hidden = graph.cheapest * hidden_lengths(scene)
+    hidden = graph.cheapest * _hidden_lengths(scene)
     limit = straight + slack * (straight - hidden)
     astray = np.flatnonzero(router.travels() > limit)
     if not len(astray):
@@ -56,7 +49,7 @@ def bound_detours(scene: Scene, router: Router, slack: np.ndarray, tick: Tick) -
         router.route(astray, part_of(tick, _ROUNDS + round_, 2 * _ROUNDS))
 
 
-def hidden_lengths(scene: Scene) -> np.ndarray:
+def _hidden_lengths(scene: Scene) -> np.ndarray:
     """How much of each path's straight way lies inside its own two symbols."""
     radii = scene.obstacles.disc_radius[scene.paths.nodes].sum(axis=1)
     return np.minimum(radii, 0.8 * scene.paths.span)

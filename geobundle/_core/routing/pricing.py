@@ -25,9 +25,9 @@ _SMALL_MAP = np.array([0.7, 5.0, 0.4, 0.3])
 _STANDS_OUT = 3.0  # times the mean width
 _LEAST_PULL = 0.4  # of an average path's, or hairlines would go anywhere to save ink
 _HEAVY_PULL = 12.0  # or, where most flows are tiny, no visible one would bend to join another
-_DOUBT = 0.5
+_DOUBT = 0.5  # gives up early on reroutings that are unlikely to pay
 _EXPANSIONS = 2e6  # vertices that all searches of a pass may settle before they hurry
-_LEAST_BUDGET = 1.5
+_LEAST_BUDGET = 1.5  # vertices a stride: a search with fewer has no choice of way
 
 
 def set_prices(scene: Scene, graph: Graph, strength: float, settings: Settings) -> Prices:

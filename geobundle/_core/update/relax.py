@@ -15,9 +15,8 @@ from geobundle._core.bundle_graph import (
 )
 from geobundle._core.drawing.bases import place_bases
 from geobundle._core.drawing.fit import Fitter
-from geobundle._core.hubs.edits import Editor
 from geobundle._core.hubs.moving import settle
-from geobundle._core.hubs.optimise import optimise_hubs
+from geobundle._core.hubs.optimise import editor_for, optimise_hubs
 from geobundle._core.hubs.ribbons import place_ribbons
 from geobundle._core.ordering.order import order_paths
 from geobundle._core.paths import Paths
@@ -59,8 +58,7 @@ def relax_changes(
         return optimise_hubs(scene, part, prices, replace(settings, passes=0), tick)
 
     def ease(scene: Scene, part: BundleGraph) -> BundleGraph:
-        mu, theta = float(settings.mu), float(settings.theta)
-        return settle(Editor(scene, prices.ink, mu, theta, prices.overflow > 0), part)
+        return settle(editor_for(scene, prices, settings), part)
 
     is_new = look_up(kept.routes.points, links.points) < 0
     bundles = _locally(tidy, scene, bundles, is_new, pressed | (earlier < 0))
