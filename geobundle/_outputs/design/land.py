@@ -45,6 +45,14 @@ def land_suits(crs: pyproj.CRS | None, corners: np.ndarray) -> bool:
     return long_side(corners) * metres_per_unit(crs) >= LEAST_LAND_METRES
 
 
+def is_inland(crs: pyproj.CRS, corners: np.ndarray) -> bool:
+    """Whether a view is all land, even if it is too close for the coast to be drawn."""
+    degrees = _degrees_round(crs, _window(corners)) if crs.is_projected else None
+    return degrees is not None and bool(
+        len(land_polygons().sindex.query(shapely.box(*degrees), "within"))
+    )
+
+
 def ground_in(crs: pyproj.CRS, corners: np.ndarray) -> Ground:
     """What lies in this view and a little beyond, on the plane, with the detail that can show."""
     window, across = _window(corners), long_side(corners) * metres_per_unit(crs)

@@ -17,6 +17,7 @@ from geobundle._outputs.design.land import (
     COAST_WIDTH,
     generalised,
     ground_in,
+    is_inland,
     land_suits,
 )
 from geobundle._outputs.design.themes import Theme
@@ -63,7 +64,8 @@ class Land(PathCollection):
     def __init__(self, design: Design, host: Any) -> None:
         """An inset has land if its ``host``, the axes that hold it, has."""
         theme = design.theme
-        fill = theme.abroad if any(one.frames for one in design.backdrops) else theme.land
+        self._has_zones = any(one.frames for one in design.backdrops)
+        fill = theme.abroad if self._has_zones else theme.land
         super().__init__([], facecolors=fill, edgecolors=theme.coast, linewidths=COAST_WIDTH)
         self.set(zorder=-1, gid="land", joinstyle="round", in_layout=False)
         self._host = host
@@ -89,6 +91,8 @@ class Land(PathCollection):
                     path = Path.make_compound_path(*map(Path, vertex_lists(lines)))
                     style = {"gid": name.replace("_", "-"), "edgecolor": theme.border}
                     self._draw_with_land([path], renderer, linewidth=width, **style)
+        elif self._crs and self._has_zones and is_inland(self._crs, corners):
+            self._draw_with_land(frame, renderer, gid="land", facecolor=theme.abroad, linewidth=0)
         edge = {"edgecolor": theme.coast, "linewidth": strokes.FRAME, "clip_on": False}
         self._draw_with_land(frame, renderer, gid="frame", **edge)
 
