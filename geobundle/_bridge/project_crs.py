@@ -11,7 +11,7 @@ import shapely
 from geobundle._earth.crs import WGS84, is_on_earth, metres_per_unit, projection_of, transform
 from geobundle._outputs.files.qgis.units import WEB_MERCATOR
 
-_SIZES = ("width", "separation", "node_radius", "tolerance")
+_SIZES = ("width", "separation", "node_radius", "tolerance", "snap")
 _UNNOTICED = 1.12  # times wider or narrower than it should be, for a lane or a symbol
 _MOST_STRETCH = 3.0  # of a projection that suits: Mercator's at 70 degrees
 _MOST_TILT, _POLAR = 45.0, 60.0  # degrees between north and up, and the latitude where any will do

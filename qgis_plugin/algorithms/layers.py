@@ -89,8 +89,9 @@ class LayersAlgorithm(RoutingAlgorithm):
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
         """The project may only be looked at here, on the main thread."""
         run = Run(parameters, context, feedback, Path())
-        flows, *nodes = (self.layer(run, name) for name in ("FLOWS", "NODES", "NODES_2"))
-        source = self.reference(run, "FLOWS") if flows is None else flows.source()
+        flows, *nodes = (self.layer(run, name) for name in ("FLOWS", "NODES", "NODES_2", "STOPS"))
+        file = self.reference(run, "FLOWS") or self.reference(run, "FEED")
+        source = file if flows is None else flows.source()
         name = Path(source).stem if flows is None else flows.name()
         inputs = [flows, *nodes] if self.is_set(run, "OUTPUT_NODES") else [flows]
         self._group = Group(

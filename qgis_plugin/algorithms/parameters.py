@@ -63,7 +63,14 @@ CHOICES = {
         "danish": "Danish straits",
         "northwest": "Northwest Passage",
         "northeast": "Northeast Passage",
+        "gibraltar": "Strait of Gibraltar",
+        "bab-el-mandeb": "Bab-el-Mandeb",
+        "hormuz": "Strait of Hormuz",
+        "malacca": "Strait of Malacca",
+        "sunda": "Sunda Strait",
+        "torres": "Torres Strait",
     },
+    "GEODESIC": {"": "For built-in airports", "yes": "Always", "no": "Never"},
 }
 CLOSED_BY_DEFAULT = [5, 6]
 GEOPACKAGE = "GeoPackage files (*.gpkg)"
@@ -259,8 +266,16 @@ def routing(*, with_nodes: bool) -> list[Any]:
         (amount("MIN_WEIGHT", "Smallest weight to draw"), "Lighter flows are not drawn."),
         *([footprint] if with_nodes else []),
         (
+            choice("GEODESIC", "Follow great circles"),
+            "The shortest way on the globe, which is a curve on the map.",
+        ),
+        (
             layer("NETWORK", "Network to follow", [compat.LINES], optional=True),
             "Streets, rails or rivers that the flows must travel along.",
+        ),
+        (
+            amount("SNAP", "Gap in the network to bridge"),
+            f"How far a loose end may reach to join a line. 0 for never. {IN_UNITS}",
         ),
         (
             QgsProcessingParameterBoolean("SEA", "Keep to the sea", False),

@@ -25,11 +25,13 @@ _AMOUNTS = (
     "SEPARATION",
     "NODE_RADIUS",
     "TOLERANCE",
+    "SNAP",
 )
 _NEEDS = (
     ("MIN_WEIGHT", "WEIGHT"),
     ("TOP", "WEIGHT"),
     ("COST_LIMIT", "COST"),
+    ("SNAP", "NETWORK"),
     ("ORIGIN", "DESTINATION"),
     ("DESTINATION", "ORIGIN"),
     ("NODE_ID", "NODES"),
@@ -39,7 +41,8 @@ _NEEDS = (
 )
 _EXCLUSIVE = (
     ("NODES", "PLACES"),
-    *(("NETWORK", name) for name in ("SEA", "BARRIERS", "COST", "PREVIOUS")),
+    ("FLOWS", "FEED"),
+    *(("NETWORK", name) for name in ("SEA", "BARRIERS", "COST")),
 )
 _ADDED_TO_FLOWS = ("width", "status")
 _ADDED_AT_TIMES = ("drawn_weight", "weight_value", "map_number")
@@ -69,6 +72,10 @@ class RoutingAlgorithm(LibraryAlgorithm):
     def route(self, run: Run, task: dict[str, Any]) -> Routed:
         """``task`` says what to make of the result."""
         file = published_file(self, run) if self._takes_files() else None
+        if self.is_set(run, "FEED"):
+            file = {"path": self.file(run, "FEED"), "layer": None}
+        elif not self.is_set(run, "FLOWS"):
+            raise Failure(f"Set {self.label('FLOWS')} or {self.label('FEED')}.")
         self._check_needs(run, has_weights=file is not None)  # a matrix has its own
         source = None if file else self.source(run, "FLOWS")
         fields = {name: self.field_names(run, name, source) for name in _FLOW_FIELDS}
@@ -86,7 +93,7 @@ class RoutingAlgorithm(LibraryAlgorithm):
         run.feedback.setProgressText("Reading the layers")
         arguments, flows, layers = self._options(run), None, {}
         if file is not None:
-            arguments["flows_layer"] = file["layer"]
+            arguments.update({"flows_layer": file["layer"]} if file["layer"] else {})
         else:
             flows = self._send_flows(run, source, [one for own in fields.values() for one in own])
             layers["flows"] = flows.description
@@ -101,6 +108,10 @@ class RoutingAlgorithm(LibraryAlgorithm):
         if self.is_set(run, "NODES_2"):
             second, node_id = self._send_nodes(run, "NODES_2", "NODE_ID_2")
             layers["nodes_2"] = {**second.description, "id": node_id}
+        if self.is_set(run, "STOPS"):
+            stops = self.source(run, "STOPS")
+            path, step = run.folder / "stops.gpkg", Step(run.feedback, 6, 8)
+            layers["stops"] = send(stops, path, step, columns=stops.fields().names()).description
         for name in ("BARRIERS", "NETWORK", "BACKDROP"):
             if self.is_set(run, name):
                 path = run.folder / f"{name.lower()}.gpkg"
@@ -172,6 +183,8 @@ class RoutingAlgorithm(LibraryAlgorithm):
         for name in ("DIRECTION", "FOOTPRINT", "REPEATS"):
             if self.chosen(run, name):
                 options[name.lower()] = self.chosen(run, name)
+        if self.chosen(run, "GEODESIC"):
+            options["geodesic"] = self.chosen(run, "GEODESIC") == "yes"
         if self.is_set(run, "TOP"):
             options["top"] = self.parameterAsInt(run.parameters, "TOP", run.context)
         if self.is_set(run, "CRS"):
@@ -187,7 +200,7 @@ class RoutingAlgorithm(LibraryAlgorithm):
             closed = sorted(self.parameterAsEnums(run.parameters, "CLOSED", run.context))
         if self._is_in_use(run, "SEA"):
             return {
-                "open": [name for number, name in enumerate(names) if number not in closed],
+                "open": [names[number] for number in CLOSED_BY_DEFAULT if number not in closed],
                 "closed": [names[number] for number in closed],
             }
         if closed and closed != CLOSED_BY_DEFAULT:

@@ -8,18 +8,21 @@ from typing import NamedTuple
 import geopandas
 import numpy as np
 import pandas as pd
+import shapely
 
 from geobundle._base.errors import OutputError
 from geobundle._model.drawable import drawable
 from geobundle._model.flow_map import FlowMap
 from geobundle._model.series import Series
 from geobundle._outputs.atomic import check_writable
+from geobundle._outputs.design.design import design_map
 from geobundle._outputs.design.land import land_round
 from geobundle._outputs.design.series import series_of, totals_by_map
 from geobundle._outputs.files import database
 from geobundle._outputs.files.fields import Field, Names, iso_times, to_fields
 from geobundle._outputs.files.lanes import lane_polygons
 from geobundle._outputs.files.manifest import (
+    DRAWN_LINE,
     FORMAT_VERSION,
     HUB_LINKS,
     MAP_TOTALS,
@@ -85,11 +88,13 @@ def write_geopackage(
     drawn = drawable(flow_map, warn=False)
     later_links = _link_hubs(flow_map, layers["bundles"])
     later_links |= _link_totals(drawn, series, layers["nodes"])
+    design = design_map(drawn, styling.colours, styling.look)
+    later_links |= _link_drawn_lines(drawn, design.flow_map, layers["flows"])
     fields = {role: layer.fields for role, layer in layers.items()}
     manifest = Manifest(
         flow_map.report, fields, links, flow_map.weight_column, flow_map.name_column, later_links
     )
-    styles, ground = qgis_styles(drawn, manifest, styling)
+    styles, ground = qgis_styles(design, manifest)
     # These two are only to look at, and are not read back.
     layers["background"] = _Layer(
         pd.DataFrame(ground.drop(columns="geometry")), [], ground.geometry
@@ -174,6 +179,17 @@ def _link_totals(flow_map: FlowMap, series: Series | None, nodes: _Layer) -> dic
     name = Names(nodes.table.columns).claim(MAP_TOTALS)
     nodes.table[name] = [json.dumps(own) for own in np.stack(maps, axis=1).tolist()]
     return {MAP_TOTALS: name}
+
+
+def _link_drawn_lines(routed: FlowMap, drawn: FlowMap, flows: _Layer) -> dict[str, str]:
+    """Add the field for lanes that the design moves, as in a strait. The geometry stays routed."""
+    if drawn is routed:
+        return {}
+    before, after = (one.flows.geometry.to_numpy() for one in (routed, drawn))
+    texts = shapely.to_wkt(after, rounding_precision=6)
+    name = Names(flows.table.columns).claim(DRAWN_LINE)
+    flows.table[name] = pd.array(np.where(before == after, None, texts), dtype="string")
+    return {DRAWN_LINE: name}
 
 
 def _write(draft: Path, role: str, layer: _Layer, metadata: dict[str, str]) -> str:

@@ -33,6 +33,9 @@ TABLES = {
 # Fields of the bundles: the places of their two hubs, in the working CRS.
 HUB_LINKS = ["from_hub_x", "from_hub_y", "to_hub_x", "to_hub_y"]
 MAP_TOTALS = "totals_by_map"  # a field of a series' nodes: in, out and internal for each map
+DRAWN_LINE = (
+    "drawn_line"  # a field of the flows: as WKT, a lane that is drawn over a strait's shore
+)
 
 T = TypeVar("T")
 
@@ -43,7 +46,7 @@ class Manifest(NamedTuple):
     links: dict[str, str]  # fields added to the flows: "origin", "destination", "weight", "map"
     weight_column: Any
     name_column: Any
-    later_links: dict[str, str]  # to other layers; 0.2 would look for any of ``links`` in the flows
+    later_links: dict[str, str]  # apart, since 0.2 expects all of ``links`` in the flows
 
 
 def to_metadata(manifest: Manifest) -> dict[str, str]:

@@ -19,7 +19,14 @@ from geobundle._model.drawable import numbers_in
 from geobundle._model.flow_map import FlowMap
 from geobundle._outputs.files.database import is_database
 from geobundle._outputs.files.fields import Field, from_fields
-from geobundle._outputs.files.manifest import HUB_LINKS, MAP_TOTALS, TABLES, Manifest, from_metadata
+from geobundle._outputs.files.manifest import (
+    DRAWN_LINE,
+    HUB_LINKS,
+    MAP_TOTALS,
+    TABLES,
+    Manifest,
+    from_metadata,
+)
 from geobundle._outputs.files.ogr import GDAL_ERRORS
 
 _FID = re.compile("[0-9]{1,19}")
@@ -91,8 +98,9 @@ def _assemble(
         del flows[name]
     bundles, later = stored["bundles"][0], manifest.later_links
     hubs = [numbers_in(bundles.pop(later[key])) for key in HUB_LINKS if later.get(key) in bundles]
-    if later.get(MAP_TOTALS) in nodes:
-        del nodes[later[MAP_TOTALS]]
+    for table, key in ((nodes, MAP_TOTALS), (flows, DRAWN_LINE)):  # only for the styles
+        if later.get(key) in table:
+            del table[later[key]]
 
     frames = {role: _frame(*layer, manifest.fields[role]) for role, layer in stored.items()}
     crs = frames["nodes"].crs

@@ -12,8 +12,10 @@ from geobundle._outputs.design.design import Design
 from geobundle._outputs.design.gis import PlacedName, PlacedNames
 from geobundle._outputs.design.legend import HEADING_SIZE
 from geobundle._outputs.design.look import Look
+from geobundle._outputs.design.marks import DARK_TEXT_FROM
 from geobundle._outputs.design.sheet import Sheet
 from geobundle._outputs.design.sizes import FAINT_UNDER
+from geobundle._outputs.design.themes import THEMES
 from geobundle._outputs.design.wording import column_of, label_column
 from geobundle._outputs.files.database import quoted
 from geobundle._outputs.files.manifest import Manifest
@@ -30,7 +32,8 @@ _TOP_OF_VIEW = (
     "y_max(@map_extent) - @map_extent_height / 25), @map_crs, @layer_crs)"
 )
 # QGIS's numbers for where a label goes.
-_OVER_POINT, _ALONG_LINE, _OUTSIDE_OR_INSIDE, _LISTED_SIDES, _CENTRED = 1, 2, 4, 6, 4
+_OVER_POINT, _ALONG_LINE, _LEVEL, _LISTED_SIDES, _CENTRED = 1, 2, 4, 6, 4
+_LUMINANCE = (0.2126, 0.7152, 0.0722)  # of sRGB's primaries
 _RADIUS = "bounds_width(transform($geometry, @layer_crs, @map_crs)) / 2"
 _MIDDLE = (
     "if(intersects($geometry, centroid($geometry)), "
@@ -129,7 +132,7 @@ def _beside(design: Design, text: str, units: Units) -> Element:
     """Wherever QGIS finds room."""
     rules = {"Priority": "3"}
     if design.flow_map.report.footprint != "point":
-        inside = {"placement": _OUTSIDE_OR_INSIDE, "polygonPlacementFlags": 3, "dist": gis.NAME_GAP}
+        inside = {"placement": _LEVEL, "polygonPlacementFlags": 3, "dist": gis.NAME_GAP}
         return _settings(design, text, inside, rules)
     rules["LabelDistance"] = f"{_RADIUS} + {gis.NAME_GAP} * {units.point_in_map_units}"
     rules["PredefinedPositionOrder"] = "'R,L,T,B,TR,BR,TL,BL'"
@@ -168,7 +171,33 @@ def flow_labelling(design: Design, manifest: Manifest) -> Element:
         values = _settings(design, text, on_it, {"Bold": "true"})
         test, active = f"{field} >= {least}", bool(design.look.value_count)
         rules.append(_rule("values", "Values of the largest flows", test, values, active=active))
+    stored = {f.label: f.stored for f in manifest.fields["flows"] if not f.is_index}
+    if flow_map.report.group in stored and design.labels is not None:
+        rules.append(
+            _rule("routes", "Routes", "", _on_plates(design, stored[flow_map.report.group]))
+        )
     return _labelling(rules)
+
+
+def _on_plates(design: Design, field: str) -> Element:
+    """A route's name now and then along its lane, on the lane's colour."""
+    light, parts = THEMES["light"], zip(("red", "green", "blue"), _LUMINANCE, strict=True)
+    lightness = " + ".join(
+        f"{n} * (color_part(@symbol_color, '{c}') / 255) ^ 2.2" for c, n in parts
+    )
+    colours = {
+        "Color": f"if({lightness} > {DARK_TEXT_FROM}, '{light.text}', '{light.paper}')",
+        "ShapeFillColor": "@symbol_color",
+        "BufferDraw": "false",
+        "Bold": "true",
+    }
+    repeat = {"repeatDistance": gis.ROUTE_NAMES_APART, "repeatDistanceUnits": "Point"}
+    place = {"placement": _LEVEL, "priority": 2, **repeat}
+    settings = _settings(design, quoted(field), place, colours, mergeLines=1)
+    margin = dict.fromkeys(("shapeSizeX", "shapeSizeY"), strokes.PLATE_EDGE)
+    plate = qml.element("background", shapeDraw=1, shapeSizeUnit="Point", shapeOpacity=1, **margin)
+    settings[0].append(plate)
+    return settings
 
 
 def _rule(key: str, about: str, test: str, settings: Element, *, active: bool = True) -> Element:

@@ -13,6 +13,8 @@ from geobundle._outputs.design.marks import CASED, CHEVRONS, HEAD, UNDER_HEAD, W
 from geobundle._outputs.design.sizes import BARB, CHEVRON_WIDTH, HEAD_LENGTH, MOST_OF_LANE, SPARSE
 from geobundle._outputs.design.strokes import BORDER
 from geobundle._outputs.design.widths import trace_style
+from geobundle._outputs.files.database import quoted
+from geobundle._outputs.files.manifest import DRAWN_LINE, Manifest
 from geobundle._outputs.files.qgis import qml
 from geobundle._outputs.files.qgis.units import Units
 
@@ -21,7 +23,8 @@ _TRACES, _BARBS, _LANES = 0, 1, 2
 
 
 class LaneSymbols:
-    def __init__(self, design: Design, units: Units) -> None:
+    def __init__(self, design: Design, manifest: Manifest, units: Units) -> None:
+        self._drawn_line = manifest.later_links.get(DRAWN_LINE)
         self._design, self._units, self._paper = design, units, design.theme.paper
         width, point = units.width, units.point
         self._headed = "@geometry_part_num = @geometry_part_count"
@@ -32,6 +35,14 @@ class LaneSymbols:
 
     def __call__(self, name: str, colour: str, level: int, shown: str) -> Element:
         """A higher ``level`` is drawn on top. ``shown`` is an expression."""
+        if self._drawn_line is None:
+            return qml.symbol("line", name, *self._layers(name, colour, level), shown=shown)
+        line = f"coalesce(geom_from_wkt({quoted(self._drawn_line)}), $geometry)"
+        layers = self._layers(f"@{name}@0", colour, level)
+        lane = qml.generated(f"@{name}@0", line, "line", *layers, level=level, shown=shown)
+        return qml.symbol("line", name, lane)
+
+    def _layers(self, name: str, colour: str, level: int) -> list[Element]:
         units, report, own = self._units, self._design.flow_map.report, _LANES + level
         width, point = units.width, units.point
         trace, strength = trace_style(len(self._design.rows))
@@ -64,7 +75,7 @@ class LaneSymbols:
         layers.append(self._stroke(colour, own, {"enabled": f"{width} > 0", "outlineWidth": width}))
         if self._design.arrows and units.name != "MapUnit":
             layers.append(self._chevrons(f"@{name}@5", own))
-        return qml.symbol("line", name, *layers, shown=shown)
+        return layers
 
     def _stroke(
         self, colour: str, level: int, by_feature: dict[str, str], **options: Any

@@ -130,12 +130,14 @@ def _outline(colour: str, points: float) -> dict[str, Any]:
     return {"outline_color": colour, "outline_width": points, "outline_width_unit": "Point"}
 
 
-def generated(name: str, geometry: str, kind: str, layer: Element, *, level: int = 0) -> Element:
+def generated(
+    name: str, geometry: str, kind: str, *layers: Element, level: int = 0, shown: str = "true"
+) -> Element:
     """Draws the geometry that an expression gives."""
     options = {"SymbolType": kind.title(), "geometryModifier": geometry}
     return symbol_layer(
         "GeometryGenerator",
-        symbol(kind, name, layer),
+        symbol(kind, name, *layers, shown=shown),
         level=level,
         locked=False,
         by_feature=None,
@@ -208,9 +210,9 @@ def rule_based(rules: list[Element], symbols: list[Element]) -> Element:
     return element("renderer-v2", *parts, type="RuleRenderer")
 
 
-def ordered(renderer: Element, field: str, *, ascending: bool) -> Element:
+def ordered(renderer: Element, field: str) -> Element:
     """The features that come last in this order are drawn on top."""
-    clause = element("orderByClause", asc=int(ascending), nullsFirst=1)
+    clause = element("orderByClause", asc=1, nullsFirst=1)
     clause.text = field
     renderer.append(element("orderby", clause))
     renderer.set("enableorderby", "1")

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from xml.etree.ElementTree import Element  # nosec B405 # only writes XML
 
 from geobundle._outputs.design.design import Design
-from geobundle._outputs.design.straits import passes_straits
 from geobundle._outputs.files.database import quoted
 from geobundle._outputs.files.manifest import Manifest
 from geobundle._outputs.files.qgis import qml
@@ -22,9 +21,7 @@ def flow_renderer(
     members, symbols = classes.members, list[Element]()
     are_ranges = classes.are_ranges
     by_weight = are_ranges and classes.field == quoted(manifest.links.get("weight", ""))
-    # QGIS draws the routes themselves, of which a wide one would hide the rest in a strait.
-    ascending = not passes_straits(design.flow_map)
-    levels = [by_weight * n for n in range(len(members))][:: 1 if ascending else -1]
+    levels = [by_weight * n for n in range(len(members))]
 
     def drawn(number: int, shown: str = "true") -> dict[str, str]:
         name = str(len(symbols))
@@ -66,4 +63,4 @@ def flow_renderer(
         renderer = build(classes.attribute, entries, symbols, source, ramp)
     else:
         renderer = qml.rule_based(rules(), symbols)
-    return qml.ordered(renderer, '"width"', ascending=ascending)
+    return qml.ordered(renderer, '"width"')

@@ -6,10 +6,9 @@ from xml.etree.ElementTree import Element  # nosec B405 # only writes XML
 
 import geopandas
 
-from geobundle._model.flow_map import FlowMap
 from geobundle._outputs.design import gis
 from geobundle._outputs.design.colours.choice import ColourChoice
-from geobundle._outputs.design.design import Design, design_map
+from geobundle._outputs.design.design import Design
 from geobundle._outputs.design.look import Look
 from geobundle._outputs.design.sheet import lay_out
 from geobundle._outputs.files.manifest import Manifest
@@ -31,10 +30,10 @@ class Styling(NamedTuple):
 
 
 def qgis_styles(
-    flow_map: FlowMap, manifest: Manifest, styling: Styling
+    design: Design, manifest: Manifest
 ) -> tuple[dict[str, str], geopandas.GeoDataFrame]:
     """A QML document for each kind of layer, and the layer of sea and land to draw them on."""
-    design = page.without_a_tear(design_map(flow_map, styling.colours, styling.look))
+    design = page.without_a_tear(design)
     sheet = lay_out(design)
     units = units_of(design.flow_map, sheet.corners)
     names, keys = gis.place_names(design, sheet), gis.key_steps(design, sheet)
@@ -42,7 +41,7 @@ def qgis_styles(
     described = page.describe_page(design, sheet, classes.attribute)
     described["keys"] = qml.document(key_renderer(design, units, keys))
     renderers = ground_renderers(design) | {
-        "flows": flow_renderer(design, manifest, classes, LaneSymbols(design, units)),
+        "flows": flow_renderer(design, manifest, classes, LaneSymbols(design, manifest, units)),
         "nodes": node_renderer(design, manifest, units, keys),
         "bundles": qml.single_symbol(_corridor(design, units)),
     }
