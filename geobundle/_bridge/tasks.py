@@ -44,7 +44,7 @@ def make_route_layers(job: dict[str, Any]) -> dict[str, Any]:
     stops = sent_layer(job, "stops")
 
     def courses() -> geopandas.GeoSeries:
-        return read_routes(lines, False, None, None, None).lines.geometry
+        return read_routes(lines, False, None, None, None).frame.geometry
 
     arguments = job["arguments"] | {"crs": crs_to_route_in(job, courses)}
     return _as_layers(job, bundle_routes(lines, stops, progress=_tell, **arguments), lines, None)

@@ -80,6 +80,10 @@ def module(name):
     return sys.modules[f"geobundle_qgis.{name}"]
 
 
+def choices(name):
+    return list(module("algorithms.parameters").CHOICES[name])
+
+
 def set_up(home=None, has_python=True, dialog=False, **options):
     """Set-up in a folder other than the profile's, or as if the computer had no Python."""
     with ExitStack() as changes:

@@ -6,6 +6,7 @@ import pytest
 import shapely
 
 import geobundle
+from geobundle._earth import passages
 from tests.plugin import scenes
 from tests.plugin.scenes import TEMPORARY, UTM, assert_same_lines, attempt, layers_of
 
@@ -131,3 +132,13 @@ def test_with_no_passage_closed_a_ship_takes_the_arctic(qgis):
     voyage = {"FLOWS": scenes.add_trips(qgis, [("a", "b", 1)]), "NODES": ports, **scenes.FIELDS}
     _, loaded = qgis.run_dialog("geobundle:routeflows", **voyage, SEA=True, CLOSED=[])
     assert shapely.from_wkt(qgis.read(loaded["Bundled flows"])["wkt"][0]).bounds[3] > 70
+
+
+@pytest.mark.parametrize(("choice", "is_curved"), [(0, True), (2, False)])
+def test_airports_follow_great_circles_unless_told_not_to(qgis, choice, is_curved):
+    run = without_nodes(qgis, [("JFK", "LHR", 5), ("LAX", "ORD", 3)], GEODESIC=choice)
+    assert any("great circle" in line.lower() for line in run["log"]) == is_curved
+
+
+def test_every_passage_of_the_dialog_is_one_of_the_librarys(qgis):
+    assert set(qgis.choices("CLOSED")) == set(passages._PASSAGES)
