@@ -84,6 +84,7 @@ class PrintLayout(LibraryAlgorithm):
             filter(None, [self.text(run, "SOURCE") or page["source"], page["notes"]])
         )
         layers = layers_round(flows, project)
+        flows = flows if flows in layers else next(filter(page_of, layers))  # added from a file
         keys = keys_of(layers, flows, page, project)
         for key in keys:
             if len(key.entries) > MOST_COLOURS:

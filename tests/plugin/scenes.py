@@ -82,11 +82,13 @@ class View:
         rows, columns = (self.extent[3] - y) / self.unit, (x - self.extent[0]) / self.unit
         return rows.astype(int), columns.astype(int)
 
-    def width_of(self, line, at=0.5):
-        """In pixels, across a lane that runs alone."""
-        a, b = shapely.get_coordinates(line.interpolate([at, at + 0.001], normalized=True))
+    def width_of(self, line, reach=40):
+        """In pixels, across the middle of a lane that runs alone."""
+        a, b = shapely.get_coordinates(line.interpolate([0.5, 0.501], normalized=True))
         across = (b - a)[::-1] * (1, -1) / np.hypot(*(b - a)) * self.unit
-        return self.is_lane[self.index(a + np.arange(-40, 40, 0.1)[:, None] * across)].sum() / 10
+        return (
+            self.is_lane[self.index(a + np.arange(-reach, reach, 0.1)[:, None] * across)].sum() / 10
+        )
 
 
 def canvas(qgis, folder, scale=1):

@@ -2,6 +2,7 @@
 
 import itertools
 
+import geopandas
 import numpy as np
 import pandas as pd
 import pyproj
@@ -123,7 +124,25 @@ def test_the_commands_geopackage_prints_with_all_its_layers(qgis, tmp_path):
     result.to_file(tmp_path / "a.gpkg", title="From the command")
     (page,) = printed(qgis, FLOWS=f"{tmp_path}/a.gpkg|layername=flows")
     assert "From the command" in page["texts"]
-    assert len(page["map"]["layers"]) == 4 and WIDTHS in page["keys"]
+    assert len(page["map"]["layers"]) == 4
+    assert list(page["keys"]) == ["N", WIDTHS, AREAS] and all(page["keys"].values())
+
+
+def test_a_trunk_has_its_full_width_in_a_strait(qgis, tmp_path):
+    shores = geopandas.GeoSeries(
+        [scenes.box(4000, -9000, 6000, 2950), scenes.box(4000, 3050, 6000, 15_000)], crs=scenes.UTM
+    )
+    places = [scenes.point(*at) for at in scenes.PLACES.values()]
+    nodes = geopandas.GeoDataFrame({"id": list(scenes.PLACES)}, geometry=places, crs=scenes.UTM)
+    flows = pd.DataFrame(scenes.TRIPS, columns=["from", "to", "n"])
+    result = geobundle.bundle(flows, nodes, weight="n", barriers=shores, width=200)
+    result.to_file(tmp_path / "a.gpkg")
+    (page,) = printed(qgis, tmp_path / "a.png", FLOWS=f"{tmp_path}/a.gpkg|layername=flows")
+    view, strait = view_of(page, tmp_path / "a.png"), [scenes.point(x, 3000) for x in (4900, 5100)]
+    across = view.width_of(shapely.LineString(strait), reach=100) * view.unit
+    assert across == pytest.approx(result.flows["width"].sum(), rel=0.15)
+    again = geobundle.read_file(tmp_path / "a.gpkg").flows
+    assert list(again) == list(result.flows) and again.geom_equals_exact(result.flows, 1e-6).all()
 
 
 def test_a_layout_needs_a_flow_map(qgis):

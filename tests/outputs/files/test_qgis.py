@@ -6,6 +6,7 @@ import sqlite3
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
+from xml.etree import ElementTree
 
 import matplotlib.image
 import numpy as np
@@ -209,3 +210,26 @@ def test_a_style_with_an_unknown_column_writes_nothing(tmp_path):
     with pytest.raises(geobundle.InputError, match="nowhere"):
         scenes.towns().to_file(tmp_path / "m.gpkg", column="nowhere")
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_geopackage_takes_the_look_of_a_picture(tmp_path):
+    look = {"cmap": ["#ff0000", "#00ff00"], "scheme": "equal_interval", "k": 2, "theme": "dark"}
+    texts = {"quantity": "Parcels", "title": "Post", "source": "A count"}
+    scenes.towns().to_file(tmp_path / "m.gpkg", **look, **texts, wording={"widths": "Spuren"})
+    with closing(sqlite3.connect(tmp_path / "m.gpkg")) as database:
+        styles = dict(database.execute("SELECT f_table_name, styleQML FROM layer_styles"))
+    flows = ElementTree.fromstring(styles["flows"])
+    colours = flows.findall("renderer-v2/symbols/symbol/layer[1]//*[@name='line_color']")
+    assert [one.get("value") for one in colours] == ["255,0,0,255", "0,255,0,255"]
+    page = json.loads(flows.find(".//*[@name='geobundle/page']").get("value"))
+    assert (page["colours"]["title"], page["title"], page["source"]) == tuple(texts.values())
+    assert page["theme"]["paper"] == THEMES["dark"].paper
+    assert 'label="Spuren"' in styles["nodes"]
+
+
+def test_every_link_is_a_field_of_the_flows_as_0_2_expects(tmp_path):
+    scenes.towns().to_file(tmp_path / "m.gpkg")
+    layer = pyogrio.read_info(tmp_path / "m.gpkg", layer="flows")
+    manifest = json.loads(layer["layer_metadata"]["GEOBUNDLE_MANIFEST"])
+    assert set(manifest["links"].values()) <= set(layer["fields"])
+    assert "from_hub_x" in manifest["later_links"]

@@ -1,5 +1,6 @@
 """What lies beneath the flows in QGIS: the background layer, and the styles of the ground."""
 
+from typing import Any
 from xml.etree.ElementTree import Element  # nosec B405 # only writes XML
 
 import geopandas
@@ -39,7 +40,9 @@ def background(design: Design, sheet: Sheet, names: gis.PlacedNames) -> geopanda
         frame = shapely.box(*sheet.corners.ravel())
         near, far = ground_in(crs, sheet.corners), ground_in(crs, window)
         dry = _merged(np.array([_merged(near.land), _merged(far.land) - frame]))
-        areas = {"sea": (whole & far.globe if far.globe else whole) - dry, "land": dry}
+        if far.globe:  # short of the edge, across which QGIS would smear the land in another CRS
+            whole &= shapely.buffer(far.globe, -100 * sliver)
+        areas = {"sea": whole - dry, "land": dry}
         covered = shapely.buffer(
             inside, strokes.BORDER / gis.usual_scale(sheet.corners), quad_segs=1
         )
@@ -51,9 +54,11 @@ def background(design: Design, sheet: Sheet, names: gis.PlacedNames) -> geopanda
     if zones:
         areas = {kind.replace("land", "abroad"): area - inside for kind, area in areas.items()}
         areas["land"] = inside
-    areas |= borders
+    areas = {kind: area & whole for kind, area in areas.items()} | borders
     parts = [(kind, shapely.multipolygons(polygons_of(np.array([a])))) for kind, a in areas.items()]
-    rows = [(kind, None, None, area) for kind, area in parts if area.area > 0]
+    rows: list[tuple[Any, ...]] = [
+        (kind, None, None, area) for kind, area in parts if area.area > 0
+    ]
     for kind, some in (("town", names.towns), ("far", names.far_places)):
         for number, name in enumerate(some):
             speck = shapely.box(*name.anchor - sliver, *name.anchor + sliver)
@@ -87,17 +92,20 @@ def ground_renderers(design: Design) -> dict[str, Element]:
     dot = qml.disc(2 * TOWN_DOT, "Point", qml.rgba(theme.faint_text), shape="square")
     towns = qml.generated("@0@1", "if(\"kind\" = 'town', centroid($geometry), NULL)", "marker", dot)
     clear, border = qml.rgba(theme.paper, 0), qml.rgba(theme.border)
-    layers = {
+    layers: dict[str, tuple[str, *tuple[Element, ...]]] = {
         "background": ("fill", coasts, towns),
         "land": ("fill", qml.fill(clear, qml.rgba(theme.coast), strokes.COAST)),
         "zones": ("fill", qml.fill(clear, border, strokes.BORDER)),
         "barriers": ("fill", qml.fill(_veil(theme.barrier), border, strokes.BORDER)),
         "network": ("line", qml.line(border, strokes.STREET)),
     }
-    return {
+    renderers = {
         role: qml.single_symbol(qml.symbol(kind, "0", *parts))
         for role, (kind, *parts) in layers.items()
     }
+    if not any(one.fill == "barrier" for one in design.backdrops):  # they are the land itself
+        renderers["barriers"] = qml.element("renderer-v2", type="nullSymbol")
+    return renderers
 
 
 def _veil(colour: str) -> str:
