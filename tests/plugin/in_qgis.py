@@ -306,27 +306,6 @@ def read(layer_id):
     }
 
 
-def render(layer_ids, png, crs="EPSG:5070", extent=None, pixels=(1000, 640)):
-    """Returns the labels that were drawn."""
-    settings = core.QgsMapSettings()
-    settings.setLayers([PROJECT.mapLayer(layer_id) for layer_id in layer_ids])
-    settings.setDestinationCrs(core.QgsCoordinateReferenceSystem(crs))
-    settings.setEllipsoid("EPSG:7030")
-    settings.setOutputDpi(96)
-    settings.setOutputSize(QtCore.QSize(*pixels))
-    settings.setExtent(core.QgsRectangle(*extent) if extent else settings.fullExtent())
-    scope = core.QgsExpressionContextUtils.mapSettingsScope(settings)
-    context = core.QgsExpressionContext()
-    context.appendScope(scope)
-    settings.setExpressionContext(context)
-    job = core.QgsMapRendererSequentialJob(settings)
-    job.start()
-    job.waitForFinished()
-    assert not job.errors()
-    job.renderedImage().save(png)
-    return sorted(label.labelText for label in job.takeLabelingResults().allLabels())
-
-
 def script(path, *arguments):
     """Runs the function main of a file that needs more of QGIS than the above."""
     return runpy.run_path(path)["main"](*arguments)

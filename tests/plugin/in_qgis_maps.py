@@ -56,9 +56,22 @@ def canvas(png, scale=1):
     settings = core.QgsMapSettings(iface.mapCanvas().mapSettings())
     extent = settings.extent()
     extent.scale(scale)
+    settings.setExtent(extent)
+    return _draw(settings, png)
+
+
+def render(layer_ids, png, extent=None):
+    """Draws these layers in the United States' Albers projection. Returns the labels' texts."""
+    settings = core.QgsMapSettings()
+    settings.setLayers([PROJECT.mapLayer(layer_id) for layer_id in layer_ids])
+    settings.setDestinationCrs(core.QgsCoordinateReferenceSystem("EPSG:5070"))
+    settings.setExtent(core.QgsRectangle(*extent) if extent else settings.fullExtent())
+    return sorted(_draw(settings, png)["labels"])
+
+
+def _draw(settings, png):
     settings.setOutputDpi(96)
     settings.setOutputSize(QtCore.QSize(1000, 667))
-    settings.setExtent(extent)
     context = core.QgsExpressionContext()
     context.appendScope(core.QgsExpressionContextUtils.mapSettingsScope(settings))
     settings.setExpressionContext(context)
