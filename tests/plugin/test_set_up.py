@@ -102,7 +102,7 @@ def test_an_environment_that_lost_its_python_asks_for_set_up_again(qgis, python)
 
 
 def test_the_setting_comes_before_the_variable_and_that_before_the_environment(
-    qgis, variables, tmp_path
+    qgis, python, variables, tmp_path
 ):
     other = tmp_path / "python"
     other.write_text("#!/bin/sh\necho geobundle 0.0.1\n")
@@ -116,7 +116,7 @@ def test_the_setting_comes_before_the_variable_and_that_before_the_environment(
         error = attempt(qgis)["error"]
         assert "Settings > Options > Processing" in error
         assert "No module named 'geobundle'" in error
-        qgis.choose_python(sys.executable)
+        qgis.choose_python(str(python))
         assert routed(qgis)["values"]["status"] == ["routed"] * 4
     finally:
         qgis.choose_python("")
