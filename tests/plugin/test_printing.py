@@ -125,7 +125,7 @@ def test_the_commands_geopackage_prints_with_all_its_layers(qgis, tmp_path):
     (page,) = printed(qgis, FLOWS=f"{tmp_path}/a.gpkg|layername=flows")
     assert "From the command" in page["texts"]
     assert len(page["map"]["layers"]) == 4
-    assert list(page["keys"]) == ["N", WIDTHS, AREAS] and all(page["keys"].values())
+    assert list(page["keys"]) == ["n", WIDTHS, AREAS] and all(page["keys"].values())
 
 
 def test_a_trunk_has_its_full_width_in_a_strait(qgis, tmp_path):
