@@ -407,7 +407,7 @@ def ports(folder: Path) -> pd.DataFrame:
         if np.ptp(own[["lon", "lat"]].to_numpy(), axis=0).max() > 1:
             print("left out, as the source has it at two places:", code)
             continue
-        keys = keys_of([re.sub(r" ?[(,].*", "", name) for name in own["name"]], 1)
+        keys = keys_of([re.sub(r" ?[(,].*| Port$", "", name) for name in own["name"]], 1)
         # A port goes by every name of the town that it is named after: Antwerpen is Antwerp.
         near = towns[np.hypot(towns["lon"] - row["lon"], towns["lat"] - row["lat"]) < 0.5]
         keys += [key for theirs in near["keys"] if keys[0] in theirs for key in theirs]

@@ -26,6 +26,7 @@ from geobundle._inputs.tables.matrix.layout import Matrix, by_names, lay_out
 from geobundle._inputs.tables.merged import fill_runs
 from geobundle._inputs.tables.periods import lengthen, period_families
 from geobundle._inputs.tables.where import Condition, conditions, pick_rows
+from geobundle._model.numbers import readings
 from geobundle._model.table import Table
 
 ROW_SIDES = ("origins", "destinations")
@@ -75,7 +76,7 @@ def open_flows(
     table.decimal, table.aliases = asked.decimal or table.decimal, table.aliases | asked.aliases
     if table.is_text and len(ends := _plain_ends(table, parts)) == 2:
         fill_runs(table, ends, wanted)
-    table, parts = _with_a_column_for_each_end(table, parts, asked)
+    table, parts = _with_a_column_for_each_end(table, parts, asked, is_node)
     table, parts = _with_periods(table, parts, wanted, tidies)
     table = pick_rows(table, wanted)
     if by is None and parts.by is not None and table.column(parts.by).nunique() < 2:
@@ -95,18 +96,17 @@ def _aliases(given: Any) -> dict[str, str]:
 
 
 def _with_a_column_for_each_end(
-    table: Table, parts: Parts, asked: FlowsFile
+    table: Table, parts: Parts, asked: FlowsFile, is_node: IsNode | None
 ) -> tuple[Table, Parts]:
     found: Any = None
     if any(place is not None for place in asked.places):
         found = end_forms.with_implied_end(table, parts[:2], asked.places)
-    elif parts.origin is not None and str(parts.origin) == str(parts.destination):
-        found = end_forms.split_pairs(table, parts.origin)
-    elif len(set(ends := _plain_ends(table, parts))) == 2 or parts[:2] == (None, None):
-        found = end_forms.split_positions(table, ends)
-        has_pairs = ends or not (_has_ends(table) or columns.twins(table))
-        if found is None and len(set(ends)) < 2 and has_pairs:
-            found = end_forms.split_pairs(table, ends[0] if len(ends) == 2 else None)
+    elif not _ends_are_nodes(table, parts, is_node):
+        found = end_forms.split_positions(table, ends := _plain_ends(table, parts))
+        if len(ends) == 2 and ends[0] == ends[1]:
+            found = end_forms.split_pairs(table, ends[0])
+        elif parts[:2] == (None, None) and not (found or _has_ends(table) or columns.twins(table)):
+            found = end_forms.split_pairs(table, None)
     if found is not None:
         parts = parts._replace(origin=found[0], destination=found[1])
     named = [
@@ -139,6 +139,7 @@ def _long_table(
         take_back_guesses(table, is_node, signed=signed)
         if hints := hints_of(table, Parts._fields):
             return *_as_hinted(table, parts, hints), None
+        may_be_matrix = may_be_matrix and not _ends_are_nodes(table, parts, is_node)
         matrix = _matrix(asked, layer, table, weight, is_node) if may_be_matrix else None
     if matrix:
         table, left_out = matrix
@@ -162,6 +163,14 @@ def _plain_ends(table: Table, parts: Parts) -> list[Hashable]:
         for name, found in zip(parts[:2], columns.end_rivals(table), strict=True)
     ]
     return [labels[0] for labels in sides if len(labels) == 1]
+
+
+def _ends_are_nodes(table: Table, parts: Parts, is_node: IsNode | None) -> bool:
+    """Then the plain reading holds. Numbers show nothing, as counts pass for numbered zones."""
+    if is_node is None or len(set(ends := _plain_ends(table, parts))) != 2:
+        return False
+    texts = [first_texts(table, label) for label in ends]
+    return all(not readings(some) and is_node(some).mean() > 0.5 for some in texts)
 
 
 def _headerless(table: Table, parts: Parts, is_node: IsNode | None) -> Parts | None:

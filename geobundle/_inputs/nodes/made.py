@@ -44,8 +44,11 @@ def make_nodes(
     except InputError as error:
         raise InputError(f"{error}{suggested(pd.unique(ids.ravel()))}") from None
     require_a_flow(flows, ids, found.ends, weights, f"the built-in {found.kind}")
-    if found.kind == "countries":
-        _check_by_names(flows, ends, found, is_named)
+    if found.kind == "countries" and (names := _by_names(flows, ends, ids, found, is_named)):
+        better = find_places(aliased(ids, names), weights, flows.name, found.kind, ends.columns)
+        if better is not None and len(better.unknown) < len(found.unknown):
+            found = better
+            flows.notes.append(f"the codes {listed(names)} were placed by the names beside them")
     flows.notes += found.notes
     node_ids = found.nodes["id"].to_numpy(dtype=object)
     return Linked(found.nodes, node_ids, found.ends, "id", "name", found.totals)
@@ -61,30 +64,38 @@ def kinds_of_ends(flows: Table, ends: Ends) -> list[str]:
     return kinds
 
 
-def _check_by_names(flows: Table, ends: Ends, found: Found, is_named: bool) -> None:
-    """An office's own codes may pass for ISO's: to UNHCR, AUS is Austria. Its names show that."""
-    nodes, first = np.unique(found.ends, return_index=True)
-    nodes, (rows, sides) = nodes[nodes >= 0], np.divmod(first[nodes >= 0], 2)
+def _by_names(
+    flows: Table, ends: Ends, ids: np.ndarray, found: Found, is_named: bool
+) -> dict[str, str]:
+    """The countries named beside unknown codes. An office's own codes may also pass for ISO's:
+    to UNHCR, AUS is Austria. Its names show that."""
+    rows, sides = np.divmod(np.flatnonzero(~pd.Index(ids.ravel()).duplicated()), 2)
+    places, unknown = np.append(found.nodes["id"], "")[found.ends[rows, sides]], {}
     for pair in twins(flows):
         texts = [id_texts(flows.column(label).iloc[rows]) for label in pair]
-        names = np.where(sides == 0, *texts).tolist()
-        if pair[0] in ends.columns or len(set(names)) < len(names):
+        names = np.where(sides == 0, *texts)
+        if pair[0] in ends.columns or len(set(names[places != ""])) < len(found.nodes):
             continue
-        for at, named in enumerate(countries_named(names)):
-            place = found.nodes.iloc[nodes[at]]
-            text = np.asarray(ends.ids)[rows[at], sides[at]]
-            if not named or named == place["id"] or text in flows.aliases.values():
+        for at, named in enumerate(countries_named(names.tolist())):
+            text = ids[rows[at], sides[at]]
+            if not named or named == places[at] or text in flows.aliases.values():
                 continue
+            if text in found.unknown and named not in places:
+                unknown[text] = names[at]
+            if not places[at]:
+                continue
+            place = found.nodes["name"].iloc[found.ends[rows[at], sides[at]]]
             doubt = (
-                f"{shown(text)} on {flows.where(rows[at])} would be {place['name']}, but column "
+                f"{shown(text)} on {flows.where(rows[at])} would be {place}, but column "
                 f"{shown(pair[sides[at]])} has {shown(names[at])}. Go by the names with "
                 f"{flag('origin', pair[0])} {flag('destination', pair[1])}, or keep the code with "
-                f"{flag('alias', f'{text}={place.id}')}"
+                f"{flag('alias', f'{text}={places[at]}')}"
             )
             # "Congo" beside COD may well be short for its name.
-            if not is_named or not name_words(names[at]) & name_words(place["name"]):
+            if not is_named or not name_words(names[at]) & name_words(place):
                 raise InputError(doubt)
             flows.notes.append(Doubt(doubt))
+    return unknown
 
 
 def are_places(ids: np.ndarray) -> np.ndarray:

@@ -13,7 +13,7 @@ from geobundle._base.names import name_key
 from geobundle._base.wording import listed, shown
 from geobundle._inputs import columns
 from geobundle._inputs.columns import SIDES
-from geobundle._inputs.evidence import Doubt
+from geobundle._inputs.evidence import Doubt, flag
 from geobundle._inputs.place_names import country_ids, suggested
 from geobundle._inputs.publishers import trade
 from geobundle._inputs.tables.counterparts import counterparts
@@ -212,10 +212,18 @@ def _best_rivals(
         # The state beside a city is no rival to it.
         tied = [other for own, other, got in tried if got.sum() == known.sum() and len(own[0]) == 1]
         if known.mean() >= 0.5 and all(is_same(ids[known], other[known]) for other in tied):
-            flows.notes.append(
+            note = (
                 f"the origins were read from {listed(parts[0])}, and the destinations from "
                 f"{listed(parts[1])}"
             )
+            others = [
+                " ".join(flag(side, labels[0]) for side, labels in zip(SIDES, own, strict=True))
+                for own, other, got in tried
+                if not are_paired and got.mean() > 0.5 and got.any(axis=0).all()
+                if own == parts or not is_same(ids[known & got], other[known & got])
+            ]
+            ways = f", though other columns fit too; choose with {' or '.join(others)}"
+            flows.notes.append(Doubt(note + ways) if len(others) > 1 else note)
             return parts, ids
     try:
         for side, labels in zip(SIDES, rivals, strict=True):

@@ -77,7 +77,7 @@ def split_positions(table: Table, ends: list[Hashable]) -> tuple[Any, Any] | Non
     columns, unless other columns name the ends."""
     has_coordinates = sum(map(columns.is_axis, table.labels)) >= 4
     others = [] if has_coordinates else columns.twins(table)
-    for pair in [ends] * (len(ends) == 2) + others:
+    for pair in [ends] * (len(set(ends)) == 2) + others:
         if (lon_lat := positions_in_cells(table, pair)) is not None:
             start, end = (
                 [_add(table, f"{side}_{axis}", xy[:, j]) for j, axis in enumerate(("lon", "lat"))]

@@ -13,7 +13,7 @@ from geobundle._base.names import name_key
 from geobundle._base.wording import listed, shown
 from geobundle._inputs.evidence import ROUNDING, Doubt, flag
 from geobundle._inputs.formats.remarks import is_number
-from geobundle._inputs.tables.ids import id_texts, spell
+from geobundle._inputs.tables.ids import first_texts, spell
 from geobundle._inputs.tables.weights import suppression_notes
 from geobundle._inputs.tables.where import derived
 from geobundle._model.numbers import compact, readings
@@ -28,7 +28,7 @@ _PERIOD = re.compile(
     r"[-\u2013/_ ]?(?:[QSH][1-4]|[MW]?\d\d))?(?!\d)",
     re.IGNORECASE,
 )
-_ROWS_TRIED = 200
+_TEXTS_TRIED = 20
 _NO_STEM = {"", "x", "y", "yr", "year", "fy"}
 
 Family = dict[Hashable, str]
@@ -49,18 +49,15 @@ def period_families(table: Table) -> dict[str, Family]:
     """The measures that have a column for each of two or more periods."""
     families: dict[str, Family] = {}
     for label in table.frame.columns:
-        if not _comes_again(label, table) and (found := period_of(label)):
+        found = None if _comes_again(label, table) else period_of(label)
+        if found and not _holds_words(table, label):
             families.setdefault(found[0], {})[label] = found[1]
-    return {
-        stem: family
-        for stem, family in families.items()
-        if len(set(family.values())) > 1 and not _holds_words(table, family)
-    }
+    return {stem: family for stem, family in families.items() if len(set(family.values())) > 1}
 
 
-def _holds_words(table: Table, family: Family) -> bool:
-    cells = np.concatenate([id_texts(table.column(label).head(_ROWS_TRIED)) for label in family])
-    texts = [without_footnote(text) for text in pd.unique(cells)[:_ROWS_TRIED]]
+def _holds_words(table: Table, label: Hashable) -> bool:
+    """Rather than numbers with a slip among them."""
+    texts = [without_footnote(text) for text in first_texts(table, label)[:_TEXTS_TRIED]]
     words = sum(not readings([text]) and not is_withheld(text) for text in texts)
     return words > sum(map(is_number, texts))
 

@@ -60,6 +60,32 @@ def test_advice_works_when_it_is_followed(read_text, text, advice, right):
     assert (second.flows()[-1], second.said) == (right, "")
 
 
+@pytest.mark.parametrize(
+    ("text", "ids"),
+    [
+        ("from,to\n1.5 2.5,3.5 4.5", ["1.5 2.5", "3.5 4.5"]),
+        ("o,d,end\nA-B,B-C,10:00", ["A-B", "B-C"]),
+        ("from,to,2019,Q2\nA,B,open,3", ["A", "B"]),
+    ],
+)
+def test_ids_that_are_nodes_are_not_taken_apart(read_text, text, ids):
+    reading = read_text(text, OWN, nodes="id,x,y\n{},0,0\n{},1,1".format(*ids))
+    assert (reading.flows(), reading.said) == ([">".join(ids)], "")
+
+
+def test_of_two_columns_that_both_hold_nodes_the_caller_chooses(read_text):
+    text = "start,end,residence\nSum,All,All\n,Total,Sum\nAll,Sum,Total"
+    advice = read_text(text, OWN, nodes=NODES).advice("--origin start --destination end")
+    reading = read_text(text, f"{OWN} {advice}")
+    assert (reading.flows()[0], reading.said) == ("Sum>All", "")
+
+
+def test_an_unknown_code_goes_by_the_name_beside_it(read_text):
+    text = "from_iso,from_name,to_iso,to_name\nFRA,France,ESP,Spain\nITA,Italy,GER,Germany"
+    reading = read_text(text, "--origin from_iso --destination to_iso")
+    assert (reading.flows(), reading.said) == (["FRA>ESP", "ITA>DEU"], "")
+
+
 def test_comtrades_492_is_not_monaco(read_text):
     rows = "392,156,5\n392,276,5\n36,40,1\n392,492,4"
     named = "--origin 1 --destination 2 --nodes countries"
