@@ -89,7 +89,9 @@ LANGUAGES = "cs da de es fi fr it nb nl pl pt pt_PT ru sv tr zh"
 
 FALLS_CHURCH = (-77.175, 38.885)
 REGION_NAMES = {"RU-MOW": "Moscow", "RU-MOS": "Moscow Oblast", "GB-LND": "City of London"}
-REGION_NAMES |= {"RU-AL": "Altai Republic", "RU-ALT": "Altai Krai"}
+REGION_NAMES |= {"RU-AL": "Altai Republic", "RU-ALT": "Altai Krai", "IT-23": "Valle d'Aosta"}
+REGION_NAMES |= {"PK-GB": "Gilgit-Baltistan", "IL-D": "HaDarom", "IL-HA": "Haifa"}
+REGION_NAMES |= {"IL-JM": "Jerusalem", "IL-M": "HaMerkaz", "IL-TA": "Tel Aviv", "IL-Z": "HaTsafon"}
 # Slips in the source of ports.
 PORT_NAMES = {"BEZEE": "Zeebrugge", "BRRIO": "Rio de Janeiro", "USPWM": "Portland"}
 LEFT_OUT = ["CN-TW"]  # Taiwan has regions of its own

@@ -1,11 +1,10 @@
 """`aggregate`, the one call that turns a trip log into flows and nodes."""
 
-import os
 import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
 from numbers import Integral
-from typing import Any, TypeAlias
+from typing import Any
 
 import geopandas
 import pandas as pd
@@ -23,19 +22,19 @@ from geobundle._aggregate.tally.summary import Summary
 from geobundle._aggregate.tally.undrawn_trips import check_ends, concerns
 from geobundle._base.errors import GeobundleWarning, InputError
 from geobundle._base.progress import Stages, reporting
+from geobundle._base.sources import DaskFrame, TableSource
 from geobundle._base.wording import listed
 from geobundle._inputs.columns import option
 from geobundle._model.table import Table
 
-_Table: TypeAlias = pd.DataFrame | str | os.PathLike[str]
 MOST_CLUSTERS = 10_000
 
 
 def aggregate(
-    trips: _Table | Sequence[_Table] | Any,
-    nodes: _Table | None = None,
+    trips: TableSource | Sequence[TableSource] | DaskFrame,
+    nodes: TableSource | None = None,
     *,
-    zones: _Table | None = None,
+    zones: TableSource | None = None,
     clusters: int | None = None,
     origin: str | None = None,
     destination: str | None = None,
@@ -52,10 +51,10 @@ def aggregate(
         One row a trip, with its ends as ids, as coordinates or both. CSV and Parquet are read in
         chunks.
     nodes : DataFrame, GeoDataFrame or path, optional
-        The points or polygons that the trips' ids refer to. Without them, a log that has both ids
-        and coordinates gives a node for each id.
+        The points or polygons that the trips' ids refer to, or a kind of built-in places. Without
+        them, a log that has both ids and coordinates gives a node for each id.
     zones : GeoDataFrame or path, optional
-        Polygons. Each end goes to the one that its coordinates lie in.
+        Polygons, or built-in ones such as "regions:JP". Each end goes to the one that it lies in.
     clusters : int, optional
         Make this many nodes where the ends' coordinates gather. Each end goes to the nearest.
     origin, destination : str, optional

@@ -11,18 +11,17 @@ from geobundle._base.names import matching_labels, name_key
 from geobundle._base.wording import listed, shown
 from geobundle._inputs import columns
 from geobundle._inputs.columns import SIDES, WEIGHT_NAMES, option
-from geobundle._inputs.columns.sides import names_both_sides
 from geobundle._inputs.formats.remarks import words_over_numbers
 from geobundle._inputs.formats.sources import open_grid
 from geobundle._inputs.hints import hints_of, take_back_guesses
 from geobundle._inputs.nodes.layer import open_rows
 from geobundle._inputs.nodes.made import are_places
 from geobundle._inputs.tables import end_forms
-from geobundle._inputs.tables.coordinates import shapes_column
 from geobundle._inputs.tables.ids import IsNode, aliased, first_texts, no_nodes, spell
 from geobundle._inputs.tables.matrix.blocks import frame_block, grid_blocks
+from geobundle._inputs.tables.matrix.detection import is_long_list, is_matrix
 from geobundle._inputs.tables.matrix.flows import LeftOut, matrix_flows
-from geobundle._inputs.tables.matrix.layout import Matrix, by_names, lay_out
+from geobundle._inputs.tables.matrix.layout import by_names, lay_out
 from geobundle._inputs.tables.merged import fill_runs
 from geobundle._inputs.tables.periods import lengthen, period_families
 from geobundle._inputs.tables.where import Condition, conditions, pick_rows
@@ -31,7 +30,6 @@ from geobundle._model.table import Table
 
 ROW_SIDES = ("origins", "destinations")
 _PERIOD_NAMES = ("period", "year", "quarter", "month", "time", "date")
-_SPARE_ROWS = 20  # for headings and footnotes
 
 
 class FlowsFile(NamedTuple):
@@ -105,7 +103,9 @@ def _with_a_column_for_each_end(
         found = end_forms.split_positions(table, ends := _plain_ends(table, parts))
         if len(ends) == 2 and ends[0] == ends[1]:
             found = end_forms.split_pairs(table, ends[0])
-        elif parts[:2] == (None, None) and not (found or _has_ends(table) or columns.twins(table)):
+        elif parts[:2] == (None, None) and not (
+            found or end_forms.has_ends(table) or columns.twins(table)
+        ):
             found = end_forms.split_pairs(table, None)
     if found is not None:
         parts = parts._replace(origin=found[0], destination=found[1])
@@ -180,9 +180,7 @@ def _headerless(table: Table, parts: Parts, is_node: IsNode | None) -> Parts | N
     heads = [columns.named_columns(table, name, "")[0] for name in parts[:2]]
     if all(columns.end_rivals(table)) or not is_node(np.array(heads, dtype=object)).all():
         return None
-    cells = [
-        [spell(cell) for cell in row] for row in table.frame.head(_SPARE_ROWS).fillna("").values
-    ]
+    cells = table.frame.head().fillna("").map(spell).values.tolist()
     if words_over_numbers(list(map(str, table.labels)), cells):
         return None
 
@@ -215,11 +213,7 @@ def _matrix(
     weight: Hashable,
     is_node: IsNode | None,
 ) -> tuple[Table, LeftOut] | None:
-    # "From/To" heads the rows of a matrix, or cells that have both ends.
-    has_ends = (
-        table is not None and _has_ends(table) and not any(map(names_both_sides, table.labels[:1]))
-    )
-    if table is not None and has_ends and len(table.frame) > 2 * table.frame.shape[1] + _SPARE_ROWS:
+    if table is not None and is_long_list(table):
         return None
     grid = open_grid(asked.source, "flows", layer, encoding=asked.encoding)
     blocks = grid_blocks(grid) if grid else [frame_block(table)] if table else []
@@ -229,44 +223,17 @@ def _matrix(
     def is_place(ids: np.ndarray) -> np.ndarray:
         return (is_node or are_places)(aliased(ids, asked.aliases))
 
-    def is_matrix(found: Matrix) -> bool:
-        if found.is_square:
-            return True
-        if table is not None and has_ends and found.level == 0:
-            return _end_is_a_place(table, found.labels[1], is_place) and found.names_nodes(is_place)
-        if found.names_nodes(is_place):
-            return True
-        if asked.rows is not None and not has_ends:
-            return True
-        has_pairs = end_forms.halves(found.labels[0]) is not None
-        return is_node is None and found.has_matrix_shape() and not has_pairs
-
     matrices = [
         found for block in blocks if (found := lay_out(block, is_node or no_nodes, is_place))
     ]
     matrices = [by_names(found, is_place) for found in matrices]
-    if not any(map(is_matrix, matrices)):
+    known = {"is_asked": asked.rows is not None, "has_nodes": is_node is not None}
+    if not any(is_matrix(found, table, is_place, **known) for found in matrices):
         return None
     flows, left_out = matrix_flows(matrices, asked.rows, weight, is_place)
     source = grid or table
     flows.notes[:0] = source.notes if source else []
     return flows, left_out
-
-
-def _end_is_a_place(table: Table, headings: np.ndarray, is_place: IsNode) -> bool:
-    """Whether a heading such as TO is Tonga among other places, over cells that name none."""
-    places = headings[is_place(headings)]
-    ends = [label for side in columns.end_rivals(table) for label in side if label in places]
-    are_most = 2 * len(places) > len(headings)
-    return are_most and any(not is_place(first_texts(table, label)).any() for label in ends)
-
-
-def _has_ends(table: Table) -> bool:
-    try:
-        is_placed = columns.end_coordinates(table) or shapes_column(table)
-    except InputError:
-        return True
-    return bool(is_placed) or table.geometry is not None or all(columns.end_rivals(table))
 
 
 def _with_periods(

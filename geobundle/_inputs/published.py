@@ -1,14 +1,15 @@
 """`read_flows` and `read_nodes`: published tables as frames that `bundle` takes."""
 
-import os
-from collections.abc import Mapping, Sequence
-from typing import Any, Literal, TypeAlias
+import datetime
+from collections.abc import Collection, Hashable, Mapping, Sequence
+from typing import Literal, TypeAlias
 
 import geopandas
 import numpy as np
 import pandas as pd
 
 from geobundle._base.names import name_key
+from geobundle._base.sources import ColumnNames, TableSource
 from geobundle._inputs import columns
 from geobundle._inputs.columns import SIDES
 from geobundle._inputs.flows import FlowsFile, Parts, open_flows
@@ -22,25 +23,24 @@ from geobundle._model.numbers import compact, typed
 from geobundle._model.suppression import read_cells
 from geobundle._model.table import Table
 
-_Source: TypeAlias = pd.DataFrame | str | os.PathLike[str]
-_Columns: TypeAlias = str | int | Sequence[str | int]
+_Value: TypeAlias = str | int | float | datetime.date | None
 
 
 def read_flows(
-    path: _Source,
+    path: TableSource,
     *,
     rows: Literal["origins", "destinations"] | None = None,
-    where: Mapping[str, Any] | str | Sequence[str] | None = None,
-    origin: _Columns | None = None,
-    destination: _Columns | None = None,
-    weight: _Columns | None = None,
+    where: Mapping[str, _Value | Collection[_Value]] | str | Sequence[str] | None = None,
+    origin: ColumnNames | None = None,
+    destination: ColumnNames | None = None,
+    weight: ColumnNames | None = None,
     layer: str | None = None,
     encoding: str | None = None,
     header: bool | None = None,
     decimal: Literal[".", ","] | None = None,
     origin_place: str | int | None = None,
     destination_place: str | int | None = None,
-    aliases: Mapping[Any, Any] | None = None,
+    aliases: Mapping[str, str | int] | Mapping[int, str | int] | None = None,
 ) -> pd.DataFrame:
     """Read a table of flows as it was published, into a frame with one row for each flow.
 
@@ -121,7 +121,9 @@ def read_flows(
     return with_hints(frame, table, guesses, **named)
 
 
-def _guesses(table: Table, label: Any, weights: np.ndarray, left_out: LeftOut | None) -> Guesses:
+def _guesses(
+    table: Table, label: Hashable, weights: np.ndarray, left_out: LeftOut | None
+) -> Guesses:
     cells = read_cells(table, label)[0]
     coded = np.flatnonzero(np.isnan(weights) & ~np.isnan(cells))
     names, totals = left_out or ([], pd.DataFrame())
@@ -130,9 +132,9 @@ def _guesses(table: Table, label: Any, weights: np.ndarray, left_out: LeftOut | 
 
 
 def read_nodes(
-    path: _Source,
+    path: TableSource,
     *,
-    coordinates: str | Sequence[str] | None = None,
+    coordinates: ColumnNames | None = None,
     group: str | None = None,
     layer: str | None = None,
     encoding: str | None = None,
@@ -142,7 +144,7 @@ def read_nodes(
     Parameters
     ----------
     path : path, DataFrame or GeoDataFrame
-        Points or polygons, or a table with coordinates or WKT.
+        Points or polygons, a table with coordinates or WKT, or built-in places, as "regions:JP".
     coordinates : str or pair of str, optional
         The two columns, as ``"X,Y"``. They are WGS 84 if their names have "lon" and "lat" in them,
         and otherwise have no CRS. Found from the usual names when left out.

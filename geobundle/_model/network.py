@@ -33,5 +33,7 @@ def check_flows(rows: int, pairs: int, limit: Limit = FLOWS) -> None:
         first = f"The rows hold {pairs:,} different pairs, so sum them with repeats='sum'"
         then = "Or else" if pairs <= limit.most else "Then"
         rest = limit.way_out[0].lower() + limit.way_out[1:]
-        limit = limit._replace(way_out=f"{first} (--repeats sum). {then} {rest}")
+        limit = limit._replace(
+            way_out=f"{first} (--repeats sum) if they count the same thing. {then} {rest}"
+        )
     limit.check(rows)

@@ -184,3 +184,12 @@ def test_polygon_rows_that_share_an_id_are_one_zone():
     ):
         assert flows.to_numpy().tolist() == [["1", "2", 1], ["1", "3", 1], ["2", "3", 1]]
         assert nodes.area.tolist() == [1, 2, 1]
+
+
+def test_built_in_places_as_zones_and_as_nodes():
+    trips = pd.DataFrame({"from_lon": [5.7], "from_lat": 45.2, "to_lon": 2.35, "to_lat": 48.86})
+    flows = geobundle.aggregate(trips, zones="regions:FR")[0]
+    assert flows.to_numpy().tolist() == [["FR-ARA", "FR-IDF", 1]]
+    trips = pd.DataFrame({"from": ["Isère", "38"], "to": "Ain"})
+    flows = geobundle.aggregate(trips, nodes="regions:FR")[0]
+    assert flows.to_numpy().tolist() == [["FR-38", "FR-01", 2]]

@@ -12,7 +12,8 @@ from geobundle._aggregate.log.chunk_values import coded, decoded
 from geobundle._aggregate.tally.counting import add_up_flows
 from geobundle._base.names import name_key
 from geobundle._inputs.columns import SIDES, named_column
-from geobundle._inputs.nodes.layer import node_frame, open_rows, require_place
+from geobundle._inputs.evidence import told
+from geobundle._inputs.nodes.layer import NodesFile, node_frame, open_places, require_place
 from geobundle._inputs.tables.join import join
 from geobundle._inputs.tables.node_ids import own_ids
 from geobundle._inputs.tables.node_rows import one_row_each
@@ -22,7 +23,7 @@ from geobundle._model.table import Table
 class GivenNodes:
     def __init__(self, source: Any, role: str, node_id: Any) -> None:
         """Fails now on what would fail after the log has been read."""
-        self._table = open_rows(source, role, None, node_id)
+        self._table = open_places(NodesFile(source), role, None, node_id, by_id=role == "nodes")
         self._placed = require_place(self._table)
         self._node_id = None if node_id is None else named_column(self._table, node_id, "node_id")
         self.name = self._table.name
@@ -34,7 +35,9 @@ class GivenNodes:
         """The flows with their ids spelled as the nodes have them, and the nodes."""
         ends = [decoded(tally[side]) for side in SIDES]
         named = np.column_stack([np.array([*texts, ""], object)[codes] for codes, texts in ends])
-        joined = join(Table(pd.DataFrame(), log.name), named, self._table, self._node_id)
+        flows = Table(pd.DataFrame(), log.name)
+        joined = join(flows, named, self._table, self._node_id)
+        told(flows.notes)
         for side, (codes, texts), rows in zip(SIDES, ends, joined.ends.T, strict=True):
             spelled = np.array(texts, dtype=object)
             spelled[codes[rows >= 0]] = joined.node_ids[rows[rows >= 0]]

@@ -90,6 +90,11 @@ def is_total(cells: list[str], width: int, above: list[np.ndarray] | None) -> bo
     )
 
 
+def says_total(text: str) -> bool:
+    """As "Sum" and "Subtotal North" do."""
+    return bool(TOTAL.fullmatch(text) or re.search(r"\b(sub-?)?totals?\b", text, re.IGNORECASE))
+
+
 def total_note(name: str, line_word: str, line: int) -> str:
     return f"{name}: {line_word} {line} holds totals and was left out"
 

@@ -1,5 +1,6 @@
 """One layer of the caller's nodes."""
 
+import dataclasses
 from collections.abc import Hashable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -53,13 +54,7 @@ class Linked(NamedTuple):
 
 def open_layer(source: Any, node_id: Any, layer: str | None, *, by_id: bool = False) -> Layer:
     asked = source if isinstance(source, NodesFile) else NodesFile(source)
-    if word := built_in_word(asked):
-        kind, _, countries = word.partition(":")
-        frame = places_of(kind, countries.split(",") if countries else None, with_parts=by_id)
-        table = open_rows(frame, "nodes", layer)
-        table.name = f"the built-in {word}"
-    else:
-        table = open_rows(asked.source, "nodes", layer, node_id, encoding=asked.encoding)
+    table = open_places(asked, "nodes", layer, node_id, by_id=by_id)
     hints = hints_of(table, ["group"])
     named = columns.named_coordinates(table, asked.coordinates, "coordinates")
     if asked.coordinates is not None and named is None:
@@ -67,6 +62,17 @@ def open_layer(source: Any, node_id: Any, layer: str | None, *, by_id: bool = Fa
     group = hints.get("group") if asked.group is None else asked.group
     group = None if group is None else columns.named_column(table, group, "group")
     return Layer(table, require_place(table, named), node_id, group)
+
+
+def open_places(
+    asked: NodesFile, role: str, layer: str | None, node_id: Any, *, by_id: bool
+) -> Table:
+    """Built-in regions that are sought ``by_id`` include those that lie within others."""
+    if not (word := built_in_word(asked)):
+        return open_rows(asked.source, role, layer, node_id, encoding=asked.encoding)
+    kind, _, countries = word.partition(":")
+    frame = places_of(kind, countries.split(",") if countries else None, with_parts=by_id)
+    return dataclasses.replace(open_rows(frame, role, layer), name=f"the built-in {word}")
 
 
 def built_in_word(source: Any) -> str | None:

@@ -21,7 +21,7 @@ _KINDS_OF_AREA = re.compile(
     r"prefecture|region[e]?|department|departamento|district|governorate|canton|kanton|oblast|"
     r"krai|kray|republic|voivodeship|autonomous|ken|sheng|shi|lan|port|puerto|"
     r"comuni(dad|tat)|community|principado|foral|estado|departement|of|de|and)\b ?|"
-    r"(?<=..)[都道府県省市]$"
+    r"(?<=..)([都道府県省市]|自治区)$"
 )
 _SHORT_FOR = {
     "st": "saint",

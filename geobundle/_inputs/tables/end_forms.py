@@ -13,7 +13,7 @@ from geobundle._inputs import columns
 from geobundle._inputs.columns import SIDES, option
 from geobundle._inputs.evidence import Doubt, flag
 from geobundle._inputs.publishers import eurostat
-from geobundle._inputs.tables.coordinates import positions_in_cells
+from geobundle._inputs.tables.coordinates import positions_in_cells, shapes_column
 from geobundle._inputs.tables.ids import MOST_COLUMNS, first_texts, id_texts, spell
 from geobundle._inputs.tables.where import derived
 from geobundle._model.numbers import readings
@@ -22,6 +22,15 @@ from geobundle._model.table import Table
 # The plainest first, since a name may itself have a hyphen.
 _BETWEEN = (r"\s*(?:->|=>|→|>)\s*", r"\s+to\s+", r"\s+[-\u2013/]\s+", r"[-\u2013_/|]")
 _OPPOSITES = {"ab": "ba", "ij": "ji", "12": "21", "forward": "backward", "fwd": "bwd"}
+
+
+def has_ends(table: Table) -> bool:
+    """Whether its headings or its geometry show where its ends are."""
+    try:
+        is_placed = columns.end_coordinates(table) or shapes_column(table)
+    except InputError:
+        return True
+    return bool(is_placed) or table.geometry is not None or all(columns.end_rivals(table))
 
 
 def with_implied_end(

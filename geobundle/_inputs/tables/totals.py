@@ -6,13 +6,12 @@ import numpy as np
 import pandas as pd
 
 from geobundle._inputs.evidence import ROUNDING, is_no_chance
-from geobundle._inputs.formats.grid import TOTAL
+from geobundle._inputs.formats.grid import says_total
 from geobundle._inputs.place_names import total_names
 from geobundle._inputs.publishers import irs
 from geobundle._inputs.tables.ids import heaviest_first, id_texts
 from geobundle._model.table import Table
 
-_SAYS_TOTAL = re.compile(r"\btotals?\b", re.IGNORECASE)
 _REMAINDER = re.compile(
     r"(all )?others?( (countries|places|areas|states))?|unknown|unspecified|various|stateless|"
     r"not (stated|specified|known)|rest of (the )?world|foreign( countr(y|ies))?|abroad",
@@ -38,7 +37,7 @@ def find_totals(
         if unknown.any():
             ids = end_ids[:, side]
             names = pd.unique(ids[unknown])
-            found = {*names[total_names(names)], *filter(TOTAL.fullmatch, names)}
+            found = {*names[total_names(names)], *filter(says_total, names)}
             found |= irs.sums_of_counties(flows.labels, list(names))
             if known is not None:
                 found |= set(ids[unknown & known]) - set(ids[unknown & ~known])
@@ -65,7 +64,9 @@ def _described_as_totals(flows: Table, ids: np.ndarray, unknown: np.ndarray) -> 
 
 def _say_total(column: pd.Series) -> np.ndarray:
     codes, texts = pd.factorize(id_texts(column))
-    return np.array([_SAYS_TOTAL.search(text) is not None for text in texts], dtype=bool)[codes]
+    return np.array(
+        ["total" in text.casefold() and says_total(text) for text in texts], dtype=bool
+    )[codes]
 
 
 def _sums(

@@ -1,15 +1,12 @@
 """Rows and columns that hold the sums of others, whatever they are called."""
 
-import re
-
 import numpy as np
 
 from geobundle._inputs.evidence import ROUNDING, is_no_chance
-from geobundle._inputs.formats.grid import TOTAL
+from geobundle._inputs.formats.grid import says_total
 from geobundle._inputs.place_names import total_names
 from geobundle._inputs.tables.ids import IsNode, loose_key
 
-_NAMED = re.compile(r"(sub-?)?total\b.*|.*\btotal", re.IGNORECASE)
 _SUBTOTAL_ROUNDING = 0.005
 
 
@@ -23,7 +20,7 @@ def find_margins(
     keys = [np.array([loose_key(text) for text in side], dtype=object) for side in labels]
     free = np.split(~is_node(np.concatenate(labels)), [len(labels[0])])
     named = [
-        may & np.array([bool(TOTAL.fullmatch(t) or _NAMED.fullmatch(t)) for t in side])
+        may & np.array([says_total(t) for t in side])
         for side, may in zip(labels, free, strict=True)
     ]
     codes = np.unique(np.concatenate(keys), return_inverse=True)[1]
