@@ -1,38 +1,28 @@
 """`bundle_routes`, which sets lines side by side where they share a way."""
 
-import os
 import warnings
 from collections.abc import Callable
-from typing import Any
 
-import geopandas
-import numpy as np
+import pyproj
 
 from geobundle._base.errors import GeobundleWarning
-from geobundle._base.limits import ROUTES
 from geobundle._base.progress import reporting
-from geobundle._geo.given.routes import GivenRoutes, RouteOptions, build_route_map
-from geobundle._inputs.columns import named_column
-from geobundle._inputs.evidence import told
-from geobundle._inputs.formats.sources import open_table
-from geobundle._inputs.nodes.layer import require_place
-from geobundle._inputs.tables.coordinates import with_geometry
-from geobundle._inputs.tables.weights import check_weights, read_weights
-from geobundle._model.numbers import typed
+from geobundle._geo.given.routes import RouteOptions, build_route_map
+from geobundle._inputs.routes.read import Layer, read_routes
 from geobundle._model.options import checked_size, working_crs
-from geobundle._outputs.design.wording import value_text
 from geobundle._result import Result
 
 
 def bundle_routes(
-    lines: geopandas.GeoDataFrame | geopandas.GeoSeries | str | os.PathLike[str],
+    lines: Layer,
+    stops: Layer | bool | None = None,
     *,
     weight: str | None = None,
     width: float | None = None,
     separation: float | None = None,
     tolerance: float | None = None,
     group: str | None = None,
-    crs: Any = None,
+    crs: pyproj.CRS | str | int | None = None,
     layer: str | None = None,
     progress: bool | Callable[[str, float], object] | None = False,
 ) -> Result:
@@ -40,8 +30,12 @@ def bundle_routes(
 
     Parameters
     ----------
-    lines : GeoDataFrame, GeoSeries or path
-        One row a route, in any CRS. Routes may loop, turn back and end anywhere.
+    lines : GeoDataFrame, GeoSeries, DataFrame or path
+        One row a route, in any CRS. Routes may branch, loop, turn back and end anywhere. Or a GTFS
+        feed as a zip or a folder, a GPX file, or points with a column that names their tracks.
+    stops : GeoDataFrame, DataFrame, path or False, optional
+        Points with names, which become marks across the lanes that pass them. A column named like
+        ``group`` lists the routes that call at each. A feed has its own; False leaves them out.
     weight : str, optional
         The column that lane widths are proportional to. Without it all lanes are equal.
     width, separation : float, optional
@@ -49,11 +43,11 @@ def bundle_routes(
         the data when left out.
     tolerance : float, optional
         Lines that run within this distance of each other, either way, share a way. Left out, it is
-        fitted to the map's size and the lines' scatter.
+        1/400 of the map's size, or more where the lines weave about each other as GPS tracks do.
     group : str, optional
         A column, such as the route number. Lines with the same value share one lane. With
-        ``weight`` they keep their own lanes, next to each other.
-    crs : optional
+        ``weight`` they keep their own lanes, next to each other. A feed is grouped by route.
+    crs : CRS, str or int, optional
         The projected CRS to work in. By default the lines' own if it is projected, else a
         projection in metres that is fitted to them.
     layer : str, optional
@@ -64,8 +58,8 @@ def bundle_routes(
     Returns
     -------
     Result
-        Its ``flows`` have one row for each input row, in the lines' CRS. Its ``nodes`` mark where
-        lanes end, and its ``bundles`` are the shared ways.
+        Its ``flows`` have one row for each input row, in the lines' CRS. Its ``nodes`` are the
+        stops and the ends of lanes, and its ``bundles`` are the shared ways.
 
     Raises
     ------
@@ -75,7 +69,7 @@ def bundle_routes(
     Warns
     -----
     GeobundleWarning
-        If rows have no line or no weight, or the CRS had to be assumed.
+        If a line or a stop is left out or drawn far off its course, or the CRS had to be assumed.
 
     Examples
     --------
@@ -93,25 +87,9 @@ def bundle_routes(
     options = RouteOptions(width, separation, tolerance, working_crs(crs))
     with reporting(progress) as stages:
         with stages.stage("reading", 0.0):
-            routes = _read_routes(lines, layer, weight, group)
+            routes = read_routes(lines, stops, layer, weight, group)
         flow_map, concerns = build_route_map(routes, options, stages)
         stages.tell("done", 1.0)
     for concern in concerns:
         warnings.warn(concern, GeobundleWarning, stacklevel=2)
     return Result(flow_map)
-
-
-def _read_routes(source: Any, layer: str | None, weight: Any, group: Any) -> GivenRoutes:
-    table = open_table(source, "lines", layer)
-    ROUTES.check(len(table.frame))
-    placed, weights, groups = require_place(table), None, None
-    numbers, as_text = dict(placed.numbers), [placed.source]
-    if weight is not None:
-        weight = named_column(table, weight, "weight")
-        weights = numbers[weight] = read_weights(table, weight)
-        check_weights(table, weight, weights)
-    if group is not None:
-        as_text.append(group := named_column(table, group, "group"))
-        groups = np.array([value_text(value) for value in table.column(group)], dtype=object)
-    frame = with_geometry(typed(table, as_text, numbers), placed, [])
-    return GivenRoutes(frame, weights, weight, groups, group, told(table.notes))

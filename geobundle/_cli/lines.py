@@ -11,7 +11,9 @@ from geobundle._routes_api import bundle_routes
 
 def run(arguments: Namespace) -> str:
     """Returns the text to print."""
-    outputs = Outputs(arguments, [arguments.lines])
     options = given(arguments, LINE_FLAGS)
+    if options.get("stops") == "none":
+        options["stops"] = False
+    outputs = Outputs(arguments, [arguments.lines, *filter(None, [options.get("stops")])])
     result = bundle_routes(arguments.lines, **options, progress=shows_progress(arguments))
     return f"{result.report}\n{outputs.write(result)}"

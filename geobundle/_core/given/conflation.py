@@ -5,10 +5,10 @@ import shapely
 from scipy.spatial import KDTree
 
 from geobundle._core.arrays import as_coordinates, directions, owners, starts
-from geobundle._core.given.ways import Polylines, WalkGraph, between_junctions, walked
+from geobundle._core.given.walks import Polylines, WalkGraph, between_junctions, walked
 
 SAMPLES_A_TOLERANCE = 3
-_ROUNDS = 4
+_ROUNDS = 2  # more would cut the corners of exact lines
 _HEADINGS = 6  # classes of direction, in a half turn
 _SPACING = 0.7  # tolerances between the graph's vertices, at least
 

@@ -1,11 +1,9 @@
 """Handing ordered walks to the drawing, and their lanes back in the caller's units."""
 
-from typing import NamedTuple
-
 import numpy as np
 import shapely
 
-from geobundle._core.arrays import as_coordinates, as_points, directions
+from geobundle._core.arrays import directions
 from geobundle._core.bundle_graph import BundleGraph, next_ports, opposite
 from geobundle._core.drawing.bases import Bases, place_bases
 from geobundle._core.drawing.canvas import Canvas
@@ -14,66 +12,47 @@ from geobundle._core.drawing.fit import BundleFit
 from geobundle._core.drawing.runs import Tracks
 from geobundle._core.given.junctions import subdivided
 from geobundle._core.given.order import bundle_graph_of
-from geobundle._core.given.ways import Polylines, WalkGraph, WalkLanes, bundle_widths
+from geobundle._core.given.walks import Polylines, WalkGraph, WalkLanes, bundle_widths
 from geobundle._core.graph.obstacles import build_obstacles
 from geobundle._core.hubs.ribbons import place_ribbons
 from geobundle._core.ordering.order import Ordering, lay_out
 from geobundle._core.paths import PathLanes
 from geobundle._core.scene import StandardPage
-from geobundle._core.walls import HUB
 
 _PAGE = 1000.0
-# Of the curve that a free bundle would take: these must stay near their ways.
-_ROUNDING_AT_BENDS, _ROUNDING_AT_JUNCTIONS = 0.14, 0.22
-# A single lane looks angular with a trunk's share, and a hairline keeps its corners.
-_BY_HALF_WIDTH = (0, 0.3, 1, 6), (1e-4, 1.8, 1.8, 1)
+_ROUNDING = 0.22  # of the curve that a free bundle would take: these must stay near their lines
+_HAIRLINE = 0.3  # page units of half width, below which a lane keeps more of its corners
+# The drawing expects footprints, and these lanes have none: this one is far off the page.
+_NO_FOOTPRINT = shapely.box(3 * _PAGE, 3 * _PAGE, 4 * _PAGE, 4 * _PAGE)
 _STRAY = 0.02  # page units by which a chord may leave its arc
 _U_TURN = np.exp(-1j * np.linspace(0, np.pi, 13)[1:-1])
 
 
-class EndFootprints(NamedTuple):
-    """Footprints at which lanes end."""
-
-    footprints: np.ndarray
-    node: np.ndarray  # of each vertex: the footprint that it is the centre of, or HUB
-
-
-def draw_legs(
-    legs: WalkGraph, lanes: WalkLanes, rank: np.ndarray, mu: float, ends: EndFootprints | None
-) -> Polylines:
-    """A lane for each leg. Without ``ends``, lanes stop side by side."""
+def draw_legs(legs: WalkGraph, lanes: WalkLanes, rank: np.ndarray, mu: float) -> Polylines:
+    """A lane for each leg. Those that end together stop side by side."""
     points = legs.shapes.points
     middle = complex(points.mean())
     page = StandardPage(middle, _PAGE / max(np.ptp(points.real), np.ptp(points.imag)))
     bundles, ordering = _on_page(legs, lanes, rank, page)
     links, (_, _, start, vertices) = bundles.links, bundles.routes
-    footprints = np.array([shapely.box(*(_PAGE * np.array([3, 3, 3.1, 3.1])))])  # out of the way
-    if ends is not None:
-        links.node[: len(ends.node)] = ends.node
-        footprints = shapely.transform(
-            ends.footprints, lambda xy: as_coordinates(page.to_page(as_points(xy)))
-        )
     count = len(start) - 1
     paths = PathLanes(np.arange(count), np.zeros(count, dtype=bool), *np.zeros((2, count)))
-    obstacles = build_obstacles(footprints, footprints[:0])
+    obstacles = build_obstacles(np.array([_NO_FOOTPRINT]), np.empty(0, dtype=object))
 
     ribbons = place_ribbons(obstacles, bundles, ordering)
-    rounding = np.where(links.vertex < len(legs.points), _ROUNDING_AT_JUNCTIONS, _ROUNDING_AT_BENDS)
-    rounding *= np.interp(ribbons.half, *_BY_HALF_WIDTH)
-    rounding[links.node[links.vertex] != HUB] = 1
+    rounding = _ROUNDING * (ribbons.half / _HAIRLINE).clip(1e-3, 1)
     fit = BundleFit(ribbons.shift, np.ones(len(rounding)), rounding)
     bases = place_bases(obstacles, bundles, ordering, ribbons, fit, mu)
     outer = np.column_stack([start[:-1], start[1:] - 1])
     steps = links.points[vertices]
-    if ends is None:
-        bases = bases._replace(corner=bases.middle)
-        steps[outer] = _open_ends(bundles, ordering, bases, outer)
+    bases = bases._replace(corner=bases.middle)
+    steps[outer] = _open_ends(bundles, ordering, bases, outer)
     tracks = Tracks(
         start=start,
         leaving=bundles.leaving,
         offset=ordering.offset,
         points=steps,
-        nodes=np.maximum(links.node[vertices[outer]], 0),
+        nodes=np.zeros_like(outer),
         bases=bases,
         room=np.zeros(len(links.width)),
         keep=np.zeros(len(vertices), dtype=bool),
@@ -126,7 +105,7 @@ def _on_page(
     by_step = np.zeros(len(bundles.leaving), dtype=np.int64)
     by_step[bundles.moves] = np.repeat(rank, np.diff(segments)[legs.ports >> 1])
     ordering = lay_out(bundles, by_step)
-    if lanes.share:
+    if (lanes.shared >= 0).any():
         links = bundles.links._replace(width=bundle_widths(fine, lanes))
         bundles = bundles._replace(links=links)
         ordering = _sharing(bundles, ordering, lanes)
@@ -134,9 +113,9 @@ def _on_page(
 
 
 def _sharing(bundles: BundleGraph, ordering: Ordering, lanes: WalkLanes) -> Ordering:
-    """With one offset for each group on an edge."""
+    """With one offset for the legs that share a lane."""
     leg, port = bundles.path[ordering.moves], bundles.leaving[ordering.moves]
-    is_new = np.diff(lanes.group[leg], prepend=-1) != 0
+    is_new = (np.diff(lanes.shared[leg], prepend=-1) != 0) | (lanes.shared[leg] < 0)
     is_new[ordering.first[:-1]] = True
     width, pitch = bundles.links.width, lanes.pitch[leg]
     middle = np.cumsum(pitch * is_new) - pitch / 2 - (np.cumsum(width) - width / 2)[port >> 1]

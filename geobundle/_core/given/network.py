@@ -8,7 +8,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from geobundle._core.arrays import as_coordinates, owners, ranges, starts
-from geobundle._core.given.ways import Polylines, WalkGraph, chained, with_edges
+from geobundle._core.given.walks import Polylines, WalkGraph, chained, with_edges
 from geobundle._model.corridor_graph import CorridorGraph
 
 _TOUCHING = 0.05, 1 / 1000  # of a typical line and of the network's extent: the less of the two

@@ -1,7 +1,7 @@
 """Ordering the lanes of walks, which unlike routes may loop, turn back and end anywhere.
 
 Walks are cut into legs where they turn back. Each leg is then led on from both ends, by an edge
-that is never drawn, into a gap between the ways there. That makes it a route of the paper.
+that is never drawn, into a gap between the edges there. That makes it a route of the paper.
 """
 
 import heapq
@@ -12,7 +12,8 @@ import numpy as np
 from geobundle._base.interrupt import interruptibly
 from geobundle._core.arrays import owners, starts
 from geobundle._core.bundle_graph import BundleGraph, Links, Routes, next_ports
-from geobundle._core.given.ways import WalkGraph, WalkLanes, end_ports
+from geobundle._core.given.network import components
+from geobundle._core.given.walks import WalkGraph, WalkLanes, end_ports
 from geobundle._core.ordering.crossings import count_crossings
 from geobundle._core.ordering.order import lay_out
 from geobundle._core.ordering.simple import simple_ranks
@@ -24,22 +25,22 @@ _SWEEPS = 2
 
 
 def bundle_graph_of(
-    ways: WalkGraph, pitch: np.ndarray, bearing: np.ndarray | None = None
+    graph: WalkGraph, pitch: np.ndarray, bearing: np.ndarray | None = None
 ) -> BundleGraph:
     """Every walk must have a move. ``bearing`` orders the ports round their vertices."""
-    walks, walk = len(ways.start) - 1, owners(ways.start)
-    start, moves = ways.start + np.arange(walks + 1), np.arange(len(walk)) + walk
+    walks, walk = len(graph.start) - 1, owners(graph.start)
+    start, moves = graph.start + np.arange(walks + 1), np.arange(len(walk)) + walk
     leaving, vertices = np.full((2, start[-1]), -1)
-    leaving[moves] = ways.ports
-    vertices[moves + 1], vertices[moves] = ways.vertex[ways.ports ^ 1], ways.vertex[ways.ports]
-    node = np.full(len(ways.points), HUB)
-    first = starts(np.bincount(ways.vertex, minlength=len(node)))
+    leaving[moves] = graph.ports
+    vertices[moves + 1], vertices[moves] = graph.vertex[graph.ports ^ 1], graph.vertex[graph.ports]
+    node = np.full(len(graph.points), HUB)
+    first = starts(np.bincount(graph.vertex, minlength=len(node)))
     ports = np.lexsort(
-        (np.angle(ways.shapes.headings()) if bearing is None else bearing, ways.vertex)
+        (np.angle(graph.shapes.headings()) if bearing is None else bearing, graph.vertex)
     )
-    width = np.bincount(ways.ports >> 1, pitch[walk], ways.edges)
-    links = Links(ways.points, node, ways.vertex, first, ports, width, np.zeros_like(width))
-    routes, passages = Routes(ways.points, node, start, vertices), moves[leaving[moves - 1] >= 0]
+    width = np.bincount(graph.ports >> 1, pitch[walk], graph.edges)
+    links = Links(graph.points, node, graph.vertex, first, ports, width, np.zeros_like(width))
+    routes, passages = Routes(graph.points, node, start, vertices), moves[leaving[moves - 1] >= 0]
     return BundleGraph(routes, links, owners(start), leaving, moves, passages, pitch, 0 * pitch)
 
 
@@ -63,7 +64,7 @@ def order_legs(
             other_rank, fewer = orderer.tried(other)
             if fewer < crossings:
                 gaps, rank, crossings = other, other_rank, fewer
-    return rank, crossings
+    return orderer.swapped(rank, crossings, trials)
 
 
 class _Orderer:
@@ -75,22 +76,16 @@ class _Orderer:
         self._place = np.argsort(bundles.links.ports)
         self._number = _numbered_from_trunks(bundles)
 
-        # A group lies where its longest leg on the edge would.
-        edge, leg = legs.ports >> 1, owners(legs.start)
-        key = lanes.group[leg] * legs.edges + edge
-        by_length = np.argsort(-np.diff(legs.start)[leg], kind="stable")
-        _, first, lane = np.unique(key[by_length], return_index=True, return_inverse=True)
-        self._leader = np.empty_like(leg)
-        self._leader[by_length] = by_length[first][lane]
-        if not lanes.share:
-            self._leader = np.where(lanes.group[leg] < 0, np.arange(len(leg)), self._leader)
-        self._counted = bundles
-        if lanes.share:  # legs that take a turn in one lane count once
-            steps = bundles.passages
-            turn = np.sort([bundles.leaving[steps - 1] ^ 1, bundles.leaving[steps]], axis=0)
-            turn = np.vstack([turn, lanes.group[bundles.path[steps]]])
-            once = np.unique(turn, axis=1, return_index=True)[1]
-            self._counted = bundles._replace(passages=steps[once])
+        self._lane_leader = _leaders(legs, lanes.shared)
+        self._group_leader = _leaders(legs, lanes.group)[self._lane_leader]
+
+        # Legs that take a turn in one lane count once.
+        steps = bundles.passages
+        shared = steps[lanes.shared[bundles.path[steps]] >= 0]
+        turn = np.sort([bundles.leaving[shared - 1] ^ 1, bundles.leaving[shared]], axis=0)
+        turn = np.vstack([turn, lanes.shared[bundles.path[shared]]])
+        repeated = np.delete(shared, np.unique(turn, axis=1, return_index=True)[1])
+        self._counted = bundles._replace(passages=np.setdiff1d(steps, repeated))
 
     def widest_gaps(self) -> np.ndarray:
         links, bearing = self._bundles.links, np.angle(self._legs.shapes.headings())
@@ -126,20 +121,75 @@ class _Orderer:
         bundles = bundle_graph_of(led_on, self._lanes.pitch, bearing)
         rank = interruptibly(simple_ranks, bundles)[bundles.moves[led_on.ports < ports]]
         rank = self._in_groups(np.where(number[legs.ports & ~1] & 1, -rank, rank))
+        return rank, self._crossings(rank)
+
+    def _crossings(self, rank: np.ndarray) -> int:
         by_step = np.zeros(len(self._bundles.leaving), dtype=np.int64)
         by_step[self._bundles.moves] = rank
-        ordering = lay_out(self._bundles, by_step)
-        return rank, count_crossings(self._counted, ordering, np.ones(len(stubs), dtype=np.int64))
+        ones = np.ones(len(self._lanes.pitch), dtype=np.int64)
+        return count_crossings(self._counted, lay_out(self._bundles, by_step), ones)
+
+    def swapped(self, rank: np.ndarray, crossings: int, trials: int) -> tuple[np.ndarray, int]:
+        """A lane that branches is no path, so the paper's order may not be the best for it.
+
+        It changes places with a neighbour, all along their common stretch, while that helps.
+        """
+        edge, lane = self._legs.ports >> 1, self._lane_leader
+        first = starts(np.bincount(edge))[edge]
+        has_improved = True
+        while has_improved and crossings:
+            has_improved = False
+            for left, right in self._neighbours(rank):
+                if (trials := trials - 1) < 0:
+                    return rank, crossings
+                key = rank.copy()
+                key[left], key[right] = rank[right], rank[left]
+                other = np.argsort(np.lexsort((rank, key[lane], edge))) - first
+                if (fewer := self._crossings(other)) < crossings:
+                    rank, crossings, has_improved = other, fewer, True
+        return rank, crossings
+
+    def _neighbours(self, rank: np.ndarray) -> list[np.ndarray]:
+        """The (2, edges) leading moves of a shared lane and another, wherever they touch."""
+        legs, leg = self._legs, owners(self._legs.start)
+        leaders = np.flatnonzero(self._lane_leader == np.arange(len(leg)))
+        leaders = leaders[np.lexsort((rank[leaders], legs.ports[leaders] >> 1))]
+        moves = np.array([leaders[:-1], leaders[1:]])
+        edge, shared = legs.ports[moves] >> 1, self._lanes.shared[leg[moves]]
+        lane = np.sort(np.where(shared < 0, 2 * leg[moves], 2 * shared + 1), axis=0)
+        # A lane may not leave the others of its group.
+        members = np.bincount(self._group_leader[leaders])[self._group_leader[moves]]
+        kept = (edge[0] == edge[1]) & (shared >= 0).any(axis=0) & (members == 1).all(axis=0)
+        if not kept.any():
+            return []
+        pair = np.unique(lane[0, kept] * (lane.max() + 1) + lane[1, kept], return_inverse=True)[1]
+        ends = pair[:, None] * len(legs.points) + legs.vertex.reshape(-1, 2)[edge[0, kept]]
+        used, ends = np.unique(ends, return_inverse=True)
+        stretch = components(ends.reshape(-1, 2), len(used))[ends.reshape(-1, 2)[:, 0]]
+        order = np.argsort(stretch, kind="stable")
+        return np.split(moves[:, kept][:, order], starts(np.bincount(stretch))[1:-1], axis=1)
 
     def _in_groups(self, key: np.ndarray) -> np.ndarray:
         """Ranks that bring each group together. In its own lanes, traffic keeps to the right."""
-        ports = self._legs.ports
-        side = ports & (not self._lanes.share)
-        size = 2 * np.abs(key).max() + 1
-        order = np.argsort((((ports >> 1) * size + key[self._leader]) * 2 + side) * size + key)
+        ports, lane = self._legs.ports, self._lane_leader
+        order = np.lexsort((key, key[lane], ports[lane] & 1, key[self._group_leader], ports >> 1))
         rank = np.empty_like(order)
         rank[order] = np.arange(len(order))
         return rank - starts(np.bincount(ports >> 1))[ports >> 1]
+
+
+def _leaders(legs: WalkGraph, labels: np.ndarray) -> np.ndarray:
+    """For each move, that of the longest leg with the same label on its edge, where all will lie.
+
+    A negative label is like no other.
+    """
+    leg = owners(legs.start)
+    leader, labelled = np.arange(len(leg)), np.flatnonzero(labels[leg] >= 0)
+    moves = labelled[np.argsort(-np.diff(legs.start)[leg[labelled]], kind="stable")]
+    keys = labels[leg[moves]] * legs.edges + (legs.ports[moves] >> 1)
+    _, first, same = np.unique(keys, return_index=True, return_inverse=True)
+    leader[moves] = moves[first][same]
+    return leader
 
 
 def _numbered_from_trunks(bundles: BundleGraph) -> np.ndarray:

@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from geobundle._core.arrays import owners, ranges, starts
-from geobundle._core.given.ways import WalkGraph, end_ports
+from geobundle._core.given.walks import WalkGraph, end_ports
 from geobundle._core.jit import helper, kernel, whole
 from geobundle._core.routing.heap import ENTRY, pop, push
 from geobundle._core.stopwatch import Tick
@@ -103,15 +103,15 @@ def _routed(
 
 
 def walks_taken(
-    ways: WalkGraph, walks: np.ndarray, backward: np.ndarray | None = None
+    graph: WalkGraph, walks: np.ndarray, backward: np.ndarray | None = None
 ) -> WalkGraph:
     """These walks, some of them the other way."""
-    counts = np.diff(ways.start)[walks]
+    counts = np.diff(graph.start)[walks]
     backward = np.zeros(len(walks), dtype=bool) if backward is None else backward
-    index, walk = ranges(ways.start[walks], counts), owners(starts(counts))
-    mirrored = (ways.start[walks] + ways.start[walks + 1] - 1)[walk] - index
-    ports = ways.ports[np.where(backward[walk], mirrored, index)] ^ backward[walk]
-    return ways._replace(start=starts(counts), ports=ports)
+    index, walk = ranges(graph.start[walks], counts), owners(starts(counts))
+    mirrored = (graph.start[walks] + graph.start[walks + 1] - 1)[walk] - index
+    ports = graph.ports[np.where(backward[walk], mirrored, index)] ^ backward[walk]
+    return graph._replace(start=starts(counts), ports=ports)
 
 
 def _matrix(first: np.ndarray, head: np.ndarray, cost: np.ndarray) -> csr_array:

@@ -6,7 +6,10 @@ import shapely
 
 from geobundle._base.errors import InputError
 from geobundle._base.geometries import explode
-from geobundle._earth.crs import metres_per_unit
+from geobundle._core.given.strays import Strays
+from geobundle._earth.crs import metres_per_unit, unit_name
+from geobundle._earth.working_crs import from_plane
+from geobundle._geo.sizes import rounded
 
 _FARTHEST = 1e100  # squared distances must not overflow
 
@@ -33,6 +36,16 @@ def short_way(lines: np.ndarray, crs: pyproj.CRS | None) -> np.ndarray:
     laps = np.cumsum(np.round(np.diff(xy[:, 0], prepend=0) / circle))
     xy[:, 0] -= circle * (laps - laps[np.searchsorted(line, line)])
     return shapely.set_coordinates(lines.copy(), xy)
+
+
+def worst_stray(strays: Strays, crs: pyproj.CRS | None, own: pyproj.CRS | None) -> str:
+    """How far and where, in words, with the place in the user's own CRS."""
+    worst = strays.distance.argmax()
+    place = shapely.points([[strays.place[worst].real, strays.place[worst].imag]])
+    x, y = shapely.get_coordinates(from_plane(place, crs, own, 1.0))[0]
+    return (
+        f"by up to {rounded(strays.distance[worst]):,.10g} {unit_name(crs)} near {x:.7g}, {y:.7g}"
+    )
 
 
 def line_parts(geometries: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

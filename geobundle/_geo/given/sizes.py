@@ -1,31 +1,73 @@
-"""Lane widths at which the bundles on given ways have room."""
+"""Lane widths at which the bundles along given lines have room."""
+
+from collections.abc import Callable
 
 import numpy as np
 
+from geobundle._core.given.conflation import sampled
+from geobundle._core.given.paths import walks_taken
+from geobundle._core.given.solve import with_room
+from geobundle._core.given.strays import Strays, find_strays
+from geobundle._core.given.walks import WalkGraph, WalkLanes, bundle_widths, courses_of
 from geobundle._geo.sizes import LaneSizes, rounded, weighted_quantile
 
-_WIDEST_LANE, _WIDEST_MEAN_LANE = 1 / 80, 1 / 180  # of the map's size
-_TRUNK_SHARE = (
-    0.97  # of the ways' length that keeps to the width of a trunk; a short knot may be wider
-)
-_COVER = 0.16  # of the ground near the ways that their bundles may take
-_NEAR = 1 / 12  # of the map's size
+# Shares of the map's size, of which a point on paper is about 1/750.
+_WIDEST_LANE, _WIDEST_MEAN_LANE = 1 / 80, 1 / 220
+STRAY = 1 / 200  # by which a bundle may leave its line before a reader would notice
+FAR = 1 / 100  # and before it would mislead
+_NEAR = 1 / 12
+
+_TRUNK_SHARE = 0.97  # of the graph's length that keeps to a trunk's width; a knot may be wider
+_COVER = 0.16  # of the ground near the lines that their bundles may take
+_STEP = 0.8  # from one width that is tried to the next
+_AS_GOOD = 1.25  # times the least straying: not worth thinner lanes
+_MOST_WALKS = 300  # whose straying is measured
 
 
-def fitting_width(
-    points: np.ndarray, lengths: np.ndarray, loads: np.ndarray, shares: np.ndarray, trunk: float
-) -> float:
-    """The widest lane. ``loads`` are the ways' widths if that is 1, and ``points`` lie on them.
+def widest_lane(graph: WalkGraph, lanes: WalkLanes, trunk: float) -> float:
+    """For a map that is not crowded. ``lanes`` has the pitches for a width of 1.
 
-    ``shares`` are the lanes' widths, and ``trunk`` is the share of the map that a bundle may take.
+    ``trunk`` is the share of the map's size that a bundle may take.
     """
-    size = max(np.ptp(points.real), np.ptp(points.imag))
+    size = max(np.ptp(graph.shapes.points.real), np.ptp(graph.shapes.points.imag))
+    lengths, loads = graph.shapes.lengths(), bundle_widths(graph, lanes)
     cell = _NEAR * size
+    points = sampled(graph.shapes, cell / 4).points
     ground = len(np.unique(np.round((points - points.mean()) / cell))) * cell**2
     busy = max(weighted_quantile(loads, lengths, _TRUNK_SHARE), loads.max() / 1.5)
-    roomy = _COVER * ground / (lengths * loads).sum()
-    widest = min(_WIDEST_LANE, _WIDEST_MEAN_LANE / shares.mean(), trunk / busy)
-    return rounded(min(widest * size, roomy))
+    mean_share = lanes.pitch.mean() / lanes.pitch.max()
+    widest = min(_WIDEST_LANE, _WIDEST_MEAN_LANE / mean_share, trunk / busy)
+    return rounded(min(widest * size, _COVER * ground / (lengths * loads).sum()))
+
+
+def faithful_width(
+    graph: WalkGraph,
+    lanes_at: Callable[[float], WalkLanes],
+    widths: tuple[float, float],
+    tolerance: float,
+    stray: float,
+) -> tuple[float, WalkGraph]:
+    """The widest between these two that keeps the walks within ``stray``, and the graph for it.
+
+    Wide bundles swallow the loops and streets between them. Where the thinnest would too, it is
+    the widest that swallows little more.
+    """
+    (thinnest, width), tried = widths, []
+    while True:
+        roomy = with_room(graph, lanes_at(width), tolerance)
+        strays = sampled_strays(graph, roomy, stray)
+        tried.append((len(strays.walk) if roomy.edges else np.inf, width, roomy))
+        width = rounded(_STEP * width)
+        if not tried[-1][0] or width < thinnest:
+            least = min(lost for lost, _, _ in tried)
+            return next(one[1:] for one in tried if one[0] <= _AS_GOOD * least)
+
+
+def sampled_strays(graph: WalkGraph, roomy: WalkGraph, limit: float) -> Strays:
+    """Of some of the walks, between a graph and the same with room for its bundles."""
+    count = len(graph.start) - 1
+    walks = np.arange(0, count, count // _MOST_WALKS + 1)
+    return find_strays(courses_of(walks_taken(graph, walks)), walks_taken(roomy, walks), limit)
 
 
 def sized_lanes(

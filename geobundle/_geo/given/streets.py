@@ -11,24 +11,28 @@ from geobundle._base.geometries import flatten, no_geometries
 from geobundle._base.limits import NETWORK_VERTICES
 from geobundle._base.progress import Stages
 from geobundle._base.wording import counted
-from geobundle._core.arrays import as_coordinates, as_points, starts
-from geobundle._core.given.conflation import sampled
-from geobundle._core.given.draw import EndFootprints
+from geobundle._core.arrays import as_points, starts
+from geobundle._core.given.connectors import hubs_of, into_footprints, with_connectors
 from geobundle._core.given.network import JoinedNetwork, join_network, with_earlier_paths
 from geobundle._core.given.paths import cheapest_paths, walks_taken
 from geobundle._core.given.solve import corridors_of, draw_walks, with_room
-from geobundle._core.given.spurs import beside_bundles, hubs_of, with_spurs
-from geobundle._core.given.ways import WalkGraph, WalkLanes, between_junctions, bundle_widths
+from geobundle._core.given.walks import (
+    Polylines,
+    WalkGraph,
+    WalkLanes,
+    between_junctions,
+    bundle_widths,
+)
+from geobundle._core.graph.obstacles import build_obstacles
 from geobundle._core.problem import Costs, Solution
 from geobundle._core.stopwatch import Stopwatch
-from geobundle._core.walls import HUB
 from geobundle._earth.crs import unit_name
 from geobundle._earth.reproject import reproject
 from geobundle._earth.working_crs import to_plane
 from geobundle._geo.footprints.assign import make_footprints
 from geobundle._geo.footprints.symbols import Discs
-from geobundle._geo.given.lines import check_coordinates, line_parts, short_way
-from geobundle._geo.given.sizes import fitting_width, sized_lanes
+from geobundle._geo.given.lines import check_coordinates, line_parts, short_way, worst_stray
+from geobundle._geo.given.sizes import FAR, faithful_width, sampled_strays, sized_lanes, widest_lane
 from geobundle._geo.prepare import MapLayout
 from geobundle._geo.previous.account import routes_alike
 from geobundle._geo.routing import RoutedFlows
@@ -41,6 +45,7 @@ from geobundle._model.options import Options
 _ON_THE_LINE = 1e-4  # of the map's span: more than reprojection moves a stored stretch
 _GAP = 0.15
 _TRUNK = 1 / 38  # of the map's size
+_THINNEST = 0.3  # of the width that the trunks allow
 _RADIUS_PER_LOAD = 0.62  # of the width of all lanes at a node
 _LEAST_RADIUS = 1 / 140  # of the map's span, for the largest symbol
 
@@ -60,7 +65,7 @@ def route_along(
     flows = np.setdiff1d(np.arange(len(pairs)), [f for some in unreachable.values() for f in some])
     solution = Solution.unrouted(len(pairs))
     if len(flows):
-        layout, solution = _solve(joined, nodes, pairs, flows, layout, options, watch)
+        layout, solution = _solve(joined, nodes, pairs, flows, layout, options, notes, watch)
     for stage, seconds in watch.seconds.items():
         stages.add(stage, seconds)
     backdrop = geopandas.GeoDataFrame(geometry=shown, crs=layout.places.nodes_crs)
@@ -145,6 +150,7 @@ def _solve(
     flows: np.ndarray,
     layout: MapLayout,
     options: Options,
+    notes: Notes,
     watch: Stopwatch,
 ) -> tuple[MapLayout, Solution]:
     reached, pairs = np.unique(pairs[flows], return_inverse=True)
@@ -158,23 +164,31 @@ def _solve(
         paths, is_kept = cheapest_paths(joined.network, ends, weights, options.strength, tick)
         paths = walks_taken(between_junctions(paths), path, pairs[:, 0] > pairs[:, 1])
     with watch.stage("hubs", 0.15):
-        layout = _with_lanes(layout, paths, flows, path, options)
-        walk_lanes = WalkLanes(layout.lanes.pitches[flows], path)
-        ways = with_room(paths, walk_lanes, 0.0)
-        ways, hubs = hubs_of(ways, pairs, joined.network.points[joins])
+        layout, graph = _with_lanes(layout, paths, flows, path, options)
+        walk_lanes = WalkLanes.apart(layout.lanes.pitches[flows], path)
+        if len((strays := sampled_strays(paths, graph, 2 * FAR * layout.span)).walk):
+            where = worst_stray(strays, layout.places.crs, layout.places.nodes_crs)
+            notes.add(
+                f"Lanes are drawn off their streets, {where}, where the bundles are wider than the "
+                "blocks. Give a smaller width, or draw that part by itself.",
+                warn=True,
+            )
+        graph, hubs = hubs_of(graph, pairs, joined.network.points[joins])
         loads = np.bincount(pairs.ravel(), np.repeat(walk_lanes.pitch, 2))
-        layout, centres = _with_symbols(layout, ways, walk_lanes, nodes, hubs, loads, options)
-        ways = with_spurs(ways, hubs, centres, pairs)
-    node = np.append(np.full(len(ways.points) - len(nodes), HUB), np.arange(len(nodes)))
-    footprints = layout.footprints.polygons[layout.footprints.of_node[nodes]]
-    drawn = draw_walks(
-        ways, walk_lanes, options.settings.mu, watch, EndFootprints(footprints, node)
-    )
+        layout = _with_symbols(layout, nodes, loads, options)
+        footprints = layout.footprints.polygons[layout.footprints.of_node[nodes]]
+        outlines = build_obstacles(footprints, footprints[:0]).outlines
+        widths = bundle_widths(graph, walk_lanes)
+        graph = with_connectors(graph, widths, hubs, outlines.centres, loads, pairs)
+    lanes, crossings = Polylines.straight(outlines.centres[pairs]).lines(), 0
+    if graph.edges:
+        drawn = draw_walks(graph, walk_lanes, options.settings.mu, watch)
+        lanes, crossings = np.where(np.diff(graph.start), drawn.lines, lanes), drawn.crossings
     with watch.stage("ordering", 0.0):
         stretches = corridors_of(paths, walk_lanes)
 
     lines = no_geometries(len(layout.rows))
-    lines[flows] = drawn.lines
+    lines[flows] = into_footprints(Polylines.of(lanes), pairs, outlines).lines()
     lengths = paths.shapes.lengths()
     travelled = np.bincount(
         stretches.flows, np.repeat(lengths, np.diff(stretches.start)), len(flows)
@@ -184,53 +198,45 @@ def _solve(
     widths = stretches.widths - layout.lanes.equal_gap
     stretches = stretches._replace(widths=widths).renumbered(flows)
     kept = float(is_kept[path].mean())
-    return layout, Solution(lines, stretches, costs, drawn.crossings, watch.seconds, kept)
+    return layout, Solution(lines, stretches, costs, crossings, watch.seconds, kept)
 
 
 def _with_lanes(
     layout: MapLayout, paths: WalkGraph, flows: np.ndarray, path: np.ndarray, options: Options
-) -> MapLayout:
+) -> tuple[MapLayout, WalkGraph]:
+    """With lanes that the streets have room for, and the paths as those lanes can show them."""
+    shares = layout.weights / layout.weights.max()
+
+    def lanes_at(width: float) -> WalkLanes:
+        pitches = sized_lanes(shares, width, options.separation, _GAP).pitches
+        return WalkLanes.apart(pitches[flows], path)
+
     if layout.former is not None:
-        return layout
-    shares, width = layout.weights / layout.weights.max(), options.width
-    if width is None:
-        width = layout.lanes.widest
-        if paths.edges:
-            lengths = paths.shapes.lengths()
-            loads = bundle_widths(paths, WalkLanes((1 + _GAP) * shares[flows], path))
-            width = fitting_width(
-                sampled(paths.shapes, layout.span / 50).points, lengths, loads, shares, _TRUNK
-            )
-    return layout._replace(lanes=sized_lanes(shares, width, options.separation, _GAP))
+        return layout, with_room(paths, WalkLanes.apart(layout.lanes.pitches[flows], path), 0.0)
+    width = layout.lanes.widest
+    if options.width is None and paths.edges:
+        width = widest_lane(paths, WalkLanes.apart((1 + _GAP) * shares[flows], path), _TRUNK)
+        width = min(width, layout.lanes.widest)
+        widths = _THINNEST * width, width
+        width, graph = faithful_width(paths, lanes_at, widths, 0.0, FAR * layout.span)
+    else:
+        graph = with_room(paths, lanes_at(width), 0.0)
+    return layout._replace(lanes=sized_lanes(shares, width, options.separation, _GAP)), graph
 
 
 def _with_symbols(
-    layout: MapLayout,
-    ways: WalkGraph,
-    walk_lanes: WalkLanes,
-    nodes: np.ndarray,
-    hubs: np.ndarray,
-    loads: np.ndarray,
-    options: Options,
-) -> tuple[MapLayout, np.ndarray]:
-    """With symbols that suit their lanes, beside the bundles; and the centre of each node."""
+    layout: MapLayout, nodes: np.ndarray, loads: np.ndarray, options: Options
+) -> MapLayout:
+    """With symbols no larger than their lanes need, so that they hide little of the streets."""
     sites, symbols = layout.sites, layout.symbols
-    centres = as_points(sites.xy[nodes])
     is_disc = shapely.is_missing(sites.outlines[nodes])
-    outlines = sites.outlines[nodes[~is_disc]]
-    centres[~is_disc] = as_points(shapely.get_coordinates(shapely.point_on_surface(outlines)))
-    if symbols is None or not is_disc.any():
-        return layout, centres
-    disc = np.searchsorted(sites.disc_nodes, nodes[is_disc])
-    hubs, loads, share = hubs[is_disc], loads[is_disc], 1.0
-    if options.node_radius is None and layout.former is None:
-        needed = _RADIUS_PER_LOAD * loads / symbols.radii[disc]
-        share = weighted_quantile(needed, symbols.radii[disc], 0.8)
-        share = min(max(share, _LEAST_RADIUS * layout.span / symbols.largest), 1.0)
-    radii, widths = share * symbols.radii, bundle_widths(ways, walk_lanes)
-    centres[is_disc] = beside_bundles(ways, widths, hubs, centres[is_disc], radii[disc], loads)
-    xy = sites.xy[sites.disc_nodes]
-    xy[disc] = as_coordinates(centres[is_disc])
+    if symbols is None or not is_disc.any() or options.node_radius or layout.former is not None:
+        return layout
+    radii = symbols.radii[np.searchsorted(sites.disc_nodes, nodes[is_disc])]
+    share = weighted_quantile(_RADIUS_PER_LOAD * loads[is_disc] / radii, radii, 0.8)
+    share = min(max(share, _LEAST_RADIUS * layout.span / symbols.largest), 1.0)
+    homes = sites.xy[sites.disc_nodes]
     area = symbols.area_per_weight and symbols.area_per_weight * share**2
-    symbols = Discs(xy, radii, share * symbols.largest, area)
-    return layout._replace(symbols=symbols, footprints=make_footprints(sites, symbols)), centres
+    centres = homes + share * (symbols.centres - homes)
+    symbols = Discs(centres, share * symbols.radii, share * symbols.largest, area)
+    return layout._replace(symbols=symbols, footprints=make_footprints(sites, symbols))

@@ -1,101 +1,52 @@
-"""The nodes of a map of routes: a mark across the lanes that end side by side."""
+"""Where the lanes of routes end."""
 
-from typing import NamedTuple
-
-import geopandas
 import numpy as np
-import pyproj
 import shapely
-from scipy.spatial import KDTree
 
 from geobundle._core.arrays import as_coordinates
-from geobundle._core.given.network import components
 from geobundle._core.given.solve import DrawnWalks
-from geobundle._core.given.ways import Polylines
+from geobundle._core.given.walks import Polylines
+from geobundle._geo.given.branches import Course
+from geobundle._geo.given.marks import Touches, side_by_side
 
-_RADIUS = 0.7  # of a lane's pitch
-_ROUNDING = 0.16  # of a large mark's size
-_BESIDE = 1.6  # pitches between two ends that share a mark
-_NEIGHBOURS = 8
-_MOST_NAMES = 4
-
-
-class Termini(NamedTuple):
-    outlines: np.ndarray
-    ends: np.ndarray  # (rows, 2) the marks at which each row begins and ends; -1 if it has no lane
+_RUN_ON = 0.85  # of the way to a terminus: lanes that went all the way would meet there
 
 
 def find_termini(
-    drawn: DrawnWalks,
-    courses: np.ndarray,
-    row: np.ndarray,
-    pitches: np.ndarray,
-    rows: int,
-    tolerance: float,
-) -> Termini:
-    """A row has its lanes one after another. Bundles that all end in one junction share a mark."""
-    shown, head, count = np.unique(row, return_index=True, return_counts=True)
+    courses: list[Course], drawn: DrawnWalks, sizes: np.ndarray, tolerance: float
+) -> tuple[Touches, np.ndarray, np.ndarray]:
+    """The ends that are no forks, where each truly is, and the lanes led on to their termini.
 
-    def of_rows(ends: np.ndarray) -> np.ndarray:
-        return np.column_stack([ends[head, 0], ends[head + count - 1, 1]]).ravel()
+    Bundles that all end in one junction share a terminus. They stop where they would run into each
+    other, and their lanes go on beneath its mark. ``sizes`` has one entry a row.
+    """
+    free = np.flatnonzero([fork is None for course in courses for fork in course.forks])
+    lanes, is_last = drawn.lines.copy(), free % 2 == 1
+    row = np.array([course.rows[end] for course in courses for end in (0, -1)])[free]
+    given = np.array([course.line for course in courses], dtype=object)
+    tips, true = (Polylines.of(lines).ends().ravel()[free] for lines in (lanes, given))
+    junction = drawn.terminal.ravel()[free]
+    ends = Touches(0 * free, row, tips, sizes[row], is_last, ~is_last, junction)
+    if not len(free):
+        return ends, true, lanes
+    node = side_by_side(ends)
+    ends = ends._replace(node=node, bond=node)
 
-    tips, true = (of_rows(Polylines.of(lines).ends()) for lines in (drawn.lines, courses))
-    terminal = of_rows(drawn.terminal)
-    sizes = np.repeat(pitches[head], 2).clip(max(float(np.median(pitches)), tolerance / 100))
-    mark = _marks(tips, sizes, terminal)
-
-    # A terminus covers the place where its lines really end.
-    is_short = (terminal >= 0) & (np.abs(true - tips) > tolerance + sizes)
-    points, owner = np.append(tips, true[is_short]), np.append(mark, mark[is_short])
-    order = np.argsort(owner, kind="stable")
-    hulls = shapely.convex_hull(
-        shapely.multipoints(as_coordinates(points[order]), indices=owner[order])
+    counts = np.bincount(node)
+    middle, place = (
+        (np.bincount(node, z.real) + 1j * np.bincount(node, z.imag))[node] / counts[node]
+        for z in (tips, true)
     )
-    radii = _ROUNDING * np.sqrt(shapely.area(hulls))
-    np.maximum.at(radii, mark, _RADIUS * sizes)
-    ends = np.full((rows, 2), -1)
-    ends[shown] = mark.reshape(-1, 2)
-    return Termini(shapely.buffer(hulls, radii), ends)
-
-
-def _marks(tips: np.ndarray, sizes: np.ndarray, terminal: np.ndarray) -> np.ndarray:
-    spots, first, spot = np.unique(tips, return_index=True, return_inverse=True)
-    xy, sizes = as_coordinates(spots), sizes[first]
-    apart, other = KDTree(xy).query(xy, range(1, min(_NEIGHBOURS, len(xy)) + 1))
-    own, nth = np.nonzero(apart <= _BESIDE * (sizes[:, None] + sizes[other]) / 2)
-    _, one, same = np.unique(terminal, return_index=True, return_inverse=True)
-    together = np.column_stack([spot, spot[one][same]])[terminal >= 0]
-    return components(np.vstack([np.column_stack([own, other[own, nth]]), together]), len(xy))[spot]
-
-
-def termini_table(
-    termini: Termini,
-    outlines: np.ndarray,
-    weights: np.ndarray | None,
-    groups: np.ndarray | None,
-    crs: pyproj.CRS | None,
-) -> geopandas.GeoDataFrame:
-    """Each is named for the groups that end there."""
-    rows = np.flatnonzero(termini.ends[:, 0] >= 0)
-    origin, destination = termini.ends[rows].T
-    amounts, is_ring = (
-        np.ones(len(rows)) if weights is None else weights[rows],
-        origin == destination,
-    )
-    names: list[set[str]] = [set() for _ in outlines]
-    if groups is not None:
-        for mark, name in zip(termini.ends[rows].ravel(), np.repeat(groups[rows], 2), strict=True):
-            names[mark] |= {name} - {""}
-    columns = {
-        "id": np.arange(1, len(outlines) + 1).astype(str).astype(object),
-        "name": [_listed(some) for some in names],
-        "total_in": np.bincount(destination, amounts * ~is_ring, len(outlines)),
-        "total_out": np.bincount(origin, amounts * ~is_ring, len(outlines)),
-        "total_internal": np.bincount(origin, amounts * is_ring, len(outlines)),
-    }
-    return geopandas.GeoDataFrame(columns, geometry=outlines, crs=crs)
-
-
-def _listed(names: set[str]) -> str:
-    ordered = sorted(names, key=lambda name: (len(name), name))
-    return ", ".join(ordered) if len(ordered) <= _MOST_NAMES else f"{len(ordered)} routes"
+    short = np.flatnonzero((junction >= 0) & (np.abs(place - middle) > tolerance + ends.size))
+    heading = -Polylines.of(lanes).headings()[free[short]]
+    ahead = ((place - middle)[short] * heading.conj()).real.clip(0)  # to get round the others' ends
+    bend = tips[short] + heading * ahead / 2
+    onward = np.column_stack([bend, bend + _RUN_ON * (place[short] - bend)])
+    for end, xy in zip(free[short], as_coordinates(onward), strict=True):
+        own = shapely.get_coordinates(lanes[end >> 1])
+        longer = shapely.linestrings(np.vstack([own, xy] if end & 1 else [xy[::-1], own]))
+        lanes[end >> 1] = shapely.remove_repeated_points(longer)
+    short, covering = np.tile(short, 2), np.append(bend, place[short])
+    idle = np.zeros(len(short), dtype=bool)
+    covered = ends.subset(short)._replace(point=covering, arrives=idle, leaves=idle)
+    return ends.joined(covered), np.append(true, true[short]), lanes

@@ -5,7 +5,7 @@ import pytest
 
 from geobundle._core.arrays import as_points
 from geobundle._core.given.order import bundle_graph_of, order_legs
-from geobundle._core.given.ways import WalkLanes, between_junctions, walked
+from geobundle._core.given.walks import WalkLanes, between_junctions, walked
 from geobundle._core.ordering.crossings import count_crossings
 from geobundle._core.ordering.order import order_paths
 from tests.geo.given.towns import wanderings
@@ -22,4 +22,4 @@ def test_walks_between_dead_ends_have_the_fewest_crossings(seed):
     bundles = bundle_graph_of(ways, ones)
     bundles.links.node[np.diff(bundles.links.first) == 1] = 0
     fewest = count_crossings(bundles, order_paths(bundles), ones.astype(np.int64))
-    assert order_legs(ways, WalkLanes(ones, -1 - np.arange(25)))[1] == fewest > 0
+    assert order_legs(ways, WalkLanes.apart(ones, -1 - np.arange(25)))[1] == fewest > 0

@@ -105,6 +105,7 @@ def test_rings_go_all_the_way_round():
     assert off_course(result, lines).max() < 20
 
 
+@pytest.mark.filterwarnings("ignore:Drawn off course")
 def test_no_lane_loops_on_the_inside_of_a_tight_bend():
     hairpins = [(0, 0), (500, 0), (505, 3), (508, 9), (505, 300), (530, 305), (900, 20), (905, 400)]
     result = geobundle.bundle_routes(layer(*[hairpins] * 8), width=6, separation=1)
@@ -112,6 +113,7 @@ def test_no_lane_loops_on_the_inside_of_a_tight_bend():
     assert len(crossings(result)) == 0
 
 
+@pytest.mark.filterwarnings("ignore:Drawn off course")
 def test_a_bundle_keeps_its_width_round_a_hairpin():
     lines = layer(*[[(-600, 0), (0, 0), (10, 200), (40, 0), (600, 0)]] * 6)
     result = geobundle.bundle_routes(lines, width=4, separation=1)
@@ -119,10 +121,43 @@ def test_a_bundle_keeps_its_width_round_a_hairpin():
     assert off_course(result, lines).max() < 40
 
 
-@pytest.mark.parametrize(("width", "ways"), [(0.5, 5), (8, 4)])
-def test_junctions_closer_than_a_bundle_is_wide_are_merged(width, ways):
+@pytest.mark.parametrize(("width", "ways"), [(0.5, 5), (12, 4)])
+def test_junctions_without_room_for_their_turns_are_merged(width, ways):
     lines = layer(*[ROAD] * 4, [(490, 400), (490, 0), (510, 0), (510, -400)])
     assert len(geobundle.bundle_routes(lines, width=width).bundles) == ways
+
+
+def test_exact_lines_that_never_meet_stay_as_they_are():
+    lines = layer(*([(0, y), (50_000, y + 5000), (100_000, y)] for y in range(0, 10_000, 1000)))
+    result = geobundle.bundle_routes(lines)
+    assert result.flows.geom_equals(lines).all()
+    assert result.report.width < 1000
+
+
+def test_trunks_in_neighbouring_streets_stay_apart():
+    trunks = [[(9 * x, -15_000), (x, -3000), (x, 3000), (-9 * x, 15_000)] for x in (-450, 0, 450)]
+    result = geobundle.bundle_routes(layer(*trunks * 5))
+    middle = result.bundles.intersects(layer([(-900, 0), (900, 0)]).geometry[0])
+    assert list(result.bundles["count"][middle]) == [5, 5, 5]
+
+
+LOOP = [(0, 1000), (700, 1000), (700, 0), (0, 0), (0, 1000)]
+
+
+def test_lanes_are_thin_enough_for_a_small_loop():
+    lines = layer(*([far, *LOOP] for far in [(0, 20_000), (-20_000, 1000), (-9000, 20_000)]))
+    result = geobundle.bundle_routes(lines.assign(route=[*"abc"]), group="route")
+    for lane in result.flows.geometry:
+        assert shapely.polygonize([shapely.union_all(lane)]).intersects(
+            shapely.Point(np.add(CORNER, (350, 500)))
+        )
+    assert len(result.nodes) == 3
+
+
+def test_a_loop_that_is_left_out_is_warned_of():
+    lines = layer(*[[(0, 20_000), *LOOP]] * 4)
+    with pytest.warns(GeobundleWarning, match=r"off course.*4 rows.*near 38\d{4}"):
+        geobundle.bundle_routes(lines, width=400)
 
 
 def test_a_group_shares_one_lane():
@@ -216,10 +251,23 @@ def test_the_command_writes_every_output_with_a_colour_for_each_route(tmp_path, 
     assert len(np.unique(lanes.get_edgecolor(), axis=0)) == 24
 
 
-@pytest.mark.parametrize("group", [None, "route"])
-def test_cairns(shared_data, group):
-    lines = geopandas.read_file(shared_data / "cairns-buses" / "routes.gpkg").to_crs(32755)
+@pytest.fixture(scope="module")
+def cairns(shared_data):
+    return geopandas.read_file(shared_data / "cairns-buses" / "routes.gpkg").to_crs(32755)
+
+
+def test_thin_lanes_keep_to_the_streets_of_cairns(cairns):
+    lanes = geobundle.bundle_routes(cairns, width=5, separation=3).flows.geometry
+    for one, other in ((lanes, cairns), (cairns, lanes)):
+        assert one.within(other.simplify(1).buffer(250)).all()
+
+
+@pytest.mark.parametrize(("group", "crossings"), [(None, 231), ("route", 87)])
+@pytest.mark.filterwarnings("ignore:Drawn off course")  # in the city centre
+def test_cairns(cairns, group, crossings):
+    lines = cairns
     result = geobundle.bundle_routes(lines, group=group)
+    assert result.report.crossings <= crossings
     assert result.report.status == {"routed": 54}
     assert (result.flows.geom_type == "LineString").all()
     marks, widest = result.nodes.geometry, result.bundles["width"].max()

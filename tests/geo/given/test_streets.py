@@ -143,12 +143,29 @@ def test_nodes_that_join_at_one_point_are_connected():
     assert result.bundles.empty
 
 
-def test_a_symbol_stands_clear_of_the_flows_that_pass_it():
-    nodes, street = stations([(0, 0), (1000, 0), (500, 0)]), layer([(0, 0), (1000, 0)])
-    result = geobundle.bundle(trips([(0, 1), (1, 0), (0, 2)]), nodes, network=street)
-    passing = result.flows[:2]
-    assert (passing.distance(result.nodes.geometry[2]) > passing["width"] / 2).all()
-    assert result.nodes["true_y"][2] == CORNER[1]
+def moved(result):
+    true = geopandas.points_from_xy(result.nodes["true_x"], result.nodes["true_y"])
+    return shapely.distance(result.nodes.centroid.to_numpy(), np.asarray(true))
+
+
+def test_symbols_stay_at_their_places(town):
+    assert moved(town[0]()).max() < 1e-3
+
+
+def test_a_small_town_at_the_end_of_a_long_road():
+    xy = 2000.0 * np.argwhere(np.ones((5, 5)))
+    streets = [*xy.reshape(5, 5, 2), *xy.reshape(5, 5, 2).swapaxes(0, 1), [(-1e5, 0), (0, 0)]]
+    pairs = np.vstack([random_pairs(25, 300), (25, 12)])
+    result = geobundle.bundle(trips(pairs), stations([*xy, (-1e5, 0)]), network=layer(*streets))
+    assert result.report.status == {"routed": 301}
+    assert moved(result).max() < 1e-3
+    assert result.flows.within(layer(*streets).union_all().buffer(1000)).all()
+    assert result.plot().get_xlim()[0] < CORNER[0] - 1e5
+
+
+def test_lanes_that_leave_their_streets_are_warned_of(town):
+    with pytest.warns(GeobundleWarning, match="drawn off their streets, by up to"):
+        town[0](width=20)
 
 
 def test_buildings_keep_their_outlines():
@@ -267,4 +284,4 @@ def test_helsinki(shared_data):
     assert result.report.status == {"routed": 105}
     streets = geopandas.read_file(folder / "network.gpkg").to_crs(CRS).union_all()
     assert result.bundles.to_crs(CRS).within(streets.buffer(1.1)).all()
-    assert result.flows.to_crs(CRS).within(streets.buffer(50)).all()
+    assert result.flows.to_crs(CRS).within(shapely.simplify(streets, 1).buffer(50)).all()

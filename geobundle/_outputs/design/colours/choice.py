@@ -46,14 +46,6 @@ class ColourChoice:
 COLOUR_OPTIONS = tuple(field.name for field in fields(ColourChoice))[1:]
 
 
-def colour_choice(column: Any, options: Mapping[str, Any]) -> ColourChoice:
-    if unknown := sorted(options.keys() - set(COLOUR_OPTIONS)):
-        raise InputError(
-            f"unknown argument {unknown[0]!r}; the colour arguments are {', '.join(COLOUR_OPTIONS)}"
-        )
-    return ColourChoice(column=column, **options)
-
-
 def as_rgba(colour: Any, argument: str) -> np.ndarray:
     try:
         return colors.to_rgba_array(colour)

@@ -33,6 +33,11 @@ class Polylines(NamedTuple):
         kind = shapely.GeometryType.LINESTRING
         return shapely.from_ragged_array(kind, as_coordinates(self.points), (self.first,))
 
+    def segments(self) -> tuple[np.ndarray, np.ndarray]:
+        """As lines, and the point at which each begins."""
+        tails = np.flatnonzero(np.diff(owners(self.first)) == 0)
+        return Polylines.straight(self.points[np.column_stack([tails, tails + 1])]).lines(), tails
+
     def ends(self) -> np.ndarray:
         return self.points[np.column_stack([self.first[:-1], self.first[1:] - 1])]
 
@@ -79,7 +84,14 @@ class WalkLanes(NamedTuple):
 
     pitch: np.ndarray  # the room that it needs in a bundle
     group: np.ndarray  # those of one group stay together; negative for a group of one
-    share: bool = False  # whether a group has one lane, and not a lane for each
+    shared: np.ndarray  # those with the same number run in one lane; -1 for a lane each time
+
+    @classmethod
+    def apart(cls, pitch: np.ndarray, group: np.ndarray) -> "WalkLanes":
+        return cls(pitch, group, np.full(len(pitch), -1))
+
+    def subset(self, walks: np.ndarray) -> "WalkLanes":
+        return WalkLanes(*(column[walks] for column in self))
 
 
 def walked(points: np.ndarray, walk: np.ndarray, vertices: np.ndarray, walks: int) -> WalkGraph:
@@ -95,61 +107,71 @@ def walked(points: np.ndarray, walk: np.ndarray, vertices: np.ndarray, walks: in
     )
 
 
-def bundle_widths(ways: WalkGraph, lanes: WalkLanes) -> np.ndarray:
-    edge, walk = ways.ports >> 1, owners(ways.start)
-    if lanes.share:
-        first = np.unique(lanes.group[walk] * ways.edges + edge, return_index=True)[1]
-        edge, walk = edge[first], walk[first]
-    return np.bincount(edge, lanes.pitch[walk], ways.edges)
+def bundle_widths(graph: WalkGraph, lanes: WalkLanes) -> np.ndarray:
+    edge, walk = graph.ports >> 1, owners(graph.start)
+    takes_room, shared = lanes.shared[walk] < 0, np.flatnonzero(lanes.shared[walk] >= 0)
+    keys = lanes.shared[walk[shared]] * graph.edges + edge[shared]
+    takes_room[shared[np.unique(keys, return_index=True)[1]]] = True
+    return np.bincount(edge, lanes.pitch[walk] * takes_room, graph.edges)
 
 
-def with_ports(ways: WalkGraph, new_port: np.ndarray) -> WalkGraph:
+def courses_of(graph: WalkGraph) -> Polylines:
+    """The shapes that each walk follows, end to end."""
+    shapes = graph.shapes.subset(graph.ports >> 1)
+    move = owners(shapes.first)
+    index = np.arange(len(move))
+    mirrored = (shapes.first[:-1] + shapes.first[1:] - 1)[move] - index
+    points = shapes.points[np.where(graph.ports[move] & 1, mirrored, index)]
+    return Polylines(points, shapes.first[graph.start])
+
+
+def with_ports(graph: WalkGraph, new_port: np.ndarray) -> WalkGraph:
     """The walks with other numbers for the ports. Moves by a port that gets -1 are dropped."""
-    ports = new_port[ways.ports]
-    return ways._replace(start=starts(ports >= 0)[ways.start], ports=ports[ports >= 0])
+    ports = new_port[graph.ports]
+    return graph._replace(start=starts(ports >= 0)[graph.start], ports=ports[ports >= 0])
 
 
-def with_edges(ways: WalkGraph, edges: np.ndarray) -> WalkGraph:
+def with_edges(graph: WalkGraph, edges: np.ndarray) -> WalkGraph:
     """Only these edges, and the vertices at their ends."""
     ports = (2 * edges[:, None] + [0, 1]).ravel()
-    new_port = np.full(len(ways.vertex), -1)
+    new_port = np.full(len(graph.vertex), -1)
     new_port[ports] = np.arange(len(ports))
-    used, vertex = np.unique(ways.vertex[ports], return_inverse=True)
-    return with_ports(ways, new_port)._replace(
-        points=ways.points[used], vertex=vertex, shapes=ways.shapes.subset(edges)
+    used, vertex = np.unique(graph.vertex[ports], return_inverse=True)
+    return with_ports(graph, new_port)._replace(
+        points=graph.points[used], vertex=vertex, shapes=graph.shapes.subset(edges)
     )
 
 
-def end_ports(ways: WalkGraph) -> np.ndarray:
+def end_ports(graph: WalkGraph) -> np.ndarray:
     """(walks, 2): the ports at which each walk begins and ends; -1 if it has no move."""
-    ends = np.full((len(ways.start) - 1, 2), -1)
-    some = np.flatnonzero(np.diff(ways.start))
-    ends[some, 0] = ways.ports[ways.start[some]]
-    ends[some, 1] = ways.ports[ways.start[some + 1] - 1] ^ 1
+    ends = np.full((len(graph.start) - 1, 2), -1)
+    some = np.flatnonzero(np.diff(graph.start))
+    ends[some, 0] = graph.ports[graph.start[some]]
+    ends[some, 1] = graph.ports[graph.start[some + 1] - 1] ^ 1
     return ends
 
 
-def legs_of(ways: WalkGraph) -> tuple[WalkGraph, np.ndarray]:
+def legs_of(graph: WalkGraph) -> tuple[WalkGraph, np.ndarray]:
     """The walks cut wherever they turn back, and the walk of each leg."""
-    turns = np.flatnonzero(ways.ports[1:] == ways.ports[:-1] ^ 1) + 1
-    start = np.union1d(ways.start, turns)
-    return ways._replace(start=start), np.searchsorted(ways.start, start[:-1], "right") - 1
+    turns = np.flatnonzero(graph.ports[1:] == graph.ports[:-1] ^ 1) + 1
+    start = np.union1d(graph.start, turns)
+    return graph._replace(start=start), np.searchsorted(graph.start, start[:-1], "right") - 1
 
 
-def between_junctions(ways: WalkGraph) -> WalkGraph:
+def between_junctions(graph: WalkGraph) -> WalkGraph:
     """The edges in use, joined wherever all their walks just pass on."""
-    ways = with_edges(ways, np.flatnonzero(np.bincount(ways.ports >> 1)))
-    ways = chained(ways, ways.vertex[end_ports(legs_of(ways)[0]).ravel()])
-    return with_edges(ways, np.arange(ways.edges))
+    graph = with_edges(graph, np.flatnonzero(np.bincount(graph.ports >> 1)))
+    graph = chained(graph, graph.vertex[end_ports(legs_of(graph)[0]).ravel()])
+    return with_edges(graph, np.arange(graph.edges))
 
 
-def chained(ways: WalkGraph, stops: np.ndarray) -> WalkGraph:
+def chained(graph: WalkGraph, stops: np.ndarray) -> WalkGraph:
     """Join the edges at each vertex that has two and is no stop. Vertices keep their numbers."""
-    passes = np.bincount(ways.vertex, minlength=len(ways.points)) == 2
+    passes = np.bincount(graph.vertex, minlength=len(graph.points)) == 2
     passes[stops] = False
-    every = np.arange(len(ways.vertex))
-    passing = np.flatnonzero(passes[ways.vertex])
-    inner = passing[np.argsort(ways.vertex[passing], kind="stable")].reshape(-1, 2)
+    every = np.arange(len(graph.vertex))
+    passing = np.flatnonzero(passes[graph.vertex])
+    inner = passing[np.argsort(graph.vertex[passing], kind="stable")].reshape(-1, 2)
 
     # Each port finds the one that its chain begins with, in jumps that double.
     head, rank = every.copy(), np.zeros_like(every)
@@ -165,10 +187,10 @@ def chained(ways: WalkGraph, stops: np.ndarray) -> WalkGraph:
     new_port = np.full(len(every), -1)
     new_port[outer] = np.arange(len(outer))
 
-    first, edge, repeated = ways.shapes.first, forward >> 1, rank[forward] > 0
+    first, edge, repeated = graph.shapes.first, forward >> 1, rank[forward] > 0
     counts = np.diff(first)[edge] - repeated
     index, piece = ranges(first[edge] + repeated, counts), owners(starts(counts))
     mirrored = (first[edge] + first[edge + 1] - 1)[piece] - index
-    points = ways.shapes.points[np.where(forward[piece] & 1, mirrored, index)]
+    points = graph.shapes.points[np.where(forward[piece] & 1, mirrored, index)]
     shapes = Polylines(points, starts(counts)[np.append(begins, len(forward))])
-    return with_ports(ways, new_port)._replace(vertex=ways.vertex[outer], shapes=shapes)
+    return with_ports(graph, new_port)._replace(vertex=graph.vertex[outer], shapes=shapes)
