@@ -18,6 +18,12 @@ from geobundle._outputs.design.wording import shortened, value_text
 
 _MOST_LEGEND_ENTRIES = 20
 _MOST_ROUTES = 48
+_SHADES = {name[4:]: str(shade) for name, shade in colors.TABLEAU_COLORS.items()} | {
+    "grey": "#7f7f7f",
+    "silver": "#a2a4a6",
+    "yellow": "#e6c200",
+    "gold": "#c9a227",
+}
 
 
 def by_category(
@@ -93,6 +99,12 @@ def in_own_colours(
     code_of = rows["code"].first()
     entries = [(shortened(n), int(code_of[n])) for n in _in_natural_order(values) if n in listed]
     return Colouring(palette, codes.ravel(), entries=tuple(entries))
+
+
+def colours_in_names(routes: pd.Series) -> pd.Series:
+    """For "Red" and "Blue Line": printable shades, and None for a name with no colour in it."""
+    words = (value_text(name).lower().removesuffix(" line") for name in routes)
+    return pd.Series([_SHADES.get(word) for word in words], dtype=object)
 
 
 def named_colours(values: pd.Series, *, bare: bool) -> np.ndarray | None:

@@ -15,6 +15,7 @@ from geobundle._earth.working_crs import to_plane
 from geobundle._model.flow_map import FlowMap
 from geobundle._outputs.design.colours.categories import (
     by_category,
+    colours_in_names,
     in_own_colours,
     named_colours,
     with_route_hues,
@@ -87,7 +88,12 @@ def _own_colours(flow_map: FlowMap, rows: np.ndarray, choice: ColourChoice) -> p
     else:
         is_colour = choice.color is not None and colors.is_color_like(asked)
         names = [asked] if isinstance(asked, str) and asked in flows and not is_colour else []
-    columns = (column_of(flows, name, "column", "flows").iloc[rows] for name in names)
+    columns = [column_of(flows, name, "column", "flows").iloc[rows] for name in names]
+    if asked is None and flow_map.report.group in flows:
+        routes = _values(flow_map, flow_map.report.group, rows)
+        # One colour for all routes is the operator's, and tells none from another.
+        columns = [values for values in columns if values.nunique() > 1 or routes.nunique() < 2]
+        columns.append(colours_in_names(routes))
     return next((values for values in columns if _as_colours(values) is not None), None)
 
 
