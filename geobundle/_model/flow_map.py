@@ -36,3 +36,4 @@ class FlowMap:
     network: geopandas.GeoDataFrame | None = None  # the lines that flows travel along
     graph: CorridorGraph | None = None  # of which bundles is the table; None in an old file
     input_nodes: InputNodes | None = None  # None once it has been through a file
+    cost: geopandas.GeoDataFrame | None = None  # cost, and the ground that costs at least so much
