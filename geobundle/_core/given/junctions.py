@@ -77,17 +77,15 @@ def _split_beside_junctions(graph: WalkGraph, half: np.ndarray, tolerance: float
     xy = as_coordinates(points)
     low, high = (bound.reduceat(xy, first[:-1]) for bound in (np.minimum, np.maximum))
     xy = as_coordinates(graph.points)
-    tree = shapely.STRtree(_boxes(low, high, _ROOM * half))
-    vertex, edge = tree.query(_boxes(xy, xy, np.maximum(_ROOM * reach, tolerance)))
+    tree = shapely.STRtree(_boxes(low, high, half))
+    vertex, edge = tree.query(_boxes(xy, xy, np.maximum(reach, tolerance)))
     foreign = (ends[edge] != vertex[:, None]).all(axis=1)
     vertex, edge = vertex[foreign], edge[foreign]
 
     near, line = np.unique(edge, return_inverse=True)
     lines, spots = graph.shapes.subset(near).lines()[line], shapely.points(xy[vertex])
     apart, lengths = shapely.distance(spots, lines), graph.shapes.lengths()
-    close = np.flatnonzero(
-        apart < np.maximum(0.8 * tolerance, _ROOM * (reach[vertex] + half[edge]))
-    )
+    close = np.flatnonzero(apart < np.maximum(0.8 * tolerance, reach[vertex] + half[edge]))
     close = close[np.argsort(apart[close], kind="stable")]
     edge, at = edge[close], shapely.line_locate_point(lines[close], spots[close])
     midway = np.minimum(at, lengths[edge] - at) > apart[close] + 1e-9 * lengths[edge]
