@@ -94,10 +94,12 @@ class LayersAlgorithm(RoutingAlgorithm):
         source = file if flows is None else flows.source()
         name = Path(source).stem if flows is None else flows.name()
         inputs = [flows, *nodes] if self.is_set(run, "OUTPUT_NODES") else [flows]
+        # The rows of a batch and the steps of a model must not replace each other.
+        is_one_of_many = feedback.inherits("QgsProcessingMultiStepFeedback")
         self._group = Group(
             self.text(run, "TITLE") or f"Flow map of {name}",
             source,
-            self.parameterAsBoolean(parameters, "REPLACE", context),
+            self.parameterAsBoolean(parameters, "REPLACE", context) and not is_one_of_many,
             [layer.id() for layer in inputs if layer is not None],
         )
         self._project = project_crs(context.project(), self._group)

@@ -98,12 +98,14 @@ class _Pages:
                     room.width() / self._frame.width(), room.height() / self._frame.height()
                 )
                 size = QSizeF(self._frame.width(), self._frame.height()) * scale
-                used = size.height() + strip
+                used, spare = size.height() + strip, room.width() - size.width()
                 if shape.is_beside:
                     used = max(size.height(), height + overflow)
+                else:
+                    spare = min(spare, -overflow - _GAP)
                 # What is left over goes round the whole, with a little more below than above.
                 top = _MARGIN + 0.4 * max(height - used, 0)
-                left = _MARGIN + (room.width() - size.width()) / 2 * shape.is_beside
+                left = _MARGIN + max(spare, 0) / 2
                 box = QRectF(QPointF(left, top + above), size)
                 plans.append((scale > 0, min(-overflow, 0), scale, _Plan(sheet, box, top, shape)))
         return max(plans, key=lambda one: one[:3])[3]
@@ -146,8 +148,10 @@ class _Pages:
         if self._page["scale"]:
             self._move(self._scale_bar(main, self._frame.width() / box.width()), *bar)
         width = plan.paper.width() - _MARGIN - box.left()
-        if self._text_height(title, "title", width) > box.top() - plan.top + 0.1:
-            width = plan.paper.width() - 2 * _MARGIN  # as was planned
+        texts = (title, "title"), (self._contents.source, "note")
+        full = plan.paper.width() - 2 * _MARGIN
+        if any(self._text_height(*one, width) > self._text_height(*one, full) for one in texts):
+            width = full  # as was planned
         left = plan.paper.width() - _MARGIN - width
         self._text(title, "title", QRectF(left, plan.top, width, 0), "text")
         self._text(self._contents.source, "note", QRectF(left, bottom + _GAP, width, 0))

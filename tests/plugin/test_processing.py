@@ -83,7 +83,7 @@ def test_the_dialog_runs_in_the_background_and_shows_the_users_text_as_text(qgis
         "geobundle:routeflows", FLOWS=flows, NODES=scenes.add_places(qgis), **scenes.FIELDS
     )
     assert "unknown ids by weight: '<b>x</b>&amp;'" in log
-    assert loaded.keys() == {"Bundled flows", "Node footprints"}
+    assert loaded.keys() == {"Bundled flows", "Node footprints", "Background"}
     assert qgis.read(loaded["Bundled flows"])["renderer"] == "graduatedSymbol"
 
 

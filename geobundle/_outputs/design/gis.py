@@ -25,7 +25,6 @@ CORRIDOR_OPACITY = 0.05  # a band that lies under its lanes must not compete wit
 TYPE_SCALE = 0.85  # a system's font is larger than the pictures'
 TYPE_ZOOMS = (0.8, 1.25)  # between these, type grows with the map, and so stays clear of the lanes
 MORE_NAMES_FROM, ALL_NAMES_FROM = 2, 8  # times the usual scale
-ROUTE_NAMES_APART = 250  # points along a lane
 NAME_GAP = 2.0  # points between a symbol and a name that the GIS places itself
 _WIDEST_SAMPLE, _SYMBOL_SAMPLES = 15.0, (3.0, 40.0)  # points
 

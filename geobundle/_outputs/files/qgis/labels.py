@@ -9,6 +9,7 @@ from matplotlib.colors import to_hex
 from geobundle._earth.crs import is_on_earth
 from geobundle._outputs.design import gis, strokes
 from geobundle._outputs.design.design import Design
+from geobundle._outputs.design.frame import holds
 from geobundle._outputs.design.gis import PlacedName, PlacedNames
 from geobundle._outputs.design.legend import HEADING_SIZE
 from geobundle._outputs.design.look import Look
@@ -67,7 +68,8 @@ def node_labelling(
         least = float(min(traffic[list(names.nodes)], default=0))
         zoom = f"({units.zoom} / {gis.MORE_NAMES_FROM})"
         has_room = f"{zoom} >= 1 AND {_TOTAL} * {zoom} ^ 2 >= {least!r}"
-        far = qml.among('"id"', nodes["id"][sheet.far])
+        in_insets = [holds(inset.shows, sheet.places.centres) for inset in sheet.insets]
+        far = qml.among('"id"', nodes["id"][sheet.far & ~np.any(in_insets, axis=0)])
         test = f"{has_room} OR {units.zoom} > {gis.ALL_NAMES_FROM} OR {far}"
         test = f"NOT ({is_placed}) AND {_TOTAL} > 0 AND ({test})"
         rules.append(_rule("more", "More names, close up", test, _beside(design, text, units)))
@@ -173,14 +175,14 @@ def flow_labelling(design: Design, manifest: Manifest) -> Element:
         rules.append(_rule("values", "Values of the largest flows", test, values, active=active))
     stored = {f.label: f.stored for f in manifest.fields["flows"] if not f.is_index}
     if flow_map.report.group in stored and design.labels is not None:
-        rules.append(
-            _rule("routes", "Routes", "", _on_plates(design, stored[flow_map.report.group]))
-        )
+        route = quoted(stored[flow_map.report.group])
+        is_longest = f"length($geometry) = maximum(length($geometry), {route})"
+        rules.append(_rule("routes", "Routes", is_longest, _on_plates(design, route)))
     return _labelling(rules)
 
 
 def _on_plates(design: Design, field: str) -> Element:
-    """A route's name now and then along its lane, on the lane's colour."""
+    """A route's name on its lane, on the lane's colour."""
     light, parts = THEMES["light"], zip(("red", "green", "blue"), _LUMINANCE, strict=True)
     lightness = " + ".join(
         f"{n} * (color_part(@symbol_color, '{c}') / 255) ^ 2.2" for c, n in parts
@@ -191,9 +193,7 @@ def _on_plates(design: Design, field: str) -> Element:
         "BufferDraw": "false",
         "Bold": "true",
     }
-    repeat = {"repeatDistance": gis.ROUTE_NAMES_APART, "repeatDistanceUnits": "Point"}
-    place = {"placement": _LEVEL, "priority": 2, **repeat}
-    settings = _settings(design, quoted(field), place, colours, mergeLines=1)
+    settings = _settings(design, field, {"placement": _LEVEL, "priority": 2}, colours)
     margin = dict.fromkeys(("shapeSizeX", "shapeSizeY"), strokes.PLATE_EDGE)
     plate = qml.element("background", shapeDraw=1, shapeSizeUnit="Point", shapeOpacity=1, **margin)
     settings[0].append(plate)
