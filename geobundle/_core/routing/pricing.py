@@ -14,9 +14,7 @@ _FLOWS_A_NODE, _FLOWS_A_MAP = 8, 7000  # beyond which a map is crowded
 _FEW_FLOWS_A_NODE, _FEW_FLOWS_A_MAP = 3.5, 2000  # below which it is sparse
 _TURN = 0.45  # a turn of 65 degrees costs a heavy flow as much as a detour of this share
 _CROSSINGS = 0.26  # and an average flow's crossings as much as this share
-# Draws routes from little-used corridors to trunks. Less among walls than on open ground, or no
-# flow would ever open a second passage.
-_SHARED_INK = 0.3, 0.5
+_SHARED_INK = 0.3  # draws paths from little-used corridors to trunks
 _OVERESTIMATE = 0.5  # by which a search overrates what is left; more where the effort is great
 _MUCH_EFFORT = 45_000  # edges that all routes have together
 # On a small map a reader sees every squeeze and swerve. Factors for ink, overflow, crossings and
@@ -42,12 +40,19 @@ def set_prices(scene: Scene, graph: Graph, strength: float, settings: Settings) 
     small_map_factor = scene.paths.small_map_factor * scene.openness
     ink, overflow, crossings, hurry = _SMALL_MAP**small_map_factor
     return Prices(
-        ink=float(ink * _INK * _crowdedness(scene.paths) * settings.k_ink * strength),
+        ink=float(
+            ink
+            * _INK
+            * _crowdedness(scene.paths)
+            * _unevenness(scene.paths)
+            * settings.k_ink
+            * strength
+        ),
         overflow=float(fade * overflow * settings.k_cap / path_width) if path_width else 0.0,
         crossings=float(fade * crossings * size * _CROSSINGS * settings.k_len),
         turn=float(fade * _TURN),
         heavy=_heavy_width(scene.paths) / (scene.openness or 1e-9),
-        shared_ink=float(np.interp(scene.openness, (0, 1), _SHARED_INK)),
+        shared_ink=_SHARED_INK,
         heuristic_weight=float(1 + fade * hurry * overestimate),
         doubt=_DOUBT * fade * scene.openness,
         expansion_budget=float(np.interp(scene.openness, (0, 1), (patient, hasty))),
@@ -74,6 +79,12 @@ def _heavy_width(paths: Paths) -> float:
     """Paths of this width or more carry half of the volume, and on a large map stand out."""
     least = _STANDS_OUT ** (1 - paths.small_map_factor) * float(paths.width.mean())
     return max(heavy_from(paths.width), least) or np.inf
+
+
+def _unevenness(paths: Paths) -> float:
+    """From 1 to 2. Most of an uneven volume pulls harder than average, and would stay unbundled."""
+    mean = paths.width.mean()
+    return float(min(np.sqrt((paths.width**2).mean()) / mean, 2)) if mean else 1.0
 
 
 def _crowdedness(paths: Paths) -> float:
