@@ -11,8 +11,6 @@ from geobundle._geo.terrain.islets import are_islets, round_islets
 from geobundle._model.options import Options
 
 _STRENGTH = 0.12  # capes and straits gather the flows anyway; more draws them round the wrong one
-# Enough to keep a trunk outside a chain of islands. On a world map it would shun a canal.
-_CAPACITY = 0.15
 _HUB_ROOM = 0.3  # hubs stand closer together, so that a trunk can widen between two straits
 
 
@@ -23,11 +21,9 @@ def solve_at_sea(
     tell: Progress,
     *,
     span: float,
-    is_world: bool,
 ) -> Solution:
     """A ship takes its own strait, however wide its lane is drawn and wherever the others go."""
-    k_cap = 0.0 if is_world else _CAPACITY * options.settings.k_cap
-    settings = replace(options.settings, k_cap=k_cap, mu=_HUB_ROOM * options.settings.mu)
+    settings = replace(options.settings, k_cap=0.0, mu=_HUB_ROOM * options.settings.mu)
     options = replace(options, strength=_STRENGTH * options.strength, settings=settings)
     small = are_islets(problem.barriers, problem.footprints, span)
     islets, land = problem.barriers[small], problem.barriers[~small]

@@ -101,6 +101,7 @@ def test_a_pair_of_features(features, tmp_path):
         assert result.report.settings.k_len == 300 or "ignored" in notes(result)
     assert result.report.geodesic == ("geodesic" in features)
     if "levels" in features:
-        assert any(ax.has_data() for ax in result.plot(levels=True).figure.axes)
+        ax = result.plot(levels=True)
+        assert any(panel.has_data() for panel in (ax, *ax.child_axes))
         pyplot.close("all")
         assert "<html" in result.explore(levels=True, tiles=None).get_root().render()

@@ -6,7 +6,7 @@ import pytest
 import shapely
 
 from geobundle._earth.crs import WGS84, transform
-from geobundle._outputs.design.land import generalised, ground_in
+from geobundle._outputs.design.land import generalised, ground_in, is_inland
 
 
 def view(lon, lat, km):
@@ -25,7 +25,12 @@ def test_an_inland_view_has_borders_and_no_coast_is_one():
     assert km_from(ground.borders, crs, 7.59, 47.59) < 5  # Basel
     assert km_from(ground.borders, crs, 0.1, 49.5) > 150  # Le Havre
     assert ground.globe is None
-    assert not len(ground.state_borders)
+    assert km_from(ground.state_borders, crs, 8.3, 46.8) > 50  # Switzerland is too small to divide
+
+
+def test_a_close_view_knows_whether_it_is_all_land():
+    assert is_inland(*view(-1.55, 53.8, 30))  # Leeds
+    assert not is_inland(*view(24.95, 60.15, 30))  # Helsinki
 
 
 def test_states_have_borders_except_in_a_close_or_a_wide_view():

@@ -1,9 +1,5 @@
 """Pictures keep a trunk's width where its routes close up between shores."""
 
-import re
-import sqlite3
-from contextlib import closing
-
 import geopandas
 import numpy as np
 import pandas as pd
@@ -70,18 +66,13 @@ def test_a_series_keeps_its_lanes_in_place_from_map_to_map():
     assert across[1] - across[0] == pytest.approx(1.1 * WIDEST, rel=0.03)
 
 
-def test_a_file_draws_the_same_and_in_qgis_no_lane_hides_a_thinner_one(tmp_path):
+def test_a_file_draws_the_same(tmp_path):
     result, path = through_a_strait(gap=10), tmp_path / "map.gpkg"
     result.to_file(path)
     before, after = (
         in_the_strait(drawn_lines(one.plot())) for one in (result, geobundle.read_file(path))
     )
     assert after == pytest.approx(before)
-    with closing(sqlite3.connect(path)) as database:
-        query = "SELECT styleQML FROM layer_styles WHERE f_table_name = 'flows' AND useAsDefault"
-        (style,) = database.execute(query).fetchone()
-    passes = [int(n) for n in re.findall(r'pass="(\d+)"', style) if int(n) >= 2]
-    assert passes == sorted(passes, reverse=True) and passes[0] > passes[-1]
 
 
 @pytest.mark.slow

@@ -23,7 +23,7 @@ from geobundle._outputs.design.straits.survey import survey
 _VISIBLE = 1 / 1500  # of the map's extent: the least lost width that is worth restoring
 
 
-def passes_straits(flow_map: FlowMap) -> bool:
+def _passes_straits(flow_map: FlowMap) -> bool:
     """Whether any bundle may have closed up between barriers."""
     report, barriers = flow_map.report, flow_map.barriers
     if barriers is None or not report.squeezed or "flows" not in flow_map.bundles:
@@ -34,7 +34,7 @@ def passes_straits(flow_map: FlowMap) -> bool:
 def with_full_trunks(flow_map: FlowMap) -> FlowMap:
     """For drawing only: the lines that are returned may enter barriers."""
     rows, report = drawn_rows(flow_map), flow_map.report
-    if not passes_straits(flow_map) or not len(rows):
+    if not _passes_straits(flow_map) or not len(rows):
         return flow_map
     shared = shared_lines(flow_map, rows)
     courses = courses_of(flow_map, rows, shared)
@@ -44,7 +44,7 @@ def with_full_trunks(flow_map: FlowMap) -> FlowMap:
 
     lanes, full = np.unique(posts.lane), np.full(len(courses.lines), None)
     full[lanes] = [as_line(spread(courses, lane, posts.of(lane), least)) for lane in lanes]
-    tolerance = max(report.separation / 4, least / 100)
+    tolerance = max(report.separation / 8, least / 100)  # for two neighbours may both err
     simple = shapely.simplify(full[lanes], tolerance, preserve_topology=False)
     full[lanes] = from_plane(simple, report.crs, flow_map.flows.crs, tolerance)
 
