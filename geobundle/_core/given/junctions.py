@@ -51,7 +51,8 @@ def clearances(graph: WalkGraph, half: np.ndarray) -> np.ndarray:
     first = starts(np.bincount(graph.vertex))
     degree = np.diff(first)[graph.vertex]
     port, other = owners(starts(degree)), order[ranges(first[graph.vertex], degree)]
-    heading, own = graph.shapes.headings(), np.where(degree == 1, 1, _SHORTEST)
+    heading = graph.shapes.headings_over(reach_of(graph, half)[graph.vertex])
+    own = np.where(degree == 1, 1, _SHORTEST)
     turn = np.abs(np.angle(-heading[port] * heading[other].conj()))
     taken = half[other >> 1] * np.where(port == other, own[port], np.tan(turn / 2).clip(0, 1))
     return np.maximum.reduceat(taken, starts(degree)[:-1])

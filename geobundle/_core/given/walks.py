@@ -46,6 +46,13 @@ class Polylines(NamedTuple):
         inner = self.points[np.column_stack([self.first[:-1] + 1, self.first[1:] - 2])]
         return directions(inner - self.ends()).ravel()
 
+    def headings_over(self, distances: np.ndarray) -> np.ndarray:
+        """The same, to the point at a distance from each end, or as far as the line's middle."""
+        along, half = self.along() + owners(self.first), np.repeat(self.lengths() / 2, 2)
+        ends = along[np.column_stack([self.first[:-1], self.first[1:] - 1])]
+        inner = ends + np.minimum(distances, half).reshape(-1, 2) * [1, -1]
+        return directions(np.interp(inner, along, self.points) - self.ends()).ravel()
+
     def along(self) -> np.ndarray:
         """The distance to each point, with the lines laid end to end."""
         steps = np.abs(np.diff(self.points, prepend=0))

@@ -13,14 +13,14 @@ from geobundle._geo.sizes import LaneSizes, rounded, weighted_quantile
 
 # Shares of the map's size, of which a point on paper is about 1/750.
 _WIDEST_LANE, _WIDEST_MEAN_LANE = 1 / 80, 1 / 220
-STRAY = 1 / 200  # by which a bundle may leave its line before a reader would notice
+STRAY = 1 / 300  # by which a bundle may leave its line before a reader would notice
 FAR = 1 / 100  # and before it would mislead
 _NEAR = 1 / 12
 
 _TRUNK_SHARE = 0.97  # of the graph's length that keeps to a trunk's width; a knot may be wider
 _COVER = 0.16  # of the ground near the lines that their bundles may take
 _STEP = 0.8  # from one width that is tried to the next
-_AS_GOOD = 1.25  # times the least straying: not worth thinner lanes
+_WORTH_A_STEP = 0.01  # of the lines' length, which thinner lanes must bring back on course
 _MOST_WALKS = 300  # whose straying is measured
 
 
@@ -49,24 +49,29 @@ def faithful_width(
 ) -> tuple[float, WalkGraph]:
     """The widest between these two that keeps the walks within ``stray``, and the graph for it.
 
-    Wide bundles swallow the loops and streets between them. Where the thinnest would too, it is
-    the widest that swallows little more.
+    Wide bundles swallow the loops and streets between them.
     """
-    (thinnest, width), tried = widths, []
+    (thinnest, width), tried = widths, list[tuple[float, float, WalkGraph]]()
+    walks = _some_walks(graph)
+    length = graph.shapes.lengths()[walks_taken(graph, walks).ports >> 1].sum()
     while True:
         roomy = with_room(graph, lanes_at(width), tolerance)
-        strays = sampled_strays(graph, roomy, stray)
-        tried.append((len(strays.walk) if roomy.edges else np.inf, width, roomy))
+        astray = len(sampled_strays(graph, roomy, stray).walk) * stray / length
+        tried.append((astray + _WORTH_A_STEP * len(tried) if roomy.edges else np.inf, width, roomy))
         width = rounded(_STEP * width)
-        if not tried[-1][0] or width < thinnest:
-            least = min(lost for lost, _, _ in tried)
-            return next(one[1:] for one in tried if one[0] <= _AS_GOOD * least)
+        best = min(tried, key=lambda one: one[0])
+        if best[0] <= _WORTH_A_STEP * len(tried) or width < thinnest:
+            return best[1:]
+
+
+def _some_walks(graph: WalkGraph) -> np.ndarray:
+    count = len(graph.start) - 1
+    return np.arange(0, count, count // _MOST_WALKS + 1)
 
 
 def sampled_strays(graph: WalkGraph, roomy: WalkGraph, limit: float) -> Strays:
     """Of some of the walks, between a graph and the same with room for its bundles."""
-    count = len(graph.start) - 1
-    walks = np.arange(0, count, count // _MOST_WALKS + 1)
+    walks = _some_walks(graph)
     return find_strays(courses_of(walks_taken(graph, walks)), walks_taken(roomy, walks), limit)
 
 

@@ -11,11 +11,11 @@ from geobundle._outputs.design.close_ups import Crowd
 from geobundle._outputs.design.plane import Lanes, Places
 
 # Shares of the frame's long side.
-_CRAMPED = 0.03, 0.018  # from a junction or a stop to its third neighbour
+_CRAMPED = 0.045, 0.03, 0.018  # from a junction or a stop to its third neighbour
 _LARGEST, _MARGIN = 0.3, 0.014
 
 _FEWEST_POINTS = 8
-_LEAST_SHARE = 0.5  # of the lines: a centre, and not any knot in the suburbs
+_LEAST_SHARE = 2 / 3  # of the lines: a centre, and not any knot in the suburbs
 
 
 def city_centres(flow_map: FlowMap, lanes: Lanes, places: Places, size: float) -> list[Crowd]:
