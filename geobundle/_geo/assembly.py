@@ -68,7 +68,7 @@ def assemble(
         zones = geopandas.GeoDataFrame(ids, geometry=places.given[sites.zones], crs=crs)
     if routes.barriers is not None:
         barriers = geopandas.GeoDataFrame(geometry=routes.barriers, crs=crs)
-    area_per_weight = symbols.area_per_weight if symbols and not routes.has_shrunk else None
+    area_per_weight = symbols.area_per_weight if symbols else None
     kept: tuple[str, ...] = ()
     if layout.former is not None:
         scales = lanes.widest / layout.weights.max(), area_per_weight
@@ -98,6 +98,7 @@ def assemble(
         bundles=result_tables.bundles_table(corridors, layout.rows, layout.weights, lanes, crs),
         zones=zones,
         barriers=barriers,
+        cost=routes.cost_bands,
         report=report,
         ends=position[network.ends],
         weights=network.weights if folded is None else flows[DRAWN_WEIGHT].to_numpy(copy=True),

@@ -87,7 +87,7 @@ def choose_labels(flow_map: FlowMap, labels: bool | int | str | None) -> Labels 
 
 
 def choose_backdrops(flow_map: FlowMap, backdrop: Any) -> list[Backdrop]:
-    """From the bottom up: the given layers, or else the zones; then the barriers."""
+    """From the bottom up: the given layers, or else the zones; then costs and barriers."""
     if backdrop is False:
         return []
     layers = []
@@ -98,6 +98,8 @@ def choose_backdrops(flow_map: FlowMap, backdrop: Any) -> list[Backdrop]:
             layers.append(Backdrop(shapes, "land", False))
     elif flow_map.zones is not None:
         layers.append(Backdrop(flow_map.zones.geometry, "land", True))
+    if flow_map.cost is not None:
+        layers.append(Backdrop(flow_map.cost.geometry, "cost", False))
     barriers = flow_map.barriers
     if barriers is not None and (isinstance(backdrop, list) or not is_the_land(barriers.geometry)):
         layers.append(Backdrop(barriers.geometry, "barrier", False))

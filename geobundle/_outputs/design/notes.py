@@ -19,6 +19,8 @@ def source_line(
     parts = ["" if source is True else " ".join(printable(source).split()), _selection(places)]
     if design.detail is not None:
         parts.append(_grouping(design, design.detail))
+    if any(backdrop.fill == "cost" for backdrop in design.backdrops):
+        parts.append(wording.say("cost_shading"))
     count, share = unseen
     if count:
         key = "unseen_one" if count == 1 else "unseen_many"

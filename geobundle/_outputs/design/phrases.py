@@ -72,6 +72,7 @@ PHRASES = {
     "unseen_many": "Not shown: {count} flows between far places, {share} of the volume",
     "grouped": "{places} places are shown as {groups} groups, named after their busiest; "
     "{share} of the volume has no lane between them",
+    "cost_shading": "The more shaded the ground, the more it costs to cross",
     "credit_land": "Land: {source}",
     "credit_borders": "Borders: {source}",
     "credit_towns": "Towns: {source}",

@@ -11,6 +11,7 @@ class Theme(NamedTuple):
     abroad: str  # the land round zones
     border: str
     barrier: str
+    cost: str  # translucent, so that the bands of a cost raster add up
     text: str
     faint_text: str
     node: str
@@ -37,6 +38,7 @@ THEMES = {
         abroad="#e9e7e1",
         border="#cfcbc0",
         barrier="#e4e2db",
+        cost="#6b5a3514",
         text="#1d2330",
         faint_text="#5d6470",
         node="#ffffff",
@@ -64,6 +66,7 @@ THEMES = {
         abroad="#161a24",
         border="#394154",
         barrier="#2b3242",
+        cost="#c9b98f12",
         text="#eef0f5",
         faint_text="#a0a7b6",
         node="#394258",
