@@ -121,10 +121,11 @@ def lettered(close_ups: list[Inset], places: Places, size: float) -> list[Inset]
 
 
 def _frames(corners: np.ndarray) -> Iterator[np.ndarray]:
-    """As it is, a little taller, and much wider if it leaves the sides of the page empty."""
+    """As it is, a little taller, and much larger on a side where it leaves the page empty."""
     width, height = corners[1] - corners[0]
     steps = [(0, share * height) for share in _TALLER]
     steps += [(share * width, 0) for share in _WIDER if (1 + share) * width <= _WIDEST * height]
+    steps += [(0, share * height) for share in _WIDER if (1 + share) * height <= width / 2]
     yield corners
     for step in steps:
         yield np.array([corners[0] - step, corners[1]])

@@ -57,7 +57,14 @@ def node_ranking(flow_map: FlowMap) -> np.ndarray:
 
 
 def node_traffic(flow_map: FlowMap) -> np.ndarray:
-    return flow_map.nodes[["total_in", "total_out"]].sum(axis=1).to_numpy(dtype=float)
+    """What ranks the nodes. On a map of routes, interchanges come first and plain stops last."""
+    traffic = flow_map.nodes[["total_in", "total_out"]].sum(axis=1).to_numpy(dtype=float)
+    if not is_of_routes(flow_map) or "kind" not in flow_map.nodes:
+        return traffic
+    ranks = flow_map.nodes["kind"].map({"interchange": 1.0, "terminus": 0.7})
+    return ranks.to_numpy(dtype=float, na_value=0.15) * (
+        1 + traffic / (traffic.max(initial=0) or 1) / 3
+    )
 
 
 def overall_totals(flow_map: FlowMap) -> pd.DataFrame:

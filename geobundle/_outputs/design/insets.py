@@ -7,7 +7,7 @@ import shapely
 
 from geobundle._base.geometries import explode
 from geobundle._model.view import groups_of
-from geobundle._outputs.design.close_ups import add_close_ups, crowded_parts, lettered
+from geobundle._outputs.design.close_ups import Crowd, add_close_ups, lettered
 from geobundle._outputs.design.frame import long_side
 from geobundle._outputs.design.plane import Lanes, Places
 from geobundle._outputs.design.room import Inset, Room
@@ -30,15 +30,13 @@ def add_insets(
     far: np.ndarray,
     zones: np.ndarray,
     corners: np.ndarray,
-    *,
-    may_enlarge: bool,
+    crowds: list[Crowd],
 ) -> tuple[list[Inset], np.ndarray]:
     """The insets, each where it hides nothing, and the frame, enlarged if they need that."""
     size, parts = long_side(corners), explode(zones)[0]
     groups = _groups(lanes, places, far, size)
     views = [view for nodes in groups if (view := _view(lanes, places, nodes, parts, size))]
     del views[_MOST_INSETS:]
-    crowds = crowded_parts(lanes, places, far, size) if may_enlarge else []
     if not views and not crowds:
         return [], corners
     framed = parts[shapely.within(shapely.envelope(parts), shapely.box(*corners.ravel()))]

@@ -8,6 +8,8 @@ import shapely
 from geobundle._base.geometries import no_geometries
 from geobundle._earth.crs import is_on_earth, projection_of
 from geobundle._earth.working_crs import to_plane
+from geobundle._outputs.design.close_ups import crowded_parts
+from geobundle._outputs.design.contents import is_of_routes
 from geobundle._outputs.design.design import Design
 from geobundle._outputs.design.frame import (
     MARGIN,
@@ -19,6 +21,7 @@ from geobundle._outputs.design.frame import (
 from geobundle._outputs.design.insets import add_insets
 from geobundle._outputs.design.plane import Lanes, Places, lanes_on_plane, places_on_plane
 from geobundle._outputs.design.room import Inset
+from geobundle._outputs.design.routes import city_centres
 from geobundle._outputs.design.stand_ins import EDGE
 
 _ROOM_FOR_LABELS = np.array([0.05, 0.025])  # of the long side, beside and above the nodes
@@ -71,9 +74,12 @@ def lay_out(design: Design) -> Sheet:
         corners[:, 0] = corners[:, 0].clip(west, east)
     insets: list[Inset] = []
     if design.look.extent is None:
-        insets, corners = add_insets(
-            lanes, places, far, zones, corners, may_enlarge=len(design.maps) < 2
-        )
+        crowds, size = [], long_side(corners)
+        if is_of_routes(design.flow_map):
+            crowds = city_centres(design.flow_map, lanes, places, size)
+        elif len(design.maps) < 2:
+            crowds = crowded_parts(lanes, places, far, size)
+        insets, corners = add_insets(lanes, places, far, zones, corners, crowds)
     return Sheet(lanes, places, grounds, corners, far, insets)
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geobundle._outputs.design.contents import Labels
+from geobundle._outputs.design.contents import Labels, is_of_routes
 from geobundle._outputs.design.frame import holds
 from geobundle._outputs.design.labels.placing import Page
 from geobundle._outputs.design.phrases import Wording
@@ -72,7 +72,8 @@ def names_in_view(sight: Sight, labels: Labels, page: Page) -> list[Name]:
     for node, allowance in allowances.items():
         colour = theme.text if ranks[node] >= FAINT_UNDER else theme.faint_text
         hides_mark = symbols.shares[node] > (_WEDGE if symbols.kind == "internal" else 0)
-        inside = None if hides_mark else readable_on(symbols.fills[node])
+        is_bar = is_of_routes(sight.design.flow_map)  # a stop's mark is too thin for a name
+        inside = None if hides_mark or is_bar else readable_on(symbols.fills[node])
         bold = bool(ranks[node] >= BOLD_FROM)
         names.append(Name(node, texts[node], sizes[node], bold, colour, inside, allowance))
     return names

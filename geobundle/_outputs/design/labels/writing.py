@@ -12,6 +12,7 @@ from geobundle._outputs.design.drawing import Measure, Plate, Words
 from geobundle._outputs.design.labels.ink import Ink
 from geobundle._outputs.design.labels.names import COVER, MOST_STAND_INS, Name, names_in_view
 from geobundle._outputs.design.labels.placing import Page, boxes
+from geobundle._outputs.design.labels.route_numbers import most_numbers, numbers_on
 from geobundle._outputs.design.labels.setting import best_setting
 from geobundle._outputs.design.labels.values import values_on
 from geobundle._outputs.design.phrases import Wording
@@ -37,6 +38,7 @@ def most_texts(design: Design, sheet: Sheet) -> int:
     labels, values = design.labels, min(design.look.value_count, len(sheet.lanes.rows))
     names = 0 if labels is None else min(labels.most or _MOST_NAMES, len(labels.texts))
     names += MOST_TOWNS * wants_towns(design)
+    names += most_numbers(design)
     return names + values + MOST_STAND_INS * bool(sheet.far.any()) + len(sheet.insets) + 1
 
 
@@ -50,6 +52,7 @@ def write_on(sight: Sight, measure: Measure) -> Written:
     for name in names:
         if name.is_needed:
             _write_name(name, sight, page, written)
+    written.words.extend(numbers_on(sight, page))
     written.words.extend(values_on(sight, page))
     _write_towns(sight, page, written)
     room = COVER * page.size.real * page.size.imag
