@@ -7,7 +7,6 @@ import geopandas
 import numpy as np
 import pandas as pd
 import shapely
-from scipy.spatial import KDTree
 
 from geobundle._base.errors import InputError
 from geobundle._base.progress import reporting
@@ -86,11 +85,11 @@ def _reaches(xy: np.ndarray) -> list[tuple[float, float]]:
 def _leaders(xy: np.ndarray, reach: float) -> np.ndarray:
     """For each place, the nearest leader that is busier. They come busiest first, and one leads
     unless a leader is within reach."""
-    tree, leader = KDTree(xy), np.arange(len(xy))
+    tree, leader = shapely.STRtree(shapely.points(xy)), np.arange(len(xy))
     distance = np.full(len(xy), np.inf)
     for place in range(len(xy)):
         if distance[place] == np.inf:
-            near = np.array(tree.query_ball_point(xy[place], reach))
+            near = tree.query(tree.geometries[place], "dwithin", reach)
             apart = np.hypot(*(xy[near] - xy[place]).T)
             won = (near >= place) & (apart < distance[near])
             leader[near[won]], distance[near[won]] = place, apart[won]

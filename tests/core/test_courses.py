@@ -74,12 +74,14 @@ def snaking(lines):
 
 
 @pytest.mark.slow
-def test_lanes_that_snake_are_calmed(monkeypatch):
-    scenes = [random_discs(seed, nodes=25, flows=45, width=0.4) for seed in range(6)]
+def test_heavy_lanes_sweep_because_they_pay_for_turns(monkeypatch):
+    scenes = [random_discs(seed, nodes=120, flows=60) for seed in range(4)]
+    widths = np.where(np.arange(60) < 12, 0.4, 0.03)
 
-    def glaring():
-        return sum((snaking(solved(one).lines) - 0.5).clip(min=0).sum() for one in scenes)
+    def swerving():
+        drawn = (solved(one._replace(widths=widths, separation=0.0)) for one in scenes)
+        return sum(snaking(one.lines[:12]).sum() for one in drawn)
 
-    calmed = glaring()
-    monkeypatch.setattr("geobundle._core.drafts._MOST_CALMED", 0)
-    assert calmed < 0.8 * glaring()
+    swept = swerving()
+    monkeypatch.setattr("geobundle._core.routing.pricing._TURN", 0.0)
+    assert swept < 0.8 * swerving()

@@ -118,3 +118,25 @@ def test_a_thin_flow_between_close_nodes_is_long_enough_for_a_head():
     nodes = nodes_of({"a": (0, 0), "b": (1000, 0), "c": (500, 600), "d": (503, 600)})
     result = checked(flows_of("ab", "cd", n=[1000, 1]), nodes, weight="n")
     assert result.flows.length.min() > 1000 / 200
+
+
+def test_twins_stand_side_by_side_and_leave_the_other_symbols_their_size():
+    def ports(apart):
+        nodes = nodes_of({"a": (0, 0), "b": (1000, 0), "c": (1000, apart), "d": (500, 400)})
+        return checked(flows_of("ab", "ac", "db", "dc", n=[4, 4, 1, 1]), nodes, weight="n")
+
+    twins, strangers = ports(1), ports(200)
+    assert twins.report.node_radius > 0.3 * strangers.report.node_radius
+    assert twins.flows["width"].max() < 2 * twins.report.node_radius
+    places = shapely.points(twins.nodes[["true_x", "true_y"]].to_numpy())
+    assert shapely.distance(twins.nodes.geometry.to_numpy(), places).max() < 1000 / 200
+
+
+def test_lanes_among_buildings_take_a_good_part_of_the_street():
+    blocks = {
+        f"{x}{y}": shapely.box(60 * x, 60 * y, 60 * x + 40, 60 * y + 40)
+        for x in range(4)
+        for y in range(4)
+    }
+    result = checked(flows_of(("00", "33"), ("30", "12"), n=[2, 1]), nodes_of(blocks), weight="n")
+    assert 20 / 5 < result.report.width < 20 / 2

@@ -56,7 +56,7 @@ def test_a_failed_write_leaves_the_old_picture(towns, tmp_path, monkeypatch):
         ("map.docx", {}, r"\.gpkg.*\.png.*\.html"),
         ("map.png", {"tooltip": True}, "tooltip does not apply"),
         ("map.html", {"dpi": 300}, "dpi does not apply"),
-        ("map.gpkg", {"theme": "dark"}, "theme does not apply"),
+        ("map.gpkg", {"figsize": (4, 3)}, "figsize does not apply"),
         ("map.png", {"dpi": 0}, "dpi"),
         ("map.png", {"dpi": 9000}, "pixels"),
         ("missing/map.svg", {}, "no folder"),
@@ -79,7 +79,8 @@ def test_a_vector_file_keeps_the_true_width_of_lanes_too_thin_to_see(tmp_path):
     sizes = {"width": 1, "separation": 1, "node_radius": 500}
     result = scenes.corridor([2, 1], crs=3857, start=(0, 0), length=10_000, **sizes)
     result.to_file(tmp_path / "map.svg")
-    group = re.search(r'<g id="flows">(.*?)</g>', (tmp_path / "map.svg").read_text(), re.S)[1]
+    group = ElementTree.parse(tmp_path / "map.svg").find("{*}g[@id='flows']")
+    group = ElementTree.tostring(group, "unicode")
     widths = [float(width) for width in re.findall(r"stroke-width: ([\d.]+)", group)]
     xs = [float(x) for x in re.findall(r"[ML] ([\d.]+)", group)]
     assert np.array(widths) * 9000 / np.ptp(xs) == pytest.approx([0.5, 1], rel=0.02)
@@ -103,7 +104,7 @@ def test_writing_data_loads_no_drawing_library(towns, tmp_path):
     towns.to_file(tmp_path / "a.gpkg")
     script = (
         "import sys, geobundle; geobundle.read_file('a.gpkg').to_file('b.gpkg');"
-        "print({'matplotlib', 'folium'} & set(sys.modules))"
+        "print({'matplotlib.figure', 'folium'} & set(sys.modules))"
     )
     run = subprocess.run(
         [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from scipy.ndimage import uniform_filter
+from numpy.lib.stride_tricks import sliding_window_view
 
 from geobundle._base.geometries import no_geometries
 from geobundle._outputs.design.arrows import Heads
@@ -67,7 +67,10 @@ def _shared_marks(
         return real + 1j * imag
 
     def around(values: np.ndarray, cells: int = 3) -> np.ndarray:
-        return uniform_filter(summed(values).reshape(shape), cells, mode="constant").ravel()
+        means = np.pad(summed(values).reshape(shape), cells // 2)
+        for axis in (0, 1):
+            means = sliding_window_view(means, cells, axis).mean(axis=-1)
+        return means.ravel()
 
     share = np.maximum(widths, 1e-9)[steps.lane]
     # Lanes with marks of their own count against a shared one, which might contradict them.

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
 from geobundle._model.view import groups_of
 from geobundle._outputs.design.frame import holds, long_side
@@ -21,6 +20,7 @@ _LONGEST = 2 * _LARGEST_CROWD  # side of a close-up
 
 _CROWDED = 0.4  # of the volume: a small centre with so much is enlarged, however few its nodes
 _LEAST_SHARE, _FEWEST_NODES = 0.1, 10  # of any other crowd
+_MOST_NODES = 1000  # the busiest, among which crowds are sought
 _BUSY = 0.1  # of the busiest node's traffic: quieter nodes do not widen a centre
 _SCALES = (10, 6, 4, 3, 2.5, 2)
 _AMPLE = 0.3  # of the frame's long side: a close-up this large needs no more than _ENOUGH
@@ -46,6 +46,7 @@ def crowded_parts(lanes: Lanes, places: Places, far: np.ndarray, size: float) ->
     centre = _crowded_centre(lanes, places)
     boxes = [centre] if centre is not None and long_side(centre) <= _SMALL_CENTRE * size else []
     nodes = np.flatnonzero((volume > 0) & ~far)
+    nodes = nodes[np.argsort(-volume[nodes], kind="stable")[:_MOST_NODES]]
     for cramped in _CRAMPED:
         for group in _huddles(places.centres, nodes, cramped * size):
             box = _around(places, group)
@@ -54,10 +55,16 @@ def crowded_parts(lanes: Lanes, places: Places, far: np.ndarray, size: float) ->
     return [Crowd(box, float(volume[holds(box, places.centres)].sum())) for box in boxes]
 
 
+def are_cramped(xy: np.ndarray, reach: float) -> np.ndarray:
+    """Whether each place has three others within reach."""
+    points = shapely.points(xy)
+    near = shapely.STRtree(points).query(points, "dwithin", reach)[0]
+    return np.bincount(near, minlength=len(xy)) > 3
+
+
 def _huddles(centres: np.ndarray, nodes: np.ndarray, reach: float) -> list[np.ndarray]:
     """Groups of nodes that stand too close together for their names and their lanes' heads."""
-    if len(nodes) >= _FEWEST_NODES:
-        nodes = nodes[KDTree(centres[nodes]).query(centres[nodes], [4])[0][:, 0] < reach]
+    nodes = nodes[are_cramped(centres[nodes], reach)]
     if len(nodes) < _FEWEST_NODES:
         return []
     group = groups_of(centres[nodes], reach)

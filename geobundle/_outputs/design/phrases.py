@@ -156,7 +156,7 @@ def wording_of(
 def tidied(column: str) -> str:
     """A column's name as a heading: "Trade_Value__US__" becomes "Trade value (US)"."""
     if not re.fullmatch(r"[\w.]+", column):  # it was written for people
-        return column
+        return printable(column)
     # Programs replace the brackets and the space in "Value (US$)" by underscores or dots.
     text = re.sub(r"[_.]{2,}([^_.].*?)[_.]+$", r" (\1)", column)
     words = re.sub(r"_|(?<!\d)\.|\.(?!\d)|(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text).split()

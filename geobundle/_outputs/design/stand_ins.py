@@ -5,20 +5,17 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 import shapely
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 
+from geobundle._model.view import groups_of
 from geobundle._outputs.design.frame import long_side
 from geobundle._outputs.design.plane import Lanes, Places
 
 # All as shares of the frame's long side.
 EDGE = 0.022  # between the frame and where lanes are cut
-_STEP = 0.001
-_TOGETHER = 0.006
+_TOGETHER = 0.02  # trunks that leave closer together share one, or their names would collide
 _SMALLEST = 0.002
 
-_STRAY = 0.3
+_STRAY = 0.3  # of a node's largest trunk: a lesser one just runs off the map
 
 
 class StandIn(NamedTuple):
@@ -48,11 +45,11 @@ def _cut(lanes: Lanes, is_far: np.ndarray, corners: np.ndarray) -> tuple[Lanes, 
     lines, kept = lanes.lines.copy(), np.ones(len(lanes.lines), dtype=bool)
     cuts = []
     for lane in np.flatnonzero(is_far.any(axis=1)):
-        xy = _inside(lines[lane], inner, is_far[lane], size)
+        xy = _inside(lines[lane], inner, is_far[lane])
         if len(xy) < 2:
             kept[lane] = False
             continue
-        lines[lane] = shapely.simplify(shapely.linestrings(xy), size * 1e-7)
+        lines[lane] = shapely.linestrings(xy)
         for end, (last, before) in enumerate(((0, 1), (-1, -2))):
             if is_far[lane, end]:
                 heading = (xy[last] - xy[before]) / (np.hypot(*xy[last] - xy[before]) or 1)
@@ -66,10 +63,7 @@ def _cut(lanes: Lanes, is_far: np.ndarray, corners: np.ndarray) -> tuple[Lanes, 
 def _trunks(cuts: pd.DataFrame, size: float) -> np.ndarray:
     if cuts.empty:
         return np.empty(0, dtype=int)
-    reach = _TOGETHER * size + 1.5 * cuts["width"].max()
-    pairs = KDTree(cuts[["x", "y"]]).query_pairs(reach, output_type="ndarray")
-    touching = coo_array((np.ones(len(pairs)), pairs.T), shape=(len(cuts), len(cuts)))
-    return connected_components(touching, directed=False)[1]
+    return groups_of(cuts[["x", "y"]].to_numpy(), _TOGETHER * size + 1.5 * cuts["width"].max())
 
 
 def _are_strays(cuts: pd.DataFrame) -> pd.Series:
@@ -79,18 +73,17 @@ def _are_strays(cuts: pd.DataFrame) -> pd.Series:
     return lesser.groupby(cuts["trunk"]).transform("all").astype(bool)
 
 
-def _inside(
-    line: shapely.Geometry, inner: np.ndarray, is_far: np.ndarray, size: float
-) -> np.ndarray:
+def _inside(line: shapely.Geometry, inner: np.ndarray, is_far: np.ndarray) -> np.ndarray:
     """The line's vertices, without those outside the box at an end that is far."""
-    if not line.length or not shapely.intersects(line, shapely.box(*inner.ravel())):
+    within = shapely.clip_by_rect(line, *inner.ravel())
+    if not within.length:
         return np.empty((0, 2))
-    step = max(_STEP * size, line.length / 100_000)
-    xy = shapely.get_coordinates(shapely.segmentize(line, step))
-    inside = np.flatnonzero(((xy >= inner[0]) & (xy <= inner[1])).all(axis=1))
-    if not len(inside):
-        return xy[:0]
-    return xy[inside[0] if is_far[0] else 0 : inside[-1] + 1 if is_far[1] else None]
+    along = shapely.line_locate_point(line, shapely.points(shapely.get_coordinates(within)))
+    start, stop = np.where(is_far, (along.min(), along.max()), (0, line.length))
+    xy = shapely.get_coordinates(line)
+    passed = np.append(0, np.hypot(*np.diff(xy, axis=0).T).cumsum())
+    kept = np.concatenate([[start], passed[(passed > start) & (passed < stop)], [stop]])
+    return np.column_stack([np.interp(kept, passed, axis) for axis in xy.T])
 
 
 def _stand_ins(cuts: pd.DataFrame, places: Places, corners: np.ndarray) -> list[StandIn]:

@@ -62,8 +62,7 @@ def node_symbols(
     return Symbols(kind, fills, part / np.where(whole > 0, whole, 1), marks)
 
 
-def mark_key(kind: str, theme: Theme, wording: Wording | None = None) -> MarkKey | None:
-    wording = wording or Wording()
+def mark_key(kind: str, theme: Theme, wording: Wording) -> MarkKey | None:
     plain = Colouring(np.empty((0, 4)), np.empty(0, dtype=int))
     if kind == "net":
         totals = pd.DataFrame({"in": [5, 3], "out": [3, 5], "internal": 0})

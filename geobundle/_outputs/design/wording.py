@@ -10,20 +10,11 @@ import pandas as pd
 
 from geobundle._base.errors import InputError
 from geobundle._base.wording import listed
-from geobundle._model.flow_map import DRAWN_WEIGHT, FlowMap
+from geobundle._model.flow_map import FlowMap
 
 _LONGEST_TEXT, _LONGEST_NAME = 30, 50  # letters; a name may take two lines
 _FEW_NODES = 20  # a map has room for this many names, however long
 _CODE_COLUMNS = ("iata", "iata_code", "code", "abbr", "abbreviation", "iso3", "iso_a3", "locode")
-
-
-def number_text(value: float) -> str:
-    """A measured amount: grouped thousands, and no more digits than a reader can use."""
-    if value == 0 or not math.isfinite(value):
-        return f"{value:g}"
-    if 1000 <= abs(value) < 1e15:
-        return f"{value:,.0f}"
-    return f"{value:.4g}"
 
 
 def round_values(low: float, high: float) -> list[float]:
@@ -63,28 +54,6 @@ def column_of(frame: pd.DataFrame, name: Any, argument: str, table: str) -> pd.S
             f"{argument}: the {table} have no column {name!r}; they have {listed(columns, 20)}"
         )
     return frame.iloc[:, list(frame.columns).index(name)]
-
-
-def quantity_name(flow_map: FlowMap) -> str:
-    """What the input's weights count."""
-    column = flow_map.report.weight or flow_map.weight_column
-    if flow_map.weights is None or column == DRAWN_WEIGHT:
-        return "flows"
-    return str(column or "weight")
-
-
-def weight_name(flow_map: FlowMap) -> str:
-    """What the lanes' widths stand for."""
-    if flow_map.weight_column != DRAWN_WEIGHT:
-        return str(flow_map.weight_column or "weight")
-    prefix = {"net": "net ", "sum": "two-way "}.get(flow_map.report.direction, "")
-    return prefix + quantity_name(flow_map)
-
-
-def column_title(flow_map: FlowMap, name: Any) -> str:
-    from geobundle._outputs.design.phrases import wording_of
-
-    return wording_of(flow_map).column_title(flow_map, name)
 
 
 def node_ids(flow_map: FlowMap) -> list[str]:

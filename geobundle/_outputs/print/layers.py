@@ -39,8 +39,12 @@ def draw_insets(view: View, alpha: float | None) -> None:
         small.set(xlim=inset.shows[:, 0], ylim=inset.shows[:, 1], xticks=[], yticks=[])
         small.set(facecolor=theme.paper, in_layout=False)
         small.spines[:].set(color=theme.faint_text, linewidth=INSET_FRAME)
+        lanes = view.sheet.lanes.subset(view.sheet.lanes.within(inset.shows))
         sheet = view.sheet._replace(
-            corners=inset.shows, far=np.zeros_like(view.sheet.far), insets=[]
+            lanes=lanes._replace(part=np.arange(len(lanes.rows))),
+            corners=inset.shows,
+            far=np.zeros_like(view.sheet.far),
+            insets=[],
         )
         draw_map(View(small, view.design, sheet, view.marks, inset), alpha, ax)
         shown.append(small)

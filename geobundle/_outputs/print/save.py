@@ -27,7 +27,11 @@ _WITH_SETTINGS = Borrowed(
     matplotlib.rcParams.update,
     _SETTINGS,
 )
-_UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_SAVING: dict[str, Any] = {
+    "png": {"pil_kwargs": {"compress_level": 3}},
+    "svg": {"metadata": {"Date": None}},
+    "pdf": {"metadata": {"CreationDate": None}},
+}
 
 
 @keeping_warning_filters()
@@ -53,7 +57,7 @@ def save_picture(
             figure.get_layout_engine().execute(figure)
         figure.set_layout_engine(None)
         content = io.BytesIO()  # on a full disk, matplotlib fails again as it tidies up
-        figure.savefig(content, format=kind, dpi=dpi, metadata=_UNDATED.get(kind))
+        figure.savefig(content, format=kind, dpi=dpi, **_SAVING[kind])
     written = content.getvalue()
     if kind == "svg":
         from geobundle._outputs.print.svg import for_editing

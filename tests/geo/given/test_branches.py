@@ -70,7 +70,9 @@ def test_any_dissolved_route_is_connected_and_its_crossings_are_counted(seed):
         assert shapely.hausdorff_distance(lane, line, densify=0.1) < 25
     spots = shapely.get_parts([a.intersection(b) for a, b in itertools.combinations(lanes, 2)])
     in_the_open = shapely.distance(spots, result.nodes.union_all()) > result.report.width
-    assert in_the_open.sum() <= result.report.crossings  # which has a route's crossings of itself too
+    assert (
+        in_the_open.sum() <= result.report.crossings
+    )  # which has a route's crossings of itself too
 
 
 @pytest.mark.slow

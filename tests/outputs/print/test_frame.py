@@ -87,6 +87,21 @@ def test_a_small_flow_between_far_places_is_noted_if_it_is_not_shown():
     assert "Not shown: 1 flow between far places, under 1% of the volume" in footer(ax)[0]
 
 
+@pytest.mark.slow
+def test_a_busy_island_is_inset_rather_than_let_it_shrink_the_map():
+    result = scenes.mainland_and_islands(("t0", "Horta", 4), ("Horta", "Angra", 70))
+    ax = result.plot()
+    assert in_view(result, ax) == set(result.nodes["id"]) - {"Horta", "Angra"}
+    assert in_view(result, *insets(ax)) == {"Horta", "Angra"}
+
+
+def test_of_many_bare_codes_only_the_busiest_are_written():
+    nodes = scenes.points({f"E{n:03}": (n % 6, n // 6) for n in range(36)}, crs=None)
+    rows = [(f"E{n:03}", f"E{n + 1:03}", 100 + n) for n in range(35) if n % 6 < 5]
+    result = geobundle.bundle(scenes.flows(*rows), nodes, weight="count")
+    assert (len(names(result.plot())), len(names(result.plot(labels="id")))) == (10, 36)
+
+
 def test_far_nodes_with_much_of_the_traffic_stay_in_the_frame():
     result = scenes.mainland_and_islands(("t0", "Horta", 100))
     assert "Horta" in in_view(result, result.plot())
@@ -154,7 +169,7 @@ def test_a_small_state_has_its_coast():
 
 
 def test_land_and_sea_are_drawn_and_credited(islands):
-    ax = islands.plot(extent=(-6, 42, 4, 50))
+    ax = islands.plot(extent=(-6, 42, 4, 50), labels=False)
     assert colour_at(ax, on_plane(islands, -0.6, 47.8)) == to_rgb(LIGHT.land)
     assert colour_at(ax, on_plane(islands, -4, 46.3)) == to_rgb(LIGHT.sea)
     assert footer(ax)[0] == "Land: Natural Earth"

@@ -154,7 +154,10 @@ def test_the_width_key_is_true_to_the_map():
     ax = scenes.corridor([1000, 300, 100], **GRID, width=200).plot()
     texts = key_texts(ax)
     assert texts[:4] == ["Lanes and trunks", "200", "500", "1,000"]
-    bars = [2 * arrow.get_xy()[0, 1] for arrow in part(ax, "width-key").findobj(Polygon)]
+    bars = [
+        arrow.get_xy()[0, 1] - arrow.get_xy()[-2, 1]
+        for arrow in part(ax, "width-key").findobj(Polygon)
+    ]
     points = pixels_per_unit(ax) * 72 / ax.figure.dpi
     assert bars == pytest.approx(np.array([40, 100, 200]) * points, rel=0.01)
 

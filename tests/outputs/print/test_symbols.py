@@ -89,3 +89,11 @@ def test_in_a_series_inner_discs_are_true_for_each_map(year, total, net):
         ax = result.plot(at=year, symbols=symbols, labels=False)
         share = sum(share_in(ax, result, "east", colour) for colour in colours)
         assert share == pytest.approx(amount / 180, abs=0.04)
+
+
+def test_a_net_is_between_the_places_on_the_map():
+    table = scenes.flows(("a", "b", 30), ("b", "a", 10), ("Abroad", "a", 500))
+    with pytest.warns(geobundle.GeobundleWarning, match="Abroad"):
+        result = geobundle.bundle(table, scenes.points({"a": (0, 0), "b": (1, 1)}), weight="count")
+    assert (result.nodes["total_in"] - result.nodes["total_out"]).tolist() == [-20, 20]
+    assert result.report.share_drawn == 1
