@@ -81,11 +81,12 @@ class _Orderer:
 
         # Legs that take a turn in one lane count once.
         steps = bundles.passages
-        shared = steps[lanes.shared[bundles.path[steps]] >= 0]
+        is_shared = lanes.shared[bundles.path[steps]] >= 0
+        shared = steps[is_shared]
         turn = np.sort([bundles.leaving[shared - 1] ^ 1, bundles.leaving[shared]], axis=0)
         turn = np.vstack([turn, lanes.shared[bundles.path[shared]]])
-        repeated = np.delete(shared, np.unique(turn, axis=1, return_index=True)[1])
-        self._counted = bundles._replace(passages=np.setdiff1d(steps, repeated))
+        once = shared[np.unique(turn, axis=1, return_index=True)[1]]
+        self._counted = bundles._replace(passages=np.append(steps[~is_shared], once))
 
     def widest_gaps(self) -> np.ndarray:
         links, bearing = self._bundles.links, np.angle(self._legs.shapes.headings())
@@ -136,7 +137,7 @@ class _Orderer:
         """
         edge, lane = self._legs.ports >> 1, self._lane_leader
         first = starts(np.bincount(edge))[edge]
-        has_improved = True
+        has_improved = trials > 0 and bool((self._lanes.shared >= 0).any())
         while has_improved and crossings:
             has_improved = False
             for left, right in self._neighbours(rank):
@@ -172,7 +173,9 @@ class _Orderer:
     def _in_groups(self, key: np.ndarray) -> np.ndarray:
         """Ranks that bring each group together. In its own lanes, traffic keeps to the right."""
         ports, lane = self._legs.ports, self._lane_leader
-        order = np.lexsort((key, key[lane], ports[lane] & 1, key[self._group_leader], ports >> 1))
+        size = 2 * np.abs(key).max() + 1
+        by_group = ((ports >> 1) * size + key[self._group_leader]) * 2 + (ports[lane] & 1)
+        order = np.lexsort((key[lane] * size + key, by_group))
         rank = np.empty_like(order)
         rank[order] = np.arange(len(order))
         return rank - starts(np.bincount(ports >> 1))[ports >> 1]

@@ -80,4 +80,5 @@ def outlines_of(touches: Touches) -> np.ndarray:
 
 
 def nearest_points(lines: np.ndarray, points: np.ndarray) -> np.ndarray:
-    return as_points(shapely.get_coordinates(shapely.shortest_line(lines, points)))[::2]
+    spots = shapely.points(as_coordinates(points))
+    return as_points(shapely.get_coordinates(shapely.shortest_line(lines, spots)))[::2]

@@ -12,7 +12,7 @@ from geobundle._core.given.walks import WalkGraph, WalkLanes, bundle_widths, cou
 from geobundle._geo.sizes import LaneSizes, rounded, weighted_quantile
 
 # Shares of the map's size, of which a point on paper is about 1/750.
-_WIDEST_LANE, _WIDEST_MEAN_LANE = 1 / 80, 1 / 220
+_WIDEST_LANE, _WIDEST_MEAN_LANE = 1 / 80, 1 / 300
 STRAY = 1 / 300  # by which a bundle may leave its line before a reader would notice
 FAR = 1 / 100  # and before it would mislead
 _NEAR = 1 / 12
@@ -21,6 +21,7 @@ _TRUNK_SHARE = 0.97  # of the graph's length that keeps to a trunk's width; a kn
 _COVER = 0.16  # of the ground near the lines that their bundles may take
 _STEP = 0.8  # from one width that is tried to the next
 _WORTH_A_STEP = 0.01  # of the lines' length, which thinner lanes must bring back on course
+_EFFORT = 1_000_000  # moves that may be merged in the search, which takes about a second
 _MOST_WALKS = 300  # whose straying is measured
 
 
@@ -60,7 +61,8 @@ def faithful_width(
         tried.append((astray + _WORTH_A_STEP * len(tried) if roomy.edges else np.inf, width, roomy))
         width = rounded(_STEP * width)
         best = min(tried, key=lambda one: one[0])
-        if best[0] <= _WORTH_A_STEP * len(tried) or width < thinnest:
+        is_spent = width < thinnest or len(tried) * len(graph.ports) > _EFFORT
+        if is_spent or best[0] <= _WORTH_A_STEP * len(tried):
             return best[1:]
 
 

@@ -97,12 +97,28 @@ def with_stations(
     termini = termini._replace(node=number[termini.node])
 
     row, station = calls["row"].to_numpy(), calls["station"].to_numpy()
-    points = nearest_points(lines.drawn[row], shapely.points(as_coordinates(places[station])))
+    points = _abreast(lines.drawn[row], station, places)
     both, unbonded = np.ones(len(row), dtype=bool), np.full(len(row), -1)
     touches = Touches(station, row, points, lines.size[row], both, both, unbonded)
     ending = pd.MultiIndex.from_arrays([termini.node, ends["lane"]])
     passes = ~pd.MultiIndex.from_frame(calls[["station", "lane"]]).isin(ending)
     return _bonded(termini.joined(touches.subset(passes)), lines, near)
+
+
+def _abreast(lanes: np.ndarray, station: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """Where each lane passes its station, in a straight row if there is one.
+
+    Seen from inside a bend, some lanes are nearest before it and some after. Seen from the
+    outermost lane, they are not.
+    """
+    if not len(lanes):
+        return places[:0]
+    points = nearest_points(lanes, places[station])
+    farthest, order = places.copy(), np.argsort(np.abs(points - places[station]))
+    farthest[station[order]] = points[order]
+    others = nearest_points(lanes, farthest[station])
+    own, other = (shapely.area(hulls_of(z, station)) for z in (points, others))
+    return np.where((other < own / 2)[station], others, points)
 
 
 def _bonded(touches: Touches, lines: RouteLines, near: float) -> Touches:

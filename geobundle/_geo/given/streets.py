@@ -132,7 +132,10 @@ def _tell_of_joins(
         )
     if joined.gaps_closed:
         ends = counted(joined.gaps_closed, "loose end")
-        notes.add(f"Joined to a line of the network within {length(joined.gap)}: {ends}.")
+        notes.add(
+            f"Joined to a line of the network within {length(joined.gap)}: {ends}. "
+            "Settings(snap=0) (--snap 0) leaves them loose."
+        )
     notes.about(nodes[joined.passed_over], "Joined to the main network, past a nearer fragment")
     notes.about(nodes[is_far], f"More than {length(joined.reach)} from the network")
     if len(nodes):

@@ -14,16 +14,18 @@ from geobundle._outputs.design.plane import Lanes, Places
 _CRAMPED = 0.045, 0.03, 0.018  # from a junction or a stop to its third neighbour
 _LARGEST, _MARGIN = 0.3, 0.014
 
-_FEWEST_POINTS = 8
+_FEWEST_POINTS = 6
 _LEAST_SHARE = 2 / 3  # of the lines: a centre, and not any knot in the suburbs
 
 
 def city_centres(flow_map: FlowMap, lanes: Lanes, places: Places, size: float) -> list[Crowd]:
     """Where most routes pass, and junctions and stops lie too close together to be read."""
     axes = to_plane(flow_map.bundles.geometry, flow_map.report.crs).to_numpy()
-    junctions = shapely.get_coordinates(shapely.boundary(axes))
-    xy = np.vstack([junctions, places.centres[np.isfinite(places.radii)]])
-    xy = xy[np.unique(np.rint(xy / (size / 500)), axis=0, return_index=True)[1]]
+    ends, cell = shapely.get_coordinates(shapely.boundary(axes)), size / 500
+    cells, corridors = np.unique(np.rint(ends / cell), axis=0, return_counts=True)
+    is_stop = flow_map.nodes.reindex(columns=["kind"])["kind"].isin(["stop", "interchange"])
+    stops = np.rint(places.centres[is_stop.to_numpy() & np.isfinite(places.radii)] / cell)
+    xy = cell * np.unique(np.vstack([cells[corridors > 2], stops]), axis=0)
     if len(xy) < _FEWEST_POINTS:
         return []
     apart, crowds = KDTree(xy).query(xy, [4])[0][:, 0], []

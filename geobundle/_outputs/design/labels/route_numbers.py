@@ -70,10 +70,10 @@ def numbers_on(sight: Sight, page: Page) -> list[Words]:
             inked = page.ink.under(places, (1 + 1j) * size) / (4 * size**2)
             if not (free := np.flatnonzero(free & ~(is_repeat & (inked > _REPEATED)))).size:
                 continue
-            hidden = np.bincount(others.query(plates, "dwithin", size)[0], minlength=len(own))
+            nearby = np.bincount(others.query(plates, "dwithin", 3 * size)[0], minlength=len(own))
             # Long names want a straight stretch; and no plate the very end of a lane.
             ahead = np.roll(places, -2) + np.roll(places, 2) - 2 * places
-            harm = inked + hidden / 4 + np.abs(ahead) / (8 * _STEP)
+            harm = inked + nearby / 8 + np.abs(ahead) / (8 * _STEP)
             best = free[harm[free].round(1).argmin()]
             page.take(plates[best])
             spots[one] = own[np.abs(places - places[best]) > _APART]
