@@ -27,6 +27,7 @@ _MOST_PIECES = 128  # into which one round of densifying cuts a segment
 _ROUNDS = 5
 _VERTICES_AT_ONCE = 1_000_000  # enough for PROJ to keep two threads busy
 _POLAR = 70.0  # beyond this latitude a segment bows unevenly, and needs more than one round
+_AT_THE_POLE = 80.0  # beyond it, bows are so short that they show as a wobble, however slight
 
 
 def reproject(
@@ -151,7 +152,7 @@ def _trace(
     for _ in range(_ROUNDS):
         xy, line, degrees = _finite(degrees, xy, line, degrees)
         poleward = max(degrees[:, 1].max(initial=0), -degrees[:, 1].min(initial=0))
-        long, pieces = _long_segments(xy, line, degrees[:, 0], poleward, metres, tolerance)
+        long, pieces = _long_segments(xy, line, degrees, poleward, metres, tolerance)
         if not len(long):
             break
         of = np.repeat(np.arange(len(long)), pieces - 1)
@@ -192,7 +193,7 @@ def _insert(xy: np.ndarray, at: np.ndarray, added: np.ndarray) -> np.ndarray:
 def _long_segments(
     xy: np.ndarray,
     line: np.ndarray,
-    longitude: np.ndarray,
+    degrees: np.ndarray,
     poleward: float,
     metres: float,
     tolerance: float,
@@ -205,9 +206,10 @@ def _long_segments(
     shortest = np.sqrt(4 * tolerance * EARTH_RADIUS * np.cos(np.radians(min(poleward, 90))))
     long = np.flatnonzero(length > shortest / metres)
     long = long[line[long] == line[long + 1]]
-    length, turn = length[long] * metres, np.abs(longitude[long + 1] - longitude[long])
+    length, turn = length[long] * metres, np.abs(degrees[long + 1, 0] - degrees[long, 0])
     angle = np.maximum(np.radians(np.minimum(turn, 360 - turn)), length / EARTH_RADIUS)
     bow = length * angle / (4 * tolerance)
+    bow[np.abs(degrees[long, 1]) > _AT_THE_POLE] *= 16
     return long[bow > 1], np.ceil(np.sqrt(bow[bow > 1])).clip(2, _MOST_PIECES).astype(int)
 
 

@@ -20,7 +20,7 @@ from geobundle._earth.great_circles import great_circles, latitudes_at
 from geobundle._geo.footprints.node_geometry import Places
 
 _CELLS = 256  # along the grid's longer side: at most about two degrees each
-_SAMPLES = 9  # along a great circle
+_SAMPLES = 17  # along a great circle
 _STRAIGHT = 0.03  # of its length: a great circle that bows less is straighter than its bundles
 _STEEPNESS = 2.0  # with which the grid rises into space beyond the map's edge
 

@@ -101,7 +101,14 @@ def lay_out_ground(
             terrain = sea_lanes.charted_terrain(chart, places, copies, world, pieces.span, overland)
         else:
             terrain = survey(barriers, layers, places, copies, world.pairs, overland, notes)
-        terrain = terrain._replace(is_sea=terrain.is_sea or bool(len(overland)))
+        # A zone can reach any coast of its own, so only a closed passage strands it.
+        stranded = ~shapely.is_missing(ports.zones)[legs.pairs[pieces.leg]].any(axis=1)
+        stranded &= terrain.landlocked
+        terrain = terrain._replace(
+            is_sea=terrain.is_sea or bool(len(overland)),
+            landlocked=terrain.landlocked & ~stranded,
+            parted=terrain.parted | stranded,
+        )
     globe = geodesics.globe_under(world.footprints, arcs) if arcs else None
     return RoutingGround(pieces, world, terrain, guides, globe)
 
