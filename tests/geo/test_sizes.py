@@ -134,9 +134,9 @@ def test_twins_stand_side_by_side_and_leave_the_other_symbols_their_size():
 
 def test_lanes_among_buildings_take_a_good_part_of_the_street():
     blocks = {
-        f"{x}{y}": shapely.box(60 * x, 60 * y, 60 * x + 40, 60 * y + 40)
-        for x in range(4)
-        for y in range(4)
+        f"{x}{y}": shapely.box(40 * x, 40 * y, 40 * x + 20, 40 * y + 20)
+        for x in range(7)
+        for y in range(7)
     }
-    result = checked(flows_of(("00", "33"), ("30", "12"), n=[2, 1]), nodes_of(blocks), weight="n")
+    result = checked(flows_of(("00", "66"), ("60", "15"), n=[2, 1]), nodes_of(blocks), weight="n")
     assert 20 / 5 < result.report.width < 20 / 2

@@ -8,11 +8,13 @@ from geobundle._core.bundle_graph import (
     BundleGraph,
     Links,
     moved,
+    opposite,
     port_headings,
+    port_vectors,
 )
 from geobundle._core.geometry import dot, norm, unit
 from geobundle._core.globe import is_round, veer
-from geobundle._core.hubs.bends import Bends, find_bends, no_bends
+from geobundle._core.hubs.bends import Bends, allow_for_curves, find_bends, no_bends
 from geobundle._core.hubs.contacts import FAR, find_contacts
 from geobundle._core.hubs.edits import Editor
 from geobundle._core.hubs.ribbons import Ribbons, place_ribbons
@@ -91,6 +93,9 @@ def _move(
         contacts, clear = find_contacts(scene.obstacles.walls, links, ribbons, 3 * scene.margin)
         leash = np.minimum.reduceat(clear[links.ports >> 1], links.first[:-1])
         leash = np.maximum(0.8 * leash - 10 * TOUCHING, 0)
+        if len(bends.onward):
+            vectors = port_vectors(links) + opposite(aside) - aside
+            allow_for_curves(contacts, bends, vectors, links.width)
         round_ = _Round(contacts, shortest, links.points.copy(), leash, aside, bends, sweeps)
         _step(links, scene.terrain, forces, round_)
     return moved(bundles, links.points)

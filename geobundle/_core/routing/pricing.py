@@ -13,7 +13,8 @@ _INK = 3.6  # at strength 1 and k_ink 1
 _FLOWS_A_NODE, _FLOWS_A_MAP = 8, 7000  # beyond which a map is crowded
 _FEW_FLOWS_A_NODE, _FEW_FLOWS_A_MAP = 3.5, 2000  # below which it is sparse
 _TURN = 0.45  # a turn of 65 degrees costs a heavy flow as much as a detour of this share
-_CROSSINGS = 0.26  # and an average flow's crossings as much as this share
+_FORCED_TURNS = 0.04  # of that among barriers, where the ground sets the turns: it only stops hooks
+_CROSSINGS = 0.26  # an average flow's crossings cost as much as a detour of this share
 _SHARED_INK = 0.3  # draws paths from little-used corridors to trunks
 _OVERESTIMATE = 0.5  # by which a search overrates what is left; more where the effort is great
 _MUCH_EFFORT = 45_000  # edges that all routes have together
@@ -50,8 +51,8 @@ def set_prices(scene: Scene, graph: Graph, strength: float, settings: Settings) 
         ),
         overflow=float(fade * overflow * settings.k_cap / path_width) if path_width else 0.0,
         crossings=float(fade * crossings * size * _CROSSINGS * settings.k_len),
-        turn=float(fade * _TURN),
-        heavy=_heavy_width(scene.paths) / (scene.openness or 1e-9),
+        turn=float(fade * _TURN * max(scene.openness, _FORCED_TURNS)),
+        heavy=_heavy_width(scene.paths),
         shared_ink=_SHARED_INK,
         heuristic_weight=float(1 + fade * hurry * overestimate),
         doubt=_DOUBT * fade * scene.openness,

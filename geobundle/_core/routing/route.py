@@ -15,6 +15,8 @@ from geobundle._core.scene import Scene
 from geobundle._core.stopwatch import Tick, part_of
 from geobundle._model.settings import Settings
 
+_JAMMED = 5.0  # load over capacity: more than squeezing can hide
+_PIONEERS, _RELIEF_INK = 10, 0.03  # one path in so many pays this share for ink
 _TAUT = 4.0  # times its pull, so that the hubs do not drag a shortened path back
 _ZIGZAG = 0.06  # of a first route's length: what moving its hubs will take out
 
@@ -26,12 +28,25 @@ def route_paths(
     pull = settings.k_len * path_pulls(paths)
     graph, ends, reachable = open_doors(scene, graph, settings.cone_angle)
     router = Router(graph, Demand(ends, paths.width, pull), scene.gaps, prices)
-    router.route(_short_first(scene, np.flatnonzero(reachable)), part_of(tick, 0, 2))
+    router.route(_short_first(scene, np.flatnonzero(reachable)), part_of(tick, 0, 3))
+    _relieve_jams(scene, router, part_of(tick, 1, 3))
     slack = path_slack(scene, prices.bundling) + _ZIGZAG
-    bound_detours(scene, router, slack, part_of(tick, 1, 2))
+    bound_detours(scene, router, slack, part_of(tick, 2, 3))
     if scene.guides:
         follow_guides(scene.guides, router)
     return build_bundle_graph(router.routes(), paths.width, pull)
+
+
+def _relieve_jams(scene: Scene, router: Router, tick: Tick) -> None:
+    """No single path would pay for a way round a jammed gap, so a few get the ink cheaply."""
+    prices, jammed = router.prices, _short_first(scene, router.jammed(_JAMMED))
+    if len(jammed) and prices.overflow:
+        router.reprice(prices._replace(ink=_RELIEF_INK * prices.ink))
+        router.route(jammed[::_PIONEERS], part_of(tick, 0, 2))
+        router.reprice(prices)
+        router.route(
+            np.setdiff1d(jammed, jammed[::_PIONEERS], assume_unique=True), part_of(tick, 1, 2)
+        )
 
 
 def reroute(

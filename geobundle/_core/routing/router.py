@@ -107,6 +107,21 @@ class Router:
         """What laying these paths' stored routes would add to the cost."""
         return _price_routes(self.graph, self.traffic, self.prices, self.store, paths)
 
+    def reprice(self, prices: Prices) -> None:
+        everyone = np.arange(len(self.store.size))
+        self.prices, self.traffic = prices, no_traffic(self.graph, self.gaps, prices)
+        self.lay(everyone)
+
+    def jammed(self, factor: float) -> np.ndarray:
+        """The paths that pass a gap whose load is more than this many times its capacity."""
+        graph, store, traffic = self.graph, self.store, self.traffic
+        is_jammed = traffic.load * traffic.steepness > factor * traffic.capacity
+        if not is_jammed.any():
+            return store.size[:0]
+        on_edge = np.diff(starts(is_jammed[graph.gaps])[graph.first_gap])
+        on_route = starts(on_edge[store.edges[ranges(store.begin, store.size)]])[starts(store.size)]
+        return np.flatnonzero(np.diff(on_route))
+
     def travels(self, paths: np.ndarray | slice = slice(None)) -> np.ndarray:
         """The length of these paths' routes, weighted by the cost of the ground."""
         begin, size = self.store.begin[paths], self.store.size[paths]

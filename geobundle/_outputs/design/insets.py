@@ -13,7 +13,7 @@ from geobundle._outputs.design.plane import Lanes, Places
 from geobundle._outputs.design.room import Inset, Room
 
 # All as shares of the frame's long side.
-_APART = 0.25
+_APART = 0.4
 _SMALLEST, _LARGEST = 0.085, 0.2
 _PADDING = 0.022  # leaves room for labels
 _GROWTH = (0, -0.03, 0.03, -0.07, 0.07, -0.13, 0.13, -0.23, 0.23)

@@ -96,7 +96,7 @@ def test_a_busy_island_is_inset_rather_than_let_it_shrink_the_map():
 
 
 def test_of_many_bare_codes_only_the_busiest_are_written():
-    nodes = scenes.points({f"E{n:03}": (n % 6, n // 6) for n in range(36)}, crs=None)
+    nodes = scenes.points({f"E{n:03}": (n % 6 * 100, n // 6 * 100) for n in range(36)}, crs=None)
     rows = [(f"E{n:03}", f"E{n + 1:03}", 100 + n) for n in range(35) if n % 6 < 5]
     result = geobundle.bundle(scenes.flows(*rows), nodes, weight="count")
     assert (len(names(result.plot())), len(names(result.plot(labels="id")))) == (10, 36)
