@@ -21,6 +21,7 @@ from geobundle._bridge.project_crs import crs_to_route_in, is_true_in
 from geobundle._bridge.table import read_table
 from geobundle._bridge.warm_up import warm_up
 from geobundle._inputs.read import read_network
+from geobundle._inputs.routes.read import read_routes
 from geobundle._model.settings import Settings
 from geobundle._outputs.files.geopackage import check_geopackage
 from geobundle._outputs.files.manifest import TABLES
@@ -39,9 +40,14 @@ def make_layers(job: dict[str, Any]) -> dict[str, Any]:
 
 
 def make_route_layers(job: dict[str, Any]) -> dict[str, Any]:
-    lines: Any = sent_layer(job, "flows")
-    arguments = job["arguments"] | {"crs": crs_to_route_in(job, lambda: lines.geometry)}
-    return _as_layers(job, bundle_routes(lines, progress=_tell, **arguments), lines, None)
+    lines: Any = sent_layer(job, "flows") if job["file"] is None else job["file"]["path"]
+    stops = sent_layer(job, "stops")
+
+    def courses() -> geopandas.GeoSeries:
+        return read_routes(lines, False, None, None, None).frame.geometry
+
+    arguments = job["arguments"] | {"crs": crs_to_route_in(job, courses)}
+    return _as_layers(job, bundle_routes(lines, stops, progress=_tell, **arguments), lines, None)
 
 
 def _as_layers(job: dict[str, Any], result: Result, flows: Any, nodes: Any) -> dict[str, Any]:

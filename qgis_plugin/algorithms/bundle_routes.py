@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from qgis.core import QgsProcessingParameterFile
+
 from .. import compat
 from . import parameters
 from .layers import OUTPUT_HELP, LayersAlgorithm
@@ -16,7 +18,7 @@ class BundleRoutes(LayersAlgorithm):
         "Each line keeps its course, and gets a lane of its own where it shares a way with others. "
         "The lines need only nearly coincide, and may run in opposite directions.\n"
         "Choose a <b>Route field</b>, such as the route number, to give all lines of a route one "
-        "lane and one colour.\n" + OUTPUT_HELP
+        "lane and one colour. In place of <b>Lines</b> you can give a GTFS feed.\n" + OUTPUT_HELP
     )
     ROUTES_FLOWS = False
 
@@ -27,10 +29,26 @@ class BundleRoutes(LayersAlgorithm):
             advanced=True,
         )
         inputs = [
-            described(layer("FLOWS", "Lines", [compat.LINES]), "A line for each route or trip."),
+            described(
+                layer("FLOWS", "Lines", [compat.LINES], optional=True),
+                "A line for each route or trip.",
+            ),
+            described(
+                QgsProcessingParameterFile(
+                    "FEED",
+                    "Or a GTFS feed or GPX file",
+                    optional=True,
+                    fileFilter="GTFS or GPX files (*.zip *.gpx)",
+                ),
+                "In place of lines. A feed brings its own routes, colours and stops.",
+            ),
             described(
                 field("GROUP", "Route field"),
                 "Lines with the same value share a lane. With a weight they lie side by side.",
+            ),
+            described(
+                layer("STOPS", "Stops", [compat.ANY_TABLE], optional=True),
+                "Points with names, which become marks across the lanes that pass them.",
             ),
             parameters.weight(),
             *parameters.look(finished=False, with_symbols=False),

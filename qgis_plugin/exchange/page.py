@@ -10,7 +10,9 @@ from qgis.core import QgsApplication, QgsCoordinateReferenceSystem
 from .. import compat
 
 MAP_NUMBER = "flow_map_number"  # a variable that picks the map of a series
-STACK = ("background", "land", "barriers", "network", "zones", "bundles", "lanes", "flows", "nodes")
+INSET_SCALE = "flow_map_inset"  # a variable by which an inset's names keep their size
+_GROUND = ("background", "land", "cost", "barriers", "network", "zones")
+STACK = (*_GROUND, "bundles", "lanes", "flows", "nodes")  # from the bottom
 
 
 def role_of(layer: Any) -> str | None:

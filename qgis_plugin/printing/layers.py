@@ -48,7 +48,7 @@ def _added_from_file(flows: Any, project: QgsProject) -> list[Any]:
         layer = QgsVectorLayer(entry.uri(), entry.name(), "ogr")
         by_role[role_of(layer)] = layer
     by_role["flows"] = flows.clone()
-    left_out = ("bundles", "land", "lanes")
+    left_out = ("bundles", "cost", "land", "lanes")
     layers = [by_role[role] for role in STACK[::-1] if role in by_role and role not in left_out]
     group = project.layerTreeRoot().insertGroup(0, flows.name())
     for layer in project.addMapLayers(layers, False):

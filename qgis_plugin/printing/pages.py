@@ -27,7 +27,7 @@ from qgis.PyQt.QtCore import QPointF, QRectF, QSize, QSizeF, Qt
 from qgis.PyQt.QtGui import QColor, QFont
 
 from .. import compat
-from ..exchange.page import MAP_NUMBER, named_crs
+from ..exchange.page import INSET_SCALE, MAP_NUMBER, named_crs
 from .legend import MOST_COLOURS, Key, add_legend
 
 _MARGIN, _GAP, _BAR = 10, 3, (40, 9)  # millimetres: the last is the room for a scale bar
@@ -197,18 +197,33 @@ class _Pages:
             item.setFrameStrokeColor(QColor(self._theme["faint_text"]))
             main.addLabelBlockingItem(item)
             item.setFrameStrokeWidth(QgsLayoutMeasurement(self._points["inset_frame"] * _POINT))
-            foot = QRectF(place.left() + 1, place.bottom() - _GAP, place.width() - 1, 0)
-            self._text(inset["caption"] or "", "note", foot)
+            QgsExpressionContextUtils.setLayoutItemVariable(item, INSET_SCALE, inset["scale"])
+            if inset["caption"]:
+                item.addLabelBlockingItem(self._caption(inset["caption"], place))
             if inset["letter"]:
                 letter, x, y = inset["letter"]
                 self._text(letter, "heading", on_paper(x, y, x, y).adjusted(-1, -1.5, 4, 0))
-            if inset["enlarges"]:
+            if inset["scale"] > 1:
                 outline = QgsLayoutItemMapOverview(inset["caption"], main)
                 edge = {"style": "no", "outline_color": self._theme["faint_text"]}
                 edge["outline_width"] = str(self._points["inset_frame"] * _POINT)
                 outline.setFrameSymbol(QgsFillSymbol.createSimple(edge))
                 outline.setLinkedMap(item)
                 main.overviews().addOverview(outline)
+
+    def _caption(self, text: str, inset: QRectF) -> Any:
+        """In the lower left corner, where the names leave room for it."""
+        font = self._font("note")
+        width, height = (
+            QgsLayoutUtils.textWidthMM(font, text) + 1,
+            QgsLayoutUtils.fontHeightMM(font),
+        )
+        box = QRectF(inset.left() + 0.5, inset.bottom() - height - 0.5, 2 * width, 0)
+        label = self._text(text, "note", box)
+        label.attemptResize(QgsLayoutSize(width, height))
+        label.setBackgroundColor(QColor(self._theme["paper"]))
+        label.setBackgroundEnabled(True)
+        return label
 
     def _legend(self, main: Any, shape: _LegendShape) -> Any:
         legend = add_legend(self._layout, main, self._keys, self._page)

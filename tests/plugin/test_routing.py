@@ -201,7 +201,7 @@ def test_the_web_map_is_the_librarys_and_holds_only_the_chosen_fields(qgis, tmp_
     assert run["results"] == {"OUTPUT": str(page)}
     assert list(tmp_path.iterdir()) == [page]
     text = contents_of(page)
-    assert all(word in text for word in ("mode1", "status_input", "Backdrop"))
+    assert all(word in text for word in ("mode1", "Status input", "Backdrop"))
     assert not any(
         word in text for word in ("secret", "note</script>", "Trips <b>", "tile.openstr")
     )

@@ -1,5 +1,7 @@
 """Flows along a network, and routes whose courses are given."""
 
+import zipfile
+
 import geopandas
 import pytest
 import shapely
@@ -54,3 +56,31 @@ def test_a_gap_in_the_network_is_bridged_as_far_as_asked(qgis):
     given = {"FLOWS": scenes.add_trips(qgis, scenes.TRIPS[:1]), "NETWORK": streets}
     runs = [attempt(qgis, **given, SNAP=snap) for snap in (0, 200)]
     assert [run["results"]["DRAWN_COUNT"] for run in runs] == [0, 1]
+
+
+def test_stops_and_routes_are_named_on_the_canvas(qgis, tmp_path):
+    routes = {"07": line((0, 0), (900, 0), (900, -400)), "12": line((0, 3), (900, 3), (900, 400))}
+    rows = [[number, shape.wkt] for number, shape in routes.items()]
+    lines = qgis.add_memory_layer("buses", f"LineString?crs={UTM}&field=route:string", rows)
+    stop = [["Market", scenes.point(400, 8).wkt]]
+    stops = qgis.add_memory_layer("stops", f"Point?crs={UTM}&field=name:string", stop)
+    outputs = dict.fromkeys(["OUTPUT", "OUTPUT_NODES"], TEMPORARY)
+    run = qgis.run("geobundle:bundleroutes", FLOWS=lines, GROUP="route", STOPS=stops, **outputs)
+    assert "Market" in layers_of(qgis, run)["Node footprints"]["values"]["name"]
+    assert {"Market", "07", "12"} <= scenes.canvas(qgis, tmp_path).labels.keys()
+
+
+def test_a_feed_stands_in_for_the_lines(qgis, tmp_path):
+    tables = {
+        "routes": "route_id,route_short_name,route_type\nr,7,3",
+        "trips": "route_id,service_id,trip_id\nr,all,t",
+        "stops": "stop_id,stop_name,stop_lat,stop_lon\na,Quay,45,15\nb,Hill,45.02,15.03",
+        "stop_times": "trip_id,stop_id,stop_sequence\nt,a,1\nt,b,2",
+    }
+    with zipfile.ZipFile(tmp_path / "feed.zip", "w") as feed:
+        for name, text in tables.items():
+            feed.writestr(f"{name}.txt", text)
+    outputs = dict.fromkeys(["OUTPUT", "OUTPUT_NODES"], TEMPORARY)
+    assert "GTFS feed" in qgis.run("geobundle:bundleroutes", **outputs)["error"]
+    run = qgis.run("geobundle:bundleroutes", FEED=str(tmp_path / "feed.zip"), **outputs)
+    assert sorted(layers_of(qgis, run)["Node footprints"]["values"]["name"]) == ["Hill", "Quay"]

@@ -134,6 +134,7 @@ def _layers(flow_map: FlowMap, lanes: bool) -> dict[str, _Layer]:
         "zones": (flow_map.zones, ("id",)),
         "barriers": (flow_map.barriers, ()),
         "network": (flow_map.network, ()),
+        "cost": (flow_map.cost, ()),
         "lanes": (lane_polygons(flow_map) if lanes else None, FLOW_COLUMNS),
     }
     return {

@@ -26,6 +26,7 @@ TABLES = {
     "zones": "geobundle_zones",
     "barriers": "geobundle_barriers",
     "network": "geobundle_network",
+    "cost": "geobundle_cost",
     "lanes": "geobundle_lanes",
     "land": "geobundle_land",
     "background": "geobundle_background",

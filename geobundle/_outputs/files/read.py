@@ -131,6 +131,7 @@ def _assemble(
         zones=frames.get("zones"),
         barriers=frames.get("barriers"),
         network=frames.get("network"),
+        cost=frames.get("cost"),
         report=manifest.report,
         ends=ends,
         weights=weights,

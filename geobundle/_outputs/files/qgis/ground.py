@@ -55,7 +55,10 @@ def background(design: Design, sheet: Sheet, names: gis.PlacedNames) -> geopanda
         areas = {kind.replace("land", "abroad"): area - inside for kind, area in areas.items()}
         areas["land"] = inside
     areas = {kind: area & whole for kind, area in areas.items()} | borders
-    parts = [(kind, shapely.multipolygons(polygons_of(np.array([a])))) for kind, a in areas.items()]
+    drawn = list(areas.items())
+    for shapes, backdrop in zip(sheet.grounds, design.backdrops, strict=True):
+        drawn += [("cost", band) for band in shapes if backdrop.fill == "cost"]
+    parts = [(kind, shapely.multipolygons(polygons_of(np.array([a])))) for kind, a in drawn]
     rows: list[tuple[Any, ...]] = [
         (kind, None, None, area) for kind, area in parts if area.area > 0
     ]
@@ -79,12 +82,16 @@ def _merged(shapes: np.ndarray) -> shapely.Geometry:
 
 def ground_renderers(design: Design) -> dict[str, Element]:
     theme = design.theme
-    kinds = ("paper", "sea", "abroad", "land")
+    fills = {kind: _veil(getattr(theme, kind)) for kind in ("paper", "sea", "abroad", "land")}
+    # Bands of cost are translucent as they are, and add up.
+    fills |= {
+        b.fill: qml.rgba(getattr(theme, b.fill)) for b in design.backdrops if b.fill == "cost"
+    }
     coasts = qml.fill(
         _veil(theme.sea),
         qml.rgba(theme.coast),
         strokes.COAST,
-        fillColor=qml.by_value('"kind"', {kind: _veil(getattr(theme, kind)) for kind in kinds}),
+        fillColor=qml.by_value('"kind"', fills),
         outlineColor=qml.by_value('"kind"', dict.fromkeys(BORDER_WIDTHS, theme.border)),
         outlineWidth=qml.by_value('"kind"', BORDER_WIDTHS),
         outlineStyle=qml.by_value('"kind"', dict.fromkeys(("sea", *BORDER_WIDTHS), "solid"), "no"),
@@ -103,8 +110,10 @@ def ground_renderers(design: Design) -> dict[str, Element]:
         role: qml.single_symbol(qml.symbol(kind, "0", *parts))
         for role, (kind, *parts) in layers.items()
     }
-    if not any(one.fill == "barrier" for one in design.backdrops):  # they are the land itself
-        renderers["barriers"] = qml.element("renderer-v2", type="nullSymbol")
+    # What the background shows is not drawn twice. Barriers may be the land itself.
+    renderers["cost"] = qml.element("renderer-v2", type="nullSymbol")
+    if not any(one.fill == "barrier" for one in design.backdrops):
+        renderers["barriers"] = renderers["cost"]
     return renderers
 
 

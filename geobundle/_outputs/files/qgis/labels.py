@@ -9,7 +9,6 @@ from matplotlib.colors import to_hex
 from geobundle._earth.crs import is_on_earth
 from geobundle._outputs.design import gis, strokes
 from geobundle._outputs.design.design import Design
-from geobundle._outputs.design.frame import holds
 from geobundle._outputs.design.gis import PlacedName, PlacedNames
 from geobundle._outputs.design.legend import HEADING_SIZE
 from geobundle._outputs.design.look import Look
@@ -21,6 +20,7 @@ from geobundle._outputs.design.wording import column_of, label_column
 from geobundle._outputs.files.database import quoted
 from geobundle._outputs.files.manifest import Manifest
 from geobundle._outputs.files.qgis import qml
+from geobundle._outputs.files.qgis.page import INSET_SCALE
 from geobundle._outputs.files.qgis.units import Units
 
 _TOTAL = '("total_in" + "total_out")'
@@ -68,10 +68,9 @@ def node_labelling(
         least = float(min(traffic[list(names.nodes)], default=0))
         zoom = f"({units.zoom} / {gis.MORE_NAMES_FROM})"
         has_room = f"{zoom} >= 1 AND {_TOTAL} * {zoom} ^ 2 >= {least!r}"
-        in_insets = [holds(inset.shows, sheet.places.centres) for inset in sheet.insets]
-        far = qml.among('"id"', nodes["id"][sheet.far & ~np.any(in_insets, axis=0)])
+        far = qml.among('"id"', nodes["id"][sheet.far])
         test = f"{has_room} OR {units.zoom} > {gis.ALL_NAMES_FROM} OR {far}"
-        test = f"NOT ({is_placed}) AND {_TOTAL} > 0 AND ({test})"
+        test = f"NOT ({is_placed}) AND {_TOTAL} > 0 AND {INSET_SCALE} IS NULL AND ({test})"
         rules.append(_rule("more", "More names, close up", test, _beside(design, text, units)))
     return _labelling(rules)
 
@@ -104,7 +103,7 @@ def _as_placed(
         return qml.Expression(f"array({x:.2f} * @m + {dx:.2f} * @t, {y:.2f} * @m + {dy:.2f} * @t)")
 
     low, high = gis.TYPE_ZOOMS
-    zoom, type_zoom = units.zoom, f"clamp({low}, {units.zoom}, {high})"
+    zoom, type_zoom = units.zoom, f"clamp({low}, {units.zoom} / coalesce({INSET_SCALE}, 1), {high})"
     # What is named in a close-up has no room at the main map's scale.
     least_zoom = each(lambda one: round(low * one.zoom, 2) * (one.zoom > 1), 0)
     by_feature = {

@@ -20,6 +20,7 @@ from geobundle._outputs.design.sheet import Sheet
 
 ROLE, PAGE = "geobundle/role", "geobundle/page"  # custom properties of a layer
 MAP_NUMBER = "@flow_map_number"  # a variable that picks the map of a series, as a layout does
+INSET_SCALE = "@flow_map_inset"  # a variable of a layout's inset: its scale beside the main map's
 
 
 def without_a_tear(design: Design) -> Design:
@@ -76,7 +77,7 @@ def describe_page(design: Design, sheet: Sheet, colour_field: str) -> dict[str, 
                 "shows": inset.shows.ravel().tolist(),
                 "box": inset.box.ravel().tolist(),
                 "caption": inset_caption(inset, design.wording),
-                "enlarges": bool(inset.scale > 1),
+                "scale": float(inset.scale),
                 "letter": inset.letter and [inset.letter, *map(float, inset.letter_at)],
             }
             for inset in sheet.insets
