@@ -63,7 +63,6 @@ def _as_layers(job: dict[str, Any], result: Result, flows: Any, nodes: Any) -> d
         "layers": describe_layers(result, Path("result.gpkg"), flows, nodes, node_id),
         "crs": crs and crs.to_string(),
         "map_crs": ground,
-        "map_crs_name": ground and pyproj.CRS(ground).name,
         "is_true": not shown or is_true_in(shown, working, drawn),
         "drawn": len(drawn),
         "undrawn": len(result.flows) - len(drawn),

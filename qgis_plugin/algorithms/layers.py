@@ -13,11 +13,12 @@ from qgis.core import (
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFileDestination,
 )
+from qgis.PyQt.QtCore import QCoreApplication, QThread
 
 from .. import compat
 from ..errors import Failure
 from ..exchange.arranging import Arrangement, Group, project_crs
-from ..exchange.page import named_crs
+from ..exchange.crs import renew_crs_cache
 from ..exchange.receiving import Received
 from ..exchange.sending import crs_text
 from ..exchange.styling import Style
@@ -134,6 +135,11 @@ class LayersAlgorithm(RoutingAlgorithm):
             self._tell_of_crs(run)
         return results
 
+    def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
+        if QThread.currentThread() == QCoreApplication.instance().thread():  # not so in a model
+            renew_crs_cache()
+        return {}
+
     def _tell_of_crs(self, run: Run) -> None:
         if self._project.may_change:
             run.feedback.pushInfo("The project is given the map's CRS, in which lanes are true.")
@@ -166,7 +172,7 @@ class LayersAlgorithm(RoutingAlgorithm):
         kind = types.MultiLineString if output.layer in _LINE_LAYERS else types.MultiPolygon
         crs = _crs(routed)
         if output.layer == "background":  # it is cut to the map's own projection
-            crs = named_crs(routed.answer["map_crs"], routed.answer["map_crs_name"])
+            crs = QgsCoordinateReferenceSystem(routed.answer["map_crs"] or "")
         path = run.folder / "result.gpkg"
         with closing(Received(path, answer["table"], answer, sent)) as received:
             destination = fill_sink(self, run, output.name, received, (kind, crs), step)

@@ -9,7 +9,8 @@ import qgis.utils
 from qgis.core import QgsLayerTreeGroup, QgsLayoutItemMap, QgsProject, QgsRectangle
 from qgis.PyQt.QtCore import QTimer
 
-from .page import STACK, named_crs, page_of, role_of
+from .crs import named_crs, renew_crs_cache
+from .page import STACK, page_of, role_of
 
 _RUN, _INPUT, _NAME = (f"geobundle/{key}" for key in ("run", "input", "name"))  # of a group
 _CRS_GIVEN = "geobundle", "crs"  # in a project: the CRS that a run gave it
@@ -97,6 +98,10 @@ class Arrangement:
             if node.layer().isSpatial():
                 node.setItemVisibilityChecked(False)
         page = next(filter(None, map(page_of, layers)), None)
+        renew_crs_cache()
+        for layer in layers:
+            if page is not None and role_of(layer) == "background":
+                layer.setCrs(named_crs(page))
         if page is not None and self._sets_crs:
             self._show(project, page)
         flows = next(map(project.mapLayer, self._group.inputs), None)
@@ -136,7 +141,7 @@ class Arrangement:
         group.setItemVisibilityChecked(False)
 
     def _show(self, project: QgsProject, page: dict[str, Any]) -> None:
-        crs = named_crs(page["crs"], page["crs_name"])
+        crs = named_crs(page)
         if crs != project.crs() and crs.isValid():
             project.setCrs(crs, True)
             project.writeEntry(*_CRS_GIVEN, crs.authid())

@@ -5,10 +5,6 @@ from __future__ import annotations
 import json
 from typing import Any
 
-from qgis.core import QgsApplication, QgsCoordinateReferenceSystem
-
-from .. import compat
-
 MAP_NUMBER = "flow_map_number"  # a variable that picks the map of a series
 INSET_SCALE = "flow_map_inset"  # a variable by which an inset's names keep their size
 _GROUND = ("background", "land", "cost", "barriers", "network", "zones")
@@ -24,14 +20,3 @@ def page_of(layer: Any) -> dict[str, Any] | None:
     """The frame, the texts and the keys, if this is a layer of flows."""
     text = layer and layer.customProperty("geobundle/page")
     return json.loads(text) if text else None
-
-
-def named_crs(wkt: str | None, name: str | None) -> QgsCoordinateReferenceSystem:
-    """QGIS calls a CRS that is not among its own or the user's "Unknown CRS"."""
-    crs = QgsCoordinateReferenceSystem(wkt or "")
-    if crs.isValid() and not crs.authid():
-        registry = QgsApplication.coordinateReferenceSystemRegistry()
-        number = registry.addUserCrs(crs, name, compat.AS_WKT)
-        if number >= 0:
-            return QgsCoordinateReferenceSystem.fromSrsId(number)
-    return crs

@@ -46,7 +46,8 @@ def keys_of(layers: list[Any], flows: Any, page: dict[str, Any], project: QgsPro
         style = QDomDocument()
         style.setContent(page["keys"])
         spare.importNamedStyle(style)
-        sizes = [key for key in _ruled_keys(spare) if nodes or key.name == "widths"]
+        wanted = _SIZE_KEYS if nodes else ("widths",)
+        sizes = [key for key in _ruled_keys(spare) if key.name in wanted]
         if sizes:
             project.addMapLayer(spare, False)
         keys += sizes

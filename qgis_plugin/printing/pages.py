@@ -27,7 +27,8 @@ from qgis.PyQt.QtCore import QPointF, QRectF, QSize, QSizeF, Qt
 from qgis.PyQt.QtGui import QColor, QFont
 
 from .. import compat
-from ..exchange.page import INSET_SCALE, MAP_NUMBER, named_crs
+from ..exchange.crs import named_crs
+from ..exchange.page import INSET_SCALE, MAP_NUMBER
 from .legend import MOST_COLOURS, Key, add_legend
 
 _MARGIN, _GAP, _BAR = 10, 3, (40, 9)  # millimetres: the last is the room for a scale bar
@@ -171,7 +172,7 @@ class _Pages:
         self._layout.addLayoutItem(item)
         item.attemptResize(QgsLayoutSize(box.width(), box.height()))
         self._move(item, box.left(), box.top())
-        item.setCrs(named_crs(self._page["crs"], self._page["crs_name"]))
+        item.setCrs(named_crs(self._page))
         item.zoomToExtent(shows)
         item.setLayers(self._contents.layers)
         item.setKeepLayerSet(True)

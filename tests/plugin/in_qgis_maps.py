@@ -15,6 +15,19 @@ def settle():
         QtWidgets.QApplication.processEvents()
 
 
+def end_idle_threads():
+    """As Qt does after half a minute."""
+    settle()
+    iface.mapCanvas().waitWhileRendering()
+    QtCore.QThreadPool.globalInstance().waitForDone()
+
+
+def own_crs_names():
+    return [
+        one.name for one in core.QgsApplication.coordinateReferenceSystemRegistry().userCrsList()
+    ]
+
+
 def tree():
     """Each layer of the Layers panel as its group's name, its own, and whether it shows."""
     nodes = PROJECT.layerTreeRoot().findLayers()

@@ -119,6 +119,18 @@ def test_lanes_keep_their_proportion_and_symbols_are_round(qgis, tmp_path, crs):
     assert (east - west) / (north - south) == pytest.approx(1, abs=0.03)
 
 
+def test_a_fitted_crs_is_saved_once_and_outlasts_the_thread_that_met_it(qgis, tmp_path):
+    rows, known = [("Maine", "Ohio", 5), ("Iowa", "Georgia", 3)], qgis.own_crs_names()
+    for _ in range(2):
+        qgis.clear()
+        qgis.run_dialog("geobundle:routeflows", FLOWS=scenes.add_trips(qgis, rows), WEIGHT="n")
+        first = canvas(qgis, tmp_path)
+        qgis.end_idle_threads()
+        later = canvas(qgis, tmp_path)
+        assert "Ohio" in later.labels and (later.pixels == first.pixels).all()
+    assert qgis.own_crs_names() == [*known, qgis.project_crs()[1]]
+
+
 def test_a_crs_that_does_not_suit_is_kept_with_a_warning(qgis):
     add_own_layer(qgis, "EPSG:3035")  # of Europe
     assert "Set Project CRS from Layer" in str(map_of(qgis)["warnings"])
