@@ -62,3 +62,9 @@ def test_what_geodesic_cannot_do_is_said():
         assert not geobundle.bundle(flows_of("ab"), nodes, geodesic=True).report.geodesic
     with pytest.raises(geobundle.InputError, match="geodesic must be"):
         geobundle.bundle(flows_of("ab"), nodes, geodesic="no")
+
+
+@pytest.mark.parametrize("crs", [3857, "+proj=patterson"])
+def test_a_flight_over_the_pole_climbs_to_the_top_of_a_cylinder(crs):
+    flows = flows_of(("DXB", "SEA"), ("JFK", "HKG"), ("LHR", "SYD"))
+    assert detours(checked(flows, "airports", crs=crs)).max() < 1.1

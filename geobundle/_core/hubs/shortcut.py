@@ -33,7 +33,8 @@ def shortcut(editor: Editor, bundles: BundleGraph) -> BundleGraph:
     is_tidy = owns.all(axis=0) | exists | (turned > np.pi / 2) | (aside > beside)
     joins_nodes = (links.node[tail] != HUB) & (links.node[head] != HUB)
     vanishes = (joins_nodes & (turns.total(editor.scene.paths.touching) > 0)) | (a == b)
-    tried = np.flatnonzero(((gain > -1e-9) | (turned > _HOOK)) & is_tidy & ~vanishes)
+    is_hook = (turned > _HOOK) & (direct <= first + second)  # not a bend that the ground asks for
+    tried = np.flatnonzero(((gain > -1e-9) | is_hook) & is_tidy & ~vanishes)
 
     corners = np.column_stack([tail, hub, head])[tried]
     tried = tried[_keeps_room(editor, links, corners, width[tried])]

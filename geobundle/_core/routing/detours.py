@@ -47,6 +47,11 @@ def bound_detours(scene: Scene, router: Router, slack: np.ndarray, tick: Tick) -
             break
         demand.pull[astray] *= _DEARER
         router.route(astray, part_of(tick, _ROUNDS + round_, 2 * _ROUNDS))
+    if scene.terrain.globe is not PLANE:  # turns can make an arc dearer than the straight line
+        prices = router.prices
+        router.prices = prices._replace(turn=0.0, heuristic_weight=1.0, doubt=0.0)
+        router.route(astray[router.travels(astray) > limit[astray]], lambda _: None)
+        router.prices = prices
 
 
 def _hidden_lengths(scene: Scene) -> np.ndarray:
