@@ -1,5 +1,15 @@
-"""Draws the pictures of docs/footprints.md, docs/barriers.md and docs/projections.md."""
+"""Draws the pictures of docs/footprints.md, docs/barriers.md and docs/projections.md.
 
+    python docs/figures/geography.py [FOLDER]
+
+FOLDER holds long-haul.csv and coffee.csv, for the two pictures of real data. Their commands are
+read from the pages that show them.
+"""
+
+import re
+import shlex
+import subprocess
+import sys
 import tempfile
 import warnings
 from itertools import combinations
@@ -11,7 +21,7 @@ import numpy as np
 import pandas as pd
 import rasterio
 import shapely
-from _pictures import save_figure
+from _pictures import save_figure, save_picture
 
 import geobundle
 
@@ -32,20 +42,6 @@ CITIES = {
     "London": (-0.1, 51.5),
     "New York": (-74.0, 40.7),
     "Santiago": (-70.7, -33.4),
-}
-PORTS = {
-    "Shanghai": (121.8, 31.2),
-    "Singapore": (103.85, 1.26),
-    "Sydney": (151.2, -33.97),
-    "Dubai": (55.06, 25.0),
-    "Durban": (31.03, -29.87),
-    "Odesa": (30.74, 46.49),
-    "Rotterdam": (4.1, 51.95),
-    "Lagos": (3.38, 6.43),
-    "Santos": (-46.3, -23.98),
-    "New York": (-74.05, 40.67),
-    "Valparaíso": (-71.62, -33.03),
-    "Los Angeles": (-118.26, 33.73),
 }
 
 
@@ -116,21 +112,26 @@ def along_a_valley(ax):
         with rasterio.open(f"{folder}/cost.tif", "w", "GTiff", 200, 140, 1, **profile) as raster:
             raster.write(cost, 1)
         result = geobundle.bundle(all_pairs(towns["id"]), towns, cost=f"{folder}/cost.tif")
-    show(result, ax, "A cost raster: darker is dearer")
-    ax.imshow(cost, extent=(0, 1000, 0, 700), cmap="Greys", vmax=30, zorder=-1)
-    ax.set(xlim=(0, 1000), ylim=(0, 700))
+    show(result, ax, "A cost raster: darker costs more", extent=(0, 0, 1000, 700))
 
 
-def between_cities(names):
-    cities = pd.DataFrame([(name, *CITIES[name]) for name in names], columns=["id", "lon", "lat"])
-    return geobundle.bundle(all_pairs(names), cities, width=70_000, node_radius=250_000)
+def between_cities(crs):
+    cities = pd.DataFrame(
+        [(name, *xy) for name, xy in CITIES.items()], columns=["id", "lon", "lat"]
+    )
+    pairs = all_pairs(CITIES)
+    from_hubs = pairs.isin(["Los Angeles", "Dubai"]).any(axis=1)
+    return geobundle.bundle(pairs[from_hubs], cities, crs=crs, direction="sum", width=150_000)
 
 
-def voyages():
-    ports = pd.DataFrame([(name, *xy) for name, xy in PORTS.items()], columns=["id", "lon", "lat"])
-    pairs = all_pairs(PORTS)
-    from_hubs = pairs.isin(["Shanghai", "Rotterdam"]).any(axis=1)
-    return geobundle.bundle(pairs[from_hubs], ports, barriers="land")
+def from_its_command(page, folder):
+    text = (ROOT / "docs" / page).read_text(encoding="utf-8").replace("\\\n", "")
+    *command, _, name = shlex.split(re.search(r"```text\n(geobundle .*)", text)[1])
+    with tempfile.TemporaryDirectory() as scratch:
+        picture = Path(scratch, name)
+        flags = ["--dpi", "130", "--quiet", "-o", picture]
+        subprocess.run([sys.executable, "-m", *command, *flags], cwd=folder, check=True)
+        save_picture(picture, name)
 
 
 def main():
@@ -145,15 +146,14 @@ def main():
     along_a_valley(right)
     save_figure(figure, "barriers.png")
 
-    figure, ax = plt.subplots(figsize=(13, 5.6), layout="tight")
-    show(voyages(), ax, "To and from Shanghai and Rotterdam", labels=True)
-    save_figure(figure, "voyages.png")
-
-    figure, axes = plt.subplots(1, 2, figsize=(13, 4.6), width_ratios=[1, 2], layout="tight")
-    titles = "The Pacific: azimuthal", "The world: cylindrical, the short way round"
-    for ax, names, title in zip(axes, (list(CITIES)[:6], list(CITIES)), titles, strict=True):
-        show(between_cities(names), ax, title, labels=True)
+    figure, axes = plt.subplots(1, 2, figsize=(13, 3.4), layout="tight")
+    for ax, crs, title in zip(axes, (None, 8857), ("Patterson", "Equal Earth"), strict=True):
+        show(between_cities(crs), ax, title, labels=True)
     save_figure(figure, "projections.png")
+
+    for folder in sys.argv[1:]:
+        for page in ("projections.md", "barriers.md"):
+            from_its_command(page, folder)
 
 
 if __name__ == "__main__":

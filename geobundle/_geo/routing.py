@@ -32,7 +32,6 @@ class RoutedFlows(NamedTuple):
     footprints: np.ndarray  # as they were used, one for each of the layout's
     barriers: np.ndarray | None  # for a backdrop, in the nodes' CRS
     unreachable: dict[str, np.ndarray]  # the flows, by reason
-    has_shrunk: bool = False
     cost_bands: geopandas.GeoDataFrame | None = None  # likewise for a backdrop
 
 

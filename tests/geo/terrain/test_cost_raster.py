@@ -165,3 +165,11 @@ def test_a_valley_that_is_averaged_away_gets_a_warning(tmp_path):
     path = write(tmp_path / "cost.tif", winding(3000, 0.3))
     with pytest.warns(geobundle.GeobundleWarning, match="too fine"):
         geobundle.bundle(flows_of("ab"), nodes_of(NODES), cost=path, strength=0)
+
+
+def test_the_raster_is_the_ground_of_the_map(tmp_path):
+    result = checked(flows_of("ab"), nodes_of(NODES), cost=write(tmp_path / "cost.tif", valley()))
+    bands = result._map.cost
+    assert bands.contains(shapely.Point(EAST + 500, NORTH - 300)).all()
+    assert not bands.contains(shapely.Point(EAST + 500, NORTH + 300)).any()
+    assert any(one.get_gid() == "backdrop" for one in result.plot().collections)

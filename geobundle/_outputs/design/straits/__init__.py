@@ -24,11 +24,13 @@ _VISIBLE = 1 / 1500  # of the map's extent: the least lost width that is worth r
 
 
 def _passes_straits(flow_map: FlowMap) -> bool:
-    """Whether any bundle may have closed up between barriers."""
+    """Whether any bundle may have closed up between barriers, or in a valley."""
     report, barriers = flow_map.report, flow_map.barriers
-    if barriers is None or not report.squeezed or "flows" not in flow_map.bundles:
+    if not report.squeezed or "flows" not in flow_map.bundles:
         return False
-    return report.footprint == "point" or is_the_land(barriers.geometry)  # not between buildings
+    if report.footprint == "point":
+        return barriers is not None or flow_map.cost is not None
+    return barriers is not None and is_the_land(barriers.geometry)  # but not between buildings
 
 
 def with_full_trunks(flow_map: FlowMap) -> FlowMap:
