@@ -84,8 +84,10 @@ def route_flows(
     solution = join_legs(join_pieces(solution, pieces, period), legs, layout.lanes.padded, period)
     shown, is_disc = given.polygons.copy(), np.isfinite(given.radii)
     shown[is_disc] = symbols[rank[layout.footprints.of_node[given.node[is_disc]]]]
-    rims = shown[given.of_node]  # for each node whose routes run on inside its footprint
-    rims[rims == footprints[rank[layout.footprints.of_node]]] = None
+    # The footprint of each node whose routes run on inside it.
+    rims, used = np.full(len(given.of_node), None), np.unique(layout.nodes)
+    rims[used] = shown[given.of_node[used]]
+    rims[used[rims[used] == footprints[rank[layout.footprints.of_node[used]]]]] = None
     solution = solution._replace(lines=trimmed(solution.lines, rims[layout.nodes], period))
     for stage, seconds in solution.seconds.items():
         stages.add(stage, seconds)
