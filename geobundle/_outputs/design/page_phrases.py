@@ -20,6 +20,7 @@ PAGE_PHRASES = {
     "between_groups": "between {count} groups",
     "group_places": "Group places when zoomed out",
     "animate": "Animate",
+    "more_controls": "Search and filter",
     "previous_map": "Previous {name}",
     "next_map": "Next {name}",
     "play": "Play",

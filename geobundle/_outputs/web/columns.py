@@ -54,7 +54,10 @@ def pack_columns(design: Design, columns: list[pd.Series], *, chosen: bool) -> l
         if one.name not in said and not names_an_end(flow_map, one.iloc[rows], rows)
     ]
     if not chosen:
-        telling = [one.name for one in columns if not _describes_an_end(flow_map, one)]
+        # Three or more that differ only in a number are a wide table's other years or classes.
+        stems = [re.sub(r"\d+", "", str(name)) for name in flow_map.flows]
+        single = [one for one in columns if stems.count(re.sub(r"\d+", "", str(one.name))) < 3]
+        telling = [one.name for one in single if not _describes_an_end(flow_map, one)]
         kept = telling[:_MOST_DEFAULT_ROWS]
         columns = [one for one in columns if one.name in kept or one.name is design.choice.column]
     return [_column(design, one) for one in columns]

@@ -178,7 +178,7 @@ def _series(design: Design, ranking: np.ndarray) -> dict[str, Any] | None:
         raise InputError("at is the one map that a page shows first, so it cannot be several")
     totals = node_totals(flow_map, series)
     return {
-        "name": str(flow_map.report.by),
+        "name": design.wording.column_title(flow_map, flow_map.report.by),
         "labels": series.labels,
         "first": first[0],
         "mapOf": pack(series.frame[rows]),

@@ -89,6 +89,6 @@ def _end_columns(flow_map: FlowMap, end: int) -> tuple[np.ndarray, np.ndarray]:
         matches = (np.array(cells, dtype=object) == np.array(wanted, dtype=object)).sum(axis=1)
         return columns[matches.argmax()] if 2 * matches.max() > len(known) else None
 
-    found = [column_with(texts(flow_map)) for texts in (node_ids, node_names)]
-    found = [one for one in found if one is not None] or [np.full(len(flow_map.flows), None)]
-    return found[0], found[-1]
+    both = (node_ids(flow_map), node_names(flow_map))
+    found = [one for one in map(column_with, both) if one is not None]
+    return (found[0], found[-1]) if found else (np.full(len(flow_map.flows), None),) * 2

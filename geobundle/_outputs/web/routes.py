@@ -30,12 +30,15 @@ def pack_routes(
     names = sorted(set(texts), key=natural_order)
     route = pd.Index(names).get_indexer(pd.Index(texts))
 
-    # A mark lies across the lanes that call there, and a terminus is also their end.
-    node, flow = shapely.STRtree(lines).query(marks, "intersects")
     calls: list[set[int]] = [set() for _ in marks]
-    nodes = [*node, *flow_map.ends[rows].ravel()]
-    for at, calling in zip(nodes, [*route[flow], *route.repeat(2)], strict=True):
-        calls[at].add(int(calling))
+    for node, ending in zip(flow_map.ends[rows].ravel(), route.repeat(2).tolist(), strict=True):
+        calls[node].add(ending)
+    for node, listed in enumerate(map(value_text, flow_map.nodes.get("routes", ()))):
+        calls[node] |= {n for n, name in enumerate(names) if f", {name}, " in f", {listed}, "}
+    # Routes without names are not listed, but a stop's mark lies across those that call.
+    bare = np.flatnonzero([not some for some in calls])
+    for node, flow in shapely.STRtree(lines).query(marks[bare], "intersects").T:
+        calls[bare[node]].add(int(route[flow]))
     return pack_json(
         {
             "names": names,

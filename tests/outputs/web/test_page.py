@@ -118,6 +118,7 @@ def test_a_tooltip_formats_amounts_and_leaves_out_what_only_describes_an_end(sho
     table = scenes.flows(*((o, d, 12345.678) for o in "abc" for d in "abc" if o != d))
     table = table.assign(
         origin_region=table["origin"].str.upper(),
+        **{f"count_{year}": np.arange(6) for year in (2000, 2010, 2020)},
         Trade_Value=np.arange(6) + 1234567.891,
         product_code=np.arange(6) + 90111,
         since=np.arange(6) + 1990,

@@ -87,6 +87,14 @@ def article(towns, show, tmp_path):
     return open_article
 
 
+def test_a_small_frame_folds_its_controls_away(towns, show):
+    page = show(towns.explore(), fragment="place=a", **PHONE | {"height": 440})
+    assert sum(shapely.box(*box).area for box in control_boxes(page)) < 0.45 * 390 * 440
+    assert not page.page.get_by_role("slider").is_visible()
+    page.page.get_by_title("Search and filter").tap()
+    assert page.page.get_by_role("slider").is_visible()
+
+
 def view_of(frame):
     return frame.evaluate("[map.getZoom(), map.getCenter().lat, map.getCenter().lng]")
 

@@ -88,6 +88,16 @@ def test_close_up_a_symbol_is_modest_and_at_its_place_and_its_lane_narrows_to_it
     assert page.text(".gb-chosen strong") == "twin"
 
 
+def test_close_up_a_short_wide_lane_stops_growing_with_its_symbols(show):
+    sizes = {"width": 2000, "node_radius": 1200}
+    result = scenes.corridor([100], crs=3857, start=(0, 0), length=5000, **sizes)
+    page = show(result.explore(legend=False, **BARE), width=500, height=400)
+    (first,) = scenes.stripes(page.picture()[:, page.pixel(0.0225, 0)[0]])
+    page.look_at(0.0225, 0, page.page.evaluate("map.getZoom()") + 1)
+    (closer,) = scenes.stripes(page.picture()[:, 250])
+    assert closer < 1.4 * first
+
+
 def test_the_land_is_there_offline_but_not_for_a_city(towns, show):
     page = show(towns.explore(labels=False))
     page.look_at(6, 53, 6)

@@ -8,32 +8,47 @@ class Bends {
   // `endNodes` has the nodes at the first and the last vertex of each path, or -1 for one that stays.
   /** @param {Paths} paths @param {Int32Array} endNodes @param {Nodes} nodes */
   constructor(paths, endNodes, nodes) {
-    const { start, x, y } = paths;
     this.paths = paths;
-    /** @type {{tip: number, inward: number, move: number[], shares: Float32Array}[]} */
-    this.ends = [];
-    endNodes.forEach((node, end) => {
-      if (node < 0) return;
-      const path = end >> 1, inward = end % 2 ? -1 : 1, move = nodes.moved[node], shares = [1];
-      const [tip, other] = inward > 0 ? [start[path], start[path + 1] - 1] : [start[path + 1] - 1, start[path]];
-      const length = Math.min(BEND_LENGTH * Math.hypot(...move), Math.hypot(x[other] - x[tip], y[other] - y[tip]));
-      for (let i = tip + inward, along = 0; i !== other - inward && along < length; i += inward) {
-        shares.push((1 + Math.cos((Math.PI * along) / length)) / 2);
-        along += Math.sqrt((x[i + inward] - x[i]) ** 2 + (y[i + inward] - y[i]) ** 2);
+    this.endNodes = endNodes;
+    this.moves = nodes.moved;
+    // From the tip of each end inwards, the share of the move that each vertex makes.
+    this.counts = new Int32Array(endNodes.length);
+    this.shares = new Float32Array(2 * paths.x.length);
+    for (let end = 0, at = 0; end < endNodes.length; end++) {
+      if (endNodes[end] < 0) continue;
+      const path = end >> 1, inward = end % 2 ? -1 : 1, move = this.moves[endNodes[end]], tip = this.tip(end), other = this.tip(end ^ 1);
+      const length = Math.min(this.apart(tip, tip + inward) + BEND_LENGTH * Math.hypot(move[0], move[1]), this.apart(tip, other));
+      let i = tip;
+      for (let share = 0; i !== other && share < 1; i += inward) {
+        this.shares[at++] = 1 - share * share * (3 - 2 * share);
+        share += this.apart(i, i + inward) / length;
       }
-      this.ends.push({ tip, inward, move, shares: Float32Array.from(shares) });
-      paths.allowMove(path, tip, tip + inward * (shares.length - 1), move);
-    });
+      this.counts[end] = Math.abs(i - tip);
+      paths.allowMove(path, Math.min(tip, i), Math.max(tip, i), move);
+    }
+  }
+
+  /** @param {number} end */
+  tip(end) {
+    return this.paths.start[(end + 1) >> 1] - (end % 2);
+  }
+
+  /** @param {number} i @param {number} j */
+  apart(i, j) {
+    const { x, y } = this.paths;
+    return Math.sqrt((x[j] - x[i]) ** 2 + (y[j] - y[i]) ** 2);
   }
 
   /** @param {number} homeward the share of their moves that the symbols have made */
   follow(homeward) {
-    const { x, y } = this.paths, step = homeward - this.homeward;
+    const { paths: { x, y }, counts, shares } = this, step = homeward - this.homeward;
     this.homeward = homeward;
-    for (const { tip, inward, move: [dx, dy], shares } of step ? this.ends : []) {
-      for (let k = 0; k < shares.length; k++) {
-        x[tip + inward * k] += step * shares[k] * dx;
-        y[tip + inward * k] += step * shares[k] * dy;
+    for (let end = 0, at = 0; step && end < counts.length; end++) {
+      if (!counts[end]) continue;
+      const move = this.moves[this.endNodes[end]], dx = step * move[0], dy = step * move[1], inward = end % 2 ? -1 : 1;
+      for (let i = this.tip(end), stop = at + counts[end]; at < stop; at++, i += inward) {
+        x[i] += shares[at] * dx;
+        y[i] += shares[at] * dy;
       }
     }
   }

@@ -38,10 +38,13 @@ function addPanel(scene) {
   const { map, words, data: { title, directed } } = scene, count = element("div", { className: "gb-note gb-count", role: "status" });
   const hint = box("gb-hint", words.say(`hint_${FINGER.matches ? "tap" : "click"}${scene.detail.routes ? "_route" : ""}`));
   const search = searchBox(scene), { card } = new ChosenCard(scene), sheet = box("gb-card gb-sheet");
+  // A small frame has no room for all the controls at once.
+  const unfold = button({ className: "gb-unfold", title: words.say("more_controls"), ariaExpanded: "false" }, "☰");
+  unfold.onclick = () => (unfold.ariaExpanded = `${unfold.ariaExpanded === "false"}`);
   const panel = box(
     "gb-card gb-panel", title ? box("gb-title", title) : null, mapSelector(scene), search, hint, weightSlider(scene),
     scene.levels.length > 1 ? stateSwitch(scene, "groups", "group_places") : null,
-    box("gb-row", count, directed ? stateSwitch(scene, "isAnimated", "animate") : null));
+    box("gb-row", count, directed ? stateSwitch(scene, "isAnimated", "animate") : null, unfold));
   following(scene, "change", () => {
     count.textContent = countText(scene);
     sheet.hidden = !isNarrow(map) || !card.firstChild;

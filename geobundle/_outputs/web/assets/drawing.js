@@ -96,7 +96,7 @@ class Drawing {
       for (let i = 0; i < first; i += stride) sample.push(Object.assign(lanes.stroke(runs[i], unit, 4), { count: stride }));
       this.hasSharedMarks = yield* paintSharedChevrons(context, view, [...sample, ...strokes], theme);
     }
-    level.nodes.clearUnder(context, level.nodes.inView(view));
+    level.nodes.clearUnder(context, level.nodes.inView(view).filter(({ node }) => scene.active?.has(node) !== false));
   }
 
   /** @param {Context} context @param {Stroke} stroke @param {string} colour @param {boolean} isOpaque */

@@ -45,13 +45,13 @@ class Paths {
     boxes[4 * at + 3] = y1;
   }
 
-  // Widens the boxes of path p, so that they still hold these vertices and those between after a move.
-  /** @param {number} p @param {number} one @param {number} other @param {number[]} move */
-  allowMove(p, one, other, move) {
-    const [first, last] = [Math.min(one, other) - 1, Math.max(one, other)].map((i) =>
-      clamp(this.firstChunk[p] + Math.floor((i - this.start[p]) / CHUNK), this.firstChunk[p], this.firstChunk[p + 1] - 1));
-    for (const [axis, step] of move.entries()) {
-      const side = axis + (step > 0 ? 2 : 0);
+  // Widens the boxes of path p, so that they still hold the segments between these vertices after a move.
+  /** @param {number} p @param {number} from @param {number} to @param {number[]} move */
+  allowMove(p, from, to, move) {
+    const first = this.firstChunk[p] + Math.floor((from - this.start[p]) / CHUNK);
+    const last = this.firstChunk[p] + Math.floor((to - 1 - this.start[p]) / CHUNK);
+    for (let axis = 0; axis < 2; axis++) {
+      const step = move[axis], side = axis + (step > 0 ? 2 : 0);
       for (let c = first; c <= last; c++) this.chunkBoxes[4 * c + side] += step;
       this.boxes[4 * p + side] += step;
       this.box[side] = (step > 0 ? Math.max : Math.min)(this.box[side], this.boxes[4 * p + side]);

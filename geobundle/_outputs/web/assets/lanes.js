@@ -1,6 +1,7 @@
 // The flows' lines: which stretches a view sees, and which lane lies under a point.
 
-const MOST_LANE_PIXELS = 400;
+const MOST_LANE_PIXELS = 200;
+const SLENDER = 10; // widths: a shorter lane would be a blot between symbols that are smaller than on the ground
 
 class Lanes {
   /** @type {Bends} */
@@ -28,12 +29,23 @@ class Lanes {
       y[end] = meets ? routed.y[node] : y[inner];
       return meets && nodes.moved[node] ? node : -1;
     };
+    this.leastLength = Infinity; // for a unit of width, between the true places
     this.path.forEach((path, flow) => {
       const [first, last] = this.backward[flow] ? [this.destination, this.origin] : [this.origin, this.destination];
       this.endNodes[2 * path] = join(start[path], start[path] + 1, first[flow]);
       this.endNodes[2 * path + 1] = join(start[path + 1] - 1, start[path + 1] - 2, last[flow]);
+      const [head, tail] = [start[path], start[path + 1] - 1], from = nodes.moved[first[flow]], to = nodes.moved[last[flow]];
+      const dx = x[tail] - x[head] + (to?.[0] ?? 0) - (from?.[0] ?? 0), dy = y[tail] - y[head] + (to?.[1] ?? 0) - (from?.[1] ?? 0);
+      if (!nodes.shapes && this.widths[flow]) this.leastLength = Math.min(this.leastLength, Math.sqrt(dx * dx + dy * dy) / this.widths[flow]);
     });
     this.paths = new Paths({ start, x, y });
+  }
+
+  // Pixels to a unit of width. That is the ground's, as long as all lanes can bear it.
+  /** @param {number} scale */
+  unitAt(scale) {
+    const { groundUnit, unit } = this.nodes;
+    return Math.min(groundUnit, Math.max(unit, (this.leastLength * scale) / SLENDER), MOST_LANE_PIXELS / this.widest);
   }
 
   // The ends go where their symbols have gone.
@@ -51,7 +63,7 @@ class Lanes {
   // `unit` is pixels to a unit of width.
   /** @param {number} flow @param {number} unit */
   pixels(flow, unit) {
-    return Math.min(this.widths[flow] * unit, MOST_LANE_PIXELS);
+    return this.widths[flow] * unit;
   }
 
   // The stretches of the flows that the view sees, in drawing order.
@@ -105,9 +117,14 @@ class Lanes {
       const measure = (first, last) => {
         const { paths } = this, head = paths.start[this.path[flow]], tail = paths.start[this.path[flow] + 1] - 1;
         for (let i = first; i < last; i++) {
-          const centre = distanceToSegment(paths, i, x, y) * copy.scale, end = i === head ? head : i + 1 === tail ? tail : -1;
-          const share = end < 0 ? 1 : Math.hypot(x - paths.x[end], y - paths.y[end]) / Math.hypot(paths.x[i + 1] - paths.x[i], paths.y[i + 1] - paths.y[i]);
-          const edge = Math.max(0, centre - Math.max(Math.min(share || 0, 1) * this.pixels(flow, unit), this.pixels(flow, endUnit)) / 2);
+          const centre = distanceToSegment(paths, i, x, y) * copy.scale;
+          let width = this.pixels(flow, unit);
+          if (centre - width / 2 > nearest) continue;
+          if (i === head || i + 1 === tail) { // where it may narrow
+            const tip = i === head ? head : tail, length = Math.hypot(paths.x[i + 1] - paths.x[i], paths.y[i + 1] - paths.y[i]);
+            width = clamp((width * Math.hypot(x - paths.x[tip], y - paths.y[tip])) / length || 0, this.pixels(flow, endUnit), width);
+          }
+          const edge = Math.max(0, centre - width / 2);
           if (edge <= nearest) [best, nearest] = [flow, edge]; // a tie goes to the lane on top
         }
       };

@@ -94,8 +94,8 @@ function markKey({ data: { symbols, markKey: key }, theme }) {
 /** @param {Scene} scene */
 function sizeKeys(scene) {
   const { level: { data, lanes, nodes }, words, drawing } = scene, { unit, endUnit, isSpread } = scene.laneScale();
-  // Hidden lanes leave gaps in a trunk, whose width then says nothing.
-  const ladder = data.widths && scene.active ? { ...data.widths, title: words.say("single_lanes", { quantity: scene.data.weightName }) } : data.widths;
+  // Lanes that are hidden, or narrower than on the ground, leave gaps in a trunk, whose width then says nothing.
+  const ladder = data.widths && (scene.active || unit < nodes.groundUnit) ? { ...data.widths, title: words.say("single_lanes", { quantity: scene.data.weightName }) } : data.widths;
   const widest = scene.active ? clamp(2 * lanes.pixels(scene.shown.at(-1), unit) || 0, 3, 24) : 24;
   const notes = [
     isSpread && words.say("widened"),

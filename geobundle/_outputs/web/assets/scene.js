@@ -55,7 +55,7 @@ class Scene extends L.Evented {
     map.on("keydown", (event) => event.originalEvent.key === "Escape" && this.choose([]));
     CALM.addEventListener("change", () => this.set({}));
     if (data.ownsMap) {
-      if (!followFragment(this)) frameFirstView(this);
+      if (!followFragment(this)) (this.places.length || this.route >= 0 ? frameChosen : frameFirstView)(this);
       // In a frame, as in an article or a notebook, the address is not the reader's to share.
       if (window === window.top) keepFragment(this);
       else leaveScrollingToHost(this);
@@ -71,6 +71,7 @@ class Scene extends L.Evented {
     const { map } = this, container = map.getContainer(), credits = map.attributionControl?.getContainer();
     const measure = () => {
       container.classList.toggle("gb-narrow", isNarrow(map));
+      container.classList.toggle("gb-small", isNarrow(map) && map.getSize().y <= NARROW);
       const sizes = { width: map.getSize().x, height: map.getSize().y, panel: panel.offsetHeight, credits: credits?.offsetHeight ?? 0 };
       for (const [name, size] of Object.entries(sizes)) container.style.setProperty(`--gb-${name}`, `${size}px`);
       this.layers.nodes.repaint(); // whose labels keep clear of the cards
@@ -163,12 +164,14 @@ class Scene extends L.Evented {
   // The lanes' own pixels to a unit of width: more than the ground's, if few are shown.
   // At their ends it is `endUnit`, which is less where symbols have stopped growing.
   laneScale() {
-    const { map, level: { lanes, nodes, routes } } = this, unit = nodes.groundUnit;
+    const { map, level: { lanes, nodes, routes } } = this;
     // Routes must stay on their ways.
     const isFew = this.active && !routes && this.selections.every(({ length }) => length <= FEW_FLOWS);
     const roomy = !isFew ? 0 : Math.min(...this.selections.map((flows) => roomyUnit(lanes, flows, 2 ** map.getZoom(), map.getSize())));
-    const isSpread = roomy > LEAST_GAIN * unit && roomy < Infinity;
-    return isSpread ? { unit: roomy, endUnit: roomy, isSpread } : { unit, endUnit: clamp(roomy, nodes.unit, unit), isSpread };
+    const isSpread = roomy > LEAST_GAIN * nodes.groundUnit && roomy < Infinity;
+    if (isSpread) return { unit: roomy, endUnit: roomy, isSpread };
+    const least = Math.min(roomy, nodes.groundUnit), unit = Math.max(least, lanes.unitAt(2 ** map.getZoom()));
+    return { unit, endUnit: clamp(least, nodes.unit, unit), isSpread };
   }
 
   // The node, if just one is chosen; else -1.

@@ -78,17 +78,30 @@ class Stroke {
   // `width` is its own, or more for a casing.
   /** @param {Context} context @param {string} colour @param {number} width @param {number} until */
   paint(context, colour, width, until = this.length) {
-    const [first, last] = this.tapers(), seam = 1;
+    const [first, last] = this.tapers();
     context.beginPath();
-    this.trace(context, last ? last[1] + seam : until, first ? Math.max(first[1] - seam, 0) : 0);
+    this.trace(context, last ? last[1] : until, first ? first[1] : 0);
     Object.assign(context, { strokeStyle: colour, fillStyle: colour, lineWidth: width }).stroke();
-    for (const [taper, tip] of [[first, 0], [last, until]].filter(([taper]) => taper)) {
-      const [narrow, full] = /** @type {number[]} */ (taper), distances = [Number(tip), ...TAPER.map((share) => narrow + share * (full - narrow))];
-      // Where a bend lies at its wide end, it keeps the heading that it had before.
-      const spots = distances.map((distance) => this.at(distance + Math.sign(narrow - full) * 1e-3));
-      const halves = distances.map((distance) => (this.widthAt(distance) * width) / this.width / 2);
-      fillCorners(context, [...spots.map((spot, i) => beside(spot, halves[i])), ...spots.map((spot, i) => beside(spot, -halves[i])).reverse()]);
+    if (first) this.fillTaper(context, 0, first, width / this.width);
+    if (last) this.fillTaper(context, until, last, width / this.width);
+  }
+
+  // As straight pieces with round joints, which hold in a bend that is tighter than the lane is wide.
+  /** @param {Context} context @param {number} tip @param {number[]} taper @param {number} growth */
+  fillTaper(context, tip, [narrow, full], growth) {
+    const isStraight = this.segmentAt(tip) === this.segmentAt(full - Math.sign(full - tip) / 2);
+    const distances = [tip, ...(isStraight ? [0, 1] : TAPER).map((share) => narrow + share * (full - narrow))];
+    const spots = distances.map((distance) => ({ ...this.at(distance), half: (growth * this.widthAt(distance)) / 2 }));
+    context.beginPath();
+    for (let i = 1; i < spots.length; i++) {
+      const [a, b] = [spots[i - 1], spots[i]], heading = Math.atan2(b.y - a.y, b.x - a.x);
+      const x = Math.sin(heading) * a.half, y = -Math.cos(heading) * a.half;
+      context.moveTo(a.x + x, a.y + y);
+      if (i > 1) context.arc(b.x, b.y, b.half, heading - Math.PI / 2, heading + Math.PI / 2);
+      else for (const side of [1, -1]) context.lineTo(b.x + side * x, b.y + side * y);
+      context.lineTo(a.x - x, a.y - y);
     }
+    context.fill();
   }
 
   // How far along it is last `radius` away from its own end.
