@@ -1,8 +1,10 @@
 """Connectors, which lead flows from the network to their nodes."""
 
 import numpy as np
+import shapely
 
-from geobundle._core.arrays import owners, starts
+from geobundle._base.batches import batches
+from geobundle._core.arrays import as_points, owners, starts
 from geobundle._core.drawing.lanes import cut_lines
 from geobundle._core.given.junctions import reach_of
 from geobundle._core.given.network import components
@@ -43,12 +45,25 @@ def with_connectors(
     )
 
 
-def into_footprints(lanes: Polylines, pairs: np.ndarray, outlines: FootprintEdges) -> Polylines:
+def into_footprints(lanes: np.ndarray, pairs: np.ndarray, outlines: FootprintEdges) -> np.ndarray:
     """The lanes, narrowing towards the centres of their nodes and ending at the outlines."""
-    line, along, lengths = owners(lanes.first), lanes.along(), lanes.lengths()
-    along += line * lengths.max()  # parts each lane from the next
-    centres, reach = outlines.centres[pairs], np.zeros(len(outlines.centres))
-    np.maximum.at(reach, pairs, _FUNNEL * np.abs(lanes.ends() - centres))
+    tips = as_points(shapely.get_coordinates(shapely.get_point(lanes[:, None], [0, -1])))
+    reach = np.zeros(len(outlines.centres))
+    np.maximum.at(reach, pairs, _FUNNEL * np.abs(tips.reshape(-1, 2) - outlines.centres[pairs]))
+    funnelled = lanes.copy()
+    for some in filter(len, batches(lanes)):
+        funnelled[some] = _funnelled(
+            Polylines.of(lanes[some]), pairs[some], reach, outlines
+        ).lines()
+    return funnelled
+
+
+def _funnelled(
+    lanes: Polylines, pairs: np.ndarray, reach: np.ndarray, outlines: FootprintEdges
+) -> Polylines:
+    """``reach`` is the length of each node's funnel."""
+    line, lengths, centres = owners(lanes.first), lanes.lengths(), outlines.centres[pairs]
+    along = lanes.along() + line * lengths.max()  # parts each lane from the next
     funnel = np.minimum(reach[pairs], _MOST_OF_LANE * lengths[:, None]) * [1, -1]
     ends = along[np.column_stack([lanes.first[:-1], lanes.first[1:] - 1])]
 

@@ -191,7 +191,7 @@ def _solve(
         stretches = corridors_of(paths, walk_lanes)
 
     lines = no_geometries(len(layout.rows))
-    lines[flows] = into_footprints(Polylines.of(lanes), pairs, outlines).lines()
+    lines[flows] = into_footprints(lanes, pairs, outlines)
     lengths = paths.shapes.lengths()
     travelled = np.bincount(
         stretches.flows, np.repeat(lengths, np.diff(stretches.start)), len(flows)

@@ -2,12 +2,11 @@
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
 from geobundle._earth.working_crs import to_plane
 from geobundle._model.flow_map import FlowMap
 from geobundle._model.view import groups_of
-from geobundle._outputs.design.close_ups import Crowd
+from geobundle._outputs.design.close_ups import Crowd, are_cramped
 from geobundle._outputs.design.plane import Lanes, Places
 
 # Shares of the frame's long side.
@@ -28,9 +27,9 @@ def city_centres(flow_map: FlowMap, lanes: Lanes, places: Places, size: float) -
     xy = cell * np.unique(np.vstack([cells[corridors > 2], stops]), axis=0)
     if len(xy) < _FEWEST_POINTS:
         return []
-    apart, crowds = KDTree(xy).query(xy, [4])[0][:, 0], []
+    crowds = []
     for cramped in _CRAMPED:
-        close = xy[apart < cramped * size]
+        close = xy[are_cramped(xy, cramped * size)]
         group = groups_of(close, cramped * size) if len(close) else np.empty(0, dtype=int)
         for one in np.flatnonzero(np.bincount(group) >= _FEWEST_POINTS):
             low, high = close[group == one].min(axis=0), close[group == one].max(axis=0)

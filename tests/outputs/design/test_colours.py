@@ -10,6 +10,7 @@ import geobundle
 from geobundle import InputError
 from geobundle._outputs.design.colours.choice import ColourChoice
 from geobundle._outputs.design.colours.lanes import colour_lanes
+from geobundle._outputs.design.phrases import wording_of
 from geobundle._outputs.design.themes import THEMES
 from tests.outputs import scenes
 
@@ -18,7 +19,7 @@ LIGHT = THEMES["light"]
 
 def colouring(result, **options):
     rows = np.arange(len(result.flows))
-    return colour_lanes(result._map, rows, ColourChoice(**options), LIGHT)
+    return colour_lanes(result._map, rows, ColourChoice(**options), LIGHT, wording_of(result._map))
 
 
 def colours(result, **options):

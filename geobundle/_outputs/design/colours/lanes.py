@@ -24,7 +24,7 @@ from geobundle._outputs.design.colours.choice import ColourChoice, as_colormap, 
 from geobundle._outputs.design.colours.colouring import Colouring
 from geobundle._outputs.design.colours.numbers import by_class, by_ramp
 from geobundle._outputs.design.contents import is_of_routes
-from geobundle._outputs.design.phrases import Wording, wording_of
+from geobundle._outputs.design.phrases import Wording
 from geobundle._outputs.design.themes import Theme
 from geobundle._outputs.design.wording import (
     column_of,
@@ -44,10 +44,9 @@ def colour_lanes(
     rows: np.ndarray,
     choice: ColourChoice,
     theme: Theme,
-    wording: Wording | None = None,
+    wording: Wording,
 ) -> Colouring:
     """Colour the flows at positions ``rows``. With no choice, the weight colours them."""
-    wording = wording or wording_of(flow_map)
     if choice.color is not None and choice.column is not None:
         raise InputError("give either column or color, not both")
     if (own := _own_colours(flow_map, rows, choice)) is not None:

@@ -8,7 +8,6 @@ from matplotlib import colors, ticker
 
 from geobundle._base.errors import InputError
 from geobundle._outputs.design.colours.choice import ColourChoice, as_colormap
-from geobundle._outputs.design.colours.classes import tail_root
 from geobundle._outputs.design.colours.colouring import Colouring, Ramp
 from geobundle._outputs.design.phrases import Wording
 from geobundle._outputs.design.themes import Theme
@@ -51,7 +50,14 @@ def _norm(known: np.ndarray, choice: ColourChoice) -> Any:
         return colors.Normalize(low, high)
     if low < 0 < high:
         return colors.Normalize(-max(-low, high), max(-low, high))
-    return colors.PowerNorm(1 / tail_root(known), low, high)
+    return colors.PowerNorm(1 / _tail_root(known), low, high)
+
+
+def _tail_root(known: np.ndarray) -> int:
+    """Flow data is long-tailed: on a linear ramp nearly every lane would be the palest colour."""
+    low = known.min()
+    middle = (np.median(known[known > low]) - low) / (known.max() - low)
+    return 3 if middle < 0.03 else 2 if middle < 0.25 else 1
 
 
 def _ticks(norm: Any, wording: Wording) -> list[float]:
