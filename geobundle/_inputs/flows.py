@@ -98,7 +98,7 @@ def _with_a_column_for_each_end(
 ) -> tuple[Table, Parts]:
     found: Any = None
     if any(place is not None for place in asked.places):
-        found = end_forms.with_implied_end(table, parts[:2], asked.places)
+        found = end_forms.with_implied_end(table, parts[:2], asked.places, is_node or are_places)
     elif not _ends_are_nodes(table, parts, is_node):
         found = end_forms.split_positions(table, ends := _plain_ends(table, parts))
         if len(ends) == 2 and ends[0] == ends[1]:

@@ -14,7 +14,7 @@ from geobundle._earth.places import gazetteer, gazetteer_rows, spelling_keys
 from geobundle._inputs.evidence import Doubt, flag
 from geobundle._inputs.place_names.aliases import REGION_CODES
 from geobundle._inputs.place_names.schemes import fit
-from geobundle._inputs.place_names.spelling import code_and_name, name_keys
+from geobundle._inputs.place_names.spelling import SIDE_SUFFIX, code_and_name, name_keys
 
 ON_REQUEST = ("us-counties", "regions", "cities", "ports")
 _SIZES = {"cities": "population", "ports": "links"}
@@ -85,7 +85,8 @@ class Search:
     def _options(self, text: str, level: int | None = None) -> list[_Option]:
         """The places that the text may mean. Two letters after the name are a country if
         ``level`` is 0, a region if it is 1, and otherwise either."""
-        parts = [part for part in map(str.strip, re.split(r"[,()]", text[:200])) if part]
+        parts = re.split(r"[,()]", SIDE_SUFFIX.sub("", text[:200]))
+        parts = list(filter(None, map(str.strip, parts)))
         for end in range(1, len(parts) + 1):
             areas = [areas_named(part) for part in parts[end:]]
             areas = areas[:1] + list(filter(None, areas[1:]))  # "Boston, MA (metro area)"

@@ -7,7 +7,7 @@ _FOOTNOTE = re.compile(
     r"(?:\s*(?:[*†‡]+|[(⁽]?[⁰¹²³⁴-⁹]+[)⁾]?|\((?:\d\d?|[a-z])\)|\[(?:\w|note \d+)\]|\d/|"
     r"(?<=[a-z] )\d\)))+$"
 )
-_SIDE = re.compile(r", [\w ]+ of (?:origin|destination)$")  # "Yukon, territory of origin"
+SIDE_SUFFIX = re.compile(r", [\w ]+ of (?:origin|destination)$")  # "Yukon, territory of origin"
 _CODE = r"[A-Z\d][A-Z\d_]*"
 _CODE_AND_NAME = (
     re.compile(rf"(?P<code>{_CODE})(?: ?: ?| [-\u2013] |(?<=\d) )(?P<name>[^\W\d].*)"),
@@ -41,7 +41,7 @@ _SHORT_FOR = {
 
 def words_of(text: str, *, footnotes: bool = True) -> list[str]:
     """Without case, accents, punctuation, abbreviations and footnote marks."""
-    text = _SIDE.sub("", _FOOTNOTE.sub("", text) if footnotes else text)
+    text = SIDE_SUFFIX.sub("", _FOOTNOTE.sub("", text) if footnotes else text)
     text = unicodedata.normalize("NFKD", text.casefold().translate(_LETTERS))
     text = re.sub(r"[\xad\u0300-\u036f'\u2019`]|(?<=\b\w)\.(?=\w\b)", "", text)
     return [_SHORT_FOR.get(word, word) for word in re.findall(r"[^\W_]+", text)]

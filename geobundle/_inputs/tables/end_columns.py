@@ -209,9 +209,11 @@ def _best_rivals(
         tried = [(parts, *_joined(flows, parts, is_node)) for parts in options]
         parts, ids, known = max(tried, key=lambda option: option[2].sum())
         is_same = _same_places if are_paired else _same_countries
-        # The state beside a city is no rival to it.
-        tied = [other for own, other, got in tried if got.sum() == known.sum() and len(own[0]) == 1]
-        if known.mean() >= 0.5 and all(is_same(ids[known], other[known]) for other in tied):
+        tied = [option for option in tried if option[2].sum() == known.sum()]
+        differ = any(len(own[0]) == 1 and not is_same(ids[known], o[known]) for own, o, _ in tied)
+        if differ and len(tied[-1][0][0]) > 1:  # a county with its state says more than either
+            (parts, ids, known), differ = tied[-1], False
+        if known.mean() >= 0.5 and not differ:
             note = (
                 f"the origins were read from {listed(parts[0])}, and the destinations from "
                 f"{listed(parts[1])}"

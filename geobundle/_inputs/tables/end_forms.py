@@ -14,7 +14,7 @@ from geobundle._inputs.columns import SIDES, option
 from geobundle._inputs.evidence import Doubt, flag
 from geobundle._inputs.publishers import eurostat
 from geobundle._inputs.tables.coordinates import positions_in_cells, shapes_column
-from geobundle._inputs.tables.ids import MOST_COLUMNS, first_texts, id_texts, spell
+from geobundle._inputs.tables.ids import MOST_COLUMNS, IsNode, first_texts, id_texts, spell
 from geobundle._inputs.tables.where import derived
 from geobundle._model.numbers import readings
 from geobundle._model.table import Table
@@ -34,7 +34,7 @@ def has_ends(table: Table) -> bool:
 
 
 def with_implied_end(
-    table: Table, named: tuple[Any, Any], places: tuple[Any, Any]
+    table: Table, named: tuple[Any, Any], places: tuple[Any, Any], is_node: IsNode
 ) -> tuple[Any, Any]:
     """Adds a column for the end that every flow shares. Returns the columns of both ends."""
     side = 0 if places[0] is not None else 1
@@ -48,7 +48,8 @@ def with_implied_end(
         worded = [c for c in table.labels[:MOST_COLUMNS] if _are_words(first_texts(table, c))]
         if not worded:
             raise columns.unknown_ends(table, [SIDES[1 - side]])
-        other = max(worded, key=lambda label: len(first_texts(table, label)))
+        texts = {label: first_texts(table, label) for label in worded}
+        other = max(worded, key=lambda label: (is_node(texts[label]).sum(), len(texts[label])))
         table.notes.append(f"the {SIDES[1 - side]}s were read from {shown(other)}")
     own = _add(table, SIDES[side], spell(places[side]))
     return (other, own) if side else (own, other)

@@ -31,6 +31,7 @@ _MEASURES = WEIGHT_NAMES | {
     *("tonnes", "tons", "net"),
 }
 _UNIT_NAMES = {"unit", "units", "unitmeasure", "unitofmeasure", "uom", "einheit"}
+_SCALE_NAMES = {"powercode", "unitmult", "scalarfactor"}  # thousands or millions
 _EVIDENCE = 20  # rows that repeat an end
 _ALL_OF_THEM = re.compile(r"\b(total|all|both)\b", re.IGNORECASE)
 _LEAST_WHOLE = 0.2  # of values with three decimals, one in a thousand is whole
@@ -104,11 +105,12 @@ def _doubt_points(flows: Table, label: Hashable, weights: np.ndarray) -> None:
 
 def unit_doubts(flows: Table, weights: np.ndarray) -> list[Doubt]:
     """Tonnes on one lane and head of cattle on another cannot share a scale."""
-    for label in (label for label in flows.labels if name_key(label) in _UNIT_NAMES):
+    for label in (label for label in flows.labels if name_key(label) in _UNIT_NAMES | _SCALE_NAMES):
         units = Counter(filter(None, id_texts(flows.column(label))[np.abs(weights) > 0]))
-        if len(units) > 1 and not readings(units):
+        if len(units) > 1 and (name_key(label) in _SCALE_NAMES or not readings(units)):
             pick = flag("where", f"{label}={units.most_common(1)[0][0]}")
-            return [Doubt(f"the weights are in {listed(units)}; pick one unit, as with {pick}")]
+            differ = f"the weights differ in {shown(label)}, which has {listed(units)}"
+            return [Doubt(f"{differ}; pick one, as with {pick}")]
     return []
 
 

@@ -32,6 +32,7 @@ def found(reading, *columns):
         ("us-counties", "Multnomah|Clackamas|Washington County", "41051|41005|41067"),
         ("regions:JP", "東京都|大阪府|Aichi-ken|Kyoto Prefecture", "JP-13|JP-27|JP-23|JP-26"),
         ("regions:JP", "13|1|JP-23|44 Oita", "JP-13|JP-01|JP-23|JP-44"),
+        ("regions", "Yukon, territory of origin|Alberta, province of destination", "CA-YT|CA-AB"),
         ("regions:DE", "BY|NW|Saxony", "DE-BY|DE-NW|DE-SN"),
         ("regions:FR", "38|01|2A|75", "FR-38|FR-01|FR-2A|FR-75C"),
         ("regions", "Madrid|Cataluña|Galicia|Murcia, Región de", "ES-MD|ES-CT|ES-GA|ES-MC"),
@@ -121,6 +122,17 @@ def test_they_are_suggested_but_never_used_unasked(read_text, ids, nodes):
     assert reading.network is None
     assert reading.advice(r"--nodes [\w:-]+(?=\)$)") == f"--nodes {nodes}"
     assert "?" not in found(read_text(listing(ids), f"--nodes {nodes}"), "id")
+
+
+def test_counties_that_are_named_as_states_are(read_text):
+    text = "home_county,home_state,work_county,work_state\nWashington,Oregon,Clark,Washington"
+    assert read_text(text, "--nodes us-counties").flows() == ["41067>53011"]
+
+
+def test_beside_an_implied_end_the_other_is_the_column_of_nodes(read_text):
+    text = "state,city\nMA,Springfield\nNY,Albany\nGA,Albany"
+    reading = read_text(text, "--nodes cities --origin-place 'Portland, ME'")
+    assert reading.network.nodes["region"].sort_values().tolist() == ["GA", "MA", "ME", "NY"]
 
 
 def test_two_kinds(read_text):

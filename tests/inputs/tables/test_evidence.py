@@ -48,6 +48,7 @@ def test_the_last_flow(read_text, text, flags, right):
             "--where .*",
             "PER>OMN 4",
         ),
+        ("from,to,UNIT_MULT,n\nChad,Peru,3,5\nPeru,Oman,6,4", "--where .*", "TCD>PER 5"),
         ("from,to,n\nChad,Peru,5\n,Oman,6\nPeru,Chad,7\n,Oman,8", "--where .*", "PER>TCD 7"),
         ("from,to,2020,2021Q1,2021Q2,2021\nChad,Peru,9,1,2,11", "--weight .*", "TCD>PER 11"),
     ],

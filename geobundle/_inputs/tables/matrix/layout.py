@@ -8,6 +8,7 @@ import pandas as pd
 
 from geobundle._base.names import name_key
 from geobundle._inputs.columns import KNOWN_NAMES, is_description, leaning
+from geobundle._inputs.formats.grid import says_total
 from geobundle._inputs.tables.ids import IsNode, id_texts, loose_key
 from geobundle._inputs.tables.matrix import headings
 from geobundle._inputs.tables.matrix.blocks import Block
@@ -47,7 +48,7 @@ class Matrix(NamedTuple):
             and len(set(rows)) == len(rows)
             and not corner.isdecimal()
             and not (corner and any(name_key(text) in KNOWN_NAMES - {"to"} for text in columns))
-            and not all(map(period_of, columns))
+            and not all(period_of(text) or says_total(text) for text in columns)
         )
 
     def names_nodes(self, is_node: IsNode) -> bool:
