@@ -108,8 +108,9 @@ def pack_colourings(
 
 
 def _colouring(design: Design, ranking: np.ndarray, choice: ColourChoice) -> dict[str, Any]:
+    lane, rows = pd.factorize(design.rows)  # the branches of a route are one row
     themed = {
-        name: colour_lanes(design.flow_map, design.rows, choice, theme, design.wording)
+        name: colour_lanes(design.flow_map, rows, choice, theme, design.wording)
         for name, theme in THEMES.items()
     }
     light = themed["light"]
@@ -119,7 +120,7 @@ def _colouring(design: Design, ranking: np.ndarray, choice: ColourChoice) -> dic
     }
     return {
         "title": light.title,
-        "codes": pack(light.codes),
+        "codes": pack(light.codes[lane]),
         "nodeCodes": None if light.node_codes is None else light.node_codes[ranking].tolist(),
         "palettes": pack_json({name: _css(one.palette) for name, one in themed.items()}),
         "entries": light.entries,

@@ -60,6 +60,8 @@ def _generalised(polygons: np.ndarray, step: float) -> dict[str, Any]:
 
 def pack_towns(design: Design, footprints: np.ndarray) -> list[tuple[str, float, float]]:
     """``footprints`` are the nodes on the plane."""
+    if not len(footprints):
+        return []
     towns = towns_in(design, shapely.total_bounds(footprints).reshape(2, 2))
     points = shapely.points(np.reshape([town.xy for town in towns], (-1, 2)))
     on_plane = geopandas.GeoSeries(points, crs=design.flow_map.report.crs)

@@ -9,12 +9,12 @@ import shapely
 
 from geobundle._base.batches import in_batches
 from geobundle._base.errors import InputError
-from geobundle._base.geometries import largest_parts
+from geobundle._base.geometries import explode, largest_parts
 from geobundle._earth.crs import is_on_earth, metres_per_unit
 from geobundle._outputs.design import contents
 from geobundle._outputs.design.design import Design
 from geobundle._outputs.design.plane import Places, places_on_plane
-from geobundle._outputs.design.series import node_totals, shared_lines
+from geobundle._outputs.design.series import SharedLines, node_totals, shared_lines
 from geobundle._outputs.design.sizes import label_sizes, least_radius
 from geobundle._outputs.design.symbols import true_positions
 from geobundle._outputs.design.widths import casing_widths
@@ -62,7 +62,12 @@ def lay_out(design: Design) -> Layout:
         return screen.unbroken(screen.to_screen(shapes, on_earth, metres), on_earth)
 
     shared = shared_lines(flow_map, rows)
-    lines = in_batches(on_screen, flow_map.flows.geometry.to_numpy()[shared.rows])
+    lines = flow_map.flows.geometry.to_numpy()[shared.rows]
+    if contents.is_of_routes(flow_map):  # each branch of a route is a lane of its own
+        lines, flow = explode(lines)
+        shared = SharedLines(rows[flow], np.arange(len(flow)), np.zeros(len(flow), dtype=bool))
+        design = design._replace(rows=shared.rows)
+    lines = in_batches(on_screen, lines)
     # Lines that run the same way, and follow their like, pack best.
     first, last = (shapely.get_x(shapely.get_point(lines, end)) for end in (0, -1))
     turned = first > last

@@ -54,3 +54,18 @@ def test_a_terminus_lists_each_route_once_and_leaves_the_lanes_as_they_are(buses
 
 def test_routes_carry_their_numbers(buses, show):
     assert {"U2", "U11"} <= set(record_text(show(buses.explore(labels="id"))))
+
+
+def test_the_branches_of_a_route_are_not_joined_up_and_a_stop_lists_those_that_call(show):
+    arms = [[(0, 0), (4000, 0)], [(4000, 0), (7000, 0), (7000, 3000)], [(4000, 0), (4000, -3000)]]
+    courses = [shapely.MultiLineString(arms), shapely.LineString([(0, 0), (3000, 0), (3000, 3000)])]
+    lines = geopandas.GeoDataFrame({"route": ["Y", "L"]}, geometry=courses, crs=3857)
+    stops = scenes.points({"1": (1500, 0), "2": (6000, 0)}, 3857, name=["Market", "Mill"])
+    page = show(geobundle.bundle_routes(lines, group="route", stops=stops).explore(**PLAIN))
+    (left, top), (right, bottom) = page.pixel(0.038, 0.025), page.pixel(0.061, 0.002)
+    assert (page.picture()[top:bottom, left:right] == 255).all()
+    listed = []
+    for name in ("market", "mill"):
+        page.find(name)
+        listed.append(page.page.locator(".gb-chips button").all_inner_texts())
+    assert listed == [["L", "Y"], ["Y"]]

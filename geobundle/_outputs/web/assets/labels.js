@@ -103,7 +103,7 @@ class Lettering {
     const tried = named.slice(0, Math.max(mostLabels ?? 0, MOST_TRIED)), early = tried.slice(0, mostLabels ?? MOST_LABELS);
     const inside = new Set(early.filter((spot) => this.writeInside(spot, labels[spot.node], sizeOf(spot.node))));
     let room = (mostLabels ?? MOST_LABELS) - inside.size, ground = COVER * this.areaOfPlaces();
-    const always = isNarrow(scene.map) ? ALWAYS_NAMED / 2 : ALWAYS_NAMED;
+    const always = isNarrow(scene.map) || scene.level.routes ? ALWAYS_NAMED / 2 : ALWAYS_NAMED;
     for (const [rank, spot] of tried.entries()) {
       if (!room) break;
       if (rank % 50 === 0) yield;

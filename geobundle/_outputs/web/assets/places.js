@@ -45,7 +45,8 @@ class Nodes {
     Object.assign(this, data);
     this.shapes = data.outlines && new Shapes(data.outlines);
     this.count = this.ids.length;
-    this.placed = [...this.ids.keys()].filter((node) => this.x[node] !== null);
+    // One without an id is only the loose end of a line, as at a route's fork.
+    this.placed = [...this.ids.keys()].filter((node) => this.x[node] !== null && this.ids[node]);
     this.largest = this.radii.reduce((a, b) => Math.max(a, b), 0);
     // Where lanes were routed to. Symbols leave there for their true places as they shrink.
     this.routed = { x: [...this.x], y: [...this.y] };
