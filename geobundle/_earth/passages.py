@@ -151,7 +151,7 @@ def are_closures(polygons: np.ndarray) -> np.ndarray:
 def is_seaworthy(degrees: np.ndarray) -> np.ndarray:
     """Whether each point of a shore is on the open sea, and free of ice for most of the year."""
     inside = (degrees[:, None] >= _UNFREQUENTED[:, :2]) & (degrees[:, None] <= _UNFREQUENTED[:, 2:])
-    return ~inside.all(axis=2).any(axis=1)
+    return np.count_nonzero(inside.all(axis=2), axis=1) == 0
 
 
 def _closures() -> dict[str, shapely.Geometry]:

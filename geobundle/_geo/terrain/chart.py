@@ -74,10 +74,11 @@ def chart_world(
     if metres < _REGION and shapely.is_missing(ports.zones).all():
         return None
     crs = world_crs(round(transform(ports.middles[pairs[0]], places.crs, WGS84)[0, 0]))
-    shapes = ("footprints", "places", "zones")
-    ports = ports._replace(
-        **{key: reproject(getattr(ports, key), places.crs, crs) for key in shapes}
+    footprints, sites, zones = (
+        reproject(shapes, places.crs, crs)
+        for shapes in (ports.footprints, ports.places, ports.zones)
     )
+    ports = ports._replace(footprints=footprints, places=sites, zones=zones)
     return _chart(barriers, crs, ports, pairs, max(metres, 2 * EARTH_RADIUS), is_map=False)
 
 

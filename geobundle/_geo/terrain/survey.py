@@ -153,7 +153,9 @@ def among_barriers(
     port, water = np.unique(berths, axis=0).T
     sea = shapely.multipolygons(waters.polygons[np.unique(water)])
     symbols = np.unique(port[np.isfinite(ports.radii[port])])
-    ports = clear_straits(ports, symbols, sea, traffic)
+    # A symbol can plug the channel to a port behind it as well as a strait.
+    waterways = _joined(sea, dig_channels(ports, port, waters.polygons[water]))
+    ports = clear_straits(ports, symbols, waterways, traffic)
     is_sea = _are_ports(ports, np.unique(port), sea, around)
     sea = _joined(sea, dig_channels(ports, port, waters.polygons[water]))
     if is_sea:
