@@ -165,7 +165,8 @@ def _trace(
             break
         xy = _insert(xy, on + 1, added)
     line, degrees = _finite(degrees, line, degrees)
-    np.clip(degrees[:, 1], -90, 90, out=degrees[:, 1])
+    polar = np.abs(degrees[:, 1]) > 90 - 1e-7  # an inverse that iterates may stop just short
+    degrees[polar, 1] = np.copysign(90, degrees[polar, 1])
     step = np.diff(degrees[:, 0])
     jumps = np.flatnonzero(np.abs(step) > 180)
     jumps = jumps[line[jumps] == line[jumps + 1]]
