@@ -106,13 +106,25 @@ def measure_view(page):
     )
 
 
+def processor_clock(page):
+    """Gives the processor time of the page's main thread, in seconds."""
+    session = page.context.new_cdp_session(page.page)
+    session.send("Performance.enable", {"timeDomain": "threadTicks"})
+
+    def read():
+        metrics = session.send("Performance.getMetrics")["metrics"]
+        return next(one["value"] for one in metrics if one["name"] == "ThreadTime")
+
+    return read
+
+
 def measure(browser, folder, path):
     result = geobundle.bundle(*tables_of(folder), weight="count")
     start = time.perf_counter()
     result.to_file(path, overwrite=True)
     written = time.perf_counter()
     page = MapPage(browser, path, *WINDOW)
-    opened = page.page.evaluate("performance.now()") / 1000
+    opened, clock = page.page.evaluate("performance.now()") / 1000, processor_clock(page)
     print(
         f"{folder.name}: {result.flows.geometry.notna().sum():,} flows, "
         f"{path.stat().st_size / 1e6:.1f} MB, written in {written - start:.1f} s, "
@@ -121,7 +133,8 @@ def measure(browser, folder, path):
     page.page.evaluate(_HELPERS)
     print(f"  first view   {measure_view(page)}")
     busiest = str(result.nodes.nlargest(1, "total_out")["id"].iloc[0])
-    print(f"  choosing the busiest place {page.page.evaluate(_CHOOSE, busiest):.0f}")
+    before, took = clock(), page.page.evaluate(_CHOOSE, busiest)
+    print(f"  choosing the busiest place {took:.0f} ({clock() - before:.1f} s of processor time)")
     page.page.get_by_title("Show all flows").click()
     trunk = result.bundles.nlargest(1, "count")
     trunk = trunk if trunk.crs is None else trunk.to_crs(4326)
