@@ -169,7 +169,7 @@ class Result:
             What the weights count, such as ``"Refugees"``. Default: the weight column's name.
         wording : dict or path, optional
             Phrases and number marks to use in place of the map's own, by key, or a JSON or TOML
-            file of them. The manual's page on wording lists the keys.
+            file of them. An unknown key is an error that lists them all.
         alpha : float, optional
             Opacity of the lanes.
         levels : bool, default True
@@ -277,8 +277,9 @@ class Result:
             A map to draw on. Its view and its tiles are left as they are.
         tooltip : bool, str or list of str, default True
             Columns of ``flows`` to show on hover, after the ends' names and the weight. The
-            reader can colour by any of them. ``True`` takes the input's first twelve. No other
-            column of ``flows`` is written to the page.
+            reader can colour by any of them. ``True`` holds the input's first twelve, and shows
+            four. No other column is written to the page. ``False`` writes none, and none of the
+            flows that ``top`` or ``min_weight`` left out.
         tiles : str, TileProvider, TileLayer or None, default "OpenStreetMap"
             The base map, as in :class:`folium.Map`. OpenStreetMap's tiles are asked for only by a
             page that a web server sends; otherwise the built-in land shows.

@@ -15,7 +15,7 @@ _CLOSE = 0.13  # of the view's long side: a node no farther out costs less room 
 _LEAST_GAIN = 1.3  # more, which repays the strip that stand-ins take
 _FEW, _LEAST_GAIN_FOR_FEW = 15, 2.0  # so few nodes read well at a small scale too
 _ISLAND_GAP, _LARGEST_ISLAND = 1 / 6, 1 / 4  # of the map's long side
-_IN_AN_INSET = 1 / 4  # of its traffic, that is lost to the reader if a flow is shown in one
+_IN_AN_INSET = 1 / 6  # of its traffic, that is lost to the reader if a flow is shown in one
 
 
 def page_scale(sides: np.ndarray) -> np.ndarray:
@@ -50,8 +50,11 @@ def far_nodes(xy: np.ndarray, ends: np.ndarray, widths: np.ndarray) -> np.ndarra
     nodes = np.flatnonzero(np.bincount(ends.ravel(), minlength=len(xy)))
     if len(nodes) > _FEWEST_IN_VIEW and widths.sum() > 0 and np.ptp(xy[nodes], axis=0).any():
         xy, ends = xy[nodes], np.searchsorted(nodes, ends)
-        widths = widths * np.where(_stay_on_islands(xy, ends, widths), _IN_AN_INSET, 1)
-        far[nodes] = _beyond_best_view(xy, traffic_of(ends, widths, len(xy)))
+        is_insular = _stay_on_islands(xy, ends, widths)
+        traffic = traffic_of(ends, widths * np.where(is_insular, _IN_AN_INSET, 1), len(xy))
+        beyond, gain = _best_view(xy, traffic)
+        cuts_few = len(xy) <= _FEW and beyond[ends[~is_insular]].any()
+        far[nodes] = beyond & (gain >= (_LEAST_GAIN_FOR_FEW if cuts_few else _LEAST_GAIN))
     return far
 
 
@@ -66,8 +69,11 @@ def _stay_on_islands(xy: np.ndarray, ends: np.ndarray, widths: np.ndarray) -> np
     return (origin == destination) & is_island[origin]
 
 
-def _beyond_best_view(xy: np.ndarray, traffic: np.ndarray) -> np.ndarray:
-    """Views grow from the middle of the traffic. The best trades scale against what it omits."""
+def _best_view(xy: np.ndarray, traffic: np.ndarray) -> tuple[np.ndarray, float]:
+    """The nodes beyond it, and how much better it is than the whole.
+
+    Views grow from the middle of the traffic, and the best trades scale against what it leaves out.
+    """
     middle = np.quantile(xy, 0.5, axis=0, weights=traffic, method="inverted_cdf")
     order = np.argsort(np.hypot(*(xy - middle).T), kind="stable")
     low, high = np.minimum.accumulate(xy[order]), np.maximum.accumulate(xy[order])
@@ -76,7 +82,7 @@ def _beyond_best_view(xy: np.ndarray, traffic: np.ndarray) -> np.ndarray:
     low, high = low[worth.argmax()], high[worth.argmax()]
     far = np.hypot(*(xy - xy.clip(low, high)).T) > _CLOSE * (high - low).max()
     gain = _worth(np.ptp(xy[~far], axis=0), traffic[far].sum() / traffic.sum()) / worth[-1]
-    return far & (gain >= (_LEAST_GAIN if len(xy) > _FEW else _LEAST_GAIN_FOR_FEW))
+    return far, float(gain)
 
 
 def _worth(sides: np.ndarray, left_out: np.ndarray) -> np.ndarray:
