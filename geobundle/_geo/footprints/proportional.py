@@ -17,6 +17,7 @@ SMALLEST = 1 / 40  # of the largest radius: less than this is a speck whatever i
 _SHRINK, _TRIES = 0.8, 12
 _UNSEEN_MOVE = 1 / 300  # of the map's size: a millimetre in print
 _FARTHEST_MOVE = 1 / 60  # and five, for a twin that must stand beside a large symbol
+_TWINS_APART = 1 / 100  # at most: only specks could be parted at this distance
 _MAY_LEAVE = 0.1  # of the symbols, counted by radius, that may leave their places
 _VISIBLE_LENGTH = 2.6  # of a lane between two symbols, in its widths
 _ROOM_FOR_A_HEAD = 1 / 130  # of the map's size: the same for a thin lane
@@ -81,13 +82,13 @@ def _landing_radii(sites: Sites, pairs: np.ndarray, lanes: LaneSizes) -> np.ndar
 def _are_in_place(home: np.ndarray, centres: np.ndarray, radii: np.ndarray, size: float) -> bool:
     """Whether nearly all symbols still cover their places, and none has gone far.
 
-    Twins, which no scale can part, need only stand beside theirs.
+    Twins, such as a city's two or three airports, need only stand beside theirs.
     """
     moves, unseen, tree = np.hypot(*(centres - home).T), _UNSEEN_MOVE * size, site_tree(home, None)
     has_left = moves > np.maximum(radii, unseen)
     beside = np.flatnonzero(has_left & (moves <= radii + unseen))
-    twins = tree.query_nearest(tree.geometries[beside], max_distance=unseen, exclusive=True)[0]
-    has_left[beside[twins]] = False
+    near = tree.query(tree.geometries[beside], "dwithin", _TWINS_APART * size)[0]
+    has_left[beside[np.isin(np.bincount(near, minlength=len(beside)), (2, 3))]] = False
     return bool(
         np.average(has_left, weights=radii) <= _MAY_LEAVE and moves.max() <= _FARTHEST_MOVE * size
     )

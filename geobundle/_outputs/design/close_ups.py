@@ -26,8 +26,8 @@ _SCALES = (10, 6, 4, 3, 2.5, 2)
 _AMPLE = 0.3  # of the frame's long side: a close-up this large needs no more than _ENOUGH
 _ENOUGH = 2.5
 _LETTERS = "ABC"
-_TALLER, _WIDER = (0.03, 0.06), (0.15, 0.3, 0.45, 0.6)  # by which a frame may grow
-_WIDEST = 1.4  # times its height, to which it may be widened
+_TALLER, _WIDER = (0.03, 0.06), (0.2, 0.4, 0.6, 0.8)  # by which a frame may grow
+_WIDEST = 1.6  # times its height, to which it may be widened: the shape of the page
 _GROWTH_COST = 0.2  # of the logarithm of its area, against those of the enlargements
 
 

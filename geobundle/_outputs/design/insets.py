@@ -1,6 +1,7 @@
 """Insets: of far nodes whose flows never come into the frame, and of crowded parts."""
 
-from itertools import product
+from collections.abc import Iterator
+from itertools import islice, product
 
 import numpy as np
 import shapely
@@ -8,7 +9,7 @@ import shapely
 from geobundle._base.geometries import explode
 from geobundle._model.view import groups_of
 from geobundle._outputs.design.close_ups import Crowd, add_close_ups, lettered
-from geobundle._outputs.design.frame import long_side
+from geobundle._outputs.design.frame import holds, long_side
 from geobundle._outputs.design.plane import Lanes, Places
 from geobundle._outputs.design.room import Inset, Room
 
@@ -20,7 +21,7 @@ _GROWTH = (0, -0.03, 0.03, -0.07, 0.07, -0.13, 0.13, -0.23, 0.23)
 
 _GROWTH_COST = 6.0  # of the frame's area, against the harm of the insets' places
 _MOST_INSETS = 4
-_UNSEEN = 0.002  # of the volume: less than this is only noted under the map
+_UNSEEN = 0.002  # of the volume: less is only noted under the map. A part of a group needs more
 _REDUCTIONS = np.array([1, 2, 3])  # at more, nothing in an inset could be read
 
 
@@ -34,9 +35,9 @@ def add_insets(
 ) -> tuple[list[Inset], np.ndarray]:
     """The insets, each where it hides nothing, and the frame, enlarged if they need that."""
     size, parts = long_side(corners), explode(zones)[0]
-    groups = _groups(lanes, places, far, size)
-    views = [view for nodes in groups if (view := _view(lanes, places, nodes, parts, size))]
-    del views[_MOST_INSETS:]
+    reach = corners + np.array([[-1], [1]]) * max(_GROWTH) * size
+    remote = far & ~holds(reach, places.centres)  # the frame may yet grow to take in the others
+    views = list(islice(_views(lanes, places, remote, size, _APART), _MOST_INSETS))
     if not views and not crowds:
         return [], corners
     framed = parts[shapely.within(shapely.envelope(parts), shapely.box(*corners.ravel()))]
@@ -71,26 +72,34 @@ def _placed(
     return min(options, key=lambda option: option[0])[1:]
 
 
-def _groups(lanes: Lanes, places: Places, far: np.ndarray, size: float) -> list[np.ndarray]:
-    """The groups of far nodes with flows of their own, which no stand-in shows. Busiest first."""
+def _views(
+    lanes: Lanes, places: Places, far: np.ndarray, size: float, gap: float
+) -> Iterator[tuple[np.ndarray, int]]:
+    """Of the groups of far nodes with flows of their own, the busiest first.
+
+    A group that is too large for an inset is parted at narrower gaps.
+    """
     if not far.any():
-        return []
+        return
     group = np.full(len(far) + 1, -1)
-    group[:-1][far] = groups_of(places.centres[far], _APART * size)
+    group[:-1][far] = groups_of(places.centres[far], gap * size)
     origin, destination = group[lanes.ends].T
     own = (origin == destination) & (origin >= 0)
     volume = np.bincount(origin[own], lanes.weights[own])
-    busy = np.argsort(-volume, kind="stable")[: (volume > _UNSEEN * lanes.weights.sum()).sum()]
-    return [np.unique(lanes.ends[own & (origin == one)]) for one in busy]
+    least = _UNSEEN * (_APART / gap) ** 3 * lanes.weights.sum()
+    for one in np.argsort(-volume, kind="stable")[: (volume > least).sum()]:
+        if view := _view(lanes, places, np.unique(lanes.ends[own & (origin == one)]), size):
+            yield view
+        else:
+            yield from _views(lanes, places, group[:-1] == one, size, 0.7 * gap)
 
 
 def _view(
-    lanes: Lanes, places: Places, nodes: np.ndarray, zones: np.ndarray, size: float
+    lanes: Lanes, places: Places, nodes: np.ndarray, size: float
 ) -> tuple[np.ndarray, int] | None:
     """What an inset of these nodes shows, and its reduction. None if they lie too far apart."""
     own = lanes.lines[np.isin(lanes.ends, nodes).all(axis=1)]
-    homes = shapely.STRtree(zones).query(shapely.points(places.centres[nodes]), "intersects")[1]
-    shown = np.concatenate([places.footprints[nodes], own, zones[homes]])
+    shown = np.concatenate([places.footprints[nodes], own])
     low, high = shapely.total_bounds(shown).reshape(2, 2)
     fits = (high - low).max() / _REDUCTIONS <= (_LARGEST - 2 * _PADDING) * size
     if not fits.any():

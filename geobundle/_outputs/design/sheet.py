@@ -80,7 +80,7 @@ def lay_out(design: Design) -> Sheet:
         elif len(design.maps) < 2:
             crowds = crowded_parts(lanes, places, far, size)
         insets, corners = add_insets(lanes, places, far, zones, corners, crowds)
-    return Sheet(lanes, places, grounds, corners, far, insets)
+    return Sheet(lanes, places, grounds, corners, far & ~holds(corners, places.centres), insets)
 
 
 def _frame(
