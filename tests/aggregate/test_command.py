@@ -139,13 +139,15 @@ def test_progress_bar(capsys):
     assert all(word in bar for word in ("% |", "sampling", "counting", "writing od.gpkg"))
 
 
-def test_every_argument_has_a_documented_flag(sample):
+def test_every_argument_has_a_documented_flag(sample, capsys):
     arguments = set(inspect.signature(geobundle.aggregate).parameters)
     assert arguments == {"trips", "progress", *AGGREGATE_ARGUMENTS}
     docs = sample.folder.parent / "docs"
     assert all(f"`{name}`" in (docs / "aggregate.md").read_text() for name in arguments)
-    section = (docs / "command.md").read_text().partition("## aggregate")[2]
-    assert all(f"`{flag(name)}" in section for name in AGGREGATE_ARGUMENTS)
+    with pytest.raises(SystemExit):
+        main(["aggregate", "--help"])
+    helped = capsys.readouterr().out
+    assert all(flag(name) in helped for name in AGGREGATE_ARGUMENTS)
 
 
 @pytest.mark.parametrize(
