@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+import geobundle
+
 ROOT = Path(__file__).resolve().parents[1]
 
 pytestmark = pytest.mark.slow
@@ -38,26 +40,37 @@ def files_in(package):
     return {path for path in paths if "__pycache__" not in path.parts}
 
 
-def test_a_wheel_runs_and_keeps_its_compiled_code_without_writing_to_the_install(
-    source, sample, tmp_path
-):
-    site, home = tmp_path / "site", tmp_path / "home"
-    pip("wheel", source, "--wheel-dir", tmp_path)
-    pip("install", next(tmp_path.glob("*.whl")), "--target", site, "--no-compile")
-    assert files_in(site / "geobundle") == files_in(ROOT / "geobundle")
+def installed(wheels, sample, folder):
+    """The command's first two runs, from a read-only install with an empty home."""
+    site, home = folder / "site", folder / "home"
+    pip("install", next(wheels.glob("*.whl")), "--target", site, "--no-compile")
     # A file in each cache folder's place stops writes even for root, whom permissions do not.
     for package in site.rglob("__init__.py"):
         (package.parent / "__pycache__").touch()
-
     environment = os.environ | {"PYTHONPATH": str(site), "HOME": str(home)}
     environment |= {"XDG_CACHE_HOME": str(home), "NUMBA_CACHE_DIR": ""}
     route = [sys.executable, site / "bin" / "geobundle", "route", sample.flows]
-    route += ["--nodes", sample.nodes, "--weight", "count", "--top", 300]
-    first = run(*route, "-o", "a.gpkg", "-o", "a.html", cwd=tmp_path, env=environment)
-    second = run(*route, "-o", "b.png", cwd=tmp_path, env=environment)
-    assert "compiling" in first.stderr
-    assert "compiling" not in second.stderr
-    assert all((tmp_path / name).stat().st_size > 10_000 for name in ("a.gpkg", "a.html", "b.png"))
+    route += ["--nodes", sample.nodes, "--weight", "count"]
+    first = run(*route, "--top", 300, "-o", "a.gpkg", "-o", "a.html", cwd=folder, env=environment)
+    tree = run(*route, "--where", "origin=SBA", "-o", "b.png", cwd=folder, env=environment)
+    assert all((folder / name).stat().st_size > 10_000 for name in ("a.gpkg", "a.html", "b.png"))
+    return first.stderr, tree.stderr
+
+
+def test_an_install_from_source_compiles_once_for_all_features(source, sample, tmp_path):
+    pip("wheel", source, "--wheel-dir", tmp_path)
+    first, second = installed(tmp_path, sample, tmp_path)
+    assert files_in(tmp_path / "site" / "geobundle") == files_in(ROOT / "geobundle")
+    assert "compiling" in first
+    assert "compiling" not in second
+
+
+def test_the_platforms_wheel_compiles_nothing_and_draws_the_same_lines(sample, tmp_path):
+    run(sys.executable, "-m", "tools.build_wheel", tmp_path, cwd=ROOT)
+    assert "compiling" not in "".join(installed(tmp_path, sample, tmp_path))
+    here = geobundle.bundle(sample.flows, sample.nodes, weight="count", top=300)
+    there = geobundle.read_file(tmp_path / "a.gpkg")
+    assert there.flows.geometry.to_wkb().tolist() == here.flows.geometry.to_wkb().tolist()
 
 
 @pytest.mark.skipif(not shutil.which("git"), reason="git is not on PATH")
