@@ -20,6 +20,7 @@ class DrawnWalks(NamedTuple):
     corridors: CorridorGraph
     crossings: int
     terminal: np.ndarray  # (walks, 2): the junction at each end if no walk passes it, else -1
+    is_dead_end: np.ndarray  # (walks, 2): whether its lane has no other edge there
 
 
 def with_room(graph: WalkGraph, lanes: WalkLanes, tolerance: float) -> WalkGraph:
@@ -39,7 +40,13 @@ def draw_walks(graph: WalkGraph, lanes: WalkLanes, mu: float, watch: Stopwatch) 
     with watch.stage("drawing", 0.2):
         lines[np.unique(walk)] = joined(draw_legs(legs, of_legs, rank, mu), walk).lines()
     crossings += _bridges(graph, lanes)
-    return DrawnWalks(lines, corridors_of(graph, lanes, rank), crossings, _terminals(graph))
+    return DrawnWalks(
+        lines,
+        corridors_of(graph, lanes, rank),
+        crossings,
+        _terminals(graph),
+        _dead_ends(graph, lanes),
+    )
 
 
 def _bridges(graph: WalkGraph, lanes: WalkLanes) -> int:
@@ -55,6 +62,18 @@ def lone_walks(graph: WalkGraph) -> np.ndarray:
     """Whether each has all its edges to itself, and takes none of them twice."""
     is_shared = np.bincount(graph.ports >> 1)[graph.ports >> 1] > 1
     return np.bincount(owners(graph.start), is_shared, len(graph.start) - 1) == 0
+
+
+def _dead_ends(graph: WalkGraph, lanes: WalkLanes) -> np.ndarray:
+    ends, is_dead_end = end_ports(graph), np.ones((len(lanes.pitch), 2), dtype=bool)
+    lane, ports = lanes.shared[owners(graph.start)], len(graph.vertex)
+    used = np.unique((lane * ports + np.array([graph.ports, graph.ports ^ 1]))[:, lane >= 0])
+    visits = np.sort(used // ports * len(graph.points) + graph.vertex[used % ports])
+    some = (lanes.shared >= 0) & (ends[:, 0] >= 0)
+    keys = lanes.shared[some, None] * len(graph.points) + graph.vertex[ends[some]]
+    is_dead_end[(ends[:, 0] < 0) & (np.isin(lanes.shared, lanes.shared[some]))] = False
+    is_dead_end[some] = np.searchsorted(visits, keys, "right") - np.searchsorted(visits, keys) == 1
+    return is_dead_end
 
 
 def _terminals(graph: WalkGraph) -> np.ndarray:

@@ -11,14 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from scipy.sparse.csgraph import minimum_spanning_tree
 from shapely.ops import substring
 
-from geobundle._core.arrays import as_coordinates, as_points
+from geobundle._core.arrays import as_coordinates, as_points, starts
 from geobundle._core.given.conflation import sampled
 from geobundle._core.given.network import components
 from geobundle._core.given.walks import Polylines
 
-_TOUCHING = 1 / 50  # of the tolerance
+_TOUCHING, _BESIDE = 1 / 50, 1 / 2  # of the tolerance: in one point, and on one road
 _OVERLAPPING = 1 / 4  # of a group's length: with more, its rows are whole trips and not parts
 _MOST_PROBES = 200
 
@@ -36,6 +37,7 @@ class Course(NamedTuple):
     rows: list[int]  # in the order in which it runs through them
     cuts: list[float]  # how far along the line each row begins, and where the last ends
     forks: tuple[Fork | None, Fork | None] = None, None  # at its start and its end
+    is_part: bool = False  # of a route that came in parts, so that its ends need be no termini
 
 
 def join_parts(
@@ -49,7 +51,11 @@ def join_parts(
     for members in _split_by(lane[row], np.arange(len(parts))):
         apart = _are_trips(parts[members], row[members], tolerance)
         for some in _split_by(row[members], members) if apart else [members]:
-            own = _joined(parts[some], row[some], tolerance)
+            own = _joined(parts[some], row[some], tolerance, _TOUCHING * tolerance)
+            if len(own) > 1 and row[some[0]] == row[some[-1]]:
+                lines = _without_doubles(np.array([course.line for course in own]), tolerance)
+                own = _joined(lines, row[some[: len(lines)]], tolerance, _BESIDE * tolerance)
+            own = [course._replace(is_part=len(some) > 1) for course in own]
             if is_grouped or len(some) > 1:
                 tree, first = shapely.STRtree([course.line for course in own]), len(courses)
                 own = [_led_on(own, number, tree, first, tolerance) for number in range(len(own))]
@@ -75,17 +81,29 @@ def _are_trips(parts: np.ndarray, row: np.ndarray, tolerance: float) -> bool:
     return bool(lengths[is_beside].sum() > _OVERLAPPING * lengths.sum())
 
 
-def _joined(parts: np.ndarray, row: np.ndarray, tolerance: float) -> list[Course]:
+def _without_doubles(lines: np.ndarray, tolerance: float) -> np.ndarray:
+    """Without those that lie all along longer ones, as dissolving a way out and back leaves."""
+    lines, is_kept = lines[np.argsort(-shapely.length(lines))], np.zeros(len(lines), dtype=bool)
+    tree = shapely.STRtree(lines)
+    for number, line in enumerate(lines):
+        points = shapely.points(shapely.get_coordinates(line.segmentize(tolerance)))
+        point, other = tree.query(points, "dwithin", _BESIDE * tolerance)
+        is_kept[number] = len(np.unique(point[is_kept[other]])) < len(points)
+    return lines[is_kept]
+
+
+def _joined(parts: np.ndarray, row: np.ndarray, tolerance: float, gap: float) -> list[Course]:
     if len(parts) == 1:
         return [Course(parts[0], [int(row[0])], [0.0, parts[0].length])]
     shapes, lengths = Polylines.of(parts), shapely.length(parts)
     points = np.split(shapes.points, shapes.first[1:-1])
     courses = []
-    for entries in _chains(_onward_ends(parts, tolerance), lengths):
+    for entries in _chains(_onward_ends(parts, tolerance, gap), lengths):
         part = entries >> 1
         z = np.concatenate([points[entry >> 1][:: -1 if entry & 1 else 1] for entry in entries])
         begins = np.flatnonzero(np.diff(row[part], prepend=-1))
-        cuts = np.append(0, lengths[part].cumsum())[[*begins, len(part)]]
+        along = np.append(0, np.abs(np.diff(z)).cumsum())
+        cuts = along[[*starts(np.diff(shapes.first)[part])[begins], -1]]
         line = _line(z[np.append(True, np.diff(z) != 0)])
         courses.append(Course(line, row[part[begins]].tolist(), cuts.tolist()))
     return courses
@@ -99,12 +117,12 @@ def _points(lines: np.ndarray | shapely.Geometry) -> np.ndarray:
     return as_points(shapely.get_coordinates(lines))
 
 
-def _onward_ends(parts: np.ndarray, tolerance: float) -> np.ndarray:
+def _onward_ends(parts: np.ndarray, tolerance: float, gap: float) -> np.ndarray:
     """Part p has the ends 2p and 2p + 1. For each, the end by which its course goes on, or -1."""
     tips = Polylines.of(parts).ends().ravel()
     inner = shapely.line_interpolate_point(parts[:, None], [tolerance, -tolerance])
     inward, spots = _points(inner.ravel()) - tips, shapely.points(as_coordinates(tips))
-    touching = shapely.STRtree(spots).query(spots, "dwithin", _TOUCHING * tolerance)
+    touching = shapely.STRtree(spots).query(spots, "dwithin", gap)
     meeting: defaultdict[int, list[int]] = defaultdict(list)
     for end, junction in enumerate(components(touching.T, len(tips)).tolist()):
         meeting[junction].append(end)
@@ -149,22 +167,25 @@ def _led_on(
             lead = _points(substring(courses[fork.course].line, fork.begin, fork.end))
             z = np.append(z, lead) if is_end else np.append(lead[::-1], z)
             cuts += 0 if is_end else abs(fork.end - fork.begin)
-    return Course(_line(z), course.rows, cuts.tolist(), (forks[0], forks[1]))
+    return course._replace(line=_line(z), cuts=cuts.tolist(), forks=(forks[0], forks[1]))
 
 
 def _fork(
     courses: list[Course], number: int, tree: shapely.STRtree, is_end: bool, tolerance: float
 ) -> Fork | None:
     """If this end lies on the way of a course, which may be its own: the straighter way on."""
-    own = courses[number].line
+    own, is_part = courses[number].line, courses[number].is_part
+    gap = (_BESIDE if is_part else _TOUCHING) * tolerance
     tip, inner = shapely.line_interpolate_point(
         own, [own.length, -tolerance] if is_end else [0, tolerance]
     )
-    for other in sorted(tree.query(tip, "dwithin", _TOUCHING * tolerance)):
+    if is_part and is_end and own.length > 4 * tolerance and tip.dwithin(own.interpolate(0), gap):
+        return Fork(number, 0.0, own.length / 2)  # a ring
+    for other in sorted(tree.query(tip, "dwithin", gap)):
         host = body = courses[other].line
         begin = 0.0
         if other == number:
-            if own.is_closed or own.length < 4 * tolerance or own.is_simple:
+            if own.is_closed or own.length < 4 * tolerance or (own.is_simple and not is_part):
                 continue
             begin = 0 if is_end else 2 * tolerance
             body = substring(host, begin, begin + host.length - 2 * tolerance)
@@ -172,7 +193,7 @@ def _fork(
                 continue
         at = begin + body.project(tip)
         is_midway = host.is_closed or tolerance < at < host.length - tolerance
-        if is_midway and body.distance(tip) <= _TOUCHING * tolerance:
+        if is_midway and body.distance(tip) <= gap:
             beside = shapely.line_interpolate_point(host, [max(at - tolerance, 0), at + tolerance])
             behind, ahead = shapely.distance(inner, beside)
             goes_ahead = at < tolerance or (ahead > behind and at < host.length - tolerance)
@@ -199,14 +220,30 @@ def cut_to_rows(
                 low, high = _on_lane(host, its_lane, stretch.tolist())
                 onto = substring(its_lane, low, high)
                 cuts[end], joints[end] = _joint(lane, cuts[end], -1 if end else 0, onto, near)
-        pieces = [
-            _points(substring(lane, a, b) if a < b else substring(course.line, *given))
-            for (a, b), given in zip(pairwise(cuts), pairwise(course.cuts), strict=True)
-        ]
+        pieces = [_points(substring(lane, a, max(a, b))) for a, b in pairwise(cuts)]
         for end, joint in joints.items():
             pieces[end][end] = joint
-        parts += map(_line, pieces)
+        # A piece with no lane of its own left stays as it is.
+        parts += [
+            _line(z) if np.abs(z - z[0]).max() > near else substring(course.line, *given)
+            for z, given in zip(pieces, pairwise(course.cuts), strict=True)
+        ]
     return np.array(parts, dtype=object), np.array(rows)
+
+
+def without_gaps(lane: shapely.Geometry, near: float, gap: float) -> shapely.Geometry:
+    """A lane in parts, without loose crumbs, and with links where parts are within ``gap``."""
+    parts = shapely.get_parts(lane)
+    lengths = shapely.length(parts)
+    piece = components(shapely.STRtree(parts).query(parts, "dwithin", near).T, len(parts))
+    pieces = np.array([shapely.multilinestrings(own) for own in _split_by(piece, parts)])
+    sizes = np.bincount(piece, lengths)
+    apart = shapely.distance(pieces[:, None], pieces)
+    is_kept = (sizes > gap) | ~((apart < gap) & (sizes > sizes[:, None])).any(axis=1)
+    apart, pieces = apart[is_kept][:, is_kept], pieces[is_kept]
+    a, b = minimum_spanning_tree(apart * (apart < gap)).nonzero()
+    parts = np.append(parts[is_kept[piece]], shapely.shortest_line(pieces[a], pieces[b]))
+    return shapely.multilinestrings(parts) if len(parts) > 1 else parts[0]
 
 
 def _on_lane(course: Course, lane: shapely.LineString, distances: list[float]) -> np.ndarray:

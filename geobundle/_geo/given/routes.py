@@ -25,7 +25,7 @@ from geobundle._earth.reproject import reproject
 from geobundle._earth.working_crs import fitted_crs, from_plane
 from geobundle._geo import result_tables
 from geobundle._geo.assembly import report_of
-from geobundle._geo.given.branches import Course, cut_to_rows, join_parts
+from geobundle._geo.given.branches import Course, cut_to_rows, join_parts, without_gaps
 from geobundle._geo.given.lines import check_coordinates, line_parts, short_way, worst_stray
 from geobundle._geo.given.marks import outlines_of
 from geobundle._geo.given.route_tables import corridors_of_rows, end_nodes, nodes_table
@@ -98,6 +98,8 @@ def build_route_map(
         sizes = lanes.pitches.clip(max(float(np.nanmedian(lanes.pitches)), tolerance / 100))
         touches, true_ends, led_on = find_termini(courses, drawn, sizes, tolerance)
         lines = regroup(*cut_to_rows(courses, led_on, tolerance / 1000), count)
+        for one in np.flatnonzero(is_shared & (shapely.get_num_geometries(lines) > 1)):
+            lines[one] = without_gaps(lines[one], tolerance / 1000, 2 * (tolerance + sizes[one]))
         stops = changes = np.empty(0, dtype=np.int64)
         if given.stops is not None:
             routes, reach = (

@@ -15,12 +15,14 @@ _RUN_ON = 0.85  # of the way to a terminus: lanes that went all the way would me
 def find_termini(
     courses: list[Course], drawn: DrawnWalks, sizes: np.ndarray, tolerance: float
 ) -> tuple[Touches, np.ndarray, np.ndarray]:
-    """The ends that are no forks, where each truly is, and the lanes led on to their termini.
+    """The true ends of the routes, where each truly is, and the lanes led on to their termini.
 
     Bundles that all end in one junction share a terminus. They stop where they would run into each
     other, and their lanes go on beneath its mark. ``sizes`` has one entry a row.
     """
-    free = np.flatnonzero([fork is None for course in courses for fork in course.forks])
+    is_free = np.array([[fork is None for fork in course.forks] for course in courses])
+    is_whole = np.array([not course.is_part for course in courses])
+    free = np.flatnonzero(is_free & (is_whole[:, None] | drawn.is_dead_end))
     lanes, is_last = drawn.lines.copy(), free % 2 == 1
     row = np.array([course.rows[end] for course in courses for end in (0, -1)])[free]
     given = np.array([course.line for course in courses], dtype=object)

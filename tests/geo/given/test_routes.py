@@ -256,6 +256,14 @@ def cairns(shared_data):
     return geopandas.read_file(shared_data / "cairns-buses" / "routes.gpkg").to_crs(32755)
 
 
+@pytest.mark.filterwarnings("ignore:Drawn off course")
+def test_the_slivers_that_dissolve_leaves_make_no_termini(cairns):
+    result = geobundle.bundle_routes(cairns.dissolve("route", as_index=False), group="route")
+    assert (shapely.length(shapely.get_parts(result.flows.geometry)) > 0).all()
+    assert (result.flows.buffer(result.report.width / 2).geom_type == "Polygon").all()
+    assert len(result.nodes) < 30
+
+
 def test_thin_lanes_keep_to_the_streets_of_cairns(cairns):
     lanes = geobundle.bundle_routes(cairns, width=5, separation=3).flows.geometry
     for one, other in ((lanes, cairns), (cairns, lanes)):
