@@ -54,7 +54,8 @@ def join_parts(
             own = _joined(parts[some], row[some], tolerance, _TOUCHING * tolerance)
             if len(own) > 1 and row[some[0]] == row[some[-1]]:
                 lines = _without_doubles(np.array([course.line for course in own]), tolerance)
-                own = _joined(lines, row[some[: len(lines)]], tolerance, _BESIDE * tolerance)
+                gap = np.hypot(1, _BESIDE) * tolerance  # too near the other's end for a fork
+                own = _joined(lines, row[some[: len(lines)]], tolerance, gap)
             own = [course._replace(is_part=len(some) > 1) for course in own]
             if is_grouped or len(some) > 1:
                 tree, first = shapely.STRtree([course.line for course in own]), len(courses)
@@ -239,7 +240,7 @@ def without_gaps(lane: shapely.Geometry, near: float, gap: float) -> shapely.Geo
     pieces = np.array([shapely.multilinestrings(own) for own in _split_by(piece, parts)])
     sizes = np.bincount(piece, lengths)
     apart = shapely.distance(pieces[:, None], pieces)
-    is_kept = (sizes > gap) | ~((apart < gap) & (sizes > sizes[:, None])).any(axis=1)
+    is_kept = (sizes > gap / 3) | ~((apart < gap) & (sizes > sizes[:, None])).any(axis=1)
     apart, pieces = apart[is_kept][:, is_kept], pieces[is_kept]
     a, b = minimum_spanning_tree(apart * (apart < gap)).nonzero()
     parts = np.append(parts[is_kept[piece]], shapely.shortest_line(pieces[a], pieces[b]))
