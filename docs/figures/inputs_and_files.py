@@ -54,7 +54,7 @@ def in_qgis():
     with tempfile.TemporaryDirectory() as folder:
         view = {
             "file": f"{folder}/flights.gpkg",
-            "layers": ["nodes", "flows"],
+            "layers": ["nodes", "flows", "geobundle_background"],
             "crs": "EPSG:5070",
             "extent": [300_000, 900_000, 2_200_000, 2_500_000],
             "pixels": [1000, 840],

@@ -121,7 +121,7 @@ def flows_and_nodes() -> list[Any]:
         described(
             layer("NODES", "Nodes", [compat.ANY_TABLE], optional=True),
             "The places: points, polygons, or a table with columns named lon and lat. Not needed "
-            "for countries, US states or airports, nor for flows with lines or coordinates.",
+            "for built-in places, such as countries, nor for flows with lines or coordinates.",
         ),
         described(
             field("ORIGIN", "Origin field"),

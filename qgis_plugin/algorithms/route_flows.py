@@ -16,8 +16,9 @@ class RouteFlows(LayersAlgorithm):
         "<b>Flows</b> has a row for each flow, such as <i>ATL, BOS, 853</i>, or is a file as it "
         "was published, such as a matrix in a workbook. The origins and destinations are found; "
         "choose the <b>Weight field</b> for the lanes' widths.\n"
-        "Countries, US states and airports are built in, by name or by code. For other places, "
-        "give <b>Nodes</b>: points, zones, buildings, or a table with <i>lon</i> and <i>lat</i>.\n"
+        "Countries, regions, US states and counties, cities, airports and ports are built in, by "
+        "name or by code. For other places, give <b>Nodes</b>: points, zones, buildings, or a "
+        "table with <i>lon</i> and <i>lat</i>.\n"
         "If the map is too crowded, set <b>Largest flows to draw</b> to a few hundred.\n"
         + OUTPUT_HELP
     )

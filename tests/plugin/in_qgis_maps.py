@@ -34,6 +34,12 @@ def tree():
     return [(node.parent().name(), node.name(), node.isVisible()) for node in nodes]
 
 
+def save_and_reopen(path):
+    assert PROJECT.write(path)
+    PROJECT.clear()
+    assert PROJECT.read(path)
+
+
 def rename_group(old, new):
     PROJECT.layerTreeRoot().findGroup(old).setName(new)
 

@@ -9,6 +9,7 @@ import pyproj
 import pytest
 import shapely
 from matplotlib.colors import to_rgb
+from matplotlib.image import imread
 from scipy import ndimage
 
 import geobundle
@@ -143,6 +144,15 @@ def test_a_trunk_has_its_full_width_in_a_strait(qgis, tmp_path):
     assert across == pytest.approx(result.flows["width"].sum(), rel=0.15)
     again = geobundle.read_file(tmp_path / "a.gpkg").flows
     assert list(again) == list(result.flows) and again.geom_equals_exact(result.flows, 1e-6).all()
+
+
+def test_a_saved_project_prints_the_same_page(qgis, tmp_path):
+    map_of(qgis, **dict.fromkeys(scenes.LAYERS, str(tmp_path / "a.gpkg")))
+    name = printed(qgis, tmp_path / "before.png")[0]["run"]["results"]["LAYOUT"]
+    qgis.save_and_reopen(str(tmp_path / "a.qgz"))
+    qgis.layout(name, str(tmp_path / "after.png"))
+    before, after = (imread(tmp_path / f"{when}.png") for when in ("before", "after"))
+    assert (abs(before - after).max(axis=2) > 0.2).mean() < 1e-4
 
 
 def test_a_layout_needs_a_flow_map(qgis):
