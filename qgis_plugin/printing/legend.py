@@ -139,8 +139,8 @@ def add_legend(layout: Any, linked_map: Any, keys: list[Key], page: dict[str, An
     root.removeAllChildren()
     for key in keys:
         node = root.addLayer(key.layer)
-        node.setUseLayerName(False)
-        node.setName(_BREAK.join(textwrap.wrap(key.title, _LETTERS_A_LINE)))
+        title = _BREAK.join(textwrap.wrap(key.title, _LETTERS_A_LINE))
+        node.setCustomProperty("legend/title-label", title or " ")  # or it is the layer's name
         QgsLegendRenderer.setNodeLegendStyle(node, compat.LEGEND_HEADING)
         QgsMapLayerLegendUtils.setLegendNodeOrder(node, key.entries[:MOST_COLOURS])
         if key.name != "colours":

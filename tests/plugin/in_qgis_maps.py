@@ -174,7 +174,7 @@ def _described(item):
     elif kind == "legend":
         model = item.model()
         said["keys"] = {
-            node.name().replace("\u2028", " "): [
+            model.data(model.node2index(node), QtCore.Qt.DisplayRole).replace("\u2028", " "): [
                 entry.data(QtCore.Qt.DisplayRole) for entry in model.layerLegendNodes(node)
             ]
             for node in model.rootGroup().findLayers()

@@ -99,7 +99,7 @@ def test_given_routes_have_the_hue_of_their_group(drawn):
     said, picture = drawn["groups", "flows"]
     assert said["legend"]["flows"] == ["7", ODD_NAME + "\\", "all other values"]
     for row, hue in zip((150, 250), THEMES["light"].categories, strict=False):
-        assert coloured(picture[row, 700:900, :3], hue).mean() > 0.8
+        assert coloured(picture[row, 600:700, :3], hue).mean() > 0.8
 
 
 def test_labels_are_bold_without_a_weight_that_qt_6_would_read_as_light(drawn):
