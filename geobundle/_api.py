@@ -79,8 +79,9 @@ def bundle(
         table with a column for each period. ``read_flows`` has options for reading them.
     nodes : DataFrame, GeoDataFrame, path or a list of them, optional
         Points or polygons. Not needed when the flows have coordinates, or name countries, US states
-        or airports; where such ids leave a doubt, give "countries", "us-states" or "airports". Of
-        two layers with the same ids, the first holds the origins.
+        or airports; where such ids leave a doubt, give the kind. Other kinds of :func:`places` must
+        be named: "us-counties", "regions", "cities" or "ports", also as "regions:JP". Of two layers
+        with the same ids, the first holds the origins.
     origin, destination : str, optional
         The flows' columns that hold node ids, or "A,B" for coordinates or an id in two columns.
         Found from the usual names when left out.

@@ -104,7 +104,7 @@ def _add_lines(commands: argparse._SubParsersAction) -> None:
         description="Set lines side by side where they share a way, as on a transit map.",
         epilog=_LINES_EXAMPLE,
     )
-    lines.add_argument("lines", metavar="LINES", help="a layer with one line for each route")
+    lines.add_argument("lines", metavar="LINES", help="lines, a GTFS feed, a GPX file or GPS fixes")
     sizes = "Sizes are in units of the working CRS, and fitted when left out."
     _add_flags(lines.add_argument_group("map", sizes), LINE_FLAGS)
     _add_output(lines.add_argument_group("output"))
