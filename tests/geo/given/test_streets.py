@@ -282,6 +282,7 @@ def test_helsinki(shared_data):
     flows = trips(list(itertools.combinations(nodes["id"], 2)))
     result = geobundle.bundle(flows, nodes, network=folder / "network.gpkg")
     assert result.report.status == {"routed": 105}
-    streets = geopandas.read_file(folder / "network.gpkg").to_crs(CRS).union_all()
-    assert result.bundles.to_crs(CRS).within(streets.buffer(1.1)).all()
-    assert result.flows.to_crs(CRS).within(shapely.simplify(streets, 1).buffer(50)).all()
+    streets = shapely.STRtree(geopandas.read_file(folder / "network.gpkg").to_crs(CRS).geometry)
+    for lines, near in ((result.bundles, 1.1), (result.flows, 50)):
+        points = shapely.points(lines.to_crs(CRS).segmentize(20).get_coordinates())
+        assert streets.query_nearest(points, return_distance=True)[1].max() < near
