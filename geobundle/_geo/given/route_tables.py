@@ -44,7 +44,7 @@ def nodes_table(
         table = own.iloc[stops].convert_dtypes().reset_index(drop=True).reindex(table.index)
 
     amounts = np.ones(len(node)) if given.weights is None else given.weights[touches.row]
-    ends = end_nodes(touches, len(given.frame))[touches.row]
+    ends = _own_ends(touches, len(given.frame))[touches.row]
     is_ring = (ends == node[:, None]).all(axis=1) & (touches.arrives != touches.leaves)
     is_ring &= node >= len(stops)
     kinds = np.full(count, "stop", dtype=object)
@@ -62,7 +62,16 @@ def nodes_table(
     return geopandas.GeoDataFrame(nodes[[*columns, *nodes.columns.drop(list(columns))]])
 
 
-def end_nodes(touches: Touches, rows: int) -> np.ndarray:
+def end_nodes(touches: Touches, lane: np.ndarray, is_drawn: np.ndarray) -> np.ndarray:
+    """(rows, 2). A row that ends in its own lane is given nodes of that lane, termini first."""
+    ends, of_lane = _own_ends(touches, len(lane)), np.full((lane.max() + 1, 2), -1)
+    for side, is_end in enumerate((touches.leaves, touches.arrives)):
+        order = np.argsort((touches.arrives != touches.leaves) * (1 + is_end), kind="stable")
+        of_lane[lane[touches.row[order]], side] = touches.node[order]
+    return np.where((ends < 0) & is_drawn[:, None], of_lane[lane], ends)
+
+
+def _own_ends(touches: Touches, rows: int) -> np.ndarray:
     """(rows, 2): where each begins and ends; -1 at a fork, or where another row goes on."""
     ends = np.full((rows, 2), -1)
     first = np.flatnonzero(touches.leaves & ~touches.arrives)[::-1]

@@ -148,7 +148,7 @@ def build_route_map(
         zones=None,
         barriers=None,
         report=report,
-        ends=end_nodes(touches, count),
+        ends=end_nodes(touches, lane, status == ROUTED),
         weights=given.weights,
         weight_column=weight_column,
         name_column="name",

@@ -42,7 +42,7 @@ def test_a_branching_route_is_one_lane_between_its_neighbours(parts, rows):
     assert not any(a.intersects(b) for a, b in itertools.combinations(lanes, 2))
     assert sorted(result.bundles["count"]) == [2, 2, 3]
     ends = shapely.points(np.array([(0, 0), (900, 300), (900, -300)]) + CORNER)
-    assert len(result.nodes) == 3
+    assert len(result._drawable().nodes) == len(result.nodes) == 3
     assert shapely.dwithin(result.nodes.union_all(), ends, 5).all()
 
 
