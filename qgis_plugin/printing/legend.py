@@ -48,9 +48,8 @@ def keys_of(layers: list[Any], flows: Any, page: dict[str, Any], project: QgsPro
         spare.importNamedStyle(style)
         wanted = _SIZE_KEYS if nodes else ("widths",)
         sizes = [key for key in _ruled_keys(spare) if key.name in wanted]
-        if sizes:
-            project.addMapLayer(spare, False)
-        keys += sizes
+        if sizes and project.addMapLayer(spare, False) is not None:
+            keys += sizes
     keys.sort(key=lambda key: key.name not in ("colours", *_SIZE_KEYS))
     return [key for key in keys if key.entries]
 

@@ -115,12 +115,15 @@ def test_flows_keep_off_barriers_that_are_in_another_crs(qgis):
 @pytest.mark.parametrize("crs_in_file", [UTM, None])
 def test_flows_go_round_the_closed_cells_of_a_cost_raster(qgis, tmp_path, crs_in_file):
     cells = np.ones((20, 20))
-    cells[9:15, 9:11] = 100
+    cells[9:15, 9:11], cells[:4] = 100, 5
     grid = rasterio.Affine(1000, 0, scenes.WEST - 5000, 0, -1000, scenes.SOUTH + 13_000)
     path = str(tmp_path / "cost.tif")
     with rasterio.open(path, "w", "GTiff", 20, 20, 1, crs_in_file, grid, "float64") as file:
         file.write(cells, 1)
-    run = attempt(qgis, COST=qgis.add_raster(path, UTM), COST_LIMIT=50)
+    kept = {"OUTPUT_BACKGROUND": TEMPORARY, "OUTPUT_MAP": str(tmp_path / "a.gpkg")}
+    run = attempt(qgis, COST=qgis.add_raster(path, UTM), COST_LIMIT=50, **kept)
+    assert "cost" in layers_of(qgis, run)["Background"]["values"]["kind"]
+    assert len(geobundle.read_file(tmp_path / "a.gpkg")._map.cost)
     lines = shapely.from_wkt(layers_of(qgis, run)["Bundled flows"]["wkt"])
     assert shapely.length(lines).min() > 0
     assert not shapely.intersects(lines, scenes.box(4000, -2000, 6000, 4000).buffer(-1)).any()

@@ -24,6 +24,7 @@ OUTLINE_OPACITY = 0.6  # a flow may run on a wall between two outlines
 CORRIDOR_OPACITY = 0.05  # a band that lies under its lanes must not compete with them
 TYPE_SCALE = 0.85  # a system's font is larger than the pictures'
 TYPE_ZOOMS = (0.8, 1.25)  # between these, type grows with the map, and so stays clear of the lanes
+LEADER_ZOOM = 3  # up to this, a leader grows with the map, and so ends on the same clear ground
 MORE_NAMES_FROM, ALL_NAMES_FROM = 2, 8  # times the usual scale
 NAME_GAP = 2.0  # points between a symbol and a name that the GIS places itself
 _WIDEST_SAMPLE, _SYMBOL_SAMPLES = 15.0, (3.0, 40.0)  # points

@@ -100,7 +100,10 @@ def _as_placed(
 
     def offset(name: PlacedName) -> qml.Expression:
         (x, y), (dx, dy) = ((z.real, -z.imag) for z in (name.to_rim, name.from_rim))
-        return qml.Expression(f"array({x:.2f} * @m + {dx:.2f} * @t, {y:.2f} * @m + {dy:.2f} * @t)")
+        grown = f"clamp({low}, @m / coalesce({INSET_SCALE}, {name.zoom:.3g}), {gis.LEADER_ZOOM})"
+        by = grown if name.has_leader else "@t"
+        pair = f"{x:.2f} * @m + {dx:.2f} * {by}, {y:.2f} * @m + {dy:.2f} * {by}"
+        return qml.Expression(f"array({pair})")
 
     low, high = gis.TYPE_ZOOMS
     zoom, type_zoom = units.zoom, f"clamp({low}, {units.zoom} / coalesce({INSET_SCALE}, 1), {high})"
