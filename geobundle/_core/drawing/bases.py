@@ -23,7 +23,7 @@ from geobundle._core.ordering.order import Ordering
 from geobundle._core.threads import share_out, thread_count
 from geobundle._core.walls import HUB
 
-_SHARED = 0.7  # of a hub's shortest edge
+_SHARED = 0.7  # of a hub's shortest edge: longer curves would cut across their neighbours
 _WIDENING = 0.12  # slope of a bundle's side after a narrow place, where there is length for it
 
 

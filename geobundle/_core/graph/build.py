@@ -15,7 +15,7 @@ from geobundle._core.scene import Scene
 from geobundle._core.terrain import travels
 from geobundle._core.walls import HUB, are_clear
 
-_SPACING = 40.0
+_SPACING = 40.0  # page units between waypoints on open ground; moving the hubs does the rest
 _MANY_POINTS = 4000  # beyond which edges are so short that fewer directions will do
 _CLOSE_SPACING = 14.0  # to follow a valley, or to tell which way round an island is the shorter
 

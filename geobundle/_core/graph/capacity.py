@@ -12,7 +12,7 @@ from geobundle._core.jit import kernel
 from geobundle._core.threads import share_out
 
 _USABLE = 0.8, 0.66  # of a gap, on a large and a small map; a bundle that fills it must weave
-_AMPLE_STRAIT = 4.0  # lanes
+_AMPLE_STRAIT = 4.0  # lanes: a narrower strait squeezes any trunk, so its price rises less steeply
 
 
 class Gaps(NamedTuple):

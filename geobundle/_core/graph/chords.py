@@ -9,7 +9,7 @@ from geobundle._core.grid import SegmentGrid, build_grid, nearby, own_copy
 from geobundle._core.jit import kernel
 from geobundle._core.threads import share_out
 
-_MOST_CHORDS = 1000
+_MOST_CHORDS = 1000  # a larger sample would take longer than the routing that it guides
 _FEW_CROSSINGS = 20  # keeps one crossing from weighing much on a map that has hardly any
 _BEND = 0.1  # of its length: how far a bundled flow strays from its chord
 

@@ -9,11 +9,11 @@ from geobundle._core.bundle_graph import BundleGraph, find_turns, opposite, port
 
 _STIFF_WIDTHS = 2.0  # a bundle resists bending over a length of so many times its width
 _STIFF_LENGTH = (0, 3), (6.0, 40.0)  # and this much more, by its width on open ground
-_STIFFEST = 2.0  # of its edges' length
+_STIFFEST = 2.0  # times its edges' length, or a bundle could not thread a crowd of symbols
 _CUT = 3.0  # page units by which even a thin curve may cut its corner
 _THIN = 1.0  # page units; a narrower bundle is as limp as a string
 _ROUNDING_WIDTHS = 4.0  # before a hub at which a bundle would like to start turning
-_ROUNDING = (0, 4), (18.0, 90.0)  # and this much earlier, by its width
+_ROUNDING = (0, 4), (18.0, 30.0)  # and this much earlier, by its width
 
 
 class Bends(NamedTuple):

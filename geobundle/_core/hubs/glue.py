@@ -8,8 +8,8 @@ from geobundle._core.hubs.edits import Editor, first_come
 from geobundle._core.walls import HUB
 
 # Crowding is the length that an edge needs over the length that it has.
-_WORTH_TRYING = 0.3
-_BADLY_CROWDED = 1.3
+_WORTH_TRYING = 0.3  # a longer edge never pays to glue
+_BADLY_CROWDED = 1.3  # such hubs are glued at either one's place, if the middle is blocked
 
 
 def glue(editor: Editor, bundles: BundleGraph) -> BundleGraph:

@@ -10,7 +10,7 @@ from geobundle._core.hubs.edits import Editor, bend_edges, first_come
 from geobundle._core.jit import kernel
 from geobundle._core.walls import HUB
 
-_PARALLEL = np.cos(np.radians(22))
+_PARALLEL = np.cos(np.radians(22))  # at a steeper angle, two bundles are seen to cross
 
 
 def zip_forks(editor: Editor, bundles: BundleGraph) -> BundleGraph:

@@ -10,7 +10,7 @@ from geobundle._core.ordering.order import Ordering
 from geobundle._core.walls import HUB
 
 _WIDEST_FAN = np.radians(24)  # either side of a bundle that narrows into its node
-_LONGEST_TAPER = 5.0  # in half widths
+_LONGEST_TAPER = 5.0  # half widths: a longer taper would be read as a smaller flow
 _STEEPEST_LEAN = 0.8  # sideways per unit of an edge's length
 _ROUNDS = 6
 

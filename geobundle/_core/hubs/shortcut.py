@@ -8,7 +8,7 @@ from geobundle._core.hubs.edits import Editor, first_come
 from geobundle._core.terrain import travels
 from geobundle._core.walls import HUB, TOUCHING, clearances
 
-_ROOM_KEPT = 0.97
+_ROOM_KEPT = 0.97  # of its clearance: nearly all, or shortcuts would undo the hubs' moves
 _HOOK = np.radians(100)  # a turn so sharp that it is cut even at a loss
 
 

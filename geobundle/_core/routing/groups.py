@@ -9,7 +9,7 @@ from geobundle._core.routing.multi import Group, find_tree, new_programme
 from geobundle._core.routing.router import Router
 
 _LONELY = 0.5  # share of its straight distance that a path runs alone
-_WIDEST_SPREAD = np.radians(50)
+_WIDEST_SPREAD = np.radians(50)  # paths that part more widely have little to share
 
 
 def route_groups(router: Router, group_size: int) -> None:

@@ -17,7 +17,6 @@ from geobundle._model.settings import Settings
 
 _JAMMED = 5.0  # load over capacity: more than squeezing can hide
 _PIONEERS, _RELIEF_INK = 10, 0.03  # one path in so many pays this share for ink
-_TAUT = 4.0  # times its pull, so that the hubs do not drag a shortened path back
 _ZIGZAG = 0.06  # of a first route's length: what moving its hubs will take out
 
 
@@ -66,10 +65,9 @@ def reroute(
 def route_shortest(
     scene: Scene, bundles: BundleGraph, paths: np.ndarray, settings: Settings, tick: Tick
 ) -> BundleGraph:
-    """Send these paths the shortest way between the hubs, and let them pull harder on it."""
+    """Send these paths the shortest way between the hubs."""
     router = _router_among_hubs(scene, bundles, Prices(ink=0.0, overflow=0.0), settings)
     router.route(paths, tick, at_once=True)
-    router.store.demand.pull[paths] *= _TAUT
     return build_bundle_graph(router.routes(), bundles.path_width, router.store.demand.pull)
 
 

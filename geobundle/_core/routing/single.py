@@ -13,7 +13,7 @@ from geobundle._core.walls import HUB
 
 _LABEL = np.dtype([("cost", "f8"), ("arc", "i4"), ("parent", "i4")], align=True)
 _FREE_STRIDES = 5  # the shortest trip gets the budget of one this long
-_SIDEWAYS = 0.1
+_SIDEWAYS = 0.1  # by which an arc may lead away from the goal in mid-route, to round a symbol
 _SHUT = -1.0  # no route can improve on this cost: the vertex is settled, or is a centre
 
 

@@ -11,7 +11,7 @@ from geobundle._core.paths import straight_lines
 from geobundle._core.scene import Scene
 from geobundle._core.terrain import FLAT
 
-_MOST_PATHS = 1500
+_MOST_PATHS = 1500  # a larger tree takes longer than the paper's router
 _LARGEST_ISLAND = 40.0  # page units of radius, as for the largest symbols
 _STEP = 0.07  # from one ring to the next, as a share of the radius
 _LONGEST_STEP = 8.0  # page units, as far out as most destinations

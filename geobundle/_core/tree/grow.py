@@ -17,10 +17,9 @@ from geobundle._core.tree.ties import tie_lanes
 from geobundle._core.tree.weave import Weave, build_weave
 from geobundle._core.walls import TOUCHING, clearances
 
-_TRIES = 5
+_TRIES = 5  # each with less freedom for the lanes at fault
 _EFFORT = 1500  # paths of all tries together, beyond the second
-_TIGHTER = 0.6
-_FAR_ASTRAY = 0.03  # beyond its slack
+_TIGHTER = 0.6  # of its freedom, so that a lane is all but straight by the last try
 _PRESSED = 0.8  # of its width: a lane with less has too little
 
 
@@ -53,7 +52,7 @@ def grow_tree(scene: Scene, fan: Fan, bundling: float, tick: Tick) -> Grown | No
         if least == 0:
             break
         freedom[np.isin(fan.path, scene.lanes.path[hits | (faults > 0)])] *= _TIGHTER
-        if excess.max() > _FAR_ASTRAY:  # it may be on the wrong side of a symbol
+        if excess.any():  # it may be on the wrong side of a symbol
             prices = prices._replace(squeeze=0.4 * prices.squeeze, astray=4 * prices.astray)
             order = order_lanes(fan, 0.3 * slack[fan.path], prices)
             fan, freedom = fan.take(order), freedom[order]

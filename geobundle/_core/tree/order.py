@@ -12,7 +12,7 @@ import numpy as np
 from geobundle._core.jit import helper, kernel
 from geobundle._core.tree.fan import Fan
 
-_PASSES = 4
+_PASSES = 4  # over all symbols, unless none moves
 _REACH = 14  # places by which a symbol may move at once
 _CONTEXT = 10  # places beyond that whose lanes and symbols are looked at
 _WINDOW = 2 * (_REACH + _CONTEXT) + 1

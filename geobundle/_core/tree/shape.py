@@ -22,7 +22,7 @@ _FIRM = 20.0  # of lanes against being pressed together, relative to their tensi
 # Round a symbol, from the inside out: margins, the share of a lane's width kept off, and firmness.
 _LAYERS = (0.08, 0.05, 3000.0), (0.5, 1.0, 15.0), (2.0, 1.0, 0.15)
 _LEAST_PITCH, _RIGID = 0.05, 1000.0  # lanes are this much firmer against having less
-_PINNED = 1e3
+_PINNED = 1e3  # times its tension, so that a lane ends at its symbol
 _PARTING = 0.06  # slope at which branches would like to draw apart
 _RIM = np.sin(np.radians([-72, -48, -24, 0, 24, 48, 72]))
 

@@ -16,7 +16,7 @@ _LEAN = 0.55  # tangent of the angle for the thinnest branch
 _TRUNK_LEAN = 0.05  # and for one that carries everything
 _FARTHEST = 0.8  # logarithm of the ratio of radii beyond which a wedge stops widening
 _LEAD = 2.5  # widths for which a lane runs alone before its symbol
-_SHORTEST_LEAD = 20.0
+_SHORTEST_LEAD = 20.0  # page units, which leaves room for an arrowhead
 _PARTING_WIDTHS, _PARTING_LENGTH = 2.0, 30.0  # over which a fork's opening is measured
 _OPENING = (0, 4, 16), (0.6, 0.34, 0.12)  # its greatest slope, by the width of the lesser branch
 

@@ -38,3 +38,8 @@ def test_a_crowded_picture_shows_groups_and_says_so():
     )
     assert len(part(grouped, "flows").get_segments()) <= 12 * 11
     assert len(part(single, "flows").get_segments()) == len(table)
+
+
+def test_whole_counts_have_whole_ticks():
+    result = scenes.corridor([1, 2, 3], crs=27700, start=(400_000, 400_000), length=10_000)
+    assert part(result.plot(), "colour-key").get_xticks().tolist() == [1, 2, 3]

@@ -31,7 +31,9 @@ def by_ramp(numbers: np.ndarray, choice: ColourChoice, theme: Theme, wording: Wo
         palette = cmap(np.linspace(0, 1, _RAMP_STEPS))
         codes = np.rint(np.clip(shares, 0, 1) * (_RAMP_STEPS - 1))
     codes = np.where(np.isnan(numbers), -1, codes).astype(int)
-    return Colouring(palette, codes, ramp=Ramp(cmap, norm, _ticks(norm, wording)))
+    return Colouring(
+        palette, codes, ramp=Ramp(cmap, norm, _ticks(norm, wording, not (known % 1).any()))
+    )
 
 
 def _norm(known: np.ndarray, choice: ColourChoice) -> Any:
@@ -60,7 +62,7 @@ def _tail_root(known: np.ndarray) -> int:
     return 3 if middle < 0.03 else 2 if middle < 0.25 else 1
 
 
-def _ticks(norm: Any, wording: Wording) -> list[float]:
+def _ticks(norm: Any, wording: Wording, are_whole: bool) -> list[float]:
     """Both ends, and a few round values spread evenly between them."""
     low, high = float(norm.vmin), float(norm.vmax)
     if isinstance(norm, colors.BoundaryNorm):
@@ -76,7 +78,7 @@ def _ticks(norm: Any, wording: Wording) -> list[float]:
         letters = (own + len(wording.number(t)) * (1 + (t in (low, high))) for t in ticks)
         rooms = (max(0.17, 0.045 + 0.0125 * count) for count in letters)
         apart = (abs(norm(value) - norm(t)) >= room for t, room in zip(ticks, rooms, strict=True))
-        if low < value < high and all(apart):
+        if low < value < high and all(apart) and not (are_whole and value % 1):
             ticks.append(float(value))
     return sorted(ticks)
 
