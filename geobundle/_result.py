@@ -7,7 +7,7 @@ import inspect
 import os
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from geobundle._base.errors import InputError, OutputError
 from geobundle._base.process import keeping_warning_filters
@@ -28,10 +28,10 @@ if TYPE_CHECKING:
     from geobundle._model.report import Report
     from geobundle._outputs.design.design import Design
 
-    File = str | os.PathLike[str]
-    Layer = geopandas.GeoDataFrame | geopandas.GeoSeries
-    Column = Hashable | pandas.Series | numpy.ndarray | Sequence[Hashable]
-    Palette = str | Colormap | Sequence[ColorType] | Mapping[Hashable, ColorType]
+    File: TypeAlias = str | os.PathLike[str]
+    Layer: TypeAlias = geopandas.GeoDataFrame | geopandas.GeoSeries
+    Column: TypeAlias = Hashable | pandas.Series | numpy.ndarray | Sequence[Hashable]
+    Palette: TypeAlias = str | Colormap | Sequence[ColorType] | Mapping[Hashable, ColorType]
 
 PICTURE_EXTENSIONS = (".png", ".svg", ".pdf")
 PAGE_EXTENSIONS = (".html", ".htm")
@@ -323,7 +323,8 @@ class Result:
         if not isinstance(arguments["levels"], bool):
             raise InputError(f"levels must be True or False, not {arguments['levels']!r}")
         shared = {field.name: arguments[field.name] for field in dataclasses.fields(Look)}
-        look = Look(**shared | {"backdrop": _read_backdrop(arguments["backdrop"])})
+        shared["backdrop"] = _read_backdrop(arguments["backdrop"])
+        look = Look(**shared)
         choice = ColourChoice(
             **{f.name: arguments[f.name] for f in dataclasses.fields(ColourChoice)}
         )

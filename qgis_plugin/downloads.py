@@ -19,7 +19,7 @@ from qgis.PyQt.QtNetwork import (
 )
 
 from .errors import Failure
-from .runtime.network import CHECK_THE_CONNECTION, Network, host_of
+from .runtime.network import CHECK_THE_CONNECTION, Connection, host_of
 from .runtime.progress import Step
 
 _POLL_MILLISECONDS = 100
@@ -27,7 +27,7 @@ _Kind = QNetworkProxy.ProxyType
 _NOT_FOR_PIP = {_Kind.Socks5Proxy: "SOCKS", _Kind.FtpCachingProxy: "FTP"}
 
 
-def network(feedback: Any) -> Network:
+def network(feedback: Any) -> Connection:
     proxy = QgsNetworkAccessManager.instance().fallbackProxy()
     if proxy.type() in _NOT_FOR_PIP:
         feedback.pushWarning(
@@ -35,7 +35,7 @@ def network(feedback: Any) -> Network:
             "pip cannot use it. If they cannot be downloaded without it, choose an HTTP proxy in "
             "Settings > Options > Network."
         )
-    return Network(_fetch, _pip_variables)
+    return Connection(_fetch, _pip_variables)
 
 
 def _pip_variables(index_url: str) -> dict[str, str]:

@@ -16,7 +16,7 @@ from geobundle._aggregate.nodes.clusters import Clusters, sample_summary, sample
 from geobundle._aggregate.nodes.given import GivenNodes
 from geobundle._aggregate.nodes.stations import station_nodes
 from geobundle._aggregate.nodes.zones import Zones
-from geobundle._aggregate.tally.counting import Places, count_trips
+from geobundle._aggregate.tally.counting import NodeFinder, count_trips
 from geobundle._aggregate.tally.flow_table import flow_frame, node_ids
 from geobundle._aggregate.tally.summary import Summary
 from geobundle._aggregate.tally.undrawn_trips import check_ends, concerns
@@ -178,7 +178,7 @@ def _by_cluster(
 
 
 def _count(
-    log: Log, columns: TripColumns, places: Places | None, stages: Stages, start: float
+    log: Log, columns: TripColumns, places: NodeFinder | None, stages: Stages, start: float
 ) -> Summary:
     told = partial(stages.between(start, 0.98), "counting")
     summary = _read(log, columns, partial(count_trips, columns, places), told)

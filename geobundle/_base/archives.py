@@ -9,12 +9,12 @@ _PREFIX = re.compile(r"[/\\]vsi(zip|tar|gzip)[/\\]|(zip|tar|gzip)(?:\+file)?://"
 _REMOTE = re.compile(r"(^|[/{])vsi(curl|s3|gs|az|adls|oss|swift|(web)?hdfs)|\w\w://")
 
 
-class Member(NamedTuple):
+class PackedFile(NamedTuple):
     archive: Path  # exists
     gdal_name: str
 
 
-def archive_member(source: str | os.PathLike[str]) -> Member | None:
+def archive_member(source: str | os.PathLike[str]) -> PackedFile | None:
     """For ``/vsizip/a.zip/b.tif``, ``zip://a.zip!b.tif``, ``a.zip/b.tif`` and ``a.zip``, and
     likewise for tar and gzip with a prefix. None unless the archive is a local file."""
     name = os.fsdecode(source)
@@ -28,9 +28,9 @@ def archive_member(source: str | os.PathLike[str]) -> Member | None:
         archive = next(filter(os.path.isfile, (path, *path.parents)), None)
         if archive is not None and (prefix or archive.suffix.lower() == ".zip"):
             if kind == "gzip":
-                return Member(archive, f"/vsigzip/{archive}")
+                return PackedFile(archive, f"/vsigzip/{archive}")
             inside = path.relative_to(archive).parts
-            return Member(archive, "/".join([f"/vsi{kind}/{{{archive}}}", *inside]))
+            return PackedFile(archive, "/".join([f"/vsi{kind}/{{{archive}}}", *inside]))
     return None
 
 

@@ -17,7 +17,7 @@ from geobundle._earth.crs import (
     unit_vectors,
 )
 from geobundle._earth.great_circles import great_circles, latitudes_at
-from geobundle._geo.footprints.node_geometry import Places
+from geobundle._geo.footprints.node_geometry import NodeShapes
 
 _CELLS = 256  # along the grid's longer side: at most about two degrees each
 _SAMPLES = 17  # along a great circle
@@ -30,7 +30,7 @@ class Arcs(NamedTuple):
     crs: pyproj.CRS  # of the plane
 
 
-def arcs_between(places: Places, footprints: np.ndarray, pairs: np.ndarray) -> Arcs | None:
+def arcs_between(places: NodeShapes, footprints: np.ndarray, pairs: np.ndarray) -> Arcs | None:
     """None if the plane is not on the Earth or shows great circles straight."""
     if places.crs is None or not is_on_earth(places.crs) or not len(pairs):
         return None

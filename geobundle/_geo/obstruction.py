@@ -6,7 +6,7 @@ import shapely
 
 from geobundle._core.problem import openness_of
 from geobundle._earth.crs import is_on_earth
-from geobundle._geo.footprints.node_geometry import Places
+from geobundle._geo.footprints.node_geometry import NodeShapes
 from geobundle._geo.sizes import span_of
 from geobundle._geo.terrain.survey import Layers
 
@@ -14,7 +14,7 @@ _SAMPLE = 400  # flows, which give a share to within a twentieth
 _STEPS = 100  # across the map, for a line to stay straight through a change of CRS
 
 
-def openness_among(layers: Layers, places: Places, ends: np.ndarray) -> float:
+def openness_among(layers: Layers, places: NodeShapes, ends: np.ndarray) -> float:
     """1 if all (flows, 2, 2) straight flows are free, and 0 if the ground decides the routes."""
     if layers.cost is not None:
         return 0.0

@@ -16,7 +16,7 @@ from geobundle._geo.footprints.assign import (
     find_sites,
     make_footprints,
 )
-from geobundle._geo.footprints.node_geometry import Places, clean_shapes, place_nodes
+from geobundle._geo.footprints.node_geometry import NodeShapes, clean_shapes, place_nodes
 from geobundle._geo.footprints.proportional import equal_symbols, proportional_symbols
 from geobundle._geo.footprints.symbols import Discs
 from geobundle._geo.obstruction import openness_among
@@ -44,7 +44,7 @@ _LANES_ACROSS = 3  # the widest lane fits this often across a typical street or 
 
 
 class MapLayout(NamedTuple):
-    places: Places
+    places: NodeShapes
     sites: Sites
     slots: Slots
     status: np.ndarray  # of every row so far

@@ -17,7 +17,7 @@ from qgis.PyQt.QtCore import QCoreApplication, QThread
 
 from .. import compat
 from ..errors import Failure
-from ..exchange.arranging import Arrangement, Group, project_crs
+from ..exchange.arranging import Arrangement, RunGroup, project_crs
 from ..exchange.crs import renew_crs_cache
 from ..exchange.receiving import Received
 from ..exchange.sending import crs_text
@@ -97,7 +97,7 @@ class LayersAlgorithm(RoutingAlgorithm):
         inputs = [flows, *nodes] if self.is_set(run, "OUTPUT_NODES") else [flows]
         # The rows of a batch and the steps of a model must not replace each other.
         is_one_of_many = feedback.inherits("QgsProcessingMultiStepFeedback")
-        self._group = Group(
+        self._group = RunGroup(
             self.text(run, "TITLE") or f"Flow map of {name}",
             source,
             self.parameterAsBoolean(parameters, "REPLACE", context) and not is_one_of_many,

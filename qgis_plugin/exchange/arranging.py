@@ -16,7 +16,7 @@ _RUN, _INPUT, _NAME = (f"geobundle/{key}" for key in ("run", "input", "name"))  
 _CRS_GIVEN = "geobundle", "crs"  # in a project: the CRS that a run gave it
 
 
-class Group(NamedTuple):
+class RunGroup(NamedTuple):
     name: str
     source: str  # of the flows, by which the next run finds the group
     replaces: bool
@@ -29,7 +29,7 @@ class ProjectCrs(NamedTuple):
     may_change: bool
 
 
-def project_crs(project: QgsProject | None, group: Group) -> ProjectCrs:
+def project_crs(project: QgsProject | None, group: RunGroup) -> ProjectCrs:
     if project is None:
         return ProjectCrs(None, False, True)
     crs = project.crs()
@@ -50,7 +50,7 @@ def groups_of_maps(parent: Any) -> list[Any]:
     return found
 
 
-def _earlier(project: QgsProject, group: Group) -> list[Any]:
+def _earlier(project: QgsProject, group: RunGroup) -> list[Any]:
     groups = groups_of_maps(project.layerTreeRoot()) if group.replaces else []
     return [one for one in groups if one.customProperty(_INPUT) == group.source]
 
@@ -61,7 +61,7 @@ def _layout_maps(project: QgsProject) -> list[Any]:
 
 
 class Arrangement:
-    def __init__(self, group: Group, *, sets_crs: bool) -> None:
+    def __init__(self, group: RunGroup, *, sets_crs: bool) -> None:
         self._group, self._sets_crs = group, sets_crs
         self._run = uuid.uuid4().hex
         self._layers: list[str] = []

@@ -12,7 +12,7 @@ from . import child, standalone, uv, venvs
 from .bridge import run_job
 from .environment import Environment, python_in
 from .folders import new_folder
-from .network import CHECK_THE_CONNECTION, Network
+from .network import CHECK_THE_CONNECTION, Connection
 from .package import LIBRARY_SOURCE, WHEELS, library_digest
 from .progress import Step
 
@@ -48,7 +48,7 @@ class _Unfit(Failure):
 def install(
     environment: Environment,
     pythons: list[Path],
-    network: Network,
+    network: Connection,
     feedback: Any,
     scratch: Path,
     *,
@@ -81,7 +81,7 @@ def _choices(
     environment: Environment,
     pythons: list[Path],
     folder: Path,
-    network: Network,
+    network: Connection,
     feedback: Any,
     faults: list[str],
 ) -> Iterator[list[Path]]:
@@ -109,7 +109,7 @@ def _none_will_do(faults: list[str], may_download: bool) -> Failure:
     return Failure(advice + "".join(f"\nTried {fault}" for fault in faults))
 
 
-def _fill(python: Path, network: Network, feedback: Any, scratch: Path) -> None:
+def _fill(python: Path, network: Connection, feedback: Any, scratch: Path) -> None:
     feedback.setProgressText("Downloading and installing packages")
     proxy = network.pip_variables(_index_of(python, feedback, scratch))
     _install_library(python, proxy, Step(feedback, 15, 60), scratch)

@@ -12,7 +12,7 @@ CHECK_THE_CONNECTION = (
 )
 
 
-class Network(NamedTuple):
+class Connection(NamedTuple):
     fetch: Callable[[str, Step], bytes]  # what is at a URL
     pip_variables: Callable[[str], Mapping[str, str]]  # for reaching the index at a URL
 

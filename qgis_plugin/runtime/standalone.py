@@ -14,7 +14,7 @@ from urllib.parse import unquote, urlsplit
 
 from ..errors import Failure
 from . import child, uv
-from .network import Network, host_of
+from .network import Connection, host_of
 from .progress import Step
 
 VERSION = "3.13"
@@ -29,7 +29,7 @@ def pythons_in(folder: Path) -> list[Path]:
     return [path for name in programs for path in sorted(folder.glob(f"cpython-3.*.*/{name}"))]
 
 
-def download(folder: Path, workshop: Path, network: Network, step: Step) -> list[Path]:
+def download(folder: Path, workshop: Path, network: Connection, step: Step) -> list[Path]:
     """Installs it in ``folder``. ``workshop`` is left with files that are of no more use."""
     feedback, wheel = step.feedback, uv.wheel_for_this_computer()
     source = host_of(os.environ.get("UV_PYTHON_INSTALL_MIRROR") or PUBLISHER)

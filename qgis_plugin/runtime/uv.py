@@ -15,7 +15,7 @@ from typing import NamedTuple
 from urllib.parse import urldefrag, urljoin
 
 from ..errors import Failure
-from .network import Network, host_of
+from .network import Connection, host_of
 from .progress import Step
 
 VERSION = "0.13.15"
@@ -81,7 +81,7 @@ def index_url() -> str:
     return (os.environ.get("PIP_INDEX_URL") or "https://pypi.org/simple").rstrip("/")
 
 
-def download(wheel: Wheel, folder: Path, network: Network, step: Step) -> Path:
+def download(wheel: Wheel, folder: Path, network: Connection, step: Step) -> Path:
     """Returns the program, which is put in ``folder``."""
     url = _link_to(wheel, network, step.part(0, 0.1))
     content = network.fetch(url, step.part(0.1, 1))
@@ -97,7 +97,7 @@ def download(wheel: Wheel, folder: Path, network: Network, step: Step) -> Path:
     return program
 
 
-def _link_to(wheel: Wheel, network: Network, step: Step) -> str:
+def _link_to(wheel: Wheel, network: Connection, step: Step) -> str:
     page_url = f"{index_url()}/uv/"
     page = network.fetch(page_url, step).decode("utf-8", "replace")
     for link in re.findall(r"""href=["']([^"']+)""", page):

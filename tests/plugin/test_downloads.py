@@ -10,7 +10,7 @@ import pytest
 
 from qgis_plugin.errors import Failure
 from qgis_plugin.runtime import child, standalone, uv
-from qgis_plugin.runtime.network import Network
+from qgis_plugin.runtime.network import Connection
 from qgis_plugin.runtime.progress import Step
 from tests.plugin.mirror import HangingUp, Loopback, Refusing
 from tests.plugin.stand_ins import Feedback
@@ -143,7 +143,7 @@ def test_python_arrives_despite_the_users_uv_settings_or_a_blocked_link(
 
     monkeypatch.setattr(child, "run", run)
     opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    network = Network(lambda url, step: opener.open(url).read(), lambda url: {})
+    network = Connection(lambda url, step: opener.open(url).read(), lambda url: {})
     (python,) = standalone.download(folder, tmp_path, network, Step(feedback, 0, 100))
     assert subprocess.check_output([python, "-c", "print(1)"]) == b"1\n"
     assert ("uv ended with an error" in str(feedback.log)) == link_is_blocked
@@ -154,7 +154,7 @@ def test_uvs_own_list_names_the_publisher_and_holds_a_hash(mirror, monkeypatch, 
     for name in mirror.variables:
         monkeypatch.delenv(name, raising=False)
     asked, answers = [], [mirror.files[path] for path in ("/simple/uv/", mirror.wheel, "/stored")]
-    network = Network(lambda url, step: asked.append(url) or answers.pop(0), lambda url: {})
+    network = Connection(lambda url, step: asked.append(url) or answers.pop(0), lambda url: {})
     with pytest.raises(Failure, match="Hash mismatch"):
         standalone.download(tmp_path / "python", tmp_path, network, Step(Feedback(), 0, 100))
     assert asked[2].startswith(f"https://{standalone.PUBLISHER}/")

@@ -10,7 +10,7 @@ import pytest
 from qgis_plugin.errors import Failure
 from qgis_plugin.runtime import base_python, install, standalone, uv, venvs
 from qgis_plugin.runtime.environment import Environment
-from qgis_plugin.runtime.network import Network
+from qgis_plugin.runtime.network import Connection
 from tests.plugin.stand_ins import Feedback, program
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="the stand-ins are shell scripts")
@@ -55,7 +55,7 @@ class SetUp:
 
     def run(self, pythons, may_download=True):
         """Returns the Python that it started from."""
-        arguments = pythons, Network(None, lambda url: {}), self.feedback, self.folder
+        arguments = pythons, Connection(None, lambda url: {}), self.feedback, self.folder
         python = install.install(self.environment, *arguments, may_download=may_download)
         assert self.environment.installed().python == python
         used = [line for line in self.feedback.log if line.startswith("Using ")]

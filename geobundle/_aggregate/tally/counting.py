@@ -18,14 +18,14 @@ from geobundle._model.table import Table
 MOST_SERIES_VALUES = 10_000
 
 
-class Places(Protocol):
+class NodeFinder(Protocol):
     ids: list[str]
     missed: str  # the fault of a trip with an end that is at none of them
 
     def locate(self, xy: np.ndarray) -> np.ndarray: ...
 
 
-def count_trips(columns: TripColumns, places: Places | None, chunk: Table) -> Summary:
+def count_trips(columns: TripColumns, places: NodeFinder | None, chunk: Table) -> Summary:
     """Without ``places``, the trips name their nodes."""
     summary: Summary = {}
     if places is None:
@@ -60,7 +60,7 @@ def add_up_flows(table: pa.Table) -> pa.Table:
 
 
 def _located(
-    xy: np.ndarray, places: Places
+    xy: np.ndarray, places: NodeFinder
 ) -> tuple[list[pa.DictionaryArray], dict[str, np.ndarray]]:
     known = ~np.isnan(xy[..., 0])
     rows = np.full(known.shape, -1, dtype=np.int32)

@@ -38,7 +38,7 @@ def _described(kind: types.Type) -> Any:
     if isinstance(kind, types.Array):
         if isinstance(kind.dtype, types.Record):
             record = as_dtype(kind.dtype)
-            fields = [(name, str(record[name])) for name in record.names]
+            fields = [(name, str(record[name])) for name in record.names or ()]
             return {"fields": fields, "axes": kind.ndim}
         flags = " readonly" * (not kind.mutable) + " unaligned" * (not kind.aligned)
         return f"{kind.dtype} {kind.ndim} {kind.layout}{flags}"

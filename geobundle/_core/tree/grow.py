@@ -12,7 +12,7 @@ from geobundle._core.scene import Scene
 from geobundle._core.stopwatch import Tick
 from geobundle._core.tree.fan import Fan, place_rings
 from geobundle._core.tree.order import TreePrices, order_lanes
-from geobundle._core.tree.shape import Shape, shape_tree
+from geobundle._core.tree.shape import TreeShape, shape_tree
 from geobundle._core.tree.ties import tie_lanes
 from geobundle._core.tree.weave import Weave, build_weave
 from geobundle._core.walls import TOUCHING, clearances
@@ -27,7 +27,7 @@ class Grown(NamedTuple):
     """Flow f is ``points[start[f]:start[f + 1]]``, from the root outwards."""
 
     fan: Fan
-    shape: Shape
+    shape: TreeShape
     points: np.ndarray
     start: np.ndarray
 
@@ -73,7 +73,7 @@ def lane_of_flows(scene: Scene, fan: Fan, weave: Weave) -> np.ndarray:
     return np.argsort(fan.path[weave.symbols])[scene.lanes.path]
 
 
-def _trace(scene: Scene, fan: Fan, shape: Shape) -> Grown:
+def _trace(scene: Scene, fan: Fan, shape: TreeShape) -> Grown:
     weave = shape.weave
     lane = lane_of_flows(scene, fan, weave)
     counts = (weave.at >= 0).sum(axis=0)[lane]

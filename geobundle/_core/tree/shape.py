@@ -27,7 +27,7 @@ _PARTING = 0.06  # slope at which branches would like to draw apart
 _RIM = np.sin(np.radians([-72, -48, -24, 0, 24, 48, 72]))
 
 
-class Shape(NamedTuple):
+class TreeShape(NamedTuple):
     weave: Weave
     bearing: np.ndarray  # of each point
     scale: np.ndarray  # of each point: the bearing that a unit of width takes up there
@@ -46,7 +46,7 @@ class _Terms(NamedTuple):
         return _Terms(*(column[keep] for column in self))
 
 
-def shape_tree(fan: Fan, weave: Weave, is_fixed: np.ndarray | bool = False) -> Shape:
+def shape_tree(fan: Fan, weave: Weave, is_fixed: np.ndarray | bool = False) -> TreeShape:
     """``is_fixed`` says which lanes' forks must stay where they are."""
     taper = fan.taper(weave.symbols[weave.lane], weave.rings[weave.ring])
     slope, bearing = np.zeros(len(weave.ring)), np.empty(0)
@@ -176,7 +176,7 @@ def _stacked(terms: list[_Terms], basis: sparse.csr_array) -> tuple[sparse.csr_a
     return sparse.vstack(rows, format="csr") @ basis, goal
 
 
-def _measured(weave: Weave, width: np.ndarray, bearing: np.ndarray, scale: np.ndarray) -> Shape:
+def _measured(weave: Weave, width: np.ndarray, bearing: np.ndarray, scale: np.ndarray) -> TreeShape:
     """Springs give a little, so lanes are put strictly in order before their room is measured."""
     inner = np.flatnonzero(weave.beside >= 0)
     band = width[weave.lane] * scale
@@ -189,4 +189,4 @@ def _measured(weave: Weave, width: np.ndarray, bearing: np.ndarray, scale: np.nd
     room = bearing[beside] - bearing[inner] + 2 * np.pi * (beside <= inner)
     squeeze = np.ones(len(bearing))
     squeeze[inner] = np.clip((2 * room + 1e-9) / (band[inner] + band[beside] + 1e-9), 0, 1)
-    return Shape(weave, bearing, scale * squeeze, squeeze)
+    return TreeShape(weave, bearing, scale * squeeze, squeeze)

@@ -9,7 +9,7 @@ from geobundle._base.geometries import explode, inner_points, no_geometries
 from geobundle._base.limits import NODES, OUTLINE_VERTICES
 from geobundle._earth.crs import WGS84, metres_per_unit, transform
 from geobundle._geo.footprints import symbols
-from geobundle._geo.footprints.node_geometry import Places
+from geobundle._geo.footprints.node_geometry import NodeShapes
 from geobundle._geo.footprints.outlines import hulls_where_free, separate
 from geobundle._geo.footprints.zones import reason_for_symbols
 from geobundle._geo.sizes import lengths_of
@@ -42,7 +42,7 @@ class Footprints(NamedTuple):
 
 
 def find_sites(
-    places: Places,
+    places: NodeShapes,
     pairs: np.ndarray,
     mode: str,
     node_radius: float | None,
@@ -83,14 +83,14 @@ def find_sites(
     return sites
 
 
-def _on_mainlands(xy: np.ndarray, mainlands: np.ndarray, places: Places) -> np.ndarray:
+def _on_mainlands(xy: np.ndarray, mainlands: np.ndarray, places: NodeShapes) -> np.ndarray:
     if places.crs is None:
         return xy
     sites = transform(mainlands, WGS84, places.crs)
     return np.where(np.isfinite(sites).all(axis=1, keepdims=True), sites, xy)
 
 
-def _choose_mode(places: Places, areas: np.ndarray, mode: str, notes: Notes) -> str:
+def _choose_mode(places: NodeShapes, areas: np.ndarray, mode: str, notes: Notes) -> str:
     if not len(areas):
         if mode in ("polygon", "hull"):
             notes.add(f"footprint={mode!r} has no effect: no node is a polygon.")

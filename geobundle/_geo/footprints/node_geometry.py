@@ -30,7 +30,7 @@ _FARTHEST = 1e100  # squared distances must not overflow
 _PRECISION = 1e-5  # of the nodes' extent, for the edges of projected polygons
 
 
-class Places(NamedTuple):
+class NodeShapes(NamedTuple):
     shapes: np.ndarray  # a point or (multi)polygon a node; None for a node that is not on the map
     given: np.ndarray  # the same in the nodes' CRS
     crs: pyproj.CRS | None  # of the plane
@@ -93,7 +93,7 @@ def place_nodes(
     barriers: geopandas.GeoSeries | None = None,
     weights: np.ndarray | None = None,
     geodesic: bool = False,
-) -> Places:
+) -> NodeShapes:
     """Choose the plane, and put on it the ends of the flows and every polygon.
 
     ``weights`` has one entry for each of the ``pairs``.
@@ -107,11 +107,11 @@ def place_nodes(
     if not is_on_earth(nodes_crs):
         if crs is not None and not (nodes_crs is None or same_crs(crs, nodes_crs)):
             raise InputError(f"crs cannot be used: the nodes' CRS, {nodes_crs.name!r}, is local")
-        return Places(given, given, nodes_crs, nodes_crs)
+        return NodeShapes(given, given, nodes_crs, nodes_crs)
     # This narrows the type, and checks no input.
     assert nodes_crs is not None  # nosec B101
     if nodes_crs.is_projected and (crs is None or same_crs(crs, nodes_crs)):
-        return Places(given, given, nodes_crs, nodes_crs, _cylinder(given, nodes_crs))
+        return NodeShapes(given, given, nodes_crs, nodes_crs, _cylinder(given, nodes_crs))
 
     fitted_to = used if used.any() else ~shapely.is_missing(given)
     bounds = shapely.bounds(largest_parts(given[fitted_to]))
@@ -129,7 +129,7 @@ def place_nodes(
         raise InputError(
             f"crs {crs.name!r} cannot show {notes.name(lost)}; leave crs out to have one fitted"
         )
-    return Places(planar, given, crs, nodes_crs, _cylinder(planar, crs))
+    return NodeShapes(planar, given, crs, nodes_crs, _cylinder(planar, crs))
 
 
 def spans_the_world(layer: geopandas.GeoSeries | None) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from geobundle._geo.footprints.assign import Sites
-from geobundle._geo.footprints.node_geometry import Places
+from geobundle._geo.footprints.node_geometry import NodeShapes
 from geobundle._geo.footprints.symbols import site_tree
 from geobundle._geo.previous.fitness import converted, rows_by_id, true_positions
 from geobundle._model.flow_map import FlowMap
@@ -32,7 +32,7 @@ class Former(NamedTuple):
 
 
 def place_former(
-    previous: FlowMap, places: Places, sites: Sites, ids: np.ndarray, span: float
+    previous: FlowMap, places: NodeShapes, sites: Sites, ids: np.ndarray, span: float
 ) -> Former:
     """A node is the earlier one in its place, or else the one with its id."""
     period, homes = places.period or 0.0, _on_plane(previous, true_positions(previous))

@@ -13,7 +13,7 @@ from geobundle._earth.crs import EARTH_RADIUS, WGS84, metres_per_unit, projectio
 from geobundle._earth.reproject import reproject
 from geobundle._earth.short_way_round import Cylinder, straight_ways
 from geobundle._earth.working_crs import world_crs
-from geobundle._geo.footprints.node_geometry import Places
+from geobundle._geo.footprints.node_geometry import NodeShapes
 from geobundle._geo.terrain.barriers import (
     SEAL,
     TOLERANCE,
@@ -58,7 +58,7 @@ class Chart(NamedTuple):
 
 
 def chart_world(
-    barriers: Barriers, places: Places, ports: Ports, pairs: np.ndarray, *, is_land: bool
+    barriers: Barriers, places: NodeShapes, ports: Ports, pairs: np.ndarray, *, is_land: bool
 ) -> Chart | None:
     """For a world map. With the world's land, for a large region or for zones too."""
     if places.crs is None or not len(barriers.polygons):

@@ -9,7 +9,7 @@ from geobundle._core.arrays import as_coordinates
 from geobundle._core.problem import Guides
 from geobundle._earth.reproject import reproject
 from geobundle._earth.short_way_round import Unrolled, tile
-from geobundle._geo.footprints.node_geometry import Places
+from geobundle._geo.footprints.node_geometry import NodeShapes
 from geobundle._geo.terrain.barriers import Waters, merged, reach_of, without
 from geobundle._geo.terrain.chart import Chart
 from geobundle._geo.terrain.surroundings import Surroundings
@@ -27,7 +27,9 @@ _LEG_ROOM = 0.002  # of the map's extent, on either side of the lanes of a leg o
 _PRECISION = 5000.0  # metres
 
 
-def legs_over_land(chart: Chart, places: Places, ports: Ports, pitches: np.ndarray) -> np.ndarray:
+def legs_over_land(
+    chart: Chart, places: NodeShapes, ports: Ports, pitches: np.ndarray
+) -> np.ndarray:
     """Strips to take out of the land, wide enough for the flows that go from zones to the sea."""
     runs, voyage, _, port = chart.voyages
     if not (port >= 0).any():
@@ -43,7 +45,7 @@ def legs_over_land(chart: Chart, places: Places, ports: Ports, pitches: np.ndarr
     return _copies(polygons_of(shapely.buffer(axes, loads / 2 + room, quad_segs=2)), places)
 
 
-def guides_of(chart: Chart, places: Places) -> Guides:
+def guides_of(chart: Chart, places: NodeShapes) -> Guides:
     """A line for each flow that the chart was made for; None if it found no way."""
     runs, voyage, _, _ = chart.voyages
     order = np.argsort(voyage, kind="stable")
@@ -57,11 +59,11 @@ def guides_of(chart: Chart, places: Places) -> Guides:
     return Guides(lines, shapely.multipolygons(land))
 
 
-def _onto_plane(shapes: np.ndarray, chart: Chart, places: Places) -> np.ndarray:
+def _onto_plane(shapes: np.ndarray, chart: Chart, places: NodeShapes) -> np.ndarray:
     return reproject(shapes, chart.crs, places.crs, _PRECISION)
 
 
-def _copies(polygons: np.ndarray, places: Places) -> np.ndarray:
+def _copies(polygons: np.ndarray, places: NodeShapes) -> np.ndarray:
     if places.cylinder is None:
         return polygons
     west, period = places.cylinder
@@ -69,7 +71,12 @@ def _copies(polygons: np.ndarray, places: Places) -> np.ndarray:
 
 
 def charted_terrain(
-    chart: Chart, places: Places, ports: Ports, world: Unrolled, span: np.ndarray, legs: np.ndarray
+    chart: Chart,
+    places: NodeShapes,
+    ports: Ports,
+    world: Unrolled,
+    span: np.ndarray,
+    legs: np.ndarray,
 ) -> Terrain:
     """The ground between two values of x. ``ports`` are those of the unrolled world."""
 

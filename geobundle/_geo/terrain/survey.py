@@ -12,7 +12,7 @@ from geobundle._base.interrupt import interruptibly
 from geobundle._core.problem import CostGrid
 from geobundle._earth.passages import are_closures
 from geobundle._earth.reproject import crop, reproject
-from geobundle._geo.footprints.node_geometry import Places
+from geobundle._geo.footprints.node_geometry import NodeShapes
 from geobundle._geo.terrain.barriers import (
     Barriers,
     Land,
@@ -59,7 +59,7 @@ def open_terrain(ports: Ports, pairs: np.ndarray) -> Terrain:
     return Terrain(never, never, ports)
 
 
-def surroundings(places: Places, ports: Ports, pairs: np.ndarray) -> Surroundings:
+def surroundings(places: NodeShapes, ports: Ports, pairs: np.ndarray) -> Surroundings:
     used = ports.footprints[np.unique(pairs)]
     return Surroundings(shapely.total_bounds(used), places.crs, places.period)
 
@@ -67,7 +67,7 @@ def surroundings(places: Places, ports: Ports, pairs: np.ndarray) -> Surrounding
 def survey(
     barriers: Barriers | None,
     layers: Layers,
-    places: Places,
+    places: NodeShapes,
     ports: Ports,
     pairs: np.ndarray,
     legs: np.ndarray,
@@ -128,7 +128,7 @@ def with_backdrop(terrain: Terrain, shown: np.ndarray) -> Terrain:
     return terrain._replace(shown=shown if len(shown) else None)
 
 
-def backdrop(barriers: Barriers, places: Places, window: np.ndarray | None) -> np.ndarray:
+def backdrop(barriers: Barriers, places: NodeShapes, window: np.ndarray | None) -> np.ndarray:
     """The barriers in a window, or all, in the nodes' CRS and with the detail that a map shows."""
     polygons = barriers.polygons[~are_closures(barriers.polygons)]
     if window is not None:

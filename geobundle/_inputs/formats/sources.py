@@ -22,7 +22,7 @@ from geobundle._inputs.formats.graphs import GRAPHML, from_graph, is_graph, read
 from geobundle._inputs.formats.grid import Grid
 from geobundle._inputs.formats.header import Asked
 from geobundle._inputs.formats.unpacking import PACKED
-from geobundle._inputs.formats.workbooks import WORKBOOKS, Sheet
+from geobundle._inputs.formats.workbooks import WORKBOOKS, Worksheet
 from geobundle._model.table import Table
 
 _TEXT = ("", ".csv", ".tsv", ".psv", ".txt", ".dat")
@@ -83,7 +83,7 @@ def open_grid(
     except OSError:
         return None
     if path.suffix.lower() in WORKBOOKS:
-        return Sheet(path, name, role, layer, Asked()).as_grid()
+        return Worksheet(path, name, role, layer, Asked()).as_grid()
     if member := find_member(path, name, role, layer):
         return delimited_grid(member, name, encoding) if member.is_text else None
     return delimited_grid(path, name, encoding) if is_delimited(path) and not layer else None
@@ -140,7 +140,7 @@ def _read_file(path: Path, name: str, role: str, layer: str | None, asked: Asked
     if path.is_file() and not path.stat().st_size:
         raise InputError(f"{name} is empty")
     if extension in WORKBOOKS:
-        return Sheet(path, name, role, layer, asked).as_table()
+        return Worksheet(path, name, role, layer, asked).as_table()
     if member := find_member(path, name, role, layer):
         if not member.is_text:
             return read_gdal(member, name, role, member.layer, asked)

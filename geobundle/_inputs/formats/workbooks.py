@@ -24,7 +24,7 @@ WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 _POINT_OR_THOUSANDS = re.compile(r" *-?[1-9]\d{0,2}\.\d{3} *")
 
 
-class Sheet:
+class Worksheet:
     """The sheet that was asked for, or that suits the role."""
 
     def __init__(self, path: Path, name: str, role: str, layer: str | None, asked: Asked) -> None:

@@ -44,7 +44,7 @@ class _Option(NamedTuple):
     is_own_name: bool
 
 
-class Search:
+class PlaceSearch:
     """Ids such as "Lyon", "Springfield, IL" or "JP-13", among some rows of a gazetteer."""
 
     def __init__(self, kind: str, among: np.ndarray) -> None:
@@ -153,11 +153,11 @@ class Search:
         )
 
 
-def search_in(nodes: pd.DataFrame) -> Search | None:
+def search_in(nodes: pd.DataFrame) -> PlaceSearch | None:
     """If the nodes are all built-in places of one of these kinds."""
     for kind in ON_REQUEST:
         if (rows := gazetteer_rows(kind, nodes)) is not None:
-            return Search(kind, rows)
+            return PlaceSearch(kind, rows)
     return None
 
 
@@ -179,7 +179,8 @@ def suggested(ids: Sequence[str] | np.ndarray) -> str:
     """The end of an error: a sentence that names the kinds which most of the ids fit, or ""."""
     ids = [text for text in ids[:_IDS_TRIED] if len(text) > 1]
     counts = {
-        kind: Search(kind, np.arange(len(gazetteer(kind)))).has(ids).sum() for kind in ON_REQUEST
+        kind: PlaceSearch(kind, np.arange(len(gazetteer(kind)))).has(ids).sum()
+        for kind in ON_REQUEST
     }
     # Codes such as BY and NW mean something only within a country. Numbers fit several.
     codes = (_regions_by_code().get(text, set()) for text in ids if text.isalpha())

@@ -11,7 +11,7 @@ from geobundle._outputs.print.direction import DirectionMarks
 from geobundle._outputs.print.ground import Land, draw_backdrop
 from geobundle._outputs.print.labels import LabelPlacer
 from geobundle._outputs.print.lanes import LaneCollection
-from geobundle._outputs.print.places import Nodes
+from geobundle._outputs.print.places import NodeCollection
 from geobundle._outputs.print.view import View
 
 
@@ -27,7 +27,7 @@ def draw_map(view: View, alpha: float | None, host: Any = None) -> None:
         ax.add_collection(direction, autolim=False)
     # Symbols cover the ends of lanes, but a flow between touching outlines runs on their wall.
     zorder = 3 if design.flow_map.report.footprint == "point" else 1.9
-    ax.add_collection(Nodes(view, zorder=zorder, gid="nodes"), autolim=False)
+    ax.add_collection(NodeCollection(view, zorder=zorder, gid="nodes"), autolim=False)
     ax.add_artist(LabelPlacer(view))
 
 

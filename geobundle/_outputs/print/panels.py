@@ -17,7 +17,7 @@ _GUTTER = 0.1  # inches between maps
 _ROOMY = 10.0  # inches across, from which a map has hairlines and dots of full size
 
 
-class Grid(NamedTuple):
+class PanelGrid(NamedTuple):
     columns: int
     rows: int
     panel: np.ndarray  # width and height in inches, like the rest
@@ -35,7 +35,7 @@ class Grid(NamedTuple):
         return min(1.0, float(self.panel.max()) / _ROOMY)
 
 
-def fit_grid(count: int, frame: np.ndarray, page: np.ndarray) -> Grid:
+def fit_grid(count: int, frame: np.ndarray, page: np.ndarray) -> PanelGrid:
     """The grid that shows ``count`` maps of this frame largest on a page of these inches."""
     if count > _MOST_PANELS:
         raise InputError(
@@ -44,17 +44,17 @@ def fit_grid(count: int, frame: np.ndarray, page: np.ndarray) -> Grid:
         )
     shape = frame[1] - frame[0]
 
-    def grid(rows: int) -> Grid:
+    def grid(rows: int) -> PanelGrid:
         columns = math.ceil(count / rows)
         cell = page / (columns, rows)
         room = np.maximum(cell - (_GUTTER, _CAPTION), cell / 2)
-        return Grid(columns, math.ceil(count / columns), shape * (room / shape).min())
+        return PanelGrid(columns, math.ceil(count / columns), shape * (room / shape).min())
 
     return max(map(grid, range(1, count + 1)), key=lambda one: one.panel[0])
 
 
 def add_panels(
-    ax: Axes, grid: Grid, captions: list[str], frame: np.ndarray, theme: Theme
+    ax: Axes, grid: PanelGrid, captions: list[str], frame: np.ndarray, theme: Theme
 ) -> list[Axes]:
     """Axes for the maps, in reading order. Setting the limits of one sets them for all."""
     ax.set_axis_off()

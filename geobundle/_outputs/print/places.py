@@ -23,7 +23,7 @@ def mark_path(kind: str, centre: Any, radius: float, share: float) -> Path:
     return wedge.transformed(Affine2D().scale(radius).translate(*centre))
 
 
-class Nodes(PathCollection):
+class NodeCollection(PathCollection):
     """The footprints as they were routed round."""
 
     def __init__(self, view: View, **style: Any) -> None:

@@ -48,7 +48,7 @@ class Verbatim(Element):
         return self.text
 
 
-class Scene(MacroElement):
+class PageElement(MacroElement):
     """The data and the script that draws it."""
 
     _template = Template(_SCRIPT_MACRO)
@@ -82,7 +82,7 @@ class SceneLayer(Layer):
 
     _template = Template(_SCRIPT_MACRO)
 
-    def __init__(self, scene: Scene, part: str, name: str) -> None:
+    def __init__(self, scene: PageElement, part: str, name: str) -> None:
         super().__init__(name=name, overlay=True)
         self._name = "GeobundleLayer"
         self.scene, self.part = scene, part
@@ -120,7 +120,7 @@ class OfflineMap(folium.Map):
         children = list(self._children.values())
         if not any(isinstance(child, folium.LayerControl) for child in children):
             self.add_child(_LastLayerControl())
-        own = (Scene, SceneLayer, folium.TileLayer, folium.LayerControl)
+        own = (PageElement, SceneLayer, folium.TileLayer, folium.LayerControl)
         is_plain = all(isinstance(child, own) for child in children)
         # A host that lays out its own page loads these links, and runs no script of the head.
         self.default_js = _links(self.default_js, folium.Map.default_js, is_plain)

@@ -15,7 +15,7 @@ from geobundle._outputs.design.design import Design
 from geobundle._outputs.web.elements import (
     BaseTiles,
     OfflineMap,
-    Scene,
+    PageElement,
     SceneLayer,
     Verbatim,
     inert,
@@ -42,7 +42,7 @@ def explore(
     payload = build_payload(design, tooltip, levels, owns_map=m is None)
     if m is None:
         m = _new_map(crs, design, tiles, attr)
-    scene = Scene(payload)
+    scene = PageElement(payload)
     m.add_child(scene)
     taken = {child.layer_name for child in m._children.values() if isinstance(child, Layer)}
     for part in ("backdrop", "flows", "nodes") if design.backdrops else ("flows", "nodes"):
