@@ -59,7 +59,7 @@ class Drawing {
     yield;
     if (scene.data.direction) this.addHeads(strokes.slice(-HEAD.most_lanes));
     for (let i = 0; i < first; i++) {
-      const { flow, copy, ...run } = runs[i];
+      const run = runs[i], { flow, copy } = run;
       hairlines.add(lanes.paths, run.first, run.last, copy, lanes.pixels(flow, unit), channels[codeOf(flow)]);
       if (i % 100 === 0) yield;
     }

@@ -2,6 +2,7 @@
 // ink is summed here, and a trunk is exactly as wide and as dark as what it carries.
 
 const MOST_RASTER_PIXELS = 3.5e6;
+const SHORTEST_CHORD = 4; // pixels: vertices that are closer cost time, and show no finer curve
 const CHANNELS = 5; // ink, the red, green and blue in it, and how many lines pass
 
 /** @param {number[]} rule @param {number} laneCount */
@@ -44,7 +45,7 @@ class Hairlines {
     for (let i = first + 1; i <= last; i++) {
       const bx = x[i] * scale - left, by = y[i] * scale - top;
       const dx = Math.abs(bx - ax), dy = Math.abs(by - ay), flat = dx > dy;
-      if (dx + dy < 2 && i < last) continue;
+      if (dx + dy < SHORTEST_CHORD && i < last) continue;
       // One step a pixel along the longer axis, shared between two pixels on the other.
       const a = flat ? ax : ay, b = flat ? bx : by, beside = flat ? ay : ax;
       const slope = ((flat ? by : bx) - beside) / (b - a), slant = Math.sqrt(1 + slope * slope);
