@@ -45,6 +45,8 @@ def test_arrowheads(scripts, lanes, size):
     corner = shapely.total_bounds(lanes.lines)[:2] - 10_000
     scale = size / 120_000
     lines = shapely.transform(lanes.lines, lambda xy: (xy - corner) * scale)
+    # The design looks at a lane's neighbours with no more vertices than these.
+    lines = shapely.simplify(lines, POINT / 10, preserve_topology=False)
     lanes = lanes._replace(lines=lines, widths=lanes.widths * scale)
     heads = arrowheads(lanes, POINT, np.ones(len(lines), dtype=bool))
     vertices = [shapely.get_coordinates(line).T.tolist() for line in lines]

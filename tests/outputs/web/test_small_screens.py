@@ -60,13 +60,14 @@ def test_a_finger_asks_about_a_lane_and_a_place(towns, show):
     page = show(towns.explore(), device_scale_factor=3, **PHONE)
     assert page.page.evaluate("document.documentElement.scrollWidth") <= 390
     assert page.text(".gb-hint").startswith("Tap")
+    page.page.evaluate("void map.doubleClickZoom.disable()")  # these taps come faster than a hand's
     page.page.touchscreen.tap(*page.pixel(*scenes.midpoint(towns, 2)))
     assert page.text(".gb-tooltip strong") == "Alpha → Gamma"
     page.page.touchscreen.tap(*page.pixel(*scenes.centre(towns, "d")))
     assert page.text(".gb-count") == "1 of 5 flows"
     page.page.get_by_text("Add a place").tap()
     page.page.touchscreen.tap(*page.pixel(*scenes.centre(towns, "a")))
-    assert page.text(".gb-chosen strong") == "2 places"
+    page.page.get_by_text("2 places").wait_for()
     page.page.set_viewport_size({"width": 844, "height": 390})
     page.page.locator(".gb-panel .gb-chosen").wait_for()
 

@@ -62,7 +62,7 @@ function headOf(stroke, rim, sections) {
     const edge = (share) => beside(stroke.at(start + share * (neck - start)), side * (width / 2 - cut * share ** HEAD.taper_power));
     return [...(narrows ? TAPER.map(edge) : []), beside(base, side * (width / 2 + reach))];
   };
-  const tip = beside(stroke.at(end), lean), corners = [...flank(-1, left), tip, ...flank(1, right).reverse()];
+  const tip = beside({ ...stroke.at(end), dx: base.dx, dy: base.dy }, lean), corners = [...flank(-1, left), tip, ...flank(1, right).reverse()];
   return { neck: start, tip, corners, isPlain: left + right >= HEAD.plain_barbs * barb };
 }
 
