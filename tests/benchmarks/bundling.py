@@ -1,6 +1,6 @@
 """Time, memory and quality of geobundle beside datashader's hammer_bundle.
 
-    python -m tests.benchmarks.bundling [FOLDER] [--radius R] [--width W] [--no-quality]
+    python -m tests.benchmarks.bundling [FOLDER] [--radius R] [--width W] [--draws N] [--no-quality]
 
 A folder holds flows.csv and a file named nodes. Default: the sample.
 """
@@ -18,6 +18,7 @@ from tests.benchmarks.quality import measure
 
 CALLS = {"geobundle": cases.geobundle_call, "hammer_bundle": cases.hammer_call}
 ROUNDS = 5
+SHIFT = 0.01  # page units: too little to see, and enough to break every near tie another way
 
 
 def peak_of(name, case):
@@ -37,12 +38,23 @@ def race(calls):
     return drawn, {name: np.median(times) for name, times in seconds.items()}
 
 
+def median_scores(case, draws):
+    """Each route depends on those before it, so one drawing's scores are partly luck."""
+    random, scores = np.random.default_rng(0), []
+    for _ in range(draws):
+        moved = case._replace(centres=case.centres + random.normal(0, SHIFT, case.centres.shape))
+        scores.append(measure(moved, cases.lines_of(cases.geobundle_call(moved)())))
+    print("crossings of each draw:", sorted(one["crossings"] for one in scores))
+    return pd.DataFrame(scores).median().to_dict()
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", nargs="?", type=Path, default=cases.SAMPLE)
     parser.add_argument("--radius", type=float, default=2.5, help="of the largest disc")
     parser.add_argument("--width", type=float, default=0.06, help="of a lane and of a gap")
     parser.add_argument("--no-quality", action="store_true", help="scoring can take minutes")
+    parser.add_argument("--draws", type=int, default=7, help="with slightly shifted nodes")
     options = parser.parse_args()
 
     case = cases.load_case(options.folder, options.radius, options.width)
@@ -55,8 +67,8 @@ def main():
         for name in CALLS
     }
     if not options.no_quality:
-        for name in CALLS:
-            rows[name] |= measure(case, cases.lines_of(drawn[name]))
+        rows["geobundle"] |= median_scores(case, options.draws)
+        rows["hammer_bundle"] |= measure(case, cases.lines_of(drawn["hammer_bundle"]))
         rows["straight lines"] = measure(case, cases.straight_lines(case))
     table = pd.DataFrame(rows).T
     print(

@@ -92,10 +92,6 @@ def _window(corners: np.ndarray) -> tuple[float, ...]:
     return tuple((corners + np.array([[-margin], [margin]])).ravel())
 
 
-def land_in(crs: pyproj.CRS, corners: np.ndarray) -> np.ndarray:
-    return ground_in(crs, corners).land
-
-
 @lru_cache(maxsize=8)
 def _land(crs: pyproj.CRS, window: tuple[float, ...], metres: float) -> np.ndarray:
     land = land_polygons().to_numpy()
