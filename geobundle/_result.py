@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import dataclasses
+import difflib
 import inspect
 import os
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, Never, TypeAlias
 
 from geobundle._base.errors import InputError, OutputError
 from geobundle._base.process import keeping_warning_filters
@@ -122,6 +123,7 @@ class Result:
         k: int = 5,
         classification_kwds: Mapping[str, object] | None = None,
         missing_kwds: Mapping[str, object] | None = None,
+        **unknown: Never,
     ) -> Axes:
         """Draw the map with matplotlib, in the working CRS, each lane at its true width.
 
@@ -260,6 +262,7 @@ class Result:
         k: int = 5,
         classification_kwds: Mapping[str, object] | None = None,
         missing_kwds: Mapping[str, object] | None = None,
+        **unknown: Never,
     ) -> folium.Map:
         """Make an interactive map: one page that needs no network.
 
@@ -320,6 +323,10 @@ class Result:
         from geobundle._outputs.design.colours.choice import ColourChoice
         from geobundle._outputs.design.design import design_map
 
+        if unknown := sorted(arguments["unknown"]):
+            like = difflib.get_close_matches(unknown[0], arguments.keys() - {"self", "unknown"}, 1)
+            hint = f"; did you mean {like[0]!r}?" if like else ""
+            raise InputError(f"unknown argument {unknown[0]!r}{hint}")
         if not isinstance(arguments["levels"], bool):
             raise InputError(f"levels must be True or False, not {arguments['levels']!r}")
         shared = {field.name: arguments[field.name] for field in dataclasses.fields(Look)}
@@ -403,7 +410,7 @@ def _read_backdrop(backdrop: Any) -> list[geopandas.GeoSeries] | bool | None:
 
 
 def _arguments(draw: Callable[..., Any]) -> set[str]:
-    return set(inspect.signature(draw).parameters)
+    return set(inspect.signature(draw).parameters) - {"unknown"}
 
 
 def _check_options(path: Path, options: Mapping[str, Any], known: set[str]) -> None:

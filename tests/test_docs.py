@@ -87,7 +87,7 @@ def test_a_docstring_describes_every_argument(public):
     if dataclasses.is_dataclass(public):
         names = {field.name for field in dataclasses.fields(public)}
     else:
-        names = set(inspect.signature(public).parameters) - {"self"}
+        names = set(inspect.signature(public).parameters) - {"self", "unknown"}
     headings = re.findall(r"^\**([\w, ]+?)(?: : .*)?\n    \S", inspect.getdoc(public), re.MULTILINE)
     assert names - set(", ".join(headings).split(", ")) == set()
 

@@ -122,7 +122,8 @@ def land(
 
     Examples
     --------
-    >>> round_the_cape = land(closed="suez")
+    >>> import geobundle
+    >>> round_the_cape = geobundle.land(closed="suez")
     """
     opened, shut = _named(open, "open"), _named(closed, "closed")
     if opened & shut:

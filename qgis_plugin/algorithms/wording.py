@@ -7,11 +7,11 @@ from typing import Any
 
 from .parameters import CHOICES
 
-_FLAG = r" \(--[\w -]+\)"
+_FLAG = r" \(--[\w :-]+\)"
 _ARGUMENT = re.compile(
     "|".join(
         [
-            rf"\b(?:read_\w+\()?(\w+)=(?:'([\w-]+)')?\)?{_FLAG}",  # rows='origins' (--rows origins)
+            rf"\b(?:read_\w+\()?(\w+)=(?:'([\w:-]+)')?\)?{_FLAG}",  # rows='origins' (--rows origins)
             r"\b(repeats)='(keep)'",
             r"^([a-z_]+)(?= must | cannot |: )",
         ]
