@@ -39,9 +39,10 @@ def python(*arguments, folder=SAMPLE.parent, **variables):
 
 
 def first_runs(scratch):
+    site = scratch / "site"
     python("-m", "tools.build_wheel", scratch)()
-    python("-m", "pip", "install", "--no-deps", "--target", scratch, *scratch.glob("*.whl"))()
-    for name, package in (("from source", SAMPLE.parent), ("from the wheel", scratch)):
+    python("-m", "pip", "install", "--no-deps", "--target", site, *scratch.glob("*.whl"))()
+    for name, package in (("from source", SAMPLE.parent), ("from the wheel", site)):
         variables = {"PYTHONPATH": str(package), "NUMBA_CACHE_DIR": str(scratch / name)}
         run = python(*ROUTE, "-o", "map.gpkg", folder=scratch, **variables)
         first, later = seconds(run), statistics.median(seconds(run) for _ in range(3))

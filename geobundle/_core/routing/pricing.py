@@ -83,9 +83,13 @@ def _heavy_width(paths: Paths) -> float:
 
 
 def _unevenness(paths: Paths) -> float:
-    """From 1 to 2. Most of an uneven volume pulls harder than average, and would stay unbundled."""
+    """From 1 to 2. Most of an uneven volume pulls harder than average, and so bundles less.
+
+    That suits a small map, but on a large one it leaves a tangle of single lines.
+    """
     mean = paths.width.mean()
-    return float(min(np.sqrt((paths.width**2).mean()) / mean, 2)) if mean else 1.0
+    unevenness = min(np.sqrt((paths.width**2).mean()) / mean, 2) if mean else 1.0
+    return float(unevenness ** (1 - paths.small_map_factor))
 
 
 def _crowdedness(paths: Paths) -> float:

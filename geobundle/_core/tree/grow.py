@@ -18,7 +18,7 @@ from geobundle._core.tree.weave import Weave, build_weave
 from geobundle._core.walls import TOUCHING, clearances
 
 _TRIES = 5  # each with less freedom for the lanes at fault
-_EFFORT = 1500  # paths of all tries together, beyond the second
+_EFFORT = 600  # paths of all tries together, after which any tree without hits will do
 _TIGHTER = 0.6  # of its freedom, so that a lane is all but straight by the last try
 _PRESSED = 0.8  # of its width: a lane with less has too little
 
@@ -39,7 +39,7 @@ def grow_tree(scene: Scene, fan: Fan, bundling: float, tick: Tick) -> Grown | No
     fan = fan.take(order_lanes(fan, 0.5 * slack[fan.path], prices))
     freedom = np.full(len(fan.width), min(np.sqrt(bundling), 2.0))
     best, least, fineness = None, np.inf, 1.0
-    for try_ in range(int(np.clip(_EFFORT / len(scene.paths.width), 2, _TRIES))):
+    for try_ in range(_TRIES):
         tick(try_ / _TRIES)
         rings = place_rings(fan, fineness)
         tied = tie_lanes(fan, rings, freedom)
@@ -49,7 +49,8 @@ def grow_tree(scene: Scene, fan: Fan, bundling: float, tick: Tick) -> Grown | No
         faults = excess + _pressure(scene, grown) + touches
         if not hits.any() and faults.sum() < least:
             best, least = grown, faults.sum()
-        if least == 0:
+        is_spent = (try_ + 2) * len(scene.paths.width) > _EFFORT
+        if least == 0 or (is_spent and (best is not None or try_)):
             break
         freedom[np.isin(fan.path, scene.lanes.path[hits | (faults > 0)])] *= _TIGHTER
         if excess.any():  # it may be on the wrong side of a symbol

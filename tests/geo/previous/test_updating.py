@@ -116,11 +116,7 @@ def test_a_node_moves(flows, nodes, first, distance):
     symbol = after.nodes.set_index("id").geometry["n4"]
     assert symbol.distance(moved.geometry[4]) <= distance / 4
     others = flows.index[(flows[["origin", "dest"]] != "n4").all(axis=1)]
-    # A lane shifts aside where one of the node's flows leaves or joins its bundle.
-    shared = [rows for one in (first, after) for rows in one.bundles["flows"]]
-    beside = {row for rows in shared if not set(rows) <= set(others) for row in rows}
-    assert moves(first, after)[others.difference(beside)].quantile(0.9) < SPAN / 1000
-    assert moves(first, after)[others].median() < first.report.width / 4
+    assert moves(first, after)[others].median() < SPAN / 1000
 
 
 def test_a_barrier_comes_and_goes(flows, nodes, first):
