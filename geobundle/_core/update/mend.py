@@ -19,8 +19,9 @@ from geobundle._core.walls import HUB, are_clear
 from geobundle._model.settings import Settings
 
 _GROWN = 2.0  # times its earlier width: such a path takes a better route if there is one
-_ZIGZAG = 0.04  # of a route's length, allowed on top of its slack
+_ZIGZAG = 0.1  # of a route's length, on top of its slack, to reach bundles that will not move
 _LONGER = 1.1  # times its earlier length: a mended route is then judged like a new one
+_JOINING = 3.0  # times the price of ink: no later pass will draw a new path into a bundle
 _LEAN_CONES = 1.5
 _UNBOUND = 1e6
 
@@ -61,6 +62,7 @@ def route_changes(
     tips = routes.vertices[np.column_stack([routes.start[had], routes.start[had + 1] - 1])]
     usual, ends[had] = ends.copy(), tips
     pull = settings.k_len * path_pulls(paths)
+    prices = prices._replace(ink=_JOINING * prices.ink)
     router = Router(graph, Demand(ends, paths.width, pull), scene.gaps, prices)
 
     is_cut = np.zeros(len(ends), dtype=bool)

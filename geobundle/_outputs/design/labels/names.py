@@ -99,7 +99,6 @@ def _allowances(sight: Sight, labels: Labels) -> dict[int, Allowance]:
     enlarged = np.zeros(len(traffic), dtype=bool)
     for inset in sight.insets:
         enlarged |= holds(inset.shows, places.centres) & (inset.scale > 1)
-    is_crowd_of_codes = labels.are_codes and len(order) > _NEVER_FAINT
     shares, allowances = traffic / traffic[order[:count][-1]], {}
     for rank, node in enumerate(order.tolist()):
         allowance = _BUSY_NODE if shares[node] >= _BUSY else _QUIET_NODE
@@ -108,7 +107,9 @@ def _allowances(sight: Sight, labels: Labels) -> dict[int, Allowance]:
                 allowances[node] = _QUIET_NODE
         elif node in foremost:
             allowances[node] = ANYWHERE
-        elif (rank < _NEVER_FAINT or shares[node] >= _FAINT) and not is_crowd_of_codes:
+        elif labels.are_codes and len(order) > _NEVER_FAINT and shares[node] < 1:
+            continue  # a bare code is worth the room only at the busiest places
+        elif rank < _NEVER_FAINT or shares[node] >= _FAINT:
             if sight.marks == 1 and not is_reduced:
                 if rank < _NEVER_FAINT and shares[node] >= _BUSY:
                     allowance = _PROMINENT
