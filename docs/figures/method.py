@@ -47,7 +47,7 @@ def segments(ax, ends, **look):
     ax.add_collection(LineCollection(as_coordinates(ends), **look))
 
 
-def bundles(ax, links):
+def draw_bundles(ax, links):
     ends = links.points[links.vertex].reshape(-1, 2)
     segments(ax, ends, colors=BLUE, linewidths=0.6 * links.width, alpha=0.55)
     ax.plot(*as_coordinates(links.points[links.node == HUB]).T, "o", color=ORANGE, ms=4)
@@ -85,8 +85,8 @@ def main():
     save_figure(figure, "method-graph.png")
 
     figure, left, right = panels(scene, "As first routed", "After the hubs are optimised")
-    bundles(left, routed.links)
-    bundles(right, bundles.links)
+    draw_bundles(left, routed.links)
+    draw_bundles(right, bundles.links)
     save_figure(figure, "method-hubs.png")
 
     figure, left, right = panels(scene, "Lanes in any order", "Lanes with the fewest crossings")
