@@ -11,7 +11,8 @@ _FLAG = r" \(--[\w :-]+\)"
 _ARGUMENT = re.compile(
     "|".join(
         [
-            rf"\b(?:read_\w+\()?(\w+)=(?:'([\w:-]+)')?\)?{_FLAG}",  # rows='origins' (--rows origins)
+            # rows='origins' (--rows origins)
+            rf"\b(?:read_\w+\()?(\w+)=(?:'([\w:-]+)')?\)?{_FLAG}",
             r"\b(repeats)='(keep)'",
             r"^([a-z_]+)(?= must | cannot |: )",
         ]
