@@ -2,7 +2,6 @@
 
 import importlib
 import sys
-from pathlib import Path
 
 import numba
 import pytest
@@ -89,7 +88,7 @@ def test_a_full_disk(load, monkeypatch, capsys):
     def disk_full(*_):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(Path, "write_bytes", disk_full)
+    monkeypatch.setattr("numba.core.caching.IndexDataCacheFile._open_for_write", disk_full)
     assert load()(2) == 4
     assert "No space left" in capsys.readouterr().err
 

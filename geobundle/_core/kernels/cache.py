@@ -6,11 +6,8 @@ place through hooks that are private to numba, so any failure in it may only cos
 """
 
 import os
-import pickle
 import sys
 import tempfile
-import uuid
-import zlib
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -50,16 +47,10 @@ class KernelCache:
 
     def save_overload(self, arguments: Any, compiled: Any) -> None:
         if folder := _writable_folder():
-            draft = folder / f"{uuid.uuid4().hex}.draft"
             try:
-                from numba.core.serialize import dumps
-
-                draft.write_bytes(zlib.compress(dumps(compiled._reduce())))
-                draft.replace(folder / self._file_name(arguments))
+                _store(folder)._save_data(self._file_name(arguments), compiled._reduce())
             except Exception as error:
                 _say_once(f"cannot keep the compiled router in {folder}: {error}")
-                with suppress(OSError):
-                    draft.unlink()
 
     def flush(self) -> None:
         """A file's name stands for its content, so none is ever out of date."""
@@ -70,16 +61,23 @@ class KernelCache:
 
     def _file_name(self, arguments: Any) -> str:
         key = digest(fingerprint(self.kernel), signatures.as_line(self.kernel, arguments))
-        return f"{self.kernel.__name__.strip('_')}-{key}.kernel"
+        return f"{self.kernel.__name__.strip('_')}.{key}.kernel"
 
     def _read(self, arguments: Any, context: Any) -> Any:
         for file in self.files(arguments):
-            with suppress(Exception):  # damaged: zlib checks what it unpacks
+            with suppress(Exception):  # damaged
                 from numba.core.compiler import CompileResult
 
-                stored = pickle.loads(zlib.decompress(file.read_bytes()))
+                stored = _store(file.parent)._load_data(file.name)
                 return CompileResult._rebuild(context, *stored)
         return None
+
+
+def _store(folder: Path) -> Any:
+    """The files themselves are numba's to read and write, as those of its own cache are."""
+    from numba.core.caching import IndexDataCacheFile
+
+    return IndexDataCacheFile(str(folder), "", None)
 
 
 def _folders() -> list[Path]:

@@ -2,7 +2,7 @@
 
 import os
 import sqlite3
-import subprocess
+import subprocess  # nosec B404 # only starts this Python
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -28,7 +28,7 @@ def compile_all(folder: Path) -> None:
         variables = {_IN_WORKER: claims, "PYTHONPATH": os.pathsep.join(map(str, sys.path))}
         workers = []
         for _ in range(thread_count()):
-            worker = subprocess.Popen(
+            worker = subprocess.Popen(  # nosec B603 # a fixed command
                 [sys.executable, "-P", "-c", f"from {__name__} import work; work()"],
                 env=os.environ | variables,
                 stdin=subprocess.DEVNULL,

@@ -5,7 +5,7 @@ import copy
 import io
 import re
 from collections import Counter
-from xml.etree import ElementTree
+from xml.etree import ElementTree  # nosec B405 # reads only what matplotlib has just written
 
 from fontTools import subset
 from fontTools.ttLib import TTFont
@@ -31,7 +31,7 @@ _LAYER_OF = {
 
 
 def for_editing(content: bytes) -> bytes:
-    root = ElementTree.fromstring(content)
+    root = ElementTree.fromstring(content)  # nosec B314
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
         element.attrib = {re.sub("{.*xlink}", "xlink:", k): v for k, v in element.items()}
