@@ -69,9 +69,10 @@ function headOf(stroke, rim, sections) {
 // Whether a lane that lies above crosses this stretch, over which a head's neck would be drawn.
 /** @param {Stroke} stroke @param {number} from @param {number} to @param {Sections} sections */
 function isCrossed(stroke, from, to, sections) {
-  const { x, y, dx, dy } = stroke.at(Math.max((from + to) / 2, 0));
+  const a = stroke.at(Math.max(from, 0)), b = stroke.at(to), chord = Math.hypot(b.x - a.x, b.y - a.y) || 1;
+  const middle = { x: (a.x + b.x) / 2, y: (a.y + b.y) / 2, dx: (b.y - a.y) / chord, dy: (a.x - b.x) / chord };
   let crossed = false;
-  sections.across({ x, y, dx: dy, dy: -dx }, (to - from) / 2, (other, _, sine) => {
+  sections.across(middle, chord / 2, (other, _, sine) => {
     crossed ||= other.flow > stroke.flow && 1 - sine ** 2 < HEAD.parallel ** 2;
   });
   return crossed;
