@@ -23,15 +23,19 @@ class Report:
         The working CRS; None for plain x and y.
     footprint
         What the nodes became: "point" (symbols), "polygon" or "hull".
-    width, separation
-        The widest lane, and the gap between lanes: the mean gap, if they are in proportion.
+    width
+        The widest lane.
+    separation
+        The gap between lanes: the mean gap, if they are in proportion.
     gap_ratio
         Each lane's gap over its width; None if all gaps are equal.
     node_radius
         The radius of the largest symbol; None if no node is a symbol.
     area_per_weight
         A symbol's area for each unit of ``total_in + total_out``; None if areas do not follow it.
-    strength, settings
+    strength
+        As it was given.
+    settings
         As they were given.
     status
         The number of rows with each status that occurs.
@@ -50,11 +54,14 @@ class Report:
         ``direction="net"``, of the net flows. None in a file that does not record it.
     direction
         As it was given.
-    weight, by
-        The columns of ``flows`` that gave the weights and the series, or None.
-    tolerance, group
-        Of :func:`bundle_routes`: how near lines had to be to share a way, and the column that
-        grouped them. None on any other map.
+    weight
+        The column of ``flows`` that gave the weights, or None.
+    by
+        The column of ``flows`` that gave the series, or None.
+    tolerance
+        Of :func:`bundle_routes`: how near lines had to be to share a way. None on any other map.
+    group
+        Of :func:`bundle_routes`: the column that grouped the lines. None on any other map.
     kept
         What was kept of ``previous``, in words. Empty for a map that was made afresh.
     geodesic
